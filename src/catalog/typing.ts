@@ -1,0 +1,41 @@
+import type { Value } from '../protocol/value';
+import type { CHARGER_TABLE } from './charger';
+import type { MULTI_CHANNEL_TABLE } from './multi-channel';
+import type { RACK_TABLE } from './rack';
+
+type Scalars = { boolean: boolean; number: number; string: string; meta: Value };
+
+type Element<S> =
+  | (S extends { type: infer T extends keyof Scalars } ? Scalars[T] : never)
+  | (S extends { quoted: true } ? string : never);
+
+type Shaped<S> = S extends { list: 'nested' }
+  ? Element<S>[][]
+  : S extends { list: 'loose' }
+    ? Element<S> | Element<S>[]
+    : S extends { list: string }
+      ? Element<S>[]
+      : Element<S>;
+
+type Spelled<Template> = Template extends `${infer Head}#${infer Tail}` ? `${Head}${1 | 2 | 3 | 4}${Tail}` : Template;
+
+type Values<T> = {
+  [Template in keyof T as Spelled<Template> & string]:
+    Shaped<T[Template]> | (T[Template] extends { needsLink: true } ? null : never);
+};
+
+type Families = Values<typeof RACK_TABLE> | Values<typeof MULTI_CHANNEL_TABLE> | Values<typeof CHARGER_TABLE>;
+
+type KeysOf<T> = T extends unknown ? keyof T : never;
+type Lookup<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
+
+/** Any address. Editors suggest the known ones. */
+export type Address = (KeysOf<Families> & string) | (string & {});
+
+/** The type of the value at an address, in whichever family has it. */
+export type ValueAt<A extends string> = A extends KeysOf<Families> ? Lookup<Families, A> : Value;
+
+/** What a call gives: one value, or for a pattern the values by address. */
+export type Result<A extends string> = A extends `${string}${'*' | '?' | '[' | '{'}${string}`
+  ? Record<string, Value>
+  : ValueAt<A>;
