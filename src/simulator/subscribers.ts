@@ -1,0 +1,148 @@
+import { Alarm, now } from '../client/timing';
+import { SUBSCRIBE, toLeaves, toTree } from '../protocol/address';
+import { SUBSCRIPTION_ENDED } from '../protocol/codes';
+import type { Endpoint } from '../protocol/endpoint';
+import type { Leaf } from '../protocol/request';
+import { asNumber, isTree, type Value } from '../protocol/value';
+import type { Message } from './format';
+import type { Memory } from './memory';
+import type { Quirks } from './options';
+
+const DEFAULTS = { lifetime: 10, count: 1000 };
+
+interface Subscription {
+  until: number;
+  left: number;
+  xid: Value | undefined;
+}
+
+interface Client {
+  endpoint: Endpoint;
+  subscriptions: Map<string, Subscription>;
+}
+
+/** The subscriber slots of a simulated device. */
+export class Subscribers {
+  readonly clients = new Map<string, Client>();
+  private readonly alarm = new Alarm(() => this.expire());
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly quirks: Quirks,
+    private readonly send: (message: Message, to: Endpoint) => void,
+  ) {}
+
+  request(argument: Value, from: Endpoint, xid: Value | undefined): void {
+    const refuse = (code: number): void => this.send({ xid, errors: [[SUBSCRIBE, code]] }, from);
+    const tree = Array.isArray(argument) && argument.length === 1 ? argument[0] : undefined;
+    if (!isTree(tree)) return refuse(Array.isArray(argument) && argument.length > 1 ? 414 : 406);
+    // As on hardware, options count only as the first key.
+    const options = Object.keys(tree)[0] === '#' && isTree(tree['#']) ? tree['#'] : {};
+    const addresses = [...toLeaves(tree).keys()].filter((address) => !address.includes('#'));
+    const key = keyOf(from);
+    if (options.cancel === true) {
+      for (const address of addresses) this.end(key, address);
+      return this.send({ xid, values: [[SUBSCRIBE, argument]] }, from);
+    }
+    if (!this.clients.has(key) && this.clients.size >= this.quirks.slots)
+      return this.quirks.whenFull === 'refuse' ? refuse(503) : undefined;
+
+    const failed = addresses.flatMap((address): Leaf[] => {
+      const code = this.refusalOf(address);
+      return code ? [[address, code]] : [];
+    });
+    const accepted = addresses.filter((address) => !failed.some(([other]) => other === address));
+    if (accepted.length === 0 || (failed.length > 0 && this.quirks.badSubscription === 'refuse')) return refuse(406);
+    const lifetime = Math.min(asNumber(options.lifetime) ?? DEFAULTS.lifetime, this.quirks.maxLifetime);
+    const client = this.clients.get(key) ?? { endpoint: from, subscriptions: new Map<string, Subscription>() };
+    this.clients.set(key, client);
+    const until = now() + lifetime * 1000;
+    for (const address of accepted)
+      client.subscriptions.set(address, { until, left: asNumber(options.count) ?? DEFAULTS.count, xid });
+    this.alarm.noLaterThan(until);
+
+    const { firstValues } = this.quirks;
+    const values = accepted.flatMap((address) => this.leafOf(address));
+    const echo = {
+      '#': { ...options, lifetime },
+      ...toTree(firstValues === 'in-ack' ? values : accepted.map((address) => [address, null])),
+    };
+    const first = { xid: this.quirks.xidOnNotifications ? xid : undefined, values };
+    if (firstValues === 'before-ack') this.send(first, from);
+    this.send(
+      {
+        xid,
+        values: [[SUBSCRIBE, [echo]]],
+        errors: failed.length > 0 ? [[SUBSCRIBE, 210, { failed_addresses: [toTree(failed)] }]] : [],
+      },
+      from,
+    );
+    if (firstValues === 'after-ack') this.send(first, from);
+  }
+
+  notify(addresses: string[]): void {
+    for (const [key, { endpoint, subscriptions }] of this.clients) {
+      const wanted = addresses.filter((address) => subscriptions.has(address));
+      const values = wanted.flatMap((address) => this.leafOf(address));
+      if (values.length === 0) continue;
+      this.send(
+        { xid: this.quirks.xidOnNotifications ? subscriptions.get(wanted[0] ?? '')?.xid : undefined, values },
+        endpoint,
+      );
+      this.finish(
+        key,
+        wanted.filter((address) => --(subscriptions.get(address) as Subscription).left <= 0),
+      );
+    }
+  }
+
+  drop(client: Endpoint): void {
+    this.clients.delete(keyOf(client));
+  }
+
+  clear(): void {
+    this.clients.clear();
+    this.alarm.set(Infinity);
+  }
+
+  private refusalOf(address: string): number | undefined {
+    const entry = this.memory.catalog.entries.get(address);
+    const unsubscribable = (entry?.polled && !entry.aliases) ?? false;
+    return (
+      this.memory.read(address).code ??
+      (unsubscribable || this.quirks.unsubscribable.includes(address) ? 406 : undefined)
+    );
+  }
+
+  private leafOf(address: string): Leaf[] {
+    const answer = this.memory.read(address);
+    return answer.code === undefined ? [[answer.address ?? address, answer.value]] : [];
+  }
+
+  private end(key: string, address: string): void {
+    const subscriptions = this.clients.get(key)?.subscriptions;
+    subscriptions?.delete(address);
+    if (subscriptions?.size === 0 && !this.quirks.leakSlots) this.clients.delete(key);
+  }
+
+  private finish(key: string, addresses: string[]): void {
+    const client = this.clients.get(key);
+    if (!client || addresses.length === 0) return;
+    for (const address of addresses) this.end(key, address);
+    this.send({ errors: addresses.map((address) => [address, SUBSCRIPTION_ENDED]) }, client.endpoint);
+  }
+
+  private expire(): void {
+    for (const [key, { subscriptions }] of this.clients) {
+      this.finish(
+        key,
+        [...subscriptions].filter(([, { until }]) => until <= now()).map(([address]) => address),
+      );
+      for (const { until } of subscriptions.values()) this.alarm.noLaterThan(until);
+    }
+  }
+}
+
+function keyOf({ host, port }: Endpoint): string {
+  return `${host} ${port}`;
+}
