@@ -1,0 +1,22 @@
+// The one entry through which the Node-RED nodes and the Homebridge platform reach the adapter. It is not public.
+export { type Entry, isReadable, templateOf } from './catalog/models';
+export type { Status } from './client/connection';
+export type { SscDevice } from './client/device';
+export type { DeviceInfo } from './client/identity';
+export type { Change } from './client/types';
+export { parseMac } from './client/wake';
+export { type ConnectOptions, openDevice } from './discovery/connect';
+export { discover } from './discovery/discover';
+export { type Found, parseVia, search, type Search } from './discovery/finder';
+export { cleanAddress, isPattern } from './protocol/address';
+export { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from './protocol/endpoint';
+export { invalid, SscError } from './protocol/error';
+export { messageOf, printable, quote, shorten } from './protocol/text';
+export { isTree, sameValue, type Value } from './protocol/value';
+export { IDENTIFY_MS } from './venue/blinker';
+export { Control, parseAction } from './venue/control';
+export { writeMute } from './venue/mute';
+export { narrow, obstacle, parsePosition } from './venue/scope';
+export * from './venue/state';
+export type { Unit } from './venue/unit';
+export { Venue } from './venue/venue';
