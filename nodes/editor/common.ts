@@ -1,0 +1,46 @@
+import { tidy } from './choices';
+import { t } from './words';
+
+export const LOOK = { category: 'SpeechLine', color: '#8ecbe8' };
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
+}
+
+export function isVariable(value: unknown): boolean {
+  return typeof value === 'string' && /^\$\{[^}]+\}$/.test(value);
+}
+
+export function labelStyle(this: EditorNode): string {
+  return this.name ? 'node_label_italic' : '';
+}
+
+/** A validator for a field that may be blank or a variable. */
+export function optional(problem: string, isValid: (value: unknown) => boolean): FieldDefinition['validate'] {
+  // Node-RED takes text for an error only from a validator that declares two parameters.
+  return (value, _options) => isBlank(value) || isVariable(value) || isValid(value) || t(`invalid.${problem}`);
+}
+
+export function inRange(min: number, max: number): FieldDefinition['validate'] {
+  return optional('number', (value) => Number(value) >= min && Number(value) <= max);
+}
+
+export const validAddress = optional('address', (value) => tidy(value) !== undefined);
+
+/** A flow may leave a field out, and then the dialog must show its default rather than a blank. */
+export function showDefaults(node: EditorNode, defaults: Record<string, string | number | boolean>): void {
+  for (const [field, value] of Object.entries(defaults)) {
+    if (!isBlank(node[field])) continue;
+    const input = $(`#node-input-${field}, #node-config-input-${field}`);
+    if (typeof value === 'boolean') input.prop('checked', value);
+    else input.val(value);
+  }
+}
+
+/** Shows the warning with its consent box. Consent that was given for something else does not carry over. */
+export function showConsent(need: 'needed' | 'possible' | 'none', withdraw: boolean): void {
+  const box = $('#node-input-allowDisruptive');
+  if (withdraw) box.prop('checked', false);
+  $('#ssc-consent').toggle(need !== 'none' || box.is(':checked'));
+  $('#ssc-warning').toggle(need === 'needed');
+}

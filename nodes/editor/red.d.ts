@@ -1,0 +1,46 @@
+// The part of the editor's API that these nodes use. The published types lack validators and changing `types`.
+
+interface EditorNode {
+  id: string;
+  name?: string;
+  [field: string]: unknown;
+}
+
+interface FieldDefinition {
+  value: unknown;
+  type?: string;
+  required?: boolean;
+  validate?(this: EditorNode, value: unknown, options: unknown): boolean | string;
+}
+
+interface NodeDefinition {
+  category: string;
+  defaults: Record<string, FieldDefinition>;
+  color?: string;
+  icon?: string;
+  align?: 'left' | 'right';
+  inputs?: number;
+  outputs?: number;
+  paletteLabel?(): string;
+  label(this: EditorNode): string;
+  labelStyle?(this: EditorNode): string;
+  oneditprepare?(this: EditorNode): void;
+  oneditsave?(this: EditorNode): void;
+}
+
+type ValueType = string | { value: string; label: string; icon?: string; options: { value: string; label: string }[] };
+
+interface JQuery {
+  typedInput(options: { types: ValueType[]; typeField: string; default?: string }): JQuery;
+  typedInput(method: 'types', types: ValueType[]): void;
+  typedInput(method: 'type' | 'value', value: string): void;
+  typedInput(method: 'type' | 'value'): string;
+}
+
+declare const RED: {
+  _(key: string, options?: Record<string, unknown>): string;
+  nodes: {
+    registerType(type: string, definition: NodeDefinition): void;
+    node(id: unknown): EditorNode | undefined;
+  };
+};

@@ -1,0 +1,30 @@
+import { addressText } from './choices';
+import { inRange, labelStyle, LOOK, showDefaults, validAddress } from './common';
+import { Picker } from './picker';
+import { t } from './words';
+
+RED.nodes.registerType('ssc-subscribe', {
+  ...LOOK,
+  icon: 'font-awesome/fa-rss',
+  inputs: 0,
+  outputs: 1,
+  defaults: {
+    name: { value: '' },
+    device: { value: '', type: 'ssc-device', required: true },
+    address: { value: '', required: true, validate: validAddress },
+    initial: { value: true },
+    unknown: { value: false },
+    minInterval: { value: 0, validate: inRange(0, 86_400_000) },
+  },
+  paletteLabel: () => t('subscribe.title'),
+  label() {
+    return (
+      this.name || (this.address ? `${t('subscribe.verb')} ${addressText(this, 'subscribe')}` : t('subscribe.title'))
+    );
+  },
+  labelStyle,
+  oneditprepare() {
+    showDefaults(this, { initial: true, minInterval: 0 });
+    new Picker('subscribe');
+  },
+});

@@ -1,0 +1,80 @@
+import type { Node, NodeStatus } from 'node-red';
+import { printable, shorten, SscError, type Status } from '../../src';
+
+// Every status is pushed to every open editor, and a meter changes twenty times a second.
+const THROTTLE_MS = 500;
+const MAX_LENGTH = 19;
+
+// The editor translates these texts.
+const CONNECTION: Record<Status, NodeStatus> = {
+  connecting: { fill: 'yellow', shape: 'ring', text: 'status.connecting' },
+  online: { fill: 'green', shape: 'dot', text: 'status.online' },
+  offline: { fill: 'red', shape: 'ring', text: 'status.offline' },
+  standby: { fill: 'grey', shape: 'ring', text: 'status.standby' },
+  closed: { fill: 'grey', shape: 'ring', text: 'status.offline' },
+};
+
+export interface Reach {
+  status: Status;
+  /** Shown in place of the status, such as `3/4`. */
+  text?: string;
+}
+
+/** The status under a node: the connection, and while that is up, the last value or failure. */
+export class StatusLine {
+  reach: (() => Reach) | undefined;
+  private last: NodeStatus | undefined;
+  private shown = '';
+  private timer: NodeJS.Timeout | undefined;
+  private stale = false;
+  private closed = false;
+
+  constructor(private readonly node: Node) {}
+
+  value(text: string): void {
+    this.last = { fill: 'green', shape: 'dot', text };
+    this.refresh();
+  }
+
+  failure(error: unknown): void {
+    const code = error instanceof SscError ? error.code : 'invalid';
+    this.last = { fill: 'red', shape: 'dot', text: typeof code === 'number' ? 'status.refused' : `status.${code}` };
+    this.refresh();
+  }
+
+  /** A timeout says nothing any more once the connection has changed. */
+  readonly connectionChanged = (): void => {
+    if (this.last?.text === 'status.timeout' || this.last?.text === 'status.mismatch') this.last = undefined;
+    this.refresh();
+  };
+
+  close(): void {
+    this.closed = true;
+    clearTimeout(this.timer);
+  }
+
+  private refresh(): void {
+    this.stale = this.timer !== undefined;
+    if (this.stale || this.closed) return;
+    const status = this.current();
+    const text = JSON.stringify(status);
+    if (text === this.shown) return;
+    this.shown = text;
+    // A first "connecting" is over in milliseconds and should not hold back what follows.
+    if (status.text !== CONNECTION.connecting.text) {
+      this.timer = setTimeout(() => {
+        this.timer = undefined;
+        if (this.stale) this.refresh();
+      }, THROTTLE_MS);
+    }
+    this.node.status(status);
+  }
+
+  private current(): NodeStatus {
+    const reach = this.reach?.();
+    const connection = reach && { ...CONNECTION[reach.status], ...(reach.text ? { text: reach.text } : {}) };
+    const status =
+      (reach?.status === 'online' || this.last?.fill === 'red' ? this.last : undefined) ?? connection ?? {};
+    return { ...status, text: shorten(printable(status.text ?? ''), MAX_LENGTH) };
+  }
+}
