@@ -1,0 +1,108 @@
+import type { IHomebridgePluginUi, PluginConfig } from '@homebridge/plugin-ui-utils/ui.interface';
+import type { Listed, Listing } from './listing';
+
+declare const homebridge: IHomebridgePluginUi;
+
+const note = document.getElementById('note') as HTMLElement;
+const list = document.getElementById('devices') as HTMLElement;
+const searchButton = document.getElementById('search') as HTMLButtonElement;
+
+/** Strings become text nodes, so nothing that a device says can be markup. */
+function element<K extends keyof HTMLElementTagNameMap>(
+  tag: K,
+  className: string,
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[K] {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+function reason(error: unknown): string {
+  return (error as { message?: string } | undefined)?.message ?? 'The Homebridge UI did not answer. Reload the page.';
+}
+
+function button(text: string, action: (button: HTMLButtonElement) => Promise<void>): HTMLButtonElement {
+  const node = element('button', 'btn btn-sm btn-primary', text);
+  node.type = 'button';
+  node.addEventListener('click', () => {
+    node.disabled = true;
+    action(node).catch((error: unknown) => {
+      note.textContent = reason(error);
+      node.disabled = false;
+    });
+  });
+  return node;
+}
+
+/** Changes the first config block, which is the one that the form shows. Further blocks stay as they are. */
+async function changeConfig(change: (config: PluginConfig, devices: unknown[]) => void): Promise<PluginConfig> {
+  const [config = { platform: 'SennheiserSSC', name: 'SpeechLine' }, ...others] = await homebridge.getPluginConfig();
+  const devices = [config.devices ?? []].flat() as unknown[];
+  // The default depends on whether devices are listed. Written out, adding the first does not switch discovery off.
+  config.discover ??= devices.length === 0;
+  change(config, devices);
+  await homebridge.updatePluginConfig([config, ...others]);
+  return config;
+}
+
+async function add({ name, host, port, serial }: Listed): Promise<void> {
+  await changeConfig((config, devices) => {
+    // The form leaves an empty entry behind when one was begun and not filled in.
+    const filled = devices.filter((entry) => entry !== null && JSON.stringify(entry) !== '{}');
+    config.devices = [...filled, { name, host, port, serial: serial ?? undefined }];
+  });
+  await homebridge.savePluginConfig();
+}
+
+function positionText({ number, bay, name, present, battery }: Listed['positions'][number]): string {
+  const state = present === false ? (bay ? 'empty' : 'off') : battery === null ? 'level unknown' : `${battery} %`;
+  return `${bay ? `Bay ${number}` : `${number}. ${name ?? 'Microphone'}`}: ${state}`;
+}
+
+function card(device: Listed): HTMLElement {
+  const facts = [device.model, device.address, device.serial && `serial ${device.serial}`].filter(Boolean).join(' · ');
+  const identify = button('Identify', async (node) => {
+    await homebridge.request('/identify', { host: device.host, port: device.port, serial: device.serial });
+    node.textContent = 'Blinking';
+    await new Promise((resolve) => setTimeout(resolve, 5000));
+    node.textContent = 'Identify';
+    node.disabled = false;
+  });
+  const adder = button(device.listed ? 'Added' : 'Add', async (node) => {
+    await add(device);
+    node.textContent = 'Added';
+    note.textContent = `${device.name} is saved. Restart Homebridge to apply it.`;
+  });
+  identify.disabled = device.problem !== undefined;
+  adder.disabled = device.listed || device.problem !== undefined;
+  const title = element('div', '', element('strong', '', device.name), element('div', 'ssc-soft', facts));
+  const body = device.problem
+    ? element('div', 'text-danger', device.problem)
+    : element('ul', '', ...device.positions.map((each) => element('li', '', positionText(each))));
+  return element('div', 'ssc-device', element('div', 'ssc-line', title, identify, adder), body);
+}
+
+async function search(config: PluginConfig): Promise<void> {
+  note.textContent = 'Searching the network…';
+  const { devices, problem } = (await homebridge.request('/devices', config)) as Listing;
+  list.replaceChildren(...devices.map(card));
+  const none =
+    'No device was found. Check that Homebridge is on their network and that their mDNS is on, or type a host in below.';
+  note.textContent = problem ?? (devices.length === 0 ? none : '');
+}
+
+function start(withForm: boolean): void {
+  searchButton.disabled = true;
+  changeConfig(() => {})
+    .then((config) => {
+      if (withForm) homebridge.showSchemaForm();
+      return search(config);
+    })
+    .catch((error: unknown) => (note.textContent = reason(error)))
+    .finally(() => (searchButton.disabled = false));
+}
+
+searchButton.addEventListener('click', () => start(false));
+start(true);
