@@ -1,0 +1,70 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+
+const START_MS = 90_000;
+const KEPT_OUTPUT = 1_000_000;
+// Ends the child when this process goes without a word, as after `kill -9`.
+const FOLLOW_PARENT = 'data:text/javascript,process.on("disconnect",()=>process.kill(process.pid))';
+
+export interface LaunchOptions {
+  /** The node binary; by default, this one. */
+  node?: string;
+  nodeFlags?: string[];
+  env?: Record<string, string>;
+  /** Hears the program's output as it comes. */
+  echo?: (text: string) => void;
+}
+
+/** A Node.js program that runs beside the demo, a test or a benchmark. */
+export class Program {
+  readonly child: ChildProcess;
+  readonly exited: Promise<unknown>;
+  output = '';
+
+  constructor(parameters: string[], { node = process.execPath, nodeFlags = [], env, echo }: LaunchOptions = {}) {
+    this.child = spawn(node, ['--import', FOLLOW_PARENT, ...nodeFlags, ...parameters], {
+      env: { ...process.env, ...env },
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+    });
+    this.exited = once(this.child, 'exit');
+    for (const stream of [this.child.stdout, this.child.stderr]) {
+      stream?.setEncoding('utf8').on('data', (text: string) => {
+        this.output = (this.output + text).slice(-KEPT_OUTPUT);
+        echo?.(text);
+      });
+    }
+  }
+
+  get running(): boolean {
+    return this.child.exitCode === null && this.child.signalCode === null;
+  }
+
+  async printed(pattern: RegExp): Promise<void> {
+    for (
+      const deadline = Date.now() + START_MS;
+      !pattern.test(this.output);
+      await new Promise((resolve) => setTimeout(resolve, 20))
+    ) {
+      if (!this.running || Date.now() > deadline)
+        throw new Error(`It did not start. Its last output:\n${this.output.slice(-2000)}`);
+    }
+  }
+
+  /** Asks it to end, and ends it after `patience` milliseconds. Homebridge does its work at once and then idles for 5 s. */
+  async stop(patience = 1000): Promise<void> {
+    this.child.kill('SIGTERM');
+    const timer = setTimeout(() => this.child.kill('SIGKILL'), patience);
+    await this.exited;
+    clearTimeout(timer);
+  }
+}
+
+/** Gives `port` if nothing listens on it, and for 0 any free one. */
+export async function freePort(port = 0, host = '127.0.0.1'): Promise<number> {
+  const server = createServer().listen(port, host);
+  await once(server, 'listening');
+  const address = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return address.port;
+}

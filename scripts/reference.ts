@@ -1,0 +1,58 @@
+// Writes docs/addresses.md from the catalogue. With --check, fails if that file is stale.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { FAMILIES, PRODUCTS } from '../src/catalog/models';
+import type { Family, Spec } from '../src/catalog/spec';
+
+const FILE = 'docs/addresses.md';
+
+const INTRODUCTION = `# Address reference
+
+Generated from \`src/catalog\` by \`npm run docs\`. The facts come from Sennheiser's SSC guide for SpeechLine and from drivers
+written for real units; this project has [not confirmed them on hardware](hardware.md). An address that is not listed is
+still sent.
+
+\`#\` stands for the channel's number: write \`/rx1/mute_state\`, or \`/rx*/mute_state\` for all channels.
+
+| Note | Meaning |
+| --- | --- |
+| **disruptive** | A write needs consent (\`allowDisruptive\`) and is never repeated. |
+| needs link | Is \`null\` while the transmitter is off or out of range. |
+| polled | The device cannot report changes, so a subscription reads it every few seconds. |
+| meter | Changes many times a second. |
+`;
+
+const LISTS = { plain: 'list of ', bays: 'by bay: ', nested: 'lists of ', loose: 'one or a list of ' };
+
+function values({ min, max, step, unit, maxLength, options }: Spec): string {
+  if (options) return options.map(([value, meaning]) => `\`${JSON.stringify(value)}\` ${meaning}`).join(', ');
+  const range = min !== undefined && (max === undefined ? `from ${min}` : `${min} to ${max}`);
+  return [range, unit, step && step > 1 && `in steps of ${step}`, maxLength && `up to ${maxLength} characters`]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function row([address, spec]: [string, Spec]): string {
+  const notes = [
+    spec.disruptive && '**disruptive**',
+    spec.needsLink && 'needs link',
+    spec.polled && spec.type !== 'meta' && spec.access !== 'w' && 'polled',
+    spec.meter && 'meter',
+  ];
+  const type = spec.type === 'meta' ? 'protocol' : `${spec.list ? LISTS[spec.list] : ''}${spec.type}`;
+  return `| \`${address}\` | ${spec.label} | ${type} | ${spec.access} | ${values(spec)} | ${notes.filter(Boolean).join(', ')} |`;
+}
+
+function section(family: Family): string {
+  const models = Object.entries(PRODUCTS)
+    .filter(([, product]) => product.family === family)
+    .map(([code, { model }]) => `${model} (\`${code}\`)`);
+  const head = ['| Address | Label | Type | Access | Values | Notes |', '| --- | --- | --- | --- | --- | --- |'];
+  return `## ${family.name}\n\n${models.join(', ')}.\n\n${[...head, ...Object.entries(family.table).map(row)].join('\n')}\n`;
+}
+
+const text = [INTRODUCTION, ...FAMILIES.map(section)].join('\n');
+if (!process.argv.includes('--check')) writeFileSync(FILE, text);
+else if (readFileSync(FILE, 'utf8') !== text) {
+  console.error(`${FILE} is stale. Run "npm run docs" and commit it.`);
+  process.exitCode = 1;
+}
