@@ -60,7 +60,7 @@ export default defineConfig(
   ),
   restrict('src/simulator/**', HOSTS, ENTRIES, above(['cli', 'venue'])),
   restrict('src/*.ts', HOSTS, {
-    regex: '^\\./(cli|simulator)',
+    regex: '^\\./(cli|simulator)(/|$)',
     message: 'A host loads neither the simulator nor the command line.',
   }),
   restrict('nodes/**', throughEntry(), apart('homebridge')),

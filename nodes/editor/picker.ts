@@ -69,7 +69,10 @@ export class Picker {
     return $(`<div class="ssc-row" role="option" id="ssc-choice-${i}">`)
       .attr('data-address', choice.address)
       .append(title, $('<span class="ssc-path">').text(choice.address))
-      .on('click', () => this.choose(choice));
+      .on('click', (event) => {
+        // The list moves after a click, so the second of a double click would hit another row.
+        if ((event.detail ?? 1) <= 1) this.choose(choice);
+      });
   }
 
   private choose({ address }: Choice): void {

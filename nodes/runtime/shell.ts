@@ -20,6 +20,7 @@ export class Shell {
     private readonly site: Site,
   ) {
     this.status = new StatusLine(node);
+    this.whenStarted(() => this.status.start());
     node.on('close', () => {
       for (const cleanup of this.cleanups.splice(0).reverse()) cleanup();
       this.status.close();
@@ -97,7 +98,7 @@ export function registerNode(RED: NodeAPI, site: Site, type: string, setUp: (she
     const handle = handler;
     if (!handle) return;
     this.on('input', (message, send, done) => {
-      handle(message as Message)
+      handle(message)
         .then((output) => {
           if (output) send(output);
           done();

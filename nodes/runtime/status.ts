@@ -27,7 +27,7 @@ export class StatusLine {
   private shown = '';
   private timer: NodeJS.Timeout | undefined;
   private stale = false;
-  private closed = false;
+  private active = false;
 
   constructor(private readonly node: Node) {}
 
@@ -48,14 +48,20 @@ export class StatusLine {
     this.refresh();
   };
 
+  /** Until the whole flow exists, a Status node would miss what is shown. */
+  start(): void {
+    this.active = true;
+    this.refresh();
+  }
+
   close(): void {
-    this.closed = true;
+    this.active = false;
     clearTimeout(this.timer);
   }
 
   private refresh(): void {
     this.stale = this.timer !== undefined;
-    if (this.stale || this.closed) return;
+    if (this.stale || !this.active) return;
     const status = this.current();
     const text = JSON.stringify(status);
     if (text === this.shown) return;

@@ -30,7 +30,7 @@ type KeysOf<T> = T extends unknown ? keyof T : never;
 type Lookup<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
 
 /** Any address. Editors suggest the known ones. */
-export type Address = (KeysOf<Families> & string) | (string & {});
+export type Address = KeysOf<Families> | (string & {});
 
 /** The type of the value at an address, in whichever family has it. */
 export type ValueAt<A extends string> = A extends KeysOf<Families> ? Lookup<Families, A> : Value;

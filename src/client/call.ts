@@ -45,7 +45,7 @@ export class Call {
   constructor(
     readonly connection: Connection,
     readonly identity: Identity,
-    private readonly terms: { owner: { closed: boolean }; deadline: number; pinned: boolean },
+    private readonly terms: { owner: { closed: boolean }; deadline: number; order: number; pinned: boolean },
   ) {
     this.catalog = identity.catalog;
   }
@@ -124,7 +124,7 @@ export class Call {
     value: Value,
     more?: Pick<JobOptions, 'aliases' | 'tries'>,
   ): Promise<Outcome> {
-    const { owner, deadline, pinned } = this.terms;
+    const { owner, deadline, order, pinned } = this.terms;
     // A call of several steps may outlive its handle, or the unit that it was made for.
     if (owner.closed || this.connection.status === 'closed')
       return Promise.resolve({ error: new SscError('closed', 'the connection is closed.') });
@@ -137,6 +137,7 @@ export class Call {
       value,
       owner,
       deadline,
+      order,
       pinned,
       aliases: more?.aliases,
       tries: more?.tries,

@@ -5,6 +5,7 @@ import { messageOf } from '../protocol/text';
 import { Call } from './call';
 import type { Connection, Status } from './connection';
 import type { Identity } from './identity';
+import { nextOrder } from './job';
 import { keyOf } from './pool';
 import { type Follow, Route } from './route';
 import { shield } from './shield';
@@ -101,8 +102,8 @@ export class Handle extends EventEmitter {
       );
     }
     load.set(this.key, count + 1);
-    const deadline = now() + CALL_MS;
-    const run = (connection: Connection): Promise<T> | T => action(this.startCall(connection, deadline));
+    const [deadline, order] = [now() + CALL_MS, nextOrder()];
+    const run = (connection: Connection): Promise<T> | T => action(this.startCall(connection, deadline, order));
     const settled = (): void => {
       const left = (load.get(this.key) ?? 1) - 1;
       if (left > 0) load.set(this.key, left);
@@ -159,10 +160,11 @@ export class Handle extends EventEmitter {
     return new SscError(error.code, message, address ? { address } : {});
   }
 
-  private startCall(connection: Connection, deadline: number): Call {
+  private startCall(connection: Connection, deadline = now() + CALL_MS, order = nextOrder()): Call {
     return new Call(connection, connection.identity as Identity, {
       owner: this,
       deadline,
+      order,
       pinned: this.route.serial !== undefined,
     });
   }
@@ -193,8 +195,7 @@ export class Handle extends EventEmitter {
   private attach(subscribers: Iterable<Subscriber>): void {
     const connection = this.route.usable;
     if (!connection?.subscriptions) return;
-    for (const subscriber of subscribers)
-      subscriber.attach(connection.subscriptions, () => this.startCall(connection, now() + CALL_MS));
+    for (const subscriber of subscribers) subscriber.attach(connection.subscriptions, () => this.startCall(connection));
   }
 
   private changed(): void {

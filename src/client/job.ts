@@ -17,6 +17,8 @@ export interface JobOptions {
   aliases?: readonly string[];
   /** Makes the job a call, which goes before background traffic. */
   deadline?: number;
+  /** From `nextOrder`, when the call was made. By default, now. */
+  order?: number;
   /** For background jobs: how long to wait from the first send. */
   patience?: number;
   /** How often it may be sent. */
@@ -29,6 +31,13 @@ export interface JobOptions {
   owner?: object;
 }
 
+let lastOrder = 0;
+
+/** Numbers the calls of the whole process, since several handles may wait for one device. */
+export function nextOrder(): number {
+  return ++lastOrder;
+}
+
 /** One address to read, write or subscribe. The queue packs jobs into requests. */
 export class Job {
   readonly kind: JobOptions['kind'];
@@ -36,6 +45,7 @@ export class Job {
   readonly value: Value;
   readonly aliases: readonly string[] | undefined;
   readonly isCall: boolean;
+  readonly order: number;
   readonly patience: number;
   readonly tries: number;
   readonly turns: number;
@@ -61,6 +71,7 @@ export class Job {
     this.aliases = options.aliases;
     this.isCall = options.deadline !== undefined;
     this.deadline = options.deadline ?? Infinity;
+    this.order = options.order ?? nextOrder();
     this.patience = options.patience ?? CALL_MS;
     this.tries = options.tries ?? (this.isCall ? Infinity : 3);
     this.turns = options.turns ?? (this.isCall ? 3 : 1);

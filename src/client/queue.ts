@@ -47,9 +47,8 @@ export class RequestQueue {
     job.tick = job.bornTick = this.tick;
     const lane = this.laneOf(job);
     if (!job.isCall && this.polls.length + this.upkeep.length === 0) this.backgroundSince = now();
-    // Calls that waited for the device in different handles still go in the order in which they were made.
     let at = lane.length;
-    while (job.isCall && at > 0 && (lane[at - 1]?.deadline ?? 0) > job.deadline) at--;
+    while ((lane[at - 1]?.order ?? 0) > job.order) at--;
     lane.splice(at, 0, job);
     if (this.pumpDue) return;
     this.pumpDue = true;
@@ -185,7 +184,7 @@ export class RequestQueue {
     if (this.proving) return;
     this.proving = true;
     const job = new Job(
-      { kind: 'read', address: SERIAL, deadline: time + CALL_MS, turns: Infinity, alone: true },
+      { kind: 'read', address: SERIAL, deadline: time + CALL_MS, order: 0, turns: Infinity, alone: true },
       ({ error }) => {
         this.proving = false;
         if (typeof error?.code === 'number') this.fail(error, (other) => other.pinned);

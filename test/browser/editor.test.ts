@@ -1,0 +1,230 @@
+import { describe, expect, it } from 'vitest';
+import { advertise } from '../../src/simulator';
+import { MARKUP, openPage, shoot } from '../support/browser';
+import { device, startNodeRed } from '../support/node-red';
+import { closedPort, closing, HOSTS, start } from '../support/real';
+
+const TAB = { id: 'tab', type: 'tab', label: 'Flow 1' };
+const node = (type, row, fields?) => ({
+  id: type,
+  type: `ssc-${type}`,
+  z: 'tab',
+  x: 260,
+  y: 60 * row,
+  wires: [[]],
+  ...fields,
+});
+
+async function editor(
+  flows,
+  { host = HOSTS.current, settings = {}, root = '', login = undefined, ...pageOptions } = {},
+) {
+  const red = await startNodeRed([TAB, ...flows], { ...host, settings });
+  const page = await openPage(pageOptions);
+  await page.addInitScript(() => localStorage.setItem('view-dark-theme', 'auto'));
+  await page.goto(`${red.url}${root}/`);
+  if (login) {
+    for (const [name, text] of Object.entries(login)) await page.fill(`#node-dialog-login-${name}`, text);
+    await page.click('#node-dialog-login-submit');
+  }
+  await page.locator('.red-ui-flow-node').first().waitFor();
+  await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  const tray = page.locator('.red-ui-tray').last();
+  const shut = async (button) => {
+    await page.click(button);
+    await expect.poll(() => page.locator(button).count()).toBe(0);
+    await page.waitForTimeout(400);
+  };
+  return {
+    page,
+    tray,
+    shut,
+    async edit(id) {
+      await page.locator(`g[id="${id}"] .red-ui-flow-node`).dblclick({ force: true });
+      await page.locator('#node-input-name').waitFor();
+      await page.waitForTimeout(400);
+    },
+    done: () => shut('#node-dialog-ok'),
+    shows: (selector, text) => expect.poll(() => page.locator(selector).first().textContent()).toContain(text),
+    offered: () => page.locator('#ssc-choices .ssc-path').allTextContents(),
+    saved: (id) =>
+      page.evaluate(
+        (each) => RED.nodes.createExportableNodeSet([RED.nodes.node(each)]).find((found) => found.id === each),
+        id,
+      ),
+  };
+}
+
+describe.each([
+  ['4', { host: HOSTS.current }],
+  ['5-light', { host: HOSTS.next, colorScheme: 'light' }],
+  ['5-dark', { host: HOSTS.next, colorScheme: 'dark' }],
+])('in Node-RED %s', (look, options) => {
+  it('a user adds a device, picks an address, deploys and sees the value', async () => {
+    const sims = [await start('SLDW4CH', { name: 'Hall' }), await start('CHG4N', { name: 'Foyer' })];
+    const settings = { sscDiscoverVia: closing(await advertise(sims)).via };
+    const { page, tray, edit, done, shut, shows, offered } = await editor([node('subscribe', 1)], {
+      ...options,
+      settings,
+    });
+    expect(await page.locator('html.nr-theme-dark').count()).toBe(look === '5-dark' ? 1 : 0);
+    await edit('subscribe');
+    await page.click('#node-input-btn-device-add');
+    await page.click('#ssc-discover');
+    await page.locator('#ssc-result .ssc-row').first().waitFor();
+    await shoot(tray, `discover-${look}`);
+    await page.locator('#ssc-result .ssc-row', { hasText: 'Hall' }).click();
+    await shows('#ssc-result', 'Firmware 3.0.1');
+    expect(await page.inputValue('#node-config-input-serial')).toBe(sims[0].serial);
+    await shoot(tray, `device-${look}`);
+    await shut('#node-config-dialog-ok');
+
+    await page.fill('#node-input-address', 'battery level');
+    await expect.poll(offered).toEqual(expect.arrayContaining(['/mates/tx*/bat_gauge', '/mates/tx4/bat_gauge']));
+    expect(await offered()).not.toContain('/bays/bat_gauge');
+    await page.click('[data-address="/mates/tx2/bat_gauge"]');
+    await shows('#ssc-details', 'Number · 0 to 100 %Now: 80 %');
+    await shoot(tray, `picker-${look}`);
+    await done();
+    await page.click('#red-ui-header-button-deploy');
+    await shows('g[id="subscribe"] .red-ui-flow-node-status-label', '80 %');
+    await shows('g[id="subscribe"] .red-ui-flow-node-label', 'watch Battery level, channel 2');
+    await shoot(page, `flow-${look}`);
+  });
+
+  it('the dialogs fit the address, and work while the device is off', async () => {
+    const off = device('rx', { host: '127.0.0.1', port: await closedPort() }, { name: 'Chapel', product: 'SLDW' });
+    const { page, tray, edit, done, shows, offered, saved } = await editor(
+      [off, ...['set', 'get', 'trigger', 'control'].map((type, i) => node(type, i + 1, { device: 'rx' }))],
+      options,
+    );
+    await edit('set');
+    expect(await offered()).toEqual(expect.not.arrayContaining(['/mates/tx1/bat_gauge']));
+    await page.fill('#node-input-address', 'restart');
+    for (const key of ['ArrowDown', 'Enter']) await page.press('#node-input-address', key);
+    expect([await page.inputValue('#node-input-address'), await page.isVisible('#ssc-warning')]).toEqual([
+      '/device/reset',
+      true,
+    ]);
+    await page.check('#node-input-allowDisruptive');
+    await shoot(tray, `consent-${look}`);
+    await page.click('[data-address="/brightness"]');
+    await page.locator('#ssc-slider').fill('40');
+    expect([await page.inputValue('#node-input-value'), await page.isVisible('#ssc-consent')]).toEqual(['40', false]);
+    await shoot(tray, `range-${look}`);
+    await page.click('[data-address="/rx1/mute_mode"]');
+    await page.click('.red-ui-typedInput-option-trigger');
+    await page.locator('.red-ui-typedInput-options a:visible', { hasText: 'push to talk' }).click();
+    await shows('#ssc-now', 'does not answer');
+    await shoot(tray, `set-${look}`);
+    await done();
+    await edit('set');
+    await done();
+    expect(await saved('set')).toMatchObject({
+      address: '/rx1/mute_mode',
+      value: '2',
+      valueType: 'option',
+      allowDisruptive: false,
+    });
+    await shows('g[id="set"] .red-ui-flow-node-label', 'set Mute button mode: push to talk');
+
+    await edit('get');
+    await page.fill('#node-input-address', '/newer/firmware');
+    await shows('#ssc-details', 'used as typed');
+    await shoot(tray, `get-${look}`);
+    await done();
+
+    await edit('trigger');
+    await shoot(tray, `trigger-${look}`);
+    await page.check('#node-input-allDevices');
+    await page.check('#ssc-events input[value="battery-low"]');
+    await page.fill('#node-input-lowBattery', '30');
+    await done();
+    expect(await saved('trigger')).toMatchObject({ allDevices: true, events: ['battery-low'], lowBattery: '30' });
+
+    await edit('control');
+    await page.selectOption('#node-input-action', 'power-off');
+    expect(await page.isVisible('#ssc-warning')).toBe(true);
+    await shoot(tray, `control-${look}`);
+    await done();
+    expect(
+      await page.evaluate(() => ['set', 'get', 'trigger', 'control'].map((id) => RED.nodes.node(id).valid)),
+    ).toEqual([true, true, true, true]);
+  });
+});
+
+it('opening and closing a dialog keeps what a hand-written flow means', async () => {
+  const sim = await start('SLDW');
+  const nodes = [
+    node('set', 1, { device: 'rx', address: '/audio/out1/gain_db', value: '-6 dB', valueType: 'str' }),
+    node('subscribe', 2, { device: 'rx', address: 'brightness' }),
+    node('trigger', 3, { allDevices: true }),
+    node('set', 4, { id: 'plain', device: 'rx' }),
+  ];
+  const { page, edit, done, saved } = await editor([device('rx', sim), ...nodes]);
+  expect(
+    await page.evaluate(() => ['rx', 'set', 'subscribe', 'trigger', 'plain'].map((id) => RED.nodes.node(id).valid)),
+  ).not.toContain(false);
+  for (const each of nodes) {
+    await edit(each.id);
+    await done();
+    expect(await saved(each.id)).toMatchObject(each);
+  }
+  expect([await saved('subscribe'), await saved('plain')]).toMatchObject([
+    { initial: true },
+    { value: 'payload', valueType: 'msg' },
+  ]);
+});
+
+it('speaks German, behind a login and under another admin root', async () => {
+  const sim = await start('SLDW2CH');
+  const { hashSync } = await import('bcryptjs');
+  const settings = {
+    httpAdminRoot: '/red',
+    adminAuth: { type: 'credentials', users: [{ username: 'admin', permissions: '*', password: hashSync('test', 4) }] },
+  };
+  const flows = [device('rx', sim), node('get', 1, { device: 'rx' }), node('trigger', 2, { device: 'rx' })];
+  const { page, tray, edit, done, shows, offered } = await editor(flows, {
+    settings,
+    root: '/red',
+    login: { username: 'admin', password: 'test' },
+    locale: 'de-DE',
+  });
+  await edit('get');
+  await page.fill('#node-input-address', 'Akkustand');
+  await expect.poll(offered).toEqual(['/mates/tx*/bat_gauge', '/mates/tx1/bat_gauge', '/mates/tx2/bat_gauge']);
+  await page.click('[data-address="/mates/tx*/bat_gauge"]');
+  await shows('#ssc-now', 'Aktuell: 80 %, 80 %');
+  await shoot(tray, 'picker-de');
+  await done();
+  await shows('g[id="get"] .red-ui-flow-node-label', 'Akkustand, alle Kanäle');
+  await edit('trigger');
+  await shoot(tray, 'trigger-de');
+  expect(await page.evaluate(() => RED.nodes.getNodeHelp('ssc-get'))).toContain('Liest den Wert');
+});
+
+it('a device whose name is markup stays text', async () => {
+  const sim = await start('SLDW', { name: MARKUP, values: { '/device/identity/version': MARKUP } });
+  const settings = { sscDiscoverVia: closing(await advertise([sim])).via };
+  const { page, edit, done, shut, shows } = await editor(
+    [node('subscribe', 1, { address: '/device/name' }), node('trigger', 2, { allDevices: true })],
+    { settings },
+  );
+  await edit('subscribe');
+  await page.click('#node-input-btn-device-add');
+  await page.click('#ssc-discover');
+  await page.locator('#ssc-result .ssc-row', { hasText: MARKUP }).click();
+  await shows('#ssc-result', `Firmware ${MARKUP}`);
+  await shut('#node-config-dialog-ok');
+  await shows('#ssc-now', MARKUP);
+  await done();
+  await edit('trigger');
+  await page.uncheck('#node-input-allDevices');
+  await page.selectOption('#node-input-device', { label: MARKUP });
+  await done();
+  await page.click('#red-ui-header-button-deploy');
+  await shows('g[id="subscribe"] .red-ui-flow-node-status-label', '<img src=x');
+  await shows('g[id="trigger"] .red-ui-flow-node-label', MARKUP);
+  await page.evaluate(() => RED.actions.invoke('core:show-config-tab'));
+  expect(await page.locator('img[src="x"]').count()).toBe(0);
+});

@@ -1,0 +1,87 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { expect, inject, it, onTestFinished } from 'vitest';
+import { randomBridge } from '../../launch/homebridge';
+import { freePort, Program } from '../../launch/process';
+import { advertise } from '../../src/simulator';
+import { MARKUP, openPage, shoot } from '../support/browser';
+import { closing, folder, start } from '../support/real';
+
+it('the settings page lists, identifies and adds devices in the real Homebridge UI', async () => {
+  const hall = await start('SLDW4CH', {
+    name: 'Hall',
+    serial: '1050000200',
+    values: { '/rx1/name': 'Lectern', '/rx2/name': 'Panel', '/rx3/name': 'Audience', '/rx4/name': 'Spare' },
+  });
+  const foyer = await start('CHG2N', { name: 'Foyer', serial: '1050000300' });
+  hall.transmitter(4).dock(foyer, 1);
+  const sims = [hall, foyer];
+  const { via } = closing(await advertise(sims));
+  const [storage, port] = [folder(), await freePort()];
+  const file = join(storage, 'config.json');
+  const platforms = [
+    { platform: 'config', name: 'Config', host: '127.0.0.1', port, auth: 'none', lang: 'en' },
+    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via },
+  ];
+  writeFileSync(
+    file,
+    JSON.stringify({ bridge: { name: 'Test', port: await freePort(), ...randomBridge() }, platforms }),
+  );
+  writeFileSync(
+    join(storage, 'auth.json'),
+    JSON.stringify([{ id: 1, username: 'admin', name: 'Admin', admin: true, hashedPassword: '', salt: '' }]),
+  );
+  const ui = new Program(
+    [
+      resolve('.hosts/ui/node_modules/homebridge-config-ui-x/dist/bin/standalone.js'),
+      '-U',
+      storage,
+      '-P',
+      join(inject('paths').installed, 'node_modules'),
+    ],
+    {
+      nodeFlags: ['--require', resolve('test/support/offline.js')],
+      env: { npm_config_offline: 'true', no_proxy: '*', NO_PROXY: '*' },
+    },
+  );
+  onTestFinished(() => ui.stop());
+  await ui.printed(/is listening on/);
+
+  const page = await openPage({ lenient: true, viewport: { width: 1100, height: 1150 } });
+  await page.goto(`http://127.0.0.1:${port}/plugins`);
+  const card = page.locator('app-plugin-card', { hasText: 'homebridge-sennheiser-ssc' });
+  await card.locator('[ngbdropdowntoggle]').click();
+  await card.getByText('Plugin Config').click();
+  const frame = page.frameLocator('iframe');
+  const device = (text) => frame.locator('.ssc-device', { hasText: text });
+  await expect.poll(() => device('Hall').textContent()).toMatch(/SL MCR 4 DW.*1\. Lectern: 80 %.*4\. Spare: off/);
+
+  await device('Hall').getByText('Identify').click();
+  await expect.poll(() => hall.get('/device/identification/visual')).toBe(true);
+  await device('Hall').getByText('Add').click();
+  const saved = () => JSON.parse(readFileSync(file, 'utf8')).platforms[1];
+  const expected = {
+    discover: true,
+    devices: [{ name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial }],
+  };
+  await expect.poll(saved).toMatchObject(expected);
+  await expect.poll(() => hall.get('/device/identification/visual')).toBe(false);
+  await shoot(page.locator('.modal-content').first(), 'settings');
+
+  sims.push(await start('SLDW', { name: MARKUP }));
+  await frame.getByText('Search again').click();
+  await device(MARKUP).waitFor();
+  expect([
+    await frame.locator('img').count(),
+    await device('Hall').getByText('Added').count(),
+    sims.flatMap((sim) => sim.subscribers),
+  ]).toEqual([0, 1, []]);
+
+  await page.getByText('Listed devices').click();
+  await page.getByText('Advanced').click();
+  await page.getByText('Live: linked and not muted').click();
+  await page.setViewportSize({ width: 1100, height: 2100 });
+  await shoot(page.locator('.modal-content').first(), 'settings-form');
+  await page.getByRole('button', { name: 'Save' }).click();
+  await expect.poll(saved).toMatchObject({ ...expected, sensors: ['lowBattery', 'live'] });
+});

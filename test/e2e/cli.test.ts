@@ -1,0 +1,114 @@
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, inject, it, onTestFinished } from 'vitest';
+import { Program } from '../../launch/process';
+import { closedPort, folder, start } from '../support/real';
+
+const bin = join(inject('paths').installed, 'node_modules/.bin/ssc');
+const ssc = (...words) =>
+  new Promise((resolve) => execFile(bin, words, (error, out, err) => resolve({ status: error?.code ?? 0, out, err })));
+const json = async (...words) => JSON.parse((await ssc(...words, '--json')).out);
+const at = ({ host, port }) => `${host}:${port}`;
+
+function running(...words) {
+  const program = new Program([bin, ...words]);
+  onTestFinished(() => program.stop());
+  return program;
+}
+
+it('gets and sets, readably and as JSON', async () => {
+  const host = at(await start('SLDW', { values: { '/extra': 0 } }));
+  expect(await ssc('set', host, 'audio/out1/gain_db', '-6 dB')).toEqual({ status: 0, out: '3 (-6 dB)\n', err: '' });
+  expect(await json('set', host, '/audio/out1/gain_db', '20000')).toBe(6);
+  expect(await json('set', host, '/extra', '-3')).toBe(-3);
+  expect((await ssc('get', host, '/mates/tx1/bat_gauge')).out).toBe('80 %\n');
+  expect(await json('get', host, '/rx*/mute_state')).toEqual({ '/rx1/mute_state': false });
+});
+
+it('fails on standard error, with the cause and the remedy', async () => {
+  const host = at(await start('SLDW'));
+  const cases = [
+    [['get', `127.0.0.1:${await closedPort()}`, '/brightness'], /no answer. Check/],
+    [['get', 'a b', '/brightness'], /not a host/],
+    [['get', host, '/nope'], /404/],
+    [['set', host, '/device/reset', 'true'], /--allow-disruptive/],
+    [['set', host, '/rx1/mute_state', 'maybe'], /true, on or 1/],
+    [['set', host, '/device/location', '--oops'], /unknown option/],
+    [['simulate', 'SLDW9'], /Choose one of/],
+    [['get', host, '/nope', '--json'], /^\{"error":\{"code":404/],
+    [['fly'], /unknown command/],
+  ];
+  for (const [words, message] of cases)
+    expect(await ssc(...words)).toEqual({ status: 1, out: '', err: expect.stringMatching(message) });
+  expect(await ssc('watch', host, '/nope')).toMatchObject({ status: 1, err: expect.stringContaining('404') });
+});
+
+it('shows a table in which a name cannot steer the terminal', async () => {
+  const sim = await start('SLDW2CH', { name: 'Hall\x1b[2J' });
+  sim.transmitter(2).switchOff();
+  const { out } = await ssc('info', at(sim));
+  expect(out).toMatch(/Hall\\u001b\[2J[^]*1 +rx1 +yes +no +80 % +9 h 36 min +90 %\n2 +rx2 +no +no +- +- +-/);
+});
+
+it('simulates devices that can be discovered, put in standby and woken', async () => {
+  const simulator = running('simulate', 'sldw4ch', '--port', '0', '--json');
+  await simulator.printed(/\n/);
+  const { devices, via } = JSON.parse(simulator.output);
+  const host = at(devices[0]);
+  expect(await json('discover', '--via', via)).toMatchObject([{ serial: devices[0].serial, model: 'SL MCR 4 DW' }]);
+  const { macs } = await json('info', host);
+  await ssc('set', host, '/device/standby', 'on', '--allow-disruptive');
+  expect((await ssc('wake', host)).err).toContain('--mac');
+  expect(await json('wake', host, '--mac', macs[0])).toEqual({ status: 'online' });
+});
+
+it('watches until Ctrl-C, and then frees its slot', async () => {
+  const sim = await start('SLDW');
+  const watcher = running('watch', at(sim), '/rx1/mute_state', '--json');
+  await watcher.printed(/"value":false/);
+  sim.transmitter().pressMute();
+  await watcher.printed(/"value":true,"previous":false/);
+  watcher.child.kill('SIGINT');
+  await expect.poll(() => sim.subscribers).toEqual([]);
+});
+
+it('dumps by reading only, with the differences and without private values', async () => {
+  const values = {
+    '/rx1/name': 'Dean',
+    '/device/location': 'Old "Town" Hall',
+    '/device/network/ipv6/ipaddr': ['fe80::21b:66ff:fe11:2233%eth0'],
+    '/new/gain': 3,
+    '/new/owner_name': 'Registry',
+    '/new/note': 'at 10.1.2.3',
+    '/device/led/brightness': '5',
+  };
+  const sim = await start('SLDW2CH', {
+    name: 'Senate',
+    serial: '1234512345',
+    values,
+    quirks: { deaf: ['/device/date'] },
+  });
+  const requests = [];
+  sim.onRequest((text) => requests.push(text));
+  const file = join(folder(), 'report.json');
+  expect((await ssc('dump', at(sim), '--out', file)).status).toBe(0);
+  const text = readFileSync(file, 'utf8');
+  expect(text.match(/Senate|Dean|Town|Registry|234512345|fe80|127\.0\.0\.1|10\.1\.2\.3|02:12:34/g)).toBeNull();
+  const report = JSON.parse(text);
+  expect(report.differences.map(({ address, what }) => `${address} ${what}`)).toEqual([
+    '/device/date no answer',
+    '/device/led/brightness type',
+    '/new/gain not in the catalogue',
+    '/new/note not in the catalogue',
+    '/new/owner_name not in the catalogue',
+  ]);
+  expect(report.addresses['/new/gain']).toMatchObject({
+    value: 3,
+    raw: [expect.stringContaining('"new":{"gain":3}'), expect.stringContaining('limits')],
+  });
+  expect(
+    requests.filter((request) => /:(true|false|-?\d|")/.test(request.replace(/"xid":\d+|"close":true/g, ''))),
+  ).toEqual([]);
+  expect((await ssc('dump', at(sim), '--out', file)).err).toContain('Name a new file');
+});

@@ -1,0 +1,108 @@
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { advertise } from '../../src/simulator';
+import { entry, startHomebridge } from '../support/homebridge';
+import { closedPort, closing, folder, start } from '../support/real';
+
+const NO_RESPONSE = -70402;
+const CACHE = 'accessories/cachedAccessories';
+
+it('ids and a user’s names survive an unplugged start, a new address, a rename and a reordered config', async () => {
+  const [a, b] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+  const bridge = await startHomebridge({ devices: [entry(a, { name: 'Hall' }), entry(b)] });
+  await bridge.shows(['1-1', '2-1']);
+  const ids = bridge.home.ids();
+  await bridge.home.write('1-1', 'label', 'My lectern');
+
+  await a.close();
+  await bridge.restart({ devices: [entry(b), entry(a, { name: 'Hall' })] });
+  await bridge.shows(['1-1', '2-1']);
+  expect([await bridge.home.read('1-1', 'on'), await bridge.home.write('1-1', 'on', false)]).toEqual([
+    [NO_RESPONSE],
+    NO_RESPONSE,
+  ]);
+
+  const moved = await start('SLDW', { serial: '1' });
+  await bridge.restart({ devices: [entry(b), entry(moved, { name: 'Aula' })] });
+  await bridge.shows(['1-1', '2-1']);
+  await bridge.reads('1-1', { on: 1, name: 'Aula', label: 'My lectern', identifyLabel: 'Aula Identify' });
+  expect(bridge.home.ids()).toEqual(ids);
+});
+
+it('another unit at an old address never gets the first one’s mute, and the first is found again', async () => {
+  const first = await start('SLDW', { serial: '1' });
+  const announced = [];
+  const { via } = closing(await advertise(announced));
+  const bridge = await startHomebridge({ devices: [entry(first)], discoverVia: via });
+  await bridge.shows(['1-1']);
+  await first.close();
+  const other = await start('SLDW', { serial: '2', port: first.port });
+  expect(await bridge.home.write('1-1', 'on', false)).toBe(NO_RESPONSE);
+  await bridge.shows(['1-1', '2-1']);
+  announced.push(await start('SLDW', { serial: '1' }));
+  await bridge.reads('1-1', { on: 1 });
+  await bridge.home.write('1-1', 'on', false);
+  expect([other.transmitter().muted, announced[0].transmitter().muted]).toEqual([false, true]);
+});
+
+it('accessories go only when they are excluded or their entry is proved gone', async () => {
+  const [a, b] = [await start('SLDW2CH', { serial: '1' }), await start('SLDW', { serial: '2' })];
+  const bridge = await startHomebridge({ devices: [entry(a), entry(b)] });
+  await bridge.shows(['1-1', '1-2', '2-1']);
+  for (const doubt of [{ host: 'b a d' }, { host: '127.0.0.1', port: await closedPort() }]) {
+    await bridge.restart({ devices: [entry(a), doubt] });
+    await bridge.home.list();
+    await bridge.reads('1-1', { on: 1 });
+    await bridge.shows(['1-1', '1-2', '2-1']);
+  }
+  await bridge.restart({ devices: [entry(a)], exclude: ['1-2'] });
+  await bridge.shows(['1-1']);
+  await expect.poll(() => b.subscribers).toEqual([]);
+});
+
+it('with no devices listed, they are discovered, also later, and kept until discovery is written off', async () => {
+  const sims = [
+    await start('SLDW', { serial: '1' }),
+    await start('CHG2N', { serial: '2' }),
+    await start('SLDW', { serial: '3' }),
+  ];
+  const { via } = closing(await advertise(sims));
+  sims[1].switchOff();
+  const bridge = await startHomebridge({ discoverVia: via, exclude: ['3', '2-bay1'] });
+  await bridge.shows(['1-1']);
+  sims[1].switchOn();
+  await bridge.shows(['1-1', '2-bay2']);
+  await bridge.restart({ devices: [entry(sims[0])] });
+  await bridge.shows(['1-1', '2-bay2']);
+  await bridge.reads('2-bay2', { docked: 0 });
+  await bridge.restart({ devices: [entry(sims[0])], discover: false });
+  await bridge.shows(['1-1']);
+});
+
+it('a cache in format 1 opens whole, and one from a later release never acknowledges in vain', async () => {
+  const storage = folder();
+  cpSync('test/fixtures/cached-accessories-1.json', join(storage, CACHE));
+  const bridge = await startHomebridge({}, { storage });
+  await bridge.shows(['1-1', '2-bay1']);
+  const sim = await start('SLDW', { serial: '1' });
+  sim.transmitter().switchOff();
+  await bridge.restart({ devices: [entry(sim, { name: 'Hall' })] });
+  await bridge.shows(['1-1', '2-bay1']);
+  await bridge.reads('1-1', { on: 1, level: 67, label: 'My lectern' });
+  const ids = bridge.home.ids();
+
+  await bridge.stop();
+  sim.switchOff();
+  writeFileSync(
+    join(storage, CACHE),
+    readFileSync(join(storage, CACHE), 'utf8').replaceAll('"version":1', '"version":99'),
+  );
+  await bridge.restart({ devices: [entry(sim)] });
+  await bridge.shows(['1-1', '2-bay1']);
+  expect(await bridge.home.write('1-1', 'on', false)).toBe(NO_RESPONSE);
+  sim.switchOn();
+  await bridge.reads('1-1', { on: 1 });
+  await bridge.home.list();
+  expect(bridge.home.ids()).toEqual(ids);
+});

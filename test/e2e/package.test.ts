@@ -1,0 +1,65 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, inject, it } from 'vitest';
+import { expectWorking, run } from '../support/installation';
+
+const { installed, tarball } = inject('paths');
+const root = join(installed, 'node_modules/homebridge-sennheiser-ssc');
+const evaluate = async (code) => JSON.parse(await run(process.execPath, ['-p', `JSON.stringify(${code})`], installed));
+
+it('the tarball works in both hosts, as a command and as a typed library', () => expectWorking(installed));
+
+it('the tarball holds only what users need, and passes publint', async () => {
+  expect(readdirSync(root).sort()).toEqual([
+    'LICENSE',
+    'README.md',
+    'config.schema.json',
+    'dist',
+    'examples',
+    'package.json',
+  ]);
+  expect(readdirSync(join(root, 'dist')).sort()).toEqual(['homebridge', 'nodes', 'src']);
+  expect(await run('node_modules/.bin/publint', [tarball, '--strict'], '.')).not.toMatch(/Errors|Warnings/);
+});
+
+it('the public entries export these names and no others', async () => {
+  expect(
+    await evaluate(
+      "['ssc', 'simulator'].map((entry) => Object.keys(require('homebridge-sennheiser-ssc/' + entry)).sort())",
+    ),
+  ).toEqual([
+    ['SscError', 'connect', 'discover'],
+    ['advertise', 'simulate'],
+  ]);
+});
+
+it.each([
+  ['dist/nodes/ssc.js', 'dist/homebridge'],
+  ['dist/homebridge/index.js', 'dist/nodes'],
+])('%s loads nothing of the other host, the simulator or the command line', async (entry, other) => {
+  const loaded = await evaluate(`(require(${JSON.stringify(join(root, entry))}), Object.keys(require.cache))`);
+  expect(loaded).toContainEqual(expect.stringContaining('src/client/queue.js'));
+  expect(
+    loaded.filter((file) => new RegExp(`${other}|src/(simulator|cli)/|commander|plugin-ui-utils`).test(file)),
+  ).toEqual([]);
+});
+
+it('the Flow Library can find the node types', () => {
+  expect(
+    readFileSync(join(root, 'dist/nodes/ssc.html'), 'utf8').match(/RED\.nodes\.registerType\("ssc-\w+", \{/g),
+  ).toHaveLength(6);
+});
+
+it('the package meets the rules for a verified Homebridge plugin', async () => {
+  const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  expect(Object.keys(manifest.dependencies).length).toBeLessThanOrEqual(6);
+  expect([
+    manifest.peerDependencies,
+    manifest.dependencies.homebridge,
+    Object.keys(manifest.scripts).filter((name) => /install$/.test(name)),
+  ]).toEqual([undefined, undefined, []]);
+  const code = readdirSync(join(root, 'dist'), { recursive: true }).filter((file) => file.endsWith('.js'));
+  expect(
+    code.filter((file) => /process\.env|require\("homebridge"\)/.test(readFileSync(join(root, 'dist', file), 'utf8'))),
+  ).toEqual([]);
+});

@@ -1,0 +1,81 @@
+// For files that mock node:dgram with memory-dgram: a fake clock, and devices that are closed after each test.
+import { afterEach, beforeEach, vi } from 'vitest';
+import { SscDevice } from '../../src/client/device';
+import { simulate } from '../../src/simulator';
+import { control, createSocket } from './memory-dgram';
+
+const opened = [];
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(async () => {
+  await closeAll();
+  control.tap = control.failWith = undefined;
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
+
+export const pass = (ms) => vi.advanceTimersByTimeAsync(ms);
+
+/** Lets time pass until the promise has settled. */
+export async function settled(promise) {
+  let done = false;
+  promise.then(
+    () => (done = true),
+    () => (done = true),
+  );
+  for (let ms = 0; !done && ms < 60_000; ms += 5) await pass(5);
+  return promise;
+}
+
+export function track(closable) {
+  opened.push(closable);
+  return closable;
+}
+
+export async function closeAll() {
+  for (const each of opened.splice(0).reverse()) await settled(Promise.resolve(each.close()));
+}
+
+export const open = (at, options?, follow?) =>
+  track(new SscDevice({ host: at.host, port: at.port, ...options }, follow));
+
+/** A simulator that records its requests in `requests`. */
+export async function start(model, options?) {
+  const sim = track(await simulate({ model, ...options }));
+  const requests = [];
+  sim.onRequest((text, from) => requests.push({ text, at: performance.now(), port: from.port }));
+  return Object.assign(sim, { requests, sent: (part) => requests.filter(({ text }) => text.includes(part)) });
+}
+
+/** A simulator, and a device that is online with it. */
+export async function pair(model, options?, deviceOptions?) {
+  const sim = await start(model, options);
+  const device = open(sim, deviceOptions);
+  await settled(device.info());
+  await pass(100);
+  sim.requests.length = 0;
+  return { sim, device };
+}
+
+export function listen(device, address) {
+  const values = [];
+  device.subscribe(address, ({ value }) => values.push(value));
+  return values;
+}
+
+const IDENTITY = '"device":{"identity":{"product":"SLDW","serial":"1","version":"2.6.2"},"name":"Rack"}';
+
+/** A rack receiver whose every reply, apart from who it is, is a literal string from `script(request, reply, xid)`. */
+export async function scripted(script, { echoes = true } = {}) {
+  const socket = track(createSocket().bind(0));
+  socket.on('message', (data, { address, port }) => {
+    const text = String(data);
+    const xid = JSON.parse(text).osc.xid;
+    const reply = (literal, delay = 0) => void setTimeout(() => socket.send(literal, port, address), delay);
+    if (text.includes('"identity"')) reply(echoes ? `{"osc":{"xid":${xid}},${IDENTITY}}\0` : `{${IDENTITY}}\0`);
+    else if (!text.includes('"close"')) script(text, reply, xid);
+  });
+  const device = open(socket);
+  await settled(device.info());
+  return device;
+}

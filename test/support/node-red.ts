@@ -1,0 +1,70 @@
+import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { expect, inject, onTestFinished } from 'vitest';
+import { launchNodeRed, NODE_RED_READY } from '../../launch/node-red';
+import { freePort } from '../../launch/process';
+import { folder, hosts, NOWHERE } from './real';
+
+export const device = (id, { host, port }, more?) => ({ id, type: 'ssc-device', host, port, ...more });
+
+/** One tab with the nodes, each wired to a probe `<id>.out`. Errors go to the probe `errors`, statuses to `statuses`. */
+export function flow(...nodes) {
+  const place = { z: 'tab', x: 200, y: 100 };
+  const wire = (node, probe) => [
+    { ...place, ...node, wires: [[probe]] },
+    { ...place, id: probe, type: 'probe', wires: [] },
+  ];
+  return [
+    { id: 'tab', type: 'tab', label: 'Test' },
+    ...wire({ id: 'catch', type: 'catch' }, 'errors'),
+    ...wire({ id: 'status', type: 'status' }, 'statuses'),
+    ...nodes.flatMap((node) => (node.type === 'ssc-device' ? node : wire(node, `${node.id}.out`))),
+  ];
+}
+
+/** Real Node-RED with the installed tarball in its user folder. */
+export async function startNodeRed(flows, { settings = {}, installed = inject('paths').installed, ...options } = {}) {
+  const userDir = folder();
+  mkdirSync(userDir, { recursive: true });
+  cpSync(join(installed, 'package.json'), join(userDir, 'package.json'));
+  symlinkSync(join(installed, 'node_modules'), join(userDir, 'node_modules'));
+  const port = await freePort();
+  const program = launchNodeRed({
+    ...hosts,
+    userDir,
+    port,
+    flows,
+    settings: { nodesDir: [resolve('launch/probe')], sscDiscoverVia: NOWHERE, ...settings },
+    ...options,
+  });
+  onTestFinished(() => program.stop());
+  const messages = {};
+  const heard = (probe) => (messages[probe] ??= []);
+  program.child.on('message', ({ from, message }) => heard(from).push(message));
+  await program.printed(NODE_RED_READY);
+  const url = `http://127.0.0.1:${port}`;
+
+  const send = (to, message = {}) => program.child.send({ to, message });
+  async function next(probe, action) {
+    const before = heard(probe).length;
+    action();
+    await expect.poll(() => heard(probe).length).toBeGreaterThan(before);
+    return heard(probe)[before];
+  }
+  return {
+    program,
+    url,
+    userDir,
+    heard,
+    send,
+    payloads: (id) => heard(`${id}.out`).map(({ payload }) => payload),
+    ask: (id, message?) => next(`${id}.out`, () => send(id, message)),
+    refusal: async (id, message?) => (await next('errors', () => send(id, message))).error,
+    statusOf: (id) => heard('statuses').findLast(({ status }) => status.source.id === id)?.status,
+    count: () => next('count', () => program.child.send({ ask: 'count' })),
+    async deploy(nodes, type = 'full') {
+      const headers = { 'content-type': 'application/json', 'Node-RED-Deployment-Type': type };
+      expect((await fetch(`${url}/flows`, { method: 'POST', headers, body: JSON.stringify(nodes) })).status).toBe(204);
+    },
+  };
+}

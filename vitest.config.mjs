@@ -1,0 +1,34 @@
+import { defineConfig } from 'vitest/config';
+
+// These start real programs, on two cores if need be.
+const hosts = {
+  testTimeout: 90_000,
+  hookTimeout: 120_000,
+  globalSetup: 'test/support/install.ts',
+  expect: { poll: { timeout: 20_000, interval: 50 } },
+};
+const project = (name, include, more) => ({ test: { name, include, ...more } });
+
+export default defineConfig({
+  test: {
+    maxWorkers: 3,
+    projects: [
+      project('unit', ['test/**/*.test.ts'], {
+        exclude: ['test/{e2e,browser,system}/**'],
+        testTimeout: 60_000,
+        expect: { poll: { timeout: 15_000, interval: 20 } },
+      }),
+      project('e2e', ['test/e2e/*.test.ts'], hosts),
+      project('e2e-next', ['test/e2e/{node-red,homebridge,examples}*.test.ts'], {
+        ...hosts,
+        env: { SSC_HOSTS: 'next' },
+      }),
+      project('browser', ['test/browser/*.test.ts'], hosts),
+      project('system', ['test/system/*.test.ts'], {
+        testTimeout: 600_000,
+        hookTimeout: 600_000,
+        expect: hosts.expect,
+      }),
+    ],
+  },
+});
