@@ -1,1 +1,31 @@
-export {};
+import { cpus } from 'node:os';
+import { mute, scale, soak } from './adapter';
+import { Bench } from './bench';
+import { homekit } from './homekit';
+import type { Row } from './measure';
+import { campus, latency } from './node-red';
+
+const PARTS: Record<string, (bench: Bench) => Promise<Row[]>> = { latency, mute, homekit, scale, campus, soak };
+
+async function main(names: string[]): Promise<void> {
+  const unknown = names.find((name) => !Object.hasOwn(PARTS, name));
+  if (unknown) throw new Error(`There is no part "${unknown}". Choose from ${Object.keys(PARTS).join(', ')}.`);
+  console.log(`Node.js ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}\n`);
+  console.log('| Work | Result | Baseline | Target |\n| --- | --- | --- | --- |');
+  for (const name of names.length > 0 ? names : Object.keys(PARTS).filter((part) => part !== 'soak')) {
+    const bench = new Bench();
+    try {
+      for (const { work, ours, baseline = '', target, met } of (await PARTS[name]?.(bench)) ?? []) {
+        console.log(`| ${work} | ${ours} | ${baseline} | ${target ? `${target}: ${met ? 'met' : 'MISSED'}` : ''} |`);
+        if (met === false) process.exitCode = 1;
+      }
+    } finally {
+      await bench.clear();
+    }
+  }
+}
+
+main(process.argv.slice(2)).catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
