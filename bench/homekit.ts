@@ -7,16 +7,22 @@ import { freePort } from '../launch/process';
 import { type Bench, NOWHERE } from './bench';
 import { clock, compare, race, type Row } from './measure';
 
+// Two switches: one that does nothing, and the least that any plugin could do, which is one datagram and its reply.
 const IDLE_PLUGIN = `module.exports = (api) => api.registerPlatform('Idle', class {
+  constructor(log, config) { this.port = config.port; }
   accessories(done) {
-    const service = new api.hap.Service.Switch('Idle');
-    service.getCharacteristic(api.hap.Characteristic.On).onSet(() => {});
-    done([{ name: 'Idle', getServices: () => [service] }]);
+    const socket = require('node:dgram').createSocket('udp4').unref();
+    const bare = (on) => new Promise((resolve) => socket.once('message', () => resolve()).send('{"rx1":{"mute_state":' + !on + '}}', this.port, '127.0.0.1'));
+    done(Object.entries({ Idle: () => {}, Bare: bare }).map(([name, write]) => {
+      const service = new api.hap.Service.Switch(name);
+      service.getCharacteristic(api.hap.Characteristic.On).onSet(write);
+      return { name, getServices: () => [service] };
+    }));
   }
 });`;
 
 export async function homekit(bench: Bench): Promise<Row[]> {
-  const { places } = await bench.receivers(1);
+  const { places } = await bench.receivers(2);
   const [home, plugins] = [resolve('.'), bench.folder()];
   symlinkSync(home, join(plugins, 'homebridge-sennheiser-ssc'));
   mkdirSync(join(plugins, 'homebridge-idle'));
@@ -31,7 +37,10 @@ export async function homekit(bench: Bench): Promise<Row[]> {
     }),
   );
   const bridge = { ...randomBridge(), port: await freePort() };
-  const platforms = [{ platform: 'SennheiserSSC', devices: places, discoverVia: NOWHERE }, { platform: 'Idle' }];
+  const platforms = [
+    { platform: 'SennheiserSSC', devices: places.slice(0, 1), discoverVia: NOWHERE },
+    { platform: 'Idle', port: places[1]?.port },
+  ];
   const program = bench.keep(launchHomebridge({ home, storage: bench.folder(), plugins, bridge, platforms }));
   await program.printed(HOMEBRIDGE_READY);
   await program.printed(/Added.*Mic 4/);
@@ -39,7 +48,7 @@ export async function homekit(bench: Bench): Promise<Row[]> {
   bench.keep({ stop: () => client.close() });
   const { accessories } = await client.getAccessories();
 
-  const timed = (name: string): (() => Promise<number>) => {
+  const timed = (name: string, newSession = false): (() => Promise<number>) => {
     const accessory = accessories.find(({ services }) =>
       services[0]?.characteristics.some(({ value }) => value === name),
     );
@@ -48,6 +57,7 @@ export async function homekit(bench: Bench): Promise<Row[]> {
       .find(({ type }) => /^0*25\b/.test(type ?? ''));
     let value = true;
     return async () => {
+      if (newSession) await client.close();
       await sleep(5);
       const start = clock();
       const result = await client.setCharacteristics({ [`${accessory?.aid}.${on?.iid}`]: (value = !value) });
@@ -56,6 +66,11 @@ export async function homekit(bench: Bench): Promise<Row[]> {
       return time;
     };
   };
-  const [ours = [], idle = []] = await race(1500, [timed('SLDW4CH Mic 1'), timed('Idle')]);
-  return [compare('A HomeKit mute write, until confirmed', ours, idle, 1.5)];
+  const [ours = [], idle = [], bare = []] = await race(1000, [timed('SLDW4CH Mic 1'), timed('Idle'), timed('Bare')]);
+  const [oursAnew = [], idleAnew = []] = await race(200, [timed('SLDW4CH Mic 1', true), timed('Idle', true)]);
+  return [
+    compare('A HomeKit mute write on an open session, until confirmed', ours, idle, 1.5),
+    compare('… for comparison, a switch that only awaits one bare datagram', bare, idle),
+    compare('A HomeKit mute write that first opens its session', oursAnew, idleAnew, 1.5),
+  ];
 }

@@ -24,7 +24,7 @@ export function registerControl(RED: NodeAPI, site: Site): void {
       const errors = [...report.errors, ...(unit || scope.serial ? [] : site.failures)];
       // With nothing to send, the last error is the one that ends the message.
       const last = report.states.length === 0 ? errors.pop() : undefined;
-      shell.status.value(action);
+      shell.status.value(() => action);
       for (const error of errors) shell.report(error, RED.util.cloneMessage(message));
       if (last) throw last;
       return Object.assign(message, { payload: report.states });

@@ -25,7 +25,7 @@ export function registerGet(RED: NodeAPI, site: Site): void {
         const remedy = 'Switch the transmitter on, or tick "unknown" in the node to get null.';
         throw device.explain(new SscError(424, `There is no value now. ${remedy}`), address);
       }
-      shell.status.value(statusText(device, address, payload));
+      shell.status.value(() => statusText(device, address, payload));
       return Object.assign(message, { topic: address, payload, ssc: origin(device, address, payload) });
     };
   });

@@ -44,7 +44,7 @@ export function registerSet(RED: NodeAPI, site: Site): void {
       const { value, adapted } = await device.write(address, Buffer.isBuffer(input) ? input.toString() : input, {
         allowDisruptive,
       });
-      shell.status.value(statusText(device, address, value));
+      shell.status.value(() => statusText(device, address, value));
       return Object.assign(message, {
         topic: address,
         payload: value,

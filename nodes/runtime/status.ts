@@ -23,7 +23,7 @@ export interface Reach {
 /** The status under a node: the connection, and while that is up, the last value or failure. */
 export class StatusLine {
   reach: (() => Reach) | undefined;
-  private last: NodeStatus | undefined;
+  private last: NodeStatus | (() => string) | undefined;
   private shown = '';
   private timer: NodeJS.Timeout | undefined;
   private stale = false;
@@ -31,8 +31,9 @@ export class StatusLine {
 
   constructor(private readonly node: Node) {}
 
-  value(text: string): void {
-    this.last = { fill: 'green', shape: 'dot', text };
+  /** Most values are never shown, so the text is worked out only for those that are. */
+  value(text: () => string): void {
+    this.last = text;
     this.refresh();
   }
 
@@ -44,7 +45,7 @@ export class StatusLine {
 
   /** A timeout says nothing any more once the connection has changed. */
   readonly connectionChanged = (): void => {
-    if (this.last?.text === 'status.timeout' || this.last?.text === 'status.mismatch') this.last = undefined;
+    if (typeof this.last === 'object' && /timeout|mismatch/.test(this.last.text ?? '')) this.last = undefined;
     this.refresh();
   };
 
@@ -79,8 +80,10 @@ export class StatusLine {
   private current(): NodeStatus {
     const reach = this.reach?.();
     const connection = reach && { ...CONNECTION[reach.status], ...(reach.text ? { text: reach.text } : {}) };
-    const status =
-      (reach?.status === 'online' || this.last?.fill === 'red' ? this.last : undefined) ?? connection ?? {};
+    const { last } = this;
+    const value =
+      typeof last === 'function' && reach?.status === 'online' ? { ...CONNECTION.online, text: last() } : undefined;
+    const status = (typeof last === 'object' ? last : value) ?? connection ?? {};
     return { ...status, text: shorten(printable(status.text ?? ''), MAX_LENGTH) };
   }
 }

@@ -16,16 +16,15 @@ export function registerSubscribe(RED: NodeAPI, site: Site): void {
     const interval = numberField(fields, 'minInterval', 0, [0, DAY_MS]);
     const { device } = shell.unit();
     const pacer = new Pacer(interval, ({ address, value, previous, initial }) => {
-      const message: Message = {
-        topic: address,
-        payload: value,
-        ssc: { ...origin(device, address, value), previous, initial },
-      };
+      const ssc = origin(device, address, value);
+      ssc.previous = previous;
+      ssc.initial = initial;
+      const message: Message = { topic: address, payload: value, ssc };
       shell.node.send(message);
     });
     const hear = (change: Change): void => {
       if ((sendInitial || !change.initial) && (sendUnknown || change.value !== null)) pacer.offer(change);
-      shell.status.value(statusText(device, change.address, change.value));
+      shell.status.value(() => statusText(device, change.address, change.value));
     };
     shell.onClose(() => pacer.flush());
     shell.whenStarted(() =>

@@ -67,7 +67,7 @@ export function registerTrigger(RED: NodeAPI, site: Site): void {
       const stop = site.venue.watch({ ...options, unit }, ({ event, state }) => {
         const position = positionOf(state);
         shell.node.send({ topic: event, payload: state });
-        if (event !== 'state') shell.status.value(position ? `${event} ${position}` : event);
+        if (event !== 'state') shell.status.value(() => (position ? `${event} ${position}` : event));
       });
       shell.onClose(stop);
     });

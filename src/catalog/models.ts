@@ -48,6 +48,7 @@ export function numbersUpTo(count: number): number[] {
 export class Catalog {
   private static readonly shared = new Map<string, Catalog>();
   readonly entries = new Map<string, Entry>();
+  private readonly roles: { -readonly [R in keyof Roles]?: (string | undefined)[] } = {};
   /** The mute address of each channel. */
   readonly mutes: readonly string[];
 
@@ -75,7 +76,8 @@ export class Catalog {
   }
 
   role(role: keyof Roles, channel?: number): string | undefined {
-    return this.family.roles[role]?.replace(CHANNEL, String(channel));
+    const byChannel = (this.roles[role] ??= []);
+    return (byChannel[channel ?? 0] ??= this.family.roles[role]?.replace(CHANNEL, String(channel)));
   }
 }
 

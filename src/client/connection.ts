@@ -3,7 +3,7 @@ import { CLOSE } from '../protocol/address';
 import { SscError } from '../protocol/error';
 import { decodeReply } from '../protocol/reply';
 import { printable, shorten } from '../protocol/text';
-import { asText } from '../protocol/value';
+import { asText, type Value } from '../protocol/value';
 import { identify, type Identity, macsIn } from './identity';
 import type { Job, Outcome } from './job';
 import { RequestQueue } from './queue';
@@ -199,19 +199,20 @@ export class Connection {
   private receive(datagram: Buffer): void {
     const reply = decodeReply(datagram);
     this.tap?.(reply.text);
+    // The usual datagram is a notification that finds the line idle, and it should reach its subscriber at once.
+    if (reply.plain && this.answering && this.queue.idle) return reply.values.forEach(this.notified);
     if (reply.broken) this.warn(`Malformed reply: ${printable(shorten(reply.text, 200))}`);
-    if (!reply.text.includes('{')) return;
+    if (reply.broken && !reply.text.includes('{')) return;
     this.heardAt = now();
     if (!this.answering) this.greet();
-    this.queue.receive(reply);
+    const { values, faults } = this.queue.receive(reply);
     const { subscriptions } = this;
     if (!this.answering || !subscriptions) return;
     if (reply.ack && !reply.ack.cancel) {
-      for (const [address, value] of reply.ack.addresses) if (value !== null) subscriptions.notified(address, value);
+      for (const [address, value] of reply.ack.addresses) if (value !== null) this.notified(value, address);
     }
-    for (const [address, value] of reply.values) subscriptions.notified(address, value);
-    if (reply.values.has(NAME) && this.identity) this.identity.info.name = asText(reply.values.get(NAME));
-    for (const { address } of reply.faults) subscriptions.doubted(address);
+    values.forEach(this.notified);
+    for (const { address } of faults) subscriptions.doubted(address);
     for (const branch of reply.ended) subscriptions.ended(branch);
     if (reply.closed) {
       // It often announces a reboot, which would undo this renewal. So the next heartbeat renews too.
@@ -219,6 +220,11 @@ export class Connection {
       this.shaky = true;
     }
   }
+
+  private readonly notified = (value: Value, address: string): void => {
+    if (address === NAME && this.identity) this.identity.info.name = asText(value);
+    this.subscriptions?.notified(address, value);
+  };
 
   private observe(job: Job, outcome: Outcome): void {
     const { identity } = this;

@@ -42,6 +42,10 @@ export class RequestQueue {
 
   constructor(private readonly line: Line) {}
 
+  get idle(): boolean {
+    return this.calls.length + this.polls.length + this.upkeep.length === 0;
+  }
+
   add(options: JobOptions, settle: (outcome: Outcome) => void): void {
     const job = new Job(options, settle);
     job.tick = job.bornTick = this.tick;
@@ -63,10 +67,12 @@ export class RequestQueue {
     return new Promise((resolve) => this.add(options, resolve));
   }
 
-  /** Afterwards `reply` holds only what nobody asked for. */
-  receive(reply: Reply): void {
-    this.matcher.match(reply);
+  /** Gives what is left of the reply: the values and faults that nobody asked for. */
+  receive(reply: Readonly<Reply>): Readonly<Reply> {
+    const rest = { ...reply, values: new Map(reply.values) };
+    this.matcher.match(rest);
     if (!this.pumpDue) this.pump();
+    return rest;
   }
 
   fail(error: SscError, which: (job: Job) => boolean): void {

@@ -298,6 +298,6 @@ export class Subscriptions {
     if (sameValue(watch.value, value)) return;
     watch.value = value;
     watch.error = error;
-    for (const listener of watch.listeners) listener(value, error);
+    watch.listeners.forEach((listener) => listener(value, error));
   }
 }

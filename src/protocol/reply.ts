@@ -14,6 +14,8 @@ export interface Fault {
 export interface Reply {
   text: string;
   broken: boolean;
+  /** It is well-formed and has values only. */
+  plain: boolean;
   xid: number | null;
   values: Map<string, Value>;
   faults: Fault[];
@@ -25,14 +27,29 @@ export interface Reply {
   closed: boolean;
 }
 
-/** Never throws, whatever the bytes. */
-export function decodeReply(datagram: Buffer): Reply {
+// Most datagrams are short notifications, and a site hears the same few again and again from all its devices.
+const familiar = new Map<string, Reply>();
+const FAMILIAR = { count: 1024, length: 200 };
+
+/** Never throws, whatever the bytes. The result may be shared, so it must not be changed. */
+export function decodeReply(datagram: Buffer): Readonly<Reply> {
   let end = datagram.length;
   while (end > 0 && (datagram[end - 1] ?? 0) <= 0x20) end--;
   const text = datagram.toString('utf8', 0, end);
+  if (text.length > FAMILIAR.length || text.includes('"osc"')) return decodeText(text);
+  let reply = familiar.get(text);
+  if (!reply) {
+    if (familiar.size >= FAMILIAR.count) familiar.clear();
+    familiar.set(text, (reply = decodeText(text)));
+  }
+  return reply;
+}
+
+function decodeText(text: string): Reply {
   const { tree, broken } = parseJson(text);
   const values = toLeaves(tree);
-  const reply: Reply = { text, broken, xid: null, values, faults: [], ended: [], ack: null, closed: false };
+  const plain = !broken && tree.osc === undefined;
+  const reply: Reply = { text, broken, plain, xid: null, values, faults: [], ended: [], ack: null, closed: false };
   const osc = tree.osc;
   if (isTree(osc)) {
     reply.xid = asNumber(take(values, '/osc/xid'));

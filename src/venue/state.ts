@@ -42,6 +42,11 @@ export function positionOf(state: State): number {
   return state.kind === 'microphone' ? state.channel : state.kind === 'bay' ? state.bay : 0;
 }
 
+/** Each listener gets a state of its own, since flows change their messages. */
+export function copyState(state: State): State {
+  return state.kind === 'bay' ? { ...state } : { ...state, warnings: state.warnings && [...state.warnings] };
+}
+
 export const EVENTS = [
   'muted',
   'unmuted',

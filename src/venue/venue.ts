@@ -2,7 +2,7 @@ import { shield } from '../client/shield';
 import { type ConnectOptions, openDevice } from '../discovery/connect';
 import { sameValue } from '../protocol/value';
 import type { Docks, Readings } from './readings';
-import { type EventName, positionOf, type State, THRESHOLDS, type Thresholds } from './state';
+import { copyState, type EventName, positionOf, type State, THRESHOLDS, type Thresholds } from './state';
 import { Tracker } from './tracker';
 import { Unit } from './unit';
 
@@ -103,7 +103,7 @@ export class Venue {
         (event === 'state' && position !== undefined && state.kind === 'device')
       )
         return;
-      shield(watcher.listener, { event, state: structuredClone(state) });
+      shield(watcher.listener, { event, state: copyState(state) });
     };
     let serial = unit.device.serial;
     const see = (readings: Readings): void => {

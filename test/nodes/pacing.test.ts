@@ -27,7 +27,7 @@ it('a status is throttled, short, and ends on the last value or on the outage', 
   const line = new StatusLine({ status: ({ text }) => shown.push(text) });
   line.reach = () => ({ status });
   line.start();
-  for (let i = 0; i < 100; i++) line.value(`${i} and a good deal more text`);
+  for (let i = 0; i < 100; i++) line.value(() => `${i} and a good deal more text`);
   vi.advanceTimersByTime(1000);
   status = 'offline';
   line.connectionChanged();
