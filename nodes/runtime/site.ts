@@ -77,8 +77,7 @@ export class Site extends EventEmitter {
 
   /** Throws if the device node is missing or wrong. */
   unit(id: unknown): Unit {
-    // Inside a subflow, a device node has another id at run time than in the flow file.
-    const member = typeof id === 'string' ? this.members.get(this.RED.nodes.getNode(id)?.id ?? id) : undefined;
+    const member = typeof id === 'string' ? this.members.get(id) : undefined;
     if (!member)
       throw invalid(
         isBlank(id)

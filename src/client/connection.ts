@@ -30,6 +30,9 @@ const WARNING_EVERY_MS = 60_000;
 /** With no pinned user, only every so many heartbeats read the serial. */
 const SERIAL_EVERY = 5;
 
+const SLOTS = 12;
+let welcomed = 0;
+
 const CLOSED = new SscError('closed', 'the connection is closed.');
 const REPLACED = new SscError('mismatch', 'another unit has taken over this address. Check the address of the device.');
 
@@ -144,7 +147,7 @@ export class Connection {
       this.wokenAt = Infinity;
       this.subscriptions.resume();
     }
-    this.alarm.set(nextBeat());
+    this.alarm.set(nextBeat(SLOTS - (welcomed++ % SLOTS)));
     this.setStatus(identity.standby ? 'standby' : 'online');
   }
 
@@ -176,7 +179,7 @@ export class Connection {
     const pinned = [...this.users].some((user) => user.serial !== undefined);
     if (pinned || this.shaky || addresses.length === 0 || ++this.beats % SERIAL_EVERY === 0) addresses.unshift(SERIAL);
     const identity = this.identity;
-    const next = nextBeat();
+    const next = nextBeat(SLOTS);
     let open = addresses.length;
     let missed = 0;
     const done = ({ error }: Outcome): void => {
@@ -256,8 +259,11 @@ export class Connection {
   }
 }
 
-/** Heartbeats fall on a coarse grid, so that a process with hundreds of devices wakes up less often. */
-function nextBeat(): number {
-  const grid = HEARTBEAT_MS / 12;
-  return Math.round((now() + HEARTBEAT_MS) / grid) * grid;
+/**
+ * Heartbeats fall on a coarse grid, so that a process with hundreds of devices wakes up less often. Devices start in
+ * different slots, so that their heartbeats do not all leave in one burst.
+ */
+function nextBeat(slots: number): number {
+  const slot = HEARTBEAT_MS / SLOTS;
+  return (Math.round(now() / slot) + slots) * slot;
 }

@@ -7,7 +7,7 @@ import { assertSendable } from '../protocol/request';
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
 import { assertReadable, assertWritable, type Call, type Written } from './call';
 import { compile, expand, expandAtOnce } from './expansion';
-import { Handle } from './handle';
+import { alreadyExplained, Handle } from './handle';
 import type { DeviceInfo } from './identity';
 import type { Follow } from './route';
 import { shield } from './shield';
@@ -135,10 +135,8 @@ export class SscDevice extends Handle implements Device {
         () => this.status === 'online' || this.closed,
       );
     } catch (error) {
-      throw new SscError(
-        'timeout',
-        `${this.description}: the wake-up packet could not be sent. ${explainSocketError(error)}`,
-      );
+      const message = `${this.description}: the wake-up packet could not be sent. ${explainSocketError(error)}`;
+      throw alreadyExplained(new SscError('timeout', message));
     }
     connection?.wakeSent();
   }
@@ -232,7 +230,7 @@ export class SscDevice extends Handle implements Device {
       const [first, ...others] = Object.values(failures);
       if (!first) return values;
       const message = `${first.message} (${others.length + 1} of the ${addresses.length} addresses of ${pattern} failed.)`;
-      throw new SscError(first.code, message, { address: pattern, values, failures });
+      throw alreadyExplained(new SscError(first.code, message, { address: pattern, values, failures }));
     });
   }
 }

@@ -18,6 +18,14 @@ const MAX_WAITING = 1000;
 // Calls that have not settled, by device, across all handles.
 const load = new Map<string, number>();
 
+const explained = new WeakSet<SscError>();
+
+/** Marks an error whose message names its device already. */
+export function alreadyExplained(error: SscError): SscError {
+  explained.add(error);
+  return error;
+}
+
 interface Waiter {
   go(connection: Connection): void;
   fail(error: SscError): void;
@@ -91,7 +99,7 @@ export class Handle extends EventEmitter {
   }
 
   /** Runs `action` as soon as the device answers, unless the time is up by then. Errors get `subject` in their message. */
-  call<T>(subject: string | undefined, action: (call: Call) => Promise<T> | T): Promise<T> {
+  call<T>(subject: string | undefined, action: (call: Call) => Promise<T> | T, deadline = now() + CALL_MS): Promise<T> {
     const count = load.get(this.key) ?? 0;
     if (count >= MAX_WAITING && !this.closed) {
       return Promise.reject(
@@ -102,7 +110,7 @@ export class Handle extends EventEmitter {
       );
     }
     load.set(this.key, count + 1);
-    const [deadline, order] = [now() + CALL_MS, nextOrder()];
+    const order = nextOrder();
     const run = (connection: Connection): Promise<T> | T => action(this.startCall(connection, deadline, order));
     const settled = (): void => {
       const left = (load.get(this.key) ?? 1) - 1;
@@ -112,7 +120,9 @@ export class Handle extends EventEmitter {
     const { usable } = this.route;
     // Calls that are already waiting go first.
     const work =
-      usable && this.waiters.size === 0 && this.identity === usable.identity ? attempt(run, usable) : this.wait(run);
+      usable && this.waiters.size === 0 && this.identity === usable.identity
+        ? attempt(run, usable)
+        : this.wait(run, deadline);
     return work.then(
       (result) => {
         settled();
@@ -153,11 +163,11 @@ export class Handle extends EventEmitter {
   /** Gives an error the device's name and the address. */
   explain(cause: unknown, address?: string): SscError {
     let error = cause instanceof SscError ? cause : new SscError('invalid', messageOf(cause));
-    if (error.message.startsWith(this.description)) return error;
+    if (explained.has(error)) return error;
     if (error.code === 'timeout' || (error.code === 'closed' && this.closed))
       error = new SscError(error.code, this.trouble.message);
     const message = `${this.description}${address ? ` ${address}` : ''}: ${error.message}`;
-    return new SscError(error.code, message, address ? { address } : {});
+    return alreadyExplained(new SscError(error.code, message, address ? { address } : {}));
   }
 
   private startCall(connection: Connection, deadline = now() + CALL_MS, order = nextOrder()): Call {
@@ -169,7 +179,7 @@ export class Handle extends EventEmitter {
     });
   }
 
-  private wait<T>(run: (connection: Connection) => Promise<T> | T): Promise<T> {
+  private wait<T>(run: (connection: Connection) => Promise<T> | T, deadline: number): Promise<T> {
     if (this.closed || this.route.impostor) return Promise.reject(this.trouble);
     return new Promise((resolve, reject) => {
       const leave = (): void => {
@@ -186,7 +196,7 @@ export class Handle extends EventEmitter {
           reject(error);
         },
       };
-      const timer = setTimeout(() => waiter.fail(this.trouble), CALL_MS);
+      const timer = setTimeout(() => waiter.fail(this.trouble), Math.max(0, deadline - now()));
       this.waiters.add(waiter);
       this.route.hurry();
     });

@@ -160,9 +160,11 @@ export class Subscriptions {
       let before: boolean | null | undefined;
       watch.release = this.watch(link, (value) => {
         const linked = isLinked(value);
-        if (linked === false) this.publish(watch, null);
-        else if (before !== linked || watch.value === undefined) this.start(watch);
-        if (linked === false) watch.working = false;
+        if (linked === false) {
+          watch.working = false;
+          watch.refusals = 0;
+          this.publish(watch, null);
+        } else if (before !== linked || watch.value === undefined) this.start(watch);
         before = linked;
       });
       watch.link = this.watches.get(link);

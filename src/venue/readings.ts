@@ -65,7 +65,9 @@ export class Readings {
   }
 
   deviceState(): DeviceState {
-    const warnings = this.values ? warningsIn(this.at('deviceWarnings')) : null;
+    const warnings = this.values
+      ? warningsIn(this.catalog?.role('deviceWarnings') ? [this.at('deviceWarnings')] : [])
+      : null;
     return { kind: 'device', ...this.common(), model: this.device.identity?.info.model ?? null, warnings };
   }
 
@@ -130,9 +132,7 @@ export class Readings {
       charging: dock ? dock.charging : asBoolean(own('charging')),
       lowBattery: battery === null ? null : !dock && battery <= THRESHOLDS.lowBattery,
       rf: within(own('rf'), 0, 100),
-      warnings: this.values
-        ? warningsIn([this.at('channelWarnings', channel) ?? null, own('transmitterWarnings') ?? null])
-        : null,
+      warnings: warningsIn([this.at('channelWarnings', channel), own('transmitterWarnings')]),
     };
   }
 
@@ -167,7 +167,8 @@ function asIpei(value: Value | undefined): string | undefined {
 }
 
 /** Devices say "none" as `[]`, `[""]`, `"NONE"` or `false`. */
-function warningsIn(value: Value | undefined): string[] {
-  const texts = [value].flat(2).flatMap((item) => (typeof item === 'string' ? item.trim() : []));
+function warningsIn(sources: (Value | undefined)[]): string[] | null {
+  if (sources.includes(undefined)) return null;
+  const texts = sources.flat().flatMap((item) => (typeof item === 'string' ? item.trim() : []));
   return [...new Set(texts.filter((text) => text !== '' && text.toUpperCase() !== 'NONE'))];
 }

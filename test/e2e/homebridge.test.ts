@@ -1,4 +1,7 @@
 import { expect, it } from 'vitest';
+import { randomBridge } from '../../launch/homebridge';
+import { freePort } from '../../launch/process';
+import { homeKit } from '../support/homekit';
 import { entry, startHomebridge } from '../support/homebridge';
 import { closedPort, start } from '../support/real';
 
@@ -133,4 +136,18 @@ it('a full bridge keeps what it has, says so once, and mutes it all in one scene
   expect(await bridge.home.write(serials, 'on', false)).toBe(0);
   expect(sims.flatMap((sim) => [1, 2, 3, 4].filter((n) => sim.transmitter(n).muted))).toHaveLength(149);
   expect(bridge.lines(/149.*bridges/)).toHaveLength(1);
+});
+
+it('a venue can be split over child bridges', async () => {
+  const sims = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+  const children = await Promise.all(sims.map(async () => ({ ...randomBridge(), port: await freePort() })));
+  const bridge = await startHomebridge(
+    sims.map((sim, i) => ({ name: `Wing ${i}`, devices: [entry(sim)], _bridge: children[i] })),
+  );
+  for (const [i, child] of children.entries()) {
+    await bridge.program.printed(new RegExp(`running on port ${child.port}`));
+    const home = await homeKit(child);
+    await expect.poll(() => home.list()).toEqual([`${i + 1}-1`]);
+    expect([await home.write(`${i + 1}-1`, 'on', false), sims[i].transmitter().muted]).toEqual([0, true]);
+  }
 });

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, it } from 'vitest';
 import { expectWorking, run } from '../support/installation';
+import { start } from '../support/real';
 
 const { installed, tarball } = inject('paths');
 const root = join(installed, 'node_modules/homebridge-sennheiser-ssc');
@@ -62,4 +63,17 @@ it('the package meets the rules for a verified Homebridge plugin', async () => {
   expect(
     code.filter((file) => /process\.env|require\("homebridge"\)/.test(readFileSync(join(root, 'dist', file), 'utf8'))),
   ).toEqual([]);
+});
+
+it('a process that runs out of file descriptors says so, and its other devices work', async () => {
+  const sim = await start('SLDW');
+  const program = `const { connect } = require('homebridge-sennheiser-ssc/ssc');
+    const devices = Array.from({ length: 100 }, (_, i) => connect({ host: '127.0.0.' + (i + 1), port: ${sim.port} }));
+    Promise.all([devices[0].get('/brightness'), devices[99].info().catch((error) => error.message)]).then((results) => {
+      console.log(results.join());
+      for (const device of devices) device.close();
+    });`;
+  expect(await run('sh', ['-c', 'ulimit -n 64 && exec "$0" -e "$1"', process.execPath, program], installed)).toMatch(
+    /^75,.*out of file descriptors.*ulimit -n/,
+  );
 });

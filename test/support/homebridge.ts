@@ -23,10 +23,10 @@ export async function startHomebridge(config, { installed = inject('paths').inst
       await bridge.program?.stop(400);
       expect(bridge.program ? bridge.lines(/characteristic|HAP-NodeJS WARNING|slow to respond/i) : []).toEqual([]);
     },
-    async restart(block) {
+    async restart(blocks) {
       await bridge.stop();
       const port = await freePort();
-      const platforms = [{ platform: 'SennheiserSSC', discoverVia: NOWHERE, ...block }];
+      const platforms = [blocks].flat().map((block) => ({ platform: 'SennheiserSSC', discoverVia: NOWHERE, ...block }));
       bridge.program = launchHomebridge({
         ...hosts,
         storage,
@@ -34,7 +34,7 @@ export async function startHomebridge(config, { installed = inject('paths').inst
         bridge: { ...identity, port },
         platforms,
       });
-      await bridge.program.printed(HOMEBRIDGE_READY);
+      await bridge.program.printed(new RegExp(`${HOMEBRIDGE_READY.source} ${port}`));
       bridge.home = await homeKit({ ...identity, port }, bridge.home?.pairing);
     },
     shows: (serials) => expect.poll(() => bridge.home.list()).toEqual(serials),

@@ -152,6 +152,16 @@ describe('events', () => {
     ]);
   });
 
+  it('do not take a warning that is learnt late for a new one', async () => {
+    const sim = await start('SLDW', {
+      values: { '/rx1/warnings': ['Bad Link'] },
+      quirks: { slots: 0, deaf: ['/rx1/warnings'] },
+    });
+    const after = venueOf(sim).watch();
+    await pass(10_000);
+    expect(await after(() => (sim.quirks.deaf = []), 20_000)).toEqual([]);
+  });
+
   it('of a charger are docked, charged and undocked', async () => {
     const [microphone, charger] = [(await start('SLDW')).transmitter(), await start('CHG2N')];
     const after = venueOf(charger).watch();
@@ -197,6 +207,24 @@ describe('actions', () => {
     void run('toggle');
     await pass(400);
     expect(mutes(sim)).toEqual([false, false]);
+  });
+
+  it('are not held up by toggles on a dead device, and those are not made up for later', async () => {
+    const [dead, sim] = [await start('SLDW', { serial: '1' }), await start('SLDW2CH')];
+    const { run } = venueOf(dead, sim);
+    await pass(100);
+    dead.switchOff();
+    const toggles = Promise.all([1, 2, 3].map(() => run('toggle', { serial: '1' })));
+    void run('mute');
+    await pass(10);
+    expect(mutes(sim)).toEqual([true, true]);
+    await pass(2490);
+    dead.switchOn();
+    await pass(10_000);
+    expect([(await toggles).map(({ errors }) => errors[0].code), dead.transmitter().muted]).toEqual([
+      ['timeout', 'timeout', 'timeout'],
+      false,
+    ]);
   });
 
   it('fail for a mute that the device does not apply', async () => {

@@ -1,0 +1,35 @@
+// A simulated receiver on a host of its own, which answers real multicast queries and real Wake-on-LAN broadcasts.
+const { createSocket } = require('node:dgram');
+const makeMdns = require('multicast-dns');
+const { simulate } = require('homebridge-sennheiser-ssc/simulator');
+
+const [serial, ip, link] = process.argv.slice(2);
+
+simulate({ model: 'SLDW2CH', serial, name: `Rx${serial}`, host: link ? `${ip}%${link}` : ip, port: 45 }).then(
+  (device) => {
+    const mdns = makeMdns(
+      link ? { type: 'udp6', ip: 'ff02::fb', interface: `::%${link}`, bind: '::' } : { interface: ip, bind: '0.0.0.0' },
+    );
+    const [instance, target] = [`Rx${serial}._ssc._udp.local`, `rx${serial}.local`];
+    const records = [
+      { type: 'PTR', name: '_ssc._udp.local', data: instance },
+      { type: 'SRV', name: instance, data: { target, port: 45 } },
+      { type: link ? 'AAAA' : 'A', name: target, data: ip },
+    ];
+    // Only what was asked, so that the client has to ask three times.
+    mdns.on('query', ({ questions }) =>
+      mdns.respond(
+        records
+          .filter(({ name, type }) => questions.some((question) => question.name === name && question.type === type))
+          .map((record) => ({ ...record, ttl: 120 })),
+      ),
+    );
+    const mac = device.get('/device/network/ether/macs')[0].replaceAll(':', '');
+    const wake = createSocket('udp4').on(
+      'message',
+      (packet) => packet.toString('hex') === 'ff'.repeat(6) + mac.repeat(16) && device.switchOn(),
+    );
+    // Bound to the broadcast address, it hears no packet that was sent to this host alone.
+    wake.bind(9, link ? undefined : ip.replace(/\d+$/, '255'), () => console.log('ready'));
+  },
+);
