@@ -19,9 +19,11 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   const { via } = closing(await advertise(sims));
   const [storage, port] = [folder(), await freePort()];
   const file = join(storage, 'config.json');
+  const child = { username: randomBridge().username, port: 51999 };
   const platforms = [
     { platform: 'config', name: 'Config', host: '127.0.0.1', port, auth: 'none', lang: 'en' },
-    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via },
+    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via, _bridge: child },
+    { platform: 'SennheiserSSC', name: 'Second block', discover: false },
   ];
   writeFileSync(
     file,
@@ -56,16 +58,21 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   const device = (text) => frame.locator('.ssc-device', { hasText: text });
   await expect.poll(() => device('Hall').textContent()).toMatch(/SL MCR 4 DW.*1\. Lectern: 80 %.*4\. Spare: off/);
 
+  const discovers = () => page.getByLabel('Add every device').isChecked();
+  expect(await discovers()).toBe(true);
   await device('Hall').getByText('Identify').click();
   await expect.poll(() => hall.get('/device/identification/visual')).toBe(true);
   await device('Hall').getByText('Add').click();
   const saved = () => JSON.parse(readFileSync(file, 'utf8')).platforms[1];
   const expected = {
     discover: true,
+    _bridge: child,
+    discoverVia: via,
     devices: [{ name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial }],
   };
   await expect.poll(saved).toMatchObject(expected);
   await expect.poll(() => hall.get('/device/identification/visual')).toBe(false);
+  expect(await discovers()).toBe(true);
   await shoot(page.locator('.modal-content').first(), 'settings');
 
   sims.push(await start('SLDW', { name: MARKUP }));
@@ -77,6 +84,10 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
     sims.flatMap((sim) => sim.subscribers),
   ]).toEqual([0, 1, []]);
 
+  for (const name of [MARKUP, 'Foyer']) await device(name).getByText('Add').click();
+  expected.devices.push(expect.anything(), expect.anything());
+  await expect.poll(saved).toMatchObject(expected);
+  await page.waitForTimeout(1000);
   await page.getByText('Listed devices').click();
   await page.getByText('Advanced').click();
   await page.getByText('Live: linked and not muted').click();
@@ -84,4 +95,5 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   await shoot(page.locator('.modal-content').first(), 'settings-form');
   await page.getByRole('button', { name: 'Save' }).click();
   await expect.poll(saved).toMatchObject({ ...expected, sensors: ['lowBattery', 'live'] });
+  expect(JSON.parse(readFileSync(file, 'utf8')).platforms[2]).toEqual(platforms[2]);
 });

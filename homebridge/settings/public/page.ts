@@ -1,7 +1,9 @@
-import type { IHomebridgePluginUi, PluginConfig } from '@homebridge/plugin-ui-utils/ui.interface';
+import type { IHomebridgePluginUi } from '@homebridge/plugin-ui-utils/ui.interface';
 import type { Listed, Listing } from './listing';
 
 declare const homebridge: IHomebridgePluginUi;
+
+const FORM_CLOSES_MS = 150;
 
 const note = document.getElementById('note') as HTMLElement;
 const list = document.getElementById('devices') as HTMLElement;
@@ -36,24 +38,32 @@ function button(text: string, action: (button: HTMLButtonElement) => Promise<voi
   return node;
 }
 
-/** Changes the first config block, which is the one that the form shows. Further blocks stay as they are. */
-async function changeConfig(change: (config: PluginConfig, devices: unknown[]) => void): Promise<PluginConfig> {
-  const [config = { platform: 'SennheiserSSC', name: 'SpeechLine' }, ...others] = await homebridge.getPluginConfig();
-  const devices = [config.devices ?? []].flat() as unknown[];
-  // The default depends on whether devices are listed. Written out, adding the first does not switch discovery off.
-  config.discover ??= devices.length === 0;
-  change(config, devices);
-  await homebridge.updatePluginConfig([config, ...others]);
-  return config;
-}
+let changes: Promise<unknown> = Promise.resolve();
 
-async function add({ name, host, port, serial }: Listed): Promise<void> {
-  await changeConfig((config, devices) => {
+/** Changes the first config block, which is the one that the form shows, one change at a time. Further blocks stay as they are. */
+function changeConfig(added?: Listed): Promise<void> {
+  const change = async (): Promise<void> => {
+    // A form that stays open does not take the change up, and writes its own values back over it.
+    homebridge.hideSchemaForm();
+    await new Promise((resolve) => setTimeout(resolve, FORM_CLOSES_MS));
+    const [config = { platform: 'SennheiserSSC', name: 'SpeechLine' }, ...others] = await homebridge.getPluginConfig();
     // The form leaves an empty entry behind when one was begun and not filled in.
-    const filled = devices.filter((entry) => entry !== null && JSON.stringify(entry) !== '{}');
-    config.devices = [...filled, { name, host, port, serial: serial ?? undefined }];
-  });
-  await homebridge.savePluginConfig();
+    const devices = ([config.devices ?? []].flat() as unknown[]).filter(
+      (entry) => entry !== null && JSON.stringify(entry) !== '{}',
+    );
+    // The default depends on whether devices are listed. Written out, adding the first does not switch discovery off.
+    config.discover ??= devices.length === 0;
+    if (added)
+      config.devices = [
+        ...devices,
+        { name: added.name, host: added.host, port: added.port, serial: added.serial ?? undefined },
+      ];
+    await homebridge.updatePluginConfig([config, ...others]);
+    if (added) await homebridge.savePluginConfig();
+  };
+  const done = changes.then(change).finally(() => homebridge.showSchemaForm());
+  changes = done.catch(() => {});
+  return done;
 }
 
 function positionText({ number, bay, name, present, battery }: Listed['positions'][number]): string {
@@ -71,7 +81,7 @@ function card(device: Listed): HTMLElement {
     node.disabled = false;
   });
   const adder = button(device.listed ? 'Added' : 'Add', async (node) => {
-    await add(device);
+    await changeConfig(device);
     node.textContent = 'Added';
     note.textContent = `${device.name} is saved. Restart Homebridge to apply it.`;
   });
@@ -84,7 +94,8 @@ function card(device: Listed): HTMLElement {
   return element('div', 'ssc-device', element('div', 'ssc-line', title, identify, adder), body);
 }
 
-async function search(config: PluginConfig): Promise<void> {
+async function search(): Promise<void> {
+  const [config = {}] = await homebridge.getPluginConfig();
   note.textContent = 'Searching the network…';
   const { devices, problem } = (await homebridge.request('/devices', config)) as Listing;
   list.replaceChildren(...devices.map(card));
@@ -93,16 +104,10 @@ async function search(config: PluginConfig): Promise<void> {
   note.textContent = problem ?? (devices.length === 0 ? none : '');
 }
 
-function start(withForm: boolean): void {
+function run(work: Promise<void>): void {
   searchButton.disabled = true;
-  changeConfig(() => {})
-    .then((config) => {
-      if (withForm) homebridge.showSchemaForm();
-      return search(config);
-    })
-    .catch((error: unknown) => (note.textContent = reason(error)))
-    .finally(() => (searchButton.disabled = false));
+  work.catch((error: unknown) => (note.textContent = reason(error))).finally(() => (searchButton.disabled = false));
 }
 
-searchButton.addEventListener('click', () => start(false));
-start(true);
+searchButton.addEventListener('click', () => run(search()));
+run(changeConfig().then(search));
