@@ -19,10 +19,9 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   const { via } = closing(await advertise(sims));
   const [storage, port] = [folder(), await freePort()];
   const file = join(storage, 'config.json');
-  const child = { username: randomBridge().username, port: 51999 };
   const platforms = [
     { platform: 'config', name: 'Config', host: '127.0.0.1', port, auth: 'none', lang: 'en' },
-    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via, _bridge: child },
+    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via },
     { platform: 'SennheiserSSC', name: 'Second block', discover: false },
   ];
   writeFileSync(
@@ -65,8 +64,8 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   await device('Hall').getByText('Add').click();
   const saved = () => JSON.parse(readFileSync(file, 'utf8')).platforms[1];
   const expected = {
+    name: 'SpeechLine',
     discover: true,
-    _bridge: child,
     discoverVia: via,
     devices: [{ name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial }],
   };
@@ -93,6 +92,7 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   await page.getByText('Live: linked and not muted').click();
   await page.setViewportSize({ width: 1100, height: 2100 });
   await shoot(page.locator('.modal-content').first(), 'settings-form');
+  await page.getByText('Listed devices').click();
   await page.getByRole('button', { name: 'Save' }).click();
   await expect.poll(saved).toMatchObject({ ...expected, sensors: ['lowBattery', 'live'] });
   expect(JSON.parse(readFileSync(file, 'utf8')).platforms[2]).toEqual(platforms[2]);

@@ -43,10 +43,11 @@ let changes: Promise<unknown> = Promise.resolve();
 /** Changes the first config block, which is the one that the form shows, one change at a time. Further blocks stay as they are. */
 function changeConfig(added?: Listed): Promise<void> {
   const change = async (): Promise<void> => {
-    // A form that stays open does not take the change up, and writes its own values back over it.
+    const [config = { platform: 'SennheiserSSC', name: 'SpeechLine' }, ...others] = await homebridge.getPluginConfig();
+    // An open form does not take a change up, and a closing one empties the config field by field. So the config is
+    // read while the form is open, and written once it has gone.
     homebridge.hideSchemaForm();
     await new Promise((resolve) => setTimeout(resolve, FORM_CLOSES_MS));
-    const [config = { platform: 'SennheiserSSC', name: 'SpeechLine' }, ...others] = await homebridge.getPluginConfig();
     // The form leaves an empty entry behind when one was begun and not filled in.
     const devices = ([config.devices ?? []].flat() as unknown[]).filter(
       (entry) => entry !== null && JSON.stringify(entry) !== '{}',
@@ -61,8 +62,9 @@ function changeConfig(added?: Listed): Promise<void> {
     await homebridge.updatePluginConfig([config, ...others]);
     if (added) await homebridge.savePluginConfig();
   };
-  const done = changes.then(change).finally(() => homebridge.showSchemaForm());
-  changes = done.catch(() => {});
+  const done = changes.then(change);
+  const last: Promise<unknown> = done.catch(() => {}).then(() => changes === last && homebridge.showSchemaForm());
+  changes = last;
   return done;
 }
 
@@ -83,7 +85,7 @@ function card(device: Listed): HTMLElement {
   const adder = button(device.listed ? 'Added' : 'Add', async (node) => {
     await changeConfig(device);
     node.textContent = 'Added';
-    note.textContent = `${device.name} is saved. Restart Homebridge to apply it.`;
+    note.textContent = `${device.name} is added. Restart Homebridge to apply it.`;
   });
   identify.disabled = device.problem !== undefined;
   adder.disabled = device.listed || device.problem !== undefined;
