@@ -38,6 +38,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
     },
   },
+  { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['**/*.{js,mjs}'],
     languageOptions: {

@@ -1,14 +1,5 @@
 import type { Logging } from 'homebridge';
-import {
-  type Endpoint,
-  messageOf,
-  positionOf,
-  printable,
-  type SscDevice,
-  type State,
-  type Unit,
-  type Venue,
-} from '../src';
+import { type Endpoint, logOutages, messageOf, positionOf, printable, type State, type Unit, type Venue } from '../src';
 import type { Settings } from './config';
 import type { Context, Origin } from './context';
 import { accessoryName, type Place } from './names';
@@ -20,17 +11,6 @@ export interface Household {
   roster: Roster;
   settings: Settings;
   log: Logging;
-}
-
-/** Logs one line when a device goes, and one when it comes. */
-function logOutages(device: SscDevice, log: Logging): void {
-  let away = false;
-  device.on('status', (status) => {
-    if (status === 'online') log.info('%s', printable(`${device.description} is ${away ? 'back online' : 'online'}.`));
-    else if (!away && status !== 'closed')
-      log.warn('%s', printable(`${device.description} is offline: ${device.trouble.message}`));
-    away = status !== 'online';
-  });
 }
 
 /** One physical device, known by its serial wherever it is, and the accessories that stand for its channels or bays. */
@@ -53,8 +33,12 @@ export class Station {
       discoverVia: settings.discoverVia,
     });
     for (const tile of roster.all) if (tile.context.serial === serial) tile.unit = this.unit;
-    logOutages(this.unit.device, log);
-    this.unit.device.on('warning', (message: string) => log.debug('%s', message));
+    // A name may hold a per cent sign, which Homebridge's log would take for a placeholder.
+    logOutages(this.unit.device, {
+      info: (line) => log.info('%s', line),
+      warn: (line) => log.warn('%s', line),
+      debug: (line) => log.debug('%s', line),
+    });
     const options = {
       unit: this.unit,
       events: ['state'] as const,

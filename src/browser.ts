@@ -1,14 +1,5 @@
 // What the Node-RED editor may use of the adapter: data and pure functions, which run in a browser. It is not public.
-export {
-  Catalog,
-  type Entry,
-  isReadable,
-  isWritable,
-  isDisruptive,
-  productOf,
-  PRODUCTS,
-  templateOf,
-} from './catalog/models';
+export { Catalog, type Entry, isReadable, isWritable, isDisruptive, productOf, PRODUCTS } from './catalog/models';
 export { CHANNEL } from './catalog/spec';
 export { toWire } from './catalog/spelling';
 export { cleanAddress, isPattern } from './protocol/address';

@@ -1,13 +1,13 @@
 // The one entry through which the Node-RED nodes and the Homebridge platform reach the adapter. It is not public.
 export { type Entry, isReadable, templateOf } from './catalog/models';
-export type { Status } from './client/connection';
 export type { SscDevice } from './client/device';
-export type { DeviceInfo } from './client/identity';
-export type { Change } from './client/types';
+export type { Change, Status } from './client/types';
+export { logOutages } from './client/outages';
 export { parseMac } from './client/wake';
-export { type ConnectOptions, openDevice } from './discovery/connect';
+export { openDevice } from './discovery/connect';
 export { discover } from './discovery/discover';
-export { type Found, parseVia, search, type Search } from './discovery/finder';
+export { parseVia, search, type Search } from './discovery/finder';
+export type { ConnectOptions } from './discovery/types';
 export { cleanAddress, isPattern } from './protocol/address';
 export { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from './protocol/endpoint';
 export { invalid, SscError } from './protocol/error';

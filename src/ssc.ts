@@ -1,13 +1,11 @@
 // The public library, `homebridge-sennheiser-ssc/ssc`. Whatever stands here is promised for good.
 import type { Device } from './client/types';
-import { type ConnectOptions, openDevice } from './discovery/connect';
+import { openDevice } from './discovery/connect';
+import type { ConnectOptions } from './discovery/types';
 
-export type { Status } from './client/connection';
-export type { DeviceInfo } from './client/identity';
-export type { Change, Device } from './client/types';
-export type { ConnectOptions } from './discovery/connect';
+export type { Change, Device, DeviceInfo, Status } from './client/types';
 export { discover } from './discovery/discover';
-export type { Found } from './discovery/finder';
+export type { ConnectOptions, Found } from './discovery/types';
 export { SscError } from './protocol/error';
 export type { Value } from './protocol/value';
 

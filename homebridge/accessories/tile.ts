@@ -14,7 +14,7 @@ import { cleanName, serialOf } from '../names';
 
 const NO_RESPONSE = -70402;
 
-export type ServiceType = WithUUID<typeof Service>;
+type ServiceType = WithUUID<typeof Service>;
 
 export interface Surroundings {
   hap: HAP;

@@ -51,7 +51,13 @@ export class Shell {
   /** The node's one device. */
   unit(): Unit {
     const unit = this.site.unit(this.fields.device);
-    this.showReach(unit.device, () => ({ status: unit.device.status }));
+    this.showReach(unit.device, () => {
+      const { status } = unit.device;
+      return {
+        status,
+        text: status === 'offline' && unit.device.trouble.code === 'mismatch' ? 'status.mismatch' : undefined,
+      };
+    });
     return unit;
   }
 

@@ -1,9 +1,10 @@
 import { EventEmitter } from 'node:events';
-import type { NodeAPI } from 'node-red';
+import type { Node, NodeAPI } from 'node-red';
 import {
   type ConnectOptions,
   Control,
   invalid,
+  logOutages,
   parseEndpoint,
   parseMac,
   parseSerial,
@@ -25,6 +26,7 @@ export function deviceOptions(fields: Record<string, unknown>): ConnectOptions {
 }
 
 interface Member {
+  node: Node;
   options: ConnectOptions | SscError;
   unit?: Unit;
 }
@@ -53,8 +55,9 @@ export class Site extends EventEmitter {
   }
 
   /** Gives what is wrong with the fields, if anything is. */
-  add(id: string, fields: Record<string, unknown>): SscError | undefined {
-    const member: Member = { options: invalid('') };
+  add(node: Node, fields: Record<string, unknown>): SscError | undefined {
+    const { id } = node;
+    const member: Member = { node, options: invalid('') };
     this.members.set(id, member);
     try {
       member.options = { ...deviceOptions(fields), discoverVia: this.discoverVia };
@@ -106,7 +109,12 @@ export class Site extends EventEmitter {
     if (!member.unit) {
       member.unit = this.venue.open(member.options);
       member.unit.device.on('status', () => this.emit('status'));
-      member.unit.device.on('warning', (message: string) => this.RED.log.debug(`[ssc] ${message}`));
+      const { node } = member;
+      logOutages(member.unit.device, {
+        info: (line) => node.log(line),
+        warn: (line) => node.warn(line),
+        debug: (line) => node.debug(line),
+      });
     }
     return member.unit;
   }

@@ -1,7 +1,7 @@
 /** In an address of a table, `#` stands for the channel's number. No real address can contain it. */
 export const CHANNEL = '#';
 
-export type Scalar = 'boolean' | 'number' | 'string';
+type Scalar = 'boolean' | 'number' | 'string';
 
 export type Option = readonly [value: string | number, meaning: string];
 

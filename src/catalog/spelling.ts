@@ -4,7 +4,7 @@ import { quote } from '../protocol/text';
 import type { Value } from '../protocol/value';
 import type { Option, Spec } from './spec';
 
-export type Shape = Pick<Spec, 'type' | 'list' | 'unit' | 'options'>;
+type Shape = Pick<Spec, 'type' | 'list' | 'unit' | 'options'>;
 
 const BOOLEANS = new Map<string, boolean>([
   ['true', true],

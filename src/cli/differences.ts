@@ -4,7 +4,7 @@ import { meansNoSuchAddress } from '../protocol/codes';
 import { sameValue, type Value } from '../protocol/value';
 import type { Finding, Survey } from './survey';
 
-export interface Difference {
+interface Difference {
   address: string;
   what: string;
   catalogue?: Value;

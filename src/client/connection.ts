@@ -9,9 +9,18 @@ import type { Job, Outcome } from './job';
 import { RequestQueue } from './queue';
 import { DeviceSocket } from './socket';
 import { Subscriptions } from './subscriptions';
-import { Alarm, FIRST_CONTACT_MS, HEARTBEAT_MS, HEARTBEAT_PATIENCE_MS, now, PROBE_MS, SILENCE_MS } from './timing';
-
-export type Status = 'connecting' | 'online' | 'offline' | 'standby' | 'closed';
+import {
+  Alarm,
+  FIRST_CONTACT_MS,
+  HEARTBEAT_MS,
+  HEARTBEAT_PATIENCE_MS,
+  nextPhase,
+  now,
+  PHASES,
+  PROBE_MS,
+  SILENCE_MS,
+} from './timing';
+import type { Status } from './types';
 
 export interface ConnectionUser {
   /** Set if the user wants this one unit and no other. */
@@ -29,9 +38,6 @@ const GOODBYE_MS = 60;
 const WARNING_EVERY_MS = 60_000;
 /** With no pinned user, only every so many heartbeats read the serial. */
 const SERIAL_EVERY = 5;
-
-const SLOTS = 12;
-let welcomed = 0;
 
 const CLOSED = new SscError('closed', 'the connection is closed.');
 const REPLACED = new SscError('mismatch', 'another unit has taken over this address. Check the address of the device.');
@@ -55,6 +61,7 @@ export class Connection {
   });
   private readonly socket: DeviceSocket;
   private readonly alarm = new Alarm(() => (this.status === 'online' && this.answering ? this.beat() : this.probe()));
+  private readonly phase = nextPhase();
   private lostAt = now();
   private heardAt = now();
   private warnedAt = -Infinity;
@@ -136,8 +143,8 @@ export class Connection {
 
   private welcome(identity: Identity): void {
     const same = this.identity?.info.serial === identity.info.serial && this.identity.catalog === identity.catalog;
-    if (!same) this.queue.fail(REPLACED, (job) => job.owner !== undefined);
-    if (!same || !this.subscriptions) this.subscriptions = new Subscriptions(this.queue, identity.catalog);
+    if (!same) this.queue.fail(REPLACED, isForKnownUnit);
+    if (!same || !this.subscriptions) this.subscriptions = new Subscriptions(this.queue, identity.catalog, this.phase);
     if (same && identity.macs.length === 0) identity.macs = this.identity?.macs ?? [];
     this.identity = identity;
     this.answering = true;
@@ -147,7 +154,7 @@ export class Connection {
       this.wokenAt = Infinity;
       this.subscriptions.resume();
     }
-    this.alarm.set(nextBeat(SLOTS - (welcomed++ % SLOTS)));
+    this.alarm.set(nextBeat(this.phase));
     this.setStatus(identity.standby ? 'standby' : 'online');
   }
 
@@ -179,7 +186,7 @@ export class Connection {
     const pinned = [...this.users].some((user) => user.serial !== undefined);
     if (pinned || this.shaky || addresses.length === 0 || ++this.beats % SERIAL_EVERY === 0) addresses.unshift(SERIAL);
     const identity = this.identity;
-    const next = nextBeat(SLOTS);
+    const next = nextBeat(PHASES);
     let open = addresses.length;
     let missed = 0;
     const done = ({ error }: Outcome): void => {
@@ -234,7 +241,7 @@ export class Connection {
     if (!identity || (job.kind !== 'read' && job.kind !== 'write')) return;
     if (job.address === SERIAL && !outcome.error && asText(outcome.value) !== identity.info.serial) {
       if (this.answering) this.lose('offline');
-      this.queue.fail(REPLACED, (other) => other.owner !== undefined);
+      this.queue.fail(REPLACED, isForKnownUnit);
       return this.greet();
     }
     if (!this.answering) return;
@@ -259,11 +266,13 @@ export class Connection {
   }
 }
 
-/**
- * Heartbeats fall on a coarse grid, so that a process with hundreds of devices wakes up less often. Devices start in
- * different slots, so that their heartbeats do not all leave in one burst.
- */
+/** Heartbeats fall on a coarse grid, so that a process with hundreds of devices wakes up less often. */
 function nextBeat(slots: number): number {
-  const slot = HEARTBEAT_MS / SLOTS;
+  const slot = HEARTBEAT_MS / PHASES;
   return (Math.round(now() / slot) + slots) * slot;
+}
+
+/** Unlike the handshake's reads, which are for whoever is there. */
+function isForKnownUnit(job: Job): boolean {
+  return job.owner !== undefined;
 }

@@ -8,11 +8,10 @@ import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
 import { assertReadable, assertWritable, type Call, type Written } from './call';
 import { compile, expand, expandAtOnce } from './expansion';
 import { alreadyExplained, Handle } from './handle';
-import type { DeviceInfo } from './identity';
 import type { Follow } from './route';
 import { shield } from './shield';
 import { explainSocketError } from './socket';
-import type { Change, Device, DeviceOptions, SetOptions } from './types';
+import type { Change, Device, DeviceInfo, DeviceOptions, SetOptions } from './types';
 import { parseMac, sendWakeUp } from './wake';
 
 // A handle that is opened while its device is in standby, as after a deploy, can no longer ask for the MAC address.

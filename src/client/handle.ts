@@ -3,7 +3,7 @@ import { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from '../pr
 import { SscError } from '../protocol/error';
 import { messageOf } from '../protocol/text';
 import { Call } from './call';
-import type { Connection, Status } from './connection';
+import type { Connection } from './connection';
 import type { Identity } from './identity';
 import { nextOrder } from './job';
 import { keyOf } from './pool';
@@ -11,7 +11,7 @@ import { type Follow, Route } from './route';
 import { shield } from './shield';
 import { type Hear, Subscriber } from './subscriber';
 import { CALL_MS, now } from './timing';
-import type { DeviceEvents, DeviceOptions } from './types';
+import type { DeviceEvents, DeviceOptions, Status } from './types';
 
 const MAX_WAITING = 1000;
 

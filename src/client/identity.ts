@@ -3,24 +3,12 @@ import { Catalog, FAMILIES, OTHER_FAMILY, productOf } from '../catalog/models';
 import { SCHEMA } from '../protocol/address';
 import { meansNoSuchAddress } from '../protocol/codes';
 import { readSchema } from '../protocol/description';
+import { SscError } from '../protocol/error';
 import { asText, type Value } from '../protocol/value';
 import type { Outcome } from './job';
 import type { RequestQueue } from './queue';
 import { CALL_MS, LOOKUP_MS, now } from './timing';
-
-/** What a device says it is. A member that it does not give is `null`. */
-export interface DeviceInfo {
-  /** The product code, such as `SLDW4CH`. */
-  product: string | null;
-  /** The name on the box, such as `SL MCR 4 DW`; for an unknown product, its code. */
-  model: string | null;
-  serial: string | null;
-  name: string | null;
-  /** The firmware version. */
-  version: string | null;
-  channels: number;
-  bays: number;
-}
+import type { DeviceInfo } from './types';
 
 export interface Identity {
   info: DeviceInfo;
@@ -32,6 +20,7 @@ export interface Identity {
 }
 
 const MAX_POSITIONS = 64;
+const NOT_GIVEN = new SscError('timeout', 'no answer.');
 
 function valueOf(outcome: Outcome | undefined): Value {
   return outcome && !outcome.error ? outcome.value : null;
@@ -49,12 +38,15 @@ function isUncertain(outcome: Outcome): boolean {
 export async function identify(queue: RequestQueue, lenient: boolean): Promise<Identity | 'silent' | 'incomplete'> {
   const read = (address: string, time: number): Promise<Outcome> =>
     queue.ask({ kind: 'read', address, deadline: now() + time });
-  const answers = await Promise.all([
-    read(PRODUCT, CALL_MS),
-    read(SERIAL, CALL_MS),
-    read(NAME, CALL_MS),
-    read(VERSION, CALL_MS),
-  ]);
+  const asked = [PRODUCT, SERIAL, NAME, VERSION].map((address) => read(address, CALL_MS));
+  await Promise.all(asked.slice(0, 2));
+  // Calls are waiting, and they can do without a name.
+  const impatience = setTimeout(
+    () => queue.fail(NOT_GIVEN, (job) => job.owner === undefined && (job.address === NAME || job.address === VERSION)),
+    LOOKUP_MS,
+  );
+  const answers = await Promise.all(asked);
+  clearTimeout(impatience);
   if (answers.every(({ error }) => typeof error?.code === 'string')) return 'silent';
   if (!lenient && answers.slice(0, 2).some(isUncertain)) return 'incomplete';
   const [product = null, serial = null, name = null, version = null] = answers.map((answer) => asText(valueOf(answer)));

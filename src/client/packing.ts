@@ -54,7 +54,8 @@ const MAX_BODIES = 256;
 function bodyOf(jobs: readonly Job[]): Body {
   const kind = jobs[0]?.kind;
   let key = `${kind}`;
-  for (const { address, value } of jobs) key += ` ${address} ${JSON.stringify(value)}`;
+  for (const { address, value } of jobs)
+    key += ` ${address} ${value === null || typeof value === 'boolean' ? value : JSON.stringify(value)}`;
   let body = bodies.get(key);
   if (!body) {
     const leaves = jobs.map(({ address, value }): Leaf => [address, value]);

@@ -1,10 +1,11 @@
 import dns from 'node:dns';
 import { isIP } from 'node:net';
 import type { Endpoint } from '../protocol/endpoint';
-import type { Connection, ConnectionUser, Status } from './connection';
+import type { Connection, ConnectionUser } from './connection';
 import { acquire, keyOf, release } from './pool';
 import { explainSocketError } from './socket';
 import { Alarm, FIRST_CONTACT_MS, now } from './timing';
+import type { Status } from './types';
 
 /** Looks for a unit on the network until the returned function is called. */
 export type Follow = (serial: string, found: (endpoint: Endpoint) => void) => () => void;

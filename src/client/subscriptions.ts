@@ -1,11 +1,12 @@
-import { type Catalog, type Entry, isLinked } from '../catalog/models';
+import { type Catalog, isLinked } from '../catalog/models';
 import { covers } from '../protocol/address';
 import { SscError } from '../protocol/error';
 import { asNumber, sameValue, type Value } from '../protocol/value';
 import type { Outcome } from './job';
 import { LIFETIME } from './packing';
 import type { RequestQueue } from './queue';
-import { Alarm, now } from './timing';
+import { Alarm, now, PHASES } from './timing';
+import { Watch, type WatchListener } from './watch';
 
 /** How long to wait for the value that should follow a subscribe request, before reading it. */
 const FIRST_VALUE_MS = 600;
@@ -16,42 +17,6 @@ const RETRY_MS = { first: 4000, longest: 30_000 };
 
 const PAUSED = new SscError('closed', 'the subscription is paused.');
 
-/** Hears the value each time it becomes known or changes; `error` if the device refuses to give one. */
-export type WatchListener = (value: Value, error?: SscError) => void;
-
-class Watch {
-  readonly listeners = new Set<WatchListener>();
-  /** `undefined` while it is not known. */
-  value: Value | undefined = undefined;
-  error: SscError | undefined = undefined;
-  /** The queue's tick when the value was true. */
-  tick = 0;
-  /** A read went unanswered. */
-  silent = false;
-  /** The device may hold a subscription, so it needs a cancel. */
-  held = false;
-  /** Notifications are known to come. */
-  working = false;
-  notified = false;
-  asking = false;
-  reading = false;
-  alone = false;
-  refusals = 0;
-  askedAt = -Infinity;
-  renewAt = Infinity;
-  checkAt = Infinity;
-  pollAt = Infinity;
-  /** Counts values, so that one that was held back can tell that it has been overtaken. */
-  version = 0;
-  link: Watch | undefined = undefined;
-  release: (() => void) | undefined = undefined;
-
-  constructor(
-    readonly address: string,
-    readonly entry: Entry | undefined,
-  ) {}
-}
-
 /** Keeps the values that somebody listens to current: by subscription where that works, else by polling. */
 export class Subscriptions {
   private readonly watches = new Map<string, Watch>();
@@ -60,7 +25,8 @@ export class Subscriptions {
 
   constructor(
     private readonly queue: RequestQueue,
-    readonly catalog: Catalog,
+    private readonly catalog: Catalog,
+    private readonly phase: number,
   ) {}
 
   watch(address: string, listener: WatchListener): () => void {
@@ -99,7 +65,7 @@ export class Subscriptions {
     for (const watch of this.watches.values()) {
       watch.value = watch.error = undefined;
       watch.version++;
-      watch.working = watch.silent = watch.alone = false;
+      watch.working = watch.silent = watch.alone = watch.renewed = false;
       watch.refusals = 0;
       watch.checkAt = Infinity;
     }
@@ -158,7 +124,7 @@ export class Subscriptions {
     const link = watch.entry?.link;
     if (link) {
       let before: boolean | null | undefined;
-      watch.release = this.watch(link, (value) => {
+      const release = this.watch(link, (value) => {
         const linked = isLinked(value);
         if (linked === false) {
           watch.working = false;
@@ -167,8 +133,11 @@ export class Subscriptions {
         } else if (before !== linked || watch.value === undefined) this.start(watch);
         before = linked;
       });
+      watch.releases.push(release);
       watch.link = this.watches.get(link);
     }
+    // An alias cannot be subscribed, but the addresses that it stands for can.
+    for (const other of watch.entry?.aliases ?? []) watch.releases.push(this.watch(other, () => this.start(watch)));
     this.watches.set(address, watch);
     this.start(watch);
     return watch;
@@ -176,7 +145,7 @@ export class Subscriptions {
 
   private drop(watch: Watch): void {
     this.watches.delete(watch.address);
-    watch.release?.();
+    for (const release of watch.releases) release();
     if (watch.held && this.running) {
       this.queue.add(
         { kind: 'cancel', address: watch.address, tries: 2, patience: FIRST_VALUE_MS, owner: this },
@@ -237,7 +206,9 @@ export class Subscriptions {
       else {
         const granted = asNumber(outcome.value) ?? LIFETIME;
         const lifetime = granted > 0 ? Math.min(granted, LIFETIME) : LIFETIME;
-        watch.renewAt = Math.min(watch.renewAt, time + Math.max(MIN_RENEWAL_MS, (lifetime * 1000) / 3));
+        const interval = ((lifetime * 1000) / 3) * (watch.renewed ? 1 : this.phase / PHASES);
+        watch.renewed = true;
+        watch.renewAt = Math.min(watch.renewAt, time + Math.max(MIN_RENEWAL_MS, interval));
         if (!watch.notified) watch.checkAt = now() + FIRST_VALUE_MS / 2;
       }
       this.schedule(watch);

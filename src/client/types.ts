@@ -2,8 +2,22 @@ import type { Address, Result, ValueAt } from '../catalog/typing';
 import type { Limits, Schema } from '../protocol/description';
 import type { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
-import type { Status } from './connection';
-import type { DeviceInfo } from './identity';
+
+export type Status = 'connecting' | 'online' | 'offline' | 'standby' | 'closed';
+
+/** What a device says it is. A member that it does not give is `null`. */
+export interface DeviceInfo {
+  /** The product code, such as `SLDW4CH`. */
+  product: string | null;
+  /** The name on the box, such as `SL MCR 4 DW`; for an unknown product, its code. */
+  model: string | null;
+  serial: string | null;
+  name: string | null;
+  /** The firmware version. */
+  version: string | null;
+  channels: number;
+  bays: number;
+}
 
 export interface DeviceOptions {
   /** A name or an IP address. It may carry `:port`; IPv6 may be in brackets and have a zone. */

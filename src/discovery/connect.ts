@@ -1,13 +1,8 @@
 import { SscDevice } from '../client/device';
-import type { DeviceOptions } from '../client/types';
 import { invalid } from '../protocol/error';
 import { isTree } from '../protocol/value';
 import { parseVia, search } from './finder';
-
-export interface ConnectOptions extends DeviceOptions {
-  /** Where to look for `serial`: one DNS-SD responder instead of every network. See `discover`. */
-  discoverVia?: string;
-}
+import type { ConnectOptions } from './types';
 
 /** Opens a device that, given a serial, is followed to a new address. */
 export function openDevice(options: ConnectOptions): SscDevice {

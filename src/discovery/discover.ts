@@ -2,9 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { formatEndpoint } from '../protocol/endpoint';
 import { invalid, SscError } from '../protocol/error';
 import { quote } from '../protocol/text';
-import { type Found, parseVia, search } from './finder';
+import { parseVia, search } from './finder';
+import type { Found } from './types';
 
-export interface DiscoverOptions {
+interface DiscoverOptions {
   /** How long to listen, in milliseconds; 2000 if left out. */
   timeout?: number;
   /** Asks one DNS-SD responder, given as `host` or `host:port`, instead of every network by multicast. */

@@ -1,15 +1,9 @@
 import { SscDevice } from '../client/device';
-import type { DeviceInfo } from '../client/identity';
 import { now } from '../client/timing';
 import { type Endpoint, formatEndpoint, parseEndpoint } from '../protocol/endpoint';
 import { Browser } from './browser';
 import type { Sighting } from './records';
-
-/** A device that was found on the network and has said what it is. */
-export interface Found extends DeviceInfo {
-  host: string;
-  port: number;
-}
+import type { Found } from './types';
 
 const MDNS_PORT = 5353;
 /** How long the likeliest address has before the others are tried too. */

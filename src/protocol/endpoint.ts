@@ -1,7 +1,7 @@
 import { invalid } from './error';
 import { quote } from './text';
 
-export const DEFAULT_PORT = 45;
+const DEFAULT_PORT = 45;
 
 export interface Endpoint {
   host: string;

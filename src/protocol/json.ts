@@ -1,7 +1,7 @@
 import { createScanner, type JSONScanner } from 'jsonc-parser';
 import { isTree, MAX_DEPTH, type Tree, type Value } from './value';
 
-export interface Parsed {
+interface Parsed {
   tree: Tree;
   /** The text was not valid JSON, and `tree` is what could be salvaged. */
   broken: boolean;

@@ -6,7 +6,7 @@ import { isTree, MAX_DEPTH, type Value } from './value';
 export type Leaf = readonly [address: string, value: Value];
 
 /** The smallest limit seen on hardware. Each object, array, key and scalar is one token. */
-export const MAX_TOKENS = 29;
+const MAX_TOKENS = 29;
 
 /** The members of a request, without its xid. It is the same for every attempt and every device. */
 export interface Body {

@@ -18,7 +18,7 @@ export interface Command {
   allowDisruptive?: boolean;
 }
 
-export interface Report {
+interface Report {
   states: State[];
   /** One for each device that failed. */
   errors: SscError[];

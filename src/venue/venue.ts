@@ -1,12 +1,13 @@
 import { shield } from '../client/shield';
-import { type ConnectOptions, openDevice } from '../discovery/connect';
+import { openDevice } from '../discovery/connect';
+import type { ConnectOptions } from '../discovery/types';
 import { sameValue } from '../protocol/value';
 import type { Docks, Readings } from './readings';
 import { copyState, type EventName, positionOf, type State, THRESHOLDS, type Thresholds } from './state';
 import { Tracker } from './tracker';
 import { Unit } from './unit';
 
-export interface WatchOptions {
+interface WatchOptions {
   /** One device; if left out, all, also those added later. */
   unit?: Unit;
   /** One channel or bay. Events of the device itself still come, but not its `state`. */
@@ -17,7 +18,7 @@ export interface WatchOptions {
   withoutRf?: boolean;
 }
 
-export interface VenueEvent {
+interface VenueEvent {
   event: EventName;
   state: State;
 }

@@ -33,6 +33,11 @@ describe('status', () => {
     expect(statuses).toEqual(['connecting', 'offline', 'closed']);
   });
 
+  it('is online without a name, if the device will not give one', async () => {
+    const device = open(await start('SLDW', { quirks: { deaf: ['/device/name'] } }));
+    expect(await settled(device.info())).toMatchObject({ model: 'SL Rack Receiver DW', name: null });
+  });
+
   it('stays online through a short outage, which is followed by a renewal', async () => {
     const { device, sim } = await pair('SLDW');
     const statuses = [];

@@ -113,6 +113,15 @@ describe('a subscriber', () => {
     expect(mute).toEqual([false, true]);
   });
 
+  it('hears at once of a change behind an alias', async () => {
+    const { device, sim } = await pair('SLDW');
+    const heard = listen(device, '/mates/tx1/bat_state');
+    await pass(500);
+    sim.transmitter().setBattery(50);
+    await pass(100);
+    expect(heard).toEqual([34560, 21600]);
+  });
+
   it('keeps a meter going past the notification count', async () => {
     const { device, sim } = await pair('SLDW');
     const heard = listen(device, '/rx1/rf_quality');

@@ -101,7 +101,7 @@ it('an outage shows as "No Response", with one line going and one returning', as
   expect(await bridge.home.write('1-1', 'on', false)).toBe(NO_RESPONSE);
   sim.switchOn();
   await bridge.reads('1-1', { on: 1, level: 80 });
-  expect(bridge.lines(/Hall/).slice(2)).toEqual([
+  expect(bridge.lines(/Hall/).slice(1)).toEqual([
     expect.stringContaining('is offline'),
     expect.stringContaining('is back online'),
   ]);

@@ -144,6 +144,18 @@ it('with all devices, a dead one is named and the rest is done', async () => {
   await expect.poll(() => red.statusOf('events')).toMatchObject({ fill: 'red', text: '2/3 online' });
 });
 
+it('another unit at the address shows in the status and in the log', async () => {
+  const sim = await start('SLDW', { serial: '2' });
+  const red = await startNodeRed(
+    flow(device('rx', sim, { serial: '1' }), node('subscribe', 'sub', { address: '/brightness' })),
+  );
+  await expect.poll(() => red.statusOf('sub')).toMatchObject({ fill: 'red', text: 'status.mismatch' });
+  expect([red.program.output.match(/has serial 2, not 1/g), red.payloads('sub')]).toEqual([
+    ['has serial 2, not 1'],
+    [],
+  ]);
+});
+
 it('deploys of every kind leak nothing, and a later node gets its first value', async () => {
   const sim = await start('SLDW4CH', { quirks: { leakSlots: true } });
   const dead = device('dead', { host: '127.0.0.1', port: await closedPort() }, { serial: '1' });

@@ -62,18 +62,7 @@ export async function expectWorking(installed) {
     ).toBe('true\n');
   }
   for (const name of ['use.mts', 'use.cts']) writeFileSync(join(installed, name), TYPED);
-  const flags = [
-    '--noEmit',
-    '--strict',
-    '--module',
-    'node16',
-    '--target',
-    'es2022',
-    '--types',
-    'node',
-    '--typeRoots',
-    resolve('node_modules/@types'),
-  ];
+  const flags = ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022'];
   expect(
     await run(resolve('node_modules/.bin/tsc'), [...flags, 'use.mts', 'use.cts'], installed).catch(
       (error) => error.stdout,
