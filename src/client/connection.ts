@@ -11,11 +11,13 @@ import { DeviceSocket } from './socket';
 import { Subscriptions } from './subscriptions';
 import {
   Alarm,
+  ATTEMPT_MS,
   FIRST_CONTACT_MS,
   HEARTBEAT_MS,
   HEARTBEAT_PATIENCE_MS,
   nextPhase,
   now,
+  onGrid,
   PHASES,
   PROBE_MS,
   SILENCE_MS,
@@ -154,7 +156,7 @@ export class Connection {
       this.wokenAt = Infinity;
       this.subscriptions.resume();
     }
-    this.alarm.set(nextBeat(this.phase));
+    this.alarm.set(onGrid(now() + (HEARTBEAT_MS * this.phase) / PHASES));
     this.setStatus(identity.standby ? 'standby' : 'online');
   }
 
@@ -186,7 +188,8 @@ export class Connection {
     const pinned = [...this.users].some((user) => user.serial !== undefined);
     if (pinned || this.shaky || addresses.length === 0 || ++this.beats % SERIAL_EVERY === 0) addresses.unshift(SERIAL);
     const identity = this.identity;
-    const next = nextBeat(PHASES);
+    // A timer may ring a moment early, which must not cost a whole step of the grid.
+    const next = onGrid(now() + HEARTBEAT_MS + ATTEMPT_MS);
     let open = addresses.length;
     let missed = 0;
     const done = ({ error }: Outcome): void => {
@@ -264,12 +267,6 @@ export class Connection {
     this.warnedAt = now();
     for (const user of this.users) user.warned(message);
   }
-}
-
-/** Heartbeats fall on a coarse grid, so that a process with hundreds of devices wakes up less often. */
-function nextBeat(slots: number): number {
-  const slot = HEARTBEAT_MS / PHASES;
-  return (Math.round(now() / slot) + slots) * slot;
 }
 
 /** Unlike the handshake's reads, which are for whoever is there. */

@@ -5,7 +5,7 @@ import { asNumber, sameValue, type Value } from '../protocol/value';
 import type { Outcome } from './job';
 import { LIFETIME } from './packing';
 import type { RequestQueue } from './queue';
-import { Alarm, now, PHASES } from './timing';
+import { Alarm, now, onGrid, PHASES } from './timing';
 import { Watch, type WatchListener } from './watch';
 
 /** How long to wait for the value that should follow a subscribe request, before reading it. */
@@ -208,7 +208,7 @@ export class Subscriptions {
         const lifetime = granted > 0 ? Math.min(granted, LIFETIME) : LIFETIME;
         const interval = ((lifetime * 1000) / 3) * (watch.renewed ? 1 : this.phase / PHASES);
         watch.renewed = true;
-        watch.renewAt = Math.min(watch.renewAt, time + Math.max(MIN_RENEWAL_MS, interval));
+        watch.renewAt = Math.min(watch.renewAt, Math.max(time + MIN_RENEWAL_MS, onGrid(time + interval)));
         if (!watch.notified) watch.checkAt = now() + FIRST_VALUE_MS / 2;
       }
       this.schedule(watch);
