@@ -26,7 +26,7 @@ export class RequestQueue {
   private readonly calls: Job[] = [];
   private readonly polls: Job[] = [];
   private readonly upkeep: Job[] = [];
-  private readonly alarm = new Alarm(() => this.pump());
+  private readonly alarm = new Alarm(() => this.pumpSoon());
   private readonly matcher = new Matcher({
     settle: (job, outcome) => this.settle(job, outcome),
     split: (flight, jobs, tooLarge) => this.split(flight, jobs, tooLarge),
@@ -54,13 +54,7 @@ export class RequestQueue {
     let at = lane.length;
     while ((lane[at - 1]?.order ?? 0) > job.order) at--;
     lane.splice(at, 0, job);
-    if (this.pumpDue) return;
-    this.pumpDue = true;
-    // Later than any promise of this tick, so that calls made together share a datagram.
-    setImmediate(() => {
-      this.pumpDue = false;
-      this.pump();
-    });
+    this.pumpSoon();
   }
 
   ask(options: JobOptions): Promise<Outcome> {
@@ -116,6 +110,19 @@ export class RequestQueue {
       if (job.tick === flight.tick) job.sends = 0;
     }
     flight.jobs = flight.jobs.filter((job) => !jobs.includes(job));
+  }
+
+  /**
+   * Later than any promise of this tick, so that calls made together share a datagram. And later than the sockets'
+   * turn, so that a busy process does not take an answer that it has yet to read for a lost one.
+   */
+  private pumpSoon(): void {
+    if (this.pumpDue) return;
+    this.pumpDue = true;
+    setImmediate(() => {
+      this.pumpDue = false;
+      this.pump();
+    });
   }
 
   private pump(): void {
