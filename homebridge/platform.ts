@@ -30,6 +30,7 @@ export class Platform implements DynamicPlatformPlugin {
   /** One for each entry without a serial. It only asks who is at that address, and is never written to. */
   private readonly scouts: SscDevice[] = [];
   private readonly proved = new Map<Entry, string>();
+  private readonly discovered = new Set<string>();
   private search: Search | undefined;
   private grace: NodeJS.Timeout | undefined;
 
@@ -60,9 +61,11 @@ export class Platform implements DynamicPlatformPlugin {
     const { roster, settings } = this.household;
     if (settings.discover) {
       this.log.info('Looking for SpeechLine devices on the network.');
-      this.search = search(parseVia(settings.discoverVia), (found) => {
-        const { serial, channels, bays } = found;
-        if (serial && channels + bays > 0) this.guarded(() => this.adopt(serial, found));
+      this.search = search(parseVia(settings.discoverVia), (found, inFamily) => {
+        const { serial } = found;
+        if (!serial || !inFamily) return;
+        this.discovered.add(serial);
+        this.guarded(() => this.adopt(serial, found));
       });
       this.grace = setTimeout(() => this.guarded(() => this.endGrace()), DISCOVERY_GRACE_MS);
     }
@@ -101,7 +104,7 @@ export class Platform implements DynamicPlatformPlugin {
     };
     device.on('status', (status) => {
       const { serial, location, identity } = device;
-      if (status === 'online' && serial && location && identity?.catalog.family.signature) {
+      if (status === 'online' && serial && location && identity?.inFamily) {
         this.proved.set(entry, serial);
         this.guarded(() => {
           this.adopt(serial, location, entry);
@@ -138,14 +141,6 @@ export class Platform implements DynamicPlatformPlugin {
       ({ key, name, serial: named }) => key === origin?.key && name === origin.name && (named ?? serial) === serial,
     );
     if (entry && !stands) station.moveTo(originOf(entry));
-    else if (
-      !entry &&
-      origin &&
-      settings.complete &&
-      !entryOf(station, settings) &&
-      settings.entries.every((each) => each.serial ?? this.proved.has(each))
-    )
-      station.moveTo(null);
   }
 
   private prune(): void {
@@ -153,8 +148,10 @@ export class Platform implements DynamicPlatformPlugin {
     const before = new Set(roster.all.map(({ context }) => context.serial));
     for (const tile of roster.all) {
       if (isExcluded(tile.context, settings)) roster.remove(tile, 'it is excluded');
-      else if (!this.grace && isUnwanted(tile.context, settings, this.proved))
-        roster.remove(tile, 'its device is not in the settings');
+      else if (this.grace || !isUnwanted(tile.context, settings, this.proved)) continue;
+      // Discovery would only add it again, without its room and its scenes.
+      else if (this.discovered.has(tile.context.serial)) this.stations.get(tile.context.serial)?.moveTo(null);
+      else roster.remove(tile, 'its device is not in the settings');
     }
     for (const { context } of roster.all) before.delete(context.serial);
     for (const serial of before) {

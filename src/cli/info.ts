@@ -38,11 +38,9 @@ function bayRow(state: BayState): string[] {
 export async function showInfo(venue: Venue, unit: Unit, json: boolean): Promise<void> {
   const { device } = unit;
   const info = await device.info();
-  const { mute, docked } = device.identity?.catalog.family.roles ?? {};
-  const { states, errors } =
-    (mute ?? docked)
-      ? await new Control(venue).run({ action: 'read', units: [unit], scope: {} })
-      : { states: [], errors: [] };
+  const { states, errors } = device.identity?.inFamily
+    ? await new Control(venue).run({ action: 'read', units: [unit], scope: {} })
+    : { states: [], errors: [] };
   if (errors[0]) throw errors[0];
   const macs = device.macs;
   if (json) return printJson({ ...info, macs, states });

@@ -15,6 +15,8 @@ export interface Identity {
   catalog: Catalog;
   /** Whether the product code is in the catalogue. If not, `catalog` is the nearest family's. */
   known: boolean;
+  /** False for another SSC product, such as a loudspeaker. */
+  inFamily: boolean;
   macs: string[];
   standby: boolean;
 }
@@ -79,6 +81,7 @@ export async function identify(queue: RequestQueue, lenient: boolean): Promise<I
     info: { product, model: known?.model ?? product, serial, name, version, channels, bays },
     catalog,
     known: known !== undefined,
+    inFamily: catalog.family !== OTHER_FAMILY,
     macs: macsIn(valueOf(macs)),
     standby: valueOf(standby) === true,
   };

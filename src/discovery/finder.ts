@@ -5,6 +5,11 @@ import { Browser } from './browser';
 import type { Sighting } from './records';
 import type { Found } from './types';
 
+/** `inFamily` is false for another SSC product, which shares the service type. */
+type Listener = (found: Found, inFamily: boolean) => void;
+
+type Identified = Parameters<Listener>;
+
 const MDNS_PORT = 5353;
 /** How long the likeliest address has before the others are tried too. */
 const HEAD_START_MS = 400;
@@ -13,16 +18,16 @@ const KNOWN_MS = { answered: 60_000, silent: 3000, afterNewListener: 2000 };
 
 /** Turns sightings into identified devices, for everyone in the process who is looking. */
 class Finder {
-  readonly listeners = new Set<(found: Found) => void>();
+  readonly listeners = new Set<Listener>();
   readonly browser: Browser;
-  private readonly asked = new Map<string, { until: number; found?: Found }>();
+  private readonly asked = new Map<string, { until: number; found?: Identified }>();
   private readonly probes = new Set<SscDevice>();
 
   constructor(via: Endpoint | undefined) {
     this.browser = new Browser(via, (sighting) => void this.sighted(sighting));
   }
 
-  join(listener: (found: Found) => void): void {
+  join(listener: Listener): void {
     // Somebody is looking because something changed, so what was learnt a while ago is asked again.
     const stale = now() + KNOWN_MS.answered - KNOWN_MS.afterNewListener;
     for (const [key, { until }] of this.asked) if (until < stale) this.asked.delete(key);
@@ -45,19 +50,19 @@ class Finder {
       known.until = now() + (known.found ? KNOWN_MS.answered : KNOWN_MS.silent);
     }
     if (known.found)
-      for (const listener of [...this.listeners]) if (this.listeners.has(listener)) listener(known.found);
+      for (const listener of [...this.listeners]) if (this.listeners.has(listener)) listener(...known.found);
   }
 
-  private async identify(hosts: string[], port: number): Promise<Found | undefined> {
+  private async identify(hosts: string[], port: number): Promise<Identified | undefined> {
     const probes: SscDevice[] = [];
     let done = false;
-    const ask = async (host: string, i: number): Promise<Found> => {
+    const ask = async (host: string, i: number): Promise<Identified> => {
       if (i > 0) await new Promise((resolve) => setTimeout(resolve, HEAD_START_MS).unref());
       if (done || this.listeners.size === 0) throw new Error('No longer needed');
       const probe = new SscDevice({ host, port });
       probes.push(probe);
       this.probes.add(probe);
-      return { host, port, ...(await probe.info()) };
+      return [{ host, port, ...(await probe.info()) }, probe.identity?.inFamily === true];
     };
     const found = await Promise.any(hosts.map(ask)).catch(() => undefined);
     done = true;
@@ -82,7 +87,7 @@ export function parseVia(via: unknown): Endpoint | undefined {
 }
 
 /** Reports devices until it is stopped, each of them again and again. */
-export function search(via: Endpoint | undefined, listener: (found: Found) => void): Search {
+export function search(via: Endpoint | undefined, listener: Listener): Search {
   const key = via ? formatEndpoint(via) : '';
   const finder = finders.get(key) ?? new Finder(via);
   finders.set(key, finder);

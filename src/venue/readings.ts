@@ -74,7 +74,7 @@ export class Readings {
   /** The microphones of a receiver, or the bays of a charger. */
   positions(docks: Docks, position?: number): State[] {
     const { catalog } = this;
-    if (!catalog || !(catalog.family.roles.mute ?? catalog.family.roles.docked)) return [];
+    if (!catalog || !this.device.identity?.inFamily) return [];
     return positionsOf(catalog, position).map((n) => (catalog.bays > 0 ? this.bay(n) : this.microphone(n, docks)));
   }
 

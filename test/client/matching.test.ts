@@ -51,6 +51,24 @@ it('reads an alias under the name that it comes with', async () => {
   expect(await settled(device.get('/mates/tx1/bat_state'))).toBe(67);
 });
 
+it('works with another SSC product, which belongs to no family', async () => {
+  const device = await scripted(
+    (request, reply, xid) => {
+      if (request.includes('"level"')) reply(`{"audio":{"out":{"level":100.0}},"osc":{"xid":${xid}}}\r\n`);
+      else reply('{"osc":{"error":[{"mates":[404],"bays":[404],"osc":{"schema":[404]}}]}}\r\n');
+    },
+    { product: 'KH 80' },
+  );
+  expect([device.identity.inFamily, await device.info()]).toMatchObject([
+    false,
+    { model: 'KH 80', channels: 0, bays: 0 },
+  ]);
+  expect([await code(device.get('/audio/out/level')), await code(device.set('/device/restart', true))]).toEqual([
+    100,
+    'guarded',
+  ]);
+});
+
 it('salvages a broken error and reports its bytes', async () => {
   const device = await scripted((_, reply) => reply('{"osc":{"error":[{{"out1":[404]}}]}}\0'));
   const warnings = [];

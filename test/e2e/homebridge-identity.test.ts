@@ -80,6 +80,20 @@ it('with no devices listed, they are discovered, also later, and kept until disc
   await bridge.shows(['1-1']);
 });
 
+it('a device whose entry is gone keeps its ids if discovery finds it', async () => {
+  const [a, b] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+  const { via } = closing(await advertise([a]));
+  const bridge = await startHomebridge({ devices: [entry(a), entry(b)] });
+  await bridge.shows(['1-1', '2-1']);
+  const ids = bridge.home.ids()['1-1'];
+  await bridge.restart({ discoverVia: via });
+  await bridge.shows(['1-1']);
+  expect([bridge.home.ids()['1-1'], bridge.lines(/Added|Removed/)]).toEqual([
+    ids,
+    [expect.stringContaining('Removed')],
+  ]);
+});
+
 it('a cache in format 1 opens whole, and one from a later release never acknowledges in vain', async () => {
   const storage = folder();
   cpSync('test/fixtures/cached-accessories-1.json', join(storage, CACHE));

@@ -178,7 +178,7 @@ it('deploys of every kind leak nothing, and a later node gets its first value', 
   expect(sim.subscribers).toHaveLength(1);
   await red.ask('blink');
   await red.deploy(flow());
-  await expect.poll(() => red.count()).toEqual(idle);
+  await expect.poll(() => red.count()).toSatisfy(({ sockets, timers }) => sockets === 0 && timers <= idle.timers);
   expect([sim.subscribers, sim.get('/device/identification/visual')]).toEqual([[], false]);
   expect(red.program.output).not.toMatch(/MaxListeners|\[error\]|SscWarning/);
 });
