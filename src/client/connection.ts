@@ -11,8 +11,8 @@ import { DeviceSocket } from './socket';
 import { Subscriptions } from './subscriptions';
 import {
   Alarm,
-  ATTEMPT_MS,
   FIRST_CONTACT_MS,
+  GAP_MS,
   HEARTBEAT_MS,
   HEARTBEAT_PATIENCE_MS,
   nextPhase,
@@ -189,7 +189,7 @@ export class Connection {
     if (pinned || this.shaky || addresses.length === 0 || ++this.beats % SERIAL_EVERY === 0) addresses.unshift(SERIAL);
     const identity = this.identity;
     // A timer may ring a moment early, which must not cost a whole step of the grid.
-    const next = onGrid(now() + HEARTBEAT_MS + ATTEMPT_MS);
+    const next = onGrid(now() + HEARTBEAT_MS + GAP_MS);
     let open = addresses.length;
     let missed = 0;
     const done = ({ error }: Outcome): void => {

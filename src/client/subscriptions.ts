@@ -87,6 +87,8 @@ export class Subscriptions {
     watch.notified = true;
     if (watch.held) {
       watch.working = true;
+      // One late first value must not cost a request of its own at every renewal.
+      watch.alone = false;
       watch.refusals = 0;
       watch.checkAt = watch.pollAt = Infinity;
     }
@@ -172,12 +174,15 @@ export class Subscriptions {
 
   private run(): void {
     const time = now();
+    // When one is renewed, the others go along, so that addresses come to share their datagrams again after any upset.
+    const renewing = [...this.watches.values()].some(
+      (watch) => watch.working && !watch.asking && watch.renewAt <= time && time - watch.askedAt > POLL_MS.usual,
+    );
     for (const watch of this.watches.values()) {
       if (!this.exists(watch)) continue;
       if (watch.checkAt <= time) this.check(watch);
-      // What is nearly due goes along, so that addresses keep sharing their datagrams.
-      const soon = watch.working && time - watch.askedAt > POLL_MS.usual ? time + POLL_MS.urgent : time;
-      if (watch.renewAt <= soon && !watch.asking) this.subscribe(watch, time);
+      const goesAlong = renewing && watch.working && time - watch.askedAt > POLL_MS.usual;
+      if ((watch.renewAt <= time || goesAlong) && !watch.asking) this.subscribe(watch, time);
       if (watch.pollAt <= time + MIN_RENEWAL_MS) {
         watch.pollAt = time + this.pollInterval(watch);
         this.read(watch);
@@ -215,11 +220,11 @@ export class Subscriptions {
     });
   }
 
-  /** No first value has come. An address that has never notified is tried alone, and then polled. */
+  /** No first value has come. The address is tried alone, and then polled unless it has notified before. */
   private check(watch: Watch): void {
     watch.checkAt = Infinity;
     this.read(watch);
-    if (watch.asking || watch.working) return;
+    if (watch.asking || (watch.working && watch.alone)) return;
     if (watch.alone) this.refused(watch);
     else watch.renewAt = 0;
     watch.alone = true;

@@ -17,11 +17,11 @@ export const PROBE_MS = 1000;
 /** How long a lookup that a write waits for may take. */
 export const LOOKUP_MS = 600;
 
-export const PHASES = 6;
+export const PHASES = 12;
 let phases = 0;
 
 /**
- * Gives 6, 5, ... 1, 6, ... in turn. A device's first heartbeat and first renewal come that many sixths of the way
+ * Gives 12, 11, ... 1, 12, ... in turn. A device's first heartbeat and first renewal come that many twelfths of the way
  * through their interval, so that devices which come online together do not stay in one burst.
  */
 export function nextPhase(): number {

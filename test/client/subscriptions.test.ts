@@ -181,6 +181,15 @@ describe('a polite client', () => {
     ]);
   });
 
+  it('renews together what was subscribed apart', async () => {
+    const { device, sim } = await pair('SLDW');
+    listen(device, '/brightness');
+    await pass(7000);
+    listen(device, '/audio/low_cut');
+    await pass(60_000);
+    expect(sim.sent('subscribe').at(-1).text).toMatch(/brightness.*low_cut/);
+  });
+
   it('spaces background requests, and cancels what nobody listens to', async () => {
     const { device, sim } = await pair('SLDW4CH');
     const stop = device.subscribe('/rx*/*', () => {});
