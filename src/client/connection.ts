@@ -35,7 +35,7 @@ export interface ConnectionUser {
 const FALLING_ASLEEP_MS = 20_000;
 /** A device that has not answered this long after a wake-up packet is offline. */
 const WAKING_MS = 120_000;
-/** The time for the cancels, and then for each of two close requests. */
+/** The time for the cancels, and then for the close request. */
 const GOODBYE_MS = 60;
 const WARNING_EVERY_MS = 60_000;
 /** With no pinned user, only every so many heartbeats read the serial. */
@@ -115,9 +115,13 @@ export class Connection {
     if (answering) {
       const deadline = now() + GOODBYE_MS;
       await Promise.all([...held].map((address) => this.queue.ask({ kind: 'cancel', address, deadline })));
-      const goodbye = (): Promise<Outcome> =>
-        this.queue.ask({ kind: 'write', address: CLOSE, value: true, deadline: now() + GOODBYE_MS });
-      if ((await goodbye()).error?.code === 'timeout') this.sendClose();
+      const { error } = await this.queue.ask({
+        kind: 'write',
+        address: CLOSE,
+        value: true,
+        deadline: now() + GOODBYE_MS,
+      });
+      if (error?.code === 'timeout') this.sendClose();
     } else if (identity) this.sendClose();
     this.queue.stop(CLOSED);
     await new Promise(setImmediate);

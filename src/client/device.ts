@@ -7,7 +7,7 @@ import { assertSendable } from '../protocol/request';
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
 import { assertReadable, assertWritable, type Call, type Written } from './call';
 import { compile, expand, expandAtOnce } from './expansion';
-import { alreadyExplained, Handle } from './handle';
+import { alreadyExplained, attempt, Handle } from './handle';
 import type { Follow } from './route';
 import { shield } from './shield';
 import { explainSocketError } from './socket';
@@ -211,14 +211,7 @@ export class SscDevice extends Handle implements Device {
     action: (address: string) => Promise<T>,
     valueOf: (result: T) => Value,
   ): Promise<Record<string, Value>> {
-    const start = (address: string): Promise<T> => {
-      try {
-        return action(address);
-      } catch (error) {
-        return Promise.reject(error as Error);
-      }
-    };
-    return Promise.allSettled(addresses.map(start)).then((results) => {
+    return Promise.allSettled(addresses.map((address) => attempt(action, address))).then((results) => {
       const values: Record<string, Value> = {};
       const failures: Record<string, SscError> = {};
       results.forEach((result, i) => {

@@ -227,9 +227,10 @@ export class Handle extends EventEmitter {
   }
 }
 
-function attempt<T>(run: (connection: Connection) => Promise<T> | T, connection: Connection): Promise<T> {
+/** Runs `action` at once, and turns what it throws into a rejection. */
+export function attempt<A, T>(action: (argument: A) => Promise<T> | T, argument: A): Promise<T> {
   try {
-    return Promise.resolve(run(connection));
+    return Promise.resolve(action(argument));
   } catch (error) {
     return Promise.reject(error as Error);
   }

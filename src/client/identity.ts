@@ -3,10 +3,9 @@ import { Catalog, FAMILIES, OTHER_FAMILY, productOf } from '../catalog/models';
 import { SCHEMA } from '../protocol/address';
 import { meansNoSuchAddress } from '../protocol/codes';
 import { readSchema } from '../protocol/description';
-import { SscError } from '../protocol/error';
 import { asText, type Value } from '../protocol/value';
 import type { Outcome } from './job';
-import type { RequestQueue } from './queue';
+import { NO_ANSWER, type RequestQueue } from './queue';
 import { CALL_MS, LOOKUP_MS, now } from './timing';
 import type { DeviceInfo } from './types';
 
@@ -22,7 +21,6 @@ export interface Identity {
 }
 
 const MAX_POSITIONS = 64;
-const NOT_GIVEN = new SscError('timeout', 'no answer.');
 
 function valueOf(outcome: Outcome | undefined): Value {
   return outcome && !outcome.error ? outcome.value : null;
@@ -44,7 +42,7 @@ export async function identify(queue: RequestQueue, lenient: boolean): Promise<I
   await Promise.all(asked.slice(0, 2));
   // Calls are waiting, and they can do without a name.
   const impatience = setTimeout(
-    () => queue.fail(NOT_GIVEN, (job) => job.owner === undefined && (job.address === NAME || job.address === VERSION)),
+    () => queue.fail(NO_ANSWER, (job) => job.owner === undefined && (job.address === NAME || job.address === VERSION)),
     LOOKUP_MS,
   );
   const answers = await Promise.all(asked);

@@ -11,7 +11,7 @@ const PROOF_MS = 600;
 /** Under a stream of calls that never ends, background traffic gets one request this often. */
 const STARVED_MS = 1000;
 
-const NO_ANSWER: Outcome = { error: new SscError('timeout', 'no answer.') };
+export const NO_ANSWER = new SscError('timeout', 'no answer.');
 
 interface Line {
   send(text: string): void;
@@ -163,7 +163,7 @@ export class RequestQueue {
     }
     for (const job of late ?? []) {
       if (this.flight?.jobs.includes(job)) this.matcher.missed(this.flight);
-      this.settle(job, this.matcher.lastResort(job) ?? NO_ANSWER);
+      this.settle(job, this.matcher.lastResort(job) ?? { error: NO_ANSWER });
     }
     return next;
   }
