@@ -1,11 +1,14 @@
+// What users imported from the first release, unchanged. These fixtures stay for good.
 import { once } from 'node:events';
-import { readdirSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { createServer } from 'node:net';
 import { Aedes } from 'aedes';
 import { expect, it, onTestFinished } from 'vitest';
-import { example, examplesFolder } from '../support/examples';
+import { released as example } from '../support/examples';
+import { startHomebridge } from '../support/homebridge';
 import { startNodeRed } from '../support/node-red';
-import { closing, start } from '../support/real';
+import { closing, folder, start } from '../support/real';
 
 async function run(name, ports?) {
   const [hall, foyer] = [await start('SLDW4CH', { serial: '1' }), await start('CHG4N', { serial: '2' })];
@@ -16,21 +19,6 @@ async function run(name, ports?) {
     expect.poll(() => red.heard(probe).map(({ payload }) => payload)).toEqual(payloads);
   return { hall, foyer, red, press, shows };
 }
-
-it('the examples use every node, and are in the import menu', async () => {
-  const names = readdirSync(examplesFolder()).map((file) => file.replace('.json', ''));
-  expect(
-    new Set(
-      names.flatMap((name) =>
-        example(name, {})
-          .map(({ type }) => type)
-          .filter((type) => type.startsWith('ssc-')),
-      ),
-    ).size,
-  ).toBe(6);
-  const red = await startNodeRed([]);
-  expect(await (await fetch(`${red.url}/library/examples/flows/homebridge-sennheiser-ssc`)).json()).toHaveLength(7);
-});
 
 it('low-battery alert', async () => {
   const { hall, shows } = await run('Low-battery alert');
@@ -92,14 +80,33 @@ it('MQTT bridge', async () => {
   expect([1, 2, 3, 4].map((n) => hall.transmitter(n).muted)).toEqual([false, true, false, false]);
 });
 
-it('mic board', async () => {
-  const [hall, foyer] = [await start('SLDW2CH'), await start('CHG2N')];
-  const nodes = example('Mic board', { Hall: hall.port, Foyer: foyer.port });
-  const collector = nodes.find(({ type }) => type === 'function');
-  collector.wires[0].push('tiles');
-  const red = await startNodeRed([...nodes, { id: 'tiles', type: 'probe', z: collector.z, x: 0, y: 0, wires: [] }]);
+it('mic board, with probes in place of the dashboard', async () => {
+  const [hall, foyer] = [await start('SLDW2CH', { serial: '1' }), await start('CHG2N')];
+  const nodes = example('Mic board', { Hall: hall.port, Foyer: foyer.port })
+    .filter(({ type, wires }) => wires || !type.startsWith('ui-'))
+    .map((node) => (node.type.startsWith('ui-') ? { ...node, type: 'probe' } : node));
+  const red = await startNodeRed(nodes);
   await expect
-    .poll(() => red.heard('tiles').at(-1)?.payload)
+    .poll(() => red.heard(nodes.find(({ name }) => name === 'Board').id).at(-1)?.payload)
     .toMatchObject([{ channel: 1, rf: 90 }, { channel: 2 }, { bay: 1 }, { bay: 2 }]);
-  expect((await fetch(`${red.url}/dashboard/mics`)).status).toBe(200);
+  red.send(nodes.find(({ type }) => type === 'ssc-control').id, {
+    payload: 'mute',
+    target: { serial: '1', channel: 2 },
+  });
+  await expect.poll(() => [1, 2].map((n) => hall.transmitter(n).muted)).toEqual([false, true]);
+});
+
+it('a Homebridge config with its cached accessories', async () => {
+  const sims = [await start('SLDW', { serial: '1' }), await start('CHG2N', { serial: '2', name: 'Foyer' })];
+  const storage = folder();
+  cpSync('test/fixtures/cached-accessories-1.json', join(storage, 'accessories/cachedAccessories'));
+  const config = JSON.parse(readFileSync('test/fixtures/release-1/homebridge-config.json', 'utf8'));
+  for (const [i, { port }] of sims.entries()) config.devices[i].port = port;
+  const bridge = await startHomebridge(config, { storage });
+  await bridge.shows(['1-1', '2-bay1']);
+  await bridge.reads('1-1', { on: 1, level: 80, lowSensor: 0, live: 1, identifySwitch: 0, label: 'My lectern' });
+  await bridge.reads('2-bay1', { docked: 0, identifySwitch: 0 });
+  expect([await bridge.home.write('1-1', 'on', false), sims[0].transmitter().muted]).toEqual([0, true]);
+  await bridge.shows(['1-1', '2-bay1']);
+  expect(bridge.lines(/Removed|ignored/)).toEqual([]);
 });
