@@ -1,13 +1,14 @@
 // Writes docs/addresses.md from the catalogue. With --check, fails if that file is stale.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { FAMILIES, PRODUCTS } from '../src/catalog/models';
-import type { Family, Spec } from '../src/catalog/spec';
+import { FAMILIES, PRODUCTS } from '../src/catalog/products';
+import type { Family } from '../src/catalog/roles';
+import type { Spec } from '../src/catalog/spec';
 
 const FILE = 'docs/addresses.md';
 
 const INTRODUCTION = `# Address reference
 
-Generated from \`src/catalog\` by \`npm run docs\`. The facts come from Sennheiser's SSC guide for SpeechLine and from drivers
+Generated from \`src/catalog\` by \`npm run docs\`. The facts come from Sennheiser's SSC guides and from drivers
 written for real units; this project has [not confirmed them on hardware](hardware.md). An address that is not listed is
 still sent.
 
@@ -19,6 +20,8 @@ still sent.
 | needs link | Is \`null\` while the transmitter is off or out of range. |
 | polled | The device cannot report changes, so a subscription reads it every few seconds. |
 | meter | Changes many times a second. |
+| setting | Is part of a backup. |
+| needs dante, needs booster | Only Dante models, or only the EM 4, have it. |
 `;
 
 const LISTS = { plain: 'list of ', bays: 'by bay: ', nested: 'lists of ', loose: 'one or a list of ' };
@@ -37,6 +40,8 @@ function row([address, spec]: [string, Spec]): string {
     spec.needsLink && 'needs link',
     spec.polled && spec.type !== 'meta' && spec.access !== 'w' && 'polled',
     spec.meter && 'meter',
+    spec.setting && 'setting',
+    spec.needs && `needs ${spec.needs}`,
   ];
   const type = spec.type === 'meta' ? 'protocol' : `${spec.list ? LISTS[spec.list] : ''}${spec.type}`;
   return `| \`${address}\` | ${spec.label} | ${type} | ${spec.access} | ${values(spec)} | ${notes.filter(Boolean).join(', ')} |`;

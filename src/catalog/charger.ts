@@ -1,8 +1,11 @@
+import { asNumber, type Value } from '../protocol/value';
 import { EVERY_DEVICE, RACK_AND_CHARGER } from './common';
 import { numbered } from './receiver';
-import type { Family, Table } from './spec';
+import { byBay, type Family, flag, identifier, MAX_CYCLES, minutes, number, type Roles } from './roles';
+import type { Table } from './spec';
+import { warnings } from './warnings';
 
-const PER_BAY = { list: 'bays', access: 'r' } as const;
+export const PER_BAY = { list: 'bays', access: 'r' } as const;
 
 // prettier-ignore
 export const CHARGER_TABLE = {
@@ -31,18 +34,37 @@ export const CHARGER_TABLE = {
   ...EVERY_DEVICE,
 } as const satisfies Table;
 
+const FAULT_STATE = 2;
+const FAULT_BITS = ['no communication with the pack', 'update failed', 'overcurrent', 'no power supply'];
+
+function bayFaults(value: Value, bay: number): string[] | null {
+  const [state = null, mask = null] = [value]
+    .flat()
+    .map((list) => (Array.isArray(list) ? asNumber(list[bay - 1]) : null));
+  if (state === null) return null;
+  const named = FAULT_BITS.filter((_, bit) => (mask ?? 0) & (1 << bit));
+  return named.length === 0 && (state === FAULT_STATE || mask) ? ['bay fault'] : named;
+}
+
+/** What all chargers say of a pack, under the same addresses. */
+export const BAY_ROLES = {
+  battery: [byBay(number('/bays/bat_gauge', 0, 100))],
+  minutesToFull: [byBay(minutes('/bays/bat_timetofull', 0))],
+  health: [byBay(number('/bays/bat_health', 1, 100))],
+  cycles: [byBay(number('/bays/bat_cycles', 0, MAX_CYCLES))],
+} satisfies Roles;
+
 export const CHARGER: Family = {
   name: 'Charger',
   table: CHARGER_TABLE,
-  signature: '/bays/active',
+  signature: ['/bays/active'],
   roles: {
-    docked: '/bays/active',
-    bayBattery: '/bays/bat_gauge',
-    bayCharging: '/bays/charging',
-    minutesToFull: '/bays/bat_timetofull',
-    bayIpei: '/bays/ipei',
-    identifyBay: '/bays/identify',
-    deviceWarnings: '/device/warnings',
-    restart: '/device/reset',
+    docked: [byBay(flag('/bays/active'))],
+    ...BAY_ROLES,
+    charging: [byBay(flag('/bays/charging'))],
+    transmitter: [byBay(identifier('/bays/ipei'))],
+    warnings: [{ address: '/bays/state', read: bayFaults }],
+    deviceWarnings: [warnings('/device/warnings')],
   },
+  controls: { identify: '/bays/identify', restart: '/device/reset' },
 };

@@ -4,9 +4,10 @@ export const PRODUCT = '/device/identity/product';
 export const SERIAL = '/device/identity/serial';
 export const VERSION = '/device/identity/version';
 export const NAME = '/device/name';
+export const LOCATION = '/device/location';
 export const MACS = '/device/network/ether/macs';
 
-/** Addresses of every family. */
+/** Addresses of all SpeechLine devices. The other families take the ones that they share. */
 // prettier-ignore
 export const EVERY_DEVICE = {
   '/interface/version':               { label: 'Address set version', type: 'string', access: 'r', polled: true },
@@ -22,9 +23,9 @@ export const EVERY_DEVICE = {
   '/osc/state/subscribe':             { label: 'Subscribe request', type: 'meta', access: 'w', polled: true },
   '/osc/state/close':                 { label: 'Close request', type: 'boolean', access: 'w', polled: true },
   '/osc/state/prettyprint':           { label: 'Padded replies', type: 'boolean', access: 'rw' },
-  [NAME]:                             { label: 'Device name', type: 'string', access: 'rw', maxLength: 8, private: true },
+  [NAME]:                             { label: 'Device name', type: 'string', access: 'rw', maxLength: 8, private: true, setting: 'name' },
   '/device/language':                 { label: 'Language', type: 'string', list: 'loose', access: 'rw', polled: true },
-  '/device/location':                 { label: 'Location', type: 'string', access: 'rw', private: true },
+  [LOCATION]:                         { label: 'Location', type: 'string', access: 'rw', private: true, setting: 'name' },
   [PRODUCT]:                          { label: 'Product code', type: 'string', access: 'r', polled: true },
   [VERSION]:                          { label: 'Firmware version', type: 'string', access: 'r', polled: true },
   [SERIAL]:                           { label: 'Serial number', type: 'string', access: 'r', polled: true, private: true },
@@ -43,7 +44,7 @@ export const EVERY_DEVICE = {
 /** Addresses of the rack receiver and the chargers, which share their network firmware. */
 // prettier-ignore
 export const RACK_AND_CHARGER = {
-  '/device/group':                      { label: 'Room tag', type: 'string', access: 'rw', maxLength: 8, private: true },
+  '/device/group':                      { label: 'Room tag', type: 'string', access: 'rw', maxLength: 8, private: true, setting: 'name' },
   '/device/network/ipv4/fixed_ipaddr':  { label: 'Static IP address', type: 'string', list: 'plain', access: 'rw', disruptive: true, private: true },
   '/device/network/ipv4/fixed_netmask': { label: 'Static netmask', type: 'string', list: 'plain', access: 'rw', disruptive: true, private: true },
   '/device/network/ipv4/fixed_gateway': { label: 'Static gateway', type: 'string', list: 'plain', access: 'rw', disruptive: true, private: true },
@@ -52,3 +53,47 @@ export const RACK_AND_CHARGER = {
   '/device/reset':                      { label: 'Restart', type: 'boolean', access: 'rw', polled: true, disruptive: true },
   '/device/factory_reset':              { label: 'Factory reset', type: 'boolean', access: 'rw', polled: true, disruptive: true },
 } as const satisfies Table;
+
+/** The table without some of its addresses. */
+export function without<T extends Table, K extends keyof T>(table: T, ...addresses: K[]): Omit<T, K> {
+  return Object.fromEntries(Object.entries(table).filter(([address]) => !addresses.includes(address as K))) as Omit<
+    T,
+    K
+  >;
+}
+
+/** What the families after SpeechLine have in common. */
+// prettier-ignore
+export const LATER_DEVICE = {
+  ...without(EVERY_DEVICE, '/device/network/ipv6/interfaces', '/device/network/ipv6/ipaddr'),
+  '/osc/ping':                           { label: 'Keep-alive', type: 'meta', access: 'rw', polled: true },
+  '/osc/state/auth/access':              { label: 'Access rights', type: 'meta', access: 'r', polled: true },
+  '/osc/state/prettyprint':              { ...EVERY_DEVICE['/osc/state/prettyprint'], access: 'r', polled: true },
+  '/device/identification/visual':       { label: 'Identify', type: 'boolean', access: 'rw' },
+  '/device/network/mdns':                { label: 'Discoverable', type: 'boolean', access: 'rw', disruptive: true },
+} as const satisfies Table;
+
+/** EW-DX receivers and their charger: IPv4 settings are plain values, and a restart must never be read. */
+// prettier-ignore
+export const EW_DX_DEVICE = {
+  ...LATER_DEVICE,
+  [NAME]:                                { ...EVERY_DEVICE[NAME], maxLength: 18 },
+  [LOCATION]:                            { ...EVERY_DEVICE[LOCATION], maxLength: 400 },
+  '/device/restart':                     { label: 'Restart', type: 'boolean', access: 'w', polled: true, disruptive: true, actsOnRead: true },
+  '/device/network/ipv4/auto':           { label: 'Automatic IP address', type: 'boolean', access: 'rw', disruptive: true },
+  '/device/network/ipv4/ipaddr':         { label: 'IP address', type: 'string', access: 'r', private: true },
+  '/device/network/ipv4/netmask':        { label: 'Netmask', type: 'string', access: 'r', private: true },
+  '/device/network/ipv4/gateway':        { label: 'Gateway', type: 'string', access: 'r', private: true },
+  '/device/network/ipv4/manual_ipaddr':  { label: 'Static IP address', type: 'string', access: 'rw', disruptive: true, private: true },
+  '/device/network/ipv4/manual_netmask': { label: 'Static netmask', type: 'string', access: 'rw', disruptive: true, private: true },
+  '/device/network/ipv4/manual_gateway': { label: 'Static gateway', type: 'string', access: 'rw', disruptive: true, private: true },
+} as const satisfies Table;
+
+export const RESTORE = {
+  label: 'Restore defaults',
+  type: 'string',
+  access: 'w',
+  polled: true,
+  disruptive: true,
+  actsOnRead: true,
+} as const;

@@ -10,7 +10,9 @@ import {
   SOUND_PROFILES,
   TRANSMITTER_TYPES,
 } from './receiver';
-import type { Family, Option, Table } from './spec';
+import { type Family, level, presence, text } from './roles';
+import type { Option, Table } from './spec';
+import { faults, warnings } from './warnings';
 
 const CHANNEL_STATES: Option[] = [
   ['NOT_CONNECTED', 'no transmitter'],
@@ -62,10 +64,10 @@ const STATIC = { ...IN_USE, access: 'rw', disruptive: true } as const;
 // prettier-ignore
 export const MULTI_CHANNEL_TABLE = {
   ...EVERY_RECEIVER,
-  '/rx#/name':                               { label: 'Channel name', type: 'string', access: 'rw', maxLength: 8, private: true },
+  '/rx#/name':                               { label: 'Channel name', type: 'string', access: 'rw', maxLength: 8, private: true, setting: 'name' },
   '/rx#/state':                              { label: 'Channel state', type: 'string', access: 'r', options: CHANNEL_STATES },
   '/rx#/identification/visual':              { label: 'Identify channel', type: 'boolean', access: 'rw' },
-  '/rx#/mute_mode':                          { label: 'Mute button mode', type: 'string', access: 'rw', options: MODES },
+  '/rx#/mute_mode':                          { label: 'Mute button mode', type: 'string', access: 'rw', options: MODES, setting: true },
   '/rx#/mates':                              { label: 'Linked transmitters', type: 'string', list: 'plain', access: 'r' },
   '/rx#/pair/enable':                        { label: 'Pairing', type: 'boolean', access: 'rw', disruptive: true },
   '/rx#/pair/progress':                      { label: 'Pairing time left', type: 'number', access: 'r', unit: 's', min: 0, max: 120 },
@@ -77,12 +79,12 @@ export const MULTI_CHANNEL_TABLE = {
   '/mates/tx#/active':                       { label: 'Transmitter linked', type: 'boolean', access: 'r' },
   '/mates/tx#/device_type':                  { label: 'Transmitter type', type: 'string', access: 'r', options: TRANSMITTERS, needsLink: true },
   '/mates/tx#/bat_type':                     { label: 'Battery type', type: 'string', access: 'r', options: BATTERIES, needsLink: true },
-  '/mates/tx#/agc':                          { label: 'Sensitivity', type: 'string', access: 'rw', options: AGC },
-  '/mates/tx#/auto_power_off':               { label: 'Automatic power-off', type: 'string', access: 'rw', options: TIMES },
-  '/mates/tx#/pairing_button_lock':          { label: 'Pairing button lock', type: 'boolean', access: 'rw' },
-  '/audio/rx#/gain':                         { label: 'Channel gain', ...GAIN, access: 'rw' },
-  '/audio/rx#/equalizer/preset':             { label: 'Sound profile', type: 'string', access: 'rw', options: PROFILES },
-  '/audio/rx#/low_cut':                      { label: 'Low cut', type: 'boolean', access: 'rw' },
+  '/mates/tx#/agc':                          { label: 'Sensitivity', type: 'string', access: 'rw', options: AGC, setting: true },
+  '/mates/tx#/auto_power_off':               { label: 'Automatic power-off', type: 'string', access: 'rw', options: TIMES, setting: true },
+  '/mates/tx#/pairing_button_lock':          { label: 'Pairing button lock', type: 'boolean', access: 'rw', setting: true },
+  '/audio/rx#/gain':                         { label: 'Channel gain', ...GAIN, access: 'rw', setting: true },
+  '/audio/rx#/equalizer/preset':             { label: 'Sound profile', type: 'string', access: 'rw', options: PROFILES, setting: true },
+  '/audio/rx#/low_cut':                      { label: 'Low cut', type: 'boolean', access: 'rw', setting: true },
   '/audio/rx#/restore':                      { label: 'Reset audio settings', type: 'boolean', access: 'rw', polled: true, disruptive: true },
   '/m/rx#/level':                            { label: 'Input level', ...LEVEL },
   '/m/rx#/channel_level':                    { label: 'Channel level', ...LEVEL },
@@ -91,7 +93,7 @@ export const MULTI_CHANNEL_TABLE = {
   '/audio/out1/label':                       { label: 'Output name', type: 'string', access: 'r', polled: true },
   // The guide marks it read-only and also shows a write. The adapter sends writes to any address; the device decides.
   '/audio/out1/mixer/gain':                  { label: 'Analogue mix gain', ...GAIN, access: 'r' },
-  '/audio/dante/mixer/gain':                 { label: 'Dante mix gain', ...GAIN, access: 'rw' },
+  '/audio/dante/mixer/gain':                 { label: 'Dante mix gain', ...GAIN, access: 'rw', setting: true },
   '/audio/out2/identity/version':            { label: 'Dante version', type: 'string', access: 'r', polled: true },
   '/audio/out2/network/ether/interfaces':    { label: 'Dante ports', type: 'string', list: 'plain', access: 'r', polled: true },
   '/audio/out2/network/ether/macs':          { label: 'Dante MAC address', ...IN_USE, polled: true },
@@ -107,9 +109,9 @@ export const MULTI_CHANNEL_TABLE = {
   '/device/state':                           { label: 'Device state', type: 'string', access: 'r', options: DEVICE_STATES },
   '/device/warnings':                        { label: 'Device warnings', type: 'string', list: 'loose', access: 'r', options: DEVICE_WARNINGS },
   '/device/dante/name':                      { label: 'Dante name', type: 'string', access: 'rw', maxLength: 16, disruptive: true, private: true },
-  '/device/position':                        { label: 'Position in the room', type: 'string', access: 'rw', maxLength: 30, private: true },
-  '/device/system':                          { label: 'System name', type: 'string', access: 'rw', private: true },
-  '/device/led/brightness':                  { label: 'LED brightness', type: 'number', access: 'rw', min: 0, max: 5, step: 1 },
+  '/device/position':                        { label: 'Position in the room', type: 'string', access: 'rw', maxLength: 30, private: true, setting: 'name' },
+  '/device/system':                          { label: 'System name', type: 'string', access: 'rw', private: true, setting: 'name' },
+  '/device/led/brightness':                  { label: 'LED brightness', type: 'number', access: 'rw', min: 0, max: 5, step: 1, setting: true },
   '/device/rfpi':                            { label: 'Device radio ID', type: 'string', access: 'r', private: true },
   '/device/update/enable':                   { label: 'Install firmware', type: 'boolean', access: 'w', polled: true, disruptive: true },
   '/device/update/progress':                 { label: 'Progress', type: 'number', access: 'r', unit: '%', min: 0, max: 100 },
@@ -136,15 +138,24 @@ export const MULTI_CHANNEL_TABLE = {
 export const MULTI_CHANNEL: Family = {
   name: 'Multi-channel receiver',
   table: MULTI_CHANNEL_TABLE,
-  signature: '/mates/tx1/active',
+  signature: ['/mates/tx1/active'],
   roles: {
     ...RECEIVER_ROLES,
-    link: '/mates/tx#/active',
-    channelName: '/rx#/name',
-    level: '/m/rx#/channel_level',
-    identifyChannel: '/rx#/identification/visual',
+    linked: [presence('/mates/tx#/active')],
+    name: [text('/rx#/name')],
+    level: [level('/m/rx#/channel_level')],
+    deviceWarnings: [
+      warnings('/device/warnings'),
+      faults('/device/state', [
+        ['ERROR', 'device fault'],
+        ['UPDATE_FAILED', 'update failed'],
+      ]),
+    ],
+  },
+  controls: {
+    identify: '/rx#/identification/visual',
     identifyDevice: '/device/identification/visual',
-    deviceWarnings: '/device/warnings',
+    powerOff: '/mates/tx#/power_down',
     standby: '/device/standby',
     restart: '/device/restart',
   },

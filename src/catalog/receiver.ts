@@ -1,4 +1,6 @@
-import type { Option, Roles, Table } from './spec';
+import { flag, identifier, MAX_CYCLES, minutes, number, type Roles } from './roles';
+import type { Option, Table } from './spec';
+import { warnings } from './warnings';
 
 // Both receiver families have these choices in this order. The rack numbers them; the multi-channel receiver names them.
 export const MUTE_MODES = ['mute button disabled', 'mute button enabled', 'push to talk', 'push to mute', 'room mute'];
@@ -54,27 +56,33 @@ export const EVERY_RECEIVER = {
   '/mates/tx#/bat_lifetime':    { label: 'Battery time left', type: 'number', access: 'r', unit: 's', min: 0, needsLink: true },
   // Its notifications cannot be told from those of the two addresses that it stands for.
   '/mates/tx#/bat_state':       { label: 'Battery time or level', type: 'number', access: 'r', needsLink: true, polled: true, answersAs: ['bat_lifetime', 'bat_gauge'] },
-  '/mates/tx#/bat_charging':    { label: 'Battery charging', type: 'boolean', access: 'r', needsLink: true },
+  '/mates/tx#/bat_charging':    { label: 'Battery charging', type: 'boolean', access: 'r', needsLink: true, someTypes: true },
   '/mates/tx#/bat_bars':        { label: 'Battery bars', type: 'number', access: 'r', min: 0, max: 6, needsLink: true },
   '/mates/tx#/bat_health':      { label: 'Battery health', type: 'number', access: 'r', unit: '%', min: 0, max: 100, needsLink: true },
   '/mates/tx#/bat_cycles':      { label: 'Battery charge cycles', type: 'number', access: 'r', min: 0, needsLink: true },
   '/mates/tx#/switch1/label':   { label: 'Switch name', type: 'string', access: 'r', needsLink: true, polled: true },
   '/mates/tx#/acoustic':        { label: 'Capsule', type: 'string', access: 'r', options: CAPSULES },
   '/mates/tx#/warnings':        { label: 'Transmitter warnings', type: 'string', list: 'plain', access: 'r', options: TRANSMITTER_WARNINGS, needsLink: true },
-  '/mates/tx#/gooseneck_state': { label: 'Gooseneck plugged in', type: 'boolean', access: 'r', needsLink: true },
-  '/mates/tx#/power_lock':      { label: 'Power button lock', type: 'boolean', access: 'rw' },
-  '/mates/tx#/led_active':      { label: 'Transmitter LED', type: 'boolean', access: 'rw' },
+  '/mates/tx#/gooseneck_state': { label: 'Gooseneck plugged in', type: 'boolean', access: 'r', needsLink: true, someTypes: true },
+  '/mates/tx#/power_lock':      { label: 'Power button lock', type: 'boolean', access: 'rw', setting: true },
+  '/mates/tx#/led_active':      { label: 'Transmitter LED', type: 'boolean', access: 'rw', setting: true },
   '/mates/tx#/power_down':      { label: 'Switch transmitter off', type: 'boolean', access: 'rw', needsLink: true, polled: true, disruptive: true },
 } as const satisfies Table;
 
 export const RECEIVER_ROLES = {
-  mute: '/rx#/mute_state',
-  battery: '/mates/tx#/bat_gauge',
-  secondsLeft: '/mates/tx#/bat_lifetime',
-  charging: '/mates/tx#/bat_charging',
-  rf: '/rx#/rf_quality',
-  channelWarnings: '/rx#/warnings',
-  transmitterWarnings: '/mates/tx#/warnings',
-  ipei: '/rx#/last_paired_ipei',
-  powerOff: '/mates/tx#/power_down',
+  mute: [flag('/rx#/mute_state')],
+  battery: [number('/mates/tx#/bat_gauge', 0, 100)],
+  minutesLeft: [
+    // A receiver that has no estimate yet may say 0.
+    minutes('/mates/tx#/bat_lifetime', 1, 60),
+    // Seconds or per cent, so only what cannot be per cent is a time.
+    { ...minutes('/mates/tx#/bat_state', 101, 60), fallback: true },
+  ],
+  charging: [flag('/mates/tx#/bat_charging')],
+  // Disposable cells have no health, which may show as 0.
+  health: [number('/mates/tx#/bat_health', 1, 100)],
+  cycles: [number('/mates/tx#/bat_cycles', 0, MAX_CYCLES)],
+  rf: [number('/rx#/rf_quality', 0, 100)],
+  warnings: [warnings('/rx#/warnings'), warnings('/mates/tx#/warnings')],
+  transmitter: [identifier('/rx#/last_paired_ipei')],
 } satisfies Roles;

@@ -3,6 +3,8 @@ export const CHANNEL = '#';
 
 type Scalar = 'boolean' | 'number' | 'string';
 
+export type Equipment = 'dante' | 'booster';
+
 export type Option = readonly [value: string | number, meaning: string];
 
 /** What is known about one address. For a list, `type`, range and options describe its elements. */
@@ -28,48 +30,20 @@ export interface Spec {
   readonly meter?: true;
   /** Exists only while the channel's transmitter is linked. */
   readonly needsLink?: true;
+  /** Only some types of transmitter have it. */
+  readonly someTypes?: true;
   /** Names of sibling addresses under which the answer may come. */
   readonly answersAs?: readonly string[];
   /** Firmware may put the number in quotes. */
   readonly quoted?: true;
   /** Identifies a unit, a place or a network, so reports mask it. */
   readonly private?: true;
+  /** What a technician would set again on a replacement. A `name` is a setting that differs from unit to unit. */
+  readonly setting?: true | 'name';
+  /** A read may set it off, so none is ever sent. */
+  readonly actsOnRead?: true;
+  /** Only models with this equipment have it. */
+  readonly needs?: Equipment;
 }
 
 export type Table = Readonly<Record<string, Spec>>;
-
-/** Which address plays which part in a family. A family that lacks the part leaves it out. */
-export interface Roles {
-  readonly mute?: string;
-  /** Holds `true`, or a list that is not empty, while a transmitter is linked. */
-  readonly link?: string;
-  readonly channelName?: string;
-  readonly battery?: string;
-  readonly secondsLeft?: string;
-  readonly charging?: string;
-  readonly rf?: string;
-  readonly level?: string;
-  readonly channelWarnings?: string;
-  readonly transmitterWarnings?: string;
-  readonly ipei?: string;
-  readonly identifyChannel?: string;
-  readonly powerOff?: string;
-  readonly docked?: string;
-  readonly bayBattery?: string;
-  readonly bayCharging?: string;
-  readonly minutesToFull?: string;
-  readonly bayIpei?: string;
-  readonly identifyBay?: string;
-  readonly identifyDevice?: string;
-  readonly deviceWarnings?: string;
-  readonly standby?: string;
-  readonly restart?: string;
-}
-
-export interface Family {
-  readonly name: string;
-  readonly table: Table;
-  readonly roles: Roles;
-  /** An address that no other family has. It places a product whose code is unknown. */
-  readonly signature: string;
-}

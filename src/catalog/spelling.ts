@@ -6,6 +6,9 @@ import type { Option, Spec } from './spec';
 
 type Shape = Pick<Spec, 'type' | 'list' | 'unit' | 'options'>;
 
+// Below this, a number that is no option was meant as decibels or minutes, and the device would clamp it as an index.
+const BEYOND_ANY_QUANTITY = 1000;
+
 const BOOLEANS = new Map<string, boolean>([
   ['true', true],
   ['on', true],
@@ -35,6 +38,18 @@ export function toWire(input: Value, shape: Shape, bays: number): Value {
   return Array.from({ length: bays }, (_, i) => items[i] ?? null);
 }
 
+/** What an address takes, in words; nothing if the catalogue knows no bounds. */
+export function allowedValues({ options, min, max, step, unit, maxLength }: Spec): string | undefined {
+  if (options) return listOptions(options);
+  if (maxLength) return `up to ${maxLength} characters`;
+  if (min === undefined || max === undefined) return undefined;
+  return `${min} to ${max}${unit ? ` ${unit}` : ''}${step && step !== 1 ? ` in steps of ${step}` : ''}`;
+}
+
+function listOptions(options: readonly Option[]): string {
+  return `one of ${options.map(([value, meaning]) => `${value} (${meaning})`).join(', ')}`;
+}
+
 /** The shape of an address outside the catalogue, from what the device says of it. */
 export function shapeOf({ type, unit, options }: Limits): Shape | undefined {
   if (type !== 'boolean' && type !== 'number' && type !== 'string') return undefined;
@@ -62,13 +77,7 @@ function toScalar(input: Value, { type, unit, options }: Shape): Value {
     return BOOLEANS.get(word) ?? refuse('true, on or 1, or else false, off or 0');
   }
   if (options) {
-    const number = type === 'number' ? toNumber(input) : undefined;
-    if (number !== undefined && (Number.isInteger(number) || options.some(([value]) => value === number)))
-      return number;
-    return (
-      toOption(input, options) ??
-      refuse(`one of ${options.map(([value, meaning]) => `${value} (${meaning})`).join(', ')}`)
-    );
+    return toOption(input, options, type) ?? refuse(listOptions(options));
   }
   if (type === 'number') {
     return (
@@ -89,7 +98,24 @@ function toNumber(input: Value, unit?: string): number | undefined {
   return Number(digits.replace(',', '.')) || 0;
 }
 
-function toOption(input: Value, options: readonly Option[]): string | number | undefined {
+/** The quantity that a meaning such as "-6 dB" or "after 10 min" names. */
+function quantityOf(meaning: string): number | undefined {
+  const digits = /([+-]?\d+) (?:dB|min|Hz)$/.exec(meaning)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+function toOption(input: Value, options: readonly Option[], type: Shape['type']): string | number | undefined {
+  const number = toNumber(input);
+  if (number !== undefined) {
+    const quantities = options.some(([, meaning]) => quantityOf(meaning) !== undefined);
+    // An index has no sign, so "+6" is a quantity where there are any.
+    const signed = quantities && typeof input === 'string' && /^\s*\D/.test(input);
+    const exact = options.find(([value]) => value === number || value === String(number));
+    if (exact && !signed) return exact[0];
+    if (quantities && Math.abs(number) < BEYOND_ANY_QUANTITY)
+      return options.find(([, meaning]) => quantityOf(meaning) === number)?.[0];
+    return type === 'number' && Number.isInteger(number) ? number : undefined;
+  }
   if (typeof input !== 'string') return undefined;
   const byValue = options.filter(([value]) => typeof value === 'string' && fold(value) === fold(input));
   const found = byValue.length > 0 ? byValue : options.filter(([, meaning]) => fold(meaning) === fold(input));

@@ -1,5 +1,8 @@
 import type { Value } from '../protocol/value';
 import type { CHARGER_TABLE } from './charger';
+import type { CEILING_TABLE } from './ceiling';
+import type { EW_DX_TABLE } from './ew-dx';
+import type { EW_DX_CHARGER_TABLE } from './ew-dx-charger';
 import type { MULTI_CHANNEL_TABLE } from './multi-channel';
 import type { RACK_TABLE } from './rack';
 
@@ -24,8 +27,13 @@ type Values<T> = {
     Shaped<T[Template]> | (T[Template] extends { needsLink: true } ? null : never);
 };
 
-type Families = Values<typeof RACK_TABLE> | Values<typeof MULTI_CHANNEL_TABLE> | Values<typeof CHARGER_TABLE>;
+type SpeechLine = Values<typeof RACK_TABLE> | Values<typeof MULTI_CHANNEL_TABLE> | Values<typeof CHARGER_TABLE>;
 
+// Where another family has a SpeechLine address with another type, SpeechLine's stands: programs were compiled against it.
+type Further<T> = Omit<Values<T>, KeysOf<SpeechLine>>;
+
+type Families =
+  SpeechLine | Further<typeof EW_DX_TABLE> | Further<typeof EW_DX_CHARGER_TABLE> | Further<typeof CEILING_TABLE>;
 type KeysOf<T> = T extends unknown ? keyof T : never;
 type Lookup<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
 

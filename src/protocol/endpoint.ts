@@ -1,7 +1,7 @@
 import { invalid } from './error';
-import { quote } from './text';
+import { isBlank, quote } from './text';
 
-const DEFAULT_PORT = 45;
+export const DEFAULT_PORT = 45;
 
 export interface Endpoint {
   host: string;
@@ -45,8 +45,38 @@ export function parsePort(input: unknown): number | undefined {
 /** A serial is text, though config files often hold it as a number. Blank means none. */
 export function parseSerial(input: unknown): string | undefined {
   if (input === undefined || input === null) return undefined;
+  if (typeof input === 'string' && /^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(input))
+    throw invalid(
+      `A spreadsheet has rounded the serial number to ${quote(input)}. Format its column as text, and type it again.`,
+    );
   if (typeof input === 'string' || Number.isSafeInteger(input)) return `${input as string}`.trim() || undefined;
   throw invalid(`${quote(input)} is not a serial number. Copy it from the device's label, or leave it out.`);
+}
+
+/** Reads a MAC address with any of the usual separators. Blank means none. */
+export function parseMac(input: unknown): string | undefined {
+  if (isBlank(input)) return undefined;
+  const digits = typeof input === 'string' ? input.replace(/[\s:.-]/g, '').toLowerCase() : '';
+  if (!/^[\da-f]{12}$/.test(digits))
+    throw invalid(`${quote(input)} is not a MAC address. Give one such as 00:1b:66:11:22:33.`);
+  return digits.replace(/..(?!$)/g, '$&:');
+}
+
+/** Whether a host that `parseEndpoint` gave needs no lookup. */
+export function isIpAddress(host: string): boolean {
+  return host.includes(':') || IPV4.test(host);
+}
+
+export function isLoopback(ip: string): boolean {
+  return ip.startsWith('127.') || ip === '::1';
+}
+
+export function withoutZone(ip: string): string {
+  return ip.replace(/%.*/, '');
+}
+
+export function isLinkLocal(ip: string): boolean {
+  return /^fe[89ab].:/i.test(ip);
 }
 
 function cleanHost(host: string): string | undefined {

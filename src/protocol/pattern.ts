@@ -3,6 +3,8 @@ import { isPattern, namesOf } from './address';
 import { invalid } from './error';
 
 const MAX_ALTERNATIVES = 256;
+// Of all alternatives together. Each name in them costs memory, and each with a wildcard a regular expression.
+const MAX_BYTES = 12_000;
 // Each further star multiplies the work of a failing match.
 const MAX_STARS_IN_A_NAME = 4;
 
@@ -14,10 +16,13 @@ export interface Alternative {
 
 /** Splits a pattern at its `{a,b}` groups, which may span several names, and compiles what is left. */
 export function compilePattern(pattern: string): Alternative[] {
-  return [...new Set(expandBraces(pattern))].map((text) => ({
-    text,
-    names: namesOf(text).map((name) => ({ text: name, matches: matcherFor(name) })),
-  }));
+  const names = new Map<string, Alternative['names'][number]>();
+  const compileName = (text: string): Alternative['names'][number] => {
+    const name = names.get(text) ?? { text, matches: matcherFor(text) };
+    names.set(text, name);
+    return name;
+  };
+  return [...new Set(expandBraces(pattern))].map((text) => ({ text, names: namesOf(text).map(compileName) }));
 }
 
 export function matchesAddress({ names }: Alternative, address: string): boolean {
@@ -28,11 +33,15 @@ export function matchesAddress({ names }: Alternative, address: string): boolean
 function expandBraces(pattern: string): string[] {
   const done: string[] = [];
   const open = [pattern];
+  let bytes = 0;
   for (let text = open.shift(); text !== undefined; text = open.shift()) {
     const group = /^(.*?)\{([^{}]*)\}(.*)$/.exec(text);
     if (group) open.unshift(...(group[2] ?? '').split(',').map((choice) => `${group[1]}${choice}${group[3]}`));
     else if (/[{},]|\/\/|\/$/.test(text)) throw invalid('The pattern has a broken {a,b} group. Check its braces.');
     else done.push(text);
+    bytes += group ? 0 : text.length;
+    if (bytes > MAX_BYTES)
+      throw invalid(`The pattern's alternatives come to more than ${MAX_BYTES} bytes. Use * instead.`);
     if (done.length + open.length > MAX_ALTERNATIVES) {
       throw invalid(`The pattern has more than ${MAX_ALTERNATIVES} alternatives. Use * instead.`);
     }

@@ -23,3 +23,42 @@ export function quote(input: unknown): string {
 export function messageOf(error: unknown): string {
   return printable(error instanceof Error ? error.message : String(error));
 }
+
+/** One spelling for texts that differ only in case, spacing or how their accents are encoded. */
+export function fold(text: string): string {
+  return text.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
+}
+
+export function isBlank(input: unknown): boolean {
+  return input === undefined || input === null || (typeof input === 'string' && input.trim() === '');
+}
+
+/** Sorts "Hall 2" before "Hall 10". */
+export const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+/** The first few of many, for a message. */
+export function listSome(items: readonly string[], most = 12): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}
+
+/** The choice that takes the fewest keystrokes to reach from `typed`, unless even that one is far off. */
+export function nearest(typed: string, choices: Iterable<string>): string | undefined {
+  let best: string | undefined;
+  let least = Math.max(2, typed.length / 3) + 1;
+  for (const choice of choices) {
+    const steps = distance(typed.toLowerCase(), choice.toLowerCase());
+    if (steps < least) [best, least] = [choice, steps];
+  }
+  return best;
+}
+
+function distance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, i) => i);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++)
+      next.push(Math.min((next[j] ?? 0) + 1, (row[j + 1] ?? 0) + 1, (row[j] ?? 0) + Number(a[i] !== b[j])));
+    row = next;
+  }
+  return row[b.length] ?? 0;
+}

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { Catalog, isDisruptive, PRODUCTS } from '../../src/catalog/models';
+import { Catalog, isDisruptive } from '../../src/catalog/catalog';
+import { PRODUCTS } from '../../src/catalog/products';
 import { toWire } from '../../src/catalog/spelling';
 import documented from '../fixtures/documented-addresses.json';
 
@@ -39,9 +40,35 @@ describe('the catalogue', () => {
     }
   });
 
+  it('has the documented addresses of the later families', () => {
+    expect(
+      ['EWDX4CHD', 'CHG70N', 'SLCM2'].map((code) => Catalog.of({ ...PRODUCTS[code], channels: 1 }).entries.size),
+    ).toEqual([106, 51, 104]);
+  });
+
+  it('calls no mute, test, clock, network or restart a setting', () => {
+    const settings = Object.values(PRODUCTS).flatMap(({ family }) =>
+      Object.keys(family.table).filter((address) => family.table[address].setting),
+    );
+    expect(
+      settings.filter((address) =>
+        /mute(_state)?$|identif|walktest|\/time$|\/pair(\/|$)|network|restart|\/reset|_reset|restore|standby/.test(
+          address,
+        ),
+      ),
+    ).toEqual([]);
+  });
+
   it('gives every role an address of its family', () => {
     for (const { family } of Object.values(PRODUCTS))
-      expect(Object.keys(family.table)).toEqual(expect.arrayContaining(Object.values(family.roles)));
+      expect(Object.keys(family.table)).toEqual(
+        expect.arrayContaining([
+          ...Object.values(family.roles)
+            .flat()
+            .map(({ address }) => address),
+          ...Object.values(family.controls),
+        ]),
+      );
   });
 
   it('knows a disruptive address on any channel and in any case', () => {
@@ -62,6 +89,18 @@ describe('what people type', () => {
     ...['Off', 'FALSE', 0].map((input) => ['SLDW', '/rx1/mute_state', input, false]),
     ...['3', '3,0', '3.0', '-6 dB', '−6db', '-6,0 dB'].map((input) => ['SLDW', '/audio/out1/gain_db', input, 3]),
     ['SLDW', '/audio/out1/gain_db', '6 dB', 5],
+    ...[
+      [-6, 3],
+      ['-6', 3],
+      ['+6', 5],
+      [6, 6],
+      ['0', 0],
+      ['+0', 4],
+      [12, 6],
+    ].map((pair) => ['SLDW', '/audio/out1/gain_db', ...pair]),
+    ['SLDW', '/mates/tx1/agc', -12, 3],
+    ['SLDW', '/mates/tx1/auto_power_off', 10, 1],
+    ['EWDX2CH', '/rx1/sync_settings/lowcut', 80, '80 Hz'],
     ['SLDW', '/audio/out1/gain_db', 20000, 20000],
     ['SLDW', '/brightness', '50 %', 50],
     ['SLDW', '/rx1/mute_mode', 'Push To Talk', 2],
@@ -82,7 +121,7 @@ describe('what people type', () => {
   it.each([
     ...['', 'mute', 'toggle', 2, [true]].map((input) => ['SLDW', '/rx1/mute_state', input, 'true, on or 1']),
     ...['', '1,000', '0x10', '5 dB', true].map((input) => ['SLDW', '/brightness', input, 'a number in %']),
-    ['SLDW', '/audio/out1/gain_db', '3 dB', '3 (-6 dB)'],
+    ...['3 dB', -5, '+3', 9, -600].map((input) => ['SLDW', '/audio/out1/gain_db', input, '3 (-6 dB)']),
     ['SLDW4CH', '/mates/tx1/agc', '6 dB', 'LEVEL2_6DB (-6 dB)'],
     ['SLDW4CH', '/rx1/mute_mode', 2, 'PUSH_TO_TALK'],
     ['SLDW', '/rx1/mute_mode', 'push', 'push to mute'],

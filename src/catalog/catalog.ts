@@ -1,0 +1,119 @@
+import type { Value } from '../protocol/value';
+import { type Build, FAMILIES } from './products';
+import type { Control, Facts, Family, Role, Source } from './roles';
+import { CHANNEL, type Spec } from './spec';
+
+/** One real address of one model. */
+export interface Entry extends Spec {
+  readonly address: string;
+  /** The address as its table has it, with `#` for the channel. */
+  readonly template: string;
+  readonly channel?: number;
+  /** The address that says whether this one exists now. */
+  readonly link?: string;
+  readonly aliases?: readonly string[];
+}
+
+export function numbersUpTo(count: number): number[] {
+  return Array.from({ length: count }, (_, i) => i + 1);
+}
+
+/** A family's table, written out for one build. Devices of one model share one. */
+export class Catalog {
+  private static readonly shared = new Map<string, Catalog>();
+  readonly entries = new Map<string, Entry>();
+  readonly family: Family;
+  readonly channels: number;
+  readonly bays: number;
+  /** The numbers of its channels or bays. */
+  readonly positions: readonly number[];
+  /** The mute address of each channel. */
+  readonly mutes: readonly string[];
+  /** The addresses that say whether a microphone is muted, which must never be wrong for long. */
+  readonly urgent: readonly string[];
+  private readonly written: { [R in Role]?: (readonly Source<unknown>[])[] } = {};
+
+  static of(build: Build): Catalog {
+    const key = `${build.family.name} ${build.channels} ${build.bays} ${build.equipment?.join()}`;
+    const catalog = Catalog.shared.get(key) ?? new Catalog(build);
+    Catalog.shared.set(key, catalog);
+    return catalog;
+  }
+
+  private constructor({ family, channels, bays, equipment = [] }: Build) {
+    [this.family, this.channels, this.bays] = [family, channels, bays];
+    this.positions = numbersUpTo(channels || bays);
+    for (const [template, spec] of Object.entries(family.table)) {
+      if (spec.needs && !equipment.includes(spec.needs)) continue;
+      for (const channel of template.includes(CHANNEL) ? numbersUpTo(channels) : [undefined]) {
+        const address = template.replace(CHANNEL, String(channel));
+        const link = spec.needsLink && this.addressOf('linked', channel);
+        const aliases = spec.answersAs?.map((name) => address.replace(/[^/]+$/, name));
+        this.entries.set(address, { ...spec, address, template, channel, link, aliases });
+      }
+    }
+    this.mutes = numbersUpTo(channels).flatMap((channel) => this.addressOf('mute', channel) ?? []);
+    this.urgent = [
+      ...this.mutes,
+      ...numbersUpTo(channels).flatMap((channel) => this.addressOf('ownMute', channel) ?? []),
+    ];
+  }
+
+  has(role: Role): boolean {
+    return this.family.roles[role] !== undefined;
+  }
+
+  /** Where a fact of one channel or bay comes from. */
+  sources<R extends Role>(role: R, position = 0): readonly Source<Facts[R]>[] {
+    const byPosition = (this.written[role] ??= []);
+    byPosition[position] ??= (this.family.roles[role] ?? []).map((source: Source<unknown>) => ({
+      ...source,
+      address: source.address.replace(CHANNEL, String(position)),
+    }));
+    return byPosition[position] as readonly Source<Facts[R]>[];
+  }
+
+  addressOf(role: Role, position?: number): string | undefined {
+    return this.sources(role, position)[0]?.address;
+  }
+
+  control(name: Control, channel?: number): string | undefined {
+    return this.family.controls[name]?.replace(CHANNEL, String(channel));
+  }
+
+  /** Reads the value of an entry's `link`; `null` if it says neither. */
+  isLinked(value: Value | undefined): boolean | null {
+    return this.family.roles.linked?.[0]?.read(value ?? null, 0) ?? null;
+  }
+}
+
+export function templateOf(address: string): string {
+  return address.replace(/(\/rx|\/tx|^\/audio1\/out)\d+(?=\/)/, `$1${CHANNEL}`);
+}
+
+const DISRUPTIVE = new Set(
+  FAMILIES.flatMap(({ table }) => Object.keys(table).filter((template) => table[template]?.disruptive)),
+);
+
+/** True for an address that is disruptive in any family and on any channel, or is called so, whatever the model at hand. */
+export function isDisruptive(address: string): boolean {
+  return (
+    DISRUPTIVE.has(templateOf(address.toLowerCase())) || /\/(restart|reboot|(factory_)?reset|restore)$/i.test(address)
+  );
+}
+
+/** For addresses that no table vouches for: it may be an action, which should not be set off twice or by a read. */
+export function mayAct(address: string): boolean {
+  return /restart|reboot|reset|restore|standby|shutdown|power_down|pair(\b|ing\b)|update|identif|scan|sorting/i.test(
+    address.replace(/presets?/gi, ''),
+  );
+}
+
+/** `/bays/identify` is documented as write-only, yet it can be subscribed. */
+export function isReadable(spec: Spec): boolean {
+  return spec.type !== 'meta' && (spec.access !== 'w' || !spec.polled);
+}
+
+export function isWritable({ type, access, address }: Entry): boolean {
+  return type !== 'meta' && access !== 'r' && !address.startsWith('/osc/state/');
+}

@@ -1,0 +1,73 @@
+import { CEILING } from './ceiling';
+import { CHARGER } from './charger';
+import { EW_DX } from './ew-dx';
+import { EW_DX_CHARGER } from './ew-dx-charger';
+import { MULTI_CHANNEL } from './multi-channel';
+import { RACK } from './rack';
+import type { Family } from './roles';
+import type { Equipment } from './spec';
+import { meaningIn } from './warnings';
+
+/** In the order in which their signatures are tried. */
+export const FAMILIES: readonly Family[] = [MULTI_CHANNEL, RACK, CHARGER, EW_DX, EW_DX_CHARGER, CEILING];
+
+/** Any other SSC product. All that is known of it comes from its own schema. */
+export const STRANGER: Family = { name: 'Other', table: {}, roles: {}, controls: {}, signature: [] };
+
+/** What decides the addresses of a device. */
+export interface Build {
+  readonly family: Family;
+  readonly channels: number;
+  readonly bays: number;
+  readonly equipment?: readonly Equipment[];
+}
+
+export interface Product extends Build {
+  readonly model: string;
+}
+
+/** By the code that a device gives at `/device/identity/product`. */
+export const PRODUCTS = {
+  SLDW: { model: 'SL Rack Receiver DW', family: RACK, channels: 1, bays: 0 },
+  SLDW2CH: { model: 'SL MCR 2 DW', family: MULTI_CHANNEL, channels: 2, bays: 0 },
+  SLDW4CH: { model: 'SL MCR 4 DW', family: MULTI_CHANNEL, channels: 4, bays: 0 },
+  CHG2N: { model: 'CHG 2N', family: CHARGER, channels: 0, bays: 2 },
+  CHG4N: { model: 'CHG 4N', family: CHARGER, channels: 0, bays: 4 },
+  EWDX2CH: { model: 'EW-DX EM 2', family: EW_DX, channels: 2, bays: 0 },
+  EWDX2CHD: { model: 'EW-DX EM 2 Dante', family: EW_DX, channels: 2, bays: 0, equipment: ['dante'] },
+  EWDX4CHD: { model: 'EW-DX EM 4 Dante', family: EW_DX, channels: 4, bays: 0, equipment: ['dante', 'booster'] },
+  CHG70N: { model: 'CHG 70N', family: EW_DX_CHARGER, channels: 0, bays: 2 },
+  SLCM2: { model: 'TeamConnect Ceiling 2', family: CEILING, channels: 1, bays: 0 },
+} satisfies Record<string, Product>;
+
+/** Other codes of the same models. Firmware 4 of the EW-DX adds an S. */
+const SYNONYMS = new Map([
+  ['EWDX2CHS', 'EWDX2CH'],
+  ['EWDX2CHDS', 'EWDX2CHD'],
+  ['EWDX4CHDS', 'EWDX4CHD'],
+  ['TCC2', 'SLCM2'],
+]);
+
+export function productOf(code: string | null | undefined): Product | undefined {
+  const known = SYNONYMS.get(code ?? '') ?? code ?? '';
+  return Object.hasOwn(PRODUCTS, known) ? (PRODUCTS as Record<string, Product>)[known] : undefined;
+}
+
+/** The family of a product code, also of some that name no known model. The ew D1 would pass for a rack receiver. */
+export function familyOf(code: string | null | undefined): Family | undefined {
+  return productOf(code)?.family ?? (code?.startsWith('EWDX') ? EW_DX : code === 'EWD1' ? STRANGER : undefined);
+}
+
+/** Further causes of silence for a device of this family, or of any if it has never said what it is. */
+export function causesOfSilence(family?: Family): string[] {
+  return (family ? [family] : FAMILIES).flatMap(({ silence }) => silence ?? []);
+}
+
+const WARNINGS = FAMILIES.flatMap(({ table }) =>
+  Object.entries(table).flatMap(([address, { options = [] }]) => (address.endsWith('/warnings') ? options : [])),
+);
+
+/** A device's warning in plain words, if they are known. */
+export function warningInWords(warning: string): string {
+  return meaningIn(WARNINGS, warning) ?? warning;
+}

@@ -1,0 +1,33 @@
+// The letters in which the old Mac and DOS code pages write German, where Windows has marks that no name holds.
+const MAC_OR_DOS_UMLAUT = /[a-z][\x81\x84\x8a\x94\x9a\x9f][a-z]/i;
+const DOS: Record<number, string> = {
+  0x81: 'ü',
+  0x82: 'é',
+  0x84: 'ä',
+  0x8e: 'Ä',
+  0x94: 'ö',
+  0x99: 'Ö',
+  0x9a: 'Ü',
+  0xe1: 'ß',
+};
+const WINDOWS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+/** Reads a text file as editors and spreadsheets save it: UTF-8, UTF-16 or a Western code page, with or without a mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  if (first === 0xff && second === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0))
+    return new TextDecoder('utf-16be').decode(bytes);
+  if (second === 0) return new TextDecoder('utf-16le').decode(bytes);
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    const latin = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+    const umlaut = MAC_OR_DOS_UMLAUT.exec(latin)?.[0].charCodeAt(1);
+    if (umlaut === 0x8a || umlaut === 0x9a || umlaut === 0x9f) return new TextDecoder('macintosh').decode(bytes);
+    if (umlaut !== undefined && umlaut in DOS)
+      return latin.replace(/[\x80-\xff]/g, (char) => DOS[char.charCodeAt(0)] ?? char);
+    // By hand, since some versions of Node.js decode this code page as Latin-1.
+    return latin.replace(/[\x80-\x9f]/g, (char) => WINDOWS[char.charCodeAt(0) - 0x80] ?? char);
+  }
+}
