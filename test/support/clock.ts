@@ -1,6 +1,6 @@
 // For files that mock node:dgram with memory-dgram: a fake clock, and devices that are closed after each test.
 import { afterEach, beforeEach, vi } from 'vitest';
-import { SscDevice } from '../../src/client/device';
+import { SscDevice } from '../../src/device/device';
 import { simulate } from '../../src/simulator';
 import { control, createSocket } from './memory-dgram';
 
@@ -9,7 +9,7 @@ const opened = [];
 beforeEach(() => void vi.useFakeTimers());
 afterEach(async () => {
   await closeAll();
-  control.tap = control.failWith = undefined;
+  control.tap = control.arrived = control.failWith = undefined;
   vi.useRealTimers();
   vi.restoreAllMocks();
 });
@@ -36,8 +36,8 @@ export async function closeAll() {
   for (const each of opened.splice(0).reverse()) await settled(Promise.resolve(each.close()));
 }
 
-export const open = (at, options?, follow?) =>
-  track(new SscDevice({ host: at.host, port: at.port, ...options }, follow));
+export const open = (at, options?) =>
+  track(new SscDevice({ host: at.host, port: at.port, discoverVia: '127.0.0.1:9', ...options }));
 
 /** A simulator that records its requests in `requests`. */
 export async function start(model, options?) {

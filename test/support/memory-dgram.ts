@@ -2,8 +2,11 @@
 import { EventEmitter } from 'node:events';
 
 export const sockets = new Map();
-/** `tap` sees each datagram as it leaves; `failWith` makes new sockets fail with that code. */
-export const control = { tap: undefined, failWith: undefined };
+/**
+ * `tap` sees each datagram as it leaves, and may give a delay for it, or `Infinity` to lose it. `arrived` sees it arrive.
+ * `failWith` makes new sockets fail with that code.
+ */
+export const control = { tap: undefined, arrived: undefined, failWith: undefined };
 let lastPort = 40000;
 
 class Socket extends EventEmitter {
@@ -14,7 +17,7 @@ class Socket extends EventEmitter {
       this.emit('error', Object.assign(new Error(control.failWith), { code: control.failWith }));
       return this;
     }
-    this.port = (options?.port ?? options) || ++lastPort;
+    this.port = (options?.port ?? options) || (lastPort = lastPort < 65000 ? lastPort + 1 : 40001);
     this.host = host ?? this.host;
     sockets.set(`${this.host} ${this.port}`, this);
     this.emit('listening');
@@ -24,10 +27,13 @@ class Socket extends EventEmitter {
     return { port: this.port };
   }
   send(data, port, host, done) {
-    control.tap?.(String(data), port);
-    setImmediate(() =>
-      sockets.get(`${host} ${port}`)?.emit('message', Buffer.from(data), { address: this.host, port: this.port }),
-    );
+    const delay = control.tap?.(String(data), port, this.port);
+    const deliver = () => {
+      control.arrived?.(String(data), port);
+      sockets.get(`${host} ${port}`)?.emit('message', Buffer.from(data), { address: this.host, port: this.port });
+    };
+    if (typeof delay !== 'number' || delay === 0) setImmediate(deliver);
+    else if (delay < Infinity) setTimeout(deliver, delay);
     done?.(null);
   }
   close(done) {

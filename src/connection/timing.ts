@@ -1,0 +1,70 @@
+/** All in milliseconds. docs/architecture.md derives the promised times from these. */
+
+/** A call fails after this long: inside the promised 2.5 s, with room for a busy event loop. */
+export const CALL_MS = 2300;
+/** The soonest that a request is sent again. */
+export const RESEND_MS = 250;
+/** The pause before a background request. */
+export const GAP_MS = 25;
+export const HEARTBEAT_MS = 3000;
+/** A device that was online is offline after this much silence. */
+export const SILENCE_MS = 8500;
+/** A device that has never answered is offline after this long. */
+export const FIRST_CONTACT_MS = 4000;
+export const PROBE_MS = 1000;
+/** How long a question may take whose answer can be done without, on a fast link. */
+export const LOOKUP_MS = 600;
+/** How long the serial that a device gave vouches for it: for a mute, and for any other write. */
+export const PROOF_MS = { mute: 3300, write: 600 };
+/** For this long after a write, a device may still show the old value. */
+export const SETTLE_MS = 300;
+
+const PHASES = 12;
+const GRID_MS = HEARTBEAT_MS / PHASES;
+let phases = 0;
+
+/** Gives each device a share of an interval by which its rhythms are shifted, so that a site's do not come in one burst. */
+export function nextPhase(): number {
+  return (phases++ % PHASES) / PHASES;
+}
+
+/**
+ * The first beat after `moment` of a rhythm. Whatever shares the rhythm shares a datagram, and the beats of all
+ * devices lie on one coarse grid, so that a process with hundreds of them wakes up seldom.
+ */
+export function nextBeat(moment: number, interval: number, phase: number): number {
+  const shift = Math.floor((interval * phase) / GRID_MS) * GRID_MS;
+  // A timer may ring a moment early, which must not bring the same beat twice.
+  return shift + (Math.floor((moment + GAP_MS - shift) / interval) + 1) * interval;
+}
+
+export function now(): number {
+  return performance.now();
+}
+
+/** A timer that is set for a moment rather than a delay, and that is cheap to set for the same moment again. */
+export class Alarm {
+  private timer: NodeJS.Timeout | undefined;
+  /** When it rings next. */
+  moment = Infinity;
+
+  constructor(private readonly ring: () => void) {}
+
+  /** `Infinity` switches it off. */
+  set(moment: number): void {
+    if (moment === this.moment) return;
+    clearTimeout(this.timer);
+    this.moment = moment;
+    this.timer = moment === Infinity ? undefined : setTimeout(this.fire, Math.max(0, Math.ceil(moment - now())));
+  }
+
+  noLaterThan(moment: number): void {
+    if (moment < this.moment) this.set(moment);
+  }
+
+  private readonly fire = (): void => {
+    this.moment = Infinity;
+    this.timer = undefined;
+    this.ring();
+  };
+}
