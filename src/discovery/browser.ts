@@ -1,111 +1,65 @@
-import { BlockList } from 'node:net';
-import { networkInterfaces, type NetworkInterfaceInfo } from 'node:os';
-import makeMdns, { type MulticastDNS, type Options } from 'multicast-dns';
-import { explainSocketError } from '../client/socket';
 import type { Endpoint } from '../protocol/endpoint';
-import { type Question, Records, SERVICE, type Sighting } from './records';
+import { addressesOf, Querier } from './querier';
+import { keyOf, type Question, SERVICE } from './records';
 
-const FIRST_PAUSE_MS = 500;
-const LONGEST_PAUSE_MS = 15_000;
+/** A service instance and the IP addresses at which it may answer, the likeliest first. */
+export interface Sighting {
+  instance: string;
+  port: number;
+  hosts: string[];
+}
 
-/** Asks for `_ssc._udp` on every interface, less and less often, and hears announcements in between. */
+const INSTANCES: Question = { name: SERVICE, type: 'PTR' };
+
+/** Lists the instances of `_ssc._udp` (RFC 6763), asking for whatever a responder leaves out. It needs no TXT record. */
 export class Browser {
-  /** Why no socket could be opened, if none could. */
-  problem: string | undefined;
-  private readonly sockets = new Map<string, MulticastDNS>();
-  private readonly records = new Records();
-  private interfaces: [name: string, info: NetworkInterfaceInfo][] = [];
-  private timer: NodeJS.Timeout | undefined;
-  private pause = FIRST_PAUSE_MS;
+  private readonly querier: Querier;
+  private readonly leave: () => void;
+  private readonly asking = new Map<string, () => void>();
 
-  /** With `via`, that one responder is asked and nothing is multicast. */
+  /** `changed` gets all that there is, each time. */
   constructor(
-    private readonly via: Endpoint | undefined,
-    private readonly sighted: (sighting: Sighting) => void,
-  ) {}
+    via: Endpoint | undefined,
+    private readonly changed: (sightings: Sighting[]) => void,
+  ) {
+    ({ querier: this.querier, leave: this.leave } = Querier.join(via, () => this.look()));
+  }
 
-  /** Starts over with short pauses. However many callers do so at once, one query goes out. */
-  hurry(): void {
-    if (this.timer && this.pause === FIRST_PAUSE_MS) return;
-    this.pause = FIRST_PAUSE_MS;
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.browse(), 20);
+  get problem(): string | undefined {
+    return this.querier.problem;
+  }
+
+  /** Searches anew, and no longer takes these instances as known. */
+  doubt(instances: readonly string[]): void {
+    const names = new Set(instances.map((instance) => `${instance}.${SERVICE}`.toLowerCase()));
+    for (const name of [...names])
+      for (const { record } of this.querier.cache.get({ name, type: 'SRV' }))
+        if (record.type === 'SRV') names.add(record.data.target.toLowerCase());
+    this.querier.doubt(({ record }) => names.has((record.type === 'PTR' ? record.data : record.name).toLowerCase()));
   }
 
   close(): void {
-    clearTimeout(this.timer);
-    for (const key of this.sockets.keys()) this.drop(key);
+    for (const stop of this.asking.values()) stop();
+    this.leave();
   }
 
-  private browse(): void {
-    this.timer = setTimeout(() => this.browse(), this.pause);
-    this.pause = Math.min(LONGEST_PAUSE_MS, this.pause * 2);
-    try {
-      const wanted = this.wantedSockets();
-      for (const key of this.sockets.keys()) if (!wanted.has(key)) this.drop(key);
-      for (const [key, { name, options }] of wanted)
-        this.ask(this.sockets.get(key) ?? this.open(key, name, options), [{ name: SERVICE, type: 'PTR' }]);
-    } catch (error) {
-      this.problem = explainSocketError(error);
+  private look(): void {
+    const { querier, asking } = this;
+    const needed: Question[] = [INSTANCES];
+    const sightings: Sighting[] = [];
+    for (const { host: name } of querier.cache.get(INSTANCES)) {
+      needed.push({ name, type: 'SRV' });
+      for (const { record } of querier.cache.get({ name, type: 'SRV' })) {
+        if (record.type !== 'SRV') continue;
+        needed.push({ name: record.data.target, type: 'A' });
+        const hosts = addressesOf(querier, record.data.target);
+        if (hosts.length > 0)
+          sightings.push({ instance: name.slice(0, -SERVICE.length - 1), port: record.data.port, hosts });
+      }
     }
-  }
-
-  /** One for each interface and IP version. They are listed anew each time, as cables come and go. */
-  private wantedSockets(): Map<string, { name: string; options: Options }> {
-    this.interfaces = Object.entries(networkInterfaces()).flatMap(([name, infos = []]) =>
-      infos.map((info): [string, NetworkInterfaceInfo] => [name, info]),
-    );
-    if (this.via) {
-      const options: Options = this.via.host.includes(':') ? { type: 'udp6', ip: this.via.host, interface: '::' } : {};
-      return new Map([
-        ['via', { name: this.via.host.split('%')[1] ?? '', options: { ...options, multicast: false, port: 0 } }],
-      ]);
-    }
-    return new Map(
-      this.interfaces.map(([name, { family, address }]) => {
-        const options: Options =
-          family === 'IPv4'
-            ? { interface: address, bind: '0.0.0.0' }
-            : { type: 'udp6', ip: 'ff02::fb', interface: `::%${name}`, bind: '::' };
-        return [`${options.interface}`, { name, options }];
-      }),
-    );
-  }
-
-  private open(key: string, name: string, options: Options): MulticastDNS {
-    const socket = makeMdns(options);
-    this.sockets.set(key, socket);
-    socket.on('ready', () => (this.problem = undefined));
-    socket.on('error', (error) => {
-      if (this.sockets.get(key) === socket) this.drop(key);
-      if (this.sockets.size === 0) this.problem = explainSocketError(error);
-    });
-    socket.on('response', (packet, { address }) => {
-      const { sightings, questions } = this.records.read(packet, this.zoneOf(address) ?? name);
-      if (questions.length > 0) this.ask(socket, questions);
-      for (const sighting of sightings) this.sighted(sighting);
-    });
-    return socket;
-  }
-
-  private drop(key: string): void {
-    this.sockets.get(key)?.destroy();
-    this.sockets.delete(key);
-  }
-
-  private ask(socket: MulticastDNS, questions: Question[]): void {
-    if (this.via) socket.query(questions, { address: this.via.host, port: this.via.port });
-    else socket.query(questions);
-  }
-
-  /** On Linux every socket hears every interface, so the sender tells more than the socket. */
-  private zoneOf(sender: string): string | undefined {
-    if (sender.includes(':')) return sender.split('%')[1];
-    return this.interfaces.find(([, { family, address, cidr }]) => {
-      if (family !== 'IPv4' || !cidr) return false;
-      const subnet = new BlockList();
-      subnet.addSubnet(address, Number(cidr.split('/')[1]));
-      return subnet.check(sender);
-    })?.[0];
+    const wanted = new Map(needed.map((question) => [keyOf(question), question]));
+    for (const [key, stop] of asking) if (!wanted.has(key) && asking.delete(key)) stop();
+    for (const [key, question] of wanted) if (!asking.has(key)) asking.set(key, querier.ask(question));
+    this.changed(sightings);
   }
 }

@@ -1,30 +1,50 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { formatEndpoint } from '../protocol/endpoint';
 import { invalid, SscError } from '../protocol/error';
-import { quote } from '../protocol/text';
-import { parseVia, search } from './finder';
-import type { Found } from './types';
+import { parseRange, splitList } from '../protocol/range';
+import { byName, quote } from '../protocol/text';
+import { explainSilent, pause, search } from './finder';
+import { parseVia } from './mdns-sockets';
+import type { Found } from '../connection/info';
+import type { Meet } from './meeting';
+import { scan } from './scan';
 
-interface DiscoverOptions {
+export const LISTEN_MS = 2000;
+
+export interface DiscoverOptions {
   /** How long to listen, in milliseconds; 2000 if left out. */
   timeout?: number;
   /** Asks one DNS-SD responder, given as `host` or `host:port`, instead of every network by multicast. */
   via?: string;
+  /** Asks each address of these ranges, such as `10.20.0.0/22`. Nothing is multicast then. */
+  scan?: readonly string[];
+  /** Hears how far a scan has come. */
+  onProgress?: (done: number, total: number) => void;
+  /** Hears of each device that announces itself and does not answer, with the likely causes. */
+  onSilent?: (device: { name: string; host: string; port: number; problem: string }) => void;
+  /** Ends the search early. */
+  signal?: AbortSignal;
 }
 
-/** Lists the SSC devices that announce themselves and answer, sorted by name. */
-export async function discover({ timeout = 2000, via }: DiscoverOptions = {}): Promise<Found[]> {
+/** Lists the SSC devices that answer, sorted by name. */
+export async function discover(options: DiscoverOptions = {}): Promise<Found[]> {
+  const { timeout = LISTEN_MS, signal = new AbortController().signal } = options;
   if (typeof timeout !== 'number' || !(timeout > 0 && timeout <= 600_000)) {
     throw invalid(`${quote(timeout)} is not a time to listen. Give milliseconds, up to ten minutes.`);
   }
+  const [via, ranges] = [parseVia(options.via), splitList(options.scan).map(parseRange)];
   const devices = new Map<string, Found>();
-  const running = search(parseVia(via), (found) => {
+  const met: Meet = (found) => {
     const key = found.serial ?? formatEndpoint(found);
     if (!devices.has(key) || !found.host.includes(':')) devices.set(key, { ...found });
-  });
-  await sleep(timeout);
-  const problem = running.problem();
-  running.stop();
-  if (problem && devices.size === 0) throw new SscError('timeout', `The network cannot be searched. ${problem}`);
-  return [...devices.values()].sort((a, b) => (a.name ?? '').localeCompare(b.name ?? '', 'en', { numeric: true }));
+  };
+  const listen = async (): Promise<void> => {
+    const running = search(via, met);
+    await pause(timeout, signal);
+    const [problem, silent] = [running.problem(), running.silent()];
+    running.stop();
+    for (const device of silent) options.onSilent?.({ ...device, problem: explainSilent(device) });
+    if (problem && devices.size === 0) throw new SscError('timeout', `The network cannot be searched. ${problem}`);
+  };
+  await Promise.all([ranges.length === 0 || via ? listen() : undefined, scan(ranges, signal, met, options.onProgress)]);
+  return [...devices.values()].sort((a, b) => byName(a.name ?? '', b.name ?? ''));
 }

@@ -1,103 +1,122 @@
-import { SscDevice } from '../client/device';
-import { now } from '../client/timing';
-import { type Endpoint, formatEndpoint, parseEndpoint } from '../protocol/endpoint';
-import { Browser } from './browser';
-import type { Sighting } from './records';
-import type { Found } from './types';
+import { setMaxListeners } from 'node:events';
+import { causesOfSilence } from '../catalog/products';
+import { now } from '../connection/timing';
+import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
+import { Browser, type Sighting } from './browser';
+import type { Found } from '../connection/info';
+import { type Meet, meet } from './meeting';
 
-/** `inFamily` is false for another SSC product, which shares the service type. */
-type Listener = (found: Found, inFamily: boolean) => void;
-
-type Identified = Parameters<Listener>;
-
-const MDNS_PORT = 5353;
 /** How long the likeliest address has before the others are tried too. */
 const HEAD_START_MS = 400;
-/** How long it is believed that a sighting is still the same unit. */
-const KNOWN_MS = { answered: 60_000, silent: 3000, afterNewListener: 2000 };
+const RETRY_MS = { first: 3000, longest: 60_000 };
 
-/** Turns sightings into identified devices, for everyone in the process who is looking. */
+/** A device that announces itself and does not answer. */
+export interface Silent extends Endpoint {
+  name: string;
+}
+
+export function explainSilent(device: Silent): string {
+  return [
+    `${device.name} (${formatEndpoint(device)}) announces itself and does not answer.`,
+    `Check that it is in this machine's subnet, and that no firewall blocks UDP port ${device.port}.`,
+    ...causesOfSilence(),
+  ].join(' ');
+}
+
+interface Candidate {
+  sighting: Sighting;
+  since: number;
+  answer?: [found: Found, stranger: boolean];
+  /** Ends the attempt that is under way, and those after it. */
+  attempts: AbortController;
+}
+
+export interface Search {
+  /** Why the network cannot be searched, if it cannot. */
+  problem(): string | undefined;
+  silent(): Silent[];
+  stop(): void;
+}
+
+/** Turns sightings into identified devices, for everyone in the process who is looking. Each is asked once. */
 class Finder {
-  readonly listeners = new Set<Listener>();
+  readonly listeners = new Set<Meet>();
+  readonly candidates = new Map<string, Candidate>();
   readonly browser: Browser;
-  private readonly asked = new Map<string, { until: number; found?: Identified }>();
-  private readonly probes = new Set<SscDevice>();
 
   constructor(via: Endpoint | undefined) {
-    this.browser = new Browser(via, (sighting) => void this.sighted(sighting));
-  }
-
-  join(listener: Listener): void {
-    // Somebody is looking because something changed, so what was learnt a while ago is asked again.
-    const stale = now() + KNOWN_MS.answered - KNOWN_MS.afterNewListener;
-    for (const [key, { until }] of this.asked) if (until < stale) this.asked.delete(key);
-    this.listeners.add(listener);
-    this.browser.hurry();
+    this.browser = new Browser(via, (sightings) => this.update(sightings));
   }
 
   close(): void {
     this.browser.close();
-    for (const probe of this.probes) void probe.close();
+    this.update([]);
   }
 
-  private async sighted({ instance, port, hosts }: Sighting): Promise<void> {
-    const key = `${instance} ${port} ${hosts.join(' ')}`;
-    let known = this.asked.get(key);
-    if (!known || known.until < now()) {
-      for (const [other, { until }] of this.asked) if (until < now()) this.asked.delete(other);
-      this.asked.set(key, (known = { until: Infinity }));
-      known.found = await this.identify(hosts, port);
-      known.until = now() + (known.found ? KNOWN_MS.answered : KNOWN_MS.silent);
-    }
-    if (known.found)
-      for (const listener of [...this.listeners]) if (this.listeners.has(listener)) listener(...known.found);
-  }
-
-  private async identify(hosts: string[], port: number): Promise<Identified | undefined> {
-    const probes: SscDevice[] = [];
-    let done = false;
-    const ask = async (host: string, i: number): Promise<Identified> => {
-      if (i > 0) await new Promise((resolve) => setTimeout(resolve, HEAD_START_MS).unref());
-      if (done || this.listeners.size === 0) throw new Error('No longer needed');
-      const probe = new SscDevice({ host, port });
-      probes.push(probe);
-      this.probes.add(probe);
-      return [{ host, port, ...(await probe.info()) }, probe.identity?.inFamily === true];
+  ask(key: string, sighting: Sighting): void {
+    this.candidates.get(key)?.attempts.abort();
+    const candidate: Candidate = { sighting, since: now(), attempts: new AbortController() };
+    const { signal } = candidate.attempts;
+    setMaxListeners(0, signal);
+    this.candidates.set(key, candidate);
+    const met: Meet = (...answer) => {
+      candidate.answer = answer;
+      for (const listener of [...this.listeners]) if (this.listeners.has(listener)) listener(...answer);
+      candidate.attempts.abort();
     };
-    const found = await Promise.any(hosts.map(ask)).catch(() => undefined);
-    done = true;
-    // A listener that connects to the device at once takes over the socket before this lets go of it.
-    setImmediate(() => {
-      for (const probe of probes) if (this.probes.delete(probe)) void probe.close();
-    });
-    return found;
+    const insist = async (host: string, i: number): Promise<void> => {
+      if (i > 0) await pause(HEAD_START_MS, signal);
+      for (let wait = RETRY_MS.first; !signal.aborted; wait = Math.min(RETRY_MS.longest, wait * 2))
+        if (!(await meet({ host, port: sighting.port }, signal, met))) await pause(wait, signal);
+    };
+    void Promise.all(sighting.hosts.map(insist));
   }
+
+  private update(sightings: Sighting[]): void {
+    const current = new Map(
+      sightings.map((each) => [`${each.instance} ${each.port} ${each.hosts.toSorted().join()}`, each]),
+    );
+    for (const [key, { attempts }] of this.candidates)
+      if (!current.has(key) && this.candidates.delete(key)) attempts.abort();
+    for (const [key, sighting] of current) if (!this.candidates.has(key)) this.ask(key, sighting);
+  }
+}
+
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = setTimeout(end, signal.aborted ? 0 : ms);
+    signal.addEventListener('abort', end);
+  });
 }
 
 const finders = new Map<string, Finder>();
 
-export interface Search {
-  stop(): void;
-  /** Why the network cannot be searched, if it cannot. */
-  problem(): string | undefined;
-}
-
-export function parseVia(via: unknown): Endpoint | undefined {
-  return via === undefined || via === null || via === '' ? undefined : parseEndpoint(via, undefined, MDNS_PORT);
-}
-
-/** Reports devices until it is stopped, each of them again and again. */
-export function search(via: Endpoint | undefined, listener: Listener): Search {
-  const key = via ? formatEndpoint(via) : '';
-  const finder = finders.get(key) ?? new Finder(via);
-  finders.set(key, finder);
-  finder.join(listener);
+/** Reports the devices that announce themselves, until it is stopped. With `missing`, it is a search for that one unit. */
+export function search(via: Endpoint | undefined, listener: Meet, missing?: { serial: string; at?: Endpoint }): Search {
+  const name = via ? formatEndpoint(via) : '';
+  const finder = finders.get(name) ?? new Finder(via);
+  finders.set(name, finder);
+  const wrong: string[] = [];
+  for (const [key, { sighting, answer }] of [...finder.candidates]) {
+    // What was learnt earlier may be out of date. Asking again costs nothing where a connection is open.
+    if (!missing || answer?.[0].serial === missing.serial) finder.ask(key, sighting);
+    if (missing?.at?.port === sighting.port && sighting.hosts.includes(missing.at.host)) wrong.push(sighting.instance);
+  }
+  if (finder.listeners.size > 0) finder.browser.doubt(wrong);
+  finder.listeners.add(listener);
   return {
     problem: () => finder.browser.problem,
+    silent: () =>
+      [...finder.candidates.values()]
+        .filter(({ answer, since }) => !answer && now() - since > HEAD_START_MS * 2)
+        .map(({ sighting: { instance, hosts, port } }) => ({ name: instance, host: hosts[0] ?? '', port })),
     stop: () => {
-      if (!finder.listeners.delete(listener) || finder.listeners.size > 0) return;
-      finders.delete(key);
-      finder.close();
+      if (finder.listeners.delete(listener) && finder.listeners.size === 0 && finders.delete(name)) finder.close();
     },
   };
 }

@@ -1,33 +1,9 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { describe, expect, it } from 'vitest';
-import { Records } from '../../src/discovery/records';
 import { advertise } from '../../src/simulator';
 import { connect, discover } from '../../src/ssc';
-import { closing, start } from '../support/real';
-
-describe('records', () => {
-  it('are put together across packets, with the zone on a link-local address', () => {
-    const records = new Records();
-    const read = (...answers) => records.read({ answers, additionals: [] }, 'eth1');
-    expect(read({ type: 'PTR', name: '_SSC._udp.local', data: 'Hall._ssc._udp.local' }).questions).toEqual([
-      { name: 'Hall._ssc._udp.local', type: 'SRV' },
-    ]);
-    expect(
-      read({ type: 'SRV', name: 'Hall._ssc._udp.local', data: { target: 'Rx.local', port: 45 } }).questions,
-    ).toMatchObject([{ type: 'A' }, { type: 'AAAA' }]);
-    expect(
-      read({ type: 'AAAA', name: 'rx.local', data: 'fe80::1' }, { type: 'A', name: 'rx.local', data: '127.0.0.9' })
-        .sightings,
-    ).toMatchObject([{ port: 45, hosts: ['127.0.0.9', 'fe80::1%eth1'] }]);
-    expect(
-      read(
-        { type: 'A', name: 'rx.local', data: '127.0.0.9', ttl: 0 },
-        { type: 'A', name: 'printer.local', data: '127.0.0.8' },
-      ).sightings,
-    ).toEqual([]);
-  });
-});
+import { closing, sleep, start } from '../support/real';
 
 describe('on real sockets', () => {
   it('devices are discovered, over IPv4 and IPv6', async () => {
@@ -39,7 +15,7 @@ describe('on real sockets', () => {
     ]);
   });
 
-  it('a device is followed by its serial, and the unit at its old address gets no write', async () => {
+  it('a device is followed by its serial, and the unit at its old address is not unmuted', async () => {
     const old = await start('SLDW', { serial: '1' });
     const sims = [];
     const { via } = closing(await advertise(sims));
@@ -47,10 +23,43 @@ describe('on real sockets', () => {
     await device.info();
     await old.close();
     sims.push(await start('SLDW', { serial: '2', port: old.port }), await start('SLDW', { serial: '1' }));
-    await expect(device.set('/rx1/mute_state', true)).rejects.toMatchObject({ code: 'mismatch' });
+    sims[0].transmitter().pressMute();
+    await sleep(650);
+    await device.set('/rx1/mute_state', false).catch(({ code }) => expect(code).toBe('mismatch'));
     await expect.poll(() => device.status).toBe('online');
     await device.set('/rx1/mute_state', true);
-    expect(sims.map((sim) => sim.transmitter().muted)).toEqual([false, true]);
+    expect(sims.map((sim) => sim.transmitter().muted)).toEqual([true, true]);
+  });
+
+  it('a scan finds devices in its range and asks no other address, at a polite pace', async () => {
+    const first = await start('SLDW', { name: 'A', host: '127.0.9.2' });
+    const others = [
+      await start('CHG2N', { name: 'B', host: '127.0.9.62', port: first.port }),
+      await start('SLDW', { host: '127.0.9.65', port: first.port }),
+    ];
+    const outside = [];
+    others[1].onRequest((text) => outside.push(text));
+    const progress = [];
+    const found = await discover({
+      scan: [`127.0.9.0/26:${first.port}`],
+      onProgress: (done, total) => progress.push(done / total),
+    });
+    expect([found.map(({ name }) => name), outside, progress.at(-1), progress.length > 12]).toEqual([
+      ['A', 'B'],
+      [],
+      1,
+      true,
+    ]);
+    for (const range of ['127.0.0.0/19', '127.0.0.9-1', '224.0.0.0/24', 'all'])
+      await expect(discover({ scan: [range] })).rejects.toMatchObject({ code: 'invalid' });
+  });
+
+  it('a .local name is resolved by mDNS', async () => {
+    const sim = await start('SLDW', { serial: '7' });
+    const device = closing(
+      connect({ host: 'ssc-7.local', port: sim.port, discoverVia: closing(await advertise([sim])).via }),
+    );
+    expect((await device.info()).serial).toBe('7');
   });
 
   it('a receiver is woken from standby, also by a handle that has never heard it', async () => {
