@@ -1,11 +1,13 @@
 import { MACS, NAME, PRODUCT, SERIAL } from '../catalog/common';
-import { Catalog, numbersUpTo, type Product } from '../catalog/models';
-import { magicPacket } from '../client/wake';
+import { Catalog, numbersUpTo } from '../catalog/catalog';
+import type { Product } from '../catalog/products';
+import { magicPacket } from '../device/wake';
 import { CLOSE, LIMITS, SCHEMA, SUBSCRIBE, toLeaves } from '../protocol/address';
 import type { Endpoint } from '../protocol/endpoint';
 import { countTokens } from '../protocol/request';
 import { copyOf, isTree, type Value } from '../protocol/value';
 import { describe } from './describe';
+import { descriptionOf } from './descriptions';
 import { format, type Message } from './format';
 import { type Answer, Memory } from './memory';
 import { type Model, type Network, type Quirks, quirksOf, type SimulatorOptions } from './options';
@@ -14,6 +16,7 @@ import { SimulatedTransmitter } from './transmitter';
 import type { SimulatedDevice, Transmitter } from './types';
 import { Wire } from './wire';
 
+const IP = '/device/network/ipv4/ipaddr';
 const BOOT_MS = 1000;
 const BAY_BLINK_MS = 10_000;
 
@@ -30,10 +33,12 @@ export class Simulation implements SimulatedDevice {
   private readonly slots: Subscribers;
   private readonly wire: Wire;
   private readonly mac: string;
-  private readonly transmitters: Transmitter[];
+  private readonly transmitters: SimulatedTransmitter[];
   private readonly listeners = new Set<RequestListener>();
   private readonly changes = new Set<string>();
   private booting: { timer: NodeJS.Timeout; done: () => void } | undefined;
+  private readonly backlog: [string, Endpoint][] = [];
+  private working: NodeJS.Timeout | undefined;
   private blinking: NodeJS.Timeout | undefined;
 
   constructor(
@@ -43,13 +48,14 @@ export class Simulation implements SimulatedDevice {
   ) {
     this.model = options.model;
     this.host = options.host ?? '127.0.0.1';
-    this.quirks = quirksOf(options);
+    this.quirks = quirksOf(descriptionOf(options.model).quirks, options.quirks);
     this.network = { loss: 0, duplication: 0, delay: 0, jitter: 0, ...options.network };
     this.memory = new Memory(Catalog.of(product), this.quirks, (address) => this.changed(address));
     this.slots = new Subscribers(this.memory, this.quirks, (message, to) => this.send(message, to));
     this.wire = new Wire(this.host, this.network, options.seed ?? 1, (datagram, from) => this.receive(datagram, from));
+    for (const [address, value] of Object.entries(descriptionOf(this.model).values ?? {})) this.set(address, value);
     this.transmitters = numbersUpTo(product.channels).map(
-      (channel) => new SimulatedTransmitter(this.memory, channel, serial),
+      (channel) => new SimulatedTransmitter(this.memory, descriptionOf(this.model), channel, serial),
     );
     this.mac = `02${serial.replace(/[^\d]/g, '').slice(-10).padStart(10, '0')}`.replace(/..(?!$)/g, '$&:');
     const identity = {
@@ -58,7 +64,7 @@ export class Simulation implements SimulatedDevice {
       [NAME]: options.name ?? options.model,
       [MACS]: [this.mac],
     };
-    const values = { ...identity, '/device/network/ipv4/ipaddr': [this.host], ...options.values };
+    const values = { ...identity, [IP]: Array.isArray(this.get(IP)) ? [this.host] : this.host, ...options.values };
     for (const [address, value] of Object.entries(values)) this.set(address, value);
   }
 
@@ -78,6 +84,13 @@ export class Simulation implements SimulatedDevice {
     const transmitter = this.transmitters[channel - 1];
     if (!transmitter) throw new RangeError(`A ${this.model} has no channel ${channel}.`);
     return transmitter;
+  }
+
+  setBayFault(bay: number, fault: 'communication' | 'overcurrent' | null): void {
+    const { showFault } = descriptionOf(this.model);
+    if (!showFault || !(bay >= 1 && bay <= this.memory.catalog.bays))
+      throw new RangeError(`A ${this.model} has no bay ${bay}.`);
+    showFault(this, bay, fault);
   }
 
   get(address: string): Value | undefined {
@@ -107,18 +120,21 @@ export class Simulation implements SimulatedDevice {
 
   switchOn(): void {
     this.setPower('on');
-    for (const role of ['standby', 'restart'] as const) this.memory.put(this.memory.catalog.role(role), false);
+    for (const role of ['standby', 'restart'] as const) this.memory.put(this.memory.catalog.control(role), false);
   }
 
   close(): Promise<void> {
     this.switchOff();
     clearTimeout(this.blinking);
+    for (const transmitter of this.transmitters) transmitter.hush();
     return this.wire.close();
   }
 
   private setPower(power: Simulation['power']): void {
     this.power = power;
     if (power !== 'on') this.slots.clear();
+    clearTimeout(this.working);
+    this.backlog.length = 0;
     clearTimeout(this.booting?.timer);
     this.booting?.done();
     this.booting = undefined;
@@ -149,6 +165,19 @@ export class Simulation implements SimulatedDevice {
     const text = datagram.toString();
     for (const listener of this.listeners) listener(text, from);
     if (!this.running && !(this.power === 'standby' && this.quirks.answerInStandby)) return;
+    if (!this.quirks.answerTime && this.backlog.length === 0) return this.handle(text, from);
+    if (this.backlog.push([text, from]) === 1) this.work();
+  }
+
+  private work(): void {
+    this.working = setTimeout(() => {
+      const request = this.backlog.shift();
+      if (this.backlog.length > 0) this.work();
+      if (request) this.handle(...request);
+    }, this.quirks.answerTime);
+  }
+
+  private handle(text: string, from: Endpoint): void {
     const leaves = parseRequest(text);
     if (!leaves) return this.send({ errors: [['', 400]] }, from);
     if (this.quirks.maxTokens < Infinity && countTokens(text) > this.quirks.maxTokens)
@@ -156,6 +185,7 @@ export class Simulation implements SimulatedDevice {
     const xid = leaves.get('/osc/xid');
     leaves.delete('/osc/xid');
     leaves.delete('/osc/error');
+    if (this.quirks.busy) return this.send({ xid, errors: [['', 503]] }, from);
     if (this.quirks.deaf.some((address) => leaves.has(address))) return;
     const subscription = leaves.get(SUBSCRIBE);
     if (subscription !== undefined) {
@@ -185,9 +215,9 @@ export class Simulation implements SimulatedDevice {
 
   /** What a write sets off, once it has been answered. */
   private react(address: string, value: Value, from: Endpoint): void {
-    const { roles } = this.memory.catalog.family;
+    const { controls } = this.memory.catalog.family;
     const entry = this.memory.catalog.entries.get(address);
-    if (address === roles.identifyBay && Array.isArray(value)) {
+    if (address === controls.identify && Array.isArray(value)) {
       clearTimeout(this.blinking);
       this.blinking = setTimeout(
         () =>
@@ -197,11 +227,11 @@ export class Simulation implements SimulatedDevice {
           ),
         BAY_BLINK_MS,
       );
-    } else if (address === roles.standby) this.setPower(value === true ? 'standby' : 'on');
+    } else if (address === controls.standby) this.setPower(value === true ? 'standby' : 'on');
     if (value !== true) return;
     if (address === CLOSE) this.slots.drop(from);
-    else if (address === roles.restart) void this.reboot();
-    else if (entry?.channel && entry.template === roles.powerOff) {
+    else if (address === controls.restart) void this.reboot();
+    else if (entry?.channel && entry.template === controls.powerOff) {
       this.set(address, false);
       this.transmitter(entry.channel).switchOff();
     }

@@ -1,5 +1,5 @@
 // The public simulator, `homebridge-sennheiser-ssc/simulator`. Whatever stands here is promised for good.
-import { productOf, PRODUCTS } from '../catalog/models';
+import { productOf, PRODUCTS } from '../catalog/products';
 import { quote } from '../protocol/text';
 import { Simulation } from './device';
 import type { SimulatorOptions } from './options';
@@ -13,7 +13,7 @@ let lastSerial = 1_050_000_000;
 
 /** Starts a simulated device on a real UDP socket. */
 export async function simulate(options: SimulatorOptions): Promise<SimulatedDevice> {
-  const product = productOf(options.model);
+  const product = Object.hasOwn(PRODUCTS, options.model) ? productOf(options.model) : undefined;
   if (!product)
     throw new RangeError(`${quote(options.model)} is not a model. Choose one of ${Object.keys(PRODUCTS).join(', ')}.`);
   const device = new Simulation(product, options.serial ?? String(++lastSerial), options);

@@ -1,4 +1,4 @@
-import { type Catalog, type Entry, isLinked } from '../catalog/models';
+import type { Catalog, Entry } from '../catalog/catalog';
 import { sameValue, type Value } from '../protocol/value';
 import type { Quirks } from './options';
 
@@ -31,10 +31,18 @@ export type Answer = { value: Value; address?: string; code?: undefined } | { co
 
 function startingValue(entry: Entry, bays: number): Value {
   const given = STARTING_VALUES[entry.template];
-  if (given !== undefined) return given;
+  if (given !== undefined) return entry.list ? given : ([given].flat()[0] ?? null);
   const option = entry.options?.[SECOND_OPTION.test(entry.address) ? 1 : 0]?.[0];
   const scalar =
-    option ?? { boolean: false, number: entry.meter ? (entry.min ?? 0) : 0, string: '', meta: null }[entry.type];
+    option ??
+    {
+      boolean: false,
+      number: entry.meter
+        ? (entry.min ?? 0)
+        : Math.min(entry.max ?? 0, Math.max(0, entry.min ?? 0)) || Math.max(0, entry.min ?? 0),
+      string: '',
+      meta: null,
+    }[entry.type];
   if (entry.list === 'bays') return Array<Value>(bays).fill(scalar);
   if (entry.list === 'nested')
     return bays > 0 && entry.type === 'number' ? [0, 1].map(() => Array<Value>(bays).fill(0)) : [[scalar]];
@@ -65,15 +73,17 @@ export class Memory {
 
   read(address: string): Answer {
     const value = this.values.get(address);
-    if (value === undefined) return { code: 404 };
+    if (value === undefined || this.quirks.missing?.includes(address)) return { code: 404 };
     const entry = this.catalog.entries.get(address);
-    if (entry?.link && !isLinked(this.values.get(entry.link))) {
+    if (entry?.link && !this.catalog.isLinked(this.values.get(entry.link))) {
       return this.quirks.unlinked !== 'zero'
         ? { code: this.quirks.unlinked }
         : entry.type === 'number'
           ? { value: 0 }
           : { value };
     }
+    // A value that this transmitter or its battery does not have.
+    if (entry?.link && value === null) return { code: this.quirks.unlinked === 'zero' ? 424 : this.quirks.unlinked };
     const alias = entry?.aliases?.find((other) => this.values.get(other));
     if (!entry?.aliases) return { value };
     return { value: this.values.get(alias ?? address) ?? 0, address: this.quirks.aliases ? alias : address };
@@ -93,6 +103,7 @@ export class Memory {
 
   private accept(entry: Entry | undefined, current: Value, value: Value): Value | undefined {
     if (Array.isArray(current)) {
+      if (Array.isArray(value) && current.length === 0) return value;
       if (!Array.isArray(value) || value.length !== current.length) return undefined;
       const items = current.map((item, i) => (value[i] === null ? item : this.accept(entry, item, value[i] ?? null)));
       return items.includes(undefined) ? undefined : (items as Value[]);
@@ -102,10 +113,12 @@ export class Memory {
     if (typeof value === 'string')
       return (options && !options.includes(value)) || value.length > (entry?.maxLength ?? 64) ? undefined : value;
     if (typeof value !== 'number' || !entry) return value;
+    if (options?.includes(value)) return value;
+    if (options && options.at(-1) !== options.length - 1) return undefined;
     const min = entry.min ?? (options ? 0 : -Infinity);
     const max = entry.max ?? (options ? options.length - 1 : Infinity);
     const step = entry.step ?? 1;
-    const adapted = Math.min(max, Math.max(min, Math.round(value / step) * step)) || 0;
+    const adapted = Math.min(max, Math.max(min, Number((Math.round(value / step) * step).toFixed(3)))) || 0;
     return adapted === value || this.quirks.outOfRange === 'clamp' ? adapted : undefined;
   }
 }

@@ -1,7 +1,8 @@
 import type { Value } from '../protocol/value';
 
-/** The five models, by product code. */
-export type Model = 'SLDW' | 'SLDW2CH' | 'SLDW4CH' | 'CHG2N' | 'CHG4N';
+/** The models, by product code. */
+export type Model =
+  'SLDW' | 'SLDW2CH' | 'SLDW4CH' | 'CHG2N' | 'CHG4N' | 'EWDX2CH' | 'EWDX2CHD' | 'EWDX4CHD' | 'CHG70N' | 'SLCM2';
 
 /** Ways in which real firmware is known or suspected to behave. Each model starts with its documented ones. */
 export interface Quirks {
@@ -48,6 +49,14 @@ export interface Quirks {
   announceReboot: boolean;
   replyFromOtherPort: boolean;
   answerInStandby: boolean;
+  /** Each notification holds one value. */
+  singleValues?: boolean;
+  /** Addresses that this firmware does not have. */
+  missing?: string[];
+  /** Milliseconds of work for each request. They are done one at a time, so a device can fall behind. */
+  answerTime?: number;
+  /** Answers everything with error 503, as while booting. */
+  busy?: boolean;
 }
 
 /** The network between the device and its clients. Chances are from 0 to 1 and apply to each datagram, both ways. */
@@ -99,18 +108,6 @@ const USUAL: Omit<Quirks, 'unsubscribable' | 'stubborn' | 'refusing' | 'deaf'> =
   answerInStandby: false,
 };
 
-const MULTI_CHANNEL: Partial<Quirks> = {
-  terminator: '',
-  errors: 'text',
-  outOfRange: 'refuse',
-  unlinked: 406,
-  aliases: false,
-  quotedLimits: true,
-  announceReboot: true,
-};
-
-const BY_MODEL: Partial<Record<Model, Partial<Quirks>>> = { SLDW2CH: MULTI_CHANNEL, SLDW4CH: MULTI_CHANNEL };
-
-export function quirksOf({ model, quirks }: SimulatorOptions): Quirks {
-  return { ...USUAL, unsubscribable: [], stubborn: [], refusing: [], deaf: [], ...BY_MODEL[model], ...quirks };
+export function quirksOf(...changes: (Partial<Quirks> | undefined)[]): Quirks {
+  return Object.assign({ ...USUAL, unsubscribable: [], stubborn: [], refusing: [], deaf: [] }, ...changes) as Quirks;
 }

@@ -1,10 +1,13 @@
 import dgram from 'node:dgram';
 import { once } from 'node:events';
-import makeMdns, { type ResponseOutgoingPacket } from 'multicast-dns';
+import { type Answer, AUTHORITATIVE_ANSWER, decode, encode } from 'dns-packet';
 import { NAME } from '../catalog/common';
 import { SERVICE } from '../discovery/records';
 import { asText } from '../protocol/value';
 import type { SimulatedDevice } from './types';
+
+const ANNOUNCE_MS = 250;
+const REMEMBERED_QUERIERS = 16;
 
 export interface Responder {
   /** For the `via` option of `discover`, and for `discoverVia` everywhere else. */
@@ -12,39 +15,71 @@ export interface Responder {
   close(): Promise<void>;
 }
 
-/** Answers DNS-SD queries for simulated devices, on loopback only. It follows later changes to `devices`. */
+/** Answers DNS-SD queries for simulated devices, on loopback only. It announces later changes to `devices` to whoever has asked. */
 export async function advertise(
   devices: readonly SimulatedDevice[],
   { port = 0 }: { port?: number } = {},
 ): Promise<Responder> {
   const socket = dgram.createSocket('udp4');
-  const mdns = makeMdns({ socket, bind: false, multicast: false }).on('error', () => {});
-  mdns.on('query', ({ questions }, sender) => {
-    if (!questions.some(({ name }) => name.toLowerCase() === SERVICE)) return;
-    for (const device of devices) if (device.running) mdns.respond(recordsOf(device), sender);
+  let queriers: number[] = [];
+  let announced = new Set<SimulatedDevice>();
+  const respond = (device: SimulatedDevice, to: number): void => {
+    const [pointer, ...additionals] = recordsOf(device);
+    socket.send(
+      encode({ type: 'response', flags: AUTHORITATIVE_ANSWER, answers: [pointer as Answer], additionals }),
+      to,
+      '127.0.0.1',
+      () => {},
+    );
+  };
+  socket.on('message', (packet, sender) => {
+    const names = namesAskedFor(packet);
+    queriers = [...queriers.filter((each) => each !== sender.port).slice(1 - REMEMBERED_QUERIERS), sender.port];
+    for (const device of devices)
+      if (device.running && recordsOf(device).some(({ name }) => names.includes(name.toLowerCase())))
+        respond(device, sender.port);
   });
   const listening = once(socket, 'listening');
   socket.bind(port, '127.0.0.1');
   await listening.catch((error: Error) => {
-    mdns.destroy();
+    socket.close();
     throw new Error(`The DNS-SD responder cannot listen on UDP port ${port}: ${error.message}. Choose another port.`, {
       cause: error,
     });
   });
-  return { via: `127.0.0.1:${socket.address().port}`, close: () => new Promise((resolve) => mdns.destroy(resolve)) };
+  socket.on('error', () => {});
+  const announce = (): void => {
+    const running = new Set(devices.filter((device) => device.running));
+    for (const device of running) if (!announced.has(device)) for (const to of queriers) respond(device, to);
+    announced = running;
+  };
+  announce();
+  const timer = setInterval(announce, ANNOUNCE_MS);
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    clearInterval(timer);
+    return (closing ??= new Promise((resolve) => socket.close(resolve)));
+  };
+  return { via: `127.0.0.1:${socket.address().port}`, close };
 }
 
-function recordsOf(device: SimulatedDevice): ResponseOutgoingPacket {
+function namesAskedFor(packet: Buffer): string[] {
+  try {
+    return decode(packet).questions?.map(({ name }) => name.toLowerCase()) ?? [];
+  } catch {
+    return [];
+  }
+}
+
+function recordsOf(device: SimulatedDevice): Answer[] {
   const instance = `${asText(device.get(NAME))
     ?.replace(/[^\w -]/g, '-')
     .slice(0, 63)}.${SERVICE}`;
   const target = `ssc-${device.serial}.local`;
   const ttl = 120;
-  return {
-    answers: [{ type: 'PTR', name: SERVICE, ttl, data: instance }],
-    additionals: [
-      { type: 'SRV', name: instance, ttl, data: { target, port: device.port } },
-      { type: device.host.includes(':') ? 'AAAA' : 'A', name: target, ttl, data: device.host },
-    ],
-  };
+  return [
+    { type: 'PTR', name: SERVICE, ttl: 4500, data: instance },
+    { type: 'SRV', name: instance, ttl, data: { target, port: device.port } },
+    { type: device.host.includes(':') ? 'AAAA' : 'A', name: target, ttl, data: device.host },
+  ];
 }

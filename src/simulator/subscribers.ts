@@ -1,4 +1,4 @@
-import { Alarm, now } from '../client/timing';
+import { Alarm, now } from '../connection/timing';
 import { SUBSCRIBE, toLeaves, toTree } from '../protocol/address';
 import { SUBSCRIPTION_ENDED } from '../protocol/codes';
 import type { Endpoint } from '../protocol/endpoint';
@@ -68,7 +68,7 @@ export class Subscribers {
       ...toTree(firstValues === 'in-ack' ? values : accepted.map((address) => [address, null])),
     };
     const first = { xid: this.quirks.xidOnNotifications ? xid : undefined, values };
-    if (firstValues === 'before-ack') this.send(first, from);
+    if (firstValues === 'before-ack') this.tell(first, from);
     this.send(
       {
         xid,
@@ -77,7 +77,7 @@ export class Subscribers {
       },
       from,
     );
-    if (firstValues === 'after-ack') this.send(first, from);
+    if (firstValues === 'after-ack') this.tell(first, from);
   }
 
   notify(addresses: string[]): void {
@@ -85,7 +85,7 @@ export class Subscribers {
       const wanted = addresses.filter((address) => subscriptions.has(address));
       const values = wanted.flatMap((address) => this.leafOf(address));
       if (values.length === 0) continue;
-      this.send(
+      this.tell(
         { xid: this.quirks.xidOnNotifications ? subscriptions.get(wanted[0] ?? '')?.xid : undefined, values },
         endpoint,
       );
@@ -103,6 +103,11 @@ export class Subscribers {
   clear(): void {
     this.clients.clear();
     this.alarm.set(Infinity);
+  }
+
+  private tell({ xid, values = [] }: Message, to: Endpoint): void {
+    for (const each of this.quirks.singleValues ? values.map((leaf) => [leaf]) : [values])
+      this.send({ xid, values: each }, to);
   }
 
   private refusalOf(address: string): number | undefined {

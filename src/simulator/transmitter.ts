@@ -1,50 +1,54 @@
-import { isLinked } from '../catalog/models';
-import type { Roles } from '../catalog/spec';
-import type { Value } from '../protocol/value';
+import type { Role } from '../catalog/roles';
+import { CHANNEL } from '../catalog/spec';
+import { sameValue, type Value } from '../protocol/value';
+import { type Description, descriptionOf, setInBay, type Truth } from './descriptions';
 import type { Memory } from './memory';
 import type { SimulatedDevice, Transmitter } from './types';
 
-const FULL_RUNTIME_S = 12 * 3600;
-const FULL_CHARGE_MIN = 160;
-const LOW_BATTERY = 10;
+const SYLLABLE_MS = 100;
+/** Decibels below the speaker's level, syllable by syllable. */
+const SPEECH = [0, 3, 1, 7, 2, 0, 9, 4];
 
 export class SimulatedTransmitter implements Transmitter {
-  battery = 80;
-  private readonly ipei: string;
+  private readonly truth: Truth;
+  private shown: Record<string, Value> = {};
   private place: { charger: SimulatedDevice; bay: number } | undefined;
+  private speech: NodeJS.Timeout | undefined;
+  private replaced = 0;
 
   constructor(
     private readonly memory: Memory,
+    private readonly description: Description,
     private readonly channel: number,
-    private readonly serial: string,
+    serial: string,
   ) {
-    this.ipei = `${channel}${serial.slice(-9).padStart(9, '0')}`;
-    this.play('ipei', this.ipei);
-    this.play('channelName', `rx${channel}`);
-    this.putIfThere(`/rx${channel}/rfpi`, `a${this.ipei.slice(1, -1)}${channel}`);
+    const id = `${channel}${serial.slice(-9).padStart(9, '0')}`;
+    const ids = { id, serial: `${channel}${serial.slice(1)}`, receiverId: `a${id.slice(1, -1)}${channel}` };
+    this.truth = { ...ids, type: 'handheld', disposable: false, linked: true, battery: 80, health: 100, cycles: 0 };
+    this.play('name', `rx${channel}`);
     this.setRf(90);
-    this.switchOn();
+    this.show({});
+  }
+
+  get battery(): number {
+    return this.truth.battery;
   }
 
   get linked(): boolean {
-    return isLinked(this.look('link')) === true;
+    return !this.memory.catalog.has('linked') || this.memory.catalog.isLinked(this.look('linked')) === true;
   }
 
   get muted(): boolean {
-    return this.look('mute') === true;
+    return this.look('mute') === true || this.look('ownMute') === true;
   }
 
   pressMute(): void {
-    this.play('mute', !this.muted);
+    const role = this.memory.catalog.has('ownMute') ? 'ownMute' : 'mute';
+    this.play(role, this.look(role) !== true);
   }
 
-  setBattery(percent: number): void {
-    this.battery = percent;
-    this.play('battery', percent);
-    this.play('secondsLeft', Math.round((percent / 100) * FULL_RUNTIME_S));
-    this.play('transmitterWarnings', percent <= LOW_BATTERY ? ['Low Bat'] : []);
-    this.putIfThere(`/mates/tx${this.channel}/bat_bars`, bars(percent));
-    if (this.place) this.showInBay(true);
+  setBattery(battery: number): void {
+    this.show({ battery }, /gauge|lifetime|tx#\/warnings/);
   }
 
   setRf(percent: number): void {
@@ -55,75 +59,96 @@ export class SimulatedTransmitter implements Transmitter {
     this.play('level', decibels);
   }
 
+  speak(milliseconds: number, decibels = -20): void {
+    this.hush();
+    let syllable = 0;
+    const say = (): void =>
+      syllable * SYLLABLE_MS >= milliseconds
+        ? this.hush()
+        : this.setLevel(decibels - (SPEECH[syllable++ % SPEECH.length] ?? 0));
+    this.speech = setInterval(say, SYLLABLE_MS);
+    say();
+  }
+
+  hush(): void {
+    clearInterval(this.speech);
+    const { catalog } = this.memory;
+    this.setLevel(catalog.entries.get(catalog.addressOf('level', this.channel) ?? '')?.min ?? -60);
+  }
+
+  setCells(cells: 'disposable' | 'rechargeable'): void {
+    this.show({ disposable: cells === 'disposable' });
+  }
+
+  setHealth(health: number, cycles = this.truth.cycles): void {
+    this.show({ health, cycles });
+  }
+
+  setType(type: Truth['type']): void {
+    this.show({ type });
+  }
+
+  replace(battery: number): void {
+    this.undock();
+    const mark = (id: string): string => `${id.slice(0, 1)}${(this.replaced + 10).toString(36)}${id.slice(2)}`;
+    this.show({
+      id: mark(this.truth.id),
+      serial: mark(this.truth.serial),
+      battery,
+      health: 100,
+      cycles: 0,
+      linked: true,
+    });
+    this.replaced++;
+  }
+
   switchOff(): void {
-    this.link(false);
+    this.show({ linked: false }, /active/);
+    this.hush();
   }
 
   switchOn(): void {
     this.undock();
-    this.setBattery(this.battery);
-    this.link(true);
+    this.show({ linked: true }, /active|gauge|lifetime|tx#\/warnings/);
   }
 
   dock(charger: SimulatedDevice, bay: number): void {
-    const bays = charger.get('/bays/active');
-    if (!Array.isArray(bays) || bays[bay - 1] === undefined)
+    const levels = charger.get('/bays/bat_gauge');
+    if (!Array.isArray(levels) || levels[bay - 1] === undefined)
       throw new RangeError(`A ${charger.model} has no bay ${bay}.`);
     this.undock();
     this.switchOff();
     this.place = { charger, bay };
-    this.showInBay(true);
+    this.showInBay(this.truth);
   }
 
   undock(): void {
-    this.showInBay(false);
+    this.showInBay(undefined);
     this.place = undefined;
   }
 
-  private link(linked: boolean): void {
-    const { channel } = this;
-    this.play('link', Array.isArray(this.look('link')) ? (linked ? [`tx${channel}`] : []) : linked);
-    this.putIfThere(`/rx${channel}/state`, linked ? 'CONNECTED' : 'NOT_CONNECTED');
-    this.putIfThere(`/rx${channel}/mates`, linked ? [`mates/tx${channel}`] : []);
-    this.putIfThere(`/mates/tx${channel}/acoustic`, linked ? 'MMD835' : '');
-    if (!linked) this.setLevel(-60);
+  /** Writes what has changed, and whatever `again` matches, so that what a test has set by hand elsewhere stays. */
+  private show(change: Partial<Truth>, again?: RegExp): void {
+    const values = this.description.channel?.(Object.assign(this.truth, change), this.channel) ?? {};
+    for (const [template, value] of Object.entries(values))
+      if (!sameValue(this.shown[template], value) || (value !== null && again?.test(template)))
+        this.memory.put(template.replace(CHANNEL, String(this.channel)), value);
+    this.shown = values;
+    this.showInBay(this.truth);
   }
 
-  private showInBay(docked: boolean): void {
+  private showInBay(truth: Truth | undefined): void {
     if (!this.place) return;
     const { charger, bay } = this.place;
-    const { battery } = this;
-    const shown: Record<string, string | number | boolean> = {
-      active: true,
-      device_type: 1,
-      ipei: this.ipei,
-      last_paired_rfpi: this.memory.values.get(`/rx${this.channel}/rfpi`) as string,
-      serial: `${this.channel}${this.serial.slice(1)}`,
-      charging: battery < 100,
-      bat_gauge: battery,
-      bat_bars: bars(battery),
-      bat_health: 100,
-      bat_timetofull: Math.round(((100 - battery) / 100) * FULL_CHARGE_MIN),
-    };
-    for (const [name, value] of Object.entries(shown)) {
-      const empty = typeof value === 'string' ? '' : typeof value === 'number' ? 0 : false;
-      charger.set(`/bays/${name}`, (charger.get(`/bays/${name}`) as Value[]).with(bay - 1, docked ? value : empty));
-    }
+    for (const [name, value] of Object.entries(descriptionOf(charger.model).bay?.(truth) ?? {}))
+      setInBay(charger, `/bays/${name}`, bay, value);
   }
 
-  private look(role: keyof Roles): Value | undefined {
-    return this.memory.values.get(this.memory.catalog.role(role, this.channel) ?? '');
+  private look(role: Role): Value | undefined {
+    return this.memory.values.get(this.memory.catalog.addressOf(role, this.channel) ?? '');
   }
 
-  private play(role: keyof Roles, value: Value): void {
-    this.memory.put(this.memory.catalog.role(role, this.channel), value);
+  private play(role: Role, value: Value): void {
+    this.memory.put(this.memory.catalog.addressOf(role, this.channel), value);
   }
-
-  private putIfThere(address: string, value: Value): void {
-    if (this.memory.values.has(address)) this.memory.put(address, value);
-  }
-}
-
-function bars(percent: number): number {
-  return Math.round((Math.min(100, percent) / 100) * 6);
 }
