@@ -1,8 +1,23 @@
 // What the Node-RED editor may use of the adapter: data and pure functions, which run in a browser. It is not public.
-export { Catalog, type Entry, isReadable, isWritable, isDisruptive, productOf, PRODUCTS } from './catalog/models';
+export { Catalog, type Entry, isDisruptive, isReadable, isWritable } from './catalog/catalog';
+export { productOf, PRODUCTS } from './catalog/products';
+export { labelKey, searchLabels, wordsOf } from './catalog/search';
 export { CHANNEL } from './catalog/spec';
 export { toWire } from './catalog/spelling';
 export { cleanAddress, isPattern } from './protocol/address';
 export { formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
+export { parseRange, splitList } from './protocol/range';
+export { byName, fold, isBlank, messageOf } from './protocol/text';
 export { isTree, type Value } from './protocol/value';
-export { ACTIONS, EVENTS, isDisruptiveAction, THRESHOLD_RANGES, THRESHOLDS, USUAL_EVENTS } from './venue/state';
+export { parseEntry } from './venue/entry';
+export { formatInventory, parseInventory } from './venue/inventory';
+export { Selector } from './venue/scope';
+export {
+  ACTIONS,
+  CHECK_LIMITS,
+  EVENTS,
+  isDisruptiveAction,
+  THRESHOLD_RANGES,
+  THRESHOLDS,
+  USUAL_EVENTS,
+} from './venue/state';

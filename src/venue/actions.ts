@@ -1,134 +1,127 @@
-import { isLinked } from '../catalog/models';
-import type { Call } from '../client/call';
-import { invalid, SscError } from '../protocol/error';
+import type { Catalog } from '../catalog/catalog';
+import { LOOKUP_MS, now } from '../connection/timing';
+import { SscError } from '../protocol/error';
 import { asBoolean, type Value } from '../protocol/value';
-import { writeMute } from './mute';
-import { addressesFor, positionsOf, type Values } from './readings';
-import { obstacle, type Scope } from './scope';
+import { Readings } from './readings';
+import type { Chosen } from './selection';
 import type { Action } from './state';
-import type { Unit } from './unit';
 
-/** One action on one device. */
-export interface Task {
-  unit: Unit;
-  action: Action;
-  scope: Scope;
-  deadline: number;
-}
-
-export interface Result {
-  unit: Unit;
+export interface Outcome {
   /** The channels or bays for which the action was done; 0 is the device itself. */
-  done: number[];
-  values?: Values;
+  done: readonly number[];
+  values?: Map<string, Value>;
   error?: SscError;
-  /** The model is of the wrong kind, which in a group is no failure. */
-  unfit?: boolean;
 }
 
-/** Runs `work` on a device that answers and is fit for the action. Never rejects. */
-function onUnit(
-  { unit, action, scope, deadline }: Task,
-  work: (call: Call, result: Result) => Promise<void>,
-): Promise<Result> {
-  const { device } = unit;
-  const result: Result = { unit, done: [] };
-  const check = (): void => {
-    const wrongUnit =
-      scope.serial !== undefined && device.serial !== scope.serial
-        ? `Its serial is not ${scope.serial}. Check the target.`
-        : undefined;
-    const reason = device.identity && (wrongUnit ?? obstacle(device.identity.catalog, action, scope));
-    result.unfit = reason !== undefined;
-    if (reason) throw invalid(reason);
-  };
-  const attempt = async (): Promise<void> => {
-    check();
-    if (action === 'wake') {
-      await device.wake();
-      check();
-      result.done = [0];
-      result.values = device.status === 'online' ? new Map() : undefined;
-    } else if (action === 'standby' && device.status === 'standby') result.done = [0];
-    else {
-      await device.call(
-        undefined,
-        (call) => {
-          check();
-          return work(call, result);
-        },
-        deadline,
-      );
-    }
-  };
-  return attempt().then(
-    () => result,
-    (error: unknown) => ({ ...result, error: device.explain(error) }),
-  );
+/** Why a model cannot take the action, if it cannot. In a group that is no failure. */
+export function obstacle(catalog: Catalog, action: Action): string | undefined {
+  if (action === 'standby' || action === 'wake')
+    return catalog.control('standby') ? undefined : 'It has no standby. Choose a multi-channel receiver.';
+  if (catalog.positions.length === 0)
+    return 'It is no receiver, charger or ceiling microphone that this package knows. Use a get or set node for it.';
+  if (action === 'read' || action === 'identify') return undefined;
+  if (!catalog.has('mute')) return 'It has no microphone channels. Choose a receiver.';
+  return action === 'power-off' && !catalog.family.controls.powerOff
+    ? 'It cannot switch a transmitter off. Do that by hand.'
+    : undefined;
 }
 
-export function perform(task: Task): Promise<Result> {
-  const { unit, action, scope } = task;
-  return onUnit(task, async (call, result) => {
-    const { catalog } = call;
-    const positions = positionsOf(catalog, scope.position);
-    if (action === 'standby') {
-      if ((await call.write(catalog.role('standby') ?? '', true)).adapted)
-        throw new SscError(406, 'The device stayed on. Try again when it is idle.');
-      result.done = [0];
-      return;
+/** Does an action on one device that answers. Its writes have their place in the order before this returns. */
+export async function perform(chosen: Chosen, action: Action): Promise<Outcome> {
+  const { member, positions, whole, errand } = chosen;
+  const catalog = member.catalog as Catalog;
+  if (action === 'standby') {
+    const { adapted } = await member.device.write(catalog.control('standby'), true, {
+      ...errand,
+      allowDisruptive: true,
+    });
+    if (adapted) throw new SscError(406, 'The device stayed on. Try again when it is idle.');
+    return { done: [0] };
+  }
+  if (action === 'read') {
+    const values = new Map<string, Value>();
+    let { error } = await member.read({ positions, rf: true }, errand, values);
+    for (let before = 0; error?.code === 'timeout' && values.size > before && now() < (chosen.patience ?? 0);) {
+      before = values.size;
+      ({ error } = await member.read({ positions, rf: true }, { serial: errand.serial }, values));
     }
-    const blinking = action === 'identify' ? unit.blinker.start(call, scope.position) : undefined;
-    const act = async (position: number): Promise<void> => {
-      if (action === 'mute' || action === 'unmute') await writeMute(call, position, action === 'mute');
-      else if (action === 'power-off') await powerOff(call, position);
-      else await blinking;
-    };
-    const outcomes = await Promise.allSettled(positions.map(act));
-    const done = positions.filter((_, i) => outcomes[i]?.status === 'fulfilled');
-    if (done.length > 0) {
-      const addresses = addressesFor(catalog, { position: scope.position, rf: action === 'read' });
-      const remembered = action === 'read' || action === 'power-off' ? undefined : unit.remembered(addresses);
-      const values = new Map(
-        remembered ?? (await readAll(action === 'read' ? call : call.lookup(), addresses, action === 'read')),
-      );
-      if (action === 'mute' || action === 'unmute')
-        for (const n of done) values.set(catalog.role('mute', n) ?? '', action === 'mute');
-      Object.assign(result, { done, values });
-    }
-    const failure = outcomes.find((outcome) => outcome.status === 'rejected');
-    if (failure) throw failure.reason;
+    // A check must not call a device ready that it could read only in part.
+    const failed =
+      values.size === 0 || error?.code === 'mismatch' || (chosen.patience !== undefined && error?.code === 'timeout');
+    return { done: values.size > 0 ? positions : [], values, error: failed ? error : undefined };
+  }
+  const written = new Map<string, Value>();
+  const blinking = action === 'identify' && whole ? member.blinker.start(catalog, undefined, errand) : undefined;
+  const act = (position: number): Promise<void> =>
+    action === 'identify'
+      ? (blinking ?? member.blinker.start(catalog, position, errand))
+      : action === 'power-off'
+        ? powerOff(chosen, position)
+        : mute(chosen, position, action === 'mute', written);
+  const results = await Promise.allSettled(positions.map(act));
+  const done = positions.filter((_, i) => results[i]?.status === 'fulfilled');
+  const error = results.find((result) => result.status === 'rejected')?.reason as SscError | undefined;
+  if (done.length === 0) return { done, error };
+  const brief = { ...errand, deadline: Math.min(errand.deadline, now() + LOOKUP_MS) };
+  const values =
+    (action !== 'power-off' && member.feed.current({ positions })) || (await member.read({ positions }, brief)).values;
+  for (const [address, value] of written) values.set(address, value);
+  return { done, values, error };
+}
+
+/** Succeeds only if the device confirms this very value, or a later command has taken its place. */
+async function mute(
+  { member, errand }: Chosen,
+  channel: number,
+  muted: boolean,
+  written: Map<string, Value>,
+): Promise<void> {
+  const catalog = member.catalog as Catalog;
+  const [address = '', own] = [catalog.addressOf('mute', channel), catalog.addressOf('ownMute', channel)];
+  const { value, superseded } = await member.device.write(address, muted, errand).catch((error: SscError) => {
+    if (error.code !== 404) throw error;
+    member.missesMute(address);
+    throw new SscError(
+      404,
+      `It cannot be muted over the network: its firmware has no ${address}. Check for a firmware update.`,
+    );
   });
+  written.set(address, value);
+  if (superseded) return;
+  if (asBoolean(value) !== muted)
+    throw new SscError(
+      406,
+      `The device left channel ${channel} ${muted ? 'unmuted' : 'muted'}. Check the transmitter's mute switch and the channel's mute mode.`,
+    );
+  if (muted || !own) return;
+  written.set(own, await member.device.read(own, errand));
+  if (asBoolean(written.get(own)))
+    throw new SscError(
+      406,
+      `Channel ${channel} is still silent: the transmitter's own mute switch is on. Switch it off at the transmitter.`,
+    );
 }
 
 /** A transmitter that is off already refuses, and is as it should be. */
-async function powerOff(call: Call, channel: number): Promise<void> {
-  try {
-    await call.write(call.catalog.role('powerOff', channel) ?? '', true);
-  } catch (error) {
-    if (
-      typeof (error as SscError).code !== 'number' ||
-      isLinked(await call.read(call.catalog.role('link', channel) ?? '')) !== false
-    )
-      throw error;
-  }
+async function powerOff({ member, errand }: Chosen, channel: number): Promise<void> {
+  const catalog = member.catalog as Catalog;
+  await member.device
+    .write(catalog.control('powerOff', channel), true, { ...errand, allowDisruptive: true })
+    .catch(async (error: SscError) => {
+      if (typeof error.code !== 'number') throw error;
+      const { values } = await member.read({ positions: [channel], only: ['linked'] }, errand);
+      if (new Readings(catalog, values).linked(channel) !== false) throw error;
+    });
 }
 
-/** What cannot be read stays unknown. If `needed`, a device that gives nothing at all has failed. */
-async function readAll(call: Call, addresses: string[], needed: boolean): Promise<Map<string, Value>> {
-  const values = new Map<string, Value>();
-  const reads = await Promise.allSettled(
-    addresses.map(async (address) => values.set(address, await call.read(address))),
-  );
-  if (needed && values.size === 0 && reads[0]?.status === 'rejected') throw reads[0].reason;
-  return values;
-}
-
-/** Reads the mute of each channel, and tells `heard` of each as it comes. */
-export function readMutes(task: Task, heard: (muted: boolean) => void): Promise<Result> {
-  return onUnit(task, async (call) => {
-    const read = async (channel: number): Promise<void> =>
-      heard(asBoolean(await call.read(call.catalog.role('mute', channel) ?? '')) === true);
-    await Promise.all(positionsOf(call.catalog, task.scope.position).map(read));
-  });
+/** Whether all the chosen microphones of a device are muted, once the commands before this one are through. */
+export async function areMuted(
+  { member, positions, errand }: Chosen,
+  after: Promise<unknown> | undefined,
+): Promise<boolean> {
+  const catalog = member.catalog as Catalog;
+  const addresses = new Readings(catalog, new Map()).addresses({ positions, only: ['mute', 'ownMute'] });
+  const values = await member.device.look(addresses, after, errand);
+  const readings = new Readings(catalog, new Map(addresses.map((address, i) => [address, values[i] ?? null])));
+  return positions.every((channel) => readings.muted(channel));
 }

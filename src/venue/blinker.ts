@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Catalog } from '../catalog/models';
-import type { Call } from '../client/call';
-import type { SscDevice } from '../client/device';
+import type { Catalog } from '../catalog/catalog';
+import type { SscDevice } from '../device/device';
+import type { Errand } from '../device/presence';
 import { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
 
@@ -16,14 +16,18 @@ export class Blinker {
 
   constructor(private readonly device: SscDevice) {}
 
+  get busy(): boolean {
+    return this.running.size > 0;
+  }
+
   /** Without `position`, the whole device blinks. */
-  async start(call: Call, position?: number): Promise<void> {
-    const [address, on] = signal(call.catalog, position, true);
+  async start(catalog: Catalog, position: number | undefined, errand: Errand): Promise<void> {
+    const [address, on] = signal(catalog, position, true);
     const stop = async (): Promise<void> => {
       clearTimeout(this.running.get(position)?.timer);
       this.running.delete(position);
       for (let tries = 0; tries < STOP_TRIES && !this.running.has(position); tries++) {
-        const failure = await this.device.write(...signal(call.catalog, position, false)).then(
+        const failure = await this.device.write(...signal(catalog, position, false), { serial: errand.serial }).then(
           () => undefined,
           (error: SscError) => error,
         );
@@ -33,7 +37,7 @@ export class Blinker {
     // Also if the write fails: it may only be its answer that was lost.
     clearTimeout(this.running.get(position)?.timer);
     this.running.set(position, { timer: setTimeout(() => void stop(), IDENTIFY_MS), stop });
-    if ((await call.write(address, on)).adapted) {
+    if ((await this.device.write(address, on, errand)).adapted) {
       throw new SscError(
         406,
         'The device did not start blinking. Try again when it is not pairing, updating or in a range test.',
@@ -53,15 +57,9 @@ export class Blinker {
 }
 
 function signal(catalog: Catalog, position: number | undefined, on: boolean): [address: string, value: Value] {
-  const bays = catalog.role('identifyBay');
-  if (bays)
-    return [
-      bays,
-      Array.from({ length: catalog.bays }, (_, i) => (position === undefined || position === i + 1 ? on : null)),
-    ];
-  const address =
-    (position === undefined ? catalog.role('identifyDevice') : undefined) ??
-    catalog.role('identifyChannel', position ?? 1);
+  const [one, whole] = [catalog.control('identify', position ?? 1), catalog.control('identifyDevice')];
+  const address = position === undefined ? (whole ?? one) : (one ?? whole);
   if (!address) throw new SscError('invalid', 'This model has no known way to identify itself.');
-  return [address, on];
+  const byBay = catalog.entries.get(address)?.list === 'bays';
+  return [address, byBay ? catalog.positions.map((bay) => ((position ?? bay) === bay ? on : null)) : on];
 }

@@ -1,28 +1,25 @@
-import { CALL_MS, now } from '../client/timing';
+import { nextOrder } from '../connection/exchange';
+import { LOOKUP_MS, now } from '../connection/timing';
 import { invalid, SscError } from '../protocol/error';
 import { quote } from '../protocol/text';
-import { perform, readMutes, type Result, type Task } from './actions';
+import { areMuted, obstacle, type Outcome, perform } from './actions';
+import type { Docks } from './docks';
+import type { Member } from './member';
 import { Readings } from './readings';
-import type { Scope } from './scope';
+import type { Roster } from './roster';
+import type { Selector } from './scope';
+import { choose, type Chosen, deadlineFromNow, isAway, misfitsIn, noMatch, withoutDoubtful } from './selection';
 import { type Action, ACTIONS, isDisruptiveAction, positionOf, type State } from './state';
-import type { Unit } from './unit';
-import type { Venue } from './venue';
+import { deviceState, positionState } from './states';
+import type { ControlResult } from './types';
 
-/** How long a toggle waits for further devices once one has said that it is muted. */
-const TOGGLE_MS = 300;
+/** A toggle keeps this much of its time for the mute. A device that has not answered by then is late. */
+const TOGGLE_RESERVE_MS = 1100;
 
-export interface Command {
-  action: Action;
-  units: readonly Unit[];
-  scope: Scope;
-  allowDisruptive?: boolean;
-}
+/** The toggle that was last given for each unit, in any venue of the process. The next decides when it is through. */
+const toggles = new Map<string | Member, Promise<unknown>>();
 
-interface Report {
-  states: State[];
-  /** One for each device that failed. */
-  errors: SscError[];
-}
+export type Result = Chosen & Outcome & { unfit?: boolean };
 
 export function parseAction(input: unknown): Action {
   const word =
@@ -37,86 +34,153 @@ export function parseAction(input: unknown): Action {
   return action;
 }
 
-/** Carries out actions on many devices side by side. Commands reach each device in the order given. */
-export class Control {
-  private readonly waiting = new Map<Unit, Promise<unknown>>();
+/** One action on all the devices of a scope, side by side. */
+export class Command {
+  private readonly order = nextOrder();
+  private readonly deadline = deadlineFromNow();
 
-  constructor(private readonly venue: Venue) {}
-
-  /** Rejects only if the command is wrong as a whole. */
-  async run(command: Command): Promise<Report> {
-    const { action, scope } = command;
-    if (isDisruptiveAction(action) && !command.allowDisruptive) {
+  constructor(
+    private readonly roster: Roster,
+    private readonly docks: Docks,
+    private readonly action: Action,
+    private readonly selector: Selector,
+    allowDisruptive: boolean,
+  ) {
+    if (isDisruptiveAction(action) && !allowDisruptive)
       throw new SscError(
         'guarded',
         `${action} takes equipment out of service. If that is meant, allow disruptive actions (allowDisruptive).`,
       );
-    }
-    if (action === 'standby' && scope.position)
+    if (action === 'standby' && selector.positions.length > 0)
       throw invalid('Standby is for a whole device, not for one channel. Leave the channel blank.');
-    const deadline = now() + CALL_MS;
-    const tasks = choose(command.units, scope.serial).map((unit) => ({ unit, action, scope, deadline }));
-    const results = await Promise.all(
-      action === 'toggle' ? this.toggle(tasks) : tasks.map((task) => this.inTurn(task.unit, () => perform(task))),
-    );
-    const relevant = results.filter(({ unfit }) => !unfit);
-    if (relevant.length === 0) {
-      throw results.length === 1 && results[0]?.error
-        ? results[0].error
-        : invalid(
-            `No device here can do ${action} for ${quote(scope)}. Check the devices, the channel and the target.`,
-          );
-    }
-    const readings = relevant.map(({ unit, values }) => new Readings(unit.device, values));
-    const docks = new Map([...this.venue.docks, ...readings.flatMap((each) => [...each.docks()])]);
-    const states = readings.flatMap((each, i) =>
-      [each.deviceState(), ...each.positions(docks)].filter((state) => relevant[i]?.done.includes(positionOf(state))),
-    );
-    // A device that is set up twice is reported once.
-    const unique = new Map(states.map((state, i) => [`${state.serial ?? i} ${positionOf(state)}`, state]));
-    return { states: [...unique.values()], errors: relevant.flatMap(({ error }) => error ?? []) };
   }
 
-  /** A toggle has to look before it writes. If no device says, there is nothing to decide on, and the failures are the result. */
-  private toggle(tasks: Task[]): Promise<Result>[] {
-    let timer: NodeJS.Timeout | undefined;
-    let decide: (action?: Action) => void = () => {};
-    const decision = new Promise<Action | undefined>((resolve) => (decide = resolve));
-    const heard = (muted: boolean): void => {
-      if (muted) timer ??= setTimeout(decide, TOGGLE_MS, 'unmute');
-      else decide('mute');
-    };
-    const looks = tasks.map((task) => this.inTurn(task.unit, () => readMutes(task, heard)));
-    void Promise.all(looks).then(() => {
-      clearTimeout(timer);
-      decide(timer && 'unmute');
-    });
-    let decided: Action | undefined;
-    const ready = decision.then((action) => (decided = action));
-    return tasks.map((task, i) =>
-      this.inTurn(
-        task.unit,
-        () => (decided ? perform({ ...task, action: decided }) : (looks[i] as Promise<Result>)),
-        ready,
+  /** Rejects only if the command is wrong as a whole. A survey is a `read` that may go on until `surveyUntil`, and gives each device's own state too. */
+  async run(surveyUntil?: number): Promise<ControlResult & { results: Result[] }> {
+    const { roster, selector, action } = this;
+    const members = roster.candidates(selector);
+    const all = await Promise.all(
+      action === 'toggle'
+        ? this.toggle(members)
+        : members.map((member) =>
+            this.withChosen(member, (chosen) => this.act({ ...chosen, patience: surveyUntil }, action)),
+          ),
+    );
+    const chosen = withoutDoubtful(
+      all.filter((result) => result !== undefined),
+      selector,
+    );
+    // Only now is it known which entries have turned out to be one unit.
+    const results = chosen.filter(
+      ({ unfit, member }) =>
+        !unfit &&
+        (selector.ids.length > 0 ||
+          roster.counts(member) ||
+          !roster
+            .withSerial(member.serial ?? '')
+            .some((twin) => twin !== member && chosen.some((each) => each.member === twin))),
+    );
+    const errors = [
+      ...results.flatMap(({ error, member }) => (error ? (error.device ? error : member.blame(error)) : [])),
+      ...misfitsIn(roster, selector),
+    ];
+    if (results.length + errors.length === 0)
+      throw (chosen.length === 1 && chosen[0]?.error) || noMatch(roster, selector, `can do ${action} for`);
+    const readings = results.map(
+      ({ member, values }) => values && member.catalog && new Readings(member.catalog, values),
+    );
+    const withDocks =
+      action === 'read' ? await this.readDocks(results, readings, surveyUntil ?? this.deadline) : this.docks.watched;
+    const states = results.flatMap(({ member, done, whole }, i): State[] => [
+      ...(surveyUntil && whole && done.length > 0 ? [deviceState(member, readings[i])] : []),
+      ...done.map((n) =>
+        n === 0
+          ? deviceState(member, readings[i])
+          : positionState(member, readings[i], n, withDocks ? this.docks : undefined),
       ),
-    );
+    ]);
+    const unique = new Map(states.map((state, i) => [`${state.serial ?? i} ${positionOf(state)}`, state]));
+    return { states: [...unique.values()], errors, results };
   }
 
-  /** Starts `work` once all earlier commands for the device have been started, and not before `ready`. */
-  private inTurn(unit: Unit, work: () => Promise<Result>, ready?: Promise<unknown>): Promise<Result> {
-    const earlier = this.waiting.get(unit);
-    if (!earlier && !ready) return work();
-    const started = Promise.all([earlier, ready]).then(() => {
-      if (this.waiting.get(unit) === started) this.waiting.delete(unit);
-      return { result: work() };
+  private withChosen<T>(member: Member, use: (chosen: Chosen) => Promise<T>): Promise<T | undefined> {
+    const chosen = choose(this.roster, member, this.selector, this.order, this.deadline);
+    const go = (known: Chosen | undefined): Promise<T | undefined> => (known ? use(known) : Promise.resolve(undefined));
+    return chosen instanceof Promise ? chosen.then(go) : go(chosen);
+  }
+
+  private async act(chosen: Chosen, action: Action): Promise<Result> {
+    const { member } = chosen;
+    const unfit = (): Result | undefined => {
+      const reason = member.catalog && obstacle(member.catalog, action);
+      return reason ? { ...chosen, done: [], unfit: true, error: member.blame(invalid(reason)) } : undefined;
+    };
+    try {
+      if (action === 'wake' && !unfit() && !chosen.perhaps) {
+        await member.device.wake();
+        return (
+          unfit() ?? {
+            ...chosen,
+            error: undefined,
+            done: [0],
+            values: member.status === 'online' ? new Map() : undefined,
+          }
+        );
+      }
+      if (action === 'standby' && member.status === 'standby' && !chosen.perhaps)
+        return { ...chosen, error: undefined, done: [0] };
+      return unfit() ?? { ...chosen, ...(chosen.error ? { done: [] } : await perform(chosen, action)) };
+    } catch (error) {
+      return { ...chosen, done: [], error: member.blame(error) };
+    }
+  }
+
+  /** Unmutes only if every microphone has said that it is muted. A device that is known to be offline has no say. */
+  private toggle(members: Member[]): Promise<Result | undefined>[] {
+    let decide: (action: Action) => void = () => {};
+    const decision = new Promise<Action>((resolve) => (decide = resolve));
+    const timer = setTimeout(decide, Math.max(0, this.deadline - TOGGLE_RESERVE_MS - now()), 'mute');
+    let open = members.length;
+    const vote = (muted: boolean): void => {
+      if (!muted || --open === 0) decide(muted ? 'unmute' : 'mute');
+    };
+    void decision.then(() => clearTimeout(timer));
+    return members.map((member) => {
+      const key = member.serial ?? member;
+      const earlier = toggles.get(key);
+      const wasAway = isAway(member);
+      const result = this.withChosen(member, async (chosen) => {
+        if (member.catalog && obstacle(member.catalog, 'toggle')) vote(true);
+        else if (chosen.error) vote(wasAway || isAway(member));
+        else void areMuted(chosen, earlier).then(vote, () => vote(false));
+        return this.act(chosen, await decision);
+      }).then((outcome) => {
+        if (!outcome) vote(true);
+        if (toggles.get(key) === result) toggles.delete(key);
+        return outcome;
+      });
+      toggles.set(key, result);
+      return result;
     });
-    this.waiting.set(unit, started);
-    return started.then(({ result }) => result);
   }
-}
 
-/** With a serial: the unit known to have it, or else those that have yet to say theirs. */
-function choose(units: readonly Unit[], serial: string | undefined): Unit[] {
-  const known = units.filter(({ device }) => serial === undefined || device.serial === serial);
-  return known.length > 0 ? known : units.filter(({ device }) => device.serial === null);
+  /** A microphone without a link may sit in any charger, and a bay may hold the microphone of any receiver. */
+  private async readDocks(results: Result[], readings: (Readings | undefined)[], deadline: number): Promise<boolean> {
+    const errand = { deadline: Math.min(deadline, now() + 2 * LOOKUP_MS) };
+    let [chargers, names] = [false, false];
+    for (const [i, { member, done }] of results.entries()) {
+      const read = readings[i];
+      if (member.catalog?.bays && !this.docks.watched) this.docks.note(member, read);
+      chargers ||= !member.catalog?.bays && done.some((n) => read?.linked(n) === false && member.transmitters[n - 1]);
+      names ||= done.some(
+        (n) =>
+          read?.fact('docked', n) && read.fact('transmitter', n) && !this.docks.nameOf(read.fact('transmitter', n)),
+      );
+    }
+    await Promise.all([
+      chargers && this.docks.readChargers(errand, new Set(results.map(({ member }) => member))),
+      names && this.docks.readNames(errand),
+    ]);
+    return true;
+  }
 }

@@ -1,35 +1,49 @@
-interface Common {
+export interface CommonState {
   serial: string | null;
   /** The user's name for the device, else its own. */
   device: string;
+  /** The room that was given, else the device's own location. */
+  room: string | null;
   online: boolean;
 }
 
 /** In every state, a member that is not known is `null`. */
-export interface MicrophoneState extends Common {
+export interface MicrophoneState extends CommonState {
   kind: 'microphone';
   channel: number;
   name: string | null;
   linked: boolean | null;
   muted: boolean | null;
+  /** Linked and not muted. `null` while the receiver is offline, since its audio may still pass. */
+  live: boolean | null;
+  /** In a charger of the venue. */
+  docked: boolean | null;
   battery: number | null;
   minutesLeft: number | null;
   charging: boolean | null;
   lowBattery: boolean | null;
+  /** The pack's condition in per cent, and its charge cycles. */
+  health: number | null;
+  cycles: number | null;
   rf: number | null;
   warnings: string[] | null;
 }
 
-export interface BayState extends Common {
+export interface BayState extends CommonState {
   kind: 'bay';
   bay: number;
+  /** The microphone in it. */
+  name: string | null;
   docked: boolean | null;
   battery: number | null;
   charging: boolean | null;
   minutesToFull: number | null;
+  health: number | null;
+  cycles: number | null;
+  warnings: string[] | null;
 }
 
-export interface DeviceState extends Common {
+export interface DeviceState extends CommonState {
   kind: 'device';
   model: string | null;
   warnings: string[] | null;
@@ -44,7 +58,7 @@ export function positionOf(state: State): number {
 
 /** Each listener gets a state of its own, since flows change their messages. */
 export function copyState(state: State): State {
-  return state.kind === 'bay' ? { ...state } : { ...state, warnings: state.warnings && [...state.warnings] };
+  return { ...state, warnings: state.warnings && [...state.warnings] };
 }
 
 export const EVENTS = [
@@ -66,12 +80,18 @@ export const EVENTS = [
   'charged',
   'warning',
   'state',
+  'live',
+  'speaker',
+  'battery-worn',
+  'removed',
 ] as const;
 
 export type EventName = (typeof EVENTS)[number];
 
-/** All but the chatty ones. */
-export const USUAL_EVENTS = EVENTS.filter((event) => event !== 'state' && event !== 'speaking' && event !== 'silent');
+const ON_REQUEST: EventName[] = ['state', 'speaking', 'silent', 'live', 'speaker', 'battery-worn', 'removed'];
+
+/** What a watch without a choice hears. Flows depend on it, so it never grows. */
+export const USUAL_EVENTS = EVENTS.filter((event) => !ON_REQUEST.includes(event));
 
 export const ACTIONS = ['mute', 'unmute', 'toggle', 'identify', 'read', 'power-off', 'standby', 'wake'] as const;
 
@@ -100,3 +120,17 @@ export const THRESHOLD_RANGES: Record<keyof Thresholds, [min: number, max: numbe
   poorRf: [0, 100],
   speakingLevel: [-60, 0],
 };
+
+/** Per cent, below which the check complains. */
+export const CHECK_LIMITS = { minBattery: 80, minHealth: 70 };
+
+/** "Lectern (Hall)", "Hall, channel 2", "Foyer, bay 3" or "Hall". */
+export function describeState(state: State): string {
+  if (state.kind === 'device') return state.device;
+  if (state.kind === 'bay') return `${state.device}, bay ${state.bay}`;
+  return state.name === state.device
+    ? state.device
+    : state.name
+      ? `${state.name} (${state.device})`
+      : `${state.device}, channel ${state.channel}`;
+}

@@ -1,83 +1,104 @@
+import { Alarm, now } from '../connection/timing';
+import { MicrophoneAlarms, WarningAlarm, WornPacks } from './alarms';
 import type { BayState, EventName, MicrophoneState, State, Thresholds } from './state';
 
-/** How far a value must recover before it counts as fine again. */
-const MARGIN = { battery: 5, minutes: 15, rf: 20 };
-const RF_POOR_MS = 3000;
-const SILENT_MS = 2000;
 /** A charger that stops from this level on has finished. */
 const NEARLY_FULL = 95;
+/** Radio quality wobbles all the time. */
+const RF_NEWS = 5;
+
+/** What a state does not say. */
+export interface Details {
+  /** The device is in a standby that was asked for. */
+  asleep?: boolean;
+  level?: number | null;
+  /** The id of the transmitter or the pack. */
+  pack?: string | null;
+  /** Whether the microphone is in a charger, as far as its own charger tells. */
+  inBay?: boolean | null;
+  /** Whether docking is told of the microphone, since nobody tells it of the bay. */
+  speaksForBay?: boolean;
+}
 
 /**
  * Turns the successive states of one microphone, bay or device into events. It compares with what was last known,
  * so an outage raises nothing for what has not changed.
  */
 export class Tracker {
-  private state: State | undefined;
-  private text = '';
-  private readonly known = new Map<string, boolean>();
-  private warnings: string[] | undefined;
-  private readonly timers = new Map<EventName, NodeJS.Timeout>();
-  private pending: EventName[] = [];
+  state: State | undefined;
+  private details: Details = {};
+  private told: State | undefined;
+  private live: boolean | null | undefined;
+  private readonly known = new Map<EventName, boolean>();
+  private readonly warnings = new WarningAlarm();
+  private readonly worn = WornPacks.latch();
+  private alarms: MicrophoneAlarms | undefined;
+  private readonly alarm = new Alarm(() => this.state && this.update({ ...this.state }, this.details, 1));
+  private events: EventName[] = [];
 
   constructor(
     private readonly thresholds: Thresholds,
+    private readonly packs: WornPacks,
+    private readonly wasLow: boolean,
     private readonly emit: (event: EventName, state: State) => void,
   ) {}
 
-  /** `level` is the audio level of a microphone; `asleep` marks a device in a standby that was asked for. */
-  update(state: State, level: number | null = null, asleep = false): void {
-    if (state.kind === 'microphone') this.microphone(state, level);
-    else if (state.kind === 'bay') this.bay(state);
-    else this.latch(state.online ? false : asleep ? null : true, 'offline', 'online');
-    if (state.kind !== 'bay' && state.warnings) {
-      const before = this.warnings;
-      this.warnings = state.warnings.map((warning) => warning.toLowerCase());
-      if (before && this.warnings.some((warning) => !before.includes(warning))) this.pending.push('warning');
+  /** `early`: a timer may ring a moment before its time. */
+  update(state: State, details: Details, early = 0): void {
+    const time = now() + early;
+    [this.state, this.details] = [state, details];
+    if (state.kind === 'device')
+      this.change(state.online ? false : details.asleep ? null : true, 'offline', 'online', false);
+    else {
+      if (state.kind === 'microphone') this.microphone(state, details, time);
+      else this.docking(state.docked, state);
+      this.wear(state, details.pack ?? `${state.serial} ${state.kind === 'bay' ? state.bay : state.channel}`, time);
     }
-    const text = JSON.stringify(state);
-    if (text !== this.text) this.pending.push('state');
-    this.text = text;
-    this.state = state;
-    const events = this.pending;
-    this.pending = [];
-    for (const event of events) this.emit(event, state);
+    if (this.warnings.isNews(state.warnings, time)) this.events.push('warning');
+    if (this.isNews(state)) {
+      this.told = state;
+      this.events.push('state');
+    }
+    this.alarm.set(Math.min(this.alarms?.dueAt ?? Infinity, this.worn.dueAt));
+    for (const event of this.events.splice(0)) this.emit(event, state);
   }
 
   stop(): void {
-    for (const timer of this.timers.values()) clearTimeout(timer);
-    this.timers.clear();
+    this.alarm.set(Infinity);
   }
 
-  private microphone(state: MicrophoneState, level: number | null): void {
-    const { lowBattery, lowRuntime, poorRf, speakingLevel } = this.thresholds;
-    const { battery, minutesLeft, rf } = state;
+  private isNews(state: State): boolean {
+    const told = this.told as Record<string, unknown> | undefined;
+    return (
+      !told ||
+      Object.entries(state).some(([key, value]: [string, unknown]) => {
+        const before = told[key];
+        if (key === 'rf' && typeof value === 'number' && typeof before === 'number')
+          return Math.abs(value - before) >= RF_NEWS;
+        return (
+          value !== before && !(Array.isArray(value) && Array.isArray(before) && value.join('\n') === before.join('\n'))
+        );
+      })
+    );
+  }
+
+  private microphone(
+    state: MicrophoneState,
+    { level = null, pack, inBay = null, speaksForBay }: Details,
+    time: number,
+  ): void {
     this.change(state.linked, 'linked', 'unlinked');
     this.change(state.muted, 'muted', 'unmuted');
-
-    // A level from a charger can end a warning, but cannot raise one.
-    const inUse = state.linked !== false;
-    const low = band(battery, (n) => n <= lowBattery, Math.min(100, lowBattery + MARGIN.battery));
-    this.latch(low === true && !inUse ? null : low, 'battery-low', 'battery-ok');
-    state.lowBattery = battery === null ? null : inUse && this.known.get('battery-low') === true;
-    this.latch(
-      band(minutesLeft, (n) => n <= lowRuntime, lowRuntime + MARGIN.minutes),
-      'runtime-low',
-    );
-
-    const poor = band(rf, (n) => n < poorRf, Math.min(100, poorRf + MARGIN.rf));
-    if (poor === false) this.latch(false, 'rf-poor', 'rf-ok');
-    this.after(poor === true && !this.known.get('rf-poor'), RF_POOR_MS, 'rf-poor', () =>
-      this.known.set('rf-poor', true),
-    );
-
-    const loud = level !== null && level > speakingLevel;
-    if (loud) this.latch(true, 'speaking');
-    this.after(!loud && this.known.get('speaking') === true, SILENT_MS, 'silent', () =>
-      this.known.set('speaking', false),
-    );
+    if (state.live !== this.live) this.events.push('live');
+    this.live = state.live;
+    this.alarms ??= new MicrophoneAlarms(this.thresholds, this.wasLow);
+    this.events.push(...this.alarms.judge(state, pack, level, time));
+    const others = this.events.length;
+    this.docking(inBay, inBay ? state : { battery: null, charging: null });
+    if (!speaksForBay) this.events.length = others;
   }
 
-  private bay({ docked, battery, charging }: BayState): void {
+  private docking(docked: boolean | null, { battery, charging }: Pick<BayState, 'battery' | 'charging'>): void {
     this.change(docked, 'docked', 'undocked');
     // A pack that is full when it is put in has not been charged now.
     if (docked === false) this.known.delete('charged');
@@ -86,39 +107,20 @@ export class Tracker {
     if (full || battery < NEARLY_FULL || !this.known.has('charged')) this.change(full, 'charged');
   }
 
-  /** Raises an event when a known value changes, but not for the first one. */
-  private change(value: boolean | null, on: EventName, off?: EventName): void {
+  private wear({ health, cycles }: MicrophoneState | BayState, pack: string, time: number): void {
+    this.packs.clear(pack, health);
+    if (!this.worn.feed(this.packs.isNews(pack, health, cycles), time) || health === null) return;
+    this.worn.on = false;
+    this.packs.reported(pack, health, cycles);
+    this.events.push('battery-worn');
+  }
+
+  /** Raises an event when a known value changes. The first one counts only against an `assumed` one. */
+  private change(value: boolean | null, on: EventName, off?: EventName, assumed?: boolean): void {
     if (value === null) return;
-    const before = this.known.get(on);
+    const before = this.known.get(on) ?? assumed;
     this.known.set(on, value);
     const event = value ? on : off;
-    if (event && before !== undefined && before !== value) this.pending.push(event);
+    if (event && before !== undefined && before !== value) this.events.push(event);
   }
-
-  /** Like `change` for an alarm, which also counts when it is there from the start. */
-  private latch(value: boolean | null, on: EventName, off?: EventName): void {
-    if (!this.known.has(on)) this.known.set(on, false);
-    this.change(value, on, off);
-  }
-
-  /** Raises `event` once `condition` has held for a time. */
-  private after(condition: boolean, ms: number, event: EventName, mark: () => void): void {
-    if (!condition) {
-      clearTimeout(this.timers.get(event));
-      this.timers.delete(event);
-    } else if (!this.timers.has(event)) {
-      const fire = (): void => {
-        this.timers.delete(event);
-        mark();
-        if (this.state) this.emit(event, this.state);
-      };
-      this.timers.set(event, setTimeout(fire, ms));
-    }
-  }
-}
-
-/** True in the bad range, false from `fine` on, and `null` in between or without a value. */
-function band(value: number | null, isBad: (value: number) => boolean, fine: number): boolean | null {
-  if (value === null) return null;
-  return isBad(value) ? true : value >= fine ? false : null;
 }

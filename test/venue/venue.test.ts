@@ -1,31 +1,9 @@
 import { describe, expect, it, vi } from 'vitest';
-import { Control } from '../../src/venue/control';
-import { narrow } from '../../src/venue/scope';
-import { EVENTS, USUAL_EVENTS } from '../../src/venue/state';
-import { Venue } from '../../src/venue/venue';
-import { pass, settled, start, track } from '../support/clock';
+import { EVENTS } from '../../src/venue/state';
+import { pass, settled, start } from '../support/clock';
+import { venueOf } from '../support/venue';
 
 vi.mock('node:dgram', () => import('../support/memory-dgram'));
-
-function venueOf(...sims) {
-  const venue = new Venue();
-  const units = sims.map(({ host, port }) => venue.open({ host, port }));
-  for (const unit of units) track({ close: () => venue.close(unit) });
-  const control = new Control(venue);
-  const run = (action, target?, more?) => control.run({ action, units, scope: narrow(undefined, target), ...more });
-  const watch = (options = {}) => {
-    const heard = [];
-    const stop = venue.watch({ events: USUAL_EVENTS, ...options }, (event) => heard.push(event));
-    /** Makes a change, and gives the events that it brings. */
-    const after = async (change = () => {}, ms = 1000) => {
-      change();
-      await pass(ms);
-      return heard.splice(0).map(({ event, state }) => (event === 'state' ? state : event));
-    };
-    return Object.assign(after, { stop });
-  };
-  return { run, watch };
-}
 
 describe('states', () => {
   it('come once and whole at start-up, alike for all families', async () => {
@@ -33,10 +11,29 @@ describe('states', () => {
       await start('SLDW', { name: 'Chapel', serial: '1' }),
       await start('CHG2N', { name: 'Foyer', serial: '2' }),
     ];
-    const common = { serial: '2', device: 'Foyer', online: true };
-    const empty = { kind: 'bay', ...common, docked: false, battery: null, charging: false, minutesToFull: null };
+    const common = { serial: '2', device: 'Foyer', room: null, online: true };
+    const empty = {
+      kind: 'bay',
+      ...common,
+      name: null,
+      health: null,
+      cycles: null,
+      warnings: [],
+      docked: false,
+      battery: null,
+      charging: false,
+      minutesToFull: null,
+    };
     expect((await venueOf(rack, charger).watch({ events: ['state'] })()).sort((a, b) => a.serial - b.serial)).toEqual([
-      { kind: 'device', serial: '1', device: 'Chapel', online: true, model: 'SL Rack Receiver DW', warnings: [] },
+      {
+        kind: 'device',
+        serial: '1',
+        device: 'Chapel',
+        room: null,
+        online: true,
+        model: 'SL Rack Receiver DW',
+        warnings: [],
+      },
       {
         kind: 'microphone',
         serial: '1',
@@ -48,7 +45,12 @@ describe('states', () => {
         muted: false,
         battery: 80,
         minutesLeft: 576,
-        charging: false,
+        room: null,
+        live: true,
+        docked: false,
+        health: 100,
+        cycles: 0,
+        charging: null,
         lowBattery: false,
         rf: 90,
         warnings: [],
@@ -61,7 +63,7 @@ describe('states', () => {
 
   it('have null for an impossible reading, a microphone that is off and a device that is away', async () => {
     const sim = await start('SLDW2CH');
-    const after = venueOf(sim).watch({ events: ['state'], position: 2 });
+    const after = venueOf(sim).watch({ events: ['state'] }, { channel: 2 });
     await after();
     expect(await after(() => sim.set('/mates/tx2/bat_gauge', 65280))).toMatchObject([
       { battery: null, lowBattery: null, linked: true },
@@ -76,7 +78,7 @@ describe('states', () => {
 
   it('show a docked microphone with the level of its bay', async () => {
     const [sim, charger] = [await start('SLDW2CH'), await start('CHG4N')];
-    const after = venueOf(sim, charger).watch({ events: ['state'], position: 2 });
+    const after = venueOf(sim, charger).watch({ events: ['state'] }, { channel: 2 });
     const microphone = async (change) => (await after(change)).findLast(({ kind }) => kind === 'microphone');
     sim.transmitter(2).setBattery(10);
     await after();
@@ -112,16 +114,19 @@ describe.each(['SLDW', 'SLDW4CH'])('events of a %s', (model) => {
   it('have hysteresis for battery and runtime', async () => {
     const { sim, after, microphone } = await setUp();
     const events = [];
-    for (const level of [21, 20, 21, 19, 24, 25, 21, 20]) events.push(await after(() => microphone.setBattery(level)));
+    for (const level of [21, 20, 21, 19, 24, 25, 21, 20])
+      events.push(await after(() => microphone.setBattery(level), 2200));
     expect(events).toEqual([[], ['battery-low'], [], [], [], ['battery-ok'], [], ['battery-low']]);
     events.length = 0;
     for (const minutes of [0, 31, 30, 44, 30, 45, 30])
-      events.push(await after(() => sim.set('/mates/tx1/bat_lifetime', minutes * 60)));
+      events.push(await after(() => sim.set('/mates/tx1/bat_lifetime', minutes * 60), 2200));
     expect(events).toEqual([[], [], ['runtime-low'], [], [], [], ['runtime-low']]);
   });
 
   it('need poor radio for 3 s, and silence for 2 s', async () => {
-    const { after, microphone } = await setUp({ events: EVENTS.filter((event) => event !== 'state') });
+    const { after, microphone } = await setUp({
+      events: EVENTS.filter((event) => !['state', 'live', 'speaker'].includes(event)),
+    });
     expect(await after(() => microphone.setRf(39), 2900)).toEqual([]);
     expect(await after(() => microphone.setRf(40), 5000)).toEqual([]);
     expect(await after(() => microphone.setRf(10), 3100)).toEqual(['rf-poor']);
@@ -134,7 +139,7 @@ describe.each(['SLDW', 'SLDW4CH'])('events of a %s', (model) => {
 
   it('tell after an outage only what has changed', async () => {
     const { sim, after, microphone } = await setUp();
-    expect(await after(() => microphone.setBattery(15))).toEqual(['battery-low']);
+    expect(await after(() => microphone.setBattery(15), 2200)).toEqual(['battery-low']);
     expect(await after(() => sim.switchOff(), 10_000)).toEqual(['offline']);
     microphone.pressMute();
     expect(await after(() => sim.switchOn(), 5000)).toEqual(['online', 'muted']);
@@ -204,8 +209,9 @@ describe('actions', () => {
       ],
       errors: [{ code: 'timeout', message: expect.stringContaining('Dead') }],
     });
+    await pass(10_000);
     void run('toggle');
-    await pass(400);
+    await pass(500);
     expect(mutes(sim)).toEqual([false, false]);
   });
 
@@ -255,18 +261,6 @@ describe('actions', () => {
       [false, false],
       [true, false],
     ]);
-  });
-
-  it.each([
-    '1',
-    [],
-    { chanel: 1 },
-    { channel: 0 },
-    { channel: null },
-    { serial: null, kind: 'device' },
-    { channel: 3 },
-  ])('refuse the target %j on channel 2', (target) => {
-    expect(() => narrow(2, target)).toThrow(/target|channel/);
   });
 
   it.each([

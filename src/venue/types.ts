@@ -1,0 +1,107 @@
+import type { Device } from '../device/types';
+import type { SscError } from '../protocol/error';
+import type { Action, EventName, State, Thresholds } from './state';
+
+export interface VenueDevice {
+  host: string;
+  port?: number | string;
+  serial?: string | number | null;
+  mac?: string | null;
+  name?: string | null;
+  room?: string | null;
+}
+
+export interface VenueOptions {
+  devices?: readonly VenueDevice[];
+  /** The path of a CSV file with the same columns, and a header row. */
+  inventory?: string;
+  /** Adds every device that announces itself. */
+  discover?: boolean;
+  /** One DNS-SD responder to ask, as `host:port`, instead of every network. */
+  discoverVia?: string;
+  /** Adds every device in these ranges, such as `10.20.0.0/22`. */
+  scan?: readonly string[];
+  /** Serials to leave out. */
+  exclude?: readonly (string | number)[];
+  /** The path of a file in which found devices, their models and rooms are remembered. */
+  memory?: string;
+  /** Hears what belongs in a log: outages, returns, and settings that cannot be read. */
+  log?: (level: 'debug' | 'info' | 'warn' | 'error', line: string) => void;
+  /** Hears how far the first scan has come. */
+  onProgress?: (done: number, total: number) => void;
+}
+
+export type OneOrMore<T> = T | readonly T[];
+
+/** All members that are given must match. A state is a scope too, and counts by its serial and number alone. */
+export type Scope =
+  | State
+  | {
+      /** May contain `*`. */
+      room?: OneOrMore<string>;
+      /** The name of a device. */
+      device?: OneOrMore<string>;
+      serial?: OneOrMore<string | number>;
+      /** A number, `1,2`, `1-2` or the name of a microphone. */
+      channel?: OneOrMore<string | number>;
+      bay?: OneOrMore<string | number>;
+      /** The name of a microphone. */
+      name?: OneOrMore<string>;
+    };
+
+export interface ControlResult {
+  states: State[];
+  /** One for each device that failed, with `device`, `serial` and `room`. */
+  errors: SscError[];
+}
+
+export interface WatchOptions extends Partial<Thresholds> {
+  /** If left out: all but `state`, `speaking`, `silent`, `live`, `speaker`, `battery-worn` and `removed`. */
+  events?: readonly EventName[];
+}
+
+export interface VenueEvent {
+  event: EventName;
+  state: State;
+}
+
+export interface CheckOptions {
+  /** Per cent; 80 if left out. */
+  minBattery?: number;
+  /** Per cent; 70 if left out. */
+  minHealth?: number;
+}
+
+export interface Problem {
+  problem: 'offline' | 'missing' | 'battery' | 'worn' | 'warning';
+  text: string;
+  state: State;
+}
+
+export interface CheckResult {
+  ready: boolean;
+  /** Worst first. */
+  problems: Problem[];
+  /** All of it by room, ready to send. */
+  text: string;
+}
+
+/** A set of devices, seen as rooms, microphones and bays. */
+export interface Venue {
+  /** The first greetings, search and scan are over. It never rejects. */
+  readonly ready: Promise<void>;
+  /** Rejects only if the command is wrong as a whole. */
+  control(action: Action, scope?: Scope, options?: { allowDisruptive?: boolean }): Promise<ControlResult>;
+  /** Calls `listener` until the returned function is called. */
+  watch(
+    scope: Scope | undefined,
+    options: WatchOptions | undefined,
+    listener: (event: VenueEvent) => unknown,
+  ): () => void;
+  check(scope?: Scope, options?: CheckOptions): Promise<CheckResult>;
+  /** They stay open until the venue is closed. */
+  devices(scope?: Scope): Promise<Device[]>;
+  /** Drops a device that was found, until it is found again. Gives whether there was one. */
+  forget(serial: string): boolean;
+  close(): Promise<void>;
+}
