@@ -1,33 +1,13 @@
-import { existsSync, mkdirSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
+import { launchChromium } from '../../launch/chromium';
 
 export const MARKUP = '<img src=x onerror=alert(1)>';
 
-const FLAGS = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--no-first-run',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-];
-
-function executable() {
-  const found =
-    process.env.CHROMIUM ??
-    process.env.PATH.split(delimiter)
-      .map((folder) => join(folder, 'chromium'))
-      .find(existsSync);
-  if (!found) throw new Error('Chromium is not on the PATH. Install it, or name it in the variable CHROMIUM.');
-  return found;
-}
-
 /** A page that reaches only loopback. The test fails if it shows an alert or, unless `lenient`, throws. */
 export async function openPage({ lenient = false, ...options } = {}) {
-  const browser = await chromium.launch({ executablePath: executable(), args: FLAGS });
+  const browser = await launchChromium();
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, locale: 'en-US', ...options });
   page.setDefaultTimeout(20_000);
   const mishaps = [];

@@ -1,0 +1,80 @@
+import { useEffect, useState } from 'preact/hooks';
+import { LEVEL_STEPS, type Tile, unknown, type Update } from '../tile';
+
+/** The server speaks every 1.5 s. */
+const SILENCE_MS = 4000;
+const RETRY_MS = 1000;
+
+export interface Picture {
+  status: 'connecting' | 'live' | 'lost';
+  control: boolean;
+  tiles: Tile[];
+}
+
+export function urlOf(path: string, query: Record<string, string | number | undefined> = {}): string {
+  const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
+  // From the origin, which holds no user name and password even if the page's own URL does.
+  return `${location.origin}${location.pathname.replace(/\/$/, '')}/${path}?${new URLSearchParams(given)}`;
+}
+
+/** Rejects with the server's own words. */
+export async function ask<T>(url: string, body?: object): Promise<T> {
+  const options = body && {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(body),
+  };
+  const answer = (await (await fetch(url, options)).json()) as T & { error?: string };
+  if (answer.error) throw new Error(answer.error);
+  return answer;
+}
+
+/** Levels change all the time, so they go straight to their bars and draw nothing else. */
+function showLevels(levels: Record<string, number>): void {
+  for (const bar of document.querySelectorAll<HTMLElement>('[data-meter]')) {
+    const level = levels[bar.dataset.meter ?? ''];
+    if (level !== undefined) bar.style.setProperty('--level', String(level / LEVEL_STEPS));
+  }
+}
+
+/** The tiles of one room, or of all. Without word from the server, they claim nothing. */
+export function usePicture(room: string | undefined, fits: number): Picture {
+  const [picture, setPicture] = useState<Picture>({ status: 'connecting', control: false, tiles: [] });
+  useEffect(() => {
+    const tiles = new Map<string, Tile>();
+    let levels: Record<string, number> = {};
+    let [source, timer, control]: [EventSource | undefined, number, boolean] = [undefined, 0, false];
+    const after = (ms: number, action: () => void): void => {
+      clearTimeout(timer);
+      timer = window.setTimeout(action, ms);
+    };
+    const lose = (): void => {
+      source?.close();
+      setPicture({ status: 'lost', control: false, tiles: [...tiles.values()].map(unknown) });
+      after(RETRY_MS, connect);
+    };
+    const hear = ({ data }: MessageEvent<string>): void => {
+      const update = JSON.parse(data) as Update;
+      after(SILENCE_MS, lose);
+      if (update.hello) [control, levels] = [update.hello.control, {}];
+      if (update.hello) tiles.clear();
+      for (const changes of update.tiles ?? [])
+        tiles.set(changes.key, { ...tiles.get(changes.key), ...changes } as Tile);
+      for (const key of update.gone ?? []) tiles.delete(key);
+      if (update.hello || update.tiles || update.gone)
+        setPicture({ status: 'live', control, tiles: [...tiles.values()] });
+      showLevels(Object.assign(levels, update.levels));
+    };
+    function connect(): void {
+      source = Object.assign(new EventSource(urlOf('events', { room, fits })), { onmessage: hear, onerror: lose });
+      after(SILENCE_MS, lose);
+    }
+    setPicture({ status: 'connecting', control: false, tiles: [] });
+    connect();
+    return () => {
+      source?.close();
+      clearTimeout(timer);
+    };
+  }, [room, fits]);
+  return picture;
+}
