@@ -4,7 +4,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { type BridgeIdentity, HOMEBRIDGE_READY, launchHomebridge, randomBridge } from '../launch/homebridge';
 import { launchNodeRed, NODE_RED_READY } from '../launch/node-red';
 import { freePort } from '../launch/process';
-import { demoFlows } from './flows';
+import { demoFlows, needsDashboard } from './flows';
 import { startVenue } from './venue';
 
 const home = process.cwd();
@@ -20,7 +20,7 @@ const flags = new Command('npm start --')
   .option('--lan', 'advertise the HomeKit bridge on your network, so that a phone can pair')
   .option('--port <port>', 'the port of Node-RED', port, 1880)
   .option('--homekit-port <port>', 'the port of the HomeKit bridge', port, 51826)
-  .option('--device-port <port>', 'the first of three UDP ports for the devices', port, 4501)
+  .option('--device-port <port>', 'the first of five UDP ports for the devices', port, 4501)
   .option('--state <folder>', 'where flows and pairings are kept', '.demo')
   .parse()
   .opts<{ lan?: boolean; port: number; homekitPort: number; devicePort: number; state: string }>();
@@ -72,12 +72,16 @@ async function start(): Promise<void> {
   console.log('Starting Node-RED and Homebridge…');
 
   const userDir = join(state, 'node-red');
-  const flows = demoFlows(join(userDir, 'flows.json'), join(home, 'examples/Mic board.json'), devices);
+  const flows = demoFlows(join(userDir, 'flows.json'), devices);
+  if (needsDashboard(flows) && !existsSync(join(userDir, 'node_modules/@flowfuse/node-red-dashboard')))
+    console.log(
+      `The saved flows use dashboard nodes. Run "npm install --prefix ${userDir} @flowfuse/node-red-dashboard" to keep them, or start afresh with "--state <folder>".`,
+    );
   const bridge = { ...bridgeIn(state), port: homekitPort };
   const platform = {
     platform: 'SennheiserSSC',
     name: 'SpeechLine',
-    devices: devices.map(({ name, host, port, serial }) => ({ name, host, port, serial })),
+    devices: devices.map(({ name, room, host, port, serial }) => ({ name, room, host, port, serial })),
     discover: false,
     discoverVia: via,
     sensors: ['lowBattery', 'linked', 'live'],
@@ -109,7 +113,7 @@ async function start(): Promise<void> {
   const reach = flags.lan ? 'advertised on your network' : 'loopback only; "npm start -- --lan" opens it to a phone';
   console.log(`
   Node-RED editor  http://127.0.0.1:${editorPort}
-  Mic board        http://127.0.0.1:${editorPort}/dashboard/mics
+  Mic board        http://127.0.0.1:${editorPort}/mics
   HomeKit code     ${bridge.pin}  (port ${homekitPort}, ${reach})
   Devices          ${devices.map(({ name, host, port }) => `${name} ${host}:${port}`).join(', ')}
 
@@ -117,4 +121,7 @@ async function start(): Promise<void> {
 }
 
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void stop());
+// npm passes a signal to the shell that it started, and some shells end without passing it on.
+const parent = process.ppid;
+setInterval(() => process.ppid === parent || void stop(), 500).unref();
 start().catch(fail);

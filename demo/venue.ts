@@ -2,19 +2,29 @@ import { advertise, simulate, type SimulatedDevice, type SimulatorOptions } from
 
 const STEP_MS = 1000;
 
-const DEVICES: SimulatorOptions[] = [
-  { model: 'SLDW', name: 'Chapel', serial: '1050000100' },
+const DEVICES: (SimulatorOptions & { room: string })[] = [
+  { model: 'SLDW', name: 'Chapel', room: 'Chapel', serial: '1050000100' },
   {
     model: 'SLDW4CH',
     name: 'Hall',
+    room: 'Hall',
     serial: '1050000200',
     values: { '/rx1/name': 'Lectern', '/rx2/name': 'Panel', '/rx3/name': 'Audience', '/rx4/name': 'Spare' },
   },
-  { model: 'CHG4N', name: 'Foyer', serial: '1050000300' },
+  { model: 'CHG4N', name: 'Foyer', room: 'Hall', serial: '1050000300' },
+  {
+    model: 'EWDX2CH',
+    name: 'Council',
+    room: 'Council chamber',
+    serial: '1050000400',
+    values: { '/rx1/name': 'Mayor', '/rx2/name': 'Clerk' },
+  },
+  { model: 'SLCM2', name: 'Ceiling', room: 'Council chamber', serial: '1050000500' },
 ];
 
 export interface DemoDevice {
   name: string;
+  room: string;
   host: string;
   port: number;
   serial: string;
@@ -44,6 +54,7 @@ export async function startVenue(
     via: responder.via,
     devices: running.map(({ host, port, serial, model }, i) => ({
       name: DEVICES[i]?.name ?? model,
+      room: DEVICES[i]?.room ?? '',
       host,
       port,
       serial,

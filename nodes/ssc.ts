@@ -1,24 +1,29 @@
 import type { NodeAPI } from 'node-red';
+import { registerBoard } from './runtime/board';
+import { registerCheck } from './runtime/check';
 import { registerControl } from './runtime/control';
-import { registerDevice } from './runtime/device';
 import { registerGet } from './runtime/get';
 import { registerRoutes } from './runtime/routes';
 import { registerSet } from './runtime/set';
-import { Site } from './runtime/site';
+import { registerSettings } from './runtime/settings';
 import { registerSubscribe } from './runtime/subscribe';
 import { registerTrigger } from './runtime/trigger';
+import { Venues } from './runtime/venues';
+
+const PARTS = [
+  registerGet,
+  registerSet,
+  registerSubscribe,
+  registerTrigger,
+  registerControl,
+  registerCheck,
+  registerSettings,
+  registerBoard,
+  registerRoutes,
+];
 
 export = function register(RED: NodeAPI): void {
-  const site = new Site(RED);
-  for (const registerPart of [
-    registerDevice,
-    registerGet,
-    registerSet,
-    registerSubscribe,
-    registerTrigger,
-    registerControl,
-    registerRoutes,
-  ]) {
-    registerPart(RED, site);
-  }
+  const venues = new Venues(RED);
+  venues.register();
+  for (const registerPart of PARTS) registerPart(RED, venues);
 };

@@ -7,6 +7,7 @@ import {
   isWritable,
   productOf,
   PRODUCTS,
+  searchLabels,
 } from '../../src/browser';
 import { labelText, searchWords, t } from './words';
 
@@ -25,11 +26,13 @@ const USABLE: Record<Use, (entry: Entry) => boolean> = {
   subscribe: (entry) => isReadable(entry) && !(entry.disruptive && entry.polled),
 };
 
-/** What a model offers; for an unknown one, what any does. */
+/** What a model offers, or any of several; for an unknown one, what any does. */
 export function choicesFor(product: unknown, use: Use): Choice[] {
-  const known = productOf(typeof product === 'string' ? product : undefined);
+  const known = [product].flat().flatMap((each) => productOf(typeof each === 'string' ? each : undefined) ?? []);
   const choices = new Map<string, Choice>();
-  for (const model of known ? [known] : [PRODUCTS.SLDW4CH, PRODUCTS.SLDW, PRODUCTS.CHG4N]) {
+  for (const model of (known.length > 0 ? known : Object.values(PRODUCTS)).toSorted(
+    (a, b) => b.channels - a.channels,
+  )) {
     for (const entry of [...Catalog.of(model).entries.values()].filter(USABLE[use])) {
       const several = model.channels > 1 && entry.channel !== undefined;
       const all: Choice[] = several ? [{ address: entry.template.replace(CHANNEL, '*'), entry, channel: 'all' }] : [];
@@ -58,15 +61,15 @@ export function channelText({ channel }: Choice): string {
   return channel === undefined ? '' : channel === 'all' ? t('picker.allChannels') : t('picker.channel', { n: channel });
 }
 
-/** The choices in which every word of the query occurs; first those whose label has it. */
 export function search(choices: Choice[], query: string): Choice[] {
-  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  const has = (text: string): boolean => words.every((word) => text.toLowerCase().includes(word));
-  const inLabel = choices.filter((choice) => has(`${searchWords(choice.entry.label)} ${channelText(choice)}`));
-  const elsewhere = choices.filter((choice) =>
-    has(`${searchWords(choice.entry.label)} ${channelText(choice)} ${choice.address}`),
+  return searchLabels(choices, query, (choice) => `${searchWords(choice.entry.label)} ${channelText(choice)}`);
+}
+
+/** A bare word is a search, unless some model has it as an address. */
+export function isAddress(text: unknown): boolean {
+  return (
+    tidy(text) !== undefined && (/[/*]/.test(String(text)) || find(choicesFor(undefined, 'get'), text) !== undefined)
   );
-  return [...new Set([...inLabel, ...elsewhere])];
 }
 
 /** The choice behind a node's address, as far as its device node tells. */

@@ -1,10 +1,25 @@
-import { tidy } from './choices';
+import { isBlank } from '../../src/browser';
+import { isAddress } from './choices';
 import { t } from './words';
 
-export const LOOK = { category: 'SpeechLine', color: '#8ecbe8' };
+export const LOOK = { category: 'Sennheiser', color: '#8ecbe8' };
 
-export function isBlank(value: unknown): boolean {
-  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
+export function accepts(parse: (value: unknown) => unknown): (value: unknown) => boolean {
+  return (value) => {
+    try {
+      parse(value);
+      return true;
+    } catch {
+      return false;
+    }
+  };
+}
+
+/** What a field holds: in the dialog if this node's is open, else in the node. */
+export function current(node: EditorNode, field: string): unknown {
+  const input = $(`#node-input-${field}`);
+  if (input.length === 0 || $('#node-input-allDevices').data('node') !== node.id) return node[field];
+  return input.is(':checkbox') ? input.is(':checked') : input.val();
 }
 
 export function isVariable(value: unknown): boolean {
@@ -25,7 +40,7 @@ export function inRange(min: number, max: number): FieldDefinition['validate'] {
   return optional('number', (value) => Number(value) >= min && Number(value) <= max);
 }
 
-export const validAddress = optional('address', (value) => tidy(value) !== undefined);
+export const validAddress = optional('address', isAddress);
 
 /** A flow may leave a field out, and then the dialog must show its default rather than a blank. */
 export function showDefaults(node: EditorNode, defaults: Record<string, string | number | boolean>): void {

@@ -1,7 +1,9 @@
 import { ACTIONS, isDisruptiveAction } from '../../src/browser';
 import { labelStyle, LOOK, showConsent } from './common';
-import { prepareScope, SCOPE_FIELDS, scopeText } from './scope';
+import { prepareScope, SCOPE_FIELDS, scopedLabel } from './scope';
 import { t } from './words';
+
+const CHOICES = [...ACTIONS, 'mute-while-on', 'unmute-while-on'];
 
 RED.nodes.registerType('ssc-control', {
   ...LOOK,
@@ -16,10 +18,8 @@ RED.nodes.registerType('ssc-control', {
   },
   paletteLabel: () => t('control.title'),
   label() {
-    const action = ACTIONS.find((name) => name === this.action);
-    return (
-      this.name || [scopeText(this), action ? t(`action.${action}`) : t('control.title')].filter(Boolean).join(': ')
-    );
+    const action = CHOICES.find((name) => name === this.action);
+    return scopedLabel(this, action ? t(`action.${action}`) : t('control.title'));
   },
   labelStyle,
   oneditprepare() {
@@ -27,7 +27,7 @@ RED.nodes.registerType('ssc-control', {
     let before = (this.action as string | undefined) ?? '';
     const select = $('#node-input-action')
       .append(
-        ACTIONS.map((action) =>
+        CHOICES.map((action) =>
           $('<option>')
             .val(action)
             .text(t(`action.${action}`)),

@@ -1,29 +1,10 @@
-import { formatEndpoint, parseEndpoint, parsePort, productOf, PRODUCTS } from '../../src/browser';
-import { isBlank, isVariable, optional, showDefaults } from './common';
-import { discover, type Failure, failureText, type Info, inspect } from './server';
+import { formatEndpoint, isBlank, parseEndpoint, parsePort, productOf, PRODUCTS } from '../../src/browser';
+import { accepts, isVariable, optional, showDefaults } from './common';
+import { busy, show, showFailure, showSilent } from './result';
+import { discover, type Info, inspect } from './server';
 import { t } from './words';
 
 const field = (name: string): JQuery => $(`#node-config-input-${name}`);
-
-function accepts(parse: (value: unknown) => unknown): (value: unknown) => boolean {
-  return (value) => {
-    try {
-      parse(value);
-      return true;
-    } catch {
-      return false;
-    }
-  };
-}
-
-function show(kind: 'busy' | 'good' | 'bad', ...lines: string[]): JQuery {
-  const texts = lines.filter(Boolean).map((line, i) => $(i === 0 ? '<div>' : '<div class="ssc-soft">').text(line));
-  return $('#ssc-result').attr('class', `ssc-result ssc-${kind}`).empty().append(texts).show();
-}
-
-function showFailure(failure: Failure): void {
-  show('bad', failureText(failure), failure.message);
-}
 
 function summary({ serial, version }: Info): string {
   return `${t('device.serial')} ${serial ?? '?'} · ${t('device.firmware')} ${version ?? '?'}`;
@@ -36,20 +17,16 @@ function fill(values: Record<string, string | number | null | undefined>): void 
       .trigger('change');
 }
 
-/** The buttons stay off until the answer is in, and an answer for a dialog that has been closed is dropped. */
-async function busy<T>(text: string, work: Promise<T>, use: (result: T) => void): Promise<void> {
-  const buttons = $('#ssc-test, #ssc-discover').prop('disabled', true);
-  show('busy', text);
-  const result = await work;
-  buttons.prop('disabled', false);
-  if (buttons[0]?.isConnected) use(result);
-}
-
 function test(id: string): void {
   const settings = { id, host: field('host').val(), port: field('port').val(), serial: field('serial').val() };
-  void busy(t('device.testing'), inspect(settings), ({ info, mac, error }) => {
+  void busy(t('device.testing'), inspect(settings), ({ info, mac, at, room, error }) => {
     if (error || !info) return showFailure(error ?? { code: 'server', message: '' });
-    show('good', `${info.model ?? '?'} · ${info.name ?? '?'}`, summary(info));
+    show(
+      'good',
+      `${info.model ?? '?'} · ${info.name ?? '?'}`,
+      `${summary(info)} · ${t('device.answersAt')} ${at ?? '?'}`,
+    );
+    if (room) field('room').attr('placeholder', room);
     fill({ product: productOf(info.product) ? info.product : '' });
     if (isBlank(field('name').val())) fill({ name: info.name });
     // A host from a variable is meant to be another unit elsewhere.
@@ -58,9 +35,9 @@ function test(id: string): void {
 }
 
 function list(id: string): void {
-  void busy(t('device.searching'), discover(), ({ devices = [], error }) => {
+  void busy(t('device.searching'), discover(), ({ devices = [], silent = [], error }) => {
     if (error) return showFailure(error);
-    if (devices.length === 0) return void show('bad', t('device.noneFound'), t('device.noneFoundHelp'));
+    if (devices.length === 0) return showSilent(show('bad', t('device.noneFound'), t('device.noneFoundHelp')), silent);
     const rows = devices.map((found) =>
       $('<button type="button" class="ssc-row">')
         .append(
@@ -74,7 +51,7 @@ function list(id: string): void {
           test(id);
         }),
     );
-    show('busy', t('device.pick')).append($('<div class="ssc-list ssc-short">').append(rows));
+    showSilent(show('busy', t('device.pick')).append($('<div class="ssc-list ssc-short">').append(rows)), silent);
   });
 }
 
@@ -87,6 +64,7 @@ RED.nodes.registerType('ssc-device', {
     serial: { value: '' },
     product: { value: '' },
     mac: { value: '' },
+    room: { value: '' },
   },
   label() {
     return this.name || (this.host as string) || t('device.title');
@@ -96,10 +74,20 @@ RED.nodes.registerType('ssc-device', {
       Object.entries(PRODUCTS).map(([code, { model }]) => $('<option>').val(code).text(model)),
     );
     product.on('change', () =>
-      $('#ssc-mac').toggle(productOf(String(product.val()))?.family.roles.standby !== undefined),
+      $('#ssc-mac').toggle(productOf(String(product.val()))?.family.controls.standby !== undefined),
     );
     fill({ product: this.product as string | undefined });
     showDefaults(this, { port: 45 });
+    // They belong to the unit at the old host. Kept in a copy of a room, they would lead back to that one.
+    field('host')
+      .add(field('port'))
+      .on('input', () =>
+        fill(
+          Object.fromEntries(
+            ['serial', 'mac'].filter((name) => !isVariable(field(name).val())).map((name) => [name, '']),
+          ),
+        ),
+      );
     $('#ssc-test').on('click', () => test(this.id));
     $('#ssc-discover').on('click', () => list(this.id));
   },

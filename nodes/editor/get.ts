@@ -1,6 +1,7 @@
 import { addressText } from './choices';
 import { labelStyle, LOOK, validAddress } from './common';
 import { Picker } from './picker';
+import { placeText, prepareScope, SCOPE_FIELDS } from './scope';
 import { t } from './words';
 
 RED.nodes.registerType('ssc-get', {
@@ -10,16 +11,17 @@ RED.nodes.registerType('ssc-get', {
   outputs: 1,
   defaults: {
     name: { value: '' },
-    device: { value: '', type: 'ssc-device', required: true },
+    ...SCOPE_FIELDS,
     address: { value: '', validate: validAddress },
     unknown: { value: false },
   },
   paletteLabel: () => t('get.title'),
   label() {
-    return this.name || `${t('get.verb')} ${addressText(this, 'get')}`;
+    return this.name || `${placeText(this)}${t('get.verb')} ${addressText(this, 'get')}`;
   },
   labelStyle,
   oneditprepare() {
+    prepareScope(this, true);
     new Picker('get');
   },
 });

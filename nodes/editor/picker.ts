@@ -1,6 +1,7 @@
 import { isReadable } from '../../src/browser';
 import { channelText, type Choice, choicesFor, find, search, tidy, type Use } from './choices';
 import { typeText, valueText } from './details';
+import { devicesInDialog } from './scope';
 import { failureText, inspect } from './server';
 import { labelText, t } from './words';
 
@@ -30,15 +31,17 @@ export class Picker {
     });
     this.input.closest('.form-row').after($('<div class="form-row ssc-indent">').append(this.list, this.details));
     this.input.on('input', () => this.render(true)).on('keydown', (event) => this.key(event));
-    $('#node-input-device').on('change', () => void this.deviceChanged());
+    $('#node-input-device, #node-input-venue').on('change', () => void this.deviceChanged());
     void this.deviceChanged();
   }
 
   private async deviceChanged(): Promise<void> {
     const device = (this.device = RED.nodes.node($('#node-input-device').val()));
     this.setProduct(device?.product);
-    const product = device && (await inspect(device)).info?.product;
-    if (product && product !== this.product && device === this.device && this.list[0]?.isConnected)
+    const product = device
+      ? (await inspect(device)).info?.product
+      : [...new Set((await devicesInDialog()).map((each) => each.product))];
+    if (product?.length && product !== this.product && device === this.device && this.list[0]?.isConnected)
       this.setProduct(product);
   }
 
@@ -96,7 +99,8 @@ export class Picker {
 
   private key(event: JQuery.KeyDownEvent): void {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    const choice = this.shown[this.active];
+    // Enter after a search word takes the best match.
+    const choice = this.shown[this.active] ?? (/^[^/]+$/.test(String(this.input.val())) ? this.shown[0] : undefined);
     if (step) this.activate(Math.max(0, Math.min(this.shown.length - 1, this.active + step)));
     else if (event.key === 'Enter' && choice && !event.ctrlKey && !event.metaKey) this.choose(choice);
     else return;

@@ -38,9 +38,11 @@ interface JQuery {
 }
 
 declare const RED: {
+  settings: { httpNodeRoot?: string };
   _(key: string, options?: Record<string, unknown>): string;
   nodes: {
     registerType(type: string, definition: NodeDefinition): void;
+    eachConfig(visit: (node: EditorNode) => void): void;
     node(id: unknown): EditorNode | undefined;
   };
 };

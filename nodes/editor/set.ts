@@ -2,7 +2,8 @@ import { isDisruptive, isPattern } from '../../src/browser';
 import { addressText, choiceOf, tidy } from './choices';
 import { labelStyle, LOOK, showConsent, validAddress } from './common';
 import { Picker } from './picker';
-import { constantText, ValueField } from './value-field';
+import { constantText, validValue, ValueField } from './value-field';
+import { placeText, prepareScope, SCOPE_FIELDS } from './scope';
 import { t } from './words';
 
 RED.nodes.registerType('ssc-set', {
@@ -12,9 +13,9 @@ RED.nodes.registerType('ssc-set', {
   outputs: 1,
   defaults: {
     name: { value: '' },
-    device: { value: '', type: 'ssc-device', required: true },
+    ...SCOPE_FIELDS,
     address: { value: '', validate: validAddress },
-    value: { value: 'payload' },
+    value: { value: 'payload', validate: validValue },
     valueType: { value: 'msg' },
     allowDisruptive: { value: false },
   },
@@ -22,10 +23,11 @@ RED.nodes.registerType('ssc-set', {
   label() {
     const constant = ['str', 'num', 'bool', 'option'].includes(this.valueType as string);
     const value = constant ? `: ${constantText(String(this.value), choiceOf(this, 'set')?.entry)}` : '';
-    return this.name || `${t('set.verb')} ${addressText(this, 'set')}${value}`;
+    return this.name || `${placeText(this)}${t('set.verb')} ${addressText(this, 'set')}${value}`;
   },
   labelStyle,
   oneditprepare() {
+    prepareScope(this, true);
     const value = new ValueField(this);
     new Picker('set', (choice, byUser) => {
       value.fit(choice?.entry, byUser);

@@ -1,6 +1,7 @@
 import { addressText } from './choices';
 import { inRange, labelStyle, LOOK, showDefaults, validAddress } from './common';
 import { Picker } from './picker';
+import { placeText, prepareScope, SCOPE_FIELDS } from './scope';
 import { t } from './words';
 
 RED.nodes.registerType('ssc-subscribe', {
@@ -10,7 +11,7 @@ RED.nodes.registerType('ssc-subscribe', {
   outputs: 1,
   defaults: {
     name: { value: '' },
-    device: { value: '', type: 'ssc-device', required: true },
+    ...SCOPE_FIELDS,
     address: { value: '', required: true, validate: validAddress },
     initial: { value: true },
     unknown: { value: false },
@@ -19,11 +20,15 @@ RED.nodes.registerType('ssc-subscribe', {
   paletteLabel: () => t('subscribe.title'),
   label() {
     return (
-      this.name || (this.address ? `${t('subscribe.verb')} ${addressText(this, 'subscribe')}` : t('subscribe.title'))
+      this.name ||
+      (this.address
+        ? `${placeText(this)}${t('subscribe.verb')} ${addressText(this, 'subscribe')}`
+        : t('subscribe.title'))
     );
   },
   labelStyle,
   oneditprepare() {
+    prepareScope(this, true);
     showDefaults(this, { initial: true, minInterval: 0 });
     new Picker('subscribe');
   },

@@ -1,6 +1,6 @@
 import { EVENTS, THRESHOLD_RANGES, THRESHOLDS, USUAL_EVENTS } from '../../src/browser';
 import { inRange, labelStyle, LOOK, showDefaults } from './common';
-import { prepareScope, SCOPE_FIELDS, scopeText } from './scope';
+import { prepareScope, SCOPE_FIELDS, scopedLabel } from './scope';
 import { t } from './words';
 
 type Threshold = keyof typeof THRESHOLDS;
@@ -9,7 +9,7 @@ const DECIDES: Record<Threshold, string[]> = {
   lowBattery: ['battery-low', 'battery-ok', 'state'],
   lowRuntime: ['runtime-low'],
   poorRf: ['rf-poor', 'rf-ok'],
-  speakingLevel: ['speaking', 'silent'],
+  speakingLevel: ['speaking', 'silent', 'speaker'],
 };
 
 const threshold = (name: Threshold): FieldDefinition => ({
@@ -60,7 +60,7 @@ RED.nodes.registerType('ssc-trigger', {
       events.length === 0 || events.length > 2
         ? t('trigger.events')
         : events.map((event) => t(`event.${event}`)).join(', ');
-    return this.name || [scopeText(this), what].filter(Boolean).join(': ');
+    return scopedLabel(this, what);
   },
   labelStyle,
   oneditprepare() {

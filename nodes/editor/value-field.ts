@@ -1,4 +1,6 @@
 import { type Entry, toWire, type Value } from '../../src/browser';
+import { choiceOf } from './choices';
+import { current, isVariable } from './common';
 import { rangeText } from './details';
 import { meaningText, t } from './words';
 
@@ -26,6 +28,35 @@ export function constantText(value: string, entry: Entry | undefined): string {
     return meaning ? meaningText(meaning) : value;
   } catch {
     return value;
+  }
+}
+
+/** A constant must be one that the address takes. */
+export function validValue(this: EditorNode, value: unknown, _options: unknown): boolean | string {
+  const type = current(this, 'valueType');
+  if (!['str', 'num', 'bool', 'option', 'json'].includes(type as string) || isVariable(value)) return true;
+  const entry = choiceOf(
+    { id: this.id, device: current(this, 'device'), address: current(this, 'address') },
+    'set',
+  )?.entry;
+  try {
+    const typed = (type === 'json' ? JSON.parse(String(value)) : value) as Value;
+    // In a group, the same address may take other values on another model.
+    const wire =
+      entry && RED.nodes.node(current(this, 'device'))?.product
+        ? toWire(typed, entry, 4)
+        : entry?.type === 'boolean' && !entry.list
+          ? toWire(typed, entry, 0)
+          : typed;
+    const outside =
+      entry &&
+      !entry.options &&
+      entry.type === 'number' &&
+      !entry.list &&
+      !(parseFloat(String(wire)) >= (entry.min ?? -Infinity) && parseFloat(String(wire)) <= (entry.max ?? Infinity));
+    return outside ? `${t('invalid.number')}: ${rangeText(entry)}` : true;
+  } catch {
+    return t('invalid.value');
   }
 }
 

@@ -1,6 +1,18 @@
-import { cleanAddress, type Entry, invalid, isPattern, isTree, type SscDevice, type Value } from '../../src';
-import { type Fields, isBlank, resolved } from './fields';
-import type { Message } from './shell';
+import {
+  type Chosen,
+  cleanAddress,
+  type Entry,
+  invalid,
+  isBlank,
+  isPattern,
+  isTree,
+  type Member,
+  SscError,
+  type Value,
+} from '../../src';
+import { type Fields, resolved } from './fields';
+import { type Message, type SscNode, targeted } from './node';
+import type { Source } from './venues';
 
 /** Gives the address for a message: the node's own, else `msg.topic`. */
 export function addressSource(fields: Fields): (message: Message) => string {
@@ -13,28 +25,90 @@ export function addressSource(fields: Fields): (message: Message) => string {
 }
 
 /** For a pattern, the first of its addresses stands for all, provided that they are alike. */
-function entryOf(device: SscDevice, address: string, value: Value): Entry | undefined {
-  const entries = device.identity?.catalog.entries;
+function entryOf(member: Member, address: string, value: Value): Entry | undefined {
+  const entries = member.catalog?.entries;
   if (!isTree(value) || !isPattern(address)) return entries?.get(address);
   const [first, ...rest] = Object.keys(value).map((each) => entries?.get(each));
   return rest.every((entry) => entry?.template === first?.template) ? first : undefined;
 }
 
 /** The members of `msg.ssc` that get, set and subscribe share. */
-export function origin(device: SscDevice, address: string, value: Value): Record<string, unknown> {
-  const entry = entryOf(device, address, value);
+export function origin(member: Member, address: string, value: Value): Record<string, unknown> {
+  const entry = entryOf(member, address, value);
   return {
-    device: device.label,
-    serial: device.serial,
+    device: member.label,
+    serial: member.serial ?? null,
+    room: member.room ?? null,
+    channel: isPattern(address) ? null : (entry?.channel ?? null),
     address,
     label: entry?.label ?? null,
     unit: entry?.unit ?? null,
   };
 }
 
-export function statusText(device: SscDevice, address: string, value: Value): string {
+export function statusText(member: Member, address: string, value: Value): string {
   if (value === null) return 'status.unknown';
-  const unit = entryOf(device, address, value)?.unit;
+  const unit = entryOf(member, address, value)?.unit;
   const items = isTree(value) ? Object.values(value) : [value].flat();
   return `${items.map((item) => (typeof item === 'string' ? item : JSON.stringify(item))).join(', ') || '[]'}${unit ? ` ${unit}` : ''}`;
+}
+
+/** Whether an address is one of the chosen channels', or of none. */
+export function isMeant(member: Member, address: string, covers: (channel: number) => boolean): boolean {
+  const channel =
+    member.catalog?.entries.get(address)?.channel ?? (Number(/\/[rt]x(\d+)\//.exec(address)?.[1]) || undefined);
+  return channel === undefined || covers(channel);
+}
+
+export function lacksAddress(error: unknown): boolean {
+  return (
+    error instanceof SscError &&
+    (error.code === 404 || error.code === 454) &&
+    Object.keys(error.values ?? {}).length === 0
+  );
+}
+
+/**
+ * Does a get or a set, and gives a message for each device. On one device node `msg.target` is ignored, since flows from
+ * before there were scopes may carry anything there. In a group, a device that lacks the address is passed over.
+ */
+export async function onEach(
+  self: SscNode,
+  source: Source,
+  message: Message,
+  address: string,
+  call: (chosen: Chosen, only: (address: string) => boolean) => Promise<Partial<Message>>,
+): Promise<Message[]> {
+  const [member] = source.device === undefined ? [] : source.venue.roster.find(`id ${source.device}`);
+  if (member)
+    return [
+      Object.assign(
+        message,
+        { topic: address },
+        await call({ member, positions: [], whole: true, errand: {} as Chosen['errand'] }, () => true),
+      ),
+    ];
+  const lacking: SscError[] = [];
+  const { results, misfits } = await source.venue.each(targeted(source, message), async (chosen) => {
+    const only = (each: string): boolean =>
+      chosen.whole || isMeant(chosen.member, each, (channel) => chosen.positions.includes(channel));
+    const known = chosen.member.catalog?.entries;
+    // Of a device that is away, only its table can tell.
+    if (chosen.error) return known?.size && !isPattern(address) && !known.has(address) ? undefined : chosen.error;
+    if (!isPattern(address) && !only(address)) return undefined;
+    return call(chosen, only).catch((error: unknown) =>
+      lacksAddress(error) ? void lacking.push(error as SscError) : chosen.member.blame(error),
+    );
+  });
+  const errors = [...results.filter((result) => result instanceof SscError), ...misfits];
+  const outputs = results.flatMap((result) =>
+    result && !(result instanceof SscError) ? Object.assign(self.clone(message), { topic: address }, result) : [],
+  );
+  if (outputs.length + errors.length === 0)
+    throw new SscError(
+      404,
+      `No device in the scope has ${address}. ${lacking[0]?.message ?? 'Check the address and the channel.'}`,
+    );
+  self.reportAll(errors, message, outputs.length > 0);
+  return outputs;
 }

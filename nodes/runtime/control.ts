@@ -1,33 +1,59 @@
 import type { NodeAPI } from 'node-red';
-import { narrow, parseAction, parsePosition } from '../../src';
-import { flag, isBlank, resolved } from './fields';
-import { registerNode } from './shell';
-import type { Site } from './site';
+import { type Action, invalid, isBlank, parseAction, quote, toWire, type Value } from '../../src';
+import { flag } from './fields';
+import { registerNode, targeted } from './node';
+import type { Venues } from './venues';
 
-export function registerControl(RED: NodeAPI, site: Site): void {
-  registerNode(RED, site, 'ssc-control', (shell) => {
-    const { fields } = shell;
-    const ownAction = isBlank(fields.action) ? undefined : parseAction(fields.action);
-    const position = parsePosition(resolved(fields.channel));
-    const allowDisruptive = flag(fields, 'allowDisruptive');
-    const unit = shell.unitOrAll();
+/** For a switch on a dashboard: what to do while its payload is on, and while it is off. */
+const SWITCHES = new Map<unknown, [on: Action, off: Action]>([
+  ['mute-while-on', ['mute', 'unmute']],
+  ['unmute-while-on', ['unmute', 'mute']],
+]);
+
+function asSwitch(payload: unknown): boolean | undefined {
+  try {
+    return toWire((payload ?? '') as Value, { type: 'boolean' }, 0) as boolean;
+  } catch {
+    return undefined;
+  }
+}
+
+function actionSource(field: unknown): (payload: unknown) => Action {
+  const [on, off] = SWITCHES.get(field) ?? [];
+  const own = on || isBlank(field) ? undefined : parseAction(field);
+  return (payload) => {
+    const position = own ? undefined : asSwitch(payload);
+    if (!on || !off) {
+      if (position === undefined) return own ?? parseAction(payload);
+      throw invalid(
+        `${quote(payload)} is not an action, since it could mean either. In the node, choose "mute while the payload is on" or "unmute while it is on".`,
+      );
+    }
+    if (position === undefined)
+      throw invalid(`${quote(payload)} is neither on nor off. Send true, on or 1, or else false, off or 0.`);
+    return position ? on : off;
+  };
+}
+
+export function registerControl(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-control', (self) => {
+    const actionOf = actionSource(self.fields.action);
+    const allowDisruptive = flag(self.fields, 'allowDisruptive');
+    const source = self.source();
+
     return async (message) => {
-      const action =
-        ownAction ?? parseAction(Buffer.isBuffer(message.payload) ? message.payload.toString() : message.payload);
-      const scope = narrow(position, message.target);
-      const report = await site.control.run({
-        action,
-        scope,
-        allowDisruptive,
-        units: unit ? [unit] : [...site.venue.units],
-      });
-      const errors = [...report.errors, ...(unit || scope.serial ? [] : site.failures)];
-      // With nothing to send, the last error is the one that ends the message.
-      const last = report.states.length === 0 ? errors.pop() : undefined;
-      shell.status.value(() => action);
-      for (const error of errors) shell.report(error, RED.util.cloneMessage(message));
-      if (last) throw last;
-      return Object.assign(message, { payload: report.states });
+      const action = actionOf(Buffer.isBuffer(message.payload) ? message.payload.toString() : message.payload);
+      const { states, errors } = await source.venue.control(action, targeted(source, message), { allowDisruptive });
+      message.failed = errors.map(({ device, serial, room, code, message: text }) => ({
+        device,
+        serial,
+        room,
+        code,
+        message: text,
+      }));
+      self.status.value(() => action);
+      self.reportAll(errors, message, states.length > 0);
+      return Object.assign(message, { payload: states });
     };
   });
 }

@@ -1,12 +1,8 @@
 import type { NodeDef } from 'node-red';
-import { invalid, quote } from '../../src';
+import { invalid, isBlank, quote } from '../../src';
 
 /** A node's fields as a flow file has them: anything may be missing or of the wrong type. */
 export type Fields = NodeDef & Record<string, unknown>;
-
-export function isBlank(field: unknown): boolean {
-  return field === undefined || field === null || (typeof field === 'string' && field.trim() === '');
-}
 
 export function flag(fields: Fields, name: string, fallback = false): boolean {
   const field = fields[name];

@@ -1,9 +1,9 @@
 import type { NodeAPI } from 'node-red';
-import { isPattern, isTree, SscError, type Value } from '../../src';
-import { addressSource, origin, statusText } from './address';
+import { isPattern, isTree, type Member, SscError, type Value } from '../../src';
+import { addressSource, onEach, origin, statusText } from './address';
 import { flag } from './fields';
-import { registerNode } from './shell';
-import type { Site } from './site';
+import { registerNode } from './node';
+import type { Venues } from './venues';
 
 /** A Switch node takes `null < 20` as true, and would raise a false battery alarm. */
 function withoutUnknown(address: string, value: Value): Value {
@@ -12,21 +12,38 @@ function withoutUnknown(address: string, value: Value): Value {
   return known.length > 0 ? Object.fromEntries(known) : null;
 }
 
-export function registerGet(RED: NodeAPI, site: Site): void {
-  registerNode(RED, site, 'ssc-get', (shell) => {
-    const addressOf = addressSource(shell.fields);
-    const unknown = flag(shell.fields, 'unknown');
-    const { device } = shell.unit();
+export function registerGet(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-get', (self) => {
+    const addressOf = addressSource(self.fields);
+    const unknown = flag(self.fields, 'unknown');
+    const source = self.source();
+
     return async (message) => {
       const address = addressOf(message);
-      const value = await device.get(address);
-      const payload = unknown ? value : withoutUnknown(address, value);
-      if (payload === null && !unknown) {
-        const remedy = 'Switch the transmitter on, or tick "unknown" in the node to get null.';
-        throw device.explain(new SscError(424, `There is no value now. ${remedy}`), address);
-      }
-      shell.status.value(() => statusText(device, address, payload));
-      return Object.assign(message, { topic: address, payload, ssc: origin(device, address, payload) });
+      return onEach(self, source, message, address, async ({ member, errand }, only) => {
+        const value = await member.device.read(address, { ...errand, only });
+        const payload = unknown ? value : withoutUnknown(address, value);
+        if (payload === null && !unknown) throw member.device.explain(await explainNothing(member, address), address);
+        self.status.value(() => statusText(member, address, payload));
+        return { payload, ssc: origin(member, address, payload) };
+      });
     };
   });
+}
+
+async function explainNothing({ catalog, device }: Member, address: string): Promise<SscError> {
+  const link = catalog?.entries.get(isPattern(address) ? address.replace('*', '1') : address)?.link;
+  const links = link && [
+    await device.read(isPattern(address) ? link.replace(/(?<=[rt]x)1/, '*') : link).catch(() => null),
+  ];
+  const linked =
+    links &&
+    links.flatMap((each) => (isTree(each) ? Object.values(each) : [each])).some((each) => catalog?.isLinked(each));
+  const remedy = 'tick "unknown" in the node to get null.';
+  return new SscError(
+    424,
+    linked
+      ? `This transmitter has no such value, or none yet. Choose another address, or ${remedy}`
+      : `There is no value now. Switch the transmitter on, or ${remedy}`,
+  );
 }

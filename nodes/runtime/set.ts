@@ -1,9 +1,9 @@
 import type { Node, NodeAPI } from 'node-red';
-import { invalid, messageOf, quote } from '../../src';
-import { addressSource, origin, statusText } from './address';
-import { type Fields, flag, isBlank } from './fields';
-import { type Message, registerNode } from './shell';
-import type { Site } from './site';
+import { type Chosen, invalid, isBlank, messageOf, quote, toWire, type Value } from '../../src';
+import { addressSource, onEach, origin, statusText } from './address';
+import { type Fields, flag } from './fields';
+import { type Message, registerNode } from './node';
+import type { Venues } from './venues';
 
 const EVALUATED = ['msg', 'flow', 'global', 'env', 'jsonata', 'json'];
 
@@ -28,12 +28,12 @@ function valueSource(RED: NodeAPI, node: Node, fields: Fields): (message: Messag
     });
 }
 
-export function registerSet(RED: NodeAPI, site: Site): void {
-  registerNode(RED, site, 'ssc-set', (shell) => {
-    const addressOf = addressSource(shell.fields);
-    const valueOf = valueSource(RED, shell.node, shell.fields);
-    const allowDisruptive = flag(shell.fields, 'allowDisruptive');
-    const { device } = shell.unit();
+export function registerSet(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-set', (self) => {
+    const addressOf = addressSource(self.fields);
+    const valueOf = valueSource(RED, self.node, self.fields);
+    const allowDisruptive = flag(self.fields, 'allowDisruptive');
+    const source = self.source();
     // An expression or a context store may take its time, and a later message must not overtake it.
     let turn: Promise<unknown> = Promise.resolve();
     return async (message) => {
@@ -41,15 +41,26 @@ export function registerSet(RED: NodeAPI, site: Site): void {
       const evaluated = turn.then(() => valueOf(message));
       turn = evaluated.catch(() => {});
       const input = await evaluated;
-      const { value, adapted } = await device.write(address, Buffer.isBuffer(input) ? input.toString() : input, {
-        allowDisruptive,
-      });
-      shell.status.value(() => statusText(device, address, value));
-      return Object.assign(message, {
-        topic: address,
-        payload: value,
-        ssc: { ...origin(device, address, value), adapted },
+      const typed = Buffer.isBuffer(input) ? input.toString() : input;
+      return onEach(self, source, message, address, async (chosen, only) => {
+        const { member, errand } = chosen;
+        const { value, adapted } = await member.device.write(address, withinBays(chosen, address, typed), {
+          ...errand,
+          only,
+          allowDisruptive,
+        });
+        self.status.value(() => statusText(member, address, value));
+        return { payload: value, ssc: { ...origin(member, address, value), adapted } };
       });
     };
   });
+}
+
+/** A scope that names bays leaves the others alone. */
+function withinBays({ member: { catalog }, whole, positions }: Chosen, address: string, input: unknown): unknown {
+  const entry = catalog?.entries.get(address);
+  if (whole || !catalog || entry?.list !== 'bays') return input;
+  return (toWire(input as Value, entry, catalog.bays) as Value[]).map((item, i) =>
+    positions.includes(i + 1) ? item : null,
+  );
 }

@@ -18,6 +18,8 @@ export interface Reach {
   status: Status;
   /** Shown in place of the status, such as `3/4`. */
   text?: string;
+  /** Goes before any other text. */
+  room?: string;
 }
 
 /** The status under a node: the connection, and while that is up, the last value or failure. */
@@ -84,6 +86,10 @@ export class StatusLine {
     const value =
       typeof last === 'function' && reach?.status === 'online' ? { ...CONNECTION.online, text: last() } : undefined;
     const status = (typeof last === 'object' ? last : value) ?? connection ?? {};
-    return { ...status, text: shorten(printable(status.text ?? ''), MAX_LENGTH) };
+    // The room gives way to what is said of it, and a text that the editor translates has to stand alone.
+    const text = printable(status.text ?? '');
+    const space = MAX_LENGTH - Math.min(text.length, 13) - 1;
+    const room = reach?.room && !text.startsWith('status.') ? `${shorten(printable(reach.room), space)} ` : '';
+    return { ...status, text: shorten(room + text, MAX_LENGTH) };
   }
 }

@@ -3,19 +3,18 @@ import {
   type EventName,
   EVENTS,
   invalid,
-  obstacle,
-  parsePosition,
+  isBlank,
+  misfitsIn,
+  noMatch,
   positionOf,
   quote,
   THRESHOLD_RANGES,
   THRESHOLDS,
   type Thresholds,
-  type Unit,
-  USUAL_EVENTS,
 } from '../../src';
-import { type Fields, isBlank, numberField, resolved } from './fields';
-import { registerNode, type Shell } from './shell';
-import type { Site } from './site';
+import { type Fields, numberField } from './fields';
+import { registerNode, type SscNode } from './node';
+import type { Source, Venues } from './venues';
 
 function eventsOf(field: unknown): readonly EventName[] {
   const names: unknown[] = isBlank(field)
@@ -23,12 +22,11 @@ function eventsOf(field: unknown): readonly EventName[] {
     : typeof field === 'string'
       ? field.split(',').map((name) => name.trim())
       : [field].flat();
-  const events = names.map((name) => {
+  return names.map((name) => {
     const event = EVENTS.find((known) => known === name);
     if (!event) throw invalid(`${quote(name)} is not an event. Choose from ${EVENTS.join(', ')}.`);
     return event;
   });
-  return events.length > 0 ? events : USUAL_EVENTS;
 }
 
 function thresholdsOf(fields: Fields): Thresholds {
@@ -38,38 +36,39 @@ function thresholdsOf(fields: Fields): Thresholds {
   return thresholds;
 }
 
-/** A trigger on a channel that the device lacks would look well and never fire. */
-function checkPosition(shell: Shell, { device }: Unit, position: number): void {
-  const check = (): void => {
-    const reason =
-      device.status === 'online' && device.identity && obstacle(device.identity.catalog, 'read', { position });
-    if (reason) shell.report(device.explain(invalid(reason)));
-  };
-  check();
-  device.on('status', check);
-  shell.onClose(() => device.off('status', check));
+/** A trigger on a channel that its device lacks would never fire. */
+function checkChannel(self: SscNode, { venue, selector }: Source): void {
+  const stop = venue.follow(selector, (member) => {
+    const check = (): void => {
+      const { catalog } = member;
+      const lacks = catalog?.positions.every(
+        (n) => selector.coversPosition(catalog.bays ? 'bay' : 'channel', n, member.nameOf(n)) === false,
+      );
+      if (member.status === 'online' && lacks) self.report(noMatch(venue.roster, selector));
+    };
+    if (selector.needsNames) return member.feed.observe({ only: ['name'] }, check);
+    check();
+    member.device.on('status', check);
+    return () => member.device.off('status', check);
+  });
+  self.onClose(stop);
 }
 
-export function registerTrigger(RED: NodeAPI, site: Site): void {
-  registerNode(RED, site, 'ssc-trigger', (shell) => {
-    const { fields } = shell;
-    const options = {
-      position: parsePosition(resolved(fields.channel)),
-      events: eventsOf(fields.events),
-      thresholds: thresholdsOf(fields),
-    };
-    const unit = shell.unitOrAll();
-    // Any of the other devices may be the charger in which this device's microphones sit.
-    shell.onClose(site.useAll());
-    shell.whenStarted(() => {
-      if (unit && options.position) checkPosition(shell, unit, options.position);
-      if (!unit) for (const failure of site.failures) shell.report(failure);
-      const stop = site.venue.watch({ ...options, unit }, ({ event, state }) => {
+export function registerTrigger(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-trigger', (self) => {
+    const options = { events: eventsOf(self.fields.events), ...thresholdsOf(self.fields) };
+    const source = self.source();
+    const { venue, selector } = source;
+    self.whenStarted(() => {
+      if (source.device !== undefined && selector.positions.length > 0) checkChannel(self, source);
+      for (const misfit of misfitsIn(venue.roster, selector)) self.report(misfit);
+      const stop = venue.watch(selector, options, ({ event, state }) => {
         const position = positionOf(state);
-        shell.node.send({ topic: event, payload: state });
-        if (event !== 'state') shell.status.value(() => (position ? `${event} ${position}` : event));
+        self.node.send({ topic: event, payload: state });
+        if (event !== 'state' && event !== 'removed')
+          self.status.value(() => (position ? `${event} ${position}` : event));
       });
-      shell.onClose(stop);
+      self.onClose(stop);
     });
   });
 }

@@ -228,3 +228,50 @@ it('a device whose name is markup stays text', async () => {
   await page.evaluate(() => RED.actions.invoke('core:show-config-tab'));
   expect(await page.locator('img[src="x"]').count()).toBe(0);
 });
+
+it.each([
+  ['4', { host: HOSTS.current }],
+  ['5-dark', { host: HOSTS.next, colorScheme: 'dark', locale: 'de' }],
+])('in Node-RED %s, a user fills a venue, picks a room and checks it', async (look, options) => {
+  const place = (name, room) => ({ name, values: { '/device/location': room } });
+  const sims = [
+    await start('SLDW4CH', place('Rack', 'Hall')),
+    await start('CHG4N', place('Foyer', 'Hall')),
+    await start('EWDX2CH', place(MARKUP, 'Chapel')),
+  ];
+  const settings = { sscDiscoverVia: closing(await advertise(sims)).via };
+  const { page, tray, edit, done, shut, saved } = await editor(
+    [node('check', 1), node('settings', 2), node('board', 3)],
+    { ...options, settings },
+  );
+  await edit('check');
+  await page.click('#node-input-btn-venue-add');
+  await page.click('#ssc-discover');
+  await expect.poll(() => page.locator('.ssc-seen-row').count()).toBe(3);
+  await page.click('#ssc-add-all');
+  const csv = `Name;Host;Port;Room\r\nSpare;127.0.0.1;${await closedPort()};Store\r\n`;
+  await page.setInputFiles('#ssc-file', { name: 'campus.csv', mimeType: 'text/csv', buffer: Buffer.from(csv) });
+  await expect.poll(() => page.locator('#ssc-devices').textContent()).toMatch(/(✓.*){3}✗/);
+  expect(await page.locator('img[src="x"]').count()).toBe(0);
+  await shoot(tray, `venue-${look}`);
+  await shut('#node-config-dialog-ok');
+  await expect
+    .poll(() => page.locator('#ssc-rooms option').allTextContents())
+    .toEqual(expect.arrayContaining(['Chapel', 'Hall', 'Store']));
+  await page.selectOption('#ssc-rooms', 'Hall');
+  await shoot(tray, `check-${look}`);
+  await done();
+  const check = await saved('check');
+  expect(check).toMatchObject({ room: 'Hall', device: '' });
+  expect((await saved(check.venue)).devices.map(({ serial }) => serial).sort()).toEqual([
+    ...sims.map(({ serial }) => serial).sort(),
+    undefined,
+  ]);
+  for (const id of ['settings', 'board']) {
+    await edit(id);
+    await page.selectOption('#node-input-venue', check.venue);
+    await shoot(tray, `${id}-node-${look}`);
+    await done();
+    expect(await page.evaluate((each) => RED.nodes.node(each).valid, id)).toBe(true);
+  }
+});

@@ -1,4 +1,5 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
@@ -21,7 +22,7 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
     pin,
     port: Number(port),
   });
-  await expect.poll(() => home.list()).toHaveLength(9);
+  await expect.poll(() => home.list()).toHaveLength(17);
 
   // The editor's own channel, on which the debug sidebar gets its messages.
   const sidebar = [];
@@ -36,7 +37,7 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
   comms.close();
   await fetch(`http://${url}/inject/mute`, { method: 'POST' });
   await expect.poll(() => home.read('1050000200-1', 'on', 'mute')).toEqual([0, 1]);
-  expect((await fetch(`http://${url}/dashboard/mics`)).status).toBe(200);
+  expect((await fetch(`http://${url}/mics`)).status).toBe(200);
 
   const second = await new Promise((resolve) =>
     execFile(process.execPath, [DEMO, '--port', editorPort, '--state', state], (error, _, text) =>
@@ -48,4 +49,17 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
   demo.child.kill('SIGINT');
   expect(await demo.exited).toEqual([0, null]);
   for (const each of [editorPort, port]) expect(await freePort(Number(each))).toBe(Number(each));
+});
+
+it('the demo ends, hosts and all, when the shell that npm put around it is ended', async () => {
+  const flags = `--port 0 --homekit-port 0 --device-port 0 --state ${folder()}`;
+  const shell = spawn('sh', ['-c', `"${process.execPath}" ${DEMO} ${flags}; true`]);
+  onTestFinished(() => void shell.kill());
+  let output = '';
+  shell.stdout.on('data', (text) => (output += text));
+  await expect.poll(() => output, { timeout: 60_000 }).toContain('Stop with Ctrl-C');
+  shell.kill('SIGTERM');
+  await once(shell.stdout, 'close');
+  for (const each of /editor +http:\/\/127.0.0.1:(\d+)[^]*\(port (\d+)/.exec(output).slice(1))
+    expect(await freePort(Number(each))).toBe(Number(each));
 });

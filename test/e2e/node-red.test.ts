@@ -68,7 +68,7 @@ it('wrong fields and bad messages give a red status and an error for Catch', asy
     [node('get', 'g', { device: 'blank' }), /host is missing/],
     [node('set', 'h', { device: 'unset' }), /NOT_SET/],
     [node('control', 'i', { device: '' }), /No device/],
-    [node('control', 'j', { channel: 'x' }), /not a channel/],
+    [node('control', 'j', { channel: '0' }), /not a channel/],
   ];
   const red = await startNodeRed(
     flow(

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { FAMILIES } from '../../src/catalog/models';
+import { FAMILIES } from '../../src/catalog/products';
 import { toLeaves } from '../../src/protocol/address';
 import { ACTIONS, EVENTS } from '../../src/venue/state';
 
@@ -20,7 +20,7 @@ it('the English labels and meanings are those of the catalogue', () => {
   const specs = FAMILIES.flatMap(({ table }) => Object.values(table));
   const meanings = specs
     .flatMap(({ options = [] }) => options.map(([, meaning]) => meaning))
-    .filter((meaning) => !meaning.endsWith(' dB'));
+    .filter((meaning) => !/^[+-]?\d+ (dB|Hz|°)$/.test(meaning));
   const expected = [
     ...specs.map(({ label }) => [`label.${slug(label)}`, label]),
     ...meanings.map((meaning) => [`meaning.${slug(meaning)}`, meaning]),
@@ -29,14 +29,18 @@ it('the English labels and meanings are those of the catalogue', () => {
 });
 
 it('every key that the nodes use exists', () => {
-  const source = ['editor', 'runtime']
-    .flatMap((part) => readdirSync(`nodes/${part}`).map((name) => read(`nodes/${part}/${name}`)))
+  const source = ['editor', 'editor/parts', 'runtime']
+    .flatMap((part) =>
+      readdirSync(`nodes/${part}`)
+        .filter((name) => name.includes('.'))
+        .map((name) => read(`nodes/${part}/${name}`)),
+    )
     .join('\n');
   const groups = [...new Set([...english.keys()].map((key) => key.split('.')[0]))].join('|');
   const codes = ['timeout', 'invalid', 'mismatch', 'busy', 'closed', 'refused'];
   const used = [
     ...[...source.matchAll(new RegExp(`['"\\]]((?:${groups})\\.[\\w-]+)['"]`, 'g'))].map(([, key]) => key),
-    ...[...source.matchAll(/\bt\('([^']+)'|data-i18n="(?:\[\w+\])?([^"]+)"/g)].map(([, a, b]) => a ?? b),
+    ...[...source.matchAll(/\bt\('([^']+)'|data-i18n="(?:\[[\w-]+\])?([^"]+)"/g)].map(([, a, b]) => a ?? b),
     ...[...source.matchAll(/optional\('(\w+)'/g)].map(([, key]) => `invalid.${key}`),
     ...EVENTS.map((event) => `event.${event}`),
     ...ACTIONS.map((action) => `action.${action}`),
@@ -59,5 +63,16 @@ it.each(['en-US', 'de'])('every node has help in %s', (language) => {
   const types = [...read(`locales/${language}/ssc.html`).matchAll(/data-help-name="ssc-(\w+)"/g)].map(
     ([, type]) => type,
   );
-  expect(types.sort()).toEqual(['control', 'device', 'get', 'set', 'subscribe', 'trigger']);
+  expect(types.sort()).toEqual([
+    'board',
+    'check',
+    'control',
+    'device',
+    'get',
+    'set',
+    'settings',
+    'subscribe',
+    'trigger',
+    'venue',
+  ]);
 });
