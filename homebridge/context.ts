@@ -7,7 +7,7 @@ export type Origin = { key: string; name?: string } | null;
 
 /** What Homebridge keeps with each cached accessory. A change of its meaning needs a new `version` and a migration. */
 export interface Context extends Place, Endpoint {
-  version: 1;
+  version: 2;
   origin: Origin;
   /** The name that we last gave. A ConfiguredName that differs from it is the user's. */
   name: string;
@@ -15,15 +15,30 @@ export interface Context extends Place, Endpoint {
   firmware: string | null;
   /** The last known level. */
   battery: number | null;
+  /** The last verdict on the battery. A low one holds until a good reading or a charger ends it. */
+  low: boolean;
+  /** What the device has; a ceiling microphone has no battery, and some firmware no mute. */
+  hasBattery: boolean;
+  hasMute: boolean;
+  /** The device's own name, for the log while it is off. */
+  deviceName: string | null;
+  /** The room that it was in when it was last wanted. */
+  room?: string | null;
+  /** The serial of the unit that it was taken over from. */
+  replaced?: string;
+  /** For identify switches: the name of each, by the number of its channel or bay. */
+  switches?: Record<string, string>;
 }
 
-/** Gives nothing for a context that is damaged or from a later release. Such an accessory is kept as it is. */
+const ADDED_IN_2 = { version: 2, low: false, hasBattery: true, hasMute: true, deviceName: null };
+
+/** Brings a context up to date, in place. Gives nothing for one that is damaged or from a later release. Such an accessory is kept as it is. */
 export function readContext(context: unknown): Context | undefined {
-  if (!isTree(context) || context.version !== 1) return undefined;
+  if (!isTree(context) || (context.version !== 1 && context.version !== 2)) return undefined;
   const { serial, kind, number, name, host, port, origin } = context;
   const sound =
     typeof serial === 'string' &&
-    (kind === 'microphone' || kind === 'bay') &&
+    (kind === 'microphone' || kind === 'bay' || kind === 'identify') &&
     Number.isInteger(number) &&
     typeof name === 'string' &&
     typeof host === 'string' &&
@@ -32,5 +47,6 @@ export function readContext(context: unknown): Context | undefined {
     port >= 1 &&
     port <= 65535 &&
     (origin === null || (isTree(origin) && typeof origin.key === 'string'));
+  if (sound && context.version === 1) Object.assign(context, ADDED_IN_2);
   return sound ? (context as unknown as Context) : undefined;
 }

@@ -1,52 +1,50 @@
 import type { API, DynamicPlatformPlugin, Logging, PlatformAccessory, PlatformConfig } from 'homebridge';
-import {
-  type Endpoint,
-  messageOf,
-  openDevice,
-  parseVia,
-  printable,
-  search,
-  type Search,
-  type SscDevice,
-  Venue,
-} from '../src';
-import { type Entry, readSettings } from './config';
-import type { Origin } from './context';
-import { entryOf, isExcluded, isUnwanted } from './removal';
-import { Roster } from './roster';
-import { type Household, Station } from './station';
+import { type Member, messageOf, printable, SscVenue } from '../src';
+import { Bridge } from './bridge';
+import { type Entry, merge, readSettings, type Settings } from './config';
+import type { Context } from './context';
+import { Mirror } from './mirror';
+import { isExcluded, isOutsideRooms, isUnwanted } from './removal';
 
-/** How long discovery has to find a device whose entry is gone, before its accessories are removed. */
-const DISCOVERY_GRACE_MS = 5000;
+/** How long after its first search discovery still has to find a device whose entry is gone, before its accessories are removed. */
+const DISCOVERY_GRACE_MS = 3000;
+const REVIEW_MS = 200;
 
-function originOf({ key, name }: Entry): Origin {
-  return { key, name };
-}
+// Homebridge 1 hands all cached accessories to one block of a bridge, so the first block speaks for any others.
+const firstBlocks = new WeakMap<API, Platform>();
 
-/** Decides which devices there are, from the config, the cache and discovery. Each becomes a `Station`. */
+/** Turns the settings and the cache into a venue, and removes what that shows to be unwanted. */
 export class Platform implements DynamicPlatformPlugin {
-  private readonly household: Household;
-  private readonly stations = new Map<string, Station>();
-  /** One for each entry without a serial. It only asks who is at that address, and is never written to. */
-  private readonly scouts: SscDevice[] = [];
-  private readonly proved = new Map<Entry, string>();
-  private readonly discovered = new Set<string>();
-  private search: Search | undefined;
-  private grace: NodeJS.Timeout | undefined;
+  private readonly settings: Settings;
+  private readonly bridge: Bridge;
+  private readonly answers = new Map<Entry, string>();
+  private readonly strangers = new WeakSet<Member>();
+  private venue: SscVenue | undefined;
+  private searched = false;
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly log: Logging,
     config: PlatformConfig | undefined,
     api: API,
   ) {
-    const settings = readSettings(config ?? {}, (line) => log.error('%s', line));
-    this.household = { venue: new Venue(), roster: new Roster(api, log, settings), settings, log };
+    this.settings = readSettings(config ?? {}, (line) => log.error('%s', line), api.user.storagePath());
+    const first = firstBlocks.get(api);
+    this.bridge = first?.bridge ?? new Bridge(api, { log, settings: this.settings, venue: () => this.venue });
+    if (first) {
+      merge(first.settings, this.settings);
+      log.warn(
+        'Two SennheiserSSC blocks share one bridge. They run as one, with the options of the first, and no accessory is removed. Join them, or give each its own "_bridge".',
+      );
+      return;
+    }
+    firstBlocks.set(api, this);
     api.on('didFinishLaunching', () => this.guarded(() => this.launch()));
-    api.on('shutdown', () => this.shutDown());
+    api.on('shutdown', () => void this.venue?.close());
   }
 
   configureAccessory(accessory: PlatformAccessory): void {
-    this.guarded(() => this.household.roster.restore(accessory));
+    this.guarded(() => this.bridge.restore(accessory));
   }
 
   private guarded(action: () => void): void {
@@ -58,112 +56,111 @@ export class Platform implements DynamicPlatformPlugin {
   }
 
   private launch(): void {
-    const { roster, settings } = this.household;
-    if (settings.discover) {
-      this.log.info('Looking for SpeechLine devices on the network.');
-      this.search = search(parseVia(settings.discoverVia), (found, inFamily) => {
-        const { serial } = found;
-        if (!serial || !inFamily) return;
-        this.discovered.add(serial);
-        this.guarded(() => this.adopt(serial, found));
-      });
-      this.grace = setTimeout(() => this.guarded(() => this.endGrace()), DISCOVERY_GRACE_MS);
-    }
-    this.prune();
-    for (const { context } of roster.all) {
-      if (this.stations.has(context.serial)) continue;
-      const station = new Station(
-        context.serial,
-        entryOf(context, settings) ?? context,
-        context.origin,
-        this.household,
+    const { settings, bridge, log } = this;
+    const { discover, discoverVia, scan, lowBattery } = settings;
+    if (discover) log.info('Looking for Sennheiser devices on the network.');
+    // A name may hold a per cent sign, which Homebridge's log would take for a placeholder.
+    const venue = (this.venue = new SscVenue({
+      discover,
+      discoverVia,
+      scan,
+      exclude: [...settings.exclude],
+      log: (level, line) => log[level]('%s', line),
+    }));
+    const mirror = new Mirror(venue, bridge, settings, log);
+    this.removeExcluded();
+    const cached = [...new Map(bridge.all.map(({ context }) => [context.serial, context])).values()];
+    for (const [i, entry] of settings.entries.entries()) {
+      const led = cached.filter(({ serial, origin }) =>
+        entry.serial ? serial === entry.serial : origin?.key === entry.key,
       );
-      this.stations.set(context.serial, station);
-      station.unit.device.sight({ host: context.host, port: context.port });
+      venue.add(entry, 'listed', String(i), led.length === 1 ? led[0] && acquaintance(led[0]) : undefined);
     }
-    for (const entry of settings.entries) {
-      if (entry.serial) this.adopt(entry.serial, entry, entry);
-      else this.scout(entry);
-    }
-  }
-
-  private endGrace(): void {
-    this.grace = undefined;
-    const problem = this.search?.problem();
-    if (problem) this.log.warn('%s', `Devices cannot be discovered. ${problem} List them under "devices" instead.`);
-    this.prune();
-  }
-
-  private scout(entry: Entry): void {
-    const device = openDevice({ host: entry.host, port: entry.port, name: entry.name });
-    this.scouts.push(device);
-    let complained = false;
-    const complain = (line: string): void => {
-      if (!complained) this.log.warn('%s', printable(line));
-      complained = true;
-    };
-    device.on('status', (status) => {
-      const { serial, location, identity } = device;
-      if (status === 'online' && serial && location && identity?.inFamily) {
-        this.proved.set(entry, serial);
-        this.guarded(() => {
-          this.adopt(serial, location, entry);
-          this.prune();
-        });
-      } else if (status === 'online')
-        complain(
-          `${device.description} is no SpeechLine receiver or charger with a serial number, so it gets no accessory.`,
-        );
-      else if (
-        status !== 'closed' &&
-        !this.proved.has(entry) &&
-        ![...this.stations.values()].some(({ origin }) => origin?.key === entry.key)
-      ) {
-        // A device that is already known has a station, which does the complaining.
-        complain(`${device.description} is offline: ${device.trouble.message}`);
-      }
+    for (const context of cached) this.keep(context);
+    const wasLow = (serial: string | null, number: number): boolean =>
+      bridge.find({ serial: serial ?? '', kind: 'microphone', number })?.context.low === true;
+    venue.watch({}, { events: ['state'], withoutRf: true, lowBattery, wasLow }, ({ state }) =>
+      this.guarded(() => mirror.show(state)),
+    );
+    venue.roster.on('changed', () => {
+      this.timer ??= setTimeout(() => this.guarded(() => this.review(venue, mirror)), REVIEW_MS).unref();
+    });
+    const greetings = [...venue.roster.members].map((member) => member.greet({}, settings.rooms.length > 0));
+    void Promise.all([venue.ready, ...greetings]).then(() => {
+      this.guarded(() => mirror.settle());
+      const conclude = (): void => {
+        this.searched = true;
+        this.review(venue, mirror);
+      };
+      setTimeout(() => this.guarded(conclude), discover ? DISCOVERY_GRACE_MS : 0).unref();
     });
   }
 
-  /** A device has been seen at `endpoint`, through an entry or else by discovery. */
-  private adopt(serial: string, endpoint: Endpoint, entry?: Entry): void {
-    const { settings } = this.household;
-    if (settings.exclude.has(serial.toLowerCase())) return;
-    const station = this.stations.get(serial);
-    if (!station) {
-      this.stations.set(serial, new Station(serial, endpoint, entry ? originOf(entry) : null, this.household));
-      return;
-    }
-    if (!entry?.serial) station.unit.device.sight({ host: endpoint.host, port: endpoint.port });
-    const { origin } = station;
-    // An entry that stands as it did keeps its device, also when addresses have been shuffled, so that names stay put.
-    const stands = settings.entries.some(
-      ({ key, name, serial: named }) => key === origin?.key && name === origin.name && (named ?? serial) === serial,
-    );
-    if (entry && !stands) station.moveTo(originOf(entry));
+  /** A unit that has accessories stays in the venue by its serial, whatever happens at the address of its entry. */
+  private keep(context: Context): void {
+    const { serial, host, port, origin } = context;
+    if (this.venue?.roster.withSerial(serial).some((member) => member.origin === 'kept')) return;
+    this.venue?.add({ host, port, serial, name: origin?.name }, 'kept', undefined, acquaintance(context));
   }
 
-  private prune(): void {
-    const { roster, settings } = this.household;
-    const before = new Set(roster.all.map(({ context }) => context.serial));
-    for (const tile of roster.all) {
-      if (isExcluded(tile.context, settings)) roster.remove(tile, 'it is excluded');
-      else if (this.grace || !isUnwanted(tile.context, settings, this.proved)) continue;
+  private removeExcluded(): void {
+    const { bridge, settings } = this;
+    for (const accessory of bridge.all) {
+      if (isExcluded(accessory.context, settings)) bridge.remove(accessory, 'it is excluded');
+      else if (accessory.context.kind === 'identify' && (settings.identifySwitches ?? 'separate') !== 'separate')
+        bridge.remove(accessory, `"identifySwitches" is "${settings.identifySwitches}"`);
+    }
+    for (const accessory of bridge.all)
+      if (bridge.of(accessory.context.serial).every(({ context }) => context.kind === 'identify'))
+        bridge.remove(accessory, 'its microphones or bays are excluded');
+  }
+
+  private review(venue: SscVenue, mirror: Mirror): void {
+    const { bridge, settings, answers } = this;
+    this.timer = undefined;
+    const members = [...venue.roster.members];
+    for (const member of members) this.hear(member, mirror.entryOf(member));
+    for (const [entry, serial] of settings.entries.map((each) => [each, each.serial] as const))
+      if (venue.roster.isExcluded(serial)) answers.set(entry, serial ?? '');
+    const allRooms = members.map(({ room }) => room);
+    for (const accessory of bridge.all) {
+      const { context } = accessory;
+      const member = mirror.memberOf(context.serial);
+      const unwanted = this.searched && isUnwanted(context, settings, answers);
       // Discovery would only add it again, without its room and its scenes.
-      else if (this.discovered.has(tile.context.serial)) this.stations.get(tile.context.serial)?.moveTo(null);
-      else roster.remove(tile, 'its device is not in the settings');
+      if (unwanted && venue.searches.met.has(context.serial)) context.origin = null;
+      else if (unwanted) bridge.remove(accessory, 'its device is not in the settings');
+      else if (this.searched && member?.status === 'online' && isOutsideRooms(context, member.room, settings, allRooms))
+        bridge.remove(accessory, 'its room is not among "rooms"');
     }
-    for (const { context } of roster.all) before.delete(context.serial);
-    for (const serial of before) {
-      void this.stations.get(serial)?.close();
-      this.stations.delete(serial);
-    }
+    const contexts = new Map(bridge.all.map(({ context }) => [context.serial, context]));
+    for (const context of contexts.values()) this.keep(context);
+    for (const member of members)
+      if (member.origin === 'kept' && !contexts.has(member.serial ?? '')) void venue.roster.remove(member);
+    mirror.reviewOutages();
   }
 
-  private shutDown(): void {
-    clearTimeout(this.grace);
-    this.search?.stop();
-    for (const scout of this.scouts) void scout.close();
-    for (const station of this.stations.values()) void station.close();
+  private hear(member: Member, entry: Entry | undefined): void {
+    const serial = member.status === 'online' ? member.serial : member.device.impostor;
+    if (entry && (serial ?? member.status === 'online')) this.answers.set(entry, serial ?? '');
+    if (
+      !entry ||
+      member.status !== 'online' ||
+      (serial !== undefined && member.catalog?.positions.length) ||
+      this.strangers.has(member)
+    )
+      return;
+    this.strangers.add(member);
+    this.log.warn(
+      '%s',
+      printable(
+        `${member.device.description} is no receiver, charger or ceiling microphone with a serial number that this plugin knows, so it gets no accessory.`,
+      ),
+    );
   }
+}
+
+/** Enough of a cached device to call it by its name while it is off. */
+function acquaintance({ serial, host, port, deviceName, name }: Context): Parameters<SscVenue['add']>[3] {
+  return { serial, host, port, name: deviceName ?? name };
 }

@@ -1,29 +1,84 @@
+// Removing an accessory costs the user its room and its scenes, so it takes proof. All of this is pure.
+import { Selector } from '../src';
 import type { Entry, Settings } from './config';
 import type { Context } from './context';
 import { type Place, serialOf } from './names';
 
-export function isExcluded(place: Place, { exclude }: Settings): boolean {
-  return exclude.has(place.serial.toLowerCase()) || exclude.has(serialOf(place).toLowerCase());
+/** The serial of the unit that has answered at each entry's host. */
+export type Answers = ReadonlyMap<Entry, string>;
+
+export function isExcluded(place: Place, { exclude, bays }: Settings): boolean {
+  return (
+    exclude.has(place.serial.toLowerCase()) ||
+    exclude.has(serialOf(place).toLowerCase()) ||
+    (place.kind === 'bay' && !bays)
+  );
 }
 
-/** The entry that a device came from, or that names its serial. */
-export function entryOf(
+export function isInRooms(room: string | null | undefined, rooms: string[]): boolean | undefined {
+  return rooms.length === 0 || Selector.of({ room: rooms }).coversRoom(room);
+}
+
+/** Its entry is gone, and every other has been answered by another unit. What is typed into an entry proves nothing. */
+export function isUnwanted(
   { serial, origin }: Pick<Context, 'serial' | 'origin'>,
-  { entries }: Settings,
-): Entry | undefined {
-  return (
-    entries.find((entry) => entry.serial === serial) ??
-    entries.find((entry) => entry.serial === undefined && entry.key === origin?.key)
+  settings: Settings,
+  answers: Answers,
+): boolean {
+  if (!settings.complete || (origin === null && (!settings.discoverOff || settings.scan.length > 0))) return false;
+  return settings.entries.every(
+    (entry) =>
+      entry.key !== origin?.key && ![entry.serial, entry.replaces, answers.get(entry) ?? serial].includes(serial),
   );
 }
 
 /**
- * Removing an accessory costs the user its room and its scenes, so it takes proof that it is no longer wanted.
- * `proved` holds the serial that has answered at each entry without one of its own.
+ * The device has answered from outside `rooms`, where it also was when it was last wanted, so it is the setting that has
+ * changed and not its location. Each of `rooms` must exist, or it may be misspelt.
  */
-export function isUnwanted(context: Context, settings: Settings, proved: ReadonlyMap<Entry, string>): boolean {
-  if (isExcluded(context, settings)) return true;
-  if (!settings.complete || entryOf(context, settings)) return false;
-  if (context.origin === null && !settings.discoverOff) return false;
-  return settings.entries.every((entry) => (entry.serial ?? proved.get(entry) ?? context.serial) !== context.serial);
+export function isOutsideRooms(
+  context: Pick<Context, 'room'>,
+  room: string | null | undefined,
+  { rooms, complete }: Settings,
+  allRooms: readonly (string | null | undefined)[],
+): boolean {
+  if (
+    !complete ||
+    isInRooms(room, rooms) !== false ||
+    isInRooms(context.room === undefined ? room : context.room, rooms)
+  )
+    return false;
+  return rooms.every((wanted) => allRooms.some((each) => isInRooms(each, [wanted])));
+}
+
+/**
+ * The unit whose accessories the one at `entry` takes over: the one that it `replaces`, or the one that this entry led to
+ * before its serial was corrected, unless that is still listed.
+ */
+export function predecessorOf(
+  entry: Entry,
+  serial: string,
+  contexts: readonly Context[],
+  { entries }: Settings,
+): string | undefined {
+  const own = contexts.filter((context) => context.serial === serial);
+  const others = contexts.filter((context) => context.serial !== serial);
+  if (entry.replaces !== undefined)
+    return own.some(({ replaced }) => replaced === entry.replaces)
+      ? undefined
+      : others.find((other) => other.serial === entry.replaces)?.serial;
+  if (entry.serial !== serial || own.length > 0) return undefined;
+  const led = ({ origin }: Context): boolean =>
+    origin !== null &&
+    (origin.key === entry.key ||
+      (entry.name !== undefined && origin.name === entry.name && entries.every(({ key }) => key !== origin.key)));
+  const candidates = new Set(
+    others
+      .filter(
+        (other) =>
+          led(other) && entries.every((each) => each.serial !== other.serial && each.replaces !== other.serial),
+      )
+      .map((other) => other.serial),
+  );
+  return candidates.size === 1 ? [...candidates][0] : undefined;
 }

@@ -1,22 +1,34 @@
 import type { BayState, MicrophoneState } from '../../src';
-import type { Tile } from './tile';
+import type { Accessory } from './accessory';
+
+/** A low battery holds while there is no reading: a microphone that dies flat, or loses its link, has not recovered. */
+export function isLow(
+  { context, around }: Pick<Accessory, 'context' | 'around'>,
+  state: MicrophoneState | BayState | undefined,
+): boolean {
+  const verdict = state?.kind === 'microphone' ? state.lowBattery : null;
+  if (verdict !== null && verdict !== context.low) {
+    context.low = verdict;
+    around.save();
+  }
+  return context.low;
+}
 
 /** HomeKit has no unknown level. The last known one stands in for it, and 100 until there is one. */
-export function addBattery<S extends MicrophoneState | BayState>(tile: Tile<S>, isLow: (state: S) => boolean): void {
-  const { Characteristic, Service } = tile.around.hap;
-  const { context } = tile;
-  const service = tile.service(Service.Battery, 'battery', 'Battery');
-  const level = service.getCharacteristic(Characteristic.BatteryLevel);
-  const remembered = (): number =>
-    typeof context.battery === 'number' ? Math.max(0, Math.min(100, Math.round(context.battery))) : 100;
-  level.updateValue(remembered());
-  tile.bind(level, ({ battery }) => {
+export function addBattery<S extends MicrophoneState | BayState>(accessory: Accessory<S>): void {
+  const { Characteristic, Service } = accessory.around.hap;
+  const { context } = accessory;
+  const service = accessory.service(Service.Battery, 'battery', 'Battery');
+  accessory.bind(service.getCharacteristic(Characteristic.BatteryLevel), (state) => {
+    const battery = state?.battery ?? null;
     if (battery !== null && battery !== context.battery) {
-      tile.around.save(context.battery !== null);
+      accessory.around.save(context.battery !== null);
       context.battery = battery;
     }
-    return remembered();
+    return typeof context.battery === 'number' ? Math.max(0, Math.min(100, Math.round(context.battery))) : 100;
   });
-  tile.bind(service.getCharacteristic(Characteristic.ChargingState), ({ charging }) => Number(charging === true));
-  tile.bind(service.getCharacteristic(Characteristic.StatusLowBattery), (state) => Number(isLow(state)));
+  accessory.bind(service.getCharacteristic(Characteristic.ChargingState), (state) => Number(state?.charging === true));
+  accessory.bind(service.getCharacteristic(Characteristic.StatusLowBattery), (state) =>
+    Number(isLow(accessory, state)),
+  );
 }

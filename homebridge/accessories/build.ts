@@ -1,33 +1,43 @@
 import type { PlatformAccessory } from 'homebridge';
 import type { BayState, MicrophoneState } from '../../src';
 import type { Context } from '../context';
+import { Accessory, noResponse, type Surroundings } from './accessory';
 import { addBattery } from './battery';
-import { addIdentify } from './identify';
+import { addIdentifySwitch, fitIdentifySwitches } from './identify';
 import { addMute } from './mute';
-import { addSensors } from './sensors';
-import { noResponse, type Surroundings, Tile } from './tile';
+import { addDocked, addSensors } from './sensors';
 
-/** Gives an accessory, new or cached, its services and their handlers. */
-export function buildTile(accessory: PlatformAccessory, context: Context, around: Surroundings): Tile {
-  const { Characteristic, Service } = around.hap;
-  if (context.kind === 'microphone') {
-    const tile = new Tile<MicrophoneState>(accessory, context, around);
-    addMute(tile);
-    addBattery(tile, ({ lowBattery }) => lowBattery === true);
-    addIdentify(tile);
-    addSensors(tile);
-    return tile as unknown as Tile;
+/** Gives an accessory, new or cached, its services and their handlers. `grouped`: its siblings have an identify switch inside. */
+export function build(
+  platformAccessory: PlatformAccessory,
+  context: Context,
+  around: Surroundings,
+  grouped = false,
+): Accessory {
+  const accessory = new Accessory(platformAccessory, context, around);
+  const { Switch } = around.hap.Service;
+  platformAccessory.removeAllListeners('identify').on('identify', () => void accessory.act('identify').catch(() => {}));
+  if (context.kind === 'identify') {
+    fitIdentifySwitches(accessory);
+    return accessory;
   }
-  const tile = new Tile<BayState>(accessory, context, around);
-  const sensor = tile.service(Service.OccupancySensor, 'docked');
-  sensor.setPrimaryService(true);
-  tile.bind(sensor.getCharacteristic(Characteristic.OccupancyDetected), ({ docked }) =>
-    docked === null ? null : Number(docked),
-  );
-  // A pack in a charger is where a warning would send it.
-  addBattery(tile, () => false);
-  addIdentify(tile);
-  return tile as unknown as Tile;
+  const [microphone, bay] = [accessory, accessory];
+  if (context.kind === 'bay') addDocked(bay);
+  else if (context.hasMute) addMute(microphone);
+  if (context.hasBattery) addBattery(microphone);
+  else accessory.drop(around.hap.Service.Battery, 'battery');
+  const { identifySwitches } = around.settings;
+  if (identifySwitches ? identifySwitches === 'grouped' : grouped || accessory.has(Switch, 'identify'))
+    addIdentifySwitch(accessory, 'identify', context.number);
+  else accessory.drop(Switch, 'identify');
+  if (context.kind === 'microphone') addSensors(microphone);
+  return accessory;
+}
+
+/** Takes the handlers off an accessory that is to be built again. */
+export function unbind({ services }: PlatformAccessory): void {
+  for (const { characteristics } of services.slice(1))
+    for (const each of characteristics) each.removeOnGet().removeOnSet();
 }
 
 /** Without handlers, a cached accessory would acknowledge a mute and do nothing. */

@@ -1,91 +1,159 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
-  type ConnectOptions,
-  Control,
+  byName,
+  type DeviceEntry,
   discover,
   type Endpoint,
   formatEndpoint,
   IDENTIFY_MS,
+  isTree,
+  type Member,
   messageOf,
-  parsePosition,
   positionOf,
-  type Unit,
-  Venue,
+  Selector,
+  splitList,
+  SscVenue,
 } from '../../src';
 import { readSettings } from '../config';
-import type { Listed, Listing } from './public/listing';
+import { readContext } from '../context';
+import { PLUGIN } from '../names';
+import type { Block, Listed, Listing } from './public/listing';
 
 /** What the settings page asks of the devices. It subscribes to nothing and closes every connection. */
 export class Survey {
-  private readonly venue = new Venue();
-  private readonly control = new Control(this.venue);
+  private readonly venues = new Set<SscVenue>();
 
-  /** The devices of the config and those that can be discovered. */
-  async list(config: Record<string, unknown>): Promise<Listing> {
-    const { entries, discoverVia } = readSettings(config, () => {});
-    const listing: Listing = { devices: [] };
-    const listed = entries.map((entry) => this.describe({ ...entry, discoverVia }, true));
-    const found = await discover({ via: discoverVia }).catch((error: unknown) => {
-      listing.problem = messageOf(error);
-      return [];
-    });
-    const all = await Promise.all([...listed, ...found.map(({ host, port }) => this.describe({ host, port }, false))]);
-    // A listed device that has moved is shown once, where it answers.
-    for (const device of all) {
-      const twin = listing.devices.findIndex(({ serial }) => serial !== null && serial === device.serial);
-      if (twin === -1) listing.devices.push(device);
-      else if (listing.devices[twin]?.problem) listing.devices[twin] = { ...device, listed: true };
+  constructor(private readonly folder: string) {}
+
+  /** The devices of all blocks, those that can be discovered, and those in the blocks' ranges and in `range`. */
+  async list(
+    { blocks, range }: { blocks: Block[]; range?: string },
+    onProgress: (done: number, total: number) => void,
+  ): Promise<Listing> {
+    const all = blocks.map((block) => readSettings(block, () => {}, this.folder));
+    const via = all.find(({ discoverVia }) => discoverVia)?.discoverVia;
+    const scan = [...new Set([...all.flatMap((settings) => settings.scan), ...(splitList(range) as string[])])];
+    const problems: string[] = [];
+    const silent: Listed[] = [];
+    const onSilent = ({ name, host, port, problem }: Endpoint & { name: string; problem: string }): number =>
+      silent.push({
+        host,
+        port,
+        address: formatEndpoint({ host, port }),
+        name,
+        serial: null,
+        model: null,
+        room: null,
+        problem,
+        positions: [],
+      });
+    const venue = this.open(via);
+    for (const entry of all.flatMap(({ entries }) => entries)) venue.add(entry, 'listed')?.open();
+    const searches = [discover({ via, onSilent }), ...(scan.length > 0 ? [discover({ scan, onProgress })] : [])];
+    const found = (
+      await Promise.all(
+        searches.map((search) => search.catch((error: unknown) => (problems.push(messageOf(error)), []))),
+      )
+    ).flat();
+    const expected = new Map<string, string>();
+    for (const { entry, serial, device } of [...venue.roster.members]) {
+      if (!device.impostor) continue;
+      expected.set(device.impostor, serial ?? '');
+      venue.add({ host: entry.host, port: entry.port, serial: device.impostor }, 'found');
     }
-    return listing;
-  }
-
-  async identify({ host, port, serial, position }: Endpoint & { serial?: string; position?: number }): Promise<void> {
-    const unit = this.venue.open({ host, port, serial });
-    setTimeout(() => void this.venue.close(unit), IDENTIFY_MS);
-    const { errors } = await this.control.run({
-      action: 'identify',
-      units: [unit],
-      scope: { position: parsePosition(position) },
-    });
-    if (errors[0]) throw errors[0];
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([...this.venue.units].map((unit) => this.venue.close(unit)));
-  }
-
-  private async describe(options: ConnectOptions & Endpoint, listed: boolean): Promise<Listed> {
-    const unit = this.venue.open(options);
-    const { device } = unit;
-    const outcome = await this.positionsOf(unit).then(
-      (positions) => ({ positions }),
-      (error: unknown) => ({ positions: [], problem: messageOf(error) }),
-    );
-    const { host, port } = options;
-    const description = {
-      host,
-      port,
-      address: formatEndpoint(options),
-      name: device.label,
-      serial: device.serial,
-      model: device.identity?.info.model ?? null,
-    };
-    await this.venue.close(unit);
-    return { ...description, listed, ...outcome };
-  }
-
-  private async positionsOf(unit: Unit): Promise<Listed['positions']> {
-    const { states, errors } = await this.control.run({ action: 'read', units: [unit], scope: {} });
-    if (errors[0]) throw errors[0];
-    return states.flatMap((state) => {
-      if (state.kind === 'device') return [];
-      const bay = state.kind === 'bay';
+    for (const { host, port, serial } of found)
+      if (serial !== null && !venue.roster.withSerial(serial).some(({ status }) => status === 'online'))
+        venue.add({ host, port, serial }, 'found');
+    const { results = [], states = [] } =
+      venue.roster.members.size > 0 ? await venue.survey().catch(() => ({ results: [], states: [] })) : {};
+    const describe = (member: Member): Listed => {
+      const { host, port } = member.entry;
+      const { device: name, serial, room } = member.common;
+      const positions = states.flatMap((state) => {
+        if (state.kind === 'device' || state.serial !== serial) return [];
+        const bay = state.kind === 'bay';
+        return {
+          number: positionOf(state),
+          bay,
+          name: bay ? null : state.name,
+          present: bay ? state.docked : state.linked,
+          battery: state.battery,
+          hasBattery: member.catalog?.has('battery') === true,
+        };
+      });
+      const error = results.find((result) => result.member === member)?.error;
+      const problem =
+        error?.message ??
+        (positions.length === 0
+          ? 'It is no receiver, charger or ceiling microphone that this plugin knows.'
+          : undefined);
       return {
-        number: positionOf(state),
-        bay,
-        name: bay ? null : state.name,
-        present: bay ? state.docked : state.linked,
-        battery: state.battery,
+        host,
+        port,
+        address: formatEndpoint(member.entry),
+        name,
+        serial,
+        model: member.model,
+        room,
+        problem,
+        inPlaceOf: expected.get(serial ?? ''),
+        positions,
       };
-    });
+    };
+    const devices = [...venue.roster.members].filter((member) => venue.roster.counts(member)).map(describe);
+    await this.close(venue);
+    devices.push(...silent.filter(({ address }) => devices.every((device) => device.address !== address)));
+    return {
+      devices: devices.sort((a, b) => byName(a.room ?? '', b.room ?? '') || byName(a.name, b.name)),
+      cached: this.cachedUnits(),
+      problems,
+    };
+  }
+
+  async identify({ position, via, ...entry }: DeviceEntry & { position?: number; via?: string }): Promise<void> {
+    const venue = this.open(via);
+    venue.list(entry, 'one');
+    setTimeout(() => void this.close(venue), IDENTIFY_MS);
+    const { errors } = await venue.control('identify', Selector.ofFields({ channel: position }));
+    if (errors[0]) throw errors[0];
+  }
+
+  async closeAll(): Promise<void> {
+    await Promise.all([...this.venues].map((venue) => this.close(venue)));
+  }
+
+  private open(discoverVia: string | undefined): SscVenue {
+    const venue = new SscVenue({ discoverVia });
+    this.venues.add(venue);
+    return venue;
+  }
+
+  private close(venue: SscVenue): Promise<void> {
+    this.venues.delete(venue);
+    return venue.close();
+  }
+
+  /** From the caches of the main bridge and of all child bridges. One that cannot be read offers nothing to replace. */
+  private cachedUnits(): Listing['cached'] {
+    const folder = join(this.folder, 'accessories');
+    try {
+      const accessories = readdirSync(folder)
+        .filter((name) => name.startsWith('cachedAccessories'))
+        .flatMap((name) => JSON.parse(readFileSync(join(folder, name), 'utf8')) as unknown[]);
+      const contexts = accessories.flatMap(
+        (each) => (isTree(each) && each.plugin === PLUGIN && readContext(each.context)) || [],
+      );
+      return [
+        ...new Map(
+          contexts.map(({ serial, origin, deviceName, name }) => [
+            serial,
+            { serial, name: origin?.name ?? deviceName ?? name },
+          ]),
+        ).values(),
+      ];
+    } catch {
+      return [];
+    }
   }
 }

@@ -21,7 +21,7 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   const file = join(storage, 'config.json');
   const platforms = [
     { platform: 'config', name: 'Config', host: '127.0.0.1', port, auth: 'none', lang: 'en' },
-    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via },
+    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via, comment: { kept: [] } },
     { platform: 'SennheiserSSC', name: 'Second block', discover: false },
   ];
   writeFileSync(
@@ -48,52 +48,48 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   onTestFinished(() => ui.stop());
   await ui.printed(/is listening on/);
 
-  const page = await openPage({ lenient: true, viewport: { width: 1100, height: 1150 } });
-  await page.goto(`http://127.0.0.1:${port}/plugins`);
-  const card = page.locator('app-plugin-card', { hasText: 'homebridge-sennheiser-ssc' });
-  await card.locator('[ngbdropdowntoggle]').click();
-  await card.getByText('Plugin Config').click();
+  const page = await openPage({ lenient: true, viewport: { width: 1100, height: 1500 } });
   const frame = page.frameLocator('iframe');
   const device = (text) => frame.locator('.ssc-device', { hasText: text });
-  await expect.poll(() => device('Hall').textContent()).toMatch(/SL MCR 4 DW.*1\. Lectern: 80 %.*4\. Spare: off/);
-
-  const discovers = () => page.getByLabel('Add every device').isChecked();
-  expect(await discovers()).toBe(true);
-  await device('Hall').getByText('Identify').click();
+  const press = (text, name) => device(text).getByRole('button', { name }).first().click();
+  async function openSettings() {
+    await page.goto(`http://127.0.0.1:${port}/plugins`);
+    const card = page.locator('app-plugin-card', { hasText: 'homebridge-sennheiser-ssc' });
+    await card.locator('[ngbdropdowntoggle]').click();
+    await card.getByText('Plugin Config').click();
+    await expect.poll(() => device('Hall').textContent()).toMatch(/SL MCR 4 DW.*1\. Lectern: 80 %.*4\. Spare: off/);
+  }
+  await openSettings();
+  await press('Hall', 'Identify');
   await expect.poll(() => hall.get('/device/identification/visual')).toBe(true);
-  await device('Hall').getByText('Add').click();
+  await press('Hall', 'Add');
   const saved = () => JSON.parse(readFileSync(file, 'utf8')).platforms[1];
   const expected = {
-    name: 'SpeechLine',
-    discover: true,
-    discoverVia: via,
+    ...platforms[1],
     devices: [{ name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial }],
   };
-  await expect.poll(saved).toMatchObject(expected);
+  await expect.poll(saved).toEqual(expected);
+  await expect.poll(() => device('Hall').textContent()).toContain('In HomeKit through');
+  await device('Hall').getByLabel('4. Spare').uncheck();
+  await expect.poll(() => saved().exclude).toEqual(['1050000200-4']);
+  await frame.getByText('Saved. Hall').waitFor();
   await expect.poll(() => hall.get('/device/identification/visual')).toBe(false);
-  expect(await discovers()).toBe(true);
   await shoot(page.locator('.modal-content').first(), 'settings');
 
   sims.push(await start('SLDW', { name: MARKUP }));
   await frame.getByText('Search again').click();
   await device(MARKUP).waitFor();
-  expect([
-    await frame.locator('img').count(),
-    await device('Hall').getByText('Added').count(),
-    sims.flatMap((sim) => sim.subscribers),
-  ]).toEqual([0, 1, []]);
-
-  for (const name of [MARKUP, 'Foyer']) await device(name).getByText('Add').click();
-  expected.devices.push(expect.anything(), expect.anything());
-  await expect.poll(saved).toMatchObject(expected);
-  await page.waitForTimeout(1000);
-  await page.getByText('Listed devices').click();
-  await page.getByText('Advanced').click();
-  await page.getByText('Live: linked and not muted').click();
-  await page.setViewportSize({ width: 1100, height: 2100 });
-  await shoot(page.locator('.modal-content').first(), 'settings-form');
-  await page.getByText('Listed devices').click();
+  expect([await frame.locator('img').count(), sims.flatMap((sim) => sim.subscribers)]).toEqual([0, []]);
+  expect(await device('Foyer').textContent()).toContain('Not in HomeKit');
+  await frame.getByLabel('Live: linked and not muted').check();
+  await page.waitForTimeout(500);
   await page.getByRole('button', { name: 'Save' }).click();
-  await expect.poll(saved).toMatchObject({ ...expected, sensors: ['lowBattery', 'live'] });
+  await expect.poll(saved).toEqual({ ...expected, exclude: ['1050000200-4'], sensors: ['lowBattery', 'live'] });
   expect(JSON.parse(readFileSync(file, 'utf8')).platforms[2]).toEqual(platforms[2]);
+
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await page.setViewportSize({ width: 375, height: 1500 });
+  await openSettings();
+  expect(await frame.locator('html').evaluate((html) => html.scrollWidth - html.clientWidth)).toBe(0);
+  await shoot(page, 'settings-phone-dark');
 });

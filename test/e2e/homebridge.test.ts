@@ -59,7 +59,9 @@ it('the battery is never falsely low, and shows the charger', async () => {
     await bridge.reads('1-1', { level, low, lowSensor: low });
   }
   microphone.switchOff();
-  await bridge.reads('1-1', { level: 10, low: 0, lowSensor: 0 });
+  await bridge.restart(config);
+  await bridge.shows(['1-1', '2-bay1', '2-bay2']);
+  await bridge.reads('1-1', { on: 1, level: 10, low: 1, lowSensor: 1 });
   microphone.setBattery(12);
   microphone.dock(charger, 2);
   await bridge.reads('1-1', { level: 12, charging: 1, low: 0 });
@@ -76,7 +78,10 @@ it('identify blinks the right unit, channel or bay, and stops', async () => {
     await start('SLDW2CH', { serial: '2' }),
     await start('CHG2N', { serial: '3' }),
   ];
-  const bridge = await startHomebridge({ devices: [rack, hall, charger].map((sim) => entry(sim)) });
+  const bridge = await startHomebridge({
+    devices: [rack, hall, charger].map((sim) => entry(sim)),
+    identifySwitches: 'grouped',
+  });
   await bridge.shows(['1-1', '2-1', '2-2', '3-bay1', '3-bay2']);
   const blinking = () => [
     rack.get('/rx1/identify'),
@@ -94,15 +99,18 @@ it('identify blinks the right unit, channel or bay, and stops', async () => {
 
 it('an outage shows as "No Response", with one line going and one returning', async () => {
   const sim = await start('SLDW', { serial: '1', name: 'Hall' });
-  const bridge = await startHomebridge({ devices: [entry(sim)] });
+  const bridge = await startHomebridge({ devices: [entry(sim)], sensors: ['lowBattery', 'offline'] });
   await bridge.shows(['1-1']);
+  const active = await bridge.home.listen('1-1', 'active');
   sim.switchOff();
-  await bridge.reads('1-1', { on: NO_RESPONSE, level: NO_RESPONSE });
+  await expect.poll(active).toEqual([0]);
+  await bridge.reads('1-1', { on: NO_RESPONSE, level: 80, offline: 1 });
   expect(await bridge.home.write('1-1', 'on', false)).toBe(NO_RESPONSE);
   sim.switchOn();
   await bridge.reads('1-1', { on: 1, level: 80 });
-  expect(bridge.lines(/Hall/).slice(1)).toEqual([
+  expect(bridge.lines(/^(?!.*Added).*Hall/)).toEqual([
     expect.stringContaining('is offline'),
+    expect.stringContaining('Could not mute Hall'),
     expect.stringContaining('is back online'),
   ]);
 });
@@ -127,7 +135,7 @@ it('bad settings cost one line each, and the rest works', async () => {
 
 it('a full bridge keeps what it has, says so once, and mutes it all in one scene', async () => {
   const sims = await Promise.all(Array.from({ length: 39 }, () => start('SLDW4CH')));
-  const bridge = await startHomebridge({ devices: sims.map((sim) => entry(sim)) });
+  const bridge = await startHomebridge({ devices: sims.map((sim) => entry(sim)), identifySwitches: 'separate' });
   await expect.poll(() => bridge.home.list()).toHaveLength(149);
   const serials = await bridge.home.list();
   await bridge.restart({ devices: sims.toReversed().map((sim) => entry(sim)) });
@@ -136,6 +144,36 @@ it('a full bridge keeps what it has, says so once, and mutes it all in one scene
   expect(await bridge.home.write(serials, 'on', false)).toBe(0);
   expect(sims.flatMap((sim) => [1, 2, 3, 4].filter((n) => sim.transmitter(n).muted))).toHaveLength(149);
   expect(bridge.lines(/149.*bridges/)).toHaveLength(1);
+});
+
+it('a new device has one switch for each microphone, and its identify switches apart', async () => {
+  const sims = [
+    await start('EWDX2CH', { serial: '1' }),
+    await start('SLCM2', { serial: '2' }),
+    await start('CHG70N', { serial: '3' }),
+    await start('SLDW', { serial: '4' }),
+    await start('SLDW', { serial: '5', quirks: { missing: ['/rx1/mute_state'] } }),
+  ];
+  const devices = sims.map((sim, i) => entry(sim, { room: i === 3 ? 'South' : 'North 1' }));
+  const bridge = await startHomebridge({ devices, rooms: ['North*'], bays: false });
+  await expect
+    .poll(() => bridge.home.list())
+    .toEqual(['1-1', '1-2', '1-identify', '2-1', '2-identify', '5-1', '5-identify']);
+  expect(
+    ['1-1', '2-1', '5-1'].map((serial) =>
+      ['on', 'identifySwitch', 'level', 'lowSensor'].filter((part) => bridge.home.has(serial, part)),
+    ),
+  ).toEqual([['on', 'level', 'lowSensor'], ['on'], ['level', 'lowSensor']]);
+  expect([
+    await bridge.home.write('1-identify', 'identifySwitch', true),
+    await bridge.home.write(['1-2', '2-1'], 'on', false),
+  ]).toEqual([0, 0]);
+  expect([
+    sims[0].get('/rx1/identification/visual'),
+    sims[0].get('/rx2/mute'),
+    sims[1].get('/audio/mute'),
+    bridge.lines(/cannot be muted/).length,
+  ]).toEqual([true, true, true, 1]);
 });
 
 it('a venue can be split over child bridges', async () => {
@@ -147,7 +185,7 @@ it('a venue can be split over child bridges', async () => {
   for (const [i, child] of children.entries()) {
     await bridge.program.printed(new RegExp(`running on port ${child.port}`));
     const home = await homeKit(child);
-    await expect.poll(() => home.list()).toEqual([`${i + 1}-1`]);
+    await expect.poll(() => home.list()).toEqual([`${i + 1}-1`, `${i + 1}-identify`]);
     expect([await home.write(`${i + 1}-1`, 'on', false), sims[i].transmitter().muted]).toEqual([0, true]);
   }
 });

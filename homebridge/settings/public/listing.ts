@@ -1,3 +1,5 @@
+export type Block = Record<string, unknown>;
+
 /** What the page's server says of one device. */
 export interface Listed {
   host: string;
@@ -6,14 +8,53 @@ export interface Listed {
   name: string;
   serial: string | null;
   model: string | null;
-  /** It is in the config. */
-  listed: boolean;
+  room: string | null;
   problem?: string;
+  /** It answers where an entry expects another unit. */
+  inPlaceOf?: string;
   /** `present`: the microphone is on, or the bay is in use. */
-  positions: { number: number; bay: boolean; name: string | null; present: boolean | null; battery: number | null }[];
+  positions: {
+    number: number;
+    bay: boolean;
+    name: string | null;
+    present: boolean | null;
+    battery: number | null;
+    hasBattery: boolean;
+  }[];
 }
 
 export interface Listing {
   devices: Listed[];
-  problem?: string;
+  /** The units that have accessories. */
+  cached: { serial: string; name: string }[];
+  problems: string[];
+}
+
+/** What a config means for one device. */
+export interface Placement {
+  /** The block that brings it into HomeKit, or would if it were not left out. */
+  block?: number;
+  /** Its place in that block's `devices`. */
+  entry?: number;
+  through?: 'its entry' | 'the inventory' | 'discovery' | 'the scan';
+  /** Why it is not in HomeKit all the same. */
+  leftOut?: 'excluded' | 'room' | 'bays';
+  excludedPositions: number[];
+  replaces?: string;
+}
+
+/** A block's options as the plugin reads them, whatever their spelling. */
+export interface Options {
+  discover: boolean;
+  bays: boolean;
+  lowBattery: number;
+  switchMeans: string;
+  identifySwitches: string;
+  sensors: string[];
+  complaints: string[];
+}
+
+export interface Reading {
+  placements: Placement[];
+  options: Options[];
 }

@@ -1,115 +1,135 @@
 import type { IHomebridgePluginUi } from '@homebridge/plugin-ui-utils/ui.interface';
-import type { Listed, Listing } from './listing';
+import { card, nameOf, type Page, whereabouts } from './card';
+import { attempt, button, element, input, say, select } from './dom';
+import { addEntry, valueIn } from './edits';
+import type { Block, Listing, Reading } from './listing';
+import { optionsForm } from './options';
 
 declare const homebridge: IHomebridgePluginUi;
 
-const FORM_CLOSES_MS = 150;
+// The UI's own form drops unknown keys and empty lists, so this page stands in for it.
+const part = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
+const SAVE_MS = { step: 150, limit: 5000 };
+let saving: Promise<unknown> = Promise.resolve();
 
-const note = document.getElementById('note') as HTMLElement;
-const list = document.getElementById('devices') as HTMLElement;
-const searchButton = document.getElementById('search') as HTMLButtonElement;
+const page: Page = {
+  blocks: [],
+  chosen: 0,
+  listing: { devices: [], cached: [], problems: [] },
+  identify: ({ host, port, serial }, position) =>
+    homebridge.request('/identify', {
+      host,
+      port,
+      serial,
+      position,
+      via: valueIn(page.blocks[0] ?? {}, 'discoverVia'),
+    }),
+  async save(device) {
+    await save();
+    const placement = (await show(true)).placements[page.listing.devices.indexOf(device)];
+    if (placement)
+      say(`Saved. ${device.name}: ${whereabouts(placement, page.blocks)}. Restart Homebridge to apply it.`);
+  },
+};
 
-/** Strings become text nodes, so nothing that a device says can be markup. */
-function element<K extends keyof HTMLElementTagNameMap>(
-  tag: K,
-  className: string,
-  ...children: (Node | string)[]
-): HTMLElementTagNameMap[K] {
-  const node = document.createElement(tag);
-  node.className = className;
-  node.append(...children);
-  return node;
-}
-
-function reason(error: unknown): string {
-  return (error as { message?: string } | undefined)?.message ?? 'The Homebridge UI did not answer. Reload the page.';
-}
-
-function button(text: string, action: (button: HTMLButtonElement) => Promise<void>): HTMLButtonElement {
-  const node = element('button', 'btn btn-sm btn-primary', text);
-  node.type = 'button';
-  node.addEventListener('click', () => {
-    node.disabled = true;
-    action(node).catch((error: unknown) => {
-      note.textContent = reason(error);
-      node.disabled = false;
-    });
-  });
-  return node;
-}
-
-let changes: Promise<unknown> = Promise.resolve();
-
-/** Changes the first config block, which is the one that the form shows, one change at a time. Further blocks stay as they are. */
-function changeConfig(added?: Listed): Promise<void> {
-  const change = async (): Promise<void> => {
-    const [config = { platform: 'SennheiserSSC', name: 'SpeechLine' }, ...others] = await homebridge.getPluginConfig();
-    // An open form does not take a change up, and a closing one empties the config field by field. So the config is
-    // read while the form is open, and written once it has gone.
-    homebridge.hideSchemaForm();
-    await new Promise((resolve) => setTimeout(resolve, FORM_CLOSES_MS));
-    // The form leaves an empty entry behind when one was begun and not filled in.
-    const devices = ([config.devices ?? []].flat() as unknown[]).filter(
-      (entry) => entry !== null && JSON.stringify(entry) !== '{}',
-    );
-    // The default depends on whether devices are listed. Written out, adding the first does not switch discovery off.
-    config.discover ??= devices.length === 0;
-    if (added)
-      config.devices = [
-        ...devices,
-        { name: added.name, host: added.host, port: added.port, serial: added.serial ?? undefined },
-      ];
-    await homebridge.updatePluginConfig([config, ...others]);
-    if (added) await homebridge.savePluginConfig();
+/** One save at a time. If the file does not hold the change afterwards, the page goes back to what it does hold. */
+function save(): Promise<void> {
+  const write = async (): Promise<void> => {
+    const wanted = structuredClone(page.blocks);
+    await homebridge.updatePluginConfig(wanted);
+    // The UI may answer before it has written the file, or never. So the file is asked.
+    homebridge.savePluginConfig().catch(() => {});
+    const gist = (all: Block[]): string =>
+      JSON.stringify(all.map((block) => [valueIn(block, 'devices'), valueIn(block, 'exclude')]));
+    let blocks: Block[] = [];
+    for (let waited = 0; waited < SAVE_MS.limit; waited += SAVE_MS.step) {
+      await new Promise((resolve) => setTimeout(resolve, SAVE_MS.step));
+      ({ blocks } = (await homebridge.request('/saved').catch(() => ({ blocks }))) as { blocks: Block[] });
+      if (gist(blocks) === gist(wanted)) return;
+    }
+    await load(blocks);
+    throw new Error('The Homebridge UI could not save the config, so nothing has changed. See its log.');
   };
-  const done = changes.then(change);
-  const last: Promise<unknown> = done.catch(() => {}).then(() => changes === last && homebridge.showSchemaForm());
-  changes = last;
+  const done = saving.then(write);
+  saving = done.catch(() => {});
   return done;
 }
 
-function positionText({ number, bay, name, present, battery }: Listed['positions'][number]): string {
-  const state = present === false ? (bay ? 'empty' : 'off') : battery === null ? 'level unknown' : `${battery} %`;
-  return `${bay ? `Bay ${number}` : `${number}. ${name ?? 'Microphone'}`}: ${state}`;
+async function load(blocks: Block[]): Promise<void> {
+  page.blocks = blocks.length > 0 ? blocks : [{ platform: 'SennheiserSSC', name: 'Sennheiser' }];
+  await homebridge.updatePluginConfig(page.blocks);
+  await show(true);
 }
 
-function card(device: Listed): HTMLElement {
-  const facts = [device.model, device.address, device.serial && `serial ${device.serial}`].filter(Boolean).join(' · ');
-  const identify = button('Identify', async (node) => {
-    await homebridge.request('/identify', { host: device.host, port: device.port, serial: device.serial });
-    node.textContent = 'Blinking';
-    await new Promise((resolve) => setTimeout(resolve, 5000));
-    node.textContent = 'Identify';
-    node.disabled = false;
-  });
-  const adder = button(device.listed ? 'Added' : 'Add', async (node) => {
-    await changeConfig(device);
-    node.textContent = 'Added';
-    note.textContent = `${device.name} is added. Restart Homebridge to apply it.`;
-  });
-  identify.disabled = device.problem !== undefined;
-  adder.disabled = device.listed || device.problem !== undefined;
-  const title = element('div', '', element('strong', '', device.name), element('div', 'ssc-soft', facts));
-  const body = device.problem
-    ? element('div', 'text-danger', device.problem)
-    : element('ul', '', ...device.positions.map((each) => element('li', '', positionText(each))));
-  return element('div', 'ssc-device', element('div', 'ssc-line', title, identify, adder), body);
+async function show(withOptions: boolean): Promise<Reading> {
+  const { blocks, listing, chosen } = page;
+  const reading = (await homebridge.request('/read', { blocks, devices: listing.devices })) as Reading;
+  part('devices').replaceChildren(
+    ...listing.devices.map((device, i) => card(device, reading.placements[i] ?? { excludedPositions: [] }, page)),
+  );
+  const [block, options] = [blocks[chosen], reading.options[chosen]];
+  part('complaints').replaceChildren(...(options?.complaints ?? []).map((line) => element('div', 'ssc-problem', line)));
+  if (!withOptions || !block || !options) return reading;
+  const choose = (i: string): Promise<unknown> => ((page.chosen = Number(i)), show(true));
+  const chooser = select(
+    'Block',
+    blocks.map((_, i) => [String(i), nameOf(blocks, i)]),
+    String(chosen),
+    choose,
+  );
+  part('block').replaceChildren(
+    blocks.length > 1
+      ? element('label', 'ssc-field', element('span', '', 'Add to, and show the options of'), chooser)
+      : '',
+  );
+  part('options').replaceChildren(
+    ...optionsForm(
+      block,
+      options,
+      async () => void (await homebridge.updatePluginConfig(page.blocks), await show(false)),
+    ),
+  );
+  return reading;
 }
 
-async function search(): Promise<void> {
-  const [config = {}] = await homebridge.getPluginConfig();
-  note.textContent = 'Searching the network…';
-  const { devices, problem } = (await homebridge.request('/devices', config)) as Listing;
-  list.replaceChildren(...devices.map(card));
+async function search(range?: string): Promise<void> {
+  say('Searching the network…');
+  page.listing = (await homebridge.request('/devices', { blocks: page.blocks, range })) as Listing;
+  await show(false);
   const none =
-    'No device was found. Check that Homebridge is on their network and that their mDNS is on, or type a host in below.';
-  note.textContent = problem ?? (devices.length === 0 ? none : '');
+    'No device was found. Check that Homebridge is on their network and that their mDNS is on, or scan their range. ' +
+    'An EW-DX with firmware 4 answers only once Legacy access is chosen for it in Control Cockpit.';
+  const { problems, devices } = page.listing;
+  say(problems.join(' ') || (devices.length === 0 ? none : ''), problems.length > 0);
 }
 
-function run(work: Promise<void>): void {
-  searchButton.disabled = true;
-  work.catch((error: unknown) => (note.textContent = reason(error))).finally(() => (searchButton.disabled = false));
-}
-
-searchButton.addEventListener('click', () => run(search()));
-run(changeConfig().then(search));
+const [range, host] = [
+  input('Range', '', 'A range, such as 10.20.0.0/22'),
+  input('Host', '', 'A host, such as rx-hall.local'),
+];
+const addHost = async (): Promise<void> => {
+  if (host.value.trim() === '') return say('Type a name or an IP address first.', true);
+  addEntry(page.blocks[page.chosen] ?? {}, { host: host.value.trim() });
+  await save();
+  host.value = '';
+  await search();
+};
+part('search').append(button('Search again', () => search(range.value)));
+part('tools').append(
+  element(
+    'div',
+    'ssc-line',
+    range,
+    button('Scan', () => search(range.value)),
+  ),
+  element('div', 'ssc-line', host, button('Add host', addHost)),
+);
+homebridge.addEventListener('progress', (event) =>
+  say(`Scanning: ${(event as MessageEvent<{ percent: number }>).data.percent} %`),
+);
+void attempt(
+  homebridge
+    .getPluginConfig()
+    .then(load)
+    .then(() => search()),
+);
