@@ -1,8 +1,8 @@
-import type { Entry } from '../catalog/models';
-import type { Identity } from '../client/identity';
+import type { Entry } from '../catalog/catalog';
+import type { Identity } from '../connection/identity';
 import { meansNoSuchAddress } from '../protocol/codes';
 import { sameValue, type Value } from '../protocol/value';
-import type { Finding, Survey } from './survey';
+import type { Finding, Walk } from './walk';
 
 interface Difference {
   address: string;
@@ -12,7 +12,7 @@ interface Difference {
 }
 
 /** Everything in which a device disagrees with the catalogue. */
-export function differences({ addresses, schema }: Survey, { catalog, known, info }: Identity): Difference[] {
+export function differences({ addresses, schema }: Walk, { catalog, known, info }: Identity): Difference[] {
   const product: Difference[] = known
     ? []
     : [{ address: '/device/identity/product', what: 'unknown product', device: info.product }];
@@ -40,7 +40,7 @@ function compare(
       found.push({ what, catalogue: catalogue ?? null, device });
   };
   if (!listed && schemaComplete) found.push({ what: 'not in the schema' });
-  if (error !== undefined)
+  if (error !== undefined && !(entry.someTypes && typeof error === 'number'))
     found.push({ what: error === 'timeout' ? 'no answer' : 'answers with an error', device: error });
   if (entry.type === 'meta') return found;
   const options = entry.options?.map(([option]) => option);

@@ -1,7 +1,8 @@
-import { FAMILIES, templateOf } from '../catalog/models';
+import { templateOf } from '../catalog/catalog';
+import { FAMILIES } from '../catalog/products';
 import { decodeReply } from '../protocol/reply';
 import { isTree } from '../protocol/value';
-import type { Survey } from './survey';
+import type { Walk } from './walk';
 
 const MASK = '***';
 // For addresses outside the catalogue.
@@ -17,7 +18,7 @@ function isPrivate(address: string): boolean {
 }
 
 /** Gives a function that hides serials, names and network addresses wherever they stand in a report. */
-export function masker({ addresses, schema }: Survey, others: (string | null)[]): <T>(data: T) => T {
+export function masker({ addresses, schema }: Walk, others: (string | null)[]): <T>(data: T) => T {
   const secrets = new Set(others);
   const collect = (address: string, value: unknown): void => {
     if (!isPrivate(address)) return;

@@ -1,5 +1,5 @@
-import type { Entry } from '../catalog/models';
-import { printable } from '../protocol/text';
+import type { Entry } from '../catalog/catalog';
+import { printable, shorten } from '../protocol/text';
 import type { Value } from '../protocol/value';
 
 export function print(line: string): void {
@@ -13,6 +13,32 @@ export function printJson(data: unknown): void {
 /** For what is not the result, so that a pipe gets only that. */
 export function remark(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
+}
+
+/** Runs long work with one line of progress that is rewritten on a terminal; elsewhere, with a line now and then. */
+export async function withProgress<T>(work: (show: (text: string) => void) => Promise<T>): Promise<T> {
+  const { stderr } = process;
+  let shownAt = stderr.isTTY ? 0 : Date.now();
+  const show = (text: string): void => {
+    if (Date.now() - shownAt < (stderr.isTTY ? 80 : 5000)) return;
+    shownAt = Date.now();
+    if (stderr.isTTY) stderr.write(`\r\x1b[K${shorten(printable(text), (stderr.columns || 80) - 1)}`);
+    else remark(text);
+  };
+  try {
+    return await work(show);
+  } finally {
+    if (stderr.isTTY) stderr.write('\r\x1b[K');
+  }
+}
+
+/** In the words of the command line. */
+export function reword(message: string): string {
+  return message.replace('(allowDisruptive)', 'with --allow-disruptive').replace('as the mac setting', 'with --mac');
+}
+
+export function printCsv(text: string): void {
+  for (const line of text.trimEnd().split('\n')) print(line);
 }
 
 export function printTable(rows: string[][]): void {

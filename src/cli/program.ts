@@ -1,124 +1,43 @@
 import { Command, InvalidArgumentError } from 'commander';
-import { PRODUCTS } from '../catalog/models';
-import type { SscDevice } from '../client/device';
-import { discover } from '../discovery/discover';
-import { formatEndpoint, parsePort } from '../protocol/endpoint';
-import { SscError } from '../protocol/error';
-import { advertise, type Model, simulate, type SimulatedDevice } from '../simulator';
-import type { Unit } from '../venue/unit';
-import { Venue } from '../venue/venue';
+import { PRODUCTS } from '../catalog/products';
+import { CHECK_LIMITS } from '../venue/state';
+import { listAddresses, readArgument, showResult, watch } from './address-commands';
+import { type BoardFlags, serveBoard } from './board';
+import { backUp, type DeviceFlags, loadBackup, restore, showInfo, wake, withDevice } from './device-commands';
 import { dump } from './dump';
-import { showInfo } from './info';
-import { print, printJson, printTable, remark } from './output';
-import { interrupted, readArgument, showResult, watch } from './values';
+import { runSimulators } from './simulate';
+import { act, check, compare, list, type VenueFlags } from './venue-commands';
 
-interface Flags {
-  json: boolean;
-  serial?: string;
-  via?: string;
-  mac?: string;
-  allowDisruptive?: boolean;
-  out?: string;
-}
-
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 const VIA = ['--via <host:port>', 'ask this one DNS-SD responder instead of multicasting'] as const;
+const SCAN = [
+  '--scan <range>',
+  'ask each address of a range such as 10.20.0.0/22; may be given several times',
+  collect,
+] as const;
 const ADDRESS = 'an address or a pattern, such as /rx1/mute_state or "/rx*/mute_state"';
 
-async function withDevice(
-  host: string,
-  flags: Flags,
-  use: (device: SscDevice, unit: Unit, venue: Venue) => Promise<void>,
-): Promise<void> {
-  const venue = new Venue();
-  const unit = venue.open({ host, serial: flags.serial, mac: flags.mac, discoverVia: flags.via });
-  try {
-    await use(unit.device, unit, venue);
-  } finally {
-    await venue.close(unit);
-  }
+function upTo(most: number, unit: string): (text: string) => number {
+  return (text) => {
+    const number = Number(text.replace(',', '.'));
+    if (text.trim() === '' || !(number >= 0 && number <= most))
+      throw new InvalidArgumentError(`Give ${unit}, from 0 to ${most}.`);
+    return number;
+  };
 }
 
-function seconds(text: string): number {
-  const number = Number(text.replace(',', '.'));
-  if (text.trim() === '' || !(number >= 0 && number <= 600))
-    throw new InvalidArgumentError('Give seconds, from 0 to 600.');
-  return number;
-}
-
-async function list({ json, via, timeout }: Flags & { timeout: number }): Promise<void> {
-  const found = await discover({ timeout: timeout * 1000, via });
-  if (json) printJson(found);
-  else if (found.length === 0)
-    remark(
-      'No device found. Check that this machine is on their network and that their mDNS is on, or give a host to "ssc info".',
-    );
-  else
-    printTable([
-      ['Name', 'Model', 'Serial', 'Firmware', 'Host'],
-      ...found.map((each) =>
-        [each.name, each.model, each.serial, each.version, formatEndpoint(each)].map((cell) => cell ?? '-'),
-      ),
-    ]);
-}
-
-async function wake(device: SscDevice, json: boolean, wait: number): Promise<void> {
-  await device.wake();
-  if (device.status !== 'online' && wait > 0) {
-    if (!json) remark(`Sent the wake-up packet. Waiting up to ${wait} s for an answer.`);
-    let timer: NodeJS.Timeout | undefined;
-    await new Promise((resolve, reject) => {
-      device.on('status', (status) => status === 'online' && resolve(status));
-      timer = setTimeout(
-        reject,
-        wait * 1000,
-        new SscError(
-          'timeout',
-          `${device.description} did not wake up. Check the MAC address, and that this machine is on its network.`,
-        ),
-      );
-    }).finally(() => clearTimeout(timer));
-  }
-  if (json) printJson({ status: device.status });
-  else print(device.status === 'online' ? `${device.description} is online.` : 'Sent the wake-up packet.');
-}
-
-async function runSimulators(
-  models: string[],
-  { json, host, port }: Flags & { host: string; port: string },
-): Promise<void> {
-  const devices: SimulatedDevice[] = [];
-  const first = port === '0' ? 0 : (parsePort(port) ?? 0);
-  try {
-    for (const [i, model] of models.entries())
-      devices.push(await simulate({ model: model.toUpperCase() as Model, host, port: first && first + i }));
-    const responder = await advertise(devices);
-    const stop = interrupted();
-    if (json)
-      printJson({
-        devices: devices.map((each) => ({ model: each.model, host: each.host, port: each.port, serial: each.serial })),
-        via: responder.via,
-      });
-    else {
-      printTable([
-        ['Model', 'Serial', 'Host'],
-        ...devices.map((each) => [PRODUCTS[each.model].model, each.serial, formatEndpoint(each)]),
-      ]);
-      print(`Find them with "ssc discover --via ${responder.via}". Stop with Ctrl-C.`);
-    }
-    await stop;
-    await responder.close();
-  } finally {
-    await Promise.all(devices.map((device) => device.close()));
-  }
-}
+const [seconds, percent] = [upTo(600, 'seconds'), upTo(100, 'per cent')];
 
 export function createProgram(version: string): Command {
   const program = new Command('ssc')
-    .description('Talks to Sennheiser SpeechLine receivers and chargers.')
+    .description('Talks to Sennheiser receivers, chargers and ceiling microphones.')
     .version(version)
     .showHelpAfterError('Add --help to see how it is used.');
   program.option('--json', 'print JSON, for scripts').configureHelp({ showGlobalOptions: true });
-  const flags = <T = Flags>(command: Command): Flags & T => ({ json: false, ...command.optsWithGlobals<T & object>() });
+  const flags = <T = object>(command: Command): DeviceFlags & VenueFlags & T => ({
+    json: false,
+    ...command.optsWithGlobals<T & object>(),
+  });
   const onDevice = (name: string, description: string): Command =>
     program
       .command(name)
@@ -127,15 +46,55 @@ export function createProgram(version: string): Command {
       .option('--serial <serial>', 'refuse any other unit at that address')
       .option(...VIA);
 
+  const onVenue = (name: string, description: string, first?: [string, string]): Command => {
+    const command = program.command(name).description(description);
+    return (first ? command.argument(...first) : command)
+      .argument('[host...]', 'names or IP addresses, with :port if it is not 45')
+      .option('--inventory <file>', 'a CSV file of devices')
+      .option('--discover', 'take the devices that announce themselves')
+      .option(...SCAN)
+      .option('--room <room>', 'only this room; it may contain *, and be given several times', collect)
+      .option('--channel <channel>', 'only this channel or bay: 1, 1,2, 1-2 or the name of a microphone', collect)
+      .option(...VIA);
+  };
+
   program
     .command('discover')
     .description('list the devices on the network')
     .option('--timeout <seconds>', 'how long to listen', seconds, 2)
+    .option(...SCAN)
+    .option('--csv', 'print an inventory')
     .option(...VIA)
-    .action((_, command: Command) => list(flags(command)));
-  onDevice('info', 'show a device with its microphones or bays').action((host: string, _, command: Command) =>
-    withDevice(host, flags(command), (_device, unit, venue) => showInfo(venue, unit, flags(command).json)),
+    .action((_, command: Command) => list(flags<{ timeout: number }>(command)));
+  onVenue('status', 'show microphones and bays')
+    .option('--csv', 'print a table for a spreadsheet')
+    .action((hosts: string[], _, command: Command) => act('read', hosts, flags(command)));
+  onVenue('check', 'say what is not ready; the exit status is 2 if anything is not')
+    .option('--min-battery <percent>', 'complain below this level', percent, CHECK_LIMITS.minBattery)
+    .option('--min-health <percent>', 'complain below this health', percent, CHECK_LIMITS.minHealth)
+    .action((hosts: string[], _, command: Command) => check(hosts, flags(command)));
+  onVenue('mute', 'mute microphones').action((hosts: string[], _, command: Command) =>
+    act('mute', hosts, flags(command)),
   );
+  onVenue('unmute', 'unmute microphones')
+    .option('--all', 'confirm that every room of an inventory or a search is meant')
+    .action((hosts: string[], _, command: Command) => act('unmute', hosts, flags(command)));
+  onVenue('identify', 'make devices, channels or bays blink').action((hosts: string[], _, command: Command) =>
+    act('identify', hosts, flags(command)),
+  );
+  onVenue('board', 'serve the board until Ctrl-C')
+    .option('--port <port>', 'where to serve it; 0 for any free port', '8045')
+    .option('--listen <ip>', 'on which address; 0.0.0.0 opens it to the network', '127.0.0.1')
+    .option('--control', 'offer mute and identify')
+    .action((hosts: string[], _, command: Command) => serveBoard(hosts, flags<BoardFlags>(command)));
+  onDevice('info', 'show a device with its microphones or bays').action((host: string, _, command: Command) =>
+    withDevice(host, flags(command), (device, venue) => showInfo(device, venue, flags(command).json)),
+  );
+  program
+    .command('addresses')
+    .description('search the addresses of all models')
+    .argument('[word...]', 'such as battery, gain or Akku')
+    .action((words: string[], _, command: Command) => listAddresses(words, flags(command).json));
   onDevice('get', 'read an address')
     .argument('<address>', ADDRESS)
     .action((host: string, address: string, _, command: Command) =>
@@ -166,6 +125,21 @@ export function createProgram(version: string): Command {
     .action((host: string, addresses: string[], _, command: Command) =>
       withDevice(host, flags(command), (device) => watch(device, addresses, flags(command).json)),
     );
+  onDevice('backup', 'save the settings of a device')
+    .option('--out <file>', 'where to write them; standard output if left out')
+    .action((host: string, _, command: Command) =>
+      withDevice(host, flags(command), (device) => backUp(device, flags(command))),
+    );
+  onVenue('compare', 'show how devices differ from a backup; the exit status is 2 if any does', ['<file>', 'a backup'])
+    .option('--names', 'compare names, locations and frequencies too, as is done for a single host')
+    .action((file: string, hosts: string[], _, command: Command) => compare(loadBackup(file), hosts, flags(command)));
+  onDevice('restore', 'write the settings of a backup that differ')
+    .argument('<file>', 'a backup')
+    .option('--dry-run', 'only show what would be written')
+    .option('--allow-disruptive', 'also write frequencies and encryption')
+    .action((host: string, file: string, _, command: Command) =>
+      withDevice(host, flags(command), (device) => restore(device, loadBackup(file), flags(command))),
+    );
   onDevice('dump', 'read everything and write a masked report of how the device differs from the catalogue')
     .option('--out <file>', 'where to write the report')
     .action((host: string, _, command: Command) =>
@@ -183,6 +157,8 @@ export function createProgram(version: string): Command {
     .argument('[model...]', `any of ${Object.keys(PRODUCTS).join(', ')}`, ['SLDW', 'SLDW4CH', 'CHG4N'])
     .option('--host <ip>', 'where to listen', '127.0.0.1')
     .option('--port <port>', 'the port of the first device; 0 for any free ones', '4501')
-    .action((models: string[], _, command: Command) => runSimulators(models, flags(command)));
+    .action((models: string[], _, command: Command) =>
+      runSimulators(models, flags<{ host: string; port: string }>(command)),
+    );
   return program;
 }

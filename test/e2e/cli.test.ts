@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, it, onTestFinished } from 'vitest';
 import { Program } from '../../launch/process';
@@ -111,4 +111,50 @@ it('dumps by reading only, with the differences and without private values', asy
     requests.filter((request) => /:(true|false|-?\d|")/.test(request.replace(/"xid":\d+|"close":true/g, ''))),
   ).toEqual([]);
   expect((await ssc('dump', at(sim), '--out', file)).err).toContain('Name a new file');
+});
+
+it('shows, checks and mutes the rooms of an inventory, and unmutes all only when told twice', async () => {
+  const [hall, chapel] = [await start('SLDW2CH'), await start('EWDX2CH')];
+  const inventory = join(folder(), 'campus.csv');
+  writeFileSync(
+    inventory,
+    `\uFEFFHost;Port;Room\r\n127.0.0.1;${hall.port};Hall\r\n127.0.0.1;${chapel.port};Chapel\r\n`,
+  );
+  const venue = ['--inventory', inventory];
+  const mutes = () => [hall.transmitter(1), hall.transmitter(2), chapel.transmitter(1)].map(({ muted }) => muted);
+  expect((await ssc('status', ...venue)).out).toMatch(/Chapel[^]*Hall/);
+  expect((await ssc('check', ...venue)).status).toBe(0);
+  hall.transmitter(2).setBattery(30);
+  expect(await ssc('check', ...venue)).toMatchObject({ status: 2, out: expect.stringMatching(/Hall[^]*30 %/) });
+  expect([(await ssc('mute', ...venue, '--room', 'hall', '--channel', '2')).status, mutes()]).toEqual([
+    0,
+    [false, true, false],
+  ]);
+  expect(await ssc('unmute', ...venue)).toMatchObject({ status: 1, err: expect.stringContaining('--all') });
+  expect([(await ssc('mute', ...venue, '--room', 'Nave')).status, mutes()]).toEqual([1, [false, true, false]]);
+  expect([(await ssc('unmute', ...venue, '--all')).status, mutes()]).toEqual([0, [false, false, false]]);
+});
+
+it('backs up, compares and restores', async () => {
+  const [old, spare] = [await start('SLDW', { values: { '/rx1/name': 'Lectern' } }), await start('SLDW')];
+  const file = join(folder(), 'hall.json');
+  expect((await ssc('backup', at(old), '--out', file)).status).toBe(0);
+  expect(await ssc('compare', file, at(spare))).toMatchObject({ status: 2, out: expect.stringContaining('Lectern') });
+  await ssc('restore', at(spare), file, '--dry-run');
+  expect(spare.get('/rx1/name')).not.toBe('Lectern');
+  expect((await ssc('restore', at(spare), file)).status).toBe(0);
+  expect((await ssc('compare', file, at(spare))).status).toBe(0);
+  expect(await ssc('backup', at(old), '--out', '/dev/full')).toMatchObject({
+    status: 1,
+    err: expect.stringContaining('/dev/full'),
+  });
+});
+
+it('serves the board, searches addresses, and ends a watch of what does not exist', async () => {
+  const host = at(await start('SLDW'));
+  const board = running('board', host, '--port', '0');
+  await board.printed(/http:\S+/);
+  expect(await (await fetch(/http:\/\/[\d.:]+/.exec(board.output)[0])).text()).toContain('<title>Microphones');
+  expect((await ssc('addresses', 'Akku')).out).toContain('bat_gauge');
+  expect(await ssc('watch', host, '/nope')).toMatchObject({ status: 1, err: expect.stringContaining('/nope') });
 });

@@ -1,5 +1,6 @@
-import { isDisruptive, isReadable, soundsLikeAction } from '../catalog/models';
-import type { SscDevice } from '../client/device';
+import { PRODUCT } from '../catalog/common';
+import type { SscDevice } from '../device/device';
+import { isSafeToRead } from '../device/patterns';
 import { covers, namesOf } from '../protocol/address';
 import type { Limits } from '../protocol/description';
 import type { SscError, SscErrorCode } from '../protocol/error';
@@ -20,53 +21,57 @@ export interface Finding {
   raw: string[];
 }
 
-export interface Survey {
+export interface Walk {
   /** The raw answers for each branch of the schema. */
   schema: Record<string, { error?: SscErrorCode; raw: string[] }>;
   addresses: Record<string, Finding>;
 }
 
-/** Reads all that a device or the catalogue lists, one address at a time. It never writes. */
-export async function survey(device: SscDevice, progress: (text: string) => void): Promise<Survey> {
+/** Reads all that a device or the catalogue lists, one address at a time. It never writes, and fails if the device falls silent. */
+export async function walk(device: SscDevice, progress: (text: string) => void): Promise<Walk> {
+  const identity = await device.identify();
+  /** One address may go unanswered. If the product code does too, or another unit gives it, the report would only look complete. */
+  const assertThere = async (): Promise<void> => {
+    const serial = identity.info.serial ?? undefined;
+    await device.read(PRODUCT, { serial }).catch(() => device.read(PRODUCT, { serial }));
+  };
   let raw: string[] = [];
   device.tap((text) => raw.push(text));
-  const schema: Survey['schema'] = {};
+  const schema: Walk['schema'] = {};
   const listed = new Set<string>();
   const branches = [''];
   for (const branch of branches) {
     progress(`Listing ${branch || '/'}`);
-    const record: Survey['schema'][string] = (schema[branch || '/'] = { raw: (raw = []) });
+    const record: Walk['schema'][string] = (schema[branch || '/'] = { raw: (raw = []) });
     try {
       const level = await device.schema(branch);
       for (const leaf of level.leaves) if (listed.size < MAX_ADDRESSES) listed.add(leaf);
       if (branches.length < MAX_ADDRESSES && namesOf(branch).length < MAX_DEPTH - 1) branches.push(...level.branches);
     } catch (error) {
       record.error = (error as SscError).code;
-      if (device.status !== 'online') break;
+      if (typeof record.error !== 'number') await assertThere();
     }
   }
 
   const entries = device.identity?.catalog.entries;
   const all = [...new Set([...listed, ...(entries?.keys() ?? [])])].sort();
-  const addresses: Survey['addresses'] = {};
+  const addresses: Walk['addresses'] = {};
   let silentLimits = 0;
   for (const [i, address] of all.entries()) {
     progress(`Reading ${i + 1} of ${all.length}: ${address}`);
     const finding: Finding = (addresses[address] = { listed: listed.has(address), raw: (raw = []) });
     const entry = entries?.get(address);
     if (entry?.type === 'meta' || covers('/osc/state', address)) finding.skipped = 'part of the protocol';
-    else if (device.status !== 'online') finding.skipped = 'the device stopped answering';
     if (finding.skipped) continue;
     // On some products, reading an action sets it off.
-    if (entry && device.identity?.known ? !isReadable(entry) : isDisruptive(address) || soundsLikeAction(address))
-      finding.skipped = 'an action';
+    if (!isSafeToRead(address, identity)) finding.skipped = 'an action';
     else {
-      // Not `get`, which would turn a transmitter's error into null and hide the code that we want to learn.
-      const outcome = await device
-        .call(address, (call) => call.ask('read', address, null, { aliases: entry?.aliases }))
-        .catch((error: SscError) => ({ error }));
-      if (outcome.error) finding.error = outcome.error.code;
-      else finding.value = outcome.value;
+      const { value, code } = await device.readRaw(address);
+      Object.assign(finding, code === undefined ? { value } : { error: code });
+      if (typeof code === 'string' || code === 503) {
+        raw = [];
+        await assertThere();
+      }
     }
     if (silentLimits >= PATIENCE || finding.error === 'timeout') continue;
     try {
@@ -77,5 +82,6 @@ export async function survey(device: SscDevice, progress: (text: string) => void
     }
   }
   raw = [];
+  await assertThere();
   return { schema, addresses };
 }

@@ -1,0 +1,27 @@
+import { accessSync, constants, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { messageOf, printable } from '../protocol/text';
+
+function cannotWrite(what: string, cause: unknown): Error {
+  return new Error(`The ${what} cannot be written: ${messageOf(cause)}. Name a new file with --out.`);
+}
+
+/** Fails before the work rather than after it. The file itself is made only when there is something whole to put in it. */
+export function assertNew(path: string, what: string): void {
+  if (existsSync(path)) throw cannotWrite(what, `${path} exists already`);
+  try {
+    accessSync(dirname(path), constants.W_OK);
+  } catch (error) {
+    throw cannotWrite(what, error);
+  }
+}
+
+/** Never replaces a file, and leaves none behind if it fails. */
+export function writeNew(path: string, data: unknown, what: string): void {
+  try {
+    writeFileSync(path, `${JSON.stringify(data, null, 2).split('\n').map(printable).join('\n')}\n`, { flag: 'wx' });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') rmSync(path, { force: true });
+    throw cannotWrite(what, error);
+  }
+}
