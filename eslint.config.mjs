@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 // Imports run one way. Each layer of the adapter may import only those after it.
-const LAYERS = ['cli', 'venue', 'discovery', 'client', 'catalog', 'protocol'];
+const LAYERS = ['cli', 'board', 'venue', 'device', 'discovery', 'connection', 'catalog', 'protocol'];
 const HOSTS = {
   regex: '^(node-red|homebridge|@homebridge/.*)$|/(nodes|homebridge)(/|$)',
   message: 'The adapter knows no host.',
@@ -13,7 +13,7 @@ const ENTRIES = { regex: '^\\.\\./(index|ssc|browser)$|^\\.\\.$', message: 'The 
 
 const above = (names) => ({
   regex: `^\\.\\./(${names.join('|')})(/|$)`,
-  message: 'Imports run one way: cli, venue, discovery, client, catalog, protocol.',
+  message: `Imports run one way: ${LAYERS.join(', ')}.`,
 });
 const restrict = (files, ...patterns) => ({
   files: [files],
@@ -29,7 +29,7 @@ export default defineConfig(
   { ignores: ['dist', '.build', '.demo', '.hosts'] },
   js.configs.recommended,
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     ignores: ['test/**'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -59,7 +59,7 @@ export default defineConfig(
       ...(i >= LAYERS.indexOf('catalog') ? [PURE] : []),
     ),
   ),
-  restrict('src/simulator/**', HOSTS, ENTRIES, above(['cli', 'venue'])),
+  restrict('src/simulator/**', HOSTS, ENTRIES, above(['cli', 'board', 'venue'])),
   restrict('src/*.ts', HOSTS, {
     regex: '^\\./(cli|simulator)(/|$)',
     message: 'A host loads neither the simulator nor the command line.',

@@ -19,7 +19,7 @@ export default defineConfig({
         expect: { poll: { timeout: 15_000, interval: 20 } },
       }),
       project('e2e', ['test/e2e/*.test.ts'], hosts),
-      project('e2e-next', ['test/e2e/{node-red,homebridge,examples}*.test.ts'], {
+      project('e2e-next', ['test/e2e/{node-red,homebridge,examples,release}*.test.ts'], {
         ...hosts,
         env: { SSC_HOSTS: 'next' },
       }),

@@ -5,9 +5,6 @@ import type { Client } from './client';
 import type { Devices, Place } from './devices';
 import { startWorker, type Worker } from './worker';
 
-/** Nothing listens there, so a search for a lost device stays on loopback. */
-export const NOWHERE = '127.0.0.1:9';
-
 /** The processes and folders of one measurement, all of which go when it is done. */
 export class Bench {
   private readonly ends: (() => unknown)[] = [];

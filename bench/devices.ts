@@ -1,4 +1,5 @@
 // The simulated receivers, in a process of their own.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { simulate, type SimulatedDevice } from 'homebridge-sennheiser-ssc/simulator';
 import { clock } from './measure';
 import { serve } from './worker';
@@ -23,6 +24,17 @@ const methods = {
   async start(count: number): Promise<Place[]> {
     for (let i = 0; i < count; i++) devices.push(await simulate({ model: 'SLDW4CH', seed: i }));
     return devices.map(({ host, port, serial }) => ({ host, port, serial }));
+  },
+  delay(oneWay: number): void {
+    for (const device of devices) device.network.delay = oneWay;
+  },
+  async requests(ms: number): Promise<{ datagrams: number; bytes: number }> {
+    const sum = { datagrams: 0, bytes: 0 };
+    devices[0]?.onRequest((request) =>
+      Object.assign(sum, { datagrams: sum.datagrams + 1, bytes: sum.bytes + JSON.stringify(request).length }),
+    );
+    await sleep(ms);
+    return sum;
   },
   /** Gives the time of the change. */
   pressMute(index: number): number {

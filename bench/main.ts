@@ -1,18 +1,35 @@
 import { cpus } from 'node:os';
-import { mute, scale, soak } from './adapter';
+import { faults, mute, rooms, scale, scan, slow, soak, traffic } from './adapter';
 import { Bench } from './bench';
+import { board } from './board';
+import { campus } from './campus';
 import { homekit } from './homekit';
 import type { Row } from './measure';
-import { campus, latency } from './node-red';
+import { latency } from './node-red';
 
-const PARTS: Record<string, (bench: Bench) => Promise<Row[]>> = { latency, mute, homekit, scale, campus, soak };
+const PARTS: Record<string, (bench: Bench) => Promise<Row[]>> = {
+  latency,
+  mute,
+  slow,
+  homekit,
+  scale,
+  rooms,
+  scan,
+  traffic,
+  campus,
+  board,
+  soak,
+  faults,
+};
 
 async function main(names: string[]): Promise<void> {
   const unknown = names.find((name) => !Object.hasOwn(PARTS, name));
   if (unknown) throw new Error(`There is no part "${unknown}". Choose from ${Object.keys(PARTS).join(', ')}.`);
   console.log(`Node.js ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}\n`);
   console.log('| Work | Result | Baseline | Target |\n| --- | --- | --- | --- |');
-  for (const name of names.length > 0 ? names : Object.keys(PARTS).filter((part) => part !== 'soak')) {
+  for (const name of names.length > 0
+    ? names
+    : Object.keys(PARTS).filter((part) => part !== 'soak' && part !== 'faults')) {
     const bench = new Bench();
     try {
       for (const { work, ours, baseline = '', target, met } of (await PARTS[name]?.(bench)) ?? []) {

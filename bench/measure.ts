@@ -1,5 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+/** Nothing listens there, so a search for a lost device stays on loopback. */
+export const NOWHERE = '127.0.0.1:9';
+
 export interface Row {
   work: string;
   ours: string;

@@ -31,13 +31,32 @@ const [script, style] = ['index.ts', 'style.css'].map(
 );
 const forms = readdirSync('nodes/editor')
   .filter((name) => name.endsWith('.html'))
-  .map((name) => readFileSync(`nodes/editor/${name}`, 'utf8'));
+  .map((name) => readFileSync(`nodes/editor/${name}`, 'utf8'))
+  .map((form) => form.replace(/<!-- (\w+) -->/g, (_, part) => readFileSync(`nodes/editor/parts/${part}.html`, 'utf8')));
 writeFileSync(
   'dist/nodes/ssc.html',
   `<style>\n${style}</style>\n<script type="text/javascript">\n${script}</script>\n${forms.join('')}`,
 );
 // Node-RED looks for strings and help only beside the entry file.
 cpSync('locales', 'dist/nodes/locales', { recursive: true });
+
+const board = {
+  ...browser,
+  minify: true,
+  jsx: 'automatic',
+  jsxImportSource: 'preact',
+  legalComments: 'eof',
+  outdir: 'dist/src/board',
+};
+buildSync({
+  ...board,
+  entryPoints: [
+    { in: 'src/board/page/main.tsx', out: 'page' },
+    { in: 'src/board/page/style.css', out: 'page' },
+  ],
+});
+// The page holds Preact.
+writeFileSync('dist/src/board/LICENSE-preact.txt', readFileSync('node_modules/preact/LICENSE'));
 
 buildSync({
   ...browser,

@@ -16,10 +16,11 @@ it('the tarball holds only what users need, and passes publint', async () => {
     'README.md',
     'config.schema.json',
     'dist',
+    'docs',
     'examples',
     'package.json',
   ]);
-  expect(readdirSync(join(root, 'dist')).sort()).toEqual(['homebridge', 'nodes', 'src']);
+  expect(readdirSync(join(root, 'dist')).sort()).toEqual(['homebridge', 'locales', 'nodes', 'src']);
   expect(await run('node_modules/.bin/publint', [tarball, '--strict'], '.')).not.toMatch(/Errors|Warnings/);
 });
 
@@ -29,7 +30,7 @@ it('the public entries export these names and no others', async () => {
       "['ssc', 'simulator'].map((entry) => Object.keys(require('homebridge-sennheiser-ssc/' + entry)).sort())",
     ),
   ).toEqual([
-    ['SscError', 'connect', 'discover'],
+    ['SscError', 'connect', 'discover', 'openVenue'],
     ['advertise', 'simulate'],
   ]);
 });
@@ -39,7 +40,7 @@ it.each([
   ['dist/homebridge/index.js', 'dist/nodes'],
 ])('%s loads nothing of the other host, the simulator or the command line', async (entry, other) => {
   const loaded = await evaluate(`(require(${JSON.stringify(join(root, entry))}), Object.keys(require.cache))`);
-  expect(loaded).toContainEqual(expect.stringContaining('src/client/queue.js'));
+  expect(loaded).toContainEqual(expect.stringContaining('src/connection/scheduler.js'));
   expect(
     loaded.filter((file) => new RegExp(`${other}|src/(simulator|cli)/|commander|plugin-ui-utils`).test(file)),
   ).toEqual([]);
@@ -48,7 +49,7 @@ it.each([
 it('the Flow Library can find the node types', () => {
   expect(
     readFileSync(join(root, 'dist/nodes/ssc.html'), 'utf8').match(/RED\.nodes\.registerType\("ssc-\w+", \{/g),
-  ).toHaveLength(6);
+  ).toHaveLength(10);
 });
 
 it('the package meets the rules for a verified Homebridge plugin', async () => {
@@ -80,7 +81,7 @@ it('a process that runs out of file descriptors says so, and its other devices w
 
 it('the code samples of the manual print what their comments say', async () => {
   const samples = [...readFileSync('docs/library.md', 'utf8').matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
-  expect(samples).toHaveLength(2);
+  expect(samples).toHaveLength(3);
   for (const code of samples) {
     const promised = [...code.matchAll(/^console\.log.*\/\/ (.*\n)/gm)].map(([, line]) => line).join('');
     expect(await run(process.execPath, ['--input-type=module', '-e', code], installed)).toBe(promised);

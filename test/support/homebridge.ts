@@ -37,7 +37,9 @@ export async function startHomebridge(config, { installed = inject('paths').inst
       await bridge.program.printed(new RegExp(`${HOMEBRIDGE_READY.source} ${port}`));
       bridge.home = await homeKit({ ...identity, port }, bridge.home?.pairing);
     },
-    shows: (serials) => expect.poll(() => bridge.home.list()).toEqual(serials),
+    /** Microphones and bays. */
+    shows: (serials) =>
+      expect.poll(async () => (await bridge.home.list()).filter((each) => !each.endsWith('identify'))).toEqual(serials),
     reads: (serial, expected) =>
       expect.poll(() => bridge.home.read(serial, ...Object.keys(expected))).toEqual(Object.values(expected)),
   };

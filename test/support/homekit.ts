@@ -10,6 +10,8 @@ const PARTS = {
   charging: ['96', '8F'],
   low: ['96', '79'],
   lowSensor: ['80', '6A'],
+  active: ['80', '75'],
+  offline: ['80', '6A', 'Offline'],
   linked: ['86', '71', 'Linked'],
   live: ['86', '71', 'Live'],
   docked: ['86', '71'],
@@ -49,6 +51,7 @@ export async function homeKit(bridge, pairing?) {
   const id = (serial, part) => known.get(serial)[part].id;
   return {
     list,
+    has: (serial, part) => part in known.get(serial),
     pairing: client.getLongTermData(),
     ids: () =>
       Object.fromEntries([...known].map(([serial, parts]) => [serial, Object.values(parts).map((part) => part.id)])),

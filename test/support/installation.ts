@@ -10,7 +10,7 @@ import { start } from './real';
 export const run = async (file, parameters, cwd) => (await promisify(execFile)(file, parameters, { cwd })).stdout;
 
 const TYPED = `
-import { connect, SscError, type Device } from 'homebridge-sennheiser-ssc/ssc';
+import { connect, discover, openVenue, SscError, type Device, type Limits, type Problem, type State } from 'homebridge-sennheiser-ssc/ssc';
 import { simulate } from 'homebridge-sennheiser-ssc/simulator';
 export async function use(): Promise<unknown> {
   const { host, port } = await simulate({ model: 'SLDW' });
@@ -22,6 +22,12 @@ export async function use(): Promise<unknown> {
   const level: number = await device.get('/mates/tx1/bat_gauge');
   // @ts-expect-error Null cannot be written.
   await device.set('/brightness', null);
+  for (const found of await discover()) connect(found);
+  const limits: Limits = await device.limits('/brightness');
+  const venue = openVenue({ devices: await discover() });
+  const [state]: State[] = (await venue.control('read', { room: ['A', 'B'], channel: 1 })).states;
+  const problems: Problem[] = (await venue.check(state, { minBattery: limits.min })).problems;
+  await device.restore(await device.backup(), { dryRun: problems.length > 0 });
   device.subscribe('/brightness', ({ value }) => value?.toFixed());
   return [muted, bays, all, level, await device.get('/not/in/the/catalogue'), SscError];
 }`;

@@ -18,7 +18,7 @@ export function flow(...nodes) {
     { id: 'tab', type: 'tab', label: 'Test' },
     ...wire({ id: 'catch', type: 'catch' }, 'errors'),
     ...wire({ id: 'status', type: 'status' }, 'statuses'),
-    ...nodes.flatMap((node) => (node.type === 'ssc-device' ? node : wire(node, `${node.id}.out`))),
+    ...nodes.flatMap((node) => (['ssc-device', 'ssc-venue'].includes(node.type) ? node : wire(node, `${node.id}.out`))),
   ];
 }
 
