@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 
@@ -60,8 +61,15 @@ export class Program {
   }
 }
 
-/** Gives `port` if nothing listens on it, and for 0 any free one. */
+/**
+ * Gives `port` if nothing listens on it, and for 0 any free one. That lies below those that the system hands out, or an
+ * outgoing connection could take it before a host has started.
+ */
 export async function freePort(port = 0, host = '127.0.0.1'): Promise<number> {
+  if (port === 0)
+    return freePort(randomInt(10_000, 32_000), host).catch((error: NodeJS.ErrnoException) =>
+      error.code === 'EADDRINUSE' ? freePort(0, host) : Promise.reject(error),
+    );
   const server = createServer().listen(port, host);
   await once(server, 'listening');
   const address = server.address() as AddressInfo;

@@ -8,7 +8,7 @@ export { cleanAddress, isPattern } from './protocol/address';
 export { formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
 export { parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, messageOf } from './protocol/text';
-export { isTree, type Value } from './protocol/value';
+export { asText, isTree, type Value } from './protocol/value';
 export { parseEntry } from './venue/entry';
 export { formatInventory, parseInventory } from './venue/inventory';
 export { Selector } from './venue/scope';

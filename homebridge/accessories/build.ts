@@ -21,7 +21,8 @@ export function build(
     fitIdentifySwitches(accessory);
     return accessory;
   }
-  const [microphone, bay] = [accessory, accessory];
+  const microphone = accessory as Accessory<MicrophoneState>;
+  const bay = accessory as Accessory<BayState>;
   if (context.kind === 'bay') addDocked(bay);
   else if (context.hasMute) addMute(microphone);
   if (context.hasBattery) addBattery(microphone);

@@ -133,7 +133,7 @@ export function prepareScope(node: EditorNode, groupOnly = false): void {
 }
 
 /** The room, else the venue or the device, and the channel. */
-export function scopeText(node: EditorNode): string {
+function scopeText(node: EditorNode): string {
   const source = RED.nodes.node(node.venue) ?? RED.nodes.node(node.device);
   const whole = node.allDevices
     ? t('scope.all')

@@ -1,4 +1,4 @@
-import { type Entry, toWire, type Value } from '../../src/browser';
+import { asText, type Entry, toWire, type Value } from '../../src/browser';
 import { choiceOf } from './choices';
 import { current, isVariable } from './common';
 import { rangeText } from './details';
@@ -53,7 +53,10 @@ export function validValue(this: EditorNode, value: unknown, _options: unknown):
       !entry.options &&
       entry.type === 'number' &&
       !entry.list &&
-      !(parseFloat(String(wire)) >= (entry.min ?? -Infinity) && parseFloat(String(wire)) <= (entry.max ?? Infinity));
+      !(
+        parseFloat(asText(wire) ?? '') >= (entry.min ?? -Infinity) &&
+        parseFloat(asText(wire) ?? '') <= (entry.max ?? Infinity)
+      );
     return outside ? `${t('invalid.number')}: ${rangeText(entry)}` : true;
   } catch {
     return t('invalid.value');

@@ -1,4 +1,4 @@
-import { fold, formatEndpoint, isBlank, parseEndpoint, parseEntry } from '../../src/browser';
+import { asText, fold, formatEndpoint, isBlank, parseEndpoint, parseEntry, type Value } from '../../src/browser';
 import { accepts, isVariable } from './common';
 import { show, showFailure } from './result';
 import { forget, identify, type Known, probe } from './server';
@@ -73,7 +73,9 @@ export class VenueTable {
     for (const [i, entry] of entries.entries()) {
       const twin = this.rows.find((row) => {
         const serial = row.entry.serial || row.known?.serial;
-        return entry.serial && serial ? String(serial) === entry.serial : addressOf(row.entry) === addressOf(entry);
+        return entry.serial && serial
+          ? asText(serial as Value) === entry.serial
+          : addressOf(row.entry) === addressOf(entry);
       });
       const row = twin ?? this.rows[this.rows.push({ entry, kind, known: known?.[i] }) - 1];
       if (twin && kind === 'listed') Object.assign(twin, { kind, entry: { ...twin.entry, ...entry } });

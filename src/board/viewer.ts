@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { sameValue, type Value } from '../protocol/value';
+import { sameValue } from '../protocol/value';
 import { roomKey, type Tile, type Update } from './tile';
 
 /** A page that has stopped reading is dropped, and starts afresh when it comes back. */

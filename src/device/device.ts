@@ -288,7 +288,7 @@ export class SscDevice extends Presence implements Device {
           try {
             resolve({ ...whole, value: this.gather(target, addresses, results) });
           } catch (error) {
-            reject(error);
+            reject(error instanceof Error ? error : new Error(String(error)));
           }
         };
         try {

@@ -8,7 +8,7 @@ const MAX_PACKET_BYTES = 1400;
 /** How long a record lingers after its goodbye, or after a newer one has flushed it. */
 const LINGER_MS = 1000;
 
-export type DnsRecord = SrvAnswer | StringAnswer;
+type DnsRecord = SrvAnswer | StringAnswer;
 
 /** `A` stands for both kinds of address. */
 export interface Question {

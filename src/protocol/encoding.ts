@@ -1,3 +1,7 @@
+import { invalid } from './error';
+
+// Whole words of high bytes, as in Cyrillic or Chinese code pages; or UTF-8 in a file that is otherwise not.
+const NOT_WESTERN = /[\x80-\xff]{4}|\xc3[\x80-\xbf]/;
 // The letters in which the old Mac and DOS code pages write German, where Windows has marks that no name holds.
 const MAC_OR_DOS_UMLAUT = /[a-z][\x81\x84\x8a\x94\x9a\x9f][a-z]/i;
 const DOS: Record<number, string> = {
@@ -23,6 +27,11 @@ export function decodeText(bytes: Uint8Array): string {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     const latin = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+    const doubt = NOT_WESTERN.exec(latin);
+    if (doubt)
+      throw invalid(
+        `Line ${latin.slice(0, doubt.index).split('\n').length} is in an encoding that cannot be told. Save the file as UTF-8.`,
+      );
     const umlaut = MAC_OR_DOS_UMLAUT.exec(latin)?.[0].charCodeAt(1);
     if (umlaut === 0x8a || umlaut === 0x9a || umlaut === 0x9f) return new TextDecoder('macintosh').decode(bytes);
     if (umlaut !== undefined && umlaut in DOS)

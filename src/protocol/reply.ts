@@ -36,16 +36,16 @@ export function decodeReply(datagram: Buffer): Readonly<Reply> {
   let end = datagram.length;
   while (end > 0 && (datagram[end - 1] ?? 0) <= 0x20) end--;
   const text = datagram.toString('utf8', 0, end);
-  if (text.length > FAMILIAR.length || text.includes('"osc"')) return decodeText(text);
+  if (text.length > FAMILIAR.length || text.includes('"osc"')) return parseText(text);
   let reply = familiar.get(text);
   if (!reply) {
     if (familiar.size >= FAMILIAR.count) familiar.clear();
-    familiar.set(text, (reply = decodeText(text)));
+    familiar.set(text, (reply = parseText(text)));
   }
   return reply;
 }
 
-function decodeText(text: string): Reply {
+function parseText(text: string): Reply {
   const { tree, broken } = parseJson(text);
   const values = toLeaves(tree);
   const plain = !broken && tree.osc === undefined;

@@ -9,7 +9,7 @@ const HOLD_MS = { battery: 2000, rf: 3000, silence: 2000 };
 const FLEETING_MS = 60_000;
 
 /** An alarm that rises and falls only on a verdict that has held for a time. A `null` verdict leaves it as it is. */
-export class Latch {
+class Latch {
   /** When `feed` should be called again, even if nothing changes. */
   dueAt = Infinity;
 

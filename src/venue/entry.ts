@@ -19,7 +19,7 @@ export interface Misfit {
   room?: string;
 }
 
-export function parseName(input: unknown, what: string): string | undefined {
+function parseName(input: unknown, what: string): string | undefined {
   if (isBlank(input)) return undefined;
   if (typeof input === 'string' || typeof input === 'number') return String(input).trim();
   throw invalid(`${quote(input)} is not a ${what}. Give text.`);

@@ -133,7 +133,9 @@ export function noMatch(roster: Roster, selector: Selector, what = 'is in the sc
           members.map(({ label, serial }) => (selector.serials.length > 0 ? `${label} (${serial ?? '?'})` : label)),
         );
   return invalid(
-    `No device here ${what} ${quote(selector.given)}.${lacking}${existing || ' The venue has no devices. List some, or switch discovery on.'}`,
+    existing
+      ? `No device here ${what} ${quote(selector.given)}.${lacking}${existing}`
+      : 'The venue has no devices. List some, or switch discovery on.',
   );
 }
 

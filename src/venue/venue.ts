@@ -57,7 +57,8 @@ export class SscVenue implements Venue {
 
   /** A host may give an entry a log of its own, by its id, and read entries in its own way. */
   constructor(options: VenueOptions = {}, logOf?: (id: string) => Log | undefined, parse?: (item: unknown) => Entry) {
-    if (!isTree(options)) throw invalid('openVenue takes an object, such as { devices: [{ host: "rx-hall.local" }] }.');
+    const given: unknown = options;
+    if (!isTree(given)) throw invalid('openVenue takes an object, such as { devices: [{ host: "rx-hall.local" }] }.');
     const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
     if (unknown)
       throw invalid(

@@ -136,7 +136,7 @@ it('shows, checks and mutes the rooms of an inventory, and unmutes all only when
 });
 
 it('backs up, compares and restores', async () => {
-  const [old, spare] = [await start('SLDW', { values: { '/rx1/name': 'Lectern' } }), await start('SLDW')];
+  const [old, spare] = [await start('SLDW2CH', { values: { '/rx1/name': 'Lectern' } }), await start('SLDW2CH')];
   const file = join(folder(), 'hall.json');
   expect((await ssc('backup', at(old), '--out', file)).status).toBe(0);
   expect(await ssc('compare', file, at(spare))).toMatchObject({ status: 2, out: expect.stringContaining('Lectern') });

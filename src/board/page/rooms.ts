@@ -52,7 +52,7 @@ const TILE = { width: 12.5, height: 8.2, tallest: 10.5, heading: 1.9 };
 const SMALLEST_EM = 12;
 const LARGEST_EM = 46;
 
-export interface Layout {
+interface Layout {
   columns: number;
   em: number;
   tileHeight: number;

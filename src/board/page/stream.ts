@@ -5,7 +5,7 @@ import { LEVEL_STEPS, type Tile, unknown, type Update } from '../tile';
 const SILENCE_MS = 4000;
 const RETRY_MS = 1000;
 
-export interface Picture {
+interface Picture {
   status: 'connecting' | 'live' | 'lost';
   control: boolean;
   tiles: Tile[];
