@@ -15,6 +15,12 @@ type Facts = Pick<
   'name' | 'model' | 'firmware' | 'host' | 'port' | 'origin' | 'deviceName' | 'room' | 'switches'
 >;
 
+/** Then the accessory needs no review, which keeps a mute quick. */
+function isOnlyMute(before: State, after: State): boolean {
+  if (before.kind !== 'microphone' || after.kind !== 'microphone' || before.muted === after.muted) return false;
+  return after.online && sameValue({ ...before, muted: after.muted, live: after.live }, { ...after });
+}
+
 /** Turns a venue's states into accessories: adds them, hands them to a replacement, and keeps them current. */
 export class Mirror {
   /** Until the first search is over, it is not known how many microphones need a place, or whether a unit is really gone. */
@@ -53,7 +59,10 @@ export class Mirror {
       kind: state.kind === 'device' ? 'identify' : state.kind,
       number: positionOf(state),
     };
+    const before = this.latest.get(serialOf(place));
     this.latest.set(serialOf(place), state);
+    const known = member && before && isOnlyMute(before, state) && this.bridge.find(place);
+    if (known) return this.present(known, state, member);
     if (!state.online || !member) {
       for (const accessory of this.bridge.of(state.serial)) this.present(accessory, undefined, member);
       return;

@@ -115,7 +115,7 @@ export class Accessory<S extends State = State> {
       const scope = Selector.of({ serial: this.context.serial }).and(
         Selector.ofFields({ channel: number || undefined }),
       );
-      const [error] = (await venue.control(action, scope)).errors;
+      const [error] = await venue.act(action, scope);
       if (error) throw error;
     } catch (error) {
       this.around.log.warn('%s', `Could not ${action} ${this.context.name}. ${messageOf(error)}`);

@@ -458,7 +458,7 @@ export class Scheduler {
       if (exchange.kind !== 'write') continue;
       this.slots.sent(exchange);
       if (exchange.style === 'mute' || exchange.style === 'unmute')
-        this.strays.sent(exchange.address, exchange.style === 'mute', flight);
+        this.strays.sent(exchange.address, exchange.style === 'mute', flight, this.matcher.echoes);
     }
     this.line.send(`${request.body.head}${flight.xid}${request.body.tail}`);
     this.lastSentAt = time;

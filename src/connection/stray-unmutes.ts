@@ -26,11 +26,14 @@ export class StrayUnmutes {
     this.channels.set(address, { flights: this.channels.get(address)?.flights ?? [], lastWord: 'unmute' });
   }
 
-  sent(address: string, muting: boolean, flight: Flight): void {
+  sent(address: string, muting: boolean, flight: Flight, echoes: boolean): void {
     const channel = this.channels.get(address);
     if (!channel) return;
-    if (!muting) channel.flights = [...channel.flights.slice(1 - REMEMBERED_SENDS), flight];
-    else if (channel.lastWord === 'unmute') channel.lastWord = 'mute sent';
+    if (muting && channel.lastWord === 'unmute') channel.lastWord = 'mute sent';
+    if (muting) return;
+    // The xid is enough where it returns. The flight itself would keep its calls in memory.
+    if (channel.flights.push(echoes ? { xid: flight.xid, answered: true } : flight) > REMEMBERED_SENDS)
+      channel.flights.shift();
   }
 
   /** The microphone is muted, by us or by hand, and nothing else is asked for. Gives whether to mute it once more. */
@@ -45,7 +48,7 @@ export class StrayUnmutes {
   reopenedBy({ xid, values }: Readonly<Reply>, echoes: boolean): string[] {
     const reopened: string[] = [];
     for (const [address, channel] of this.channels) {
-      if (asBoolean(values.get(address)) !== false) continue;
+      if (channel.lastWord === 'unmute' || asBoolean(values.get(address)) !== false) continue;
       if (!channel.flights.some((flight) => (echoes ? flight.xid === xid : !flight.answered))) continue;
       if (channel.lastWord === 'mute sent') channel.lastWord = 'crossed';
       if (channel.lastWord !== 'muted') continue;

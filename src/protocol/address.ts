@@ -2,6 +2,8 @@ import { invalid } from './error';
 import { quote } from './text';
 import { isTree, MAX_DEPTH, type Tree, type Value } from './value';
 
+const ALREADY_CLEAN = /^(\/[\w*]+){1,8}$/;
+
 export const MAX_REQUEST_BYTES = 1400;
 
 export const SCHEMA = '/osc/schema';
@@ -25,6 +27,7 @@ export function cleanAddress(input: unknown): string {
   const example = 'Give one such as /rx1/mute_state.';
   if (typeof input !== 'string') throw invalid(`The address must be text, not ${quote(input)}. ${example}`);
   if (input.length > MAX_REQUEST_BYTES) throw invalid(`The address is longer than ${MAX_REQUEST_BYTES} bytes.`);
+  if (ALREADY_CLEAN.test(input)) return input;
   const names = input
     .split('/')
     .map((name) => name.replace(/^\s+|\s+$|\s*([{,}])\s*/g, '$1'))

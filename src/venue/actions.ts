@@ -61,7 +61,7 @@ export async function perform(chosen: Chosen, action: Action): Promise<Outcome> 
   const results = await Promise.allSettled(positions.map(act));
   const done = positions.filter((_, i) => results[i]?.status === 'fulfilled');
   const error = results.find((result) => result.status === 'rejected')?.reason as SscError | undefined;
-  if (done.length === 0) return { done, error };
+  if (done.length === 0 || chosen.stateless) return { done, error };
   const brief = { ...errand, deadline: Math.min(errand.deadline, now() + LOOKUP_MS) };
   const values =
     (action !== 'power-off' && member.feed.current({ positions })) || (await member.read({ positions }, brief)).values;

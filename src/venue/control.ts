@@ -56,14 +56,16 @@ export class Command {
   }
 
   /** Rejects only if the command is wrong as a whole. A survey is a `read` that may go on until `surveyUntil`, and gives each device's own state too. */
-  async run(surveyUntil?: number): Promise<ControlResult & { results: Result[] }> {
+  async run({ surveyUntil, stateless }: { surveyUntil?: number; stateless?: boolean } = {}): Promise<
+    ControlResult & { results: Result[] }
+  > {
     const { roster, selector, action } = this;
     const members = roster.candidates(selector);
     const all = await Promise.all(
       action === 'toggle'
         ? this.toggle(members)
         : members.map((member) =>
-            this.withChosen(member, (chosen) => this.act({ ...chosen, patience: surveyUntil }, action)),
+            this.withChosen(member, (chosen) => this.act({ ...chosen, patience: surveyUntil, stateless }, action)),
           ),
     );
     const chosen = withoutDoubtful(
@@ -86,6 +88,7 @@ export class Command {
     ];
     if (results.length + errors.length === 0)
       throw (chosen.length === 1 && chosen[0]?.error) || noMatch(roster, selector, `can do ${action} for`);
+    if (stateless) return { states: [], errors, results };
     const readings = results.map(
       ({ member, values }) => values && member.catalog && new Readings(member.catalog, values),
     );

@@ -120,12 +120,12 @@ export class Feed {
       // What was known without a transmitter is no news of the one that has come.
       if (before !== undefined && catalog.isLinked(before) === false && catalog.isLinked(value) === true)
         for (const other of values.keys()) if (catalog.entries.get(other)?.link === address) values.delete(other);
-      this.unsettled = true;
+      this.unsettled ||= before === undefined || !catalog.mutes.includes(address);
     }
     this.refresh();
   };
 
-  /** More than a meter has changed. */
+  /** More than a meter or a mute has changed. */
   private unsettled = false;
 
   private tell(): void {

@@ -23,6 +23,8 @@ export interface Chosen {
   perhaps?: boolean;
   /** Until when a read goes on, for as long as each deadline brings more values. */
   patience?: number;
+  /** Nobody wants the resulting states, so nothing is read for them. */
+  stateless?: boolean;
 }
 
 export function isAway({ status }: Member): boolean {

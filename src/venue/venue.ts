@@ -133,11 +133,17 @@ export class SscVenue implements Venue {
     return { states, errors };
   }
 
+  /** As `control`, for a host that has the states already. Gives the errors. */
+  async act(action: Action, selector: Selector): Promise<SscError[]> {
+    this.assertOpen();
+    return (await new Command(this.roster, this.docks, action, selector, false).run({ stateless: true })).errors;
+  }
+
   /** As `read`, but with each device's own state, and with all the time that a slow link needs. */
   async survey(scope?: AnyScope): ReturnType<Command['run']> {
     const selector = Selector.of(scope);
     await this.firstFind(selector);
-    return new Command(this.roster, this.docks, 'read', selector, false).run(now() + CHECK_MS);
+    return new Command(this.roster, this.docks, 'read', selector, false).run({ surveyUntil: now() + CHECK_MS });
   }
 
   watch(scope: AnyScope, options: HostWatchOptions | undefined, listener: (event: VenueEvent) => unknown): () => void {
