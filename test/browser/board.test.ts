@@ -1,8 +1,9 @@
 import { expect, it } from 'vitest';
 import { venueOf } from '../support/board';
 import { MARKUP, openPage, shoot } from '../support/browser';
+import { released } from '../support/examples';
 import { flow, startNodeRed } from '../support/node-red';
-import { start } from '../support/real';
+import { HOSTS, start } from '../support/real';
 
 const NAMES = ['Lectern', 'Panel', 'Audience', 'Spare'];
 const ROOMS = [
@@ -135,4 +136,14 @@ it('with no devices, it says so', async () => {
   const { page } = await open([]);
   await expect.poll(() => page.locator('main').textContent()).toContain('No devices yet');
   await shoot(page, 'board-empty');
+});
+
+it("the first release's board still runs where the dashboard package is installed", async () => {
+  const [hall, foyer] = [await start('SLDW4CH', { serial: '1' }), await start('CHG4N')];
+  const red = await startNodeRed(released('Mic board', { Hall: hall.port, Foyer: foyer.port }), HOSTS.next);
+  const page = await openPage({ lenient: true });
+  await page.goto(`${red.url}/dashboard/mics`);
+  await page.locator('[data-key="1-3"] .ssc-mute').click();
+  await expect.poll(() => page.locator('[data-key="1-3"]').textContent()).toContain('Muted');
+  expect(hall.transmitter(3).muted).toBe(true);
 });

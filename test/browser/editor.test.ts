@@ -237,7 +237,7 @@ it.each([
   const sims = [
     await start('SLDW4CH', place('Rack', 'Hall')),
     await start('CHG4N', place('Foyer', 'Hall')),
-    await start('EWDX2CH', place(MARKUP, 'Chapel')),
+    await start('EWDX2CH', place(look === '4' ? 'Altar' : MARKUP, 'Chapel')),
   ];
   const settings = { sscDiscoverVia: closing(await advertise(sims)).via };
   const { page, tray, edit, done, shut, saved } = await editor(
@@ -274,4 +274,24 @@ it.each([
     await done();
     expect(await page.evaluate((each) => RED.nodes.node(each).valid, id)).toBe(true);
   }
+});
+
+it('a search word is no address, and a new host clears the serial', async () => {
+  const sim = await start('SLDW', { serial: '1' });
+  const { page, edit, done, shut, saved } = await editor([
+    device('d', sim, { serial: '1', mac: '00:1B:66:00:00:01' }),
+    node('get', 1, { device: 'd', address: '' }),
+  ]);
+  await edit('get');
+  await page.fill('#node-input-address', 'battery');
+  await page.press('#node-input-address', 'Enter');
+  await page.click('#node-input-btn-device-edit');
+  await page.fill('#node-config-input-host', '127.0.0.2');
+  await shut('#node-config-dialog-ok');
+  await done();
+  expect(await saved('d')).toMatchObject({ host: '127.0.0.2', serial: '', mac: '' });
+  const { address, valid } = await page.evaluate(() =>
+    (({ address, valid }) => ({ address, valid }))(RED.nodes.node('get')),
+  );
+  expect(valid && !address.includes('/bat_')).toBe(false);
 });

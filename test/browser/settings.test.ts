@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, inject, it, onTestFinished } from 'vitest';
 import { randomBridge } from '../../launch/homebridge';
@@ -19,10 +19,11 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   const { via } = closing(await advertise(sims));
   const [storage, port] = [folder(), await freePort()];
   const file = join(storage, 'config.json');
+
   const platforms = [
     { platform: 'config', name: 'Config', host: '127.0.0.1', port, auth: 'none', lang: 'en' },
-    { platform: 'SennheiserSSC', name: 'SpeechLine', discoverVia: via, comment: { kept: [] } },
-    { platform: 'SennheiserSSC', name: 'Second block', discover: false },
+    { platform: 'SennheiserSSC', name: 'Sennheiser', discoverVia: via, rooms: [] },
+    { platform: 'SennheiserSSC', name: 'Second block', discover: false, comment: { kept: [] } },
   ];
   writeFileSync(
     file,
@@ -50,7 +51,7 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
 
   const page = await openPage({ lenient: true, viewport: { width: 1100, height: 1500 } });
   const frame = page.frameLocator('iframe');
-  const device = (text) => frame.locator('.ssc-device', { hasText: text });
+  const device = (text) => frame.locator('.ssc-device', { has: frame.locator('strong', { hasText: text }) });
   const press = (text, name) => device(text).getByRole('button', { name }).first().click();
   async function openSettings() {
     await page.goto(`http://127.0.0.1:${port}/plugins`);
@@ -87,9 +88,12 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   await expect.poll(saved).toEqual({ ...expected, exclude: ['1050000200-4'], sensors: ['lowBattery', 'live'] });
   expect(JSON.parse(readFileSync(file, 'utf8')).platforms[2]).toEqual(platforms[2]);
 
+  cpSync('test/fixtures/cached-accessories-1.json', join(storage, 'accessories/cachedAccessories'));
   await page.emulateMedia({ colorScheme: 'dark' });
   await page.setViewportSize({ width: 375, height: 1500 });
   await openSettings();
   expect(await frame.locator('html').evaluate((html) => html.scrollWidth - html.clientWidth)).toBe(0);
   await shoot(page, 'settings-phone-dark');
+  await device('Foyer').getByLabel('Replaces…').selectOption('2');
+  await expect.poll(() => saved().devices[1]).toMatchObject({ serial: foyer.serial, replaces: '2' });
 });

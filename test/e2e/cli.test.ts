@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, it, onTestFinished } from 'vitest';
 import { Program } from '../../launch/process';
-import { closedPort, folder, start } from '../support/real';
+import { advertise } from '../../src/simulator';
+import { closedPort, closing, folder, start } from '../support/real';
 
 const bin = join(inject('paths').installed, 'node_modules/.bin/ssc');
 const ssc = (...words) =>
@@ -157,4 +158,27 @@ it('serves the board, searches addresses, and ends a watch of what does not exis
   expect(await (await fetch(/http:\/\/[\d.:]+/.exec(board.output)[0])).text()).toContain('<title>Microphones');
   expect((await ssc('addresses', 'Akku')).out).toContain('bat_gauge');
   expect(await ssc('watch', host, '/nope')).toMatchObject({ status: 1, err: expect.stringContaining('/nope') });
+});
+
+it.each(['dump', 'backup'])('a %s that is cut short fails, and leaves no file', async (command) => {
+  const sim = await start('SLDW4CH');
+  let requests = 0;
+  sim.onRequest(() => ++requests === 6 && sim.switchOff());
+  const to = folder();
+  expect([(await ssc(command, at(sim), '--out', join(to, 'out.json'))).status, readdirSync(to)]).toEqual([1, []]);
+});
+
+it('fails when its output cannot be written', async () => {
+  const script = `"${bin}" status ${at(await start('SLDW'))} > /dev/full`;
+  expect(await new Promise((resolve) => execFile('sh', ['-c', script], (error) => resolve(error?.code)))).toBe(1);
+});
+
+it('follows a serial, and reads back the inventory that it prints', async () => {
+  const sim = await start('SLDW', { serial: '77', name: '=Hall' });
+  const via = ['--via', closing(await advertise([sim])).via];
+  expect((await ssc('info', `127.0.0.1:${await closedPort()}`, '--serial', '77', ...via)).out).toContain('=Hall');
+  const inventory = join(folder(), 'campus.csv');
+  writeFileSync(inventory, (await ssc('discover', '--csv', ...via)).out);
+  expect(readFileSync(inventory, 'utf8')).toContain("'=Hall");
+  expect(await json('status', '--inventory', inventory, ...via)).toMatchObject([{ serial: '77', device: '=Hall' }]);
 });

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { venueOf } from '../support/board';
-import { flow, startNodeRed } from '../support/node-red';
+import { device, flow, startNodeRed } from '../support/node-red';
 import { closedPort, start } from '../support/real';
 
 const mutes = (...sims) => sims.map((sim) => sim.transmitter().muted);
@@ -93,4 +93,71 @@ it('settings go from one unit to its spare, and a restore to two is refused', as
   expect((await red.refusal('put', { payload })).message).toContain('exactly one device');
   await red.ask('put', { payload, target: { serial: '2' } });
   expect(spare.get('/rx1/name')).toBe('Lectern');
+});
+
+it('get, set and subscribe give one message for each device of a room that has the address', async () => {
+  const sims = [
+    await start('SLDW', { serial: '1' }),
+    await start('SLDW2CH', { serial: '2' }),
+    await start('CHG2N'),
+    await start('SLDW'),
+  ];
+  const fields = { room: 'Hall', address: '/rx1/mute_state' };
+  const red = await startNodeRed(
+    flow(
+      venueOf(
+        'v',
+        sims.map((sim, i) => [sim, i < 3 ? 'Hall' : 'Chapel']),
+      ),
+      node('get', 'get', fields),
+      node('set', 'set', fields),
+      node('watch', 'subscribe', { ...fields, initial: false }),
+    ),
+  );
+  const heard = (id) =>
+    red
+      .heard(`${id}.out`)
+      .map(({ payload, ssc }) => [ssc.serial, ssc.room, ssc.channel, payload])
+      .sort();
+  const both = (value) => ['1', '2'].map((serial) => [serial, 'Hall', 1, value]);
+  red.send('get');
+  await expect.poll(() => heard('get')).toEqual(both(false));
+  red.send('set', { payload: true });
+  await expect.poll(() => heard('set')).toEqual(both(true));
+  expect([mutes(sims[0], sims[1], sims[3]), red.heard('errors')]).toEqual([[true, true, false], []]);
+  sims[1].transmitter().pressMute();
+  await expect.poll(() => heard('watch')).toContainEqual(['2', 'Hall', 1, false]);
+});
+
+it('a control node works behind a dynamic Link Call, and refuses any other text as a target', async () => {
+  const hall = await start('SLDW');
+  const place = { z: 'tab', x: 0, y: 0 };
+  const red = await startNodeRed([
+    ...flow(venueOf('v', [[hall, 'Hall']]), {
+      id: 'call',
+      type: 'link call',
+      linkType: 'dynamic',
+      links: [],
+      timeout: '10',
+    }),
+    { ...place, id: 'in', type: 'link in', name: 'Mute', links: [], wires: [['mute']] },
+    { ...place, ...node('mute', 'control', { action: 'mute' }), wires: [['back']] },
+    { ...place, id: 'back', type: 'link out', mode: 'return', wires: [] },
+  ]);
+  expect([(await red.refusal('mute', { target: 'Hall' })).message, mutes(hall)]).toEqual([
+    expect.stringContaining('Hall'),
+    [false],
+  ]);
+  expect((await red.ask('call', { target: 'Mute' })).payload).toMatchObject([{ muted: true }]);
+});
+
+it('a device that is deleted in a partial deploy is `removed`', async () => {
+  const [a, b] = [device('a', await start('SLDW', { serial: '1' })), device('b', await start('SLDW', { serial: '2' }))];
+  const trigger = { id: 't', type: 'ssc-trigger', allDevices: true, events: ['live', 'removed'] };
+  const red = await startNodeRed(flow(a, b, trigger));
+  await expect.poll(() => red.payloads('t')).toHaveLength(2);
+  await red.deploy(flow(a, trigger), 'nodes');
+  await expect
+    .poll(() => red.heard('t.out').slice(2))
+    .toContainEqual(expect.objectContaining({ topic: 'removed', payload: expect.objectContaining({ serial: '2' }) }));
 });
