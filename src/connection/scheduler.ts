@@ -184,7 +184,8 @@ export class Scheduler {
     if (this.strays.empty && this.slots.empty) return;
     const writes = this.slots.of(address);
     if (writes.length === 0 && asBoolean(value) === true) this.strays.muted(address);
-    for (const write of writes.filter(({ sends }) => sends > 0)) {
+    // Also one whose bundle was refused as a whole: the device may have applied its part.
+    for (const write of writes.filter(({ tick }) => tick > 0)) {
       if (write.stage === 'checking' && write.style !== 'unmute' && confirms(write.argument, value))
         this.finish(write, value, this.tick);
       // It has arrived, or somebody has muted since. Either way, another copy could open a microphone that was just muted.
@@ -192,12 +193,14 @@ export class Scheduler {
     }
   };
 
-  private noteProof(flight: Flight, { values, faults }: Readonly<Reply>, time: number): void {
+  private noteProof(flight: Flight, { xid, values, faults }: Readonly<Reply>, time: number): void {
     const serial = asText(values.get(SERIAL));
     if (serial !== null) [this.proof.serial, this.proof.at] = [serial, time];
     else {
       // A device that leaves its serial out even when asked for it proves nothing. What it said stands on the heartbeat.
+      // Bare values may be a notification, which never holds the serial.
       const asked =
+        (xid === flight.xid || faults.length > 0) &&
         flight.exchanges.some(({ address }) => address === SERIAL) &&
         faults.every(({ address }) => covers(address, SERIAL));
       if (!asked || time - this.proof.at > PROOF_MS.mute) return;

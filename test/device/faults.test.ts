@@ -199,6 +199,20 @@ it.skipIf(goal)('under any run of faults, rules 1, 2, 3 and 7 hold and subscribe
   await fc.assert(property, { seed: 45, numRuns: 250 });
 });
 
+it.skipIf(goal).each([
+  ['an unmute in a bundle that is refused as a whole', 820, 24],
+  ['the same, overtaken by an older mute', 364, 60],
+  ['another unit that answers a resent subscription', 623, 16],
+  ['a notification that looks like the answer to a heartbeat', 670, 50],
+])('and so they do for %s', async (_, seed, index) => {
+  const each = fc.sample(run, { seed, numRuns: 100 })[index];
+  // The rhythms of a device have twelve phases, and each fault needs its own.
+  for (let phase = 0; phase < 24; phase++) {
+    expect(await play(...each, () => {})).toEqual([]);
+    await pass(137);
+  }
+});
+
 it.runIf(goal)('and so they do for a long time', { timeout: 0 }, async () => {
   let [faults, runs] = [0, 0];
   const violations = [];
