@@ -80,7 +80,7 @@ async function start(): Promise<void> {
   const bridge = { ...bridgeIn(state), port: homekitPort };
   const platform = {
     platform: 'SennheiserSSC',
-    name: 'SpeechLine',
+    name: 'Sennheiser',
     devices: devices.map(({ name, room, host, port, serial }) => ({ name, room, host, port, serial })),
     discover: false,
     discoverVia: via,

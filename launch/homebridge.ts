@@ -32,7 +32,7 @@ export function randomBridge(): BridgeIdentity {
 
 export function launchHomebridge({ home, storage, plugins, bridge, platforms, open, ...options }: Options): Program {
   const config = {
-    bridge: { name: 'SpeechLine demo', advertiser: 'ciao', ...(open ? {} : { bind: ['127.0.0.1'] }), ...bridge },
+    bridge: { name: 'Sennheiser demo', advertiser: 'ciao', ...(open ? {} : { bind: ['127.0.0.1'] }), ...bridge },
     platforms,
   };
   mkdirSync(storage, { recursive: true });
