@@ -56,7 +56,7 @@ export class Scheduler {
   /** The number of datagrams that have come while anything was asked. */
   received = 0;
   /** The tick at which a request was last sent again. */
-  resentAt = 0;
+  private resentAt = 0;
   /** The tick at which a subscription was last asked for or granted. */
   subscribedAt = 0;
   /** The serial that the device gave last, when it arrived, and in answer to which request. */
@@ -105,6 +105,11 @@ export class Scheduler {
     return () => {
       if (this.slots.reservations.delete(reservation)) this.pumpSoon();
     };
+  }
+
+  /** A request of `tick` or later was sent again, or with xids, which make that a sure sign of silence, the one before. */
+  resentSince(tick: number): boolean {
+    return this.resentAt >= (this.matcher.echoes ? tick - 1 : tick);
   }
 
   /** Subscribe requests are waiting. The serial is read after the last of them. */
@@ -198,9 +203,9 @@ export class Scheduler {
     if (serial !== null) [this.proof.serial, this.proof.at] = [serial, time];
     else {
       // A device that leaves its serial out even when asked for it proves nothing. What it said stands on the heartbeat.
-      // Bare values may be a notification, which never holds the serial.
+      // Bare values may be a notification, which never holds the serial. They count only if that has come meanwhile.
       const asked =
-        (xid === flight.xid || faults.length > 0) &&
+        (xid === flight.xid || faults.length > 0 || this.proof.at >= flight.sentAt) &&
         flight.exchanges.some(({ address }) => address === SERIAL) &&
         faults.every(({ address }) => covers(address, SERIAL));
       if (!asked || time - this.proof.at > PROOF_MS.mute) return;

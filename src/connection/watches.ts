@@ -124,11 +124,11 @@ export class Watches {
   }
 
   proven(): void {
-    const { proof, resentAt } = this.scheduler;
+    const { proof } = this.scheduler;
     for (const [watch, { value, error, tick }] of this.unproven) {
       if (tick > proof.tick) continue;
       // A proof from after a silence says little about a value from before it, or from the subscription that ended it.
-      if (resentAt >= tick - 1 && this.unproven.delete(watch)) this.read(watch);
+      if (this.scheduler.resentSince(tick) && this.unproven.delete(watch)) this.read(watch);
       else this.offer(watch, value, tick, error);
     }
   }
