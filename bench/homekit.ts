@@ -13,11 +13,9 @@ const BARE_PLUGIN = `module.exports = (api) => api.registerPlatform('Bare', clas
   accessories(done) {
     const socket = require('node:dgram').createSocket('udp4').unref();
     const bare = (on) => new Promise((resolve) => socket.once('message', () => resolve()).send('{"rx1":{"mute_state":' + !on + '}}', this.port, '127.0.0.1'));
-    done(Object.entries({ Bare: bare }).map(([name, write]) => {
-      const service = new api.hap.Service.Switch(name);
-      service.getCharacteristic(api.hap.Characteristic.On).onSet(write);
-      return { name, getServices: () => [service] };
-    }));
+    const service = new api.hap.Service.Switch('Bare');
+    service.getCharacteristic(api.hap.Characteristic.On).onSet(bare);
+    done([{ name: 'Bare', getServices: () => [service] }]);
   }
 });`;
 

@@ -6,6 +6,7 @@ import {
   isBlank,
   isPattern,
   isTree,
+  meansNoSuchAddress,
   type Member,
   SscError,
   type Value,
@@ -61,11 +62,7 @@ export function isMeant(member: Member, address: string, covers: (channel: numbe
 }
 
 export function lacksAddress(error: unknown): boolean {
-  return (
-    error instanceof SscError &&
-    (error.code === 404 || error.code === 454) &&
-    Object.keys(error.values ?? {}).length === 0
-  );
+  return error instanceof SscError && meansNoSuchAddress(error.code) && Object.keys(error.values ?? {}).length === 0;
 }
 
 /**

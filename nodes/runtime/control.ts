@@ -18,21 +18,26 @@ function asSwitch(payload: unknown): boolean | undefined {
   }
 }
 
+function actionOfPayload(payload: unknown): Action {
+  if (asSwitch(payload) === undefined) return parseAction(payload);
+  throw invalid(
+    `${quote(payload)} is not an action, since it could mean either. In the node, choose "mute while the payload is on" or "unmute while it is on".`,
+  );
+}
+
+function actionOfSwitch([on, off]: [Action, Action], payload: unknown): Action {
+  const position = asSwitch(payload);
+  if (position === undefined)
+    throw invalid(`${quote(payload)} is neither on nor off. Send true, on or 1, or else false, off or 0.`);
+  return position ? on : off;
+}
+
 function actionSource(field: unknown): (payload: unknown) => Action {
-  const [on, off] = SWITCHES.get(field) ?? [];
-  const own = on || isBlank(field) ? undefined : parseAction(field);
-  return (payload) => {
-    const position = own ? undefined : asSwitch(payload);
-    if (!on || !off) {
-      if (position === undefined) return own ?? parseAction(payload);
-      throw invalid(
-        `${quote(payload)} is not an action, since it could mean either. In the node, choose "mute while the payload is on" or "unmute while it is on".`,
-      );
-    }
-    if (position === undefined)
-      throw invalid(`${quote(payload)} is neither on nor off. Send true, on or 1, or else false, off or 0.`);
-    return position ? on : off;
-  };
+  const pair = SWITCHES.get(field);
+  if (pair) return (payload) => actionOfSwitch(pair, payload);
+  if (isBlank(field)) return actionOfPayload;
+  const own = parseAction(field);
+  return () => own;
 }
 
 export function registerControl(RED: NodeAPI, venues: Venues): void {

@@ -104,9 +104,8 @@ function reachOf({ venue, selector, device }: Source, room: string | undefined):
     };
   const meant = members.filter(
     (member) =>
-      member.catalog?.positions.some(
-        (n) => selector.coversPosition(member.catalog?.bays ? 'bay' : 'channel', n, member.nameOf(n)) !== false,
-      ) !== false || selector.positions.length === 0,
+      member.catalog?.positions.some((n) => member.hasInScope(n, selector) !== false) !== false ||
+      selector.positions.length === 0,
   );
   const statuses = meant.map(({ status }) => status);
   const total = statuses.length + misfitsIn(venue.roster, selector).length;

@@ -40,10 +40,7 @@ function thresholdsOf(fields: Fields): Thresholds {
 function checkChannel(self: SscNode, { venue, selector }: Source): void {
   const stop = venue.follow(selector, (member) => {
     const check = (): void => {
-      const { catalog } = member;
-      const lacks = catalog?.positions.every(
-        (n) => selector.coversPosition(catalog.bays ? 'bay' : 'channel', n, member.nameOf(n)) === false,
-      );
+      const lacks = member.catalog?.positions.every((n) => member.hasInScope(n, selector) === false);
       if (member.status === 'online' && lacks) self.report(noMatch(venue.roster, selector));
     };
     if (selector.needsNames) return member.feed.observe({ only: ['name'] }, check);

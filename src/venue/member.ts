@@ -5,6 +5,7 @@ import type { Status } from '../connection/info';
 import { Alarm, CALL_MS, nextBeat, nextPhase, now } from '../connection/timing';
 import { type Keeper, SscDevice } from '../device/device';
 import type { Errand } from '../device/presence';
+import { meansNoSuchAddress } from '../protocol/codes';
 import { formatEndpoint } from '../protocol/endpoint';
 import { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
@@ -13,7 +14,7 @@ import type { Entry } from './entry';
 import { Feed } from './feed';
 import type { Acquaintance } from './memory';
 import { type Interest, Readings } from './readings';
-import type { Subject } from './scope';
+import type { Selector, Subject } from './scope';
 import type { CommonState } from './state';
 
 const LOCATION_EVERY_MS = 15_000;
@@ -123,6 +124,11 @@ export class Member implements Subject {
       : ((this.identity?.info ?? this.remembered)?.name ?? null);
   }
 
+  /** Whether a channel or bay is in the scope; `undefined` while that depends on a name that is not known. */
+  hasInScope(position: number, selector: Selector): boolean | undefined {
+    return selector.coversPosition(this.catalog?.bays ? 'bay' : 'channel', position, this.nameOf(position));
+  }
+
   open(): { device: SscDevice; blinker: Blinker } {
     if (this.opened) return this.opened;
     const { entry, remembered, around } = this;
@@ -158,7 +164,7 @@ export class Member implements Subject {
       this.device.read(address, errand).then(
         (value) => result.values.set(address, value),
         (error: SscError) =>
-          error.code === 404 || error.code === 454 ? result.values.set(address, null) : (result.error ??= error),
+          meansNoSuchAddress(error.code) ? result.values.set(address, null) : (result.error ??= error),
       );
     const first = readings.addresses(interest);
     await Promise.all(first.filter((address) => !values.has(address)).map(read));
@@ -259,7 +265,7 @@ export class Member implements Subject {
   }
 
   private noLocation({ code }: SscError): void {
-    if ((code !== 404 && code !== 454) || !this.identity || this.identity.location !== undefined) return;
+    if (!meansNoSuchAddress(code) || !this.identity || this.identity.location !== undefined) return;
     this.identity.location = null;
     this.around.changed(this);
   }

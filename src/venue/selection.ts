@@ -44,9 +44,7 @@ export function choose(
     const { catalog, status, serial } = member;
     const covered = selector.covers(member);
     if (covered === false || (selector.ids.length === 0 && roster.isExcluded(serial))) return undefined;
-    const verdicts = catalog?.positions.map((n) =>
-      selector.coversPosition(catalog.bays > 0 ? 'bay' : 'channel', n, member.nameOf(n)),
-    );
+    const verdicts = catalog?.positions.map((n) => member.hasInScope(n, selector));
     const whole = selector.positions.length === 0;
     if (!whole && verdicts?.every((verdict) => verdict === false)) return undefined;
     // A serial in the scope is held to the same rule as one in the entry.

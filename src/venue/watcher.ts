@@ -124,7 +124,7 @@ export class Watcher {
       chargers: new Map(),
     };
     this.followed.set(member, following);
-    const positions = member.catalog?.positions.filter((n) => this.covers(member, n) !== false);
+    const positions = member.catalog?.positions.filter((n) => member.hasInScope(n, this.selector) !== false);
     // Names change, so a scope by name has to hear them all.
     const interest = {
       positions: this.selector.needsNames ? undefined : positions,
@@ -139,23 +139,19 @@ export class Watcher {
     stopFormer();
   }
 
-  private covers(member: Member, position: number): boolean | undefined {
-    return this.selector.coversPosition(member.catalog?.bays ? 'bay' : 'channel', position, member.nameOf(position));
-  }
-
   private see(following: Following, readings: Readings | undefined): void {
     const { member, trackers } = following;
     if (this.changed.has(member) || this.followed.get(member) !== following) return;
     if (following.serial !== undefined && following.serial !== member.serial)
       this.forget(following, (position) => position > 0, true);
     following.serial = member.serial;
-    const positions = member.catalog?.positions.filter((n) => this.covers(member, n)) ?? [];
+    const positions = member.catalog?.positions.filter((n) => member.hasInScope(n, this.selector)) ?? [];
     // A tally light has to hear that nothing is known, even of a receiver that has never said which channels it has.
     const guessed =
       member.catalog || !this.wants('live')
         ? []
         : [1, 2, 3, 4]
-            .filter((n) => this.covers(member, n) !== false)
+            .filter((n) => member.hasInScope(n, this.selector) !== false)
             .slice(0, this.selector.positions.length > 0 && !this.selector.needsNames ? 4 : 1);
     this.forget(
       following,
@@ -192,7 +188,9 @@ export class Watcher {
     if (dock) chargers.set(channel, dock);
     const last = chargers.get(channel);
     const hearsBay =
-      last !== undefined && this.followed.has(last.charger) && this.covers(last.charger, last.bay) === true;
+      last !== undefined &&
+      this.followed.has(last.charger) &&
+      last.charger.hasInScope(last.bay, this.selector) === true;
     return {
       level: readings?.own('level', channel) ?? null,
       pack,

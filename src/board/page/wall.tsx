@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { THRESHOLDS } from '../../venue/state';
 import { type Tile, troublesOf, wordOf } from '../tile';
 import { layOut, type Room } from './rooms';
 import { durationText, placeOf, t, titleOf, troubleText } from './words';
@@ -46,7 +47,7 @@ function TileView({ tile, open }: { tile: Tile; open: (key: string) => void }): 
         )}
         {typeof rf === 'number' && (
           <span
-            class={`rf${rf < 40 ? ' bad' : ''}`}
+            class={`rf${rf < THRESHOLDS.poorRf ? ' bad' : ''}`}
             role="img"
             aria-label={`${t('rf')} ${rf} %`}
             title={`${t('rf')} ${rf} %`}
