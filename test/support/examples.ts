@@ -20,4 +20,5 @@ function load(file, ports) {
 }
 
 export const example = (name, ports) => load(join(examplesFolder(), `${name}.json`), ports);
-export const released = (name, ports) => load(`test/fixtures/release-1/flows/${name}.json`, ports);
+export const released = (name, ports, release = 1) =>
+  load(`test/fixtures/release-${release}/flows/${name}.json`, ports);

@@ -9,8 +9,10 @@ import { folder, hosts, NOWHERE } from './real';
 export const entry = ({ host, port }, more?) => ({ host, port, ...more });
 
 /** Real Homebridge with the installed tarball, and a controller that stays paired through restarts. */
-export async function startHomebridge(config, { installed = inject('paths').installed, storage = folder() } = {}) {
-  const identity = randomBridge();
+export async function startHomebridge(
+  config,
+  { installed = inject('paths').installed, storage = folder(), identity = randomBridge() } = {},
+) {
   const bridge = {
     storage,
     program: undefined,

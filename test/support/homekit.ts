@@ -51,6 +51,7 @@ export async function homeKit(bridge, pairing?) {
   const id = (serial, part) => known.get(serial)[part].id;
   return {
     list,
+    id,
     has: (serial, part) => part in known.get(serial),
     pairing: client.getLongTermData(),
     ids: () =>
