@@ -3,7 +3,7 @@ import { type Member, messageOf, printable, SscVenue } from '../src';
 import { Bridge } from './bridge';
 import { type Entry, merge, readSettings, type Settings } from './config';
 import type { Context } from './context';
-import { Mirror } from './mirror';
+import { Mirror } from './accessory-sync';
 import { isExcluded, isOutsideRooms, isUnwanted } from './removal';
 
 /** How long after its first search discovery still has to find a device whose entry is gone, before its accessories are removed. */

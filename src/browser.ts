@@ -9,9 +9,9 @@ export { formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
 export { parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';
-export { parseEntry } from './venue/entry';
-export { formatInventory, parseInventory } from './venue/inventory';
-export { Selector } from './venue/scope';
+export { parseEntry } from './venue/roster/entry';
+export { formatInventory, parseInventory } from './venue/roster/inventory';
+export { Selector } from './venue/scope/parsed-scope';
 export {
   ACTIONS,
   CHECK_LIMITS,

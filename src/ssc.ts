@@ -6,7 +6,7 @@ import { SscVenue } from './venue/venue';
 
 export type { Address, Result, ValueAt } from './catalog/typing';
 export type { DeviceInfo, Found, Status } from './connection/info';
-export type { Backup, Difference, Restored } from './device/backup';
+export type { Backup, Difference, Restored } from './device/settings/backup-file';
 export type {
   Change,
   CompareOptions,

@@ -1,4 +1,4 @@
-import type { Member } from '../venue/member';
+import type { Member } from '../venue/roster/member';
 import type { SscVenue } from '../venue/venue';
 import { LEVEL_STEPS } from './tile';
 import type { Viewer } from './viewer';

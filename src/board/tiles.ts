@@ -1,6 +1,6 @@
 import { invalid } from '../protocol/error';
 import { sameValue } from '../protocol/value';
-import type { Selector } from '../venue/scope';
+import type { Selector } from '../venue/scope/parsed-scope';
 import { type EventName, THRESHOLDS, USUAL_EVENTS } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
 import type { SscVenue } from '../venue/venue';

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { type Backup, type Difference, readBackup } from '../device/backup';
+import { type Backup, type Difference, readBackup } from '../device/settings/backup-file';
 import type { SscDevice } from '../device/device';
 import { formatEndpoint, parseEndpoint } from '../protocol/endpoint';
 import { invalid, SscError } from '../protocol/error';
 import { messageOf } from '../protocol/text';
-import { parseEntry } from '../venue/entry';
+import { parseEntry } from '../venue/roster/entry';
 import { SscVenue } from '../venue/venue';
 import { assertNew, writeNew } from './files';
 import { print, printJson, printTable, remark, reword, showValue, withProgress } from './output';

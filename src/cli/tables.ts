@@ -1,5 +1,5 @@
 import type { BayState, MicrophoneState, State } from '../venue/state';
-import { toCsv } from '../venue/inventory';
+import { toCsv } from '../venue/roster/inventory';
 import { print, printCsv, printTable } from './output';
 
 export const UNKNOWN = '-';

@@ -6,9 +6,9 @@ import { SCHEMA } from '../protocol/address';
 import { meansBusy } from '../protocol/codes';
 import { readSchema } from '../protocol/description';
 import { asText, type Value } from '../protocol/value';
-import { NO_ANSWER, Read, type Reading } from './exchange';
+import { NO_ANSWER, Read, type Reading } from './udp/operation';
 import type { DeviceInfo } from './info';
-import type { Scheduler } from './scheduler';
+import type { Scheduler } from './udp/scheduler';
 import { CALL_MS, LOOKUP_MS, now } from './timing';
 
 export interface Identity {

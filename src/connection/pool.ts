@@ -1,5 +1,5 @@
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
-import { Connection, type ConnectionUser } from './connection';
+import { Connection, type ConnectionUser } from './udp/udp-connection';
 import type { Identity } from './identity';
 
 const MAX_REMEMBERED = 10_000;

@@ -1,8 +1,8 @@
 import { type Entry, isDisruptive, mayAct } from '../catalog/catalog';
 import { MACS } from '../catalog/common';
 import { allowedValues, shapeOf, toWire } from '../catalog/spelling';
-import type { Connection } from '../connection/connection';
-import { type Failure, Read, type Reading, type Terms, Write, type WriteStyle } from '../connection/exchange';
+import type { Connection } from '../connection/udp/udp-connection';
+import { type Failure, Read, type Reading, type Terms, Write, type WriteStyle } from '../connection/udp/operation';
 import type { Identity } from '../connection/identity';
 import { LOOKUP_MS, now } from '../connection/timing';
 import { LIMITS, SCHEMA, toTree } from '../protocol/address';

@@ -3,7 +3,7 @@ import type { DeviceInfo, Status } from '../connection/info';
 import type { Limits, Schema } from '../protocol/description';
 import type { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
-import type { Backup, Difference, Restored } from './backup';
+import type { Backup, Difference, Restored } from './settings/backup-file';
 
 export interface ConnectOptions {
   /** A name or an IP address. It may carry `:port`; IPv6 may be in brackets and have a zone. */

@@ -5,7 +5,7 @@ import { byName, quote } from '../protocol/text';
 import { explainSilent, pause, search } from './finder';
 import { parseVia } from './mdns-sockets';
 import type { Found } from '../connection/info';
-import type { Meet } from './meeting';
+import type { Meet } from './probe';
 import { scan } from './scan';
 
 export const LISTEN_MS = 2000;

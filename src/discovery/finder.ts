@@ -4,7 +4,7 @@ import { now } from '../connection/timing';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import { Browser, type Sighting } from './browser';
 import type { Found } from '../connection/info';
-import { type Meet, meet } from './meeting';
+import { type Meet, meet } from './probe';
 
 /** How long the likeliest address has before the others are tried too. */
 const HEAD_START_MS = 400;

@@ -1,5 +1,5 @@
 import dns from 'node:dns';
-import { explainSocketError } from '../connection/socket';
+import { explainSocketError } from '../connection/udp/socket';
 import { Alarm, now } from '../connection/timing';
 import type { Endpoint } from '../protocol/endpoint';
 import { addressesOf, Querier } from './querier';

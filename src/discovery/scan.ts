@@ -2,12 +2,12 @@ import dgram from 'node:dgram';
 import { once, setMaxListeners } from 'node:events';
 import { PRODUCT } from '../catalog/common';
 import { isOpen } from '../connection/pool';
-import { explainSocketError } from '../connection/socket';
+import { explainSocketError } from '../connection/udp/socket';
 import { toTree } from '../protocol/address';
 import { SscError } from '../protocol/error';
 import { numberToIp, type Range } from '../protocol/range';
 import { pause } from './finder';
-import { type Meet, meet } from './meeting';
+import { type Meet, meet } from './probe';
 
 const QUESTION = JSON.stringify(toTree([[PRODUCT, null]]));
 /** 400 datagrams a second, counting those that greet a device which has answered. */

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { nextOrder } from '../connection/exchange';
+import { nextOrder } from '../connection/udp/operation';
 import { now } from '../connection/timing';
 import type { SscDevice } from '../device/device';
 import { shield } from '../device/shield';
@@ -10,19 +10,19 @@ import { invalid, SscError } from '../protocol/error';
 import { ipToNumber, parseRange, type Range, splitList } from '../protocol/range';
 import { isBlank, messageOf, nearest, quote } from '../protocol/text';
 import { isTree } from '../protocol/value';
-import { parseLimits, problemsOf, summarise } from './check';
-import { Command, parseAction } from './control';
-import { Docks } from './docks';
-import { type Entry, misfitOf, parseEntry } from './entry';
-import { parseInventory } from './inventory';
-import type { Member, Origin } from './member';
-import { type Acquaintance, type Remembered, VenueMemory } from './memory';
-import { type EntryLog, type Log, Roster } from './roster';
-import { Selector } from './scope';
-import { Searches } from './searches';
-import { choose, type Chosen, deadlineFromNow, misfitsIn, noMatch, withoutDoubtful } from './selection';
+import { parseLimits, problemsOf, summarise } from './commands/check';
+import { Command, parseAction } from './commands/command';
+import { Docks } from './live/docks';
+import { type Entry, misfitOf, parseEntry } from './roster/entry';
+import { parseInventory } from './roster/inventory';
+import type { Member, Origin } from './roster/member';
+import { type Acquaintance, type Remembered, VenueMemory } from './roster/memory';
+import { type EntryLog, type Log, Roster } from './roster/roster';
+import { Selector } from './scope/parsed-scope';
+import { Searches } from './roster/searches';
+import { choose, type Chosen, deadlineFromNow, misfitsIn, noMatch, withoutDoubtful } from './scope/targets';
 import type { Action, State } from './state';
-import { deviceState } from './states';
+import { deviceState } from './live/states';
 import type {
   CheckOptions,
   CheckResult,
@@ -33,7 +33,7 @@ import type {
   VenueEvent,
   VenueOptions,
 } from './types';
-import { type HostWatchOptions, Watcher } from './watcher';
+import { type HostWatchOptions, Watcher } from './live/venue-watch';
 
 const OPTIONS = ['devices', 'inventory', 'discover', 'discoverVia', 'scan', 'exclude', 'memory', 'log', 'onProgress'];
 /** How long a call waits for the first search, if there is no device to act on yet. */

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { advertise } from '../../src/simulator';
-import { formatInventory, parseInventory } from '../../src/venue/inventory';
+import { formatInventory, parseInventory } from '../../src/venue/roster/inventory';
 import { pass, settled, start, track } from '../support/clock';
 import { folder } from '../support/real';
 import { at, venueOf, venueWith } from '../support/venue';
