@@ -3,8 +3,8 @@ import { type Member, positionOf, printable, sameValue, type SscVenue, type Stat
 import type { Accessory } from './accessories/accessory';
 import { fitIdentifySwitches } from './accessories/identify';
 import type { Bridge } from './bridge';
-import type { Entry, Settings } from './config';
-import type { Context, Origin } from './context';
+import type { ConfigEntry, Settings } from './config';
+import type { Context, ConfigOrigin } from './context';
 import { accessoryName, cleanName, type Place, serialOf } from './names';
 import { isExcluded, isInRooms, predecessorOf } from './removal';
 
@@ -22,7 +22,7 @@ function isOnlyMute(before: State, after: State): boolean {
 }
 
 /** Turns a venue's states into accessories: adds them, hands them to a replacement, and keeps them current. */
-export class Mirror {
+export class AccessorySync {
   /** Until the first search is over, it is not known how many microphones need a place, or whether a unit is really gone. */
   private settled = false;
   private readonly latest = new Map<string, State>();
@@ -47,7 +47,7 @@ export class Mirror {
       .find((member) => this.venue.roster.counts(member) && !this.venue.roster.conflictOf(member));
   }
 
-  entryOf({ id }: Member): Entry | undefined {
+  entryOf({ id }: Member): ConfigEntry | undefined {
     return id === undefined ? undefined : this.settings.entries[Number(id)];
   }
 
@@ -118,7 +118,7 @@ export class Mirror {
     // A unit that has turned up in place of a listed one may be its replacement, and is then to get that one's accessories.
     if (
       member.origin === 'found' &&
-      [...venue.roster.members].some((other) => other.origin === 'listed' && other.device.impostor === serial)
+      [...venue.roster.members].some((other) => other.origin === 'listed' && other.device.otherSerial === serial)
     )
       return false;
     if (member.origin === 'found' && !this.settled && settings.entries.some((entry) => entry.serial !== undefined))
@@ -205,7 +205,7 @@ export class Mirror {
   }
 
   /** An entry that stands as it did keeps its device, also when addresses have been shuffled, so that names stay put. */
-  private originOf(member: Member, serial: string, before: Origin | undefined): Origin {
+  private originOf(member: Member, serial: string, before: ConfigOrigin | undefined): ConfigOrigin {
     const entry = this.entryOf(member);
     const stands = this.settings.entries.some(
       ({ key, name, serial: named }) => key === before?.key && name === before.name && (named ?? serial) === serial,

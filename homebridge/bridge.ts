@@ -1,6 +1,6 @@
 import type { API, PlatformAccessory } from 'homebridge';
 import { messageOf, printable } from '../src';
-import type { Accessory, Surroundings } from './accessories/accessory';
+import type { Accessory, Dependencies } from './accessories/accessory';
 import { build, silence, unbind } from './accessories/build';
 import { type Context, readContext } from './context';
 import { type Place, PLATFORM, PLUGIN, serialOf } from './names';
@@ -14,14 +14,14 @@ export class Bridge {
   private readonly accessories = new Map<string, Accessory>();
   /** Cached accessories whose context cannot be read, by UUID. They are taken up again when their device shows. */
   private readonly strays = new Map<string, PlatformAccessory>();
-  private readonly around: Surroundings;
+  private readonly around: Dependencies;
   private readonly timers = new Map<keyof typeof SAVE_MS, NodeJS.Timeout>();
   private capacity = MAX_ACCESSORIES;
   private fullLogged = false;
 
   constructor(
     private readonly api: API,
-    around: Pick<Surroundings, 'log' | 'settings' | 'venue'>,
+    around: Pick<Dependencies, 'log' | 'settings' | 'venue'>,
   ) {
     this.around = { ...around, hap: api.hap, save: (lazily) => this.save(lazily) };
   }

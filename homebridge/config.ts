@@ -13,7 +13,7 @@ import {
   parseSerial,
   parseVia,
   quote,
-  Selector,
+  ParsedScope,
   splitList,
   THRESHOLDS,
 } from '../src';
@@ -41,14 +41,14 @@ const KEYS = [
 const ENTRY_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'replaces'];
 
 /** One item of `devices`, or one row of the inventory. */
-export interface Entry extends DeviceEntry {
+export interface ConfigEntry extends DeviceEntry {
   /** Host and port in their one clean spelling. */
   key: string;
   replaces?: string;
 }
 
 export interface Settings {
-  entries: Entry[];
+  entries: ConfigEntry[];
   /** False if some of the config could not be read. It may have been anybody's entry, so then nothing is removed. */
   complete: boolean;
   discover: boolean;
@@ -157,7 +157,7 @@ export function readSettings(block: Record<string, unknown>, complain: (line: st
   const rooms = each(
     'rooms',
     typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat(),
-    (room) => Selector.of({ room }) && String(room).trim(),
+    (room) => ParsedScope.of({ room }) && String(room).trim(),
   );
   const sensors = (input: unknown): Sensor[] =>
     splitList(input)

@@ -3,12 +3,12 @@ import { type Endpoint, isTree } from '../src';
 import type { Place } from './names';
 
 /** The config entry that an accessory came from, as it was written then; `null` if the device was discovered. */
-export type Origin = { key: string; name?: string } | null;
+export type ConfigOrigin = { key: string; name?: string } | null;
 
 /** What Homebridge keeps with each cached accessory. A change of its meaning needs a new `version` and a migration. */
 export interface Context extends Place, Endpoint {
   version: 2;
-  origin: Origin;
+  origin: ConfigOrigin;
   /** The name that we last gave. A ConfiguredName that differs from it is the user's. */
   name: string;
   model: string | null;

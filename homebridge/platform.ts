@@ -1,9 +1,9 @@
 import type { API, DynamicPlatformPlugin, Logging, PlatformAccessory, PlatformConfig } from 'homebridge';
 import { type Member, messageOf, printable, SscVenue } from '../src';
 import { Bridge } from './bridge';
-import { type Entry, merge, readSettings, type Settings } from './config';
+import { type ConfigEntry, merge, readSettings, type Settings } from './config';
 import type { Context } from './context';
-import { Mirror } from './accessory-sync';
+import { AccessorySync } from './accessory-sync';
 import { isExcluded, isOutsideRooms, isUnwanted } from './removal';
 
 /** How long after its first search discovery still has to find a device whose entry is gone, before its accessories are removed. */
@@ -17,7 +17,7 @@ const firstBlocks = new WeakMap<API, Platform>();
 export class Platform implements DynamicPlatformPlugin {
   private readonly settings: Settings;
   private readonly bridge: Bridge;
-  private readonly answers = new Map<Entry, string>();
+  private readonly answers = new Map<ConfigEntry, string>();
   private readonly strangers = new WeakSet<Member>();
   private venue: SscVenue | undefined;
   private searched = false;
@@ -67,7 +67,7 @@ export class Platform implements DynamicPlatformPlugin {
       exclude: [...settings.exclude],
       log: (level, line) => log[level]('%s', line),
     }));
-    const mirror = new Mirror(venue, bridge, settings, log);
+    const mirror = new AccessorySync(venue, bridge, settings, log);
     this.removeExcluded();
     const cached = [...new Map(bridge.all.map(({ context }) => [context.serial, context])).values()];
     for (const [i, entry] of settings.entries.entries()) {
@@ -115,7 +115,7 @@ export class Platform implements DynamicPlatformPlugin {
         bridge.remove(accessory, 'its microphones or bays are excluded');
   }
 
-  private review(venue: SscVenue, mirror: Mirror): void {
+  private review(venue: SscVenue, mirror: AccessorySync): void {
     const { bridge, settings, answers } = this;
     this.timer = undefined;
     const members = [...venue.roster.members];
@@ -140,8 +140,8 @@ export class Platform implements DynamicPlatformPlugin {
     mirror.reviewOutages();
   }
 
-  private hear(member: Member, entry: Entry | undefined): void {
-    const serial = member.status === 'online' ? member.serial : member.device.impostor;
+  private hear(member: Member, entry: ConfigEntry | undefined): void {
+    const serial = member.status === 'online' ? member.serial : member.device.otherSerial;
     if (entry && (serial ?? member.status === 'online')) this.answers.set(entry, serial ?? '');
     if (
       !entry ||

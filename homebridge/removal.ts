@@ -1,11 +1,11 @@
 // Removing an accessory costs the user its room and its scenes, so it takes proof. All of this is pure.
-import { Selector } from '../src';
-import type { Entry, Settings } from './config';
+import { ParsedScope } from '../src';
+import type { ConfigEntry, Settings } from './config';
 import type { Context } from './context';
 import { type Place, serialOf } from './names';
 
 /** The serial of the unit that has answered at each entry's host. */
-export type Answers = ReadonlyMap<Entry, string>;
+export type Answers = ReadonlyMap<ConfigEntry, string>;
 
 export function isExcluded(place: Place, { exclude, bays }: Settings): boolean {
   return (
@@ -16,7 +16,7 @@ export function isExcluded(place: Place, { exclude, bays }: Settings): boolean {
 }
 
 export function isInRooms(room: string | null | undefined, rooms: string[]): boolean | undefined {
-  return rooms.length === 0 || Selector.of({ room: rooms }).coversRoom(room);
+  return rooms.length === 0 || ParsedScope.of({ room: rooms }).coversRoom(room);
 }
 
 /** Its entry is gone, and every other has been answered by another unit. What is typed into an entry proves nothing. */
@@ -56,7 +56,7 @@ export function isOutsideRooms(
  * before its serial was corrected, unless that is still listed.
  */
 export function predecessorOf(
-  entry: Entry,
+  entry: ConfigEntry,
   serial: string,
   contexts: readonly Context[],
   { entries }: Settings,

@@ -1,5 +1,5 @@
 // What the Node-RED editor may use of the adapter: data and pure functions, which run in a browser. It is not public.
-export { Catalog, type Entry, isDisruptive, isReadable, isWritable } from './catalog/catalog';
+export { Catalog, type AddressSpec, isDisruptive, isReadable, isWritable } from './catalog/catalog';
 export { productOf, PRODUCTS } from './catalog/products';
 export { labelKey, searchLabels, wordsOf } from './catalog/search';
 export { CHANNEL } from './catalog/spec';
@@ -11,7 +11,7 @@ export { byName, fold, isBlank, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';
 export { parseEntry } from './venue/roster/entry';
 export { formatInventory, parseInventory } from './venue/roster/inventory';
-export { Selector } from './venue/scope/parsed-scope';
+export { ParsedScope } from './venue/scope/parsed-scope';
 export {
   ACTIONS,
   CHECK_LIMITS,

@@ -1,6 +1,6 @@
 // The one entry through which the Node-RED nodes and the Homebridge platform reach the adapter. It is not public.
 export { Board } from './board/server';
-export { type Entry, isReadable, templateOf } from './catalog/catalog';
+export { type AddressSpec, isReadable, templateOf } from './catalog/catalog';
 export { productOf } from './catalog/products';
 export { toWire } from './catalog/spelling';
 export { parseVia } from './discovery/mdns-sockets';
@@ -20,7 +20,7 @@ export { parseAction } from './venue/commands/command';
 export { type Entry as DeviceEntry, parseEntry } from './venue/roster/entry';
 export { parseInventory } from './venue/roster/inventory';
 export type { Member } from './venue/roster/member';
-export { Selector } from './venue/scope/parsed-scope';
-export { type Chosen, misfitsIn, noMatch } from './venue/scope/targets';
+export { ParsedScope } from './venue/scope/parsed-scope';
+export { type Target, invalidEntriesIn, noMatch } from './venue/scope/targets';
 export { CHECK_LIMITS, EVENTS, positionOf, THRESHOLD_RANGES, THRESHOLDS } from './venue/state';
 export { SscVenue } from './venue/venue';

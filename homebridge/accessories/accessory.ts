@@ -7,7 +7,7 @@ import type {
   Service,
   WithUUID,
 } from 'homebridge';
-import { type Action, messageOf, Selector, type SscVenue, type State } from '../../src';
+import { type Action, messageOf, ParsedScope, type SscVenue, type State } from '../../src';
 import type { Settings } from '../config';
 import type { Context } from '../context';
 import { cleanName, isSameName, serialOf } from '../names';
@@ -16,7 +16,7 @@ const NO_RESPONSE = -70402;
 
 type ServiceType = WithUUID<typeof Service>;
 
-export interface Surroundings {
+export interface Dependencies {
   hap: HAP;
   log: Logging;
   settings: Settings;
@@ -42,7 +42,7 @@ export class Accessory<S extends State = State> {
   constructor(
     readonly platformAccessory: PlatformAccessory,
     readonly context: Context,
-    readonly around: Surroundings,
+    readonly around: Dependencies,
   ) {
     this.describe();
   }
@@ -112,8 +112,8 @@ export class Accessory<S extends State = State> {
     try {
       const venue = this.around.venue();
       if (!venue) throw new Error('Homebridge is still starting. Try again.');
-      const scope = Selector.of({ serial: this.context.serial }).and(
-        Selector.ofFields({ channel: number || undefined }),
+      const scope = ParsedScope.of({ serial: this.context.serial }).and(
+        ParsedScope.ofFields({ channel: number || undefined }),
       );
       const [error] = await venue.act(action, scope);
       if (error) throw error;

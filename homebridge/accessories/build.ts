@@ -1,7 +1,7 @@
 import type { PlatformAccessory } from 'homebridge';
 import type { BayState, MicrophoneState } from '../../src';
 import type { Context } from '../context';
-import { Accessory, noResponse, type Surroundings } from './accessory';
+import { Accessory, noResponse, type Dependencies } from './accessory';
 import { addBattery } from './battery';
 import { addIdentifySwitch, fitIdentifySwitches } from './identify';
 import { addMute } from './mute';
@@ -11,7 +11,7 @@ import { addDocked, addSensors } from './sensors';
 export function build(
   platformAccessory: PlatformAccessory,
   context: Context,
-  around: Surroundings,
+  around: Dependencies,
   grouped = false,
 ): Accessory {
   const accessory = new Accessory(platformAccessory, context, around);
@@ -42,7 +42,7 @@ export function unbind({ services }: PlatformAccessory): void {
 }
 
 /** Without handlers, a cached accessory would acknowledge a mute and do nothing. */
-export function silence(accessory: PlatformAccessory, { hap }: Surroundings): void {
+export function silence(accessory: PlatformAccessory, { hap }: Dependencies): void {
   const refuse = (): never => {
     throw noResponse(hap);
   };

@@ -11,7 +11,7 @@ import {
   type Member,
   messageOf,
   positionOf,
-  Selector,
+  ParsedScope,
   splitList,
   SscVenue,
 } from '../../src';
@@ -58,9 +58,9 @@ export class Survey {
     ).flat();
     const expected = new Map<string, string>();
     for (const { entry, serial, device } of [...venue.roster.members]) {
-      if (!device.impostor) continue;
-      expected.set(device.impostor, serial ?? '');
-      venue.add({ host: entry.host, port: entry.port, serial: device.impostor }, 'found');
+      if (!device.otherSerial) continue;
+      expected.set(device.otherSerial, serial ?? '');
+      venue.add({ host: entry.host, port: entry.port, serial: device.otherSerial }, 'found');
     }
     for (const { host, port, serial } of found)
       if (serial !== null && !venue.roster.withSerial(serial).some(({ status }) => status === 'online'))
@@ -115,7 +115,7 @@ export class Survey {
     const venue = this.open(via);
     venue.list(entry, 'one');
     setTimeout(() => void this.close(venue), IDENTIFY_MS);
-    const { errors } = await venue.control('identify', Selector.ofFields({ channel: position }));
+    const { errors } = await venue.control('identify', ParsedScope.ofFields({ channel: position }));
     if (errors[0]) throw errors[0];
   }
 

@@ -2,7 +2,7 @@ import {
   Catalog,
   CHANNEL,
   cleanAddress,
-  type Entry,
+  type AddressSpec,
   isReadable,
   isWritable,
   productOf,
@@ -16,11 +16,11 @@ export type Use = 'get' | 'set' | 'subscribe';
 /** One line of the picker: an address, or the same address on all channels. */
 export interface Choice {
   address: string;
-  entry: Entry;
+  entry: AddressSpec;
   channel?: number | 'all';
 }
 
-const USABLE: Record<Use, (entry: Entry) => boolean> = {
+const USABLE: Record<Use, (entry: AddressSpec) => boolean> = {
   get: isReadable,
   set: isWritable,
   subscribe: (entry) => isReadable(entry) && !(entry.disruptive && entry.polled),
@@ -33,7 +33,7 @@ export function choicesFor(product: unknown, use: Use): Choice[] {
   for (const model of (known.length > 0 ? known : Object.values(PRODUCTS)).toSorted(
     (a, b) => b.channels - a.channels,
   )) {
-    for (const entry of [...Catalog.of(model).entries.values()].filter(USABLE[use])) {
+    for (const entry of [...Catalog.of(model).specs.values()].filter(USABLE[use])) {
       const several = model.channels > 1 && entry.channel !== undefined;
       const all: Choice[] = several ? [{ address: entry.template.replace(CHANNEL, '*'), entry, channel: 'all' }] : [];
       for (const choice of [...all, { address: entry.address, entry, channel: several ? entry.channel : undefined }]) {

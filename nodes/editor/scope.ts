@@ -1,4 +1,4 @@
-import { byName, isBlank, productOf, Selector } from '../../src/browser';
+import { byName, isBlank, productOf, ParsedScope } from '../../src/browser';
 import { accepts, current, optional } from './common';
 import { deployed, type Known, probe } from './server';
 import { t } from './words';
@@ -27,7 +27,7 @@ export const SCOPE_FIELDS: Record<string, FieldDefinition> = {
     value: '',
     validate: optional(
       'channel',
-      accepts((channel) => Selector.ofFields({ channel })),
+      accepts((channel) => ParsedScope.ofFields({ channel })),
     ),
   },
 };
@@ -72,7 +72,7 @@ export function prepareScope(node: EditorNode, groupOnly = false): void {
   let devices: Known[] = [];
   let request = 0;
   const offerChannels = (): void => {
-    const inRoom = devices.filter(({ room }) => Selector.ofFields({ room: field('room').val() }).coversRoom(room));
+    const inRoom = devices.filter(({ room }) => ParsedScope.ofFields({ room: field('room').val() }).coversRoom(room));
     const numbers = Array.from({ length: Math.max(0, ...inRoom.map(({ names }) => names.length)) }, (_, i) =>
       String(i + 1),
     );

@@ -1,4 +1,4 @@
-import { asText, type Entry, toWire, type Value } from '../../src/browser';
+import { asText, type AddressSpec, toWire, type Value } from '../../src/browser';
 import { choiceOf } from './choices';
 import { current, isVariable } from './common';
 import { rangeText } from './details';
@@ -8,7 +8,7 @@ const DYNAMIC = ['msg', 'flow', 'global', 'env', 'jsonata'];
 const CONSTANT = ['str', 'num', 'bool', 'json'];
 
 /** The kind of constant that suits an address, and a harmless value to start from. */
-function fitting(entry: Entry): { type: ValueType; start: string } {
+function fitting(entry: AddressSpec): { type: ValueType; start: string } {
   if (entry.list) return { type: 'json', start: entry.list === 'bays' ? '[true]' : '[]' };
   if (entry.options) {
     const options = entry.options.map(([value, meaning]) => ({ value: String(value), label: meaningText(meaning) }));
@@ -21,7 +21,7 @@ function fitting(entry: Entry): { type: ValueType; start: string } {
   return entry.type === 'boolean' ? { type: 'bool', start: 'true' } : { type: 'str', start: '' };
 }
 
-export function constantText(value: string, entry: Entry | undefined): string {
+export function constantText(value: string, entry: AddressSpec | undefined): string {
   try {
     const wire: Value = entry?.options ? toWire(value, entry, 0) : value;
     const meaning = entry?.options?.find(([option]) => option === wire)?.[1];
@@ -67,7 +67,7 @@ export function validValue(this: EditorNode, value: unknown, _options: unknown):
 export class ValueField {
   private readonly input = $('#node-input-value');
   private readonly slider = $('#ssc-slider');
-  private entry: Entry | undefined;
+  private entry: AddressSpec | undefined;
   /** A new node starts on msg.payload without anyone having chosen that. */
   private untouched: boolean;
 
@@ -82,7 +82,7 @@ export class ValueField {
     this.slider.on('input', () => this.input.typedInput('value', String(this.slider.val())));
   }
 
-  fit(entry: Entry | undefined, byUser: boolean): void {
+  fit(entry: AddressSpec | undefined, byUser: boolean): void {
     const isNew = byUser && entry !== undefined && entry.template !== this.entry?.template;
     this.entry = entry ?? (byUser ? this.entry : undefined);
     if (!entry && byUser && !String($('#node-input-address').val()).includes('/')) return;

@@ -1,7 +1,7 @@
 import {
-  type Chosen,
+  type Target,
   cleanAddress,
-  type Entry,
+  type AddressSpec,
   invalid,
   isBlank,
   isPattern,
@@ -13,7 +13,7 @@ import {
 } from '../../src';
 import { type Fields, resolved } from './fields';
 import { type Message, type SscNode, targeted } from './node';
-import type { Source } from './venues';
+import type { NodeScope } from './venues';
 
 /** Gives the address for a message: the node's own, else `msg.topic`. */
 export function addressSource(fields: Fields): (message: Message) => string {
@@ -26,8 +26,8 @@ export function addressSource(fields: Fields): (message: Message) => string {
 }
 
 /** For a pattern, the first of its addresses stands for all, provided that they are alike. */
-function entryOf(member: Member, address: string, value: Value): Entry | undefined {
-  const entries = member.catalog?.entries;
+function entryOf(member: Member, address: string, value: Value): AddressSpec | undefined {
+  const entries = member.catalog?.specs;
   if (!isTree(value) || !isPattern(address)) return entries?.get(address);
   const [first, ...rest] = Object.keys(value).map((each) => entries?.get(each));
   return rest.every((entry) => entry?.template === first?.template) ? first : undefined;
@@ -57,7 +57,7 @@ export function statusText(member: Member, address: string, value: Value): strin
 /** Whether an address is one of the chosen channels', or of none. */
 export function isMeant(member: Member, address: string, covers: (channel: number) => boolean): boolean {
   const channel =
-    member.catalog?.entries.get(address)?.channel ?? (Number(/\/[rt]x(\d+)\//.exec(address)?.[1]) || undefined);
+    member.catalog?.specs.get(address)?.channel ?? (Number(/\/[rt]x(\d+)\//.exec(address)?.[1]) || undefined);
   return channel === undefined || covers(channel);
 }
 
@@ -71,10 +71,10 @@ export function lacksAddress(error: unknown): boolean {
  */
 export async function onEach(
   self: SscNode,
-  source: Source,
+  source: NodeScope,
   message: Message,
   address: string,
-  call: (chosen: Chosen, only: (address: string) => boolean) => Promise<Partial<Message>>,
+  call: (chosen: Target, only: (address: string) => boolean) => Promise<Partial<Message>>,
 ): Promise<Message[]> {
   const [member] = source.device === undefined ? [] : source.venue.roster.find(`id ${source.device}`);
   if (member)
@@ -82,19 +82,19 @@ export async function onEach(
       Object.assign(
         message,
         { topic: address },
-        await call({ member, positions: [], whole: true, errand: {} as Chosen['errand'] }, () => true),
+        await call({ member, positions: [], wholeDevice: true, errand: {} as Target['errand'] }, () => true),
       ),
     ];
   const lacking: SscError[] = [];
   const { results, misfits } = await source.venue.each(targeted(source, message), async (chosen) => {
     const only = (each: string): boolean =>
-      chosen.whole || isMeant(chosen.member, each, (channel) => chosen.positions.includes(channel));
-    const known = chosen.member.catalog?.entries;
+      chosen.wholeDevice || isMeant(chosen.member, each, (channel) => chosen.positions.includes(channel));
+    const known = chosen.member.catalog?.specs;
     // Of a device that is away, only its table can tell.
     if (chosen.error) return known?.size && !isPattern(address) && !known.has(address) ? undefined : chosen.error;
     if (!isPattern(address) && !only(address)) return undefined;
     return call(chosen, only).catch((error: unknown) =>
-      lacksAddress(error) ? void lacking.push(error as SscError) : chosen.member.blame(error),
+      lacksAddress(error) ? void lacking.push(error as SscError) : chosen.member.withDevice(error),
     );
   });
   const errors = [...results.filter((result) => result instanceof SscError), ...misfits];

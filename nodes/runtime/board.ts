@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NodeAPI } from 'node-red';
-import { Board, invalid, isBlank, quote, Selector, SscVenue } from '../../src';
+import { Board, invalid, isBlank, quote, ParsedScope, SscVenue } from '../../src';
 import { flag, resolved } from './fields';
 import { registerNode } from './node';
 import type { Venues } from './venues';
@@ -49,7 +49,7 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
     const own = flag(fields, 'allDevices') || !isBlank(fields.venue) || !isBlank(fields.device);
     const { venue, selector } = own
       ? self.source()
-      : { venue: new SscVenue(), selector: Selector.ofFields({ room: fields.room }) };
+      : { venue: new SscVenue(), selector: ParsedScope.ofFields({ room: fields.room }) };
     const board = new Board(venue, selector, flag(fields, 'control'));
     boards.set(path, board);
     self.onClose(() => {

@@ -32,7 +32,7 @@ export function registerGet(RED: NodeAPI, venues: Venues): void {
 }
 
 async function explainNothing({ catalog, device }: Member, address: string): Promise<SscError> {
-  const link = catalog?.entries.get(isPattern(address) ? address.replace('*', '1') : address)?.link;
+  const link = catalog?.specs.get(isPattern(address) ? address.replace('*', '1') : address)?.link;
   const links = link && [
     await device.read(isPattern(address) ? link.replace(/(?<=[rt]x)1/, '*') : link).catch(() => null),
   ];

@@ -1,8 +1,17 @@
 import type { Node, NodeAPI, NodeMessage } from 'node-red';
-import { invalid, isTree, type Member, messageOf, misfitsIn, quote, Selector, type SscError } from '../../src';
+import {
+  invalid,
+  isTree,
+  type Member,
+  messageOf,
+  invalidEntriesIn,
+  quote,
+  ParsedScope,
+  type SscError,
+} from '../../src';
 import type { Fields } from './fields';
 import { type Reach, StatusLine } from './status';
-import type { Source, Venues } from './venues';
+import type { NodeScope, Venues } from './venues';
 
 export type Message = NodeMessage & Record<string, unknown>;
 
@@ -50,7 +59,7 @@ export class SscNode {
   }
 
   /** The node's devices, whose state its status shows from now on. */
-  source(fields = this.fields): Source {
+  source(fields = this.fields): NodeScope {
     const source = this.venues.sourceOf(fields);
     const { venue, selector } = source;
     let due: NodeJS.Immediate | undefined;
@@ -83,7 +92,7 @@ export class SscNode {
 }
 
 /** The node's own scope, narrowed by `msg.target`. */
-export function targeted({ selector }: Source, { target, _linkSource }: Message): Selector {
+export function targeted({ selector }: NodeScope, { target, _linkSource }: Message): ParsedScope {
   // A dynamic Link Call takes the name of the node that it calls from there.
   if (target === undefined || target === null || (typeof target === 'string' && _linkSource !== undefined))
     return selector;
@@ -91,16 +100,16 @@ export function targeted({ selector }: Source, { target, _linkSource }: Message)
     throw invalid(
       `${quote(target)} is not a target. Give an object such as { "room": "Hall A" }, or a state from a trigger.`,
     );
-  return selector.and(Selector.of(target));
+  return selector.and(ParsedScope.of(target));
 }
 
-function reachOf({ venue, selector, device }: Source, room: string | undefined): Reach {
+function reachOf({ venue, selector, device }: NodeScope, room: string | undefined): Reach {
   const members = venue.roster.candidates(selector);
   const [only] = members;
   if (device !== undefined && only)
     return {
       status: only.status,
-      text: only.status === 'offline' && only.device.impostor ? 'status.mismatch' : undefined,
+      text: only.status === 'offline' && only.device.otherSerial ? 'status.mismatch' : undefined,
     };
   const meant = members.filter(
     (member) =>
@@ -108,7 +117,7 @@ function reachOf({ venue, selector, device }: Source, room: string | undefined):
       selector.positions.length === 0,
   );
   const statuses = meant.map(({ status }) => status);
-  const total = statuses.length + misfitsIn(venue.roster, selector).length;
+  const total = statuses.length + invalidEntriesIn(venue.roster, selector).length;
   if (total === 0) return { status: 'offline', text: 'status.nomatch' };
   const missing = total > statuses.length || statuses.includes('offline');
   return {

@@ -63,7 +63,7 @@ function describe(member: Member): object {
   const { entry, origin, id, status, model, catalog, identity, remembered } = member;
   const names = catalog?.positions.map((n) => (catalog.bays ? null : (member.nameOf(n) ?? null))) ?? [];
   const known = { model, product: (identity?.info ?? remembered)?.product, names, mac: identity?.macs[0] };
-  const state = member.device.impostor ? 'mismatch' : status === 'connecting' ? 'offline' : status;
+  const state = member.device.otherSerial ? 'mismatch' : status === 'connecting' ? 'offline' : status;
   return {
     ...entry,
     ...member.common,

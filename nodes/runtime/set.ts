@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from 'node-red';
-import { type Chosen, invalid, isBlank, messageOf, quote, toWire, type Value } from '../../src';
+import { type Target, invalid, isBlank, messageOf, quote, toWire, type Value } from '../../src';
 import { addressSource, onEach, origin, statusText } from './address';
 import { type Fields, flag } from './fields';
 import { type Message, registerNode } from './node';
@@ -57,8 +57,12 @@ export function registerSet(RED: NodeAPI, venues: Venues): void {
 }
 
 /** A scope that names bays leaves the others alone. */
-function withinBays({ member: { catalog }, whole, positions }: Chosen, address: string, input: unknown): unknown {
-  const entry = catalog?.entries.get(address);
+function withinBays(
+  { member: { catalog }, wholeDevice: whole, positions }: Target,
+  address: string,
+  input: unknown,
+): unknown {
+  const entry = catalog?.specs.get(address);
   if (whole || !catalog || entry?.list !== 'bays') return input;
   return (toWire(input as Value, entry, catalog.bays) as Value[]).map((item, i) =>
     positions.includes(i + 1) ? item : null,

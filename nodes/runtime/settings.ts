@@ -36,7 +36,7 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
             error ??
             work(member, backup).then(
               (output) => ({ ...self.clone(message), ...output, ssc: { device, serial, room } }),
-              (cause: unknown) => member.blame(cause),
+              (cause: unknown) => member.withDevice(cause),
             )
           );
         }),

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { type Change, cleanAddress, type Member, misfitsIn } from '../../src';
+import { type Change, cleanAddress, type Member, invalidEntriesIn } from '../../src';
 import { isMeant, lacksAddress, origin, statusText } from './address';
 import { flag, numberField, resolved } from './fields';
 import { Pacer } from './pacer';
@@ -56,7 +56,7 @@ export function registerSubscribe(RED: NodeAPI, venues: Venues): void {
       };
     };
     self.whenStarted(() => {
-      for (const misfit of misfitsIn(venue.roster, selector)) self.report(misfit);
+      for (const misfit of invalidEntriesIn(venue.roster, selector)) self.report(misfit);
       self.onClose(venue.follow(selector, listen));
     });
   });

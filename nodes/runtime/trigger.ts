@@ -4,7 +4,7 @@ import {
   EVENTS,
   invalid,
   isBlank,
-  misfitsIn,
+  invalidEntriesIn,
   noMatch,
   positionOf,
   quote,
@@ -14,7 +14,7 @@ import {
 } from '../../src';
 import { type Fields, numberField } from './fields';
 import { registerNode, type SscNode } from './node';
-import type { Source, Venues } from './venues';
+import type { NodeScope, Venues } from './venues';
 
 function eventsOf(field: unknown): readonly EventName[] {
   const names: unknown[] = isBlank(field)
@@ -37,7 +37,7 @@ function thresholdsOf(fields: Fields): Thresholds {
 }
 
 /** A trigger on a channel that its device lacks would never fire. */
-function checkChannel(self: SscNode, { venue, selector }: Source): void {
+function checkChannel(self: SscNode, { venue, selector }: NodeScope): void {
   const stop = venue.follow(selector, (member) => {
     const check = (): void => {
       const lacks = member.catalog?.positions.every((n) => member.hasInScope(n, selector) === false);
@@ -58,7 +58,7 @@ export function registerTrigger(RED: NodeAPI, venues: Venues): void {
     const { venue, selector } = source;
     self.whenStarted(() => {
       if (source.device !== undefined && selector.positions.length > 0) checkChannel(self, source);
-      for (const misfit of misfitsIn(venue.roster, selector)) self.report(misfit);
+      for (const misfit of invalidEntriesIn(venue.roster, selector)) self.report(misfit);
       const stop = venue.watch(selector, options, ({ event, state }) => {
         const position = positionOf(state);
         self.node.send({ topic: event, payload: state });

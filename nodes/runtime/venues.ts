@@ -8,16 +8,16 @@ import {
   messageOf,
   parseEntry,
   parseVia,
-  Selector,
+  ParsedScope,
   SscVenue,
   type VenueOptions,
 } from '../../src';
 import { type Fields, flag, resolved } from './fields';
 
 /** The devices that a node is for. */
-export interface Source {
+export interface NodeScope {
   venue: SscVenue;
-  selector: Selector;
+  selector: ParsedScope;
   /** Set if that is one device node. */
   device?: string;
 }
@@ -78,10 +78,10 @@ export class Venues {
   }
 
   /** Throws if the node's choice is missing or wrong. */
-  sourceOf(fields: Fields): Source {
+  sourceOf(fields: Fields): NodeScope {
     const scope = { room: resolved(fields.room), channel: resolved(fields.channel) };
-    if (flag(fields, 'allDevices')) return { venue: this.allDevices, selector: Selector.ofFields(scope) };
-    if (!isBlank(fields.venue)) return { venue: this.venue(fields.venue), selector: Selector.ofFields(scope) };
+    if (flag(fields, 'allDevices')) return { venue: this.allDevices, selector: ParsedScope.ofFields(scope) };
+    if (!isBlank(fields.venue)) return { venue: this.venue(fields.venue), selector: ParsedScope.ofFields(scope) };
     const id = typeof fields.device === 'string' ? fields.device : '';
     const venue = this.allDevices;
     const misfit = venue.roster.misfits.get(id);
@@ -92,7 +92,7 @@ export class Venues {
           ? 'No device or venue is chosen. Open the node and choose one.'
           : 'Its device has been deleted or disabled. Open the node and choose a device.',
       );
-    return { venue, selector: Selector.ofFields({ ...scope, id }), device: id };
+    return { venue, selector: ParsedScope.ofFields({ ...scope, id }), device: id };
   }
 
   private addDevice(node: Node, fields: Fields): () => Promise<unknown> {

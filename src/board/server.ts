@@ -6,11 +6,11 @@ import { invalid, SscError } from '../protocol/error';
 import { messageOf } from '../protocol/text';
 import { isTree } from '../protocol/value';
 import { toCsv } from '../venue/roster/inventory';
-import { Selector } from '../venue/scope/parsed-scope';
+import { ParsedScope } from '../venue/scope/parsed-scope';
 import type { CheckResult } from '../venue/types';
 import type { SscVenue } from '../venue/venue';
 import { Meters } from './meters';
-import { roomKey, type Tile } from './tile';
+import { roomId, type Tile } from './tile';
 import { Tiles } from './tiles';
 import { Viewer } from './viewer';
 
@@ -45,7 +45,7 @@ export class Board {
 
   constructor(
     private readonly venue: SscVenue,
-    private readonly selector: Selector,
+    private readonly selector: ParsedScope,
     private readonly control: boolean,
   ) {
     this.meters = new Meters(venue);
@@ -63,7 +63,7 @@ export class Board {
   handle(request: IncomingMessage, response: ServerResponse, url: string): boolean {
     const [path = '', search] = url.split(/\?(.*)/s);
     const query = new URLSearchParams(search);
-    const [room, key] = [query.has('room') ? roomKey(query.get('room')) : undefined, query.get('key')];
+    const [room, key] = [query.has('room') ? roomId(query.get('room')) : undefined, query.get('key')];
     const json = (body: unknown, status = 200): unknown =>
       response.writeHead(status, { ...HEADERS, 'content-type': 'application/json' }).end(JSON.stringify(body));
     const routes: Record<string, () => unknown> = {
@@ -150,13 +150,13 @@ export class Board {
     return tile;
   }
 
-  private scopeOf(room: string | undefined): Selector {
+  private scopeOf(room: string | undefined): ParsedScope {
     if (room === undefined) return this.selector;
     // A scope cannot say "no room", and would take a star in a room's name for any text. So the room's units are named.
-    const own = [...this.tiles.all.values()].filter((tile) => !tile.remote && roomKey(tile.room) === room);
+    const own = [...this.tiles.all.values()].filter((tile) => !tile.remote && roomId(tile.room) === room);
     if (own.length === 0) throw invalid('This board has no devices of its own in that room.');
     return this.selector.and(
-      Selector.of(
+      ParsedScope.of(
         room === '-' || room.includes('*')
           ? { serial: [...new Set(own.flatMap(({ serial }) => serial ?? []))] }
           : { room },
@@ -181,7 +181,7 @@ export class Board {
     if (tile && (tile.remote || tile.kind === 'device')) throw invalid('This can only be seen from here.');
     const { errors } = await this.venue.control(
       action,
-      tile ? this.selector.and(Selector.of(tile)) : this.scopeOf(roomKey(room as string)),
+      tile ? this.selector.and(ParsedScope.of(tile)) : this.scopeOf(roomId(room as string)),
     );
     return errors.length > 0 ? { error: errors.map(({ message }) => message).join(' ') } : {};
   }
@@ -191,7 +191,7 @@ export class Board {
     const wanted = (tile: Tile): boolean =>
       only
         ? tile === only || (tile.kind === 'device' && tile.serial === only.serial)
-        : (room ?? roomKey(tile.room)) === roomKey(tile.room);
+        : (room ?? roomId(tile.room)) === roomId(tile.room);
     const events = [...this.tiles.all.values()]
       .filter(wanted)
       .flatMap((tile) =>

@@ -78,6 +78,6 @@ export function unknown({ key, kind, device, room, serial, name, channel, bay, m
 }
 
 /** One spelling for a room, which is `-` for none. */
-export function roomKey(room: string | null | undefined): string {
+export function roomId(room: string | null | undefined): string {
   return fold(room ?? '') || '-';
 }

@@ -1,6 +1,6 @@
 import { invalid } from '../protocol/error';
 import { sameValue } from '../protocol/value';
-import type { Selector } from '../venue/scope/parsed-scope';
+import type { ParsedScope } from '../venue/scope/parsed-scope';
 import { type EventName, THRESHOLDS, USUAL_EVENTS } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
 import type { SscVenue } from '../venue/venue';
@@ -33,7 +33,7 @@ export class Tiles {
 
   constructor(
     private readonly venue: SscVenue,
-    private readonly selector: Selector,
+    private readonly selector: ParsedScope,
     private readonly changed: (key: string) => void,
   ) {
     this.stop = venue.watch(selector, { events: [...USUAL_EVENTS, 'state', 'battery-worn', 'removed'] }, (event) =>

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { sameValue } from '../protocol/value';
-import { roomKey, type Tile, type Update } from './tile';
+import { roomId, type Tile, type Update } from './tile';
 
 /** A page that has stopped reading is dropped, and starts afresh when it comes back. */
 const MAX_UNSENT_BYTES = 8_000_000;
@@ -25,7 +25,7 @@ export class Viewer {
     const update: Update = { hello };
     for (const key of keys) {
       const [tile, before] = [all.get(key), this.sent.get(key)];
-      if (!tile || (this.room !== undefined && roomKey(tile.room) !== this.room)) {
+      if (!tile || (this.room !== undefined && roomId(tile.room) !== this.room)) {
         if (this.sent.delete(key)) (update.gone ??= []).push(key);
         continue;
       }

@@ -4,7 +4,7 @@ import type { Control, Facts, Family, Role, Source } from './roles';
 import { CHANNEL, type Spec } from './spec';
 
 /** One real address of one model. */
-export interface Entry extends Spec {
+export interface AddressSpec extends Spec {
   readonly address: string;
   /** The address as its table has it, with `#` for the channel. */
   readonly template: string;
@@ -21,7 +21,7 @@ export function numbersUpTo(count: number): number[] {
 /** A family's table, written out for one build. Devices of one model share one. */
 export class Catalog {
   private static readonly shared = new Map<string, Catalog>();
-  readonly entries = new Map<string, Entry>();
+  readonly specs = new Map<string, AddressSpec>();
   readonly family: Family;
   readonly channels: number;
   readonly bays: number;
@@ -49,7 +49,7 @@ export class Catalog {
         const address = template.replace(CHANNEL, String(channel));
         const link = spec.needsLink && this.addressOf('linked', channel);
         const aliases = spec.answersAs?.map((name) => address.replace(/[^/]+$/, name));
-        this.entries.set(address, { ...spec, address, template, channel, link, aliases });
+        this.specs.set(address, { ...spec, address, template, channel, link, aliases });
       }
     }
     this.mutes = numbersUpTo(channels).flatMap((channel) => this.addressOf('mute', channel) ?? []);
@@ -114,6 +114,6 @@ export function isReadable(spec: Spec): boolean {
   return spec.type !== 'meta' && (spec.access !== 'w' || !spec.polled);
 }
 
-export function isWritable({ type, access, address }: Entry): boolean {
+export function isWritable({ type, access, address }: AddressSpec): boolean {
   return type !== 'meta' && access !== 'r' && !address.startsWith('/osc/state/');
 }

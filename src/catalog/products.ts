@@ -12,7 +12,7 @@ import { meaningIn } from './warnings';
 export const FAMILIES: readonly Family[] = [MULTI_CHANNEL, RACK, CHARGER, EW_DX, EW_DX_CHARGER, CEILING];
 
 /** Any other SSC product. All that is known of it comes from its own schema. */
-export const STRANGER: Family = { name: 'Other', table: {}, roles: {}, controls: {}, signature: [] };
+export const UNKNOWN_FAMILY: Family = { name: 'Other', table: {}, roles: {}, controls: {}, signature: [] };
 
 /** What decides the addresses of a device. */
 export interface Build {
@@ -55,7 +55,7 @@ export function productOf(code: string | null | undefined): Product | undefined 
 
 /** The family of a product code, also of some that name no known model. The ew D1 would pass for a rack receiver. */
 export function familyOf(code: string | null | undefined): Family | undefined {
-  return productOf(code)?.family ?? (code?.startsWith('EWDX') ? EW_DX : code === 'EWD1' ? STRANGER : undefined);
+  return productOf(code)?.family ?? (code?.startsWith('EWDX') ? EW_DX : code === 'EWD1' ? UNKNOWN_FAMILY : undefined);
 }
 
 /** Further causes of silence for a device of this family, or of any if it has never said what it is. */

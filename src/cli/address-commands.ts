@@ -13,13 +13,13 @@ import type { Value } from '../protocol/value';
 import { print, printJson, printTable, remark, showValue } from './output';
 
 function show(device: SscDevice, address: string, value: Value): string {
-  return showValue(value, device.identity?.catalog.entries.get(address));
+  return showValue(value, device.identity?.catalog.specs.get(address));
 }
 
 function withSuggestion(device: SscDevice, error: unknown): unknown {
   if (!(error instanceof SscError) || error.code !== 404 || !error.address || error.failures) return error;
   const { address } = error;
-  const known = [...(device.identity?.catalog.entries.keys() ?? [])].filter((each) => each !== address);
+  const known = [...(device.identity?.catalog.specs.keys() ?? [])].filter((each) => each !== address);
   const name = (of: string): string => of.slice(of.lastIndexOf('/'));
   const meant =
     nearest(address, known) ??
@@ -60,7 +60,7 @@ export async function readArgument(
 ): Promise<string | NonNullable<Value>> {
   const target = cleanAddress(address);
   await device.info();
-  if (isPattern(target) || device.identity?.catalog.entries.has(target)) return text;
+  if (isPattern(target) || device.identity?.catalog.specs.has(target)) return text;
   const { type } = await device.limits(target).catch(() => ({ type: undefined }));
   try {
     return type === 'string' ? text : ((JSON.parse(text) as Value) ?? text);
@@ -95,7 +95,7 @@ export async function watch(device: SscDevice, addresses: string[], json: boolea
     }
   });
   device.on('status', (status) => {
-    if (status === 'offline') remark(device.explain(device.trouble).message);
+    if (status === 'offline') remark(device.explain(device.offlineError).message);
     else if (status !== 'closed') remark(`${device.description} is ${status === 'standby' ? 'in standby' : status}.`);
   });
   await Promise.race([failed, interrupted()]);

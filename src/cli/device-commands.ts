@@ -91,7 +91,7 @@ export function loadBackup(file: string): Backup {
 }
 
 export function differenceRow(device: SscDevice, { address, found, wanted }: Difference): string[] {
-  const entry = device.identity?.catalog.entries.get(address);
+  const entry = device.identity?.catalog.specs.get(address);
   return [address, found === null ? UNKNOWN : showValue(found, entry), showValue(wanted, entry)];
 }
 

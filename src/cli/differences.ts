@@ -1,4 +1,4 @@
-import type { Entry } from '../catalog/catalog';
+import type { AddressSpec } from '../catalog/catalog';
 import type { Identity } from '../connection/identity';
 import { meansNoSuchAddress } from '../protocol/codes';
 import { sameValue, type Value } from '../protocol/value';
@@ -19,7 +19,7 @@ export function differences({ addresses, schema }: Walk, { catalog, known, info 
   const complete = Object.values(schema).every(({ error }) => error === undefined);
   return product.concat(
     Object.entries(addresses).flatMap(([address, finding]) => {
-      const entry = catalog.entries.get(address);
+      const entry = catalog.specs.get(address);
       return (entry ? compare(entry, finding, complete) : [{ what: 'not in the catalogue' }]).map((found) => ({
         address,
         ...found,
@@ -29,7 +29,7 @@ export function differences({ addresses, schema }: Walk, { catalog, known, info 
 }
 
 function compare(
-  entry: Entry,
+  entry: AddressSpec,
   { value, error, limits = {}, listed }: Finding,
   schemaComplete: boolean,
 ): Omit<Difference, 'address'>[] {

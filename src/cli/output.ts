@@ -1,4 +1,4 @@
-import type { Entry } from '../catalog/catalog';
+import type { AddressSpec } from '../catalog/catalog';
 import { printable, shorten } from '../protocol/text';
 import type { Value } from '../protocol/value';
 
@@ -54,7 +54,7 @@ export function printTable(rows: string[][]): void {
 }
 
 /** A value with its unit, or with the meaning of its option. */
-export function showValue(value: Value, entry: Entry | undefined): string {
+export function showValue(value: Value, entry: AddressSpec | undefined): string {
   const text = typeof value === 'string' ? value : JSON.stringify(value);
   const meaning = entry?.options?.find(([option]) => option === value)?.[1];
   if (meaning && meaning !== text.toLowerCase()) return `${text} (${meaning})`;

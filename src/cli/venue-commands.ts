@@ -12,7 +12,7 @@ import { byName, isBlank } from '../protocol/text';
 import { asText } from '../protocol/value';
 import { IDENTIFY_MS } from '../device/blinker';
 import { formatInventory } from '../venue/roster/inventory';
-import { Selector } from '../venue/scope/parsed-scope';
+import { ParsedScope } from '../venue/scope/parsed-scope';
 import { type Action, positionOf } from '../venue/state';
 import { SscVenue } from '../venue/venue';
 import { interrupted } from './address-commands';
@@ -45,7 +45,7 @@ function isCampus({ inventory, discover: discovers, scan }: VenueFlags): boolean
 export async function withVenue(
   hosts: string[],
   flags: VenueFlags,
-  use: (venue: SscVenue, scope: Selector) => Promise<void>,
+  use: (venue: SscVenue, scope: ParsedScope) => Promise<void>,
   logs = false,
 ): Promise<void> {
   if (hosts.length === 0 && !isCampus(flags))
@@ -53,7 +53,7 @@ export async function withVenue(
   // An empty variable in a script must not turn one room into all.
   for (const name of ['room', 'channel', 'inventory', 'scan'] as const)
     if ([flags[name] ?? []].flat().some(isBlank)) throw invalid(`--${name} is empty. Give a value, or leave it out.`);
-  const scope = Selector.ofFields(flags);
+  const scope = ParsedScope.ofFields(flags);
   const devices = hosts.map((host) => parseEndpoint(host));
   const venue = await withProgress(async (show) => {
     const opened = new SscVenue({
@@ -129,7 +129,8 @@ export function compare(backup: Backup, hosts: string[], flags: VenueFlags): Pro
       Promise.all(
         devices.map(async ({ member, error }) => {
           const differences =
-            error ?? (await member.device.compare(backup, { names }).catch((cause: unknown) => member.blame(cause)));
+            error ??
+            (await member.device.compare(backup, { names }).catch((cause: unknown) => member.withDevice(cause)));
           show(`Compared ${++done} of ${devices.length}`);
           return differences instanceof SscError ? differences : { member, differences };
         }),

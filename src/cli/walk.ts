@@ -53,7 +53,7 @@ export async function walk(device: SscDevice, progress: (text: string) => void):
     }
   }
 
-  const entries = device.identity?.catalog.entries;
+  const entries = device.identity?.catalog.specs;
   const all = [...new Set([...listed, ...(entries?.keys() ?? [])])].sort();
   const addresses: Walk['addresses'] = {};
   let silentLimits = 0;

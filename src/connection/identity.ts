@@ -1,12 +1,12 @@
 import { Catalog } from '../catalog/catalog';
 import { MACS, NAME, PRODUCT, SERIAL, VERSION } from '../catalog/common';
-import { FAMILIES, familyOf, productOf, STRANGER } from '../catalog/products';
+import { FAMILIES, familyOf, productOf, UNKNOWN_FAMILY } from '../catalog/products';
 import type { Family } from '../catalog/roles';
 import { SCHEMA } from '../protocol/address';
 import { meansBusy } from '../protocol/codes';
 import { readSchema } from '../protocol/description';
 import { asText, type Value } from '../protocol/value';
-import { NO_ANSWER, Read, type Reading } from './udp/operation';
+import { NO_ANSWER, Read, type ReadResult } from './udp/operation';
 import type { DeviceInfo } from './info';
 import type { Scheduler } from './udp/scheduler';
 import { CALL_MS, LOOKUP_MS, now } from './timing';
@@ -24,12 +24,12 @@ export interface Identity {
 
 const MAX_POSITIONS = 64;
 
-function valueOf(reading: Reading | undefined): Value {
+function valueOf(reading: ReadResult | undefined): Value {
   return reading && !reading.error ? reading.value : null;
 }
 
 /** Whether asking again could give more: a booting device may refuse for a moment what it will answer later. */
-function isPassing({ error }: Reading): boolean {
+function isPassing({ error }: ReadResult): boolean {
   return error !== undefined && (typeof error.code === 'string' || error.code === 500 || meansBusy(error.code));
 }
 
@@ -39,7 +39,7 @@ function isPassing({ error }: Reading): boolean {
  */
 export async function identify(scheduler: Scheduler, lenient: boolean): Promise<Identity | 'silent' | 'busy'> {
   const patience = (): number => Math.min(CALL_MS, LOOKUP_MS + 2 * scheduler.roundTrip.estimate);
-  const read = (address: string, time: number): Promise<Reading> =>
+  const read = (address: string, time: number): Promise<ReadResult> =>
     new Promise((resolve) =>
       scheduler.add(new Read(address, 'heartbeat', { order: 0, deadline: now() + time }, resolve)),
     );
@@ -83,7 +83,7 @@ export async function identify(scheduler: Scheduler, lenient: boolean): Promise<
 /** Finds the family of an unknown product by its signature, and its channels by its schema. */
 async function place(
   byCode: Family | undefined,
-  read: (address: string) => Promise<Reading>,
+  read: (address: string) => Promise<ReadResult>,
   silenceMeansNo: () => boolean,
 ): Promise<Catalog | undefined> {
   const families = byCode ? [] : FAMILIES;
@@ -94,7 +94,7 @@ async function place(
   const index = signatures.findIndex((readings) => readings.every((reading) => valueOf(reading) !== null));
   const unsure = (index === -1 ? signatures.flat() : root).filter(isPassing);
   if (unsure.some(({ error }) => !silenceMeansNo() || meansBusy(error?.code))) return undefined;
-  const family = byCode ?? families[index] ?? STRANGER;
+  const family = byCode ?? families[index] ?? UNKNOWN_FAMILY;
   const receivers = readSchema(valueOf(root[0]), '').branches.filter((branch) => /^\/rx\d+$/.test(branch)).length;
   const byBay = valueOf(signatures[index]?.[0]);
   return Catalog.of({

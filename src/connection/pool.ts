@@ -1,29 +1,29 @@
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
-import { Connection, type ConnectionUser } from './udp/udp-connection';
+import { UdpConnection, type ConnectionUser } from './udp/udp-connection';
 import type { Identity } from './identity';
 
 const MAX_REMEMBERED = 10_000;
 
 // One connection for each address in this process, whoever uses it and by whichever name.
-const open = new Map<string, Connection>();
+const open = new Map<string, UdpConnection>();
 const closing = new Map<string, Promise<void>>();
 /** Units that can sleep, as their last connection left them. After a deploy, they could not be asked again. */
 const departed = new Map<string, { identity: Identity; asleep: boolean }>();
-const bySerial = new Map<string, Connection>();
+const bySerial = new Map<string, UdpConnection>();
 const seekers = new Map<string, Set<(endpoint: Endpoint) => void>>();
 
-export function acquire({ host, port }: Endpoint, user: ConnectionUser): Connection {
+export function acquire({ host, port }: Endpoint, user: ConnectionUser): UdpConnection {
   const key = formatEndpoint({ host, port });
   const former = departed.get(key);
   const connection =
-    open.get(key) ?? new Connection({ host, port }, closing.get(key), former?.asleep ? former.identity : undefined);
+    open.get(key) ?? new UdpConnection({ host, port }, closing.get(key), former?.asleep ? former.identity : undefined);
   if (!open.has(key)) connection.users.add({ serial: undefined, changed: () => register(connection) });
   open.set(key, connection);
   connection.users.add(user);
   return connection;
 }
 
-export async function release(connection: Connection, user: ConnectionUser): Promise<void> {
+export async function release(connection: UdpConnection, user: ConnectionUser): Promise<void> {
   // The last one left is the pool's own.
   if (!connection.users.delete(user) || connection.users.size > 1) return;
   const key = formatEndpoint(connection.endpoint);
@@ -58,7 +58,7 @@ export function seek(serial: string, found: (endpoint: Endpoint) => void): () =>
   };
 }
 
-function register(connection: Connection): void {
+function register(connection: UdpConnection): void {
   const serial = connection.status === 'online' && connection.identity?.info.serial;
   if (!serial) return;
   bySerial.set(serial, connection);

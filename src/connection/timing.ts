@@ -43,7 +43,7 @@ export function now(): number {
 }
 
 /** A timer that is set for a moment rather than a delay, and that is cheap to set for the same moment again. */
-export class Alarm {
+export class Timer {
   private timer: NodeJS.Timeout | undefined;
   /** When it rings next. */
   moment = Infinity;

@@ -22,7 +22,7 @@ interface LastWrite {
 }
 
 /** The order of writes: each address has a slot, in which they stand as they were asked for. It does no I/O. */
-export class Slots {
+export class WriteQueues {
   readonly reservations = new Set<Reservation>();
   private readonly slots = new Map<string, Write[]>();
   private readonly last = new Map<string, LastWrite>();

@@ -1,7 +1,7 @@
-import type { Connection, ConnectionUser } from '../connection/udp/udp-connection';
+import type { UdpConnection, ConnectionUser } from '../connection/udp/udp-connection';
 import type { Status } from '../connection/info';
 import { acquire, release, seek } from '../connection/pool';
-import { Alarm, FIRST_CONTACT_MS, now } from '../connection/timing';
+import { Timer, FIRST_CONTACT_MS, now } from '../connection/timing';
 import { search } from '../discovery/finder';
 import { explainUnresolved, resolveName } from '../discovery/names';
 import { type Endpoint, formatEndpoint, isIpAddress, isLinkLocal } from '../protocol/endpoint';
@@ -22,13 +22,13 @@ export interface Destination {
  * Finds the connection that leads to one device. While the device is away, it holds one to every address where it may
  * turn up: those of its host name, which is looked up again, and the one where its serial was last seen.
  */
-export class Route implements ConnectionUser {
+export class AddressResolver implements ConnectionUser {
   status: Status = 'connecting';
   /** The best there is: the right unit if it answers anywhere, else where it was last. */
-  connection: Connection | undefined;
+  connection: UdpConnection | undefined;
   readonly serial: string | undefined;
-  private readonly candidates = new Map<string, Connection>();
-  private readonly alarm = new Alarm(() => this.reach());
+  private readonly candidates = new Map<string, UdpConnection>();
+  private readonly alarm = new Timer(() => this.reach());
   private readonly startedAt = now();
   private named: string[] = [];
   private sighted: Endpoint | undefined;
@@ -50,7 +50,7 @@ export class Route implements ConnectionUser {
   }
 
   /** The connection, if the right unit is on it. */
-  get usable(): Connection | undefined {
+  get usable(): UdpConnection | undefined {
     return this.connection?.usable && this.isRight(this.connection) ? this.connection : undefined;
   }
 
@@ -97,7 +97,7 @@ export class Route implements ConnectionUser {
   }
 
   hurry(): void {
-    for (const candidate of [...this.candidates.values()]) candidate.greet();
+    for (const candidate of [...this.candidates.values()]) candidate.probeNow();
   }
 
   async close(): Promise<void> {
@@ -140,11 +140,11 @@ export class Route implements ConnectionUser {
     this.listener.changed();
   }
 
-  private isRight({ identity }: Connection): boolean {
+  private isRight({ identity }: UdpConnection): boolean {
     return identity !== undefined && (this.serial === undefined || identity.info.serial === this.serial);
   }
 
-  private settleOn(connection: Connection): void {
+  private settleOn(connection: UdpConnection): void {
     const serial = connection.identity?.info.serial;
     const replaced = this.lastSerial !== undefined && this.lastSerial !== serial;
     this.lastSerial = serial;
@@ -183,7 +183,7 @@ export class Route implements ConnectionUser {
     this.stopResolving = this.stopFollowing = undefined;
   }
 
-  private leave(key: string, connection: Connection): void {
+  private leave(key: string, connection: UdpConnection): void {
     this.candidates.delete(key);
     if (this.connection === connection) this.connection = undefined;
     void release(connection, this);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Catalog } from '../catalog/catalog';
 import type { SscDevice } from './device';
-import type { Errand } from './session';
+import type { CallOverrides } from './session';
 import { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
 
@@ -21,7 +21,7 @@ export class Blinker {
   }
 
   /** Without `position`, the whole device blinks. */
-  async start(catalog: Catalog, position: number | undefined, errand: Errand): Promise<void> {
+  async start(catalog: Catalog, position: number | undefined, errand: CallOverrides): Promise<void> {
     const [address, on] = signal(catalog, position, true);
     const stop = async (): Promise<void> => {
       clearTimeout(this.running.get(position)?.timer);
@@ -60,6 +60,6 @@ function signal(catalog: Catalog, position: number | undefined, on: boolean): [a
   const [one, whole] = [catalog.control('identify', position ?? 1), catalog.control('identifyDevice')];
   const address = position === undefined ? (whole ?? one) : (one ?? whole);
   if (!address) throw new SscError('invalid', 'This model has no known way to identify itself.');
-  const byBay = catalog.entries.get(address)?.list === 'bays';
+  const byBay = catalog.specs.get(address)?.list === 'bays';
   return [address, byBay ? catalog.positions.map((bay) => ((position ?? bay) === bay ? on : null)) : on];
 }

@@ -1,8 +1,15 @@
-import { type Entry, isDisruptive, mayAct } from '../catalog/catalog';
+import { type AddressSpec, isDisruptive, mayAct } from '../catalog/catalog';
 import { MACS } from '../catalog/common';
 import { allowedValues, shapeOf, toWire } from '../catalog/spelling';
-import type { Connection } from '../connection/udp/udp-connection';
-import { type Failure, Read, type Reading, type Terms, Write, type WriteStyle } from '../connection/udp/operation';
+import type { UdpConnection } from '../connection/udp/udp-connection';
+import {
+  type Failure,
+  Read,
+  type ReadResult,
+  type CallContext,
+  Write,
+  type WriteStyle,
+} from '../connection/udp/operation';
 import type { Identity } from '../connection/identity';
 import { LOOKUP_MS, now } from '../connection/timing';
 import { LIMITS, SCHEMA, toTree } from '../protocol/address';
@@ -20,14 +27,14 @@ export interface Written<T = Value> {
   superseded: boolean;
 }
 
-export type Owned = Terms & { owner: { closed: boolean } };
+export type Owned = CallContext & { owner: { closed: boolean } };
 
 /** Turns one call's reads and writes of single addresses into exchanges. All of them share its terms. */
 export class Call {
   readonly identity: Identity;
 
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: UdpConnection,
     private readonly terms: Owned,
   ) {
     this.identity = connection.identity as Identity;
@@ -35,7 +42,7 @@ export class Call {
 
   async read(address: string, linkSeen = false): Promise<Value> {
     const { catalog } = this.identity;
-    const link = catalog.entries.get(address)?.link;
+    const link = catalog.specs.get(address)?.link;
     const reading = await this.ask(address);
     if (reading.error) {
       // Nobody knows which code a receiver gives for a transmitter that is off, so any code that may be about the address counts.
@@ -59,8 +66,8 @@ export class Call {
   }
 
   /** The device's own answer, whatever it is. */
-  ask(address: string, argument: Value = null): Promise<Reading> {
-    const entry = this.identity.catalog.entries.get(address);
+  ask(address: string, argument: Value = null): Promise<ReadResult> {
+    const entry = this.identity.catalog.specs.get(address);
     const error = entry?.actsOnRead
       ? invalid('Reading this address may set it off, so it can only be written.')
       : this.obstacle();
@@ -77,13 +84,13 @@ export class Call {
   isPrepared(address: string, input: Value): boolean {
     const { catalog, macs } = this.identity;
     if (address === catalog.family.controls.standby) return macs.length > 0;
-    return typeof input !== 'string' || catalog.entries.has(address);
+    return typeof input !== 'string' || catalog.specs.has(address);
   }
 
   /** Asks the device what a write needs to know first, and gives the value to write. */
   async prepare(address: string, input: Value): Promise<Value> {
     if (this.isPrepared(address, input)) return input;
-    if (this.identity.catalog.entries.has(address))
+    if (this.identity.catalog.specs.has(address))
       return this.brief()
         .ask(MACS)
         .then(() => input);
@@ -98,7 +105,7 @@ export class Call {
   /** It takes its place among the writes at once. `done` is called exactly once, perhaps before this returns. */
   write(address: string, input: Value, done: (result: (Written & { error?: undefined }) | Failure) => void): void {
     const { catalog } = this.identity;
-    const entry = catalog.entries.get(address);
+    const entry = catalog.specs.get(address);
     let value: Value;
     try {
       value = entry ? toWire(input, entry, catalog.bays) : input;
@@ -150,7 +157,7 @@ export class Call {
     return reading.value;
   }
 
-  private styleOf(address: string, entry: Entry | undefined, value: Value): WriteStyle {
+  private styleOf(address: string, entry: AddressSpec | undefined, value: Value): WriteStyle {
     if (entry ? entry.disruptive : isDisruptive(address) || mayAct(address)) return 'once';
     const muting = (entry ? this.identity.catalog.mutes.includes(address) : /mute(_state)?$/.test(address))
       ? asBoolean(value)
@@ -173,7 +180,7 @@ export class Call {
   }
 }
 
-function withRange(error: SscError, entry: Entry | undefined): SscError {
+function withRange(error: SscError, entry: AddressSpec | undefined): SscError {
   const allowed = entry && entry.access !== 'r' && (error.code === 406 || error.code === 422) && allowedValues(entry);
   return allowed ? new SscError(error.code, `${error.message} It takes ${allowed}.`) : error;
 }

@@ -13,29 +13,29 @@ import type { Backup, Difference, Restored } from './settings/backup-file';
 import type { Call, Written } from './call';
 import { assertReadable, assertValue, assertWritable } from './guards';
 import { compile, expand, expandAtOnce, matches } from './patterns';
-import { alreadyExplained, type Errand, Presence } from './session';
+import { alreadyExplained, type CallOverrides, Session } from './session';
 import { backUp, compare, restore } from './settings/restore';
 import { shield } from './shield';
 import type { Change, CompareOptions, ConnectOptions, Device, RestoreOptions, SetOptions } from './types';
 import { sendWakeUp } from './wake';
 
 /** What the venue that a device belongs to has to say about it. */
-export interface Keeper {
+export interface DeviceOwner {
   mayFollow(): boolean;
   /** Further addresses for wake-up packets. */
   broadcasts(): string[];
 }
 
 /** `only` leaves out those addresses of a pattern that it refuses. */
-export type CallOptions = Errand & SetOptions & { only?: (address: string) => boolean };
+export type CallOptions = CallOverrides & SetOptions & { only?: (address: string) => boolean };
 
 /** The calls of the public `Device`, and a few more for the venue and the command line. */
-export class SscDevice extends Presence implements Device {
+export class SscDevice extends Session implements Device {
   private readonly mac: string | undefined;
 
   constructor(
     options: ConnectOptions,
-    private readonly keeper?: Keeper,
+    private readonly keeper?: DeviceOwner,
     formerName?: string | null,
   ) {
     if (!isTree(options)) throw invalid("connect takes an object, such as { host: 'rx-hall.local' }.");
@@ -60,7 +60,7 @@ export class SscDevice extends Presence implements Device {
   }
 
   /** Settles when the device has said what it is. */
-  identify(errand?: Errand): Promise<Identity> {
+  identify(errand?: CallOverrides): Promise<Identity> {
     return this.call(undefined, errand, ({ identity }) => identity);
   }
 
@@ -132,7 +132,7 @@ export class SscDevice extends Presence implements Device {
   look(
     addresses: readonly string[],
     after: Promise<unknown> | undefined,
-    errand: Errand & { order: number },
+    errand: CallOverrides & { order: number },
   ): Promise<(Value | undefined)[]> {
     return this.call(undefined, errand, async (call) => {
       const release = call.reserve((address) => addresses.includes(address));
@@ -160,7 +160,7 @@ export class SscDevice extends Presence implements Device {
     onError?: (error: SscError) => unknown,
   ): () => void {
     const target = this.check(address, assertReadable);
-    if (this.closed) throw this.explain(this.trouble, target);
+    if (this.closed) throw this.explain(this.offlineError, target);
     if (typeof listener !== 'function') throw this.explain(invalid('The listener must be a function.'), target);
     const fail = (error: SscError, at = target): void => {
       if (onError) shield(onError, this.explain(error, at));
@@ -206,7 +206,7 @@ export class SscDevice extends Presence implements Device {
   async wake(): Promise<void> {
     // The device may be awake and about to give its MAC address.
     if (this.macs.length === 0 && this.status === 'connecting') await this.info().catch(() => {});
-    if (this.closed) throw this.explain(this.trouble);
+    if (this.closed) throw this.explain(this.offlineError);
     if (this.macs.length === 0) {
       if (this.status === 'online') return;
       throw this.explain(
@@ -292,7 +292,7 @@ export class SscDevice extends Presence implements Device {
           }
         };
         try {
-          const entry = call.identity.catalog.entries.get(address);
+          const entry = call.identity.catalog.specs.get(address);
           if (address !== target && (!entry || entry.disruptive)) assertWritable(address, allowed);
         } catch (error) {
           return done({ error: error as SscError });

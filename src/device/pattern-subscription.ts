@@ -1,5 +1,5 @@
 import { HEARTBEAT_MS } from '../connection/timing';
-import type { Watches } from '../connection/udp/subscriptions';
+import type { Subscriptions } from '../connection/udp/subscriptions';
 import { isPattern } from '../protocol/address';
 import { invalid, SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
@@ -11,8 +11,8 @@ const MAX_WATCHED = 2000;
 export type Hear = (address: string, value: Value, error?: SscError) => void;
 
 /** One user's interest in an address or a pattern. It outlives connections, and moves along with the device. */
-export class Subscriber {
-  private source: Watches | undefined;
+export class PatternSubscription {
+  private source: Subscriptions | undefined;
   private stops: (() => void)[] = [];
   private retry: NodeJS.Timeout | undefined;
 
@@ -22,12 +22,12 @@ export class Subscriber {
     private readonly fail: ((error: SscError) => void) | undefined,
   ) {}
 
-  attach(source: Watches, startCall: () => Call): void {
+  attach(source: Subscriptions, startCall: () => Call): void {
     if (source === this.source) return;
     this.detach();
     this.source = source;
     const { identity } = startCall();
-    if (identity.catalog.entries.get(this.target)?.actsOnRead)
+    if (identity.catalog.specs.get(this.target)?.actsOnRead)
       return this.refuse(invalid('This address is an action, and holds no value. Choose another.'));
     if (!isPattern(this.target)) return this.listen(source, [this.target]);
     expand(this.target, 'read', identity, (branch) => startCall().schema(branch)).then(
@@ -53,7 +53,7 @@ export class Subscriber {
     this.source = undefined;
   }
 
-  private listen(source: Watches, addresses: readonly string[]): void {
+  private listen(source: Subscriptions, addresses: readonly string[]): void {
     if (source.size + addresses.length > MAX_WATCHED)
       return this.refuse(
         new SscError('busy', `More than ${MAX_WATCHED} of its addresses would be watched. Subscribe to fewer.`),

@@ -42,7 +42,7 @@ export function matches(pattern: string, address: string): boolean {
 
 /** Whether an address may be read without being named. Only the table of this very model can vouch for an action. */
 export function isSafeToRead(address: string, { catalog, known }: Identity): boolean {
-  const entry = catalog.entries.get(address);
+  const entry = catalog.specs.get(address);
   if (entry && (known || !entry.disruptive)) return isReadable(entry);
   return (!entry || isReadable(entry)) && !mayAct(address);
 }
@@ -85,7 +85,7 @@ export async function expand(
 }
 
 function suits(address: string, use: Use, catalog: Catalog): boolean {
-  const entry = catalog.entries.get(address);
+  const entry = catalog.specs.get(address);
   if (entry) return use === 'read' ? isReadable(entry) : isWritable(entry);
   // What is left of a known address is a channel that this model lacks.
   if (covers('/osc', address) || Object.hasOwn(catalog.family.table, templateOf(address))) return false;
@@ -96,7 +96,7 @@ function fromCatalog(pattern: string, use: Use, catalog: Catalog): string[] {
   const { alternatives, [use]: remembered } = compile(pattern);
   let addresses = remembered.get(catalog);
   if (!addresses) {
-    const all = [...catalog.entries.keys()];
+    const all = [...catalog.specs.keys()];
     const found = alternatives.flatMap((alternative) =>
       isPattern(alternative.text) ? all.filter((address) => matchesAddress(alternative, address)) : [alternative.text],
     );

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
-import type { Connection } from '../connection/udp/udp-connection';
+import type { UdpConnection } from '../connection/udp/udp-connection';
 import type { Status } from '../connection/info';
 import { nextOrder } from '../connection/udp/operation';
 import type { Identity } from '../connection/identity';
@@ -10,9 +10,9 @@ import { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from '../pr
 import { SscError } from '../protocol/error';
 import { messageOf } from '../protocol/text';
 import { Call } from './call';
-import { Route } from './address-resolver';
+import { AddressResolver } from './address-resolver';
 import { shield } from './shield';
-import { type Hear, Subscriber } from './pattern-subscription';
+import { type Hear, PatternSubscription } from './pattern-subscription';
 import type { ConnectOptions } from './types';
 
 /** For one address, across all devices of the process that name it. */
@@ -21,7 +21,7 @@ const loads = new Map<string, { calls: number; addresses: number }>();
 const explained = new WeakSet<SscError>();
 
 /** What a venue adds to a call: its place among the commands, its deadline, and the serial of its scope. */
-export interface Errand {
+export interface CallOverrides {
   order?: number;
   deadline?: number;
   serial?: string;
@@ -34,18 +34,18 @@ export function alreadyExplained(error: SscError): SscError {
 }
 
 /** Whether and where a device answers, what waits for it to, and how its errors name it. */
-export class Presence extends EventEmitter {
+export class Session extends EventEmitter {
   status: Status = 'connecting';
   closed = false;
   /** What the device said when it last answered. It stays through an outage. */
   identity: Identity | undefined;
   /** The host and port that were given. */
   readonly endpoint: Endpoint;
-  protected readonly route: Route;
+  protected readonly route: AddressResolver;
   private readonly givenName: string | undefined;
   private readonly key: string;
-  private readonly waiters = new Set<(connection?: Connection) => void>();
-  private readonly subscribers = new Set<Subscriber>();
+  private readonly waiters = new Set<(connection?: UdpConnection) => void>();
+  private readonly subscribers = new Set<PatternSubscription>();
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -58,7 +58,7 @@ export class Presence extends EventEmitter {
     this.endpoint = parseEndpoint(options.host, options.port);
     this.key = formatEndpoint(this.endpoint);
     this.givenName = typeof options.name === 'string' ? options.name.trim() || undefined : undefined;
-    this.route = new Route(
+    this.route = new AddressResolver(
       { endpoint: this.endpoint, serial: parseSerial(options.serial), via: parseVia(options.discoverVia), mayFollow },
       {
         changed: () => this.changed(),
@@ -93,12 +93,12 @@ export class Presence extends EventEmitter {
   }
 
   /** The serial of another unit that answers in its place. */
-  get impostor(): string | undefined {
+  get otherSerial(): string | undefined {
     return this.route.impostor;
   }
 
   /** Why the device is not online, and what to do about it. */
-  get trouble(): SscError {
+  get offlineError(): SscError {
     const { impostor, problem, serial } = this.route;
     if (this.closed) return new SscError('closed', 'the connection is closed. Connect again to use the device.');
     if (impostor)
@@ -115,7 +115,7 @@ export class Presence extends EventEmitter {
   }
 
   /** Offers another IP address at which the device has been seen. */
-  sight(endpoint: Endpoint): void {
+  addCandidate(endpoint: Endpoint): void {
     this.route.sight(endpoint);
   }
 
@@ -126,7 +126,7 @@ export class Presence extends EventEmitter {
 
   /** Unlike `subscribe`, this repeats a value that is confirmed after an outage. */
   watch(target: string, hear: Hear, fail?: (error: SscError) => void): () => void {
-    const subscriber = new Subscriber(target, hear, fail);
+    const subscriber = new PatternSubscription(target, hear, fail);
     this.subscribers.add(subscriber);
     this.attach([subscriber]);
     return () => {
@@ -138,7 +138,7 @@ export class Presence extends EventEmitter {
   disconnect(): Promise<void> {
     if (!this.closing) {
       this.closed = true;
-      this.route.connection?.scheduler.fail(this.trouble, ({ terms }) => terms?.owner === this);
+      this.route.connection?.scheduler.fail(this.offlineError, ({ terms }) => terms?.owner === this);
       for (const waiter of this.waiters) waiter();
       for (const subscriber of this.subscribers) subscriber.detach();
       this.subscribers.clear();
@@ -153,7 +153,8 @@ export class Presence extends EventEmitter {
   explain(cause: unknown, address?: string): SscError {
     const error = cause instanceof SscError ? cause : new SscError('invalid', messageOf(cause));
     if (explained.has(error)) return error;
-    const { message } = error.code === 'timeout' || (error.code === 'closed' && this.closed) ? this.trouble : error;
+    const { message } =
+      error.code === 'timeout' || (error.code === 'closed' && this.closed) ? this.offlineError : error;
     return alreadyExplained(
       new SscError(
         error.code,
@@ -169,7 +170,7 @@ export class Presence extends EventEmitter {
    */
   protected call<T>(
     subject: string | undefined,
-    errand: Errand | undefined,
+    errand: CallOverrides | undefined,
     action: (call: Call, count: (addresses: number) => void) => Promise<T> | T,
   ): Promise<T> {
     const { key } = this;
@@ -201,9 +202,9 @@ export class Presence extends EventEmitter {
         settled();
         resolve(result);
       };
-      const run = (connection?: Connection): void => {
+      const run = (connection?: UdpConnection): void => {
         try {
-          if (!connection) throw this.trouble;
+          if (!connection) throw this.offlineError;
           Promise.resolve(action(new Call(connection, terms), count)).then(succeed, fail);
         } catch (error) {
           fail(error);
@@ -219,11 +220,11 @@ export class Presence extends EventEmitter {
   }
 
   /** Calls `go` with the connection, or with nothing if there will be none in time. Calls that are already waiting go first. */
-  private whenUsable(deadline: number, go: (connection?: Connection) => void): void {
+  private whenUsable(deadline: number, go: (connection?: UdpConnection) => void): void {
     const { usable } = this.route;
     if (usable && this.waiters.size === 0 && this.identity === usable.identity) return go(usable);
     if (this.closed || this.route.impostor) return go();
-    const waiter = (connection?: Connection): void => {
+    const waiter = (connection?: UdpConnection): void => {
       clearTimeout(timer);
       if (this.waiters.delete(waiter)) go(connection);
     };
@@ -232,7 +233,7 @@ export class Presence extends EventEmitter {
     this.route.hurry();
   }
 
-  private attach(subscribers: Iterable<Subscriber>): void {
+  private attach(subscribers: Iterable<PatternSubscription>): void {
     const connection = this.route.usable;
     if (!connection?.watches) return;
     const startCall = (): Call =>

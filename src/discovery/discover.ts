@@ -5,7 +5,7 @@ import { byName, quote } from '../protocol/text';
 import { explainSilent, pause, search } from './finder';
 import { parseVia } from './mdns-sockets';
 import type { Found } from '../connection/info';
-import type { Meet } from './probe';
+import type { FoundListener } from './probe';
 import { scan } from './scan';
 
 export const LISTEN_MS = 2000;
@@ -33,7 +33,7 @@ export async function discover(options: DiscoverOptions = {}): Promise<Found[]> 
   }
   const [via, ranges] = [parseVia(options.via), splitList(options.scan).map(parseRange)];
   const devices = new Map<string, Found>();
-  const met: Meet = (found) => {
+  const met: FoundListener = (found) => {
     const key = found.serial ?? formatEndpoint(found);
     if (!devices.has(key) || !found.host.includes(':')) devices.set(key, { ...found });
   };

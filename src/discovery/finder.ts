@@ -4,7 +4,7 @@ import { now } from '../connection/timing';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import { Browser, type Sighting } from './browser';
 import type { Found } from '../connection/info';
-import { type Meet, meet } from './probe';
+import { type FoundListener, probe } from './probe';
 
 /** How long the likeliest address has before the others are tried too. */
 const HEAD_START_MS = 400;
@@ -40,7 +40,7 @@ export interface Search {
 
 /** Turns sightings into identified devices, for everyone in the process who is looking. Each is asked once. */
 class Finder {
-  readonly listeners = new Set<Meet>();
+  readonly listeners = new Set<FoundListener>();
   readonly candidates = new Map<string, Candidate>();
   readonly browser: Browser;
 
@@ -59,7 +59,7 @@ class Finder {
     const { signal } = candidate.attempts;
     setMaxListeners(0, signal);
     this.candidates.set(key, candidate);
-    const met: Meet = (...answer) => {
+    const met: FoundListener = (...answer) => {
       candidate.answer = answer;
       for (const listener of [...this.listeners]) if (this.listeners.has(listener)) listener(...answer);
       candidate.attempts.abort();
@@ -67,7 +67,7 @@ class Finder {
     const insist = async (host: string, i: number): Promise<void> => {
       if (i > 0) await pause(HEAD_START_MS, signal);
       for (let wait = RETRY_MS.first; !signal.aborted; wait = Math.min(RETRY_MS.longest, wait * 2))
-        if (!(await meet({ host, port: sighting.port }, signal, met))) await pause(wait, signal);
+        if (!(await probe({ host, port: sighting.port }, signal, met))) await pause(wait, signal);
     };
     void Promise.all(sighting.hosts.map(insist));
   }
@@ -97,7 +97,11 @@ export function pause(ms: number, signal: AbortSignal): Promise<void> {
 const finders = new Map<string, Finder>();
 
 /** Reports the devices that announce themselves, until it is stopped. With `missing`, it is a search for that one unit. */
-export function search(via: Endpoint | undefined, listener: Meet, missing?: { serial: string; at?: Endpoint }): Search {
+export function search(
+  via: Endpoint | undefined,
+  listener: FoundListener,
+  missing?: { serial: string; at?: Endpoint },
+): Search {
   const name = via ? formatEndpoint(via) : '';
   const finder = finders.get(name) ?? new Finder(via);
   finders.set(name, finder);

@@ -1,6 +1,6 @@
 import dns from 'node:dns';
 import { explainSocketError } from '../connection/udp/socket';
-import { Alarm, now } from '../connection/timing';
+import { Timer, now } from '../connection/timing';
 import type { Endpoint } from '../protocol/endpoint';
 import { addressesOf, Querier } from './querier';
 
@@ -23,7 +23,7 @@ interface Lookup {
  */
 const lookups = new Map<string, Lookup>();
 let running: Lookup | undefined;
-let alarm: Alarm | undefined;
+let alarm: Timer | undefined;
 
 function runNext(): void {
   alarm?.set(Infinity);
@@ -34,7 +34,7 @@ function runNext(): void {
     .filter(({ dueAt }) => dueAt <= startedAt + 1)
     .sort((a, b) => a.failures - b.failures || a.dueAt - b.dueAt);
   if (!lookup)
-    return (alarm = new Alarm(runNext)).set(all.reduce((soonest, { dueAt }) => Math.min(soonest, dueAt), Infinity));
+    return (alarm = new Timer(runNext)).set(all.reduce((soonest, { dueAt }) => Math.min(soonest, dueAt), Infinity));
   running = lookup;
   dns.lookup(lookup.host, { all: true }, (error, results) => {
     running = undefined;

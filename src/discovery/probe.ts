@@ -1,4 +1,4 @@
-import { STRANGER } from '../catalog/products';
+import { UNKNOWN_FAMILY } from '../catalog/products';
 import type { ConnectionUser } from '../connection/udp/udp-connection';
 import type { Found } from '../connection/info';
 import { acquire, release } from '../connection/pool';
@@ -6,13 +6,13 @@ import { CALL_MS } from '../connection/timing';
 import type { Endpoint } from '../protocol/endpoint';
 
 /** `stranger`: another SSC product, which shares the protocol and the service type. */
-export type Meet = (found: Found, stranger: boolean) => void;
+export type FoundListener = (found: Found, stranger: boolean) => void;
 
 /**
  * Asks who is at an address, over the connection that the process has to it or a brief one. `met` is called while that
  * is open, so that whoever wants the device takes the socket over. Gives whether there was an answer.
  */
-export function meet(endpoint: Endpoint, signal: AbortSignal, met: Meet): Promise<boolean> {
+export function probe(endpoint: Endpoint, signal: AbortSignal, met: FoundListener): Promise<boolean> {
   if (signal.aborted) return Promise.resolve(false);
   return new Promise((resolve) => {
     const user: ConnectionUser = { serial: undefined, changed: look };
@@ -23,7 +23,7 @@ export function meet(endpoint: Endpoint, signal: AbortSignal, met: Meet): Promis
       const { identity, usable } = connection;
       if (over || !usable || !identity) return;
       over = true;
-      met({ ...connection.endpoint, ...identity.info }, identity.catalog.family === STRANGER);
+      met({ ...connection.endpoint, ...identity.info }, identity.catalog.family === UNKNOWN_FAMILY);
       resolve(true);
       end();
     }
@@ -35,7 +35,7 @@ export function meet(endpoint: Endpoint, signal: AbortSignal, met: Meet): Promis
       resolve(false);
     }
     signal.addEventListener('abort', end);
-    connection.greet();
+    connection.probeNow();
     queueMicrotask(look);
   });
 }

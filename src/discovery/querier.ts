@@ -1,4 +1,4 @@
-import { Alarm, now } from '../connection/timing';
+import { Timer, now } from '../connection/timing';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import { MdnsSockets } from './mdns-sockets';
 import { type Cached, keyOf, type Question, readResponse, RecordCache, writeQuery } from './records';
@@ -26,8 +26,8 @@ export class Querier {
   private readonly listeners = new Set<() => void>();
   private readonly questions = new Map<string, Standing>();
   private readonly sockets: MdnsSockets;
-  private readonly alarm = new Alarm(() => this.query());
-  private readonly news = new Alarm(() =>
+  private readonly alarm = new Timer(() => this.query());
+  private readonly news = new Timer(() =>
     [...this.listeners].forEach((listener) => this.listeners.has(listener) && listener()),
   );
   private readonly timer = setInterval(() => this.keepHouse(), HOUSEKEEPING_MS);

@@ -7,7 +7,7 @@ import { toTree } from '../protocol/address';
 import { SscError } from '../protocol/error';
 import { numberToIp, type Range } from '../protocol/range';
 import { pause } from './finder';
-import { type Meet, meet } from './probe';
+import { type FoundListener, probe } from './probe';
 
 const QUESTION = JSON.stringify(toTree([[PRODUCT, null]]));
 /** 400 datagrams a second, counting those that greet a device which has answered. */
@@ -22,7 +22,12 @@ export type Progress = (done: number, total: number) => void;
 let last: Promise<unknown> = Promise.resolve();
 
 /** Asks each address of the ranges what it is, and no other. It only reads. */
-export function scan(ranges: readonly Range[], signal: AbortSignal, met: Meet, progress?: Progress): Promise<void> {
+export function scan(
+  ranges: readonly Range[],
+  signal: AbortSignal,
+  met: FoundListener,
+  progress?: Progress,
+): Promise<void> {
   const turn = last.then(() =>
     ranges.length === 0 || signal.aborted ? undefined : sweep(ranges, signal, met, progress),
   );
@@ -30,7 +35,12 @@ export function scan(ranges: readonly Range[], signal: AbortSignal, met: Meet, p
   return turn;
 }
 
-async function sweep(ranges: readonly Range[], signal: AbortSignal, met: Meet, progress?: Progress): Promise<void> {
+async function sweep(
+  ranges: readonly Range[],
+  signal: AbortSignal,
+  met: FoundListener,
+  progress?: Progress,
+): Promise<void> {
   const silent = new Map<string, Set<number>>();
   let total = 0;
   for (const { first, last: end, port } of ranges)
@@ -42,7 +52,9 @@ async function sweep(ranges: readonly Range[], signal: AbortSignal, met: Meet, p
   const greet = (host: string, port: number): void => {
     if (!silent.get(host)?.delete(port)) return;
     budget -= PACE.greeting;
-    meetings.push(meet({ host, port }, signal, met).then((answered) => answered || meet({ host, port }, signal, met)));
+    meetings.push(
+      probe({ host, port }, signal, met).then((answered) => answered || probe({ host, port }, signal, met)),
+    );
   };
   const socket = dgram.createSocket('udp4');
   // A reply may come from another port.

@@ -19,7 +19,7 @@ export function describe(memory: Memory, method: string, argument: Value, quoted
 function childrenOf({ values, catalog }: Memory, branch: string): Value | undefined {
   if (values.has(branch)) return null;
   const children: Tree = {};
-  for (const address of [...catalog.entries.keys(), ...values.keys()].filter((each) => covers(branch, each))) {
+  for (const address of [...catalog.specs.keys(), ...values.keys()].filter((each) => covers(branch, each))) {
     const [name = '', below] = namesOf(address.slice(branch.length));
     children[name] = below === undefined ? null : {};
   }
@@ -29,7 +29,7 @@ function childrenOf({ values, catalog }: Memory, branch: string): Value | undefi
 function limitsOf({ values, catalog }: Memory, address: string, quoted: boolean): Value | undefined {
   const value = values.get(address);
   if (value === undefined) return undefined;
-  const entry = catalog.entries.get(address);
+  const entry = catalog.specs.get(address);
   const type = entry?.type ?? typeof [value].flat()[0];
   const number = (n: number | undefined): Value | undefined => (quoted ? n?.toString() : n);
   const limits = {

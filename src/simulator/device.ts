@@ -151,8 +151,7 @@ export class Simulation implements SimulatedDevice {
     }
     this.changes.add(address);
     if (this.quirks.unlinked !== 'zero') return;
-    for (const entry of this.memory.catalog.entries.values())
-      if (entry.link === address) this.changes.add(entry.address);
+    for (const entry of this.memory.catalog.specs.values()) if (entry.link === address) this.changes.add(entry.address);
   }
 
   private send(message: Message, to: Endpoint): void {
@@ -216,7 +215,7 @@ export class Simulation implements SimulatedDevice {
   /** What a write sets off, once it has been answered. */
   private react(address: string, value: Value, from: Endpoint): void {
     const { controls } = this.memory.catalog.family;
-    const entry = this.memory.catalog.entries.get(address);
+    const entry = this.memory.catalog.specs.get(address);
     if (address === controls.identify && Array.isArray(value)) {
       clearTimeout(this.blinking);
       this.blinking = setTimeout(

@@ -1,4 +1,4 @@
-import type { Catalog, Entry } from '../catalog/catalog';
+import type { Catalog, AddressSpec } from '../catalog/catalog';
 import { sameValue, type Value } from '../protocol/value';
 import type { Quirks } from './options';
 
@@ -29,7 +29,7 @@ const SECOND_OPTION = /\/(mute_mode|bat_type|sync_info)$/;
 
 export type Answer = { value: Value; address?: string; code?: undefined } | { code: number };
 
-function startingValue(entry: Entry, bays: number): Value {
+function startingValue(entry: AddressSpec, bays: number): Value {
   const given = STARTING_VALUES[entry.template];
   if (given !== undefined) return entry.list ? given : ([given].flat()[0] ?? null);
   const option = entry.options?.[SECOND_OPTION.test(entry.address) ? 1 : 0]?.[0];
@@ -58,7 +58,7 @@ export class Memory {
     private readonly quirks: Quirks,
     private readonly changed: (address: string) => void,
   ) {
-    for (const entry of catalog.entries.values()) {
+    for (const entry of catalog.specs.values()) {
       if (entry.type !== 'meta' || entry.address === '/osc/ping')
         this.values.set(entry.address, startingValue(entry, catalog.bays));
     }
@@ -74,7 +74,7 @@ export class Memory {
   read(address: string): Answer {
     const value = this.values.get(address);
     if (value === undefined || this.quirks.missing?.includes(address)) return { code: 404 };
-    const entry = this.catalog.entries.get(address);
+    const entry = this.catalog.specs.get(address);
     if (entry?.link && !this.catalog.isLinked(this.values.get(entry.link))) {
       return this.quirks.unlinked !== 'zero'
         ? { code: this.quirks.unlinked }
@@ -92,7 +92,7 @@ export class Memory {
   write(address: string, value: Value): Answer {
     const current = this.read(address);
     if (current.code !== undefined) return current;
-    const entry = this.catalog.entries.get(address);
+    const entry = this.catalog.specs.get(address);
     if (entry?.access === 'r' || this.quirks.refusing.includes(address)) return { code: 406 };
     if (this.quirks.stubborn.includes(address)) return current;
     const accepted = this.accept(entry, current.value, value);
@@ -101,7 +101,7 @@ export class Memory {
     return { value: accepted };
   }
 
-  private accept(entry: Entry | undefined, current: Value, value: Value): Value | undefined {
+  private accept(entry: AddressSpec | undefined, current: Value, value: Value): Value | undefined {
     if (Array.isArray(current)) {
       if (Array.isArray(value) && current.length === 0) return value;
       if (!Array.isArray(value) || value.length !== current.length) return undefined;

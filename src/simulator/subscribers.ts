@@ -1,4 +1,4 @@
-import { Alarm, now } from '../connection/timing';
+import { Timer, now } from '../connection/timing';
 import { SUBSCRIBE, toLeaves, toTree } from '../protocol/address';
 import { SUBSCRIPTION_ENDED } from '../protocol/codes';
 import type { Endpoint } from '../protocol/endpoint';
@@ -24,7 +24,7 @@ interface Client {
 /** The subscriber slots of a simulated device. */
 export class Subscribers {
   readonly clients = new Map<string, Client>();
-  private readonly alarm = new Alarm(() => this.expire());
+  private readonly alarm = new Timer(() => this.expire());
 
   constructor(
     private readonly memory: Memory,
@@ -111,7 +111,7 @@ export class Subscribers {
   }
 
   private refusalOf(address: string): number | undefined {
-    const entry = this.memory.catalog.entries.get(address);
+    const entry = this.memory.catalog.specs.get(address);
     const unsubscribable = (entry?.polled && !entry.aliases) ?? false;
     return (
       this.memory.read(address).code ??

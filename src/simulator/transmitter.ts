@@ -73,7 +73,7 @@ export class SimulatedTransmitter implements Transmitter {
   hush(): void {
     clearInterval(this.speech);
     const { catalog } = this.memory;
-    this.setLevel(catalog.entries.get(catalog.addressOf('level', this.channel) ?? '')?.min ?? -60);
+    this.setLevel(catalog.specs.get(catalog.addressOf('level', this.channel) ?? '')?.min ?? -60);
   }
 
   setCells(cells: 'disposable' | 'rechargeable'): void {

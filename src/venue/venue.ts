@@ -13,14 +13,21 @@ import { isTree } from '../protocol/value';
 import { parseLimits, problemsOf, summarise } from './commands/check';
 import { Command, parseAction } from './commands/command';
 import { Docks } from './live/docks';
-import { type Entry, misfitOf, parseEntry } from './roster/entry';
+import { type Entry, toInvalidEntry, parseEntry } from './roster/entry';
 import { parseInventory } from './roster/inventory';
-import type { Member, Origin } from './roster/member';
-import { type Acquaintance, type Remembered, VenueMemory } from './roster/memory';
+import type { Member, EntryOrigin } from './roster/member';
+import { type RememberedDevice, type Remembered, VenueMemory } from './roster/memory';
 import { type EntryLog, type Log, Roster } from './roster/roster';
-import { Selector } from './scope/parsed-scope';
+import { ParsedScope } from './scope/parsed-scope';
 import { Searches } from './roster/searches';
-import { choose, type Chosen, deadlineFromNow, misfitsIn, noMatch, withoutDoubtful } from './scope/targets';
+import {
+  resolveTarget,
+  type Target,
+  deadlineFromNow,
+  invalidEntriesIn,
+  noMatch,
+  withoutDoubtful,
+} from './scope/targets';
 import type { Action, State } from './state';
 import { deviceState } from './live/states';
 import type {
@@ -33,7 +40,7 @@ import type {
   VenueEvent,
   VenueOptions,
 } from './types';
-import { type HostWatchOptions, Watcher } from './live/venue-watch';
+import { type HostWatchOptions, VenueWatch } from './live/venue-watch';
 
 const OPTIONS = ['devices', 'inventory', 'discover', 'discoverVia', 'scan', 'exclude', 'memory', 'log', 'onProgress'];
 /** How long a call waits for the first search, if there is no device to act on yet. */
@@ -41,7 +48,7 @@ const FIRST_FIND_MS = 1000;
 /** A check reads some fifty values of each receiver, which on a slow link takes more than one deadline. */
 const CHECK_MS = 45_000;
 
-type AnyScope = Scope | Selector | undefined;
+type AnyScope = Scope | ParsedScope | undefined;
 
 /** The public `Venue`, and a few more calls for the hosts, which add and remove devices while it runs. */
 export class SscVenue implements Venue {
@@ -51,7 +58,7 @@ export class SscVenue implements Venue {
   private readonly docks: Docks;
   private readonly memory: VenueMemory | undefined;
   private readonly remembered = new Map<string, Remembered>();
-  private readonly watchers = new Set<Watcher>();
+  private readonly watchers = new Set<VenueWatch>();
   private searching = true;
   private closing: Promise<void> | undefined;
 
@@ -104,7 +111,7 @@ export class SscVenue implements Venue {
     try {
       return this.add(parse(item), 'listed', id);
     } catch (error) {
-      this.roster.addMisfit(id, misfitOf(item, error, place));
+      this.roster.addMisfit(id, toInvalidEntry(item, error, place));
       return undefined;
     }
   }
@@ -114,12 +121,12 @@ export class SscVenue implements Venue {
     await Promise.all(this.roster.find(`id ${id}`).map((member) => this.roster.remove(member)));
   }
 
-  add(entry: Entry, origin: Origin, id?: string, known?: Acquaintance): Member | undefined {
+  add(entry: Entry, origin: EntryOrigin, id?: string, known?: RememberedDevice): Member | undefined {
     return this.roster.add(entry, origin, id, known ?? this.remembered.get(entry.serial ?? formatEndpoint(entry)));
   }
 
   async control(action: Action, scope?: AnyScope, options?: { allowDisruptive?: boolean }): Promise<ControlResult> {
-    const selector = Selector.of(scope);
+    const selector = ParsedScope.of(scope);
     const command = new Command(
       this.roster,
       this.docks,
@@ -134,14 +141,14 @@ export class SscVenue implements Venue {
   }
 
   /** As `control`, for a host that has the states already. Gives the errors. */
-  async act(action: Action, selector: Selector): Promise<SscError[]> {
+  async act(action: Action, selector: ParsedScope): Promise<SscError[]> {
     this.assertOpen();
     return (await new Command(this.roster, this.docks, action, selector, false).run({ stateless: true })).errors;
   }
 
   /** As `read`, but with each device's own state, and with all the time that a slow link needs. */
   async survey(scope?: AnyScope): ReturnType<Command['run']> {
-    const selector = Selector.of(scope);
+    const selector = ParsedScope.of(scope);
     await this.firstFind(selector);
     return new Command(this.roster, this.docks, 'read', selector, false).run({ surveyUntil: now() + CHECK_MS });
   }
@@ -149,7 +156,7 @@ export class SscVenue implements Venue {
   watch(scope: AnyScope, options: HostWatchOptions | undefined, listener: (event: VenueEvent) => unknown): () => void {
     this.assertOpen();
     if (typeof listener !== 'function') throw invalid('The listener must be a function.');
-    const watcher = new Watcher(this.roster, this.docks, Selector.of(scope), options ?? {}, listener);
+    const watcher = new VenueWatch(this.roster, this.docks, ParsedScope.of(scope), options ?? {}, listener);
     this.watchers.add(watcher);
     return () => {
       this.watchers.delete(watcher);
@@ -158,7 +165,7 @@ export class SscVenue implements Venue {
   }
 
   async check(scope?: AnyScope, options?: CheckOptions): Promise<CheckResult> {
-    const [selector, limits] = [Selector.of(scope), parseLimits(options)];
+    const [selector, limits] = [ParsedScope.of(scope), parseLimits(options)];
     await this.firstFind(selector, this.ready);
     const { states, errors, results } = await this.survey(selector);
     const key = (serial: string | null | undefined, bay: number): string => `${serial} ${bay}`;
@@ -194,32 +201,32 @@ export class SscVenue implements Venue {
   async devices(scope?: AnyScope): Promise<SscDevice[]> {
     const chosen = (await this.each(scope, (one) => one)).results;
     return chosen
-      .filter(({ perhaps, member }) => !perhaps && this.roster.counts(member))
+      .filter(({ maybeInScope: perhaps, member }) => !perhaps && this.roster.counts(member))
       .map(({ member }) => member.device);
   }
 
   /** Calls `use` for each device of the scope as soon as it is known to be one, also for those that cannot be reached. */
   async each<T>(
     scope: AnyScope,
-    use: (chosen: Chosen) => T | Promise<T>,
+    use: (chosen: Target) => T | Promise<T>,
   ): Promise<{ results: T[]; misfits: SscError[] }> {
-    const [selector, order, deadline] = [Selector.of(scope), nextOrder(), deadlineFromNow()];
+    const [selector, order, deadline] = [ParsedScope.of(scope), nextOrder(), deadlineFromNow()];
     const found = this.firstFind(selector);
     if (found) await found;
-    const visit = async (member: Member): Promise<(Chosen & { result: T })[]> => {
-      const chosen = await choose(this.roster, member, selector, order, deadline);
+    const visit = async (member: Member): Promise<(Target & { result: T })[]> => {
+      const chosen = await resolveTarget(this.roster, member, selector, order, deadline);
       return chosen && (selector.ids.length > 0 || this.roster.counts(member))
         ? [{ ...chosen, result: await use(chosen) }]
         : [];
     };
     const visited = withoutDoubtful((await Promise.all(this.roster.candidates(selector).map(visit))).flat(), selector);
-    const misfits = misfitsIn(this.roster, selector);
+    const misfits = invalidEntriesIn(this.roster, selector);
     if (visited.length + misfits.length === 0) throw noMatch(this.roster, selector);
     return { results: visited.map(({ result }) => result), misfits };
   }
 
   /** Calls `start` for each device while it is in the scope, and what that returns when it no longer is. */
-  follow(selector: Selector, start: (member: Member) => () => void): () => void {
+  follow(selector: ParsedScope, start: (member: Member) => () => void): () => void {
     const running = new Map<Member, () => void>();
     const review = (member: Member | undefined): void => {
       if (!member) return;
@@ -272,7 +279,7 @@ export class SscVenue implements Venue {
   }
 
   /** Nothing to wait for, unless the venue is new and has no device for the scope yet. */
-  private firstFind(selector: Selector, limit?: Promise<unknown>): Promise<unknown> | undefined {
+  private firstFind(selector: ParsedScope, limit?: Promise<unknown>): Promise<unknown> | undefined {
     this.assertOpen();
     if (limit || !this.searching || this.roster.candidates(selector).length > 0)
       return this.searching && this.searches.active ? limit : undefined;
@@ -293,7 +300,7 @@ export class SscVenue implements Venue {
     }
   }
 
-  private toRemember(): Acquaintance[] {
+  private toRemember(): RememberedDevice[] {
     return [...this.roster.members].flatMap((member) => (member.origin === 'kept' ? [] : (member.toRemember() ?? [])));
   }
 }

@@ -4,7 +4,7 @@ import { PRODUCTS } from '../../src/catalog/products';
 import { toWire } from '../../src/catalog/spelling';
 import documented from '../fixtures/documented-addresses.json';
 
-const entry = (product, address) => Catalog.of(PRODUCTS[product]).entries.get(address);
+const entry = (product, address) => Catalog.of(PRODUCTS[product]).specs.get(address);
 
 describe('the catalogue', () => {
   it('has the 242 documented addresses and the two that a driver found', () => {
@@ -42,7 +42,7 @@ describe('the catalogue', () => {
 
   it('has the documented addresses of the later families', () => {
     expect(
-      ['EWDX4CHD', 'CHG70N', 'SLCM2'].map((code) => Catalog.of({ ...PRODUCTS[code], channels: 1 }).entries.size),
+      ['EWDX4CHD', 'CHG70N', 'SLCM2'].map((code) => Catalog.of({ ...PRODUCTS[code], channels: 1 }).specs.size),
     ).toEqual([106, 51, 104]);
   });
 

@@ -35,9 +35,7 @@ describe('get and set', () => {
       channels,
       bays,
     });
-    const addresses = [...Catalog.of(PRODUCTS[model]).entries.values()]
-      .filter(isReadable)
-      .map(({ address }) => address);
+    const addresses = [...Catalog.of(PRODUCTS[model]).specs.values()].filter(isReadable).map(({ address }) => address);
     expect(await settled(Promise.all(addresses.map((address) => device.get(address))))).toEqual(
       addresses.map((address) => sim.get(address.replace('bat_state', 'bat_lifetime'))),
     );

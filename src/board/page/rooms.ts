@@ -1,5 +1,5 @@
 import { byName } from '../../protocol/text';
-import { roomKey, type Tile, type Trouble, TROUBLES, troublesOf } from '../tile';
+import { roomId, type Tile, type Trouble, TROUBLES, troublesOf } from '../tile';
 
 export interface Room {
   key: string;
@@ -19,10 +19,10 @@ export function roomsOf(all: readonly Tile[]): Room[] {
   const rooms = new Map<string, Room>();
   const withMicrophones = new Set(all.flatMap(({ kind, serial }) => (kind === 'microphone' ? [serial] : [])));
   const shownDocked = new Set(
-    all.flatMap(({ kind, docked, name, room }) => (kind === 'microphone' && docked ? `${roomKey(room)} ${name}` : [])),
+    all.flatMap(({ kind, docked, name, room }) => (kind === 'microphone' && docked ? `${roomId(room)} ${name}` : [])),
   );
   for (const tile of all) {
-    const key = roomKey(tile.room);
+    const key = roomId(tile.room);
     const room = rooms.get(key) ?? { key, name: tile.room ?? undefined, tiles: [], troubles: [] };
     const troubles = troublesOf(tile);
     rooms.set(key, room);

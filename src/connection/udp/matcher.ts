@@ -3,7 +3,7 @@ import { covers, SUBSCRIBE } from '../../protocol/address';
 import { asksToSplit, deviceError } from '../../protocol/codes';
 import type { Fault, Reply } from '../../protocol/reply';
 import { confirms, sameValue, type Value } from '../../protocol/value';
-import type { AnyExchange, Failure, Flight } from './operation';
+import type { Operation, Failure, SentRequest } from './operation';
 import type { Request } from './packing';
 import { CALL_MS } from '../timing';
 
@@ -12,14 +12,14 @@ const REMEMBERED = { flights: 48, ms: 10_000 };
 
 /** What a datagram says of the exchanges of one flight, and what else it says. */
 export interface Match {
-  flight?: Flight;
+  flight?: SentRequest;
   /** The flight is known by its xid, or was the only attempt. */
   exact: boolean;
   /** For a subscribe or a cancel, the value is the lifetime. */
-  answers: [AnyExchange, Value][];
-  refusals: [AnyExchange, Failure][];
+  answers: [Operation, Value][];
+  refusals: [Operation, Failure][];
   /** The request was refused as a whole, and these should go again in smaller ones. */
-  unclear: AnyExchange[];
+  unclear: Operation[];
   tooLarge: boolean;
   /** Values that nobody asked for. */
   news: Map<string, Value>;
@@ -32,14 +32,14 @@ export interface Match {
 /** Decides which flight, if any, a datagram answers. It holds no timer and no socket, and settles nothing. */
 export class Matcher {
   /** Whether the device has shown that it returns xids. If so, a bare value is a notification. */
-  echoes = false;
-  private flights: Flight[] = [];
+  returnsXids = false;
+  private flights: SentRequest[] = [];
   // A random start keeps our xids apart from any of another client that a notification may repeat.
   private firstXid = 2 * Math.ceil(Math.random() * 4e8);
   private nextXid = this.firstXid;
 
   /** Subscriptions get odd xids, because those may return on notifications long after the request is done. */
-  launch({ exchanges, withSerial }: Request, tick: number, sentAt: number): Flight {
+  launch({ exchanges, withSerial }: Request, tick: number, sentAt: number): SentRequest {
     if (this.nextXid > MAX_XID) this.firstXid = this.nextXid = 2;
     const xid = this.nextXid + (isSubscription(exchanges[0]) ? 1 : 0);
     const flight = { xid, tick, sentAt, exchanges, withSerial, open: exchanges, answered: false };
@@ -53,7 +53,7 @@ export class Matcher {
   match(reply: Readonly<Reply>, time: number): Match {
     const { xid, faults } = reply;
     const tagged = xid !== null && xid >= this.firstXid && xid < this.nextXid;
-    this.echoes ||= tagged;
+    this.returnsXids ||= tagged;
     const flight = tagged ? this.flights.find((each) => each.xid === xid) : this.guess(reply, time);
     const news = new Map(reply.values);
     const match: Match = {
@@ -83,7 +83,7 @@ export class Matcher {
    * Without an xid, answers are taken to come in order: a datagram belongs to the oldest flight that could have brought it.
    * If that one is over, the answer is lost on it, which costs a resend but never gives a call the answer of another.
    */
-  private guess(reply: Readonly<Reply>, time: number): Flight | undefined {
+  private guess(reply: Readonly<Reply>, time: number): SentRequest | undefined {
     const fitting = this.flights.filter((flight) => this.fits(flight, reply, time));
     const [oldest] = fitting;
     const live = fitting.find(({ open }) => open.some(({ done }) => !done));
@@ -93,7 +93,11 @@ export class Matcher {
     return oldest && live && (bothRead || asksTheSame(oldest, live)) ? live : oldest;
   }
 
-  private fits({ open, answered, sentAt }: Flight, { ack, faults, values }: Readonly<Reply>, time: number): boolean {
+  private fits(
+    { open, answered, sentAt }: SentRequest,
+    { ack, faults, values }: Readonly<Reply>,
+    time: number,
+  ): boolean {
     return open.some((exchange) => {
       if (exchange.done && (answered || time - sentAt > CALL_MS)) return false;
       if (ack)
@@ -103,14 +107,14 @@ export class Matcher {
         );
       if (faults.length > 0) return faults.some(({ address }) => blames(address, exchange));
       const address = answeredAs(exchange, values);
-      if (address === undefined || (this.echoes && !answered)) return false;
+      if (address === undefined || (this.returnsXids && !answered)) return false;
       return !exchange.done || exchange.kind === 'read' || confirms(exchange.argument, values.get(address) ?? null);
     });
   }
 
   /** `certain`: the datagram is an answer, and cannot be a notification. */
-  private deal(flight: Flight, { ack, faults, values }: Readonly<Reply>, match: Match, certain: boolean): void {
-    let open: AnyExchange[] = [];
+  private deal(flight: SentRequest, { ack, faults, values }: Readonly<Reply>, match: Match, certain: boolean): void {
+    let open: Operation[] = [];
     // Values go first: in a bundle, an error may sit on the parent of an address that was answered.
     for (const exchange of flight.open) {
       const address = answeredAs(exchange, values);
@@ -143,25 +147,25 @@ export class Matcher {
   }
 }
 
-function isSubscription(exchange: AnyExchange | undefined): boolean {
+function isSubscription(exchange: Operation | undefined): boolean {
   return exchange?.kind === 'subscribe' || exchange?.kind === 'cancel';
 }
 
-function answeredAs(exchange: AnyExchange, values: ReadonlyMap<string, Value>): string | undefined {
+function answeredAs(exchange: Operation, values: ReadonlyMap<string, Value>): string | undefined {
   if (isSubscription(exchange)) return undefined;
   if (values.has(exchange.address)) return exchange.address;
   return exchange.kind === 'read' ? exchange.aliases?.find((alias) => values.has(alias)) : undefined;
 }
 
 /** A bare value other than the written one may be a notification. It counts once a second send has brought it again. */
-function isBelievable(exchange: AnyExchange, value: Value): boolean {
+function isBelievable(exchange: Operation, value: Value): boolean {
   if (exchange.kind !== 'write' || confirms(exchange.argument, value)) return true;
-  const again = exchange.sends > 1 && sameValue(exchange.hearsay, value);
-  exchange.hearsay = value;
+  const again = exchange.sends > 1 && sameValue(exchange.unconfirmedValue, value);
+  exchange.unconfirmedValue = value;
   return again;
 }
 
-function blames(branch: string, exchange: AnyExchange): boolean {
+function blames(branch: string, exchange: Operation): boolean {
   if (covers(branch, exchange.address)) return true;
   return exchange.kind === 'read'
     ? exchange.aliases?.includes(branch) === true
@@ -169,7 +173,7 @@ function blames(branch: string, exchange: AnyExchange): boolean {
 }
 
 /** Then either answer will do. Not so for writes: an old confirmation says nothing of a new write. */
-function asksTheSame({ exchanges: these }: Flight, { exchanges: those }: Flight): boolean {
+function asksTheSame({ exchanges: these }: SentRequest, { exchanges: those }: SentRequest): boolean {
   return (
     these.length === those.length &&
     these.every(

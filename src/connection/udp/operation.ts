@@ -11,14 +11,14 @@ export interface Failure {
 }
 
 /** `tick` counts a connection's requests, and names the one that was answered. It tells old answers from new ones. */
-export type Reading = ({ value: Value; error?: undefined } | Failure) & { tick?: number };
+export type ReadResult = ({ value: Value; error?: undefined } | Failure) & { tick?: number };
 /** `superseded`: a later write took its place, and `value` is what that one put in force. */
-export type Writing = { value: Value; superseded: boolean; error?: undefined } | Failure;
+export type WriteResult = { value: Value; superseded: boolean; error?: undefined } | Failure;
 /** Seconds; `null` if the device does not say. */
 export type Grant = { lifetime: number | null; error?: undefined } | Failure;
 
 /** What a call brings to each of its exchanges. Background traffic has none. */
-export interface Terms {
+export interface CallContext {
   /** From `nextOrder`, when the call was made. */
   readonly order: number;
   readonly deadline: number;
@@ -36,7 +36,7 @@ export function nextOrder(): number {
 }
 
 /** One question about one address. The scheduler packs exchanges into requests. */
-abstract class Exchange<Result> {
+abstract class BaseOperation<Result> {
   /** Background traffic gets its deadline when it is first sent. */
   deadline: number;
   notBefore = 0;
@@ -49,27 +49,27 @@ abstract class Exchange<Result> {
 
   constructor(
     readonly address: string,
-    readonly terms: Terms | undefined,
+    readonly terms: CallContext | undefined,
     readonly settle: (result: Result) => void,
   ) {
     this.deadline = terms?.deadline ?? Infinity;
   }
 }
 
-export class Read extends Exchange<Reading> {
+export class Read extends BaseOperation<ReadResult> {
   readonly kind = 'read';
   /** For `/osc/schema` and `/osc/limits`, which take an argument and change nothing. */
   argument: Value = null;
   /** Other addresses under which the answer may come. */
   aliases: readonly string[] | undefined = undefined;
   /** An answer that waits for the unit to prove its serial. */
-  parked: Reading | undefined = undefined;
+  parked: ReadResult | undefined = undefined;
 
   constructor(
     address: string,
     readonly lane: 'heartbeat' | 'reads' | 'polls',
-    terms: Terms | undefined,
-    settle: (result: Reading) => void,
+    terms: CallContext | undefined,
+    settle: (result: ReadResult) => void,
   ) {
     super(address, terms, settle);
   }
@@ -89,23 +89,23 @@ export class Read extends Exchange<Reading> {
  */
 export type WriteStyle = 'plain' | 'mute' | 'unmute' | 'bays' | 'once';
 
-export class Write extends Exchange<Writing> {
+export class Write extends BaseOperation<WriteResult> {
   readonly kind = 'write';
   readonly askedAt = now();
-  declare readonly terms: Terms;
+  declare readonly terms: CallContext;
   /** What is sent: the value, with those of the writes that it stands in for. */
   argument: Value;
   /** `doubted` becomes `checking` in place of the next send: the address is read instead. */
   stage: 'sending' | 'doubted' | 'checking' = 'sending';
   /** An answer that is not believed yet, but is better than none. */
-  hearsay: Value | undefined = undefined;
+  unconfirmedValue: Value | undefined = undefined;
 
   constructor(
     address: string,
     readonly value: Value,
     readonly style: WriteStyle,
-    terms: Terms,
-    settle: (result: Writing) => void,
+    terms: CallContext,
+    settle: (result: WriteResult) => void,
   ) {
     super(address, terms, settle);
     this.argument = value;
@@ -113,29 +113,29 @@ export class Write extends Exchange<Writing> {
   }
 }
 
-export class Subscribe extends Exchange<Grant> {
+export class Subscribe extends BaseOperation<Grant> {
   readonly kind = 'subscribe';
   readonly lane = 'upkeep';
   readonly argument = null;
 }
 
-export class Cancel extends Exchange<Failure | undefined> {
+export class Cancel extends BaseOperation<Failure | undefined> {
   readonly kind = 'cancel';
   readonly lane = 'upkeep';
   readonly argument = null;
 }
 
-export type AnyExchange = Read | Write | Subscribe | Cancel;
+export type Operation = Read | Write | Subscribe | Cancel;
 
 /** One datagram that was sent. Each attempt is a flight of its own, and an answer to any of them counts. */
-export interface Flight {
+export interface SentRequest {
   readonly xid: number;
   readonly tick: number;
   readonly sentAt: number;
-  readonly exchanges: readonly AnyExchange[];
+  readonly exchanges: readonly Operation[];
   /** The serial is read beside the exchanges. */
   readonly withSerial: boolean;
   /** Those of the exchanges that no answer to this very flight has dealt with. */
-  open: readonly AnyExchange[];
+  open: readonly Operation[];
   answered: boolean;
 }

@@ -1,25 +1,25 @@
 import { SERIAL } from '../../catalog/common';
 import { covers } from '../../protocol/address';
 import { type Body, encodeBody, type Leaf } from '../../protocol/request';
-import type { AnyExchange, Flight } from './operation';
+import type { Operation, SentRequest } from './operation';
 
 export const MAX_LEAVES = 4;
 /** Seconds. Subscriptions are renewed at a third of it. */
 export const LIFETIME = 45;
 
 export interface Request {
-  exchanges: AnyExchange[];
+  exchanges: Operation[];
   body: Body;
   withSerial: boolean;
 }
 
 /** Takes as many exchanges as make one small request, beginning with the first. The serial rides beside them. */
-export function pack(candidates: readonly AnyExchange[], maxLeaves: number, rideSerial: boolean): Request {
-  const first = candidates[0] as AnyExchange;
+export function pack(candidates: readonly Operation[], maxLeaves: number, rideSerial: boolean): Request {
+  const first = candidates[0] as Operation;
   const rides = rideSerial && (first.kind === 'read' || (first.kind === 'write' && first.style !== 'once'));
-  const isRider = ({ kind, address }: AnyExchange): boolean => rides && kind === 'read' && address === SERIAL;
-  let exchanges: AnyExchange[] = [];
-  const leaves: AnyExchange[] = [];
+  const isRider = ({ kind, address }: Operation): boolean => rides && kind === 'read' && address === SERIAL;
+  let exchanges: Operation[] = [];
+  const leaves: Operation[] = [];
   for (const exchange of first.alone ? [first] : candidates) {
     if (exchange !== first && (exchange.alone || exchange.kind !== first.kind)) continue;
     // Reads of one address share its leaf.
@@ -42,7 +42,7 @@ export function pack(candidates: readonly AnyExchange[], maxLeaves: number, ride
 }
 
 /** After this many sends without an answer, an address may be one that the device chokes on. */
-function isWorn(exchange: AnyExchange): boolean {
+function isWorn(exchange: Operation): boolean {
   return exchange.sends >= (exchange.kind === 'write' && exchange.style === 'mute' ? 5 : 3);
 }
 
@@ -50,9 +50,9 @@ function isWorn(exchange: AnyExchange): boolean {
  * Which exchanges of the lanes go next. Worn ones go apart from the fresh, and after their silence they let others have
  * a turn. Each time one address of theirs is left out, which finds a choking one and costs little if it was mere loss.
  */
-export function choose<E extends AnyExchange>(
+export function choose<E extends Operation>(
   lanes: readonly (readonly E[])[],
-  silent: Flight | undefined,
+  silent: SentRequest | undefined,
 ): readonly E[] {
   const resting = silent?.exchanges.some(isWorn) === true;
   let longestWaiting: E[] | undefined;
@@ -69,7 +69,7 @@ export function choose<E extends AnyExchange>(
   return allButOne(longestWaiting ?? []);
 }
 
-function allButOne<E extends AnyExchange>(worn: E[]): E[] {
+function allButOne<E extends Operation>(worn: E[]): E[] {
   const addresses = [...new Set(worn.map(({ address }) => address))];
   if (addresses.length < 2) return worn;
   // The one that was left out last has been sent least, and the turn passes to the one behind it.
@@ -93,7 +93,7 @@ const OPTIONS = {
   cancel: { cancel: true },
 } as const;
 
-function bodyOf(kind: AnyExchange['kind'], exchanges: readonly AnyExchange[], withSerial: boolean): Body {
+function bodyOf(kind: Operation['kind'], exchanges: readonly Operation[], withSerial: boolean): Body {
   let key = withSerial ? `${kind}+` : kind;
   for (const { address, argument } of exchanges)
     key += ` ${address} ${argument === null || typeof argument === 'boolean' ? argument : JSON.stringify(argument)}`;

@@ -5,22 +5,22 @@ import type { SscError } from '../../protocol/error';
 import type { Reply } from '../../protocol/reply';
 import { asBoolean, asNumber, asText, confirms, type Value } from '../../protocol/value';
 import {
-  type AnyExchange,
+  type Operation,
   type Failure,
-  type Flight,
+  type SentRequest,
   nextOrder,
   NO_ANSWER,
   Read,
-  type Reading,
+  type ReadResult,
   Write,
-  type Writing,
+  type WriteResult,
 } from './operation';
 import { type Match, Matcher } from './matcher';
 import { choose, MAX_LEAVES, pack } from './packing';
 import { RoundTrip } from './round-trip';
-import { type Reservation, Slots } from '../write-queues';
+import { type Reservation, WriteQueues } from '../write-queues';
 import { StrayUnmutes } from './stray-unmutes';
-import { Alarm, CALL_MS, GAP_MS, now, PROOF_MS, RESEND_MS, SETTLE_MS } from '../timing';
+import { Timer, CALL_MS, GAP_MS, now, PROOF_MS, RESEND_MS, SETTLE_MS } from '../timing';
 
 /** Under a stream of writes that never ends, each other lane gets one request this often. */
 const STARVED_MS = 1000;
@@ -38,7 +38,7 @@ export interface Line {
   warn(message: string): void;
 }
 
-type Question = Exclude<AnyExchange, Write>;
+type Question = Exclude<Operation, Write>;
 
 class Lane {
   readonly exchanges = new Set<Question>();
@@ -62,14 +62,14 @@ export class Scheduler {
   /** The serial that the device gave last, when it arrived, and in answer to which request. */
   readonly proof = { serial: null as string | null, at: -Infinity, tick: 0 };
   readonly roundTrip = new RoundTrip();
-  readonly slots = new Slots();
+  readonly slots = new WriteQueues();
   private readonly lanes = { heartbeat: new Lane(), reads: new Lane(), polls: new Lane(), upkeep: new Lane() };
   private readonly matcher = new Matcher();
   private readonly strays = new StrayUnmutes();
-  private readonly alarm = new Alarm(() => this.pumpSoon());
+  private readonly alarm = new Timer(() => this.pumpSoon());
   /** The last request of each sort. It holds the line until it is answered or due to be sent again. */
-  private writing: Flight | undefined;
-  private asking: Flight | undefined;
+  private writing: SentRequest | undefined;
+  private asking: SentRequest | undefined;
   private waiting = 0;
   /** What the device takes in one request: up to four addresses, and at 0 only one, without the serial. */
   private maxLeaves = MAX_LEAVES;
@@ -80,10 +80,10 @@ export class Scheduler {
 
   /** Nothing is asked, so a datagram with values alone is a notification. */
   get quiet(): boolean {
-    return this.waiting === 0 && this.matcher.echoes;
+    return this.waiting === 0 && this.matcher.returnsXids;
   }
 
-  add(exchange: AnyExchange): void {
+  add(exchange: Operation): void {
     this.waiting++;
     if (exchange.kind === 'write') {
       const { address, terms, style } = exchange;
@@ -109,7 +109,7 @@ export class Scheduler {
 
   /** A request of `tick` or later was sent again, or with xids, which make that a sure sign of silence, the one before. */
   resentSince(tick: number): boolean {
-    return this.resentAt >= (this.matcher.echoes ? tick - 1 : tick);
+    return this.resentAt >= (this.matcher.returnsXids ? tick - 1 : tick);
   }
 
   /** Subscribe requests are waiting. The serial is read after the last of them. */
@@ -124,7 +124,7 @@ export class Scheduler {
     this.add(new Read(SERIAL, 'heartbeat', urgent ? { order: 0, deadline: now() + CALL_MS } : undefined, () => {}));
   }
 
-  fail(error: SscError, which: (exchange: AnyExchange) => boolean = () => true): void {
+  fail(error: SscError, which: (exchange: Operation) => boolean = () => true): void {
     for (const exchange of this.all()) if (which(exchange)) this.refuse(exchange, { error });
     this.pumpSoon();
   }
@@ -142,7 +142,7 @@ export class Scheduler {
 
   /** Forgets what was learnt of the device, since another one may answer next. */
   reset(): void {
-    this.matcher.echoes = false;
+    this.matcher.returnsXids = false;
     this.maxLeaves = MAX_LEAVES;
     this.proof.at = -Infinity;
   }
@@ -154,7 +154,7 @@ export class Scheduler {
   receive(reply: Readonly<Reply>): Match {
     const time = now();
     this.received++;
-    const reopened = this.strays.empty ? [] : this.strays.reopenedBy(reply, this.matcher.echoes);
+    const reopened = this.strays.empty ? [] : this.strays.reopenedBy(reply, this.matcher.returnsXids);
     const match = this.matcher.match(reply, time);
     const { flight } = match;
     if (reply.ack) this.subscribedAt = this.tick;
@@ -198,7 +198,7 @@ export class Scheduler {
     }
   };
 
-  private noteProof(flight: Flight, { xid, values, faults }: Readonly<Reply>, time: number): void {
+  private noteProof(flight: SentRequest, { xid, values, faults }: Readonly<Reply>, time: number): void {
     const serial = asText(values.get(SERIAL));
     if (serial !== null) [this.proof.serial, this.proof.at] = [serial, time];
     else {
@@ -216,7 +216,7 @@ export class Scheduler {
     this.line.proven();
   }
 
-  private answer(exchange: AnyExchange, value: Value, { tick, sentAt }: Flight): void {
+  private answer(exchange: Operation, value: Value, { tick, sentAt }: SentRequest): void {
     if (exchange.done) return;
     if (exchange.kind === 'read') {
       const until = this.slots.contradictedUntil(exchange.address, value, sentAt);
@@ -227,7 +227,7 @@ export class Scheduler {
       const doubtful =
         exchange.style !== 'once' && typeof exchange.value !== 'number' && !confirms(exchange.argument, value);
       if (!doubtful) return this.finish(exchange, value, tick);
-      exchange.hearsay = value;
+      exchange.unconfirmedValue = value;
       this.check(exchange, SETTLE_MS);
     } else {
       this.remove(exchange);
@@ -236,7 +236,7 @@ export class Scheduler {
     }
   }
 
-  private deliver(read: Read, reading: Reading): void {
+  private deliver(read: Read, reading: ReadResult): void {
     if (read.done) return;
     const serial = read.terms?.serial;
     if (serial !== undefined && (this.proof.serial !== serial || this.proof.tick < (reading.tick ?? 0))) {
@@ -254,8 +254,8 @@ export class Scheduler {
     write.stage = 'checking';
     const read = new Read(write.address, 'heartbeat', { ...write.terms, order: 0 }, (reading) => {
       if (!reading.error) this.finish(write, reading.value, reading.tick ?? 0);
-      else if (write.hearsay !== undefined && typeof reading.error.code === 'number')
-        this.finish(write, write.hearsay, this.tick);
+      else if (write.unconfirmedValue !== undefined && typeof reading.error.code === 'number')
+        this.finish(write, write.unconfirmedValue, this.tick);
     });
     read.notBefore = now() + after;
     this.add(read);
@@ -278,7 +278,7 @@ export class Scheduler {
   }
 
   /** `certain`: the device has refused the only copy that was sent. */
-  private refuse(exchange: AnyExchange, failure: Failure, certain = false): void {
+  private refuse(exchange: Operation, failure: Failure, certain = false): void {
     if (exchange.done) return;
     if (exchange.kind === 'write') {
       // Older writes get their turn back, unless this one may have been applied.
@@ -289,14 +289,14 @@ export class Scheduler {
     exchange.settle(failure);
   }
 
-  private end(write: Write, result: Writing, forOlder: Writing | undefined): void {
+  private end(write: Write, result: WriteResult, forOlder: WriteResult | undefined): void {
     if (write.done) return;
     const older = this.remove(write);
     if (forOlder) for (const each of older) this.end(each, forOlder, undefined);
     write.settle(result);
   }
 
-  private remove(exchange: AnyExchange): Write[] {
+  private remove(exchange: Operation): Write[] {
     exchange.done = true;
     this.waiting--;
     if (exchange.kind === 'write') return this.slots.remove(exchange);
@@ -318,7 +318,7 @@ export class Scheduler {
     this.add(new Write(address, true, 'mute', terms, () => {}));
   }
 
-  private split(flight: Flight, { unclear, tooLarge }: Match): void {
+  private split(flight: SentRequest, { unclear, tooLarge }: Match): void {
     const leaves = new Set(flight.exchanges.map(({ address }) => address)).size;
     if (tooLarge) this.maxLeaves = Math.min(this.maxLeaves, leaves > 1 ? Math.ceil(leaves / 2) : 0);
     for (const exchange of unclear) {
@@ -328,8 +328,8 @@ export class Scheduler {
     }
   }
 
-  private all(): AnyExchange[] {
-    const all: AnyExchange[] = this.slots.all();
+  private all(): Operation[] {
+    const all: Operation[] = this.slots.all();
     if (all.length < this.waiting)
       for (const { exchanges } of Object.values(this.lanes)) for (const each of exchanges) all.push(each);
     return all;
@@ -369,16 +369,16 @@ export class Scheduler {
       // Of a device without xids, or one that contradicted the write, this is all that could be learnt.
       if (
         exchange.kind === 'write' &&
-        exchange.hearsay !== undefined &&
+        exchange.unconfirmedValue !== undefined &&
         (exchange.stage === 'checking' || exchange.style === 'once')
       )
-        this.finish(exchange, exchange.hearsay, this.tick);
+        this.finish(exchange, exchange.unconfirmedValue, this.tick);
       else this.refuse(exchange, { error: NO_ANSWER });
     }
   }
 
   /** When a flight stops holding the line. A write gives way early to a mute or a successor whose last chance it is. */
-  private freeAt(flight: Flight | undefined): number {
+  private freeAt(flight: SentRequest | undefined): number {
     if (!flight?.open.some(({ done }) => !done)) return 0;
     const { resendAfter } = this.roundTrip;
     let at = flight.sentAt + resendAfter;
@@ -447,11 +447,11 @@ export class Scheduler {
     );
   }
 
-  private silent(flight: Flight | undefined): Flight | undefined {
+  private silent(flight: SentRequest | undefined): SentRequest | undefined {
     return flight?.answered ? undefined : flight;
   }
 
-  private launch(candidates: readonly AnyExchange[], time: number): Flight {
+  private launch(candidates: readonly Operation[], time: number): SentRequest {
     const given =
       candidates.some(({ terms }) => terms?.serial !== undefined) ||
       (!candidates[0]?.terms && this.line.pinned() !== undefined);
@@ -466,7 +466,7 @@ export class Scheduler {
       if (exchange.kind !== 'write') continue;
       this.slots.sent(exchange);
       if (exchange.style === 'mute' || exchange.style === 'unmute')
-        this.strays.sent(exchange.address, exchange.style === 'mute', flight, this.matcher.echoes);
+        this.strays.sent(exchange.address, exchange.style === 'mute', flight, this.matcher.returnsXids);
     }
     this.line.send(`${request.body.head}${flight.xid}${request.body.tail}`);
     this.lastSentAt = time;

@@ -1,12 +1,12 @@
 import type { Reply } from '../../protocol/reply';
 import { asBoolean } from '../../protocol/value';
-import type { Flight } from './operation';
+import type { SentRequest } from './operation';
 
 const REMEMBERED_SENDS = 32;
 
 interface Channel {
   /** Every copy of an unmute that was sent lately. */
-  flights: Pick<Flight, 'xid' | 'answered'>[];
+  flights: Pick<SentRequest, 'xid' | 'answered'>[];
   /** `crossed`: a copy was answered while a later mute was on its way, and nobody knows which came last. */
   lastWord: 'unmute' | 'mute sent' | 'crossed' | 'muted';
 }
@@ -26,7 +26,7 @@ export class StrayUnmutes {
     this.channels.set(address, { flights: this.channels.get(address)?.flights ?? [], lastWord: 'unmute' });
   }
 
-  sent(address: string, muting: boolean, flight: Flight, echoes: boolean): void {
+  sent(address: string, muting: boolean, flight: SentRequest, echoes: boolean): void {
     const channel = this.channels.get(address);
     if (!channel) return;
     if (muting && channel.lastWord === 'unmute') channel.lastWord = 'mute sent';

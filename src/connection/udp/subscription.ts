@@ -1,4 +1,4 @@
-import type { Entry } from '../../catalog/catalog';
+import type { AddressSpec } from '../../catalog/catalog';
 import type { SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import type { Read, Subscribe } from './operation';
@@ -18,7 +18,7 @@ export type WatchListener = (value: Value, error?: SscError) => void;
 export type WatchState = 'idle' | 'wanted' | 'asking' | 'confirming' | 'subscribed' | 'polled';
 
 /** What is known of one address that somebody listens to. */
-export class Watch {
+export class Subscription {
   state: WatchState = 'idle';
   dueAt = Infinity;
   listeners: readonly WatchListener[] = [];
@@ -38,12 +38,12 @@ export class Watch {
   subscribing: Subscribe | undefined = undefined;
   reading: Read | undefined = undefined;
   /** The watch that says whether this address exists now. */
-  link: Watch | undefined = undefined;
+  link: Subscription | undefined = undefined;
   /** Ends the watches that this one depends on. */
   release: (() => void) | undefined = undefined;
 
   constructor(
     readonly address: string,
-    readonly entry: Entry | undefined,
+    readonly entry: AddressSpec | undefined,
   ) {}
 }

@@ -3,11 +3,11 @@ import { covers } from '../../protocol/address';
 import { meansBusy } from '../../protocol/codes';
 import type { SscError } from '../../protocol/error';
 import { sameValue, type Value } from '../../protocol/value';
-import { Cancel, type Grant, NO_ANSWER, Read, type Reading, Subscribe } from './operation';
+import { Cancel, type Grant, NO_ANSWER, Read, type ReadResult, Subscribe } from './operation';
 import { LIFETIME } from './packing';
 import type { Scheduler } from './scheduler';
-import { Alarm, nextBeat, now, RESEND_MS } from '../timing';
-import { Watch, type WatchListener, type WatchState } from './subscription';
+import { Timer, nextBeat, now, RESEND_MS } from '../timing';
+import { Subscription, type WatchListener, type WatchState } from './subscription';
 
 const POLL_MS = { urgent: 1000, usual: 3000, rare: 15_000 };
 const RETRY_MS = { first: 2000, longest: 30_000 };
@@ -16,11 +16,11 @@ const ZERO_TICKS = 12;
 const RENEWAL_MS = (LIFETIME * 1000) / 3;
 
 /** Keeps the values that somebody listens to current: by subscription where that works, else by polling. */
-export class Watches {
-  private readonly watches = new Map<string, Watch>();
+export class Subscriptions {
+  private readonly watches = new Map<string, Subscription>();
   /** Changes that may come from another unit, with the tick from which on a serial vouches for them. */
-  private readonly unproven = new Map<Watch, { value: Value; error?: SscError; tick: number }>();
-  private readonly alarm = new Alarm(() => this.run());
+  private readonly unproven = new Map<Subscription, { value: Value; error?: SscError; tick: number }>();
+  private readonly alarm = new Timer(() => this.run());
   private running = false;
 
   constructor(
@@ -133,8 +133,8 @@ export class Watches {
     }
   }
 
-  private open(address: string): Watch {
-    const watch = new Watch(address, this.catalog.entries.get(address));
+  private open(address: string): Subscription {
+    const watch = new Subscription(address, this.catalog.specs.get(address));
     const { link, aliases = [] } = watch.entry ?? {};
     // An alias cannot be subscribed, but the addresses that it stands for can.
     const releases = aliases.map((other) => this.watch(other, () => this.start(watch)));
@@ -148,14 +148,14 @@ export class Watches {
     return watch;
   }
 
-  private drop(watch: Watch): void {
+  private drop(watch: Subscription): void {
     this.watches.delete(watch.address);
     this.rest(watch);
     watch.release?.();
     if (watch.lifetime > 0 && this.running) this.scheduler.add(new Cancel(watch.address, undefined, () => {}));
   }
 
-  private linkChanged(watch: Watch): void {
+  private linkChanged(watch: Subscription): void {
     if (this.catalog.isLinked(watch.link?.value) === false) {
       this.rest(watch);
       this.publish(watch, null);
@@ -166,7 +166,7 @@ export class Watches {
     }
   }
 
-  private rest(watch: Watch): void {
+  private rest(watch: Subscription): void {
     for (const exchange of [watch.subscribing, watch.reading]) if (exchange) this.scheduler.withdraw(exchange);
     watch.subscribing = watch.reading = undefined;
     watch.failures = watch.notifiedAt = 0;
@@ -176,7 +176,7 @@ export class Watches {
   }
 
   /** A transmitter's values are asked for only once it is known not to be off, or its link will not be told. */
-  private start(watch: Watch): void {
+  private start(watch: Subscription): void {
     const { link, entry, state } = watch;
     const waits = link && (link.value === undefined ? link.failures < 3 : this.catalog.isLinked(link.value) === false);
     if (!this.running || waits || state === 'asking') return;
@@ -185,7 +185,7 @@ export class Watches {
     else this.enter(watch, 'wanted', watch.askedAt + RESEND_MS);
   }
 
-  private enter(watch: Watch, state: WatchState, dueAt = Infinity): void {
+  private enter(watch: Subscription, state: WatchState, dueAt = Infinity): void {
     watch.state = state;
     watch.dueAt = dueAt;
     this.alarm.noLaterThan(Math.max(0, dueAt));
@@ -202,7 +202,7 @@ export class Watches {
     }
   }
 
-  private subscribe(watch: Watch, time: number): void {
+  private subscribe(watch: Subscription, time: number): void {
     const { address, entry } = watch;
     this.scheduler.dropCancel(address);
     const request = new Subscribe(address, undefined, (grant) => this.granted(watch, request, grant));
@@ -214,7 +214,7 @@ export class Watches {
     this.scheduler.add(request);
   }
 
-  private granted(watch: Watch, request: Subscribe, grant: Grant): void {
+  private granted(watch: Subscription, request: Subscribe, grant: Grant): void {
     watch.subscribing = undefined;
     if (!grant.error) {
       watch.lifetime = grant.lifetime !== null && grant.lifetime > 0 ? Math.min(grant.lifetime, LIFETIME) : LIFETIME;
@@ -230,14 +230,14 @@ export class Watches {
   }
 
   /** No value has followed. Unless the address has notified before, it is tried once more by itself, and then polled. */
-  private confirm(watch: Watch): void {
+  private confirm(watch: Subscription): void {
     this.read(watch);
     if (watch.notifiedAt > 0) this.enter(watch, 'subscribed', this.renewalOf(watch));
     else if (++watch.failures === 1) this.enter(watch, 'wanted', 0);
     else this.enter(watch, 'polled', now() + POLL_MS.urgent);
   }
 
-  private poll(watch: Watch, time: number): void {
+  private poll(watch: Subscription, time: number): void {
     const { entry, address, value, failures } = watch;
     const backOff = Math.min(RETRY_MS.longest, RETRY_MS.first * 2 ** Math.min(failures, 8));
     const usual = entry?.meter || this.catalog.urgent.includes(address) ? POLL_MS.urgent : POLL_MS.usual;
@@ -252,13 +252,13 @@ export class Watches {
   }
 
   /** All that the device grants in full is renewed on one beat, and so shares its datagrams. */
-  private renewalOf({ askedAt, lifetime }: Watch): number {
+  private renewalOf({ askedAt, lifetime }: Subscription): number {
     if (lifetime < LIFETIME) return askedAt + Math.max(RESEND_MS, (lifetime * 1000) / 3);
     return nextBeat(askedAt + POLL_MS.urgent, RENEWAL_MS, this.phase);
   }
 
   /** The value itself arrives through `answered`. */
-  private read(watch: Watch, notBefore = 0, then?: (reading: Reading) => void): void {
+  private read(watch: Subscription, notBefore = 0, then?: (reading: ReadResult) => void): void {
     if (watch.state === 'idle') return;
     if (watch.reading && !watch.reading.done && !then) {
       if (watch.reading.sends === 0)
@@ -275,7 +275,7 @@ export class Watches {
     this.scheduler.add(read);
   }
 
-  private unreadable(watch: Watch, { error, tick = 0 }: Reading): void {
+  private unreadable(watch: Subscription, { error, tick = 0 }: ReadResult): void {
     if (!error || watch.state === 'idle') return;
     if (typeof error.code === 'number' && !meansBusy(error.code)) {
       if (watch.heardAt < tick) this.offer(watch, null, tick, watch.link ? undefined : error);
@@ -289,7 +289,7 @@ export class Watches {
   }
 
   /** Takes a value that the device has given, once a serial from `tick` or later shows that it was the right unit. */
-  private offer(watch: Watch, value: Value, tick: number, error?: SscError): void {
+  private offer(watch: Subscription, value: Value, tick: number, error?: SscError): void {
     if (this.unproven.size > 0) this.unproven.delete(watch);
     if (sameValue(watch.value, value)) return;
     if (this.hasSerial && this.scheduler.proof.tick < tick) {
@@ -313,7 +313,7 @@ export class Watches {
     } else this.publish(watch, value, error);
   }
 
-  private publish(watch: Watch, value: Value, error?: SscError): void {
+  private publish(watch: Subscription, value: Value, error?: SscError): void {
     if (sameValue(watch.value, value)) return;
     watch.value = value;
     watch.zeroFrom = -Infinity;

@@ -6,13 +6,13 @@ import { SscError } from '../../protocol/error';
 import { decodeReply, type Reply } from '../../protocol/reply';
 import { printable, shorten } from '../../protocol/text';
 import { asText, type Value } from '../../protocol/value';
-import { type AnyExchange, Cancel, type Flight, nextOrder, Read, Write } from './operation';
+import { type Operation, Cancel, type SentRequest, nextOrder, Read, Write } from './operation';
 import { identify, type Identity, macsIn } from '../identity';
 import type { Status } from '../info';
 import { type Line, Scheduler } from './scheduler';
 import { DeviceSocket } from './socket';
 import {
-  Alarm,
+  Timer,
   FIRST_CONTACT_MS,
   HEARTBEAT_MS,
   nextBeat,
@@ -22,7 +22,7 @@ import {
   RESEND_MS,
   SILENCE_MS,
 } from '../timing';
-import { Watches } from './subscriptions';
+import { Subscriptions } from './subscriptions';
 
 export interface ConnectionUser {
   /** Set if the user wants this one unit and no other. */
@@ -51,17 +51,17 @@ const WARNING_EVERY_MS = 60_000;
 const CLOSED = new SscError('closed', 'the connection is closed.');
 
 /** The conversation with one IP address and port: who is there, and whether it still answers. */
-export class Connection implements Line {
+export class UdpConnection implements Line {
   /** The last unit that answered. */
   identity: Identity | undefined;
-  watches: Watches | undefined;
+  watches: Subscriptions | undefined;
   readonly users = new Set<ConnectionUser>();
   readonly scheduler = new Scheduler(this);
   /** Hears the text of every datagram. */
   tap: ((text: string) => void) | undefined;
   private state: State = { name: 'lost' };
   private readonly socket: DeviceSocket;
-  private readonly alarm = new Alarm(() => this.due());
+  private readonly alarm = new Timer(() => this.due());
   private readonly phase = nextPhase();
   private heardAt = now();
   private warnedAt = -Infinity;
@@ -102,7 +102,7 @@ export class Connection implements Line {
   }
 
   /** Finds out who is there now, rather than at the next probe. */
-  greet(): void {
+  probeNow(): void {
     if (this.state.name === 'lost') this.identifyFrom(this.state);
   }
 
@@ -114,7 +114,7 @@ export class Connection implements Line {
 
   wakeSent(): void {
     const state = this.state.name === 'identifying' ? this.state.before : this.state;
-    if (state?.name !== 'asleep') return this.greet();
+    if (state?.name !== 'asleep') return this.probeNow();
     state.wakeBy = now() + WAKING_MS;
     this.standbyAskedAt = -Infinity;
   }
@@ -128,7 +128,7 @@ export class Connection implements Line {
     this.enter({ name: 'closed' });
     scheduler.fail(CLOSED);
     const say = (
-      make: (terms: Write['terms'], settle: (result?: { error?: unknown }) => void) => AnyExchange,
+      make: (terms: Write['terms'], settle: (result?: { error?: unknown }) => void) => Operation,
     ): Promise<{ error?: unknown } | undefined> =>
       new Promise((resolve) => scheduler.add(make({ order: nextOrder(), deadline: now() + GOODBYE_MS }, resolve)));
     if (online)
@@ -215,7 +215,8 @@ export class Connection implements Line {
     const former = this.identity;
     const same = former?.info.serial === info.serial && former.catalog === catalog;
     if (former && !same) this.turnAway(info.serial);
-    if (!same || !this.watches) this.watches = new Watches(this.scheduler, catalog, info.serial !== null, this.phase);
+    if (!same || !this.watches)
+      this.watches = new Subscriptions(this.scheduler, catalog, info.serial !== null, this.phase);
     if (same && identity.macs.length === 0) identity.macs = former.macs;
     if (same) identity.location = former.location;
     this.identity = identity;
@@ -306,7 +307,7 @@ export class Connection implements Line {
     }
   }
 
-  private hasWoken({ values, faults }: Readonly<Reply>, flight: Flight | undefined): boolean {
+  private hasWoken({ values, faults }: Readonly<Reply>, flight: SentRequest | undefined): boolean {
     const address = this.identity?.catalog.control('standby') ?? '';
     return values.get(address) === false || (faults.length > 0 && flight?.exchanges[0]?.address === address);
   }

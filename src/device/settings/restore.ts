@@ -1,5 +1,5 @@
-import { type Catalog, type Entry, templateOf } from '../../catalog/catalog';
-import { familyOf, productOf, STRANGER } from '../../catalog/products';
+import { type Catalog, type AddressSpec, templateOf } from '../../catalog/catalog';
+import { familyOf, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import { toWire } from '../../catalog/spelling';
 import type { Identity } from '../../connection/identity';
 import { meansBusy, meansNoSuchAddress } from '../../protocol/codes';
@@ -20,14 +20,15 @@ type Found = { value: Value; reason?: undefined } | { value: null; reason: strin
 /** Whether a device has settings at all, or those of a backup. In a group, the others are passed over. */
 export function hasSettingsOf({ catalog }: { catalog: Catalog | undefined }, backup?: Backup): boolean {
   return (
-    !catalog || (backup ? catalog.family === (familyOf(backup.product) ?? catalog.family) : catalog.family !== STRANGER)
+    !catalog ||
+    (backup ? catalog.family === (familyOf(backup.product) ?? catalog.family) : catalog.family !== UNKNOWN_FAMILY)
   );
 }
 
 /** Every call names the unit that answered first, so that nothing of another gets into a backup. */
 async function begin(device: SscDevice): Promise<{ identity: Identity; serial?: string }> {
   const identity = await device.identify();
-  if (identity.catalog.family === STRANGER)
+  if (identity.catalog.family === UNKNOWN_FAMILY)
     throw device.explain(
       invalid(`The settings of a ${identity.info.model ?? 'device like this'} are not known. Use get and set for it.`),
     );
@@ -65,9 +66,7 @@ async function readAll(
 
 export async function backUp(device: SscDevice): Promise<Backup> {
   const { identity, serial } = await begin(device);
-  const addresses = [...identity.catalog.entries.values()]
-    .filter(({ setting }) => setting)
-    .map(({ address }) => address);
+  const addresses = [...identity.catalog.specs.values()].filter(({ setting }) => setting).map(({ address }) => address);
   const backup: Backup = { format: 1, product: identity.info.product, serial: identity.info.serial, settings: {} };
   for (const [address, { value, reason }] of await readAll(device, addresses.sort(), serial)) {
     if (reason === undefined) backup.settings[address] = value;
@@ -79,7 +78,7 @@ export async function backUp(device: SscDevice): Promise<Backup> {
 interface Plan {
   serial?: string;
   /** With a reason if the device has no value to compare with. */
-  differences: (Difference & { entry: Entry; reason?: string })[];
+  differences: (Difference & { entry: AddressSpec; reason?: string })[];
   skipped: Restored['skipped'];
 }
 
@@ -98,9 +97,9 @@ async function plan(device: SscDevice, input: unknown, { names = true }: Compare
   const skipped: Plan['skipped'] = Object.entries(backup.gaps ?? {})
     .filter(([address]) => !Object.hasOwn(backup.settings, address))
     .map(([address, reason]) => ({ address, reason: `it is missing from the backup: ${reason}` }));
-  const wanted: [Entry, Value][] = [];
+  const wanted: [AddressSpec, Value][] = [];
   for (const [address, value] of Object.entries(backup.settings)) {
-    const entry = catalog.entries.get(address);
+    const entry = catalog.specs.get(address);
     if (!entry)
       skipped.push({
         address,

@@ -3,7 +3,7 @@ import { LOOKUP_MS, now } from '../../connection/timing';
 import { SscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
 import { Readings } from '../live/readings';
-import type { Chosen } from '../scope/targets';
+import type { Target } from '../scope/targets';
 import type { Action } from '../state';
 
 export interface Outcome {
@@ -27,8 +27,8 @@ export function obstacle(catalog: Catalog, action: Action): string | undefined {
 }
 
 /** Does an action on one device that answers. Its writes have their place in the order before this returns. */
-export async function perform(chosen: Chosen, action: Action): Promise<Outcome> {
-  const { member, positions, whole, errand } = chosen;
+export async function perform(chosen: Target, action: Action): Promise<Outcome> {
+  const { member, positions, wholeDevice: whole, errand } = chosen;
   const catalog = member.catalog as Catalog;
   if (action === 'standby') {
     const { adapted } = await member.device.write(catalog.control('standby'), true, {
@@ -71,7 +71,7 @@ export async function perform(chosen: Chosen, action: Action): Promise<Outcome> 
 
 /** Succeeds only if the device confirms this very value, or a later command has taken its place. */
 async function mute(
-  { member, errand }: Chosen,
+  { member, errand }: Target,
   channel: number,
   muted: boolean,
   written: Map<string, Value>,
@@ -103,7 +103,7 @@ async function mute(
 }
 
 /** A transmitter that is off already refuses, and is as it should be. */
-async function powerOff({ member, errand }: Chosen, channel: number): Promise<void> {
+async function powerOff({ member, errand }: Target, channel: number): Promise<void> {
   const catalog = member.catalog as Catalog;
   await member.device
     .write(catalog.control('powerOff', channel), true, { ...errand, allowDisruptive: true })
@@ -116,7 +116,7 @@ async function powerOff({ member, errand }: Chosen, channel: number): Promise<vo
 
 /** Whether all the chosen microphones of a device are muted, once the commands before this one are through. */
 export async function areMuted(
-  { member, positions, errand }: Chosen,
+  { member, positions, errand }: Target,
   after: Promise<unknown> | undefined,
 ): Promise<boolean> {
   const catalog = member.catalog as Catalog;

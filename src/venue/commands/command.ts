@@ -7,8 +7,16 @@ import type { Docks } from '../live/docks';
 import type { Member } from '../roster/member';
 import { Readings } from '../live/readings';
 import type { Roster } from '../roster/roster';
-import type { Selector } from '../scope/parsed-scope';
-import { choose, type Chosen, deadlineFromNow, isAway, misfitsIn, noMatch, withoutDoubtful } from '../scope/targets';
+import type { ParsedScope } from '../scope/parsed-scope';
+import {
+  resolveTarget,
+  type Target,
+  deadlineFromNow,
+  isAway,
+  invalidEntriesIn,
+  noMatch,
+  withoutDoubtful,
+} from '../scope/targets';
 import { type Action, ACTIONS, isDisruptiveAction, positionOf, type State } from '../state';
 import { deviceState, positionState } from '../live/states';
 import type { ControlResult } from '../types';
@@ -19,7 +27,7 @@ const TOGGLE_RESERVE_MS = 1100;
 /** The toggle that was last given for each unit, in any venue of the process. The next decides when it is through. */
 const toggles = new Map<string | Member, Promise<unknown>>();
 
-export type Result = Chosen & Outcome & { unfit?: boolean };
+export type Result = Target & Outcome & { unfit?: boolean };
 
 export function parseAction(input: unknown): Action {
   const word =
@@ -43,7 +51,7 @@ export class Command {
     private readonly roster: Roster,
     private readonly docks: Docks,
     private readonly action: Action,
-    private readonly selector: Selector,
+    private readonly selector: ParsedScope,
     allowDisruptive: boolean,
   ) {
     if (isDisruptiveAction(action) && !allowDisruptive)
@@ -83,8 +91,8 @@ export class Command {
             .some((twin) => twin !== member && chosen.some((each) => each.member === twin))),
     );
     const errors = [
-      ...results.flatMap(({ error, member }) => (error ? (error.device ? error : member.blame(error)) : [])),
-      ...misfitsIn(roster, selector),
+      ...results.flatMap(({ error, member }) => (error ? (error.device ? error : member.withDevice(error)) : [])),
+      ...invalidEntriesIn(roster, selector),
     ];
     if (results.length + errors.length === 0)
       throw (chosen.length === 1 && chosen[0]?.error) || noMatch(roster, selector, `can do ${action} for`);
@@ -94,7 +102,7 @@ export class Command {
     );
     const withDocks =
       action === 'read' ? await this.readDocks(results, readings, surveyUntil ?? this.deadline) : this.docks.watched;
-    const states = results.flatMap(({ member, done, whole }, i): State[] => [
+    const states = results.flatMap(({ member, done, wholeDevice: whole }, i): State[] => [
       ...(surveyUntil && whole && done.length > 0 ? [deviceState(member, readings[i])] : []),
       ...done.map((n) =>
         n === 0
@@ -106,20 +114,20 @@ export class Command {
     return { states: [...unique.values()], errors, results };
   }
 
-  private withChosen<T>(member: Member, use: (chosen: Chosen) => Promise<T>): Promise<T | undefined> {
-    const chosen = choose(this.roster, member, this.selector, this.order, this.deadline);
-    const go = (known: Chosen | undefined): Promise<T | undefined> => (known ? use(known) : Promise.resolve(undefined));
+  private withChosen<T>(member: Member, use: (chosen: Target) => Promise<T>): Promise<T | undefined> {
+    const chosen = resolveTarget(this.roster, member, this.selector, this.order, this.deadline);
+    const go = (known: Target | undefined): Promise<T | undefined> => (known ? use(known) : Promise.resolve(undefined));
     return chosen instanceof Promise ? chosen.then(go) : go(chosen);
   }
 
-  private async act(chosen: Chosen, action: Action): Promise<Result> {
+  private async act(chosen: Target, action: Action): Promise<Result> {
     const { member } = chosen;
     const unfit = (): Result | undefined => {
       const reason = member.catalog && obstacle(member.catalog, action);
-      return reason ? { ...chosen, done: [], unfit: true, error: member.blame(invalid(reason)) } : undefined;
+      return reason ? { ...chosen, done: [], unfit: true, error: member.withDevice(invalid(reason)) } : undefined;
     };
     try {
-      if (action === 'wake' && !unfit() && !chosen.perhaps) {
+      if (action === 'wake' && !unfit() && !chosen.maybeInScope) {
         await member.device.wake();
         return (
           unfit() ?? {
@@ -130,11 +138,11 @@ export class Command {
           }
         );
       }
-      if (action === 'standby' && member.status === 'standby' && !chosen.perhaps)
+      if (action === 'standby' && member.status === 'standby' && !chosen.maybeInScope)
         return { ...chosen, error: undefined, done: [0] };
       return unfit() ?? { ...chosen, ...(chosen.error ? { done: [] } : await perform(chosen, action)) };
     } catch (error) {
-      return { ...chosen, done: [], error: member.blame(error) };
+      return { ...chosen, done: [], error: member.withDevice(error) };
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Role } from '../../catalog/roles';
 import { now } from '../../connection/timing';
-import type { Errand } from '../../device/session';
+import type { CallOverrides } from '../../device/session';
 import type { Member } from '../roster/member';
 import { Readings } from './readings';
 import type { Roster } from '../roster/roster';
@@ -48,7 +48,7 @@ export class Docks {
   }
 
   /** Asks every charger, for somebody who does not watch. */
-  async readChargers(errand: Errand, except: ReadonlySet<Member>): Promise<void> {
+  async readChargers(errand: CallOverrides, except: ReadonlySet<Member>): Promise<void> {
     const members = [...this.roster.find('charger'), ...this.roster.find('unidentified')].filter(
       (each) => !except.has(each) && !this.observed.has(each),
     );
@@ -66,7 +66,7 @@ export class Docks {
   }
 
   /** Asks the receivers whose transmitters are not known yet, so that bays can name them. */
-  async readNames(errand?: Errand): Promise<void> {
+  async readNames(errand?: CallOverrides): Promise<void> {
     if (!errand && now() - this.namesReadAt < NAMES_EVERY_MS) return;
     this.namesReadAt = now();
     const read = async (member: Member): Promise<void> => {

@@ -1,4 +1,4 @@
-import { Alarm, now } from '../../connection/timing';
+import { Timer, now } from '../../connection/timing';
 import { MicrophoneAlarms, WarningAlarm, WornPacks } from './alarms';
 import type { BayState, EventName, MicrophoneState, State, Thresholds } from '../state';
 
@@ -24,7 +24,7 @@ export interface Details {
  * Turns the successive states of one microphone, bay or device into events. It compares with what was last known,
  * so an outage raises nothing for what has not changed.
  */
-export class Tracker {
+export class EventDetector {
   state: State | undefined;
   private details: Details = {};
   private told: State | undefined;
@@ -33,7 +33,7 @@ export class Tracker {
   private readonly warnings = new WarningAlarm();
   private readonly worn = WornPacks.latch();
   private alarms: MicrophoneAlarms | undefined;
-  private readonly alarm = new Alarm(() => this.state && this.update({ ...this.state }, this.details, 1));
+  private readonly alarm = new Timer(() => this.state && this.update({ ...this.state }, this.details, 1));
   private events: EventName[] = [];
 
   constructor(

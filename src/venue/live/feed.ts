@@ -84,7 +84,7 @@ export class Feed {
     const wanted = new Set<string>();
     for (const observer of this.observers) {
       observer.addresses = readings?.addresses(observer.interest) ?? [];
-      if (!observer.interest.only && entry.room === undefined && this.catalog?.entries.has(LOCATION))
+      if (!observer.interest.only && entry.room === undefined && this.catalog?.specs.has(LOCATION))
         observer.addresses.push(LOCATION);
       for (const address of observer.addresses) wanted.add(address);
     }
@@ -114,12 +114,12 @@ export class Feed {
     const before = values.get(address);
     if (before === undefined && this.patience) this.patience.refresh();
     values.set(address, value);
-    const entry = catalog?.entries.get(address);
+    const entry = catalog?.specs.get(address);
     if (catalog && entry && !entry.meter) {
       if (catalog.mutes.includes(address) && error?.code === 404) this.member.missesMute(address);
       // What was known without a transmitter is no news of the one that has come.
       if (before !== undefined && catalog.isLinked(before) === false && catalog.isLinked(value) === true)
-        for (const other of values.keys()) if (catalog.entries.get(other)?.link === address) values.delete(other);
+        for (const other of values.keys()) if (catalog.specs.get(other)?.link === address) values.delete(other);
       this.unsettled ||= before === undefined || !catalog.mutes.includes(address);
     }
     this.refresh();

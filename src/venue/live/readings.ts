@@ -75,7 +75,7 @@ export class Readings {
     const off = role === 'warnings' && this.linked(position) === false;
     const sources = this.catalog
       .sources(role, position)
-      .filter(({ address }) => !off || !this.catalog.entries.get(address)?.link);
+      .filter(({ address }) => !off || !this.catalog.specs.get(address)?.link);
     if (sources.some(({ address }) => !this.values.has(address)) || (role === 'warnings' && sources.length === 0))
       return null;
     const all = sources.flatMap((source) => source.read(this.values.get(source.address) ?? null, position) ?? []);
@@ -100,7 +100,7 @@ export class Readings {
     if (only) return [...addresses];
     return [
       ...addresses,
-      ...(this.catalog.entries.has(NAME) ? [NAME] : []),
+      ...(this.catalog.specs.has(NAME) ? [NAME] : []),
       ...this.catalog.sources('deviceWarnings').map(({ address }) => address),
     ];
   }

@@ -1,4 +1,4 @@
-import { Alarm, now } from '../../connection/timing';
+import { Timer, now } from '../../connection/timing';
 import type { MicrophoneState } from '../state';
 
 const STEP_MS = 50;
@@ -22,10 +22,10 @@ interface Voice {
 }
 
 /** Who has the word in one room. */
-export class Floor {
+export class SpeakerDetector {
   private readonly voices = new Map<object, Voice>();
   private speaker: Voice | undefined;
-  private readonly alarm = new Alarm(() => this.step());
+  private readonly alarm = new Timer(() => this.step());
 
   constructor(private readonly announce: (state: MicrophoneState) => void) {}
 

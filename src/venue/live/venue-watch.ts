@@ -3,11 +3,11 @@ import { invalid } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
 import { WornPacks } from './alarms';
 import type { Docks } from './docks';
-import { Floor } from './speaker-detector';
+import { SpeakerDetector } from './speaker-detector';
 import type { Member } from '../roster/member';
 import type { Readings } from './readings';
 import type { Roster } from '../roster/roster';
-import type { Selector } from '../scope/parsed-scope';
+import type { ParsedScope } from '../scope/parsed-scope';
 import {
   copyState,
   type EventName,
@@ -20,7 +20,7 @@ import {
   USUAL_EVENTS,
 } from '../state';
 import { deviceState, positionState } from './states';
-import { type Details, Tracker } from './event-detector';
+import { type Details, EventDetector } from './event-detector';
 import type { VenueEvent, WatchOptions } from '../types';
 
 export interface HostWatchOptions extends WatchOptions {
@@ -36,27 +36,27 @@ interface Following {
   serial: string | undefined;
   stop: () => void;
   interest: string;
-  trackers: Map<number, Tracker>;
+  trackers: Map<number, EventDetector>;
   /** The charger that each microphone was last seen in. */
   chargers: Map<number, { charger: Member; bay: number }>;
 }
 
 /** One watch of a venue: follows the devices in its scope as they come and go, and turns their readings into events. */
-export class Watcher {
+export class VenueWatch {
   private readonly events: readonly EventName[];
   private readonly thresholds = { ...THRESHOLDS };
   private readonly followed = new Map<Member, Following>();
   private readonly changed = new Set<Member>();
   private readonly packs = new WornPacks();
-  private readonly floors = new Map<string, Floor>();
-  private readonly seats = new Map<Tracker, string>();
+  private readonly floors = new Map<string, SpeakerDetector>();
+  private readonly seats = new Map<EventDetector, string>();
   private readonly releaseDocks: () => void;
   private stopped = false;
 
   constructor(
     private readonly roster: Roster,
     private readonly docks: Docks,
-    private readonly selector: Selector,
+    private readonly selector: ParsedScope,
     private readonly options: HostWatchOptions,
     private readonly listener: (event: VenueEvent) => unknown,
   ) {
@@ -199,28 +199,28 @@ export class Watcher {
     };
   }
 
-  private trackerOf(following: Following, position: number): Tracker {
+  private trackerOf(following: Following, position: number): EventDetector {
     const { member, trackers } = following;
     const wasLow = (): boolean => this.options.wasLow?.(member.serial ?? null, position) === true;
     const tracker =
       trackers.get(position) ??
-      new Tracker(this.thresholds, this.packs, wasLow(), (event, state) => {
+      new EventDetector(this.thresholds, this.packs, wasLow(), (event, state) => {
         if (state.kind === 'device' || following.member.catalog || event === 'live') this.emit(event, state);
       });
     trackers.set(position, tracker);
     return tracker;
   }
 
-  private listenTo(tracker: Tracker, state: MicrophoneState, level: number | null): void {
+  private listenTo(tracker: EventDetector, state: MicrophoneState, level: number | null): void {
     const room = fold(state.room ?? '');
     if (this.seats.get(tracker) !== room) this.unseat(tracker);
-    const floor = this.floors.get(room) ?? new Floor((speaker) => this.emit('speaker', speaker));
+    const floor = this.floors.get(room) ?? new SpeakerDetector((speaker) => this.emit('speaker', speaker));
     this.floors.set(room, floor);
     this.seats.set(tracker, room);
     floor.hear(tracker, state, state.live && level !== null && level > this.thresholds.speakingLevel ? level : null);
   }
 
-  private unseat(tracker: Tracker): void {
+  private unseat(tracker: EventDetector): void {
     const room = this.seats.get(tracker);
     if (room !== undefined && this.seats.delete(tracker) && this.floors.get(room)?.leave(tracker))
       this.floors.delete(room);

@@ -12,7 +12,7 @@ export interface Entry extends Endpoint {
 }
 
 /** An entry that cannot be read. It stays in the venue, so that a command for its room does not look complete. */
-export interface Misfit {
+export interface InvalidEntry {
   message: string;
   name: string;
   /** `undefined` if it could be in any room. */
@@ -38,7 +38,7 @@ export function parseEntry(item: unknown): Entry {
 }
 
 /** `place` says where the item stands, such as "Line 4 of campus.csv". */
-export function misfitOf(item: unknown, error: unknown, place?: string): Misfit {
+export function toInvalidEntry(item: unknown, error: unknown, place?: string): InvalidEntry {
   const text = (key: string): string | undefined =>
     (isTree(item) && typeof item[key] === 'string' && item[key].trim()) || undefined;
   const name = text('name') ?? text('host') ?? place ?? 'A device';

@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import { decodeText } from '../../protocol/encoding';
 import { DEFAULT_PORT } from '../../protocol/endpoint';
 import { invalid } from '../../protocol/error';
-import { type Entry, type Misfit, misfitOf, parseEntry } from './entry';
+import { type Entry, type InvalidEntry, toInvalidEntry, parseEntry } from './entry';
 
 /** Headers without case, spaces or marks, the most telling first. */
 const HEADERS: Record<keyof Entry, string[]> = {
@@ -53,7 +53,7 @@ function clean(cell = ''): string {
 }
 
 /** Reads a CSV file as people save it. One bad row costs only that row. Throws if there is no header. */
-export function parseInventory(bytes: Uint8Array, file: string): { entries: Entry[]; misfits: Misfit[] } {
+export function parseInventory(bytes: Uint8Array, file: string): { entries: Entry[]; misfits: InvalidEntry[] } {
   if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3) throw invalid(`${file} is a workbook. Save it as CSV.`);
   const lines = decodeText(bytes)
     .replaceAll('\x1a', '')
@@ -95,7 +95,7 @@ export function parseInventory(bytes: Uint8Array, file: string): { entries: Entr
           ) ?? '';
       result.entries.push(parseEntry(item));
     } catch (error) {
-      result.misfits.push(misfitOf(item, error, place));
+      result.misfits.push(toInvalidEntry(item, error, place));
     }
   }
   return result;

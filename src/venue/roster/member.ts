@@ -1,10 +1,10 @@
 import { Catalog } from '../../catalog/catalog';
 import { LOCATION } from '../../catalog/common';
-import { FAMILIES, productOf, STRANGER } from '../../catalog/products';
+import { FAMILIES, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import type { Status } from '../../connection/info';
-import { Alarm, CALL_MS, nextBeat, nextPhase, now } from '../../connection/timing';
-import { type Keeper, SscDevice } from '../../device/device';
-import type { Errand } from '../../device/session';
+import { Timer, CALL_MS, nextBeat, nextPhase, now } from '../../connection/timing';
+import { type DeviceOwner, SscDevice } from '../../device/device';
+import type { CallOverrides } from '../../device/session';
 import { meansNoSuchAddress } from '../../protocol/codes';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { SscError } from '../../protocol/error';
@@ -12,19 +12,19 @@ import type { Value } from '../../protocol/value';
 import { Blinker } from '../../device/blinker';
 import type { Entry } from './entry';
 import { Feed } from '../live/feed';
-import type { Acquaintance } from './memory';
+import type { RememberedDevice } from './memory';
 import { type Interest, Readings } from '../live/readings';
-import type { Selector, Subject } from '../scope/parsed-scope';
+import type { ParsedScope, Subject } from '../scope/parsed-scope';
 import type { CommonState } from '../state';
 
 const LOCATION_EVERY_MS = 15_000;
 
 /** `listed` by somebody, `found` on the network, or `kept` because a host has something that stands for it. */
-export type Origin = 'listed' | 'found' | 'kept';
+export type EntryOrigin = 'listed' | 'found' | 'kept';
 
 export interface Surroundings {
   discoverVia: string | undefined;
-  keeper(member: Member): Keeper;
+  keeper(member: Member): DeviceOwner;
   opened(member: Member): void;
   changed(member: Member): void;
   lacksMute(member: Member, address: string): void;
@@ -42,15 +42,15 @@ export class Member implements Subject {
   hasUnlinked = false;
   private opened: { device: SscDevice; blinker: Blinker } | undefined;
   private locating: Promise<unknown> | undefined;
-  private readonly alarm = new Alarm(() => this.locate());
+  private readonly alarm = new Timer(() => this.locate());
   private readonly phase = nextPhase();
   private lastSerial: string | null | undefined;
 
   constructor(
     readonly entry: Entry,
-    readonly origin: Origin,
+    readonly origin: EntryOrigin,
     readonly id: string | undefined,
-    public remembered: Acquaintance | undefined,
+    public remembered: RememberedDevice | undefined,
     private readonly around: Surroundings,
   ) {
     this.names = [...(remembered?.names ?? [])];
@@ -105,7 +105,7 @@ export class Member implements Subject {
     if (this.identity || !this.remembered?.family) return this.identity?.catalog;
     const { product, family, channels = 0, bays = 0 } = this.remembered;
     return Catalog.of(
-      productOf(product) ?? { family: FAMILIES.find(({ name }) => name === family) ?? STRANGER, channels, bays },
+      productOf(product) ?? { family: FAMILIES.find(({ name }) => name === family) ?? UNKNOWN_FAMILY, channels, bays },
     );
   }
 
@@ -125,7 +125,7 @@ export class Member implements Subject {
   }
 
   /** Whether a channel or bay is in the scope; `undefined` while that depends on a name that is not known. */
-  hasInScope(position: number, selector: Selector): boolean | undefined {
+  hasInScope(position: number, selector: ParsedScope): boolean | undefined {
     return selector.coversPosition(this.catalog?.bays ? 'bay' : 'channel', position, this.nameOf(position));
   }
 
@@ -144,7 +144,7 @@ export class Member implements Subject {
   }
 
   /** Waits until it has said what it is and where it stands. Never rejects. */
-  async greet(errand: Errand, needsRoom: boolean): Promise<void> {
+  async greet(errand: CallOverrides, needsRoom: boolean): Promise<void> {
     const answered = await this.device.identify({ deadline: errand.deadline }).then(Boolean, () => false);
     if (!answered || !needsRoom || this.entry.room !== undefined || this.identity?.location !== undefined) return;
     await this.device
@@ -155,7 +155,7 @@ export class Member implements Subject {
   /** Reads whatever `values` lacks. What cannot be read is left out, and `error` says why. */
   async read(
     interest: Interest,
-    errand: Errand,
+    errand: CallOverrides,
     values = new Map<string, Value>(),
   ): Promise<{ values: Map<string, Value>; error?: SscError }> {
     const result: { values: Map<string, Value>; error?: SscError } = { values };
@@ -201,13 +201,13 @@ export class Member implements Subject {
   }
 
   /** Says which device and room an error is about. */
-  blame(cause: unknown, remedy = ''): SscError {
+  withDevice(cause: unknown, remedy = ''): SscError {
     const { code, message, address } = this.device.explain(cause);
     const { device, serial, room } = this.common;
     return new SscError(code, message + remedy, { device, serial, room, ...(address && { address }) });
   }
 
-  toRemember(): Acquaintance | undefined {
+  toRemember(): RememberedDevice | undefined {
     const { identity, origin, entry } = this;
     if (!identity) return this.remembered;
     const { serial, product, model, name, channels, bays } = identity.info;

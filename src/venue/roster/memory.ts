@@ -9,7 +9,7 @@ const FORMAT = 1;
 const SAVE_MS = 1000;
 
 /** The least that can be known of a device that is off. */
-export type Acquaintance = Pick<Remembered, 'host' | 'port' | 'serial' | 'name'> & Partial<Remembered>;
+export type RememberedDevice = Pick<Remembered, 'host' | 'port' | 'serial' | 'name'> & Partial<Remembered>;
 
 /** What stays true of a device while it is off. */
 export interface Remembered extends Endpoint {
@@ -58,7 +58,7 @@ export class VenueMemory {
 
   constructor(
     private readonly path: string,
-    private readonly current: () => Acquaintance[],
+    private readonly current: () => RememberedDevice[],
     private readonly warn: (line: string) => void,
   ) {
     try {

@@ -2,10 +2,10 @@ import { EventEmitter } from 'node:events';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { SscError } from '../../protocol/error';
 import { fold, printable } from '../../protocol/text';
-import type { Entry, Misfit } from './entry';
-import { Member, type Origin, type Surroundings } from './member';
-import type { Acquaintance } from './memory';
-import type { Selector } from '../scope/parsed-scope';
+import type { Entry, InvalidEntry } from './entry';
+import { Member, type EntryOrigin, type Surroundings } from './member';
+import type { RememberedDevice } from './memory';
+import type { ParsedScope } from '../scope/parsed-scope';
 import type { VenueOptions } from '../types';
 
 export type Log = NonNullable<VenueOptions['log']>;
@@ -13,7 +13,7 @@ export type Log = NonNullable<VenueOptions['log']>;
 export type EntryLog = (level: Parameters<Log>[0], line: string, id?: string) => void;
 
 const UNKNOWN = '?';
-const RANKS: Record<Origin, number> = { listed: 0, kept: 1, found: 2 };
+const RANKS: Record<EntryOrigin, number> = { listed: 0, kept: 1, found: 2 };
 
 /** Members by some key of theirs, so that a command for one room costs the same in any venue. */
 class Index {
@@ -41,7 +41,7 @@ class Index {
 /** Which devices there are. Emits `changed` with a member that has come, gone or changed, and with none for a misfit. */
 export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
   readonly members = new Set<Member>();
-  readonly misfits = new Map<string, Misfit>();
+  readonly misfits = new Map<string, InvalidEntry>();
   private readonly index = new Index();
   /** The entry that speaks for a unit which is listed more than once. It keeps the word while it answers. */
   private readonly speakers = new Map<string, Member>();
@@ -74,7 +74,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
     };
   }
 
-  add(entry: Entry, origin: Origin, id?: string, remembered?: Acquaintance): Member | undefined {
+  add(entry: Entry, origin: EntryOrigin, id?: string, remembered?: RememberedDevice): Member | undefined {
     if (this.isExcluded(entry.serial)) return undefined;
     const member = new Member(entry, origin, id, remembered, this.around);
     this.members.add(member);
@@ -83,7 +83,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
     return member;
   }
 
-  addMisfit(id: string, misfit: Misfit): void {
+  addMisfit(id: string, misfit: InvalidEntry): void {
     this.misfits.set(id, misfit);
     this.log('error', printable(misfit.message), id);
     this.emit('changed', undefined);
@@ -120,7 +120,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
   }
 
   /** Those that the scope covers or may cover. */
-  candidates(selector: Selector): Member[] {
+  candidates(selector: ParsedScope): Member[] {
     const {
       ids: [ids],
       serials: [serials],
@@ -140,10 +140,10 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
   /** One serial in two entries, with another unit at this one's host. It is no device, but an error that names both. */
   conflictOf(member: Member): SscError | undefined {
     const [rival] = this.rivalsOf(member);
-    const impostor = rival && member.isOpen && member.device.impostor;
+    const impostor = rival && member.isOpen && member.device.otherSerial;
     if (!impostor) return undefined;
     const other = `${rival.label} (${formatEndpoint(rival.entry)})`;
-    return member.blame(
+    return member.withDevice(
       new SscError(
         'mismatch',
         `it has the same serial, ${member.serial}, as ${other}, but the unit at its host has serial ${impostor}. Correct or clear its serial.`,
@@ -219,7 +219,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
       said = news;
       if (conflict) log('error', conflict.message);
       else if (device.status === 'offline')
-        log('warn', printable(`${device.description} is offline: ${device.trouble.message}`));
+        log('warn', printable(`${device.description} is offline: ${device.offlineError.message}`));
       else
         log(
           'info',

@@ -1,7 +1,7 @@
-import { Alarm, now } from '../../connection/timing';
+import { Timer, now } from '../../connection/timing';
 import { LISTEN_MS } from '../../discovery/discover';
 import { explainSilent, pause, search, type Search } from '../../discovery/finder';
-import type { Meet } from '../../discovery/probe';
+import type { FoundListener } from '../../discovery/probe';
 import { type Progress, scan } from '../../discovery/scan';
 import type { Endpoint } from '../../protocol/endpoint';
 import type { Range } from '../../protocol/range';
@@ -28,7 +28,7 @@ export class Searches {
   readonly met = new Set<string>();
   private readonly stopper = new AbortController();
   private readonly searching: Search | undefined;
-  private readonly alarm = new Alarm(() => void this.scan());
+  private readonly alarm = new Timer(() => void this.scan());
   private readonly missing = new WeakSet<Member>();
   private readonly said = new Set<string>();
   private readonly timer: NodeJS.Timeout | undefined;
@@ -62,14 +62,14 @@ export class Searches {
     clearInterval(this.timer);
   }
 
-  private readonly meet: Meet = ({ host, port, serial }, stranger) => {
+  private readonly meet: FoundListener = ({ host, port, serial }, stranger) => {
     if (stranger || serial === null || this.stopper.signal.aborted) return;
     this.met.add(serial);
     const known = this.roster.withSerial(serial);
     // An entry without a serial stands for its address, and does not follow the unit that it once had.
     if (!known.some(({ entry, status }) => entry.serial !== undefined || status === 'online'))
       this.roster.add({ host, port, serial }, 'found')?.open();
-    for (const member of known) if (member.entry.serial !== undefined) member.device.sight({ host, port });
+    for (const member of known) if (member.entry.serial !== undefined) member.device.addCandidate({ host, port });
   };
 
   private follow(member: Member): void {

@@ -23,7 +23,7 @@ export interface Subject {
 }
 
 /** A scope that has been read. Within each list, one item must match; and every list must. */
-export class Selector {
+export class ParsedScope {
   /** The ids of entries, with which a host picks one device. */
   ids: string[][] = [];
   rooms: string[][] = [];
@@ -34,9 +34,9 @@ export class Selector {
   given: object = {};
 
   /** What cannot be read is refused, since leaving it out would widen the scope. */
-  static of(input: unknown): Selector {
-    if (input instanceof Selector) return input;
-    const selector = new Selector();
+  static of(input: unknown): ParsedScope {
+    if (input instanceof ParsedScope) return input;
+    const selector = new ParsedScope();
     if (input === undefined) return selector;
     if (!isTree(input) || Object.prototype.toString.call(input) !== '[object Object]' || ArrayBuffer.isView(input))
       throw invalid(`${quote(input)} is not a target. ${REMEDY}`);
@@ -58,16 +58,16 @@ export class Selector {
   }
 
   /** The fields of a node or the flags of a command, where blank means all and `channel` is a channel or a bay. */
-  static ofFields({ id, room, channel }: { id?: string; room?: unknown; channel?: unknown }): Selector {
-    const selector = new Selector();
+  static ofFields({ id, room, channel }: { id?: string; room?: unknown; channel?: unknown }): ParsedScope {
+    const selector = new ParsedScope();
     if (id !== undefined) selector.ids.push([id]);
     if (!isBlank(room)) selector.add('room', [room].flat());
     if (!isBlank(channel)) selector.add('position', [channel].flat());
     return selector;
   }
 
-  and(other: Selector): Selector {
-    const both = new Selector();
+  and(other: ParsedScope): ParsedScope {
+    const both = new ParsedScope();
     for (const key of ['ids', 'rooms', 'devices', 'serials'] as const) both[key] = [...this[key], ...other[key]];
     both.positions = [...this.positions, ...other.positions];
     both.given = { ...this.given, ...other.given };

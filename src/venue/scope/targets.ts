@@ -1,26 +1,26 @@
 import { CALL_MS, now } from '../../connection/timing';
-import type { Errand } from '../../device/session';
+import type { CallOverrides } from '../../device/session';
 import { invalid, SscError } from '../../protocol/error';
 import { byName, listSome, quote } from '../../protocol/text';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
-import type { Selector } from './parsed-scope';
+import type { ParsedScope } from './parsed-scope';
 
 /** A device that is known to be offline gets one try of this length. */
 const QUICK_MS = 400;
 
 /** A device in the scope. */
-export interface Chosen {
+export interface Target {
   member: Member;
   /** Its channels or bays that are meant. */
   positions: readonly number[];
   /** The scope names none of them, but the device. */
-  whole: boolean;
-  errand: Errand & { order: number; deadline: number };
+  wholeDevice: boolean;
+  errand: CallOverrides & { order: number; deadline: number };
   /** Why it cannot be reached, if it cannot. */
   error?: SscError;
   /** It cannot be reached, and only may be in the scope. */
-  perhaps?: boolean;
+  maybeInScope?: boolean;
   /** Until when a read goes on, for as long as each deadline brings more values. */
   patience?: number;
   /** Nobody wants the resulting states, so nothing is read for them. */
@@ -32,15 +32,15 @@ export function isAway({ status }: Member): boolean {
 }
 
 /** Finds out whether one device is in the scope. For a device that answers and needs no question, that is known at once. */
-export function choose(
+export function resolveTarget(
   roster: Roster,
   member: Member,
-  selector: Selector,
+  selector: ParsedScope,
   order: number,
   deadline: number,
-): Chosen | undefined | Promise<Chosen | undefined> {
+): Target | undefined | Promise<Target | undefined> {
   const needsRoom = selector.rooms.length > 0 && member.entry.room === undefined;
-  const decide = (): Chosen | undefined => {
+  const decide = (): Target | undefined => {
     const { catalog, status, serial } = member;
     const covered = selector.covers(member);
     if (covered === false || (selector.ids.length === 0 && roster.isExcluded(serial))) return undefined;
@@ -49,10 +49,10 @@ export function choose(
     if (!whole && verdicts?.every((verdict) => verdict === false)) return undefined;
     // A serial in the scope is held to the same rule as one in the entry.
     const errand = { order, deadline, serial: selector.serials.length > 0 ? serial : undefined };
-    const chosen: Chosen = {
+    const chosen: Target = {
       member,
       positions: catalog?.positions.filter((_, i) => verdicts?.[i]) ?? [],
-      whole,
+      wholeDevice: whole,
       errand,
     };
     if (status === 'online' && covered && !verdicts?.includes(undefined)) return chosen;
@@ -62,8 +62,8 @@ export function choose(
         : '';
     return {
       ...chosen,
-      perhaps: covered === undefined,
-      error: roster.conflictOf(member) ?? member.blame(member.device.trouble, remedy),
+      maybeInScope: covered === undefined,
+      error: roster.conflictOf(member) ?? member.withDevice(member.device.offlineError, remedy),
     };
   };
   const needsNames = (): boolean =>
@@ -73,7 +73,7 @@ export function choose(
     !member.feed.current({ only: ['name'] });
   if (member.status === 'online' && !(needsRoom && member.identity?.location === undefined) && !needsNames())
     return decide();
-  const ask = async (): Promise<Chosen | undefined> => {
+  const ask = async (): Promise<Target | undefined> => {
     await member.greet({ deadline: isAway(member) ? Math.min(deadline, now() + QUICK_MS) : deadline }, needsRoom);
     if (needsNames() && (await member.read({ only: ['name'] }, { order, deadline })).error) member.names = [];
     return decide();
@@ -82,14 +82,17 @@ export function choose(
 }
 
 /** Once the unit with a serial or a name is found, a silent one that has never given its own is not missed. */
-export function withoutDoubtful<T extends Pick<Chosen, 'member' | 'perhaps'>>(chosen: T[], selector: Selector): T[] {
+export function withoutDoubtful<T extends Pick<Target, 'member' | 'maybeInScope'>>(
+  chosen: T[],
+  selector: ParsedScope,
+): T[] {
   const wanted = [...selector.serials, ...selector.devices].map((list) => list.length);
-  const sure = chosen.filter(({ perhaps }) => !perhaps);
+  const sure = chosen.filter(({ maybeInScope: perhaps }) => !perhaps);
   return wanted.length > 0 && sure.length >= Math.min(...wanted) ? sure : chosen;
 }
 
 /** The entries that cannot be read and may be in the scope. */
-export function misfitsIn(roster: Roster, selector: Selector): SscError[] {
+export function invalidEntriesIn(roster: Roster, selector: ParsedScope): SscError[] {
   return [...roster.misfits].flatMap(([id, { message, name, room }]) =>
     selector.covers({ id, room, name, serial: undefined }) === false || selector.serials.length > 0
       ? []
@@ -98,7 +101,7 @@ export function misfitsIn(roster: Roster, selector: Selector): SscError[] {
 }
 
 /** Says that nothing matches, and lists what exists. */
-export function noMatch(roster: Roster, selector: Selector, what = 'is in the scope'): SscError {
+export function noMatch(roster: Roster, selector: ParsedScope, what = 'is in the scope'): SscError {
   const members =
     selector.ids.length > 0
       ? selector.ids.flat().flatMap((id) => roster.find(`id ${id}`))
