@@ -7,13 +7,13 @@ import {
   isTree,
   messageOf,
   nearest,
+  ParsedScope,
   parseEntry,
   parseInventory,
   parseRange,
   parseSerial,
   parseVia,
   quote,
-  ParsedScope,
   splitList,
   THRESHOLDS,
 } from '../src';
@@ -139,7 +139,7 @@ export function readSettings(block: Record<string, unknown>, complain: (line: st
     const file = typeof path === 'string' ? resolve(folder, path.trim()) : fail('Give the path of a CSV file.');
     return parseInventory(readFileSync(file), basename(file));
   });
-  for (const { message } of inventory?.misfits ?? []) complain(message);
+  for (const { error } of inventory?.invalidEntries ?? []) complain(error.message);
   const scan = each('scan', splitList(config.scan), (range) => parseRange(range).text);
   const discover = optional('discover', trueOrFalse);
   const lowBattery = optional('lowBattery', (input) => {
@@ -177,7 +177,7 @@ export function readSettings(block: Record<string, unknown>, complain: (line: st
     switchMeans: optional('switchMeans', (input) => oneOf(input, ['unmuted', 'muted'] as const)) ?? 'unmuted',
     sensors: isBlank(config.sensors) ? ['lowBattery'] : optional('sensors', sensors),
     identifySwitches: optional('identifySwitches', (input) => oneOf(input, IDENTIFY_SWITCHES)),
-    complete: complete && !inventory?.misfits.length,
+    complete: complete && !inventory?.invalidEntries.length,
   };
 }
 

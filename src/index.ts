@@ -10,7 +10,7 @@ export { SscDevice } from './device/device';
 export { cleanAddress, isPattern } from './protocol/address';
 export { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from './protocol/endpoint';
 export { meansNoSuchAddress } from './protocol/codes';
-export { invalid } from './protocol/error';
+export { invalid, sscError, withContext } from './protocol/error';
 export { ipToNumber, parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, messageOf, nearest, printable, quote, shorten } from './protocol/text';
 export { isTree, sameValue } from './protocol/value';

@@ -40,12 +40,12 @@ async function scanRange(): Promise<void> {
 
 async function importFile(file: File): Promise<void> {
   try {
-    const { entries, misfits } = parseInventory(new Uint8Array(await file.arrayBuffer()), file.name);
+    const { entries, invalidEntries } = parseInventory(new Uint8Array(await file.arrayBuffer()), file.name);
     table?.add(JSON.parse(JSON.stringify(entries)) as Listed[], 'listed');
     show(
-      misfits.length > 0 ? 'bad' : 'good',
-      t('venue.imported', { n: entries.length, bad: misfits.length }),
-      ...misfits.slice(0, 10).map(({ message }) => message),
+      invalidEntries.length > 0 ? 'bad' : 'good',
+      t('venue.imported', { n: entries.length, bad: invalidEntries.length }),
+      ...invalidEntries.slice(0, 10).map(({ error }) => error.message),
     );
   } catch (error) {
     show('bad', messageOf(error));

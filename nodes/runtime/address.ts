@@ -1,14 +1,15 @@
 import {
-  type Target,
-  cleanAddress,
   type AddressSpec,
+  cleanAddress,
   invalid,
   isBlank,
   isPattern,
   isTree,
   meansNoSuchAddress,
   type Member,
+  sscError,
   SscError,
+  type Target,
   type Value,
 } from '../../src';
 import { type Fields, resolved } from './fields';
@@ -20,7 +21,7 @@ export function addressSource(fields: Fields): (message: Message) => string {
   const own = isBlank(fields.address) ? undefined : cleanAddress(resolved(fields.address));
   return ({ topic }) => {
     if (own === undefined && isBlank(topic))
-      throw invalid('There is no address. Choose one in the node, or set msg.topic.');
+      throw invalid('There is no address.', 'Choose one in the node, or set msg.topic.');
     return own ?? cleanAddress(topic);
   };
 }
@@ -101,11 +102,14 @@ export async function onEach(
   const outputs = results.flatMap((result) =>
     result && !(result instanceof SscError) ? Object.assign(self.clone(message), { topic: address }, result) : [],
   );
-  if (outputs.length + errors.length === 0)
-    throw new SscError(
-      404,
-      `No device in the scope has ${address}. ${lacking[0]?.message ?? 'Check the address and the channel.'}`,
-    );
+  if (outputs.length + errors.length === 0) throw noDeviceHas(address, lacking[0]);
   self.reportAll(errors, message, outputs.length > 0);
   return outputs;
+}
+
+/** `refusal` is what one of the devices has answered. */
+function noDeviceHas(address: string, refusal: SscError | undefined): SscError {
+  const reason = `No device in the scope has ${address}.`;
+  if (!refusal) return sscError(404, reason, 'Check the address and the channel.');
+  return new SscError(404, `${reason} ${refusal.message}`, { reason, remedy: refusal.remedy });
 }

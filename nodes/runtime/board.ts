@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NodeAPI } from 'node-red';
-import { Board, invalid, isBlank, quote, ParsedScope, SscVenue } from '../../src';
+import { Board, invalid, isBlank, ParsedScope, quote, SscVenue } from '../../src';
 import { flag, resolved } from './fields';
 import { registerNode } from './node';
 import type { Venues } from './venues';
@@ -13,7 +13,7 @@ function parsePath(field: unknown): string {
     : typeof field === 'string'
       ? `/${field.trim().split('/').filter(Boolean).join('/')}`
       : '';
-  if (!/^(\/[\w.~-]+)+$/.test(path)) throw invalid(`${quote(field)} is not a path. Give one such as /mics.`);
+  if (!/^(\/[\w.~-]+)+$/.test(path)) throw invalid(`${quote(field)} is not a path.`, 'Give one such as /mics.');
   return path;
 }
 
@@ -43,8 +43,8 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
     const { fields } = self;
     const path = parsePath(resolved(fields.path));
     if (RED.settings.httpNodeRoot === false)
-      throw invalid('Node-RED serves no pages for nodes. Set httpNodeRoot in settings.js.');
-    if (boards.has(path)) throw invalid(`Another board is at ${path}. Give this one another path.`);
+      throw invalid('Node-RED serves no pages for nodes.', 'Set httpNodeRoot in settings.js.');
+    if (boards.has(path)) throw invalid(`Another board is at ${path}.`, 'Give this one another path.');
     // With no devices of its own, it shows only what comes on its input.
     const own = flag(fields, 'allDevices') || !isBlank(fields.venue) || !isBlank(fields.device);
     const { venue, selector } = own

@@ -21,14 +21,15 @@ function asSwitch(payload: unknown): boolean | undefined {
 function actionOfPayload(payload: unknown): Action {
   if (asSwitch(payload) === undefined) return parseAction(payload);
   throw invalid(
-    `${quote(payload)} is not an action, since it could mean either. In the node, choose "mute while the payload is on" or "unmute while it is on".`,
+    `${quote(payload)} is not an action, since it could mean either.`,
+    'In the node, choose "mute while the payload is on" or "unmute while it is on".',
   );
 }
 
 function actionOfSwitch([on, off]: [Action, Action], payload: unknown): Action {
   const position = asSwitch(payload);
   if (position === undefined)
-    throw invalid(`${quote(payload)} is neither on nor off. Send true, on or 1, or else false, off or 0.`);
+    throw invalid(`${quote(payload)} is neither on nor off.`, 'Send true, on or 1, or else false, off or 0.');
   return position ? on : off;
 }
 

@@ -9,7 +9,7 @@ export function flag(fields: Fields, name: string, fallback = false): boolean {
   if (isBlank(field)) return fallback;
   if (field === true || field === 'true') return true;
   if (field === false || field === 'false') return false;
-  throw invalid(`The field ${name} is ${quote(field)}. Open the node and tick or untick it.`);
+  throw invalid(`The field ${name} is ${quote(field)}.`, 'Open the node and tick or untick it.');
 }
 
 export function numberField(fields: Fields, name: string, fallback: number, [min, max]: [number, number]): number {
@@ -17,7 +17,7 @@ export function numberField(fields: Fields, name: string, fallback: number, [min
   if (isBlank(field)) return fallback;
   const number = typeof field === 'string' ? Number(field.replace(',', '.')) : field;
   if (typeof number === 'number' && number >= min && number <= max) return number;
-  throw invalid(`The field ${name} is ${quote(field)}. Give a number from ${min} to ${max}.`);
+  throw invalid(`The field ${name} is ${quote(field)}.`, `Give a number from ${min} to ${max}.`);
 }
 
 /** Node-RED leaves `${NAME}` as it is when there is no such variable. */
@@ -25,6 +25,7 @@ export function resolved(field: unknown): unknown {
   const name = typeof field === 'string' ? /\$\{(.*?)\}/.exec(field)?.[1] : undefined;
   if (name === undefined) return field;
   throw invalid(
-    `The environment variable ${name} is not set, or is not the whole field. Set it, or type the value itself.`,
+    `The environment variable ${name} is not set, or is not the whole field.`,
+    'Set it, or type the value itself.',
   );
 }

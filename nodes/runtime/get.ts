@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { isPattern, isTree, type Member, SscError, type Value } from '../../src';
+import { isPattern, isTree, type Member, sscError, type SscError, type Value } from '../../src';
 import { addressSource, onEach, origin, statusText } from './address';
 import { flag } from './fields';
 import { registerNode } from './node';
@@ -40,10 +40,7 @@ async function explainNothing({ catalog, device }: Member, address: string): Pro
     links &&
     links.flatMap((each) => (isTree(each) ? Object.values(each) : [each])).some((each) => catalog?.isLinked(each));
   const remedy = 'tick "unknown" in the node to get null.';
-  return new SscError(
-    424,
-    linked
-      ? `This transmitter has no such value, or none yet. Choose another address, or ${remedy}`
-      : `There is no value now. Switch the transmitter on, or ${remedy}`,
-  );
+  return linked
+    ? sscError(424, 'This transmitter has no such value, or none yet.', `Choose another address, or ${remedy}`)
+    : sscError(424, 'There is no value now.', `Switch the transmitter on, or ${remedy}`);
 }

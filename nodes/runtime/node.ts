@@ -1,12 +1,12 @@
 import type { Node, NodeAPI, NodeMessage } from 'node-red';
 import {
   invalid,
+  invalidEntriesIn,
   isTree,
   type Member,
   messageOf,
-  invalidEntriesIn,
-  quote,
   ParsedScope,
+  quote,
   type SscError,
 } from '../../src';
 import type { Fields } from './fields';
@@ -98,7 +98,8 @@ export function targeted({ selector }: NodeScope, { target, _linkSource }: Messa
     return selector;
   if (!isTree(target))
     throw invalid(
-      `${quote(target)} is not a target. Give an object such as { "room": "Hall A" }, or a state from a trigger.`,
+      `${quote(target)} is not a target.`,
+      'Give an object such as { "room": "Hall A" }, or a state from a trigger.',
     );
   return selector.and(ParsedScope.of(target));
 }

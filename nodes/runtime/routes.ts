@@ -3,6 +3,7 @@ import {
   cleanAddress,
   discover,
   formatEndpoint,
+  IDENTIFY_MS,
   invalid,
   isBlank,
   isReadable,
@@ -14,7 +15,6 @@ import {
   SscVenue,
   templateOf,
   type Value,
-  IDENTIFY_MS,
 } from '../../src';
 import { entryOf, type Venues } from './venues';
 
@@ -37,7 +37,8 @@ function withVariables(RED: NodeAPI, query: Query): Query {
 async function currentValue(device: SscDevice, input: unknown): Promise<Value> {
   const address = cleanAddress(input);
   const spec = device.identity?.catalog.family.table[templateOf(address.replace('*', '1'))];
-  if (!spec || !isReadable(spec)) throw invalid('The editor shows only values that the catalogue knows.');
+  if (!spec || !isReadable(spec))
+    throw invalid('The editor shows only values that the catalogue knows.', 'Read others with a get node.');
   return device.get(address);
 }
 
@@ -76,7 +77,7 @@ function describe(member: Member): object {
 
 async function probe(RED: NodeAPI, venues: Venues, devices: unknown): Promise<object> {
   if (!Array.isArray(devices) || devices.length > MAX_PROBED)
-    throw invalid(`Give a list of up to ${MAX_PROBED} devices.`);
+    throw invalid('The devices are no list, or too many.', `Give a list of up to ${MAX_PROBED} devices.`);
   const venue = new SscVenue({ discoverVia: venues.discoverVia });
   const members = devices.map((item: Query, i) =>
     venue.list(withVariables(RED, item ?? {}), String(i), undefined, entryOf),
@@ -123,7 +124,7 @@ export function registerRoutes(RED: NodeAPI, venues: Venues): void {
       const query = (method === 'get' ? request.query : request.is('json') ? request.body : undefined) as
         Query | undefined;
       Promise.resolve()
-        .then(() => (query ? answer(query) : Promise.reject(invalid('Send JSON.'))))
+        .then(() => (query ? answer(query) : Promise.reject(invalid('The request has no JSON body.', 'Send JSON.'))))
         .then(
           (result) => response.json(result),
           (error: unknown) =>
@@ -137,7 +138,7 @@ export function registerRoutes(RED: NodeAPI, venues: Venues): void {
   let progress = { done: 0, total: 0 };
   route('get', 'discover', () => search(venues, undefined, () => {}));
   route('post', 'scan', ({ scan }) => {
-    if (splitList(scan).length === 0) throw invalid('There is no range. Give one such as 10.20.0.0/22.');
+    if (splitList(scan).length === 0) throw invalid('There is no range.', 'Give one such as 10.20.0.0/22.');
     progress = { done: 0, total: 0 };
     return search(venues, scan, (done, total) => (progress = { done, total }));
   });

@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from 'node-red';
-import { type Target, invalid, isBlank, messageOf, quote, toWire, type Value } from '../../src';
+import { invalid, isBlank, messageOf, quote, type Target, toWire, type Value } from '../../src';
 import { addressSource, onEach, origin, statusText } from './address';
 import { type Fields, flag } from './fields';
 import { type Message, registerNode } from './node';
@@ -15,7 +15,7 @@ function valueSource(RED: NodeAPI, node: Node, fields: Fields): (message: Messag
   if (type === 'bool') return () => (value === 'true' ? true : value === 'false' ? false : value);
   if (type === 'str' || type === 'option') return () => value;
   if (typeof type !== 'string' || !EVALUATED.includes(type))
-    throw invalid(`${quote(type)} is not a kind of value. Open the node and choose one.`);
+    throw invalid(`${quote(type)} is not a kind of value.`, 'Open the node and choose one.');
   if (type === 'msg' && (isBlank(value) || value === 'payload')) return ({ payload }) => payload;
   return (message) =>
     new Promise((resolve, reject) => {
@@ -24,7 +24,7 @@ function valueSource(RED: NodeAPI, node: Node, fields: Fields): (message: Messag
       );
     }).catch((error: unknown) => {
       const reason = (error as { message?: unknown } | null)?.message ?? error;
-      throw invalid(`The value cannot be worked out: ${messageOf(reason)}. Check the node's value field.`);
+      throw invalid(`The value cannot be worked out: ${messageOf(reason)}.`, "Check the node's value field.");
     });
 }
 

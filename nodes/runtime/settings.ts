@@ -9,7 +9,7 @@ const ACTIONS = ['backup', 'compare', 'restore'];
 export function registerSettings(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-settings', (self) => {
     const action = isBlank(self.fields.action) ? 'backup' : ACTIONS.find((each) => each === self.fields.action);
-    if (!action) throw invalid(`${quote(self.fields.action)} is not an action. Choose from ${ACTIONS.join(', ')}.`);
+    if (!action) throw invalid(`${quote(self.fields.action)} is not an action.`, `Choose from ${ACTIONS.join(', ')}.`);
     const [allowDisruptive, withNames] = [flag(self.fields, 'allowDisruptive'), flag(self.fields, 'names')];
     const source = self.source();
 
@@ -26,7 +26,8 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
       const { results, misfits } = await source.venue.each(targeted(source, message), (chosen) => chosen);
       if (action === 'restore' && results.length + misfits.length > 1)
         throw invalid(
-          `A restore is for exactly one device, and the scope has ${results.length + misfits.length}. Choose a device, or name its serial in msg.target.`,
+          `A restore is for exactly one device, and the scope has ${results.length + misfits.length}.`,
+          'Choose a device, or name its serial in msg.target.',
         );
       const fit = action === 'restore' ? results : results.filter(({ member }) => hasSettingsOf(member, backup));
       const outcomes = await Promise.all(

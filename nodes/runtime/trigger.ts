@@ -3,14 +3,14 @@ import {
   type EventName,
   EVENTS,
   invalid,
-  isBlank,
   invalidEntriesIn,
+  isBlank,
   noMatch,
   positionOf,
   quote,
   THRESHOLD_RANGES,
-  THRESHOLDS,
   type Thresholds,
+  THRESHOLDS,
 } from '../../src';
 import { type Fields, numberField } from './fields';
 import { registerNode, type SscNode } from './node';
@@ -24,7 +24,7 @@ function eventsOf(field: unknown): readonly EventName[] {
       : [field].flat();
   return names.map((name) => {
     const event = EVENTS.find((known) => known === name);
-    if (!event) throw invalid(`${quote(name)} is not an event. Choose from ${EVENTS.join(', ')}.`);
+    if (!event) throw invalid(`${quote(name)} is not an event.`, `Choose from ${EVENTS.join(', ')}.`);
     return event;
   });
 }

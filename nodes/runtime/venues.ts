@@ -6,11 +6,12 @@ import {
   isBlank,
   isTree,
   messageOf,
+  ParsedScope,
   parseEntry,
   parseVia,
-  ParsedScope,
   SscVenue,
   type VenueOptions,
+  withContext,
 } from '../../src';
 import { type Fields, flag, resolved } from './fields';
 
@@ -74,7 +75,7 @@ export class Venues {
   venue(id: unknown): SscVenue {
     const venue = typeof id === 'string' ? this.byNode.get(id) : undefined;
     if (venue instanceof SscVenue) return venue;
-    throw venue ?? invalid('Its venue has been deleted or disabled. Open the node and choose a venue.');
+    throw venue ?? invalid('Its venue has been deleted or disabled.', 'Open the node and choose a venue.');
   }
 
   /** Throws if the node's choice is missing or wrong. */
@@ -85,13 +86,11 @@ export class Venues {
     const id = typeof fields.device === 'string' ? fields.device : '';
     const venue = this.allDevices;
     const misfit = venue.roster.misfits.get(id);
-    if (misfit) throw invalid(misfit.message);
+    if (misfit) throw misfit.error;
     if (!this.deviceNodes.has(id))
-      throw invalid(
-        isBlank(id)
-          ? 'No device or venue is chosen. Open the node and choose one.'
-          : 'Its device has been deleted or disabled. Open the node and choose a device.',
-      );
+      throw isBlank(id)
+        ? invalid('No device or venue is chosen.', 'Open the node and choose one.')
+        : invalid('Its device has been deleted or disabled.', 'Open the node and choose a device.');
     return { venue, selector: ParsedScope.ofFields({ ...scope, id }), device: id };
   }
 
@@ -135,7 +134,7 @@ export class Venues {
       this.byNode.set(node.id, venue);
     } catch (error) {
       node.error(messageOf(error));
-      this.byNode.set(node.id, invalid(`Its venue cannot be opened. ${messageOf(error)}`));
+      this.byNode.set(node.id, withContext('Its venue cannot be opened.', error));
     }
     return async () => {
       this.byNode.delete(node.id);

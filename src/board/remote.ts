@@ -25,7 +25,7 @@ export function readRemote(input: unknown): { tile: Tile; bridge: string | undef
   const number = kind === 'microphone' ? channel : kind === 'bay' ? bay : kind === 'device' ? 0 : undefined;
   const text = (value: Value | undefined): string | null => (typeof value === 'string' ? value.slice(0, 200) : null);
   if (!Number.isInteger(number) || (text(state.serial) ?? text(state.device)) === null)
-    throw invalid(`${quote(input)} is not a state. Send what a trigger gives for "state".`);
+    throw invalid(`${quote(input)} is not a state.`, 'Send what a trigger gives for "state".');
   const within = (value: Value | undefined, max: number): number | null =>
     typeof value === 'number' && value >= 0 && value <= max ? value : null;
   const members = {

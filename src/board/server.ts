@@ -146,7 +146,7 @@ export class Board {
 
   private tileOf(key: unknown): Tile {
     const tile = this.tiles.all.get(key as string);
-    if (!tile) throw invalid('This microphone is not on the board. Reload the page.');
+    if (!tile) throw invalid('This microphone is not on the board.', 'Reload the page.');
     return tile;
   }
 
@@ -154,7 +154,11 @@ export class Board {
     if (room === undefined) return this.selector;
     // A scope cannot say "no room", and would take a star in a room's name for any text. So the room's units are named.
     const own = [...this.tiles.all.values()].filter((tile) => !tile.remote && roomId(tile.room) === room);
-    if (own.length === 0) throw invalid('This board has no devices of its own in that room.');
+    if (own.length === 0)
+      throw invalid(
+        'This board has no devices of its own in that room.',
+        'Use the board of the building that it is in.',
+      );
     return this.selector.and(
       ParsedScope.of(
         room === '-' || room.includes('*')
@@ -176,9 +180,10 @@ export class Board {
     const { action, key, room } = isTree(body) ? body : {};
     const forRoom = action === 'mute' && typeof room === 'string' && key === undefined;
     if (action !== 'mute' && action !== 'unmute' && action !== 'identify')
-      throw invalid('The board can mute, unmute and identify, and nothing else.');
+      throw invalid('The board can mute, unmute and identify, and nothing else.', 'Send one of these.');
     const tile = forRoom ? undefined : this.tileOf(key);
-    if (tile && (tile.remote || tile.kind === 'device')) throw invalid('This can only be seen from here.');
+    if (tile && (tile.remote || tile.kind === 'device'))
+      throw invalid('This can only be seen from here.', 'Choose a microphone or a bay of this building.');
     const { errors } = await this.venue.control(
       action,
       tile ? this.selector.and(ParsedScope.of(tile)) : this.scopeOf(roomId(room as string)),
@@ -227,10 +232,11 @@ async function readJson(request: IncomingMessage & { body?: unknown }): Promise<
   if (request.readableEnded) return request.body;
   let text = '';
   for await (const chunk of request.setEncoding('utf8'))
-    if ((text += chunk as string).length > MAX_COMMAND_BYTES) throw invalid('The command is too long.');
+    if ((text += chunk as string).length > MAX_COMMAND_BYTES)
+      throw invalid('The command is too long.', `Send at most ${MAX_COMMAND_BYTES} bytes.`);
   try {
     return JSON.parse(text);
   } catch {
-    throw invalid('The command is not JSON.');
+    throw invalid('The command is not JSON.', 'Send an object with "action" and "key".');
   }
 }

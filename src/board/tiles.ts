@@ -58,7 +58,10 @@ export class Tiles {
       if (topic === 'removed')
         this.remove((tile) => tile.remote === true && (serial ? tile.serial === serial : tile.device === device));
       else if (this.remotes.size >= MAX_REMOTE && !this.remotes.has(key))
-        throw invalid(`The board holds ${MAX_REMOTE} states from elsewhere, and takes no more.`);
+        throw invalid(
+          `The board holds ${MAX_REMOTE} states from elsewhere, and takes no more.`,
+          'Split the campus over several boards.',
+        );
       else this.showRemote(this.remotes.set(key, remote).get(key) ?? remote);
     }
   }

@@ -28,13 +28,13 @@ export function toWire(input: Value, shape: Shape, bays: number): Value {
   const list = typeof input === 'string' && input.trim().startsWith('[') ? parseList(input) : input;
   if (!Array.isArray(list)) {
     if (shape.list !== 'bays') return [toScalar(list, shape)];
-    throw invalid(`${quote(input)} names no bay. Give a list such as [null, true], where null leaves a bay alone.`);
+    throw invalid(`${quote(input)} names no bay.`, 'Give a list such as [null, true], where null leaves a bay alone.');
   }
   const items = Array.from(list, (item) => ((item ?? null) === null ? null : toScalar(item, shape)));
-  if (items.every((item) => item === null)) throw invalid('The list changes nothing. Give at least one value.');
+  if (items.every((item) => item === null)) throw invalid('The list changes nothing.', 'Give at least one value.');
   if (shape.list !== 'bays') return items;
   if (items.slice(bays).some((item) => item !== null))
-    throw invalid(`The charger has ${bays} bays. Give a shorter list.`);
+    throw invalid(`The charger has ${bays} bays.`, 'Give a shorter list.');
   return Array.from({ length: bays }, (_, i) => items[i] ?? null);
 }
 
@@ -63,13 +63,13 @@ function parseList(text: string): Value {
   try {
     return JSON.parse(text) as Value;
   } catch {
-    throw invalid(`${quote(text)} is not a list. Write it as JSON, such as [null, true].`);
+    throw invalid(`${quote(text)} is not a list.`, 'Write it as JSON, such as [null, true].');
   }
 }
 
 function toScalar(input: Value, { type, unit, options }: Shape): Value {
   const refuse = (allowed: string): never => {
-    throw invalid(`${quote(input)} is not allowed here. Give ${allowed}.`);
+    throw invalid(`${quote(input)} is not allowed here.`, `Give ${allowed}.`);
   };
   if (type === 'boolean') {
     if (typeof input === 'boolean') return input;

@@ -7,7 +7,7 @@ import { CHANNEL } from '../catalog/spec';
 import { allowedValues } from '../catalog/spelling';
 import type { SscDevice } from '../device/device';
 import { cleanAddress, isPattern } from '../protocol/address';
-import { invalid, SscError } from '../protocol/error';
+import { invalid, SscError, withAdvice } from '../protocol/error';
 import { nearest, shorten } from '../protocol/text';
 import type { Value } from '../protocol/value';
 import { print, printJson, printTable, remark, showValue } from './output';
@@ -24,11 +24,7 @@ function withSuggestion(device: SscDevice, error: unknown): unknown {
   const meant =
     nearest(address, known) ??
     known.find((each) => name(each) === name(address) || name(each).startsWith(name(address)));
-  return new SscError(
-    404,
-    `${error.message} ${meant ? `Did you mean ${meant}?` : 'Search with "ssc addresses <word>".'}`,
-    { address },
-  );
+  return withAdvice(error, meant ? `Did you mean ${meant}?` : 'Search with "ssc addresses <word>".');
 }
 
 /** Prints the result of a get or a set. Of a pattern that fails in part, the rest is still printed. */
@@ -115,7 +111,8 @@ export function listAddresses(words: string[], json: boolean): void {
       all.flatMap(({ label }) => label.toLowerCase().split(' ')),
     );
     throw invalid(
-      `No address matches "${words.join(' ')}". ${meant ? `Did you mean "${meant}"?` : 'Try a word such as battery, gain or mute.'}`,
+      `No address matches "${words.join(' ')}".`,
+      meant ? `Did you mean "${meant}"?` : 'Try a word such as battery, gain or mute.',
     );
   }
   if (json)

@@ -18,7 +18,7 @@ export interface BoardFlags {
 export function serveBoard(hosts: string[], flags: VenueFlags & BoardFlags): Promise<void> {
   const { listen, control = false } = flags;
   const port = flags.port === '0' ? 0 : parsePort(flags.port);
-  if (listen.trim() === '') throw invalid('--listen is empty. Give an IP address, or leave it out.');
+  if (listen.trim() === '') throw invalid('--listen is empty.', 'Give an IP address, or leave it out.');
   const serve: Parameters<typeof withVenue>[2] = async (venue, scope) => {
     const board = new Board(venue, scope, control);
     const server = createServer((request, response) => {
@@ -30,7 +30,7 @@ export function serveBoard(hosts: string[], flags: VenueFlags & BoardFlags): Pro
     });
     try {
       await once(server.listen(port, listen), 'listening').catch((error: unknown) => {
-        throw invalid(`The board cannot be served: ${messageOf(error)}. Choose another --port or --listen.`);
+        throw invalid(`The board cannot be served: ${messageOf(error)}.`, 'Choose another --port or --listen.');
       });
       const stop = interrupted();
       const url = `http://${listen.includes(':') ? `[${listen}]` : listen}:${(server.address() as AddressInfo).port}/`;

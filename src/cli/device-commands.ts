@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { type Backup, type Difference, readBackup } from '../device/settings/backup-file';
 import type { SscDevice } from '../device/device';
+import { type Backup, type Difference, readBackup } from '../device/settings/backup-file';
 import { formatEndpoint, parseEndpoint } from '../protocol/endpoint';
-import { invalid, SscError } from '../protocol/error';
+import { invalid, revise, sscError, SscError } from '../protocol/error';
 import { messageOf } from '../protocol/text';
 import { parseEntry } from '../venue/roster/entry';
 import { SscVenue } from '../venue/venue';
@@ -69,9 +69,10 @@ export async function wake(device: SscDevice, json: boolean, wait: number): Prom
   if (device.status !== 'online' && wait > 0) {
     if (!json) remark(`Sent the wake-up packet. Waiting up to ${wait} s for an answer.`);
     if (!(await untilOnline(device, wait * 1000)))
-      throw new SscError(
+      throw sscError(
         'timeout',
-        `${device.description} did not wake up. Check the MAC address, and that this machine is on its network.`,
+        `${device.description} did not wake up.`,
+        'Check the MAC address, and that this machine is on its network.',
       );
   }
   if (json) printJson({ status: device.status });
@@ -82,11 +83,8 @@ export function loadBackup(file: string): Backup {
   try {
     return readBackup(readFileSync(file));
   } catch (error) {
-    throw invalid(
-      error instanceof SscError
-        ? `${file}: ${error.message}`
-        : `The backup cannot be read: ${messageOf(error)}. Check its path.`,
-    );
+    if (error instanceof SscError) throw revise(error, { subject: file });
+    throw invalid(`The backup cannot be read: ${messageOf(error)}.`, 'Check its path.');
   }
 }
 

@@ -2,15 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LOCATION } from '../catalog/common';
 import { causesOfSilence } from '../catalog/products';
 import type { Found } from '../connection/info';
-import type { Backup } from '../device/settings/backup-file';
+import { IDENTIFY_MS } from '../device/blinker';
 import { SscDevice } from '../device/device';
+import type { Backup } from '../device/settings/backup-file';
 import { hasSettingsOf } from '../device/settings/restore';
 import { discover } from '../discovery/discover';
 import { formatEndpoint, parseEndpoint } from '../protocol/endpoint';
 import { invalid, SscError } from '../protocol/error';
 import { byName, isBlank } from '../protocol/text';
 import { asText } from '../protocol/value';
-import { IDENTIFY_MS } from '../device/blinker';
 import { formatInventory } from '../venue/roster/inventory';
 import { ParsedScope } from '../venue/scope/parsed-scope';
 import { type Action, positionOf } from '../venue/state';
@@ -49,10 +49,11 @@ export async function withVenue(
   logs = false,
 ): Promise<void> {
   if (hosts.length === 0 && !isCampus(flags))
-    throw invalid('There are no devices. Give hosts, or --inventory, --discover or --scan.');
+    throw invalid('There are no devices.', 'Give hosts, or --inventory, --discover or --scan.');
   // An empty variable in a script must not turn one room into all.
   for (const name of ['room', 'channel', 'inventory', 'scan'] as const)
-    if ([flags[name] ?? []].flat().some(isBlank)) throw invalid(`--${name} is empty. Give a value, or leave it out.`);
+    if ([flags[name] ?? []].flat().some(isBlank))
+      throw invalid(`--${name} is empty.`, 'Give a value, or leave it out.');
   const scope = ParsedScope.ofFields(flags);
   const devices = hosts.map((host) => parseEndpoint(host));
   const venue = await withProgress(async (show) => {
@@ -85,7 +86,7 @@ function reportErrors(errors: readonly SscError[], json: boolean): void {
 
 export function act(action: Action, hosts: string[], flags: VenueFlags): Promise<void> {
   if (action === 'unmute' && isCampus(flags) && !flags.room && !flags.all)
-    throw invalid('This would unmute every room. Give --room, or --all if that is meant.');
+    throw invalid('This would unmute every room.', 'Give --room, or --all if that is meant.');
   return withVenue(hosts, flags, async (venue, scope) => {
     const { states: all, errors } = await (action === 'read' ? venue.survey(scope) : venue.control(action, scope));
     const states = all
@@ -110,7 +111,7 @@ export function act(action: Action, hosts: string[], flags: VenueFlags): Promise
 export function check(hosts: string[], flags: VenueFlags): Promise<void> {
   return withVenue(hosts, flags, async (venue, scope) => {
     const unread = venue.roster.misfits.get('inventory');
-    if (unread) throw invalid(unread.message);
+    if (unread) throw unread.error;
     const result = await withProgress((show) => (show('Checking…'), venue.check(scope, flags)));
     if (flags.json) printJson(result);
     else for (const line of result.text.split('\n')) print(line);
@@ -173,7 +174,7 @@ async function withRoom(found: Found): Promise<Found & { room: string | null; ma
 }
 
 export async function list({ json, csv, via, scan, timeout }: VenueFlags & { timeout: number }): Promise<void> {
-  if (scan?.some(isBlank)) throw invalid('--scan is empty. Give a range, or leave it out.');
+  if (scan?.some(isBlank)) throw invalid('--scan is empty.', 'Give a range, or leave it out.');
   const silent: string[] = [];
   const found = await withProgress((show) =>
     discover({

@@ -1,10 +1,11 @@
-import type { UdpConnection, ConnectionUser } from '../connection/udp/udp-connection';
 import type { Status } from '../connection/info';
 import { acquire, release, seek } from '../connection/pool';
-import { Timer, FIRST_CONTACT_MS, now } from '../connection/timing';
+import { FIRST_CONTACT_MS, now, Timer } from '../connection/timing';
+import type { ConnectionUser, UdpConnection } from '../connection/udp/udp-connection';
 import { search } from '../discovery/finder';
 import { explainUnresolved, resolveName } from '../discovery/names';
 import { type Endpoint, formatEndpoint, isIpAddress, isLinkLocal } from '../protocol/endpoint';
+import { sscError, type SscError } from '../protocol/error';
 
 /** How long a first address has to itself, before a name's other addresses are tried and the serial is searched for. */
 const HEAD_START_MS = 700;
@@ -32,7 +33,7 @@ export class AddressResolver implements ConnectionUser {
   private readonly startedAt = now();
   private named: string[] = [];
   private sighted: Endpoint | undefined;
-  private lookupProblem: string | undefined;
+  private lookupProblem: SscError | undefined;
   private lastSerial: string | null | undefined;
   private stopResolving: (() => void) | undefined;
   private stopFollowing: (() => void) | undefined;
@@ -72,10 +73,14 @@ export class AddressResolver implements ConnectionUser {
   }
 
   /** A cause of silence that lies on our side. */
-  get problem(): string | undefined {
+  get problem(): SscError | undefined {
     const { host } = this.destination.endpoint;
     if (isLinkLocal(host) && !host.includes('%'))
-      return `A link-local address needs the interface that it is on. Write it as ${host}%eth0.`;
+      return sscError(
+        'timeout',
+        'A link-local address needs the interface that it is on.',
+        `Write it as ${host}%eth0.`,
+      );
     return (
       this.connection?.problem ??
       this.lookupProblem ??

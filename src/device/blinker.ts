@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Catalog } from '../catalog/catalog';
+import { invalid, sscError, type SscError } from '../protocol/error';
+import type { Value } from '../protocol/value';
 import type { SscDevice } from './device';
 import type { CallOverrides } from './session';
-import { SscError } from '../protocol/error';
-import type { Value } from '../protocol/value';
 
 /** Nobody knows whether a receiver ever stops blinking by itself, so it is told to. */
 export const IDENTIFY_MS = 5000;
@@ -38,9 +38,10 @@ export class Blinker {
     clearTimeout(this.running.get(position)?.timer);
     this.running.set(position, { timer: setTimeout(() => void stop(), IDENTIFY_MS), stop });
     if ((await this.device.write(address, on, errand)).adapted) {
-      throw new SscError(
+      throw sscError(
         406,
-        'The device did not start blinking. Try again when it is not pairing, updating or in a range test.',
+        'The device did not start blinking.',
+        'Try again when it is not pairing, updating or in a range test.',
       );
     }
   }
@@ -59,7 +60,7 @@ export class Blinker {
 function signal(catalog: Catalog, position: number | undefined, on: boolean): [address: string, value: Value] {
   const [one, whole] = [catalog.control('identify', position ?? 1), catalog.control('identifyDevice')];
   const address = position === undefined ? (whole ?? one) : (one ?? whole);
-  if (!address) throw new SscError('invalid', 'This model has no known way to identify itself.');
+  if (!address) throw invalid('This model has no known way to identify itself.', 'Look for its serial on its label.');
   const byBay = catalog.specs.get(address)?.list === 'bays';
   return [address, byBay ? catalog.positions.map((bay) => ((position ?? bay) === bay ? on : null)) : on];
 }

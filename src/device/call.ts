@@ -1,21 +1,21 @@
 import { type AddressSpec, isDisruptive, mayAct } from '../catalog/catalog';
 import { MACS } from '../catalog/common';
 import { allowedValues, shapeOf, toWire } from '../catalog/spelling';
-import type { UdpConnection } from '../connection/udp/udp-connection';
+import type { Identity } from '../connection/identity';
+import { LOOKUP_MS, now } from '../connection/timing';
 import {
+  type CallContext,
   type Failure,
   Read,
   type ReadResult,
-  type CallContext,
   Write,
   type WriteStyle,
 } from '../connection/udp/operation';
-import type { Identity } from '../connection/identity';
-import { LOOKUP_MS, now } from '../connection/timing';
+import type { UdpConnection } from '../connection/udp/udp-connection';
 import { LIMITS, SCHEMA, toTree } from '../protocol/address';
 import { asksToSplit, meansBusy } from '../protocol/codes';
 import { type Limits, readLimits, readSchema, type Schema } from '../protocol/description';
-import { invalid, SscError } from '../protocol/error';
+import { invalid, sscError, type SscError, withAdvice } from '../protocol/error';
 import { asBoolean, confirms, copyOf, type Value } from '../protocol/value';
 
 export interface Written<T = Value> {
@@ -69,7 +69,7 @@ export class Call {
   ask(address: string, argument: Value = null): Promise<ReadResult> {
     const entry = this.identity.catalog.specs.get(address);
     const error = entry?.actsOnRead
-      ? invalid('Reading this address may set it off, so it can only be written.')
+      ? invalid('Reading this address may set it off, so it can only be written.', 'Use set.')
       : this.obstacle();
     if (error) return Promise.resolve({ error });
     return new Promise((resolve) => {
@@ -169,18 +169,19 @@ export class Call {
   private obstacle(): SscError | undefined {
     const { connection, terms, identity } = this;
     if (terms.owner.closed || connection.status === 'closed')
-      return new SscError('closed', 'the connection is closed.');
+      return sscError('closed', 'the connection is closed.', 'Try again.');
     const [found, wanted] = [connection.identity?.info.serial, terms.serial ?? identity.info.serial];
     return found === wanted
       ? undefined
-      : new SscError(
+      : sscError(
           'mismatch',
-          `the unit at this address has serial ${found ?? 'unknown'}, not ${wanted}. Check the address of the device.`,
+          `the unit at this address has serial ${found ?? 'unknown'}, not ${wanted}.`,
+          'Check the address of the device.',
         );
   }
 }
 
 function withRange(error: SscError, entry: AddressSpec | undefined): SscError {
   const allowed = entry && entry.access !== 'r' && (error.code === 406 || error.code === 422) && allowedValues(entry);
-  return allowed ? new SscError(error.code, `${error.message} It takes ${allowed}.`) : error;
+  return allowed ? withAdvice(error, `It takes ${allowed}.`) : error;
 }

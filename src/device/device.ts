@@ -2,18 +2,18 @@ import type { Address, Result, ValueAt } from '../catalog/typing';
 import type { Identity } from '../connection/identity';
 import type { DeviceInfo } from '../connection/info';
 import { departedFrom } from '../connection/pool';
+import { explainSocketError } from '../connection/socket-error';
 import { cleanAddress, isPattern } from '../protocol/address';
 import type { Limits, Schema } from '../protocol/description';
 import { parseMac } from '../protocol/endpoint';
-import { invalid, SscError, type SscErrorCode } from '../protocol/error';
+import { invalid, revise, sscError, type SscError, type SscErrorCode, withContext } from '../protocol/error';
 import { assertSendable } from '../protocol/request';
-import { explainSocketError } from '../connection/udp/socket';
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
-import type { Backup, Difference, Restored } from './settings/backup-file';
 import type { Call, Written } from './call';
 import { assertReadable, assertValue, assertWritable } from './guards';
 import { compile, expand, expandAtOnce, matches } from './patterns';
-import { alreadyExplained, type CallOverrides, Session } from './session';
+import { type CallOverrides, Session } from './session';
+import type { Backup, Difference, Restored } from './settings/backup-file';
 import { backUp, compare, restore } from './settings/restore';
 import { shield } from './shield';
 import type { Change, CompareOptions, ConnectOptions, Device, RestoreOptions, SetOptions } from './types';
@@ -38,7 +38,7 @@ export class SscDevice extends Session implements Device {
     private readonly keeper?: DeviceOwner,
     formerName?: string | null,
   ) {
-    if (!isTree(options)) throw invalid("connect takes an object, such as { host: 'rx-hall.local' }.");
+    if (!isTree(options)) throw invalid('connect takes an object.', "Give one such as { host: 'rx-hall.local' }.");
     const mac = parseMac(options.mac);
     super(options, () => keeper?.mayFollow() ?? true, formerName);
     this.mac = mac;
@@ -161,7 +161,8 @@ export class SscDevice extends Session implements Device {
   ): () => void {
     const target = this.check(address, assertReadable);
     if (this.closed) throw this.explain(this.offlineError, target);
-    if (typeof listener !== 'function') throw this.explain(invalid('The listener must be a function.'), target);
+    if (typeof listener !== 'function')
+      throw this.explain(invalid('The listener must be a function.', 'Give one that takes each change.'), target);
     const fail = (error: SscError, at = target): void => {
       if (onError) shield(onError, this.explain(error, at));
     };
@@ -210,7 +211,7 @@ export class SscDevice extends Session implements Device {
     if (this.macs.length === 0) {
       if (this.status === 'online') return;
       throw this.explain(
-        invalid('Its MAC address is not known, since it has not answered yet. Give it as the mac setting.'),
+        invalid('Its MAC address is not known, since it has not answered yet.', 'Give it as the mac setting.'),
       );
     }
     const { connection } = this.route;
@@ -224,12 +225,9 @@ export class SscDevice extends Session implements Device {
         () => this.status === 'online' || this.closed,
       );
     } catch (error) {
-      throw alreadyExplained(
-        new SscError(
-          'timeout',
-          `${this.description}: the wake-up packet could not be sent. ${explainSocketError(error)}`,
-        ),
-      );
+      throw revise(withContext('the wake-up packet could not be sent.', explainSocketError(error)), {
+        subject: this.description,
+      });
     }
     connection?.wakeSent();
   }
@@ -260,7 +258,7 @@ export class SscDevice extends Session implements Device {
 
   private single(address: unknown): string {
     return this.check(address, (target) => {
-      if (isPattern(target)) throw invalid('A pattern is not possible here. Give one address.');
+      if (isPattern(target)) throw invalid('A pattern is not possible here.', 'Give one address.');
     });
   }
 
@@ -317,13 +315,14 @@ export class SscDevice extends Session implements Device {
     }
     const [first, ...others] = Object.values(failures ?? {});
     if (!first) return values;
-    const message = `${first.message} (${others.length + 1} of the ${addresses.length} addresses of ${pattern} failed.)`;
-    throw alreadyExplained(new SscError(first.code, message, { address: pattern, values, failures }));
+    const note = `(${others.length + 1} of the ${addresses.length} addresses of ${pattern} failed.)`;
+    throw revise(first, { note }, { address: pattern, values, failures });
   }
 }
 
 function narrow(addresses: readonly string[], options: CallOptions | undefined): readonly string[] {
   const left = options?.only ? addresses.filter(options.only) : addresses;
-  if (left.length === 0) throw new SscError(404, 'None of its addresses belongs to the chosen channels.');
+  if (left.length === 0)
+    throw sscError(404, 'None of its addresses belongs to the chosen channels.', 'Check the pattern and the channel.');
   return left;
 }

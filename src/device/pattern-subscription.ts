@@ -1,7 +1,7 @@
 import { HEARTBEAT_MS } from '../connection/timing';
 import type { Subscriptions } from '../connection/udp/subscriptions';
 import { isPattern } from '../protocol/address';
-import { invalid, SscError } from '../protocol/error';
+import { invalid, sscError, type SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
 import type { Call } from './call';
 import { expand } from './patterns';
@@ -28,7 +28,7 @@ export class PatternSubscription {
     this.source = source;
     const { identity } = startCall();
     if (identity.catalog.specs.get(this.target)?.actsOnRead)
-      return this.refuse(invalid('This address is an action, and holds no value. Choose another.'));
+      return this.refuse(invalid('This address is an action, and holds no value.', 'Choose another.'));
     if (!isPattern(this.target)) return this.listen(source, [this.target]);
     expand(this.target, 'read', identity, (branch) => startCall().schema(branch)).then(
       (addresses) => {
@@ -56,7 +56,7 @@ export class PatternSubscription {
   private listen(source: Subscriptions, addresses: readonly string[]): void {
     if (source.size + addresses.length > MAX_WATCHED)
       return this.refuse(
-        new SscError('busy', `More than ${MAX_WATCHED} of its addresses would be watched. Subscribe to fewer.`),
+        sscError('busy', `More than ${MAX_WATCHED} of its addresses would be watched.`, 'Subscribe to fewer.'),
       );
     this.stops = addresses.map((address) => source.watch(address, (value, error) => this.hear(address, value, error)));
   }

@@ -3,7 +3,7 @@ import type { Identity } from '../connection/identity';
 import { covers, isPattern } from '../protocol/address';
 import { meansNoSuchAddress } from '../protocol/codes';
 import type { Schema } from '../protocol/description';
-import { SscError } from '../protocol/error';
+import { sscError, type SscError } from '../protocol/error';
 import { type Alternative, compilePattern, matchesAddress } from '../protocol/pattern';
 
 export type Use = 'read' | 'write';
@@ -78,9 +78,10 @@ export async function expand(
   const addresses = found.size > 0 ? [...found].filter(fit) : fallback;
   if (addresses.length > 0) return addresses;
   const model = identity.info.model ?? 'device';
-  throw new SscError(
+  throw sscError(
     404,
-    `No address of the ${model} that can be ${use === 'read' ? 'read' : 'written'} matches this pattern. Check its spelling.`,
+    `No address of the ${model} that can be ${use === 'read' ? 'read' : 'written'} matches this pattern.`,
+    'Check its spelling.',
   );
 }
 

@@ -1,36 +1,28 @@
 import { EventEmitter } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
-import type { UdpConnection } from '../connection/udp/udp-connection';
-import type { Status } from '../connection/info';
-import { nextOrder } from '../connection/udp/operation';
 import type { Identity } from '../connection/identity';
+import type { Status } from '../connection/info';
 import { CALL_MS, now } from '../connection/timing';
+import { nextOrder, NO_ANSWER } from '../connection/udp/operation';
+import type { UdpConnection } from '../connection/udp/udp-connection';
 import { parseVia } from '../discovery/mdns-sockets';
 import { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from '../protocol/endpoint';
-import { SscError } from '../protocol/error';
-import { messageOf } from '../protocol/text';
-import { Call } from './call';
+import { revise, sscError, type SscError, textOf, toSscError, withContext } from '../protocol/error';
 import { AddressResolver } from './address-resolver';
-import { shield } from './shield';
+import { Call } from './call';
 import { type Hear, PatternSubscription } from './pattern-subscription';
+import { shield } from './shield';
 import type { ConnectOptions } from './types';
 
 /** For one address, across all devices of the process that name it. */
 const MAX_WAITING = { calls: 1000, addresses: 5000 };
 const loads = new Map<string, { calls: number; addresses: number }>();
-const explained = new WeakSet<SscError>();
 
 /** What a venue adds to a call: its place among the commands, its deadline, and the serial of its scope. */
 export interface CallOverrides {
   order?: number;
   deadline?: number;
   serial?: string;
-}
-
-/** Marks an error whose message names its device already. */
-export function alreadyExplained(error: SscError): SscError {
-  explained.add(error);
-  return error;
 }
 
 /** Whether and where a device answers, what waits for it to, and how its errors name it. */
@@ -100,18 +92,20 @@ export class Session extends EventEmitter {
   /** Why the device is not online, and what to do about it. */
   get offlineError(): SscError {
     const { impostor, problem, serial } = this.route;
-    if (this.closed) return new SscError('closed', 'the connection is closed. Connect again to use the device.');
+    if (this.closed) return sscError('closed', 'the connection is closed.', 'Connect again to use the device.');
     if (impostor)
-      return new SscError(
+      return sscError(
         'mismatch',
-        `the unit at this address has serial ${impostor}, not ${serial}. Correct the host, or the serial if the unit was replaced.`,
+        `the unit at this address has serial ${impostor}, not ${serial}.`,
+        'Correct the host, or the serial if the unit was replaced.',
       );
-    if (this.status === 'standby') return new SscError('timeout', 'the device is in standby. Wake it first.');
-    const usual = [
-      'Check that the device is on and reachable, and that host and port are right.',
-      ...causesOfSilence(this.identity?.catalog.family),
-    ];
-    return new SscError('timeout', `no answer. ${problem ?? usual.join(' ')}`);
+    if (this.status === 'standby') return sscError('timeout', 'the device is in standby.', 'Wake it first.');
+    if (problem) return withContext(NO_ANSWER.reason, problem);
+    const causes = causesOfSilence(this.identity?.catalog.family);
+    return revise(NO_ANSWER, {
+      remedy: [NO_ANSWER.remedy, ...causes].join(' '),
+      summary: [`${this.description} does not answer.`, ...causes].join(' '),
+    });
   }
 
   /** Offers another IP address at which the device has been seen. */
@@ -151,17 +145,11 @@ export class Session extends EventEmitter {
 
   /** Gives an error the device's name and the address. */
   explain(cause: unknown, address?: string): SscError {
-    const error = cause instanceof SscError ? cause : new SscError('invalid', messageOf(cause));
-    if (explained.has(error)) return error;
-    const { message } =
-      error.code === 'timeout' || (error.code === 'closed' && this.closed) ? this.offlineError : error;
-    return alreadyExplained(
-      new SscError(
-        error.code,
-        `${this.description}${address ? ` ${address}` : ''}: ${message}`,
-        address ? { address } : {},
-      ),
-    );
+    const error = toSscError(cause);
+    if (textOf(error).subject !== undefined) return error;
+    const explained = error.code === 'timeout' || (error.code === 'closed' && this.closed) ? this.offlineError : error;
+    const subject = address ? `${this.description} ${address}` : this.description;
+    return revise(error, { ...textOf(explained), subject }, address ? { address } : {});
   }
 
   /**
@@ -178,7 +166,7 @@ export class Session extends EventEmitter {
     let counted = 0;
     const count = (addresses: number): void => {
       if (load.calls > MAX_WAITING.calls || load.addresses + addresses > MAX_WAITING.addresses)
-        throw new SscError('busy', `${load.calls - 1} calls are already waiting. Send fewer, or subscribe instead.`);
+        throw sscError('busy', `${load.calls - 1} calls are already waiting.`, 'Send fewer, or subscribe instead.');
       load.addresses += addresses;
       counted += addresses;
     };

@@ -1,4 +1,5 @@
 import type { Endpoint } from '../protocol/endpoint';
+import type { SscError } from '../protocol/error';
 import { addressesOf, Querier } from './querier';
 import { keyOf, type Question, SERVICE } from './records';
 
@@ -25,7 +26,7 @@ export class Browser {
     ({ querier: this.querier, leave: this.leave } = Querier.join(via, () => this.look()));
   }
 
-  get problem(): string | undefined {
+  get problem(): SscError | undefined {
     return this.querier.problem;
   }
 

@@ -1,10 +1,10 @@
+import type { Found } from '../connection/info';
 import { formatEndpoint } from '../protocol/endpoint';
-import { invalid, SscError } from '../protocol/error';
+import { invalid, withContext } from '../protocol/error';
 import { parseRange, splitList } from '../protocol/range';
 import { byName, quote } from '../protocol/text';
 import { explainSilent, pause, search } from './finder';
 import { parseVia } from './mdns-sockets';
-import type { Found } from '../connection/info';
 import type { FoundListener } from './probe';
 import { scan } from './scan';
 
@@ -29,7 +29,7 @@ export interface DiscoverOptions {
 export async function discover(options: DiscoverOptions = {}): Promise<Found[]> {
   const { timeout = LISTEN_MS, signal = new AbortController().signal } = options;
   if (typeof timeout !== 'number' || !(timeout > 0 && timeout <= 600_000)) {
-    throw invalid(`${quote(timeout)} is not a time to listen. Give milliseconds, up to ten minutes.`);
+    throw invalid(`${quote(timeout)} is not a time to listen.`, 'Give milliseconds, up to ten minutes.');
   }
   const [via, ranges] = [parseVia(options.via), splitList(options.scan).map(parseRange)];
   const devices = new Map<string, Found>();
@@ -43,7 +43,7 @@ export async function discover(options: DiscoverOptions = {}): Promise<Found[]> 
     const [problem, silent] = [running.problem(), running.silent()];
     running.stop();
     for (const device of silent) options.onSilent?.({ ...device, problem: explainSilent(device) });
-    if (problem && devices.size === 0) throw new SscError('timeout', `The network cannot be searched. ${problem}`);
+    if (problem && devices.size === 0) throw withContext('The network cannot be searched.', problem);
   };
   await Promise.all([ranges.length === 0 || via ? listen() : undefined, scan(ranges, signal, met, options.onProgress)]);
   return [...devices.values()].sort((a, b) => byName(a.name ?? '', b.name ?? ''));

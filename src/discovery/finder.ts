@@ -1,9 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
+import type { Found } from '../connection/info';
 import { now } from '../connection/timing';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
+import type { SscError } from '../protocol/error';
 import { Browser, type Sighting } from './browser';
-import type { Found } from '../connection/info';
 import { type FoundListener, probe } from './probe';
 
 /** How long the likeliest address has before the others are tried too. */
@@ -33,7 +34,7 @@ interface Candidate {
 
 export interface Search {
   /** Why the network cannot be searched, if it cannot. */
-  problem(): string | undefined;
+  problem(): SscError | undefined;
   silent(): Silent[];
   stop(): void;
 }

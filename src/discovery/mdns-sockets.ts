@@ -1,8 +1,9 @@
 import dgram from 'node:dgram';
 import { BlockList } from 'node:net';
 import { networkInterfaces, type NetworkInterfaceInfo } from 'node:os';
-import { explainSocketError } from '../connection/udp/socket';
+import { explainSocketError } from '../connection/socket-error';
 import { type Endpoint, isLinkLocal, parseEndpoint, withoutZone } from '../protocol/endpoint';
+import type { SscError } from '../protocol/error';
 import { isBlank } from '../protocol/text';
 
 const MDNS_PORT = 5353;
@@ -23,7 +24,7 @@ interface Link {
 /** One multicast socket for each interface and IP version; or, with `via`, one that talks to that responder alone. */
 export class MdnsSockets {
   /** Why no socket could be opened, if none could. */
-  problem: string | undefined;
+  problem: SscError | undefined;
   private readonly links = new Map<string, Link>();
   private subnets: [zone: string, subnet: BlockList][] = [];
 

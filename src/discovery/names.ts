@@ -1,14 +1,17 @@
 import dns from 'node:dns';
-import { explainSocketError } from '../connection/udp/socket';
-import { Timer, now } from '../connection/timing';
+import { explainSocketError } from '../connection/socket-error';
+import { now, Timer } from '../connection/timing';
 import type { Endpoint } from '../protocol/endpoint';
+import { sscError, type SscError } from '../protocol/error';
 import { addressesOf, Querier } from './querier';
 
 /** How long mDNS has for a `.local` name before the system is asked too. */
 const HEAD_START_MS = 1000;
 const PAUSE_MS = { usual: 1500, longest: 60_000 };
 
-type Listener = (addresses: string[], problem?: string) => void;
+const CHECK_SPELLING = 'Check its spelling, or use the IP address.';
+
+type Listener = (addresses: string[], problem?: SscError) => void;
 
 interface Lookup {
   host: string;
@@ -61,15 +64,15 @@ function askSystem(host: string, delay: number, listener: Listener): () => void 
   };
 }
 
-function explain(host: string, error: NodeJS.ErrnoException): string {
+function explain(host: string, error: NodeJS.ErrnoException): SscError {
   if (error.code === 'EMFILE') return explainSocketError(error);
-  return isLocal(host)
-    ? unclaimed(host)
-    : `The name ${host} cannot be looked up (${error.code}). Check its spelling, or use the IP address.`;
+  if (isLocal(host)) return unclaimed(host);
+  return sscError('timeout', `The name ${host} cannot be looked up (${error.code}).`, CHECK_SPELLING);
 }
 
-function unclaimed(host: string): string {
-  return `The name ${host} cannot be looked up: no device on this network answers to it, and .local names do not cross routers. Check its spelling, or use the IP address.`;
+function unclaimed(host: string): SscError {
+  const cause = 'no device on this network answers to it, and .local names do not cross routers';
+  return sscError('timeout', `The name ${host} cannot be looked up: ${cause}.`, CHECK_SPELLING);
 }
 
 function isLocal(host: string): boolean {
@@ -77,10 +80,13 @@ function isLocal(host: string): boolean {
 }
 
 /** What to say of a name for which no answer at all has come yet. */
-export function explainUnresolved(host: string): string {
-  return isLocal(host)
-    ? unclaimed(host)
-    : `The name ${host} cannot be looked up: the name server does not answer. Use the IP address.`;
+export function explainUnresolved(host: string): SscError {
+  if (isLocal(host)) return unclaimed(host);
+  return sscError(
+    'timeout',
+    `The name ${host} cannot be looked up: the name server does not answer.`,
+    'Use the IP address.',
+  );
 }
 
 /** Looks a name up again and again, until the returned function is called. `listener` is never called at once. */

@@ -1,5 +1,6 @@
-import { Timer, now } from '../connection/timing';
+import { now, Timer } from '../connection/timing';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
+import type { SscError } from '../protocol/error';
 import { MdnsSockets } from './mdns-sockets';
 import { type Cached, keyOf, type Question, readResponse, RecordCache, writeQuery } from './records';
 
@@ -55,7 +56,7 @@ export class Querier {
     this.sockets.refresh();
   }
 
-  get problem(): string | undefined {
+  get problem(): SscError | undefined {
     return this.sockets.problem;
   }
 

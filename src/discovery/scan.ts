@@ -2,9 +2,9 @@ import dgram from 'node:dgram';
 import { once, setMaxListeners } from 'node:events';
 import { PRODUCT } from '../catalog/common';
 import { isOpen } from '../connection/pool';
-import { explainSocketError } from '../connection/udp/socket';
+import { explainSocketError } from '../connection/socket-error';
 import { toTree } from '../protocol/address';
-import { SscError } from '../protocol/error';
+import { withContext } from '../protocol/error';
 import { numberToIp, type Range } from '../protocol/range';
 import { pause } from './finder';
 import { type FoundListener, probe } from './probe';
@@ -66,7 +66,7 @@ async function sweep(
     const listening = once(socket, 'listening');
     socket.bind({ port: 0, exclusive: true });
     await listening.catch((error: unknown) => {
-      throw new SscError('timeout', `The network cannot be scanned. ${explainSocketError(error)}`);
+      throw withContext('The network cannot be scanned.', explainSocketError(error));
     });
     socket.on('error', () => {});
     for (let pass = 0; pass < PASSES; pass++) {

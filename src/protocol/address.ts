@@ -25,19 +25,20 @@ export function isPattern(address: string): boolean {
 /** Turns an address or pattern as people type it into its one clean form, `/a/b`. */
 export function cleanAddress(input: unknown): string {
   const example = 'Give one such as /rx1/mute_state.';
-  if (typeof input !== 'string') throw invalid(`The address must be text, not ${quote(input)}. ${example}`);
-  if (input.length > MAX_REQUEST_BYTES) throw invalid(`The address is longer than ${MAX_REQUEST_BYTES} bytes.`);
+  if (typeof input !== 'string') throw invalid(`The address must be text, not ${quote(input)}.`, example);
+  if (input.length > MAX_REQUEST_BYTES)
+    throw invalid(`The address is longer than ${MAX_REQUEST_BYTES} bytes.`, example);
   if (ALREADY_CLEAN.test(input)) return input;
   const names = input
     .split('/')
     .map((name) => name.replace(/^\s+|\s+$|\s*([{,}])\s*/g, '$1'))
     .filter(Boolean);
-  if (names.length === 0) throw invalid(`The address is empty. ${example}`);
-  if (names.length > MAX_DEPTH) throw invalid(`The address is nested deeper than ${MAX_DEPTH} levels.`);
+  if (names.length === 0) throw invalid('The address is empty.', example);
+  if (names.length > MAX_DEPTH) throw invalid(`The address is nested deeper than ${MAX_DEPTH} levels.`, example);
   const pattern = isPattern(input);
   const bad = names.find((name) => !isName(pattern ? name.replace(/[*?[\]{},]/g, 'x') : name));
   if (bad !== undefined) {
-    throw invalid(`${quote(bad)} cannot be part of an address: names are ASCII, without spaces or " # , : ${example}`);
+    throw invalid(`${quote(bad)} cannot be part of an address: names are ASCII, without spaces or " # , :`, example);
   }
   return `/${names.join('/')}`;
 }

@@ -1,40 +1,47 @@
-import { SscError } from './error';
+import { sscError, type SscError } from './error';
 import { shorten } from './text';
 
 export const SUBSCRIPTION_ENDED = 310;
 
-const SPLIT_IT = 'The request or its answer is too large for the device. Ask for less at a time.';
-const NOT_ALLOWED = 'The device does not allow this. Check its access settings.';
-const NO_ADDRESS = 'The device has no such address. Check the spelling, the model and its firmware.';
-const NOT_NOW = 'The device cannot do this now. Try again when it has finished pairing or updating.';
+type Advice = readonly [meaning: string, remedy: string];
 
-const ADVICE: Record<number, string> = {
-  400: 'The device did not understand the request. Check the address and the value.',
+const SPLIT_IT: Advice = ['The request or its answer is too large for the device.', 'Ask for less at a time.'];
+const NOT_ALLOWED: Advice = ['The device does not allow this.', 'Check its access settings.'];
+const NO_ADDRESS: Advice = ['The device has no such address.', 'Check the spelling, the model and its firmware.'];
+const NOT_NOW: Advice = ['The device cannot do this now.', 'Try again when it has finished pairing or updating.'];
+const REFUSED: Advice = ['The device refused the request.', 'Check the address and the value.'];
+
+const ADVICE: Record<number, Advice> = {
+  400: ['The device did not understand the request.', 'Check the address and the value.'],
   401: NOT_ALLOWED,
   403: NOT_ALLOWED,
   404: NO_ADDRESS,
-  405: 'The address is read-only. Write to another one.',
-  406: 'The device did not accept it. Check that the address is writable and that the value has the right type and range.',
-  408: 'The device ran out of time. Try again.',
+  405: ['The address is read-only.', 'Write to another one.'],
+  406: [
+    'The device did not accept it.',
+    'Check that the address is writable and that the value has the right type and range.',
+  ],
+  408: ['The device ran out of time.', 'Try again.'],
   409: NOT_NOW,
   410: NO_ADDRESS,
   413: SPLIT_IT,
   414: SPLIT_IT,
-  416: 'The position is outside the array. Check its length.',
-  422: 'The device cannot use the value. Check its type and range.',
+  416: ['The position is outside the array.', 'Check its length.'],
+  422: ['The device cannot use the value.', 'Check its type and range.'],
   423: NOT_NOW,
-  424: 'Something that this needs is missing. Check that the transmitter is on and linked.',
+  424: ['Something that this needs is missing.', 'Check that the transmitter is on and linked.'],
   450: SPLIT_IT,
   454: NO_ADDRESS,
-  500: 'The device has an internal fault. Restart it if this persists.',
-  501: 'The firmware does not implement this. Check for an update.',
+  500: ['The device has an internal fault.', 'Restart it if this persists.'],
+  501: ['The firmware does not implement this.', 'Check for an update.'],
   503: NOT_NOW,
 };
 
 /** Decides by the code alone: the wording of `desc` depends on product and language. */
 export function deviceError(code: number, desc: string | undefined): SscError {
-  const advice = ADVICE[code] ?? 'The device refused the request. Check the address and the value.';
-  return new SscError(code, `error ${code}${desc ? ` (${shorten(desc, 120)})` : ''}. ${advice}`);
+  const [meaning, remedy] = ADVICE[code] ?? REFUSED;
+  const inItsWords = desc ? ` (${shorten(desc, 120)})` : '';
+  return sscError(code, `error ${code}${inItsWords}. ${meaning}`, remedy);
 }
 
 /** Codes that blame the message as a whole: a smaller one may pass. */

@@ -11,7 +11,7 @@ export function parseEdited(input: string, what: string): unknown {
   try {
     root = parseTree(text, errors, { allowTrailingComma: true });
   } catch {
-    throw invalid(`${what} is nested too deeply to be read.`);
+    throw invalid(`${what} is nested too deeply to be read.`, 'Check that it is the right file.');
   }
   const [error] = errors;
   if (error || !root) {
@@ -21,7 +21,8 @@ export function parseEdited(input: string, what: string): unknown {
           .toLowerCase()
       : 'it is empty';
     throw invalid(
-      `${what} is not valid JSON at line ${lineOf(error?.offset ?? 0)} (${cause}). Correct it there; quotes must be straight ones.`,
+      `${what} is not valid JSON at line ${lineOf(error?.offset ?? 0)} (${cause}).`,
+      'Correct it there; quotes must be straight ones.',
     );
   }
   const check = ({ type, children = [] }: Node): void => {
@@ -29,7 +30,7 @@ export function parseEdited(input: string, what: string): unknown {
     for (const child of children) {
       const key: unknown = child.children?.[0]?.value;
       if (type === 'object' && keys.has(key))
-        throw invalid(`${what} has ${quote(key)} a second time at line ${lineOf(child.offset)}. Delete one.`);
+        throw invalid(`${what} has ${quote(key)} a second time at line ${lineOf(child.offset)}.`, 'Delete one.');
       keys.add(key);
       check(child);
     }

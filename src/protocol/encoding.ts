@@ -30,7 +30,8 @@ export function decodeText(bytes: Uint8Array): string {
     const doubt = NOT_WESTERN.exec(latin);
     if (doubt)
       throw invalid(
-        `Line ${latin.slice(0, doubt.index).split('\n').length} is in an encoding that cannot be told. Save the file as UTF-8.`,
+        `Line ${latin.slice(0, doubt.index).split('\n').length} is in an encoding that cannot be told.`,
+        'Save the file as UTF-8.',
       );
     const umlaut = MAC_OR_DOS_UMLAUT.exec(latin)?.[0].charCodeAt(1);
     if (umlaut === 0x8a || umlaut === 0x9a || umlaut === 0x9f) return new TextDecoder('macintosh').decode(bytes);

@@ -1,10 +1,12 @@
-import { printable } from './text';
+import { messageOf, printable } from './text';
 import type { Value } from './value';
 
 /** The device's own number (404, 406, ...), or a reason found by the adapter. */
 export type SscErrorCode = number | 'timeout' | 'invalid' | 'guarded' | 'mismatch' | 'busy' | 'closed';
 
 export interface SscErrorDetails {
+  reason?: string;
+  remedy?: string;
   address?: string;
   values?: Record<string, Value>;
   failures?: Record<string, SscError>;
@@ -15,6 +17,10 @@ export interface SscErrorDetails {
 
 export class SscError extends Error {
   override readonly name = 'SscError';
+  /** What went wrong, without the device and the address that `message` begins with. */
+  readonly reason: string;
+  /** What to do about it. */
+  readonly remedy: string;
   /** The address or pattern of the call that failed. */
   declare readonly address?: string;
   /** For a pattern that failed in part: what was done, by address. */
@@ -34,9 +40,67 @@ export class SscError extends Error {
   ) {
     super(printable(message));
     Object.assign(this, details);
+    this.reason = printable(details.reason ?? message);
+    this.remedy = printable(details.remedy ?? '');
   }
 }
 
-export function invalid(message: string): SscError {
-  return new SscError('invalid', message);
+/** The parts of a message, which reads `subject: reason remedy note`. */
+export interface ErrorText {
+  /** What the error is about: a device and an address, or a line of a file. */
+  subject?: string;
+  reason: string;
+  remedy: string;
+  note?: string;
+  /** A shorter form of the whole message, for a list of many. */
+  summary?: string;
+}
+
+// Beside the errors, since any member of theirs would be public.
+const texts = new WeakMap<SscError, ErrorText>();
+
+function fromText(code: SscErrorCode, text: ErrorText, details: SscErrorDetails): SscError {
+  const { subject, reason, remedy, note } = text;
+  const sentences = [reason, remedy, note].filter(Boolean).join(' ');
+  const message = subject === undefined ? sentences : `${subject}: ${sentences}`;
+  const error = new SscError(code, message, { ...details, reason, remedy });
+  texts.set(error, text);
+  return error;
+}
+
+export function sscError(code: SscErrorCode, reason: string, remedy: string): SscError {
+  return fromText(code, { reason, remedy }, {});
+}
+
+export function invalid(reason: string, remedy: string): SscError {
+  return sscError('invalid', reason, remedy);
+}
+
+/** Whatever was thrown, as an `SscError`. */
+export function toSscError(cause: unknown): SscError {
+  if (cause instanceof SscError) return cause;
+  const text = messageOf(cause);
+  return new SscError('invalid', text, { remedy: 'Check what was given. If that is right, report this as a fault.' });
+}
+
+export function textOf(error: SscError): ErrorText {
+  return texts.get(error) ?? { reason: error.reason, remedy: error.remedy };
+}
+
+/** A new error with the same code, some parts of its text changed, and these details. */
+export function revise(error: SscError, changes: Partial<ErrorText>, details: SscErrorDetails = {}): SscError {
+  return fromText(error.code, { ...textOf(error), ...changes }, details);
+}
+
+/** Says what failed before why it did: "The network cannot be scanned. The network reports: …". */
+export function withContext(context: string, cause: unknown): SscError {
+  const error = toSscError(cause);
+  return revise(error, { reason: `${context} ${error.reason}` });
+}
+
+/** Adds a sentence to the remedy. */
+export function withAdvice(error: SscError, advice: string): SscError {
+  const { remedy, summary } = textOf(error);
+  const changes = { remedy: `${remedy} ${advice}`, summary: summary && `${summary} ${advice}` };
+  return revise(error, changes, error.address ? { address: error.address } : {});
 }

@@ -43,17 +43,17 @@ export function countTokens(json: string): number {
 /** Throws unless `value` is plain JSON that keeps a request to `address` within the limits. */
 export function assertSendable(address: string, value: unknown): asserts value is Value {
   if (typeof value === 'boolean' && address.length < 64) return;
-  const tooLarge = (): Error => invalid(`The request would be larger than ${MAX_REQUEST_BYTES} bytes. Send less.`);
+  const tooLarge = (): Error => invalid(`The request would be larger than ${MAX_REQUEST_BYTES} bytes.`, 'Send less.');
   let budget = MAX_REQUEST_BYTES;
   const check = (item: unknown, depth: number): void => {
     budget -= typeof item === 'string' ? item.length + 1 : 1;
     if (budget < 0) throw tooLarge();
-    if (depth > MAX_DEPTH) throw invalid(`The request would be nested deeper than ${MAX_DEPTH} levels. Send less.`);
+    if (depth > MAX_DEPTH) throw invalid(`The request would be nested deeper than ${MAX_DEPTH} levels.`, 'Send less.');
     if (Array.isArray(item)) for (const element of item) check(element ?? null, depth + 1);
     else if (isTree(item) && !ArrayBuffer.isView(item))
       for (const member of Object.values(item)) check(member, depth + 1);
     else if (item !== null && typeof item !== 'string' && typeof item !== 'boolean' && !Number.isFinite(item)) {
-      throw invalid(`${quote(item)} cannot be sent. Give text, a number, true, false or a list.`);
+      throw invalid(`${quote(item)} cannot be sent.`, 'Give text, a number, true, false or a list.');
     }
   };
   check(value, namesOf(address).length);

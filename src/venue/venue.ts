@@ -1,35 +1,36 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { nextOrder } from '../connection/udp/operation';
 import { now } from '../connection/timing';
+import { nextOrder } from '../connection/udp/operation';
 import type { SscDevice } from '../device/device';
 import { shield } from '../device/shield';
 import { parseVia } from '../discovery/mdns-sockets';
 import { formatEndpoint, parseSerial } from '../protocol/endpoint';
-import { invalid, SscError } from '../protocol/error';
+import { invalid, sscError, SscError, textOf } from '../protocol/error';
 import { ipToNumber, parseRange, type Range, splitList } from '../protocol/range';
 import { isBlank, messageOf, nearest, quote } from '../protocol/text';
 import { isTree } from '../protocol/value';
 import { parseLimits, problemsOf, summarise } from './commands/check';
 import { Command, parseAction } from './commands/command';
 import { Docks } from './live/docks';
-import { type Entry, toInvalidEntry, parseEntry } from './roster/entry';
+import { deviceState } from './live/states';
+import { type HostWatchOptions, VenueWatch } from './live/venue-watch';
+import { type Entry, parseEntry, toInvalidEntry } from './roster/entry';
 import { parseInventory } from './roster/inventory';
-import type { Member, EntryOrigin } from './roster/member';
-import { type RememberedDevice, type Remembered, VenueMemory } from './roster/memory';
+import type { EntryOrigin, Member } from './roster/member';
+import { type Remembered, type RememberedDevice, VenueMemory } from './roster/memory';
 import { type EntryLog, type Log, Roster } from './roster/roster';
-import { ParsedScope } from './scope/parsed-scope';
 import { Searches } from './roster/searches';
+import { ParsedScope } from './scope/parsed-scope';
 import {
-  resolveTarget,
-  type Target,
   deadlineFromNow,
   invalidEntriesIn,
   noMatch,
+  resolveTarget,
+  type Target,
   withoutDoubtful,
 } from './scope/targets';
 import type { Action, State } from './state';
-import { deviceState } from './live/states';
 import type {
   CheckOptions,
   CheckResult,
@@ -40,7 +41,6 @@ import type {
   VenueEvent,
   VenueOptions,
 } from './types';
-import { type HostWatchOptions, VenueWatch } from './live/venue-watch';
 
 const OPTIONS = ['devices', 'inventory', 'discover', 'discoverVia', 'scan', 'exclude', 'memory', 'log', 'onProgress'];
 /** How long a call waits for the first search, if there is no device to act on yet. */
@@ -65,18 +65,22 @@ export class SscVenue implements Venue {
   /** A host may give an entry a log of its own, by its id, and read entries in its own way. */
   constructor(options: VenueOptions = {}, logOf?: (id: string) => Log | undefined, parse?: (item: unknown) => Entry) {
     const given: unknown = options;
-    if (!isTree(given)) throw invalid('openVenue takes an object, such as { devices: [{ host: "rx-hall.local" }] }.');
+    if (!isTree(given))
+      throw invalid('openVenue takes an object.', 'Give one such as { devices: [{ host: "rx-hall.local" }] }.');
     const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
     if (unknown)
       throw invalid(
-        `${quote(unknown)} is not an option of a venue. ${nearest(unknown, OPTIONS) ? `Did you mean "${nearest(unknown, OPTIONS)}"?` : `Choose from ${OPTIONS.join(', ')}.`}`,
+        `${quote(unknown)} is not an option of a venue.`,
+        nearest(unknown, OPTIONS)
+          ? `Did you mean "${nearest(unknown, OPTIONS)}"?`
+          : `Choose from ${OPTIONS.join(', ')}.`,
       );
     const { devices = [], inventory, discover = false, discoverVia, memory } = options;
-    if (!Array.isArray(devices)) throw invalid(`devices is ${quote(devices)}. Give a list.`);
-    if (typeof discover !== 'boolean') throw invalid(`discover is ${quote(discover)}. Give true or false.`);
+    if (!Array.isArray(devices)) throw invalid(`devices is ${quote(devices)}.`, 'Give a list.');
+    if (typeof discover !== 'boolean') throw invalid(`discover is ${quote(discover)}.`, 'Give true or false.');
     for (const [name, path] of Object.entries({ inventory, memory }))
       if (!isBlank(path) && typeof path !== 'string')
-        throw invalid(`${name} is ${quote(path)}. Give the path of a file.`);
+        throw invalid(`${name} is ${quote(path)}.`, 'Give the path of a file.');
     const [via, ranges] = [parseVia(discoverVia), splitList(options.scan).map(parseRange)];
     const excluded = new Set(splitList(options.exclude).flatMap((serial) => parseSerial(serial)?.toLowerCase() ?? []));
     const log: EntryLog = (level, line, id) =>
@@ -155,7 +159,8 @@ export class SscVenue implements Venue {
 
   watch(scope: AnyScope, options: HostWatchOptions | undefined, listener: (event: VenueEvent) => unknown): () => void {
     this.assertOpen();
-    if (typeof listener !== 'function') throw invalid('The listener must be a function.');
+    if (typeof listener !== 'function')
+      throw invalid('The listener must be a function.', 'Give one that takes each event.');
     const watcher = new VenueWatch(this.roster, this.docks, ParsedScope.of(scope), options ?? {}, listener);
     this.watchers.add(watcher);
     return () => {
@@ -174,7 +179,8 @@ export class SscVenue implements Venue {
         .flatMap(({ member, done }) => done.flatMap((n) => this.docks.dockOf(member.transmitters[n - 1]) ?? []))
         .map(({ charger, bay }) => key(charger.serial, bay)),
     );
-    const offline = errors.map(({ message, device = '', serial = null, room = null }): Problem => {
+    const offline = errors.map((error): Problem => {
+      const { device = '', serial = null, room = null } = error;
       const member = results.find(
         (result) => result.error && result.member.label === device && (result.member.serial ?? null) === serial,
       )?.member;
@@ -183,7 +189,7 @@ export class SscVenue implements Venue {
         : { kind: 'device', serial, device, room, online: false, model: null, warnings: null };
       return {
         problem: 'offline',
-        text: message.replace(/( \/\S+)?: no answer\. Check that.*?are right\./, ' does not answer.'),
+        text: textOf(error).summary ?? error.message,
         state,
       };
     });
@@ -275,7 +281,7 @@ export class SscVenue implements Venue {
   }
 
   private assertOpen(): void {
-    if (this.closing) throw new SscError('closed', 'The venue is closed. Open it again to use it.');
+    if (this.closing) throw sscError('closed', 'The venue is closed.', 'Open it again to use it.');
   }
 
   /** Nothing to wait for, unless the venue is new and has no device for the scope yet. */
@@ -288,15 +294,15 @@ export class SscVenue implements Venue {
 
   private readInventory(path: string): void {
     try {
-      const { entries, misfits } = parseInventory(readFileSync(path), basename(path));
+      const { entries, invalidEntries: misfits } = parseInventory(readFileSync(path), basename(path));
       for (const entry of entries) this.add(entry, 'listed');
       for (const [i, misfit] of misfits.entries()) this.roster.addMisfit(`inventory[${i}]`, misfit);
     } catch (error) {
-      const message =
+      const unread =
         error instanceof SscError
-          ? error.message
-          : `The inventory cannot be read: ${messageOf(error)}. Check its path.`;
-      this.roster.addMisfit('inventory', { name: basename(path), message });
+          ? error
+          : invalid(`The inventory cannot be read: ${messageOf(error)}.`, 'Check its path.');
+      this.roster.addMisfit('inventory', { name: basename(path), error: unread });
     }
   }
 

@@ -211,7 +211,13 @@ describe('an inventory', () => {
         { host: '127.0.0.2', port: 45, name: 'RX 1', room: 'Hörsaal 1', serial: '1050000100' },
         { host: '127.0.0.4', port: 45, name: 'RX 3' },
       ],
-      misfits: [{ name: 'RX 2', room: 'Aula', message: expect.stringMatching(/^Line 7 of campus.csv.*spreadsheet/) }],
+      invalidEntries: [
+        {
+          name: 'RX 2',
+          room: 'Aula',
+          error: expect.objectContaining({ message: expect.stringMatching(/^Line 7 of campus.csv.*spreadsheet/) }),
+        },
+      ],
     });
   });
 

@@ -1,8 +1,12 @@
-import { SscError } from '../../protocol/error';
+import { sscError, type SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import { now } from '../timing';
 
-export const NO_ANSWER = new SscError('timeout', 'no answer.');
+export const NO_ANSWER = sscError(
+  'timeout',
+  'no answer.',
+  'Check that the device is on and reachable, and that host and port are right.',
+);
 
 export interface Failure {
   error: SscError;

@@ -1,21 +1,13 @@
 import dgram from 'node:dgram';
 import { SocketAddress } from 'node:net';
 import { withoutZone } from '../../protocol/endpoint';
-import { messageOf } from '../../protocol/text';
-
-export function explainSocketError(error: unknown): string {
-  const { code } = error as NodeJS.ErrnoException;
-  if (code !== 'EMFILE' && code !== 'ENFILE') return `The network reports: ${messageOf(error)}.`;
-  return (
-    `This process has run out of file descriptors (${code}), and each device needs one. ` +
-    'Raise the limit with "ulimit -n", or with LimitNOFILE in its systemd unit.'
-  );
-}
+import type { SscError } from '../../protocol/error';
+import { explainSocketError } from '../socket-error';
 
 /** The one UDP socket to a device. If it cannot be opened, the next send tries again. */
 export class DeviceSocket {
   /** Why the last datagram could not be sent. */
-  problem: string | undefined;
+  problem: SscError | undefined;
   private socket: dgram.Socket | undefined;
   private readonly family: 4 | 6;
   private readonly sender: string;

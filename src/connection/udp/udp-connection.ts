@@ -2,17 +2,13 @@ import { LOCATION, MACS, NAME, PRODUCT, SERIAL } from '../../catalog/common';
 import { CLOSE } from '../../protocol/address';
 import { meansBusy } from '../../protocol/codes';
 import type { Endpoint } from '../../protocol/endpoint';
-import { SscError } from '../../protocol/error';
+import { sscError, type SscError } from '../../protocol/error';
 import { decodeReply, type Reply } from '../../protocol/reply';
 import { printable, shorten } from '../../protocol/text';
 import { asText, type Value } from '../../protocol/value';
-import { type Operation, Cancel, type SentRequest, nextOrder, Read, Write } from './operation';
 import { identify, type Identity, macsIn } from '../identity';
 import type { Status } from '../info';
-import { type Line, Scheduler } from './scheduler';
-import { DeviceSocket } from './socket';
 import {
-  Timer,
   FIRST_CONTACT_MS,
   HEARTBEAT_MS,
   nextBeat,
@@ -21,7 +17,11 @@ import {
   PROBE_MS,
   RESEND_MS,
   SILENCE_MS,
+  Timer,
 } from '../timing';
+import { Cancel, nextOrder, type Operation, Read, type SentRequest, Write } from './operation';
+import { type Line, Scheduler } from './scheduler';
+import { DeviceSocket } from './socket';
 import { Subscriptions } from './subscriptions';
 
 export interface ConnectionUser {
@@ -48,7 +48,7 @@ const WAKING_MS = 120_000;
 /** The time for the cancels, and then for the close request. */
 const GOODBYE_MS = 60;
 const WARNING_EVERY_MS = 60_000;
-const CLOSED = new SscError('closed', 'the connection is closed.');
+const CLOSED = sscError('closed', 'the connection is closed.', 'Try again.');
 
 /** The conversation with one IP address and port: who is there, and whether it still answers. */
 export class UdpConnection implements Line {
@@ -97,7 +97,7 @@ export class UdpConnection implements Line {
     return this.state.name === 'online' || this.state.name === 'asleep';
   }
 
-  get problem(): string | undefined {
+  get problem(): SscError | undefined {
     return this.socket.problem;
   }
 
@@ -226,10 +226,13 @@ export class UdpConnection implements Line {
 
   /** Fails the calls that were made for the unit that was here before. */
   private turnAway(serial: string | null): void {
-    const message = `the unit at this address has serial ${serial ?? 'unknown'}, not ${this.identity?.info.serial}. Check the address of the device.`;
+    const message = `the unit at this address has serial ${serial ?? 'unknown'}, not ${this.identity?.info.serial}.`;
     this.standbyAskedAt = -Infinity;
     this.scheduler.forgetUnmutes();
-    this.scheduler.fail(new SscError('mismatch', message), ({ terms }) => terms?.owner !== undefined);
+    this.scheduler.fail(
+      sscError('mismatch', message, 'Check the address of the device.'),
+      ({ terms }) => terms?.owner !== undefined,
+    );
   }
 
   private due(): void {

@@ -1,8 +1,8 @@
 import { cleanAddress } from '../../protocol/address';
-import { decodeText } from '../../protocol/encoding';
-import { invalid } from '../../protocol/error';
 import { parseEdited } from '../../protocol/edited-json';
-import { messageOf, quote } from '../../protocol/text';
+import { decodeText } from '../../protocol/encoding';
+import { invalid, withContext } from '../../protocol/error';
+import { quote } from '../../protocol/text';
 import { asText, isTree, type Value } from '../../protocol/value';
 
 /** The settings of one device. The format is promised for good. */
@@ -35,21 +35,22 @@ export function readBackup(input: unknown): Backup {
   const backup = typeof text === 'string' ? parseEdited(text, 'The backup') : text;
   const remedy = 'Give what "backup" has made.';
   if (!isTree(backup) || !isTree(backup.settings))
-    throw invalid(`${quote(backup)} is not a backup: it has no "settings". ${remedy}`);
+    throw invalid(`${quote(backup)} is not a backup: it has no "settings".`, remedy);
   if (asText(backup.format) !== '1')
     throw invalid(
-      `The backup has format ${quote(backup.format)}, and this release reads format 1. Update the package, or correct "format".`,
+      `The backup has format ${quote(backup.format)}, and this release reads format 1.`,
+      'Update the package, or correct "format".',
     );
-  if (asText(backup.product) === null) throw invalid(`The backup does not say which "product" it is of. ${remedy}`);
+  if (asText(backup.product) === null) throw invalid('The backup does not say which "product" it is of.', remedy);
   const settings: Backup['settings'] = {};
   for (const [key, value] of Object.entries(backup.settings)) {
     let address: string;
     try {
       address = cleanAddress(key);
     } catch (error) {
-      throw invalid(`The backup has a setting ${quote(key)}. ${messageOf(error)}`);
+      throw withContext(`The backup has a setting ${quote(key)}.`, error);
     }
-    if (Object.hasOwn(settings, address)) throw invalid(`The backup has ${address} twice. Delete one.`);
+    if (Object.hasOwn(settings, address)) throw invalid(`The backup has ${address} twice.`, 'Delete one.');
     settings[address] = value;
   }
   const gaps = Object.entries(isTree(backup.gaps) ? backup.gaps : {}).map(([address, reason]): [string, string] => [

@@ -1,14 +1,13 @@
-import { type Catalog, type AddressSpec, templateOf } from '../../catalog/catalog';
+import { type AddressSpec, type Catalog, templateOf } from '../../catalog/catalog';
 import { familyOf, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import { toWire } from '../../catalog/spelling';
 import type { Identity } from '../../connection/identity';
 import { meansBusy, meansNoSuchAddress } from '../../protocol/codes';
-import { invalid, type SscError } from '../../protocol/error';
-import { messageOf } from '../../protocol/text';
+import { invalid, type SscError, withContext } from '../../protocol/error';
 import { confirms, type Value } from '../../protocol/value';
-import { type Backup, type Difference, readBackup, type Restored } from './backup-file';
 import type { SscDevice } from '../device';
 import type { CompareOptions, RestoreOptions } from '../types';
+import { type Backup, type Difference, readBackup, type Restored } from './backup-file';
 
 /** As many as one request holds, so that each has a whole deadline on a slow link. */
 const AT_A_TIME = 4;
@@ -30,7 +29,10 @@ async function begin(device: SscDevice): Promise<{ identity: Identity; serial?: 
   const identity = await device.identify();
   if (identity.catalog.family === UNKNOWN_FAMILY)
     throw device.explain(
-      invalid(`The settings of a ${identity.info.model ?? 'device like this'} are not known. Use get and set for it.`),
+      invalid(
+        `The settings of a ${identity.info.model ?? 'device like this'} are not known.`,
+        'Use get and set for it.',
+      ),
     );
   return { identity, serial: identity.info.serial ?? undefined };
 }
@@ -90,7 +92,8 @@ async function plan(device: SscDevice, input: unknown, { names = true }: Compare
     const model = productOf(backup.product)?.model ?? backup.product;
     throw device.explain(
       invalid(
-        `The backup is of a ${model}, another family than this ${info.model}. Use a backup of a ${catalog.family.name.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase())}.`,
+        `The backup is of a ${model}, another family than this ${info.model}.`,
+        `Use a backup of a ${catalog.family.name.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase())}.`,
       ),
     );
   }
@@ -113,7 +116,7 @@ async function plan(device: SscDevice, input: unknown, { names = true }: Compare
       try {
         wanted.push([entry, toWire(value, entry, catalog.bays)]);
       } catch (error) {
-        throw device.explain(invalid(`In the backup, ${messageOf(error)}`), address);
+        throw device.explain(withContext('In the backup,', error), address);
       }
     }
   }
@@ -160,7 +163,7 @@ export async function restore(device: SscDevice, backup: unknown, options: Resto
       if (refusal && typeof refusal.code === 'number')
         skipped.push({
           address,
-          reason: refusal.message.slice(refusal.message.lastIndexOf(`${address}: `) + address.length + 2),
+          reason: `${refusal.reason} ${refusal.remedy}`,
           failed: true,
         });
       else if (refusal && (refusal.code !== 'timeout' || device.status !== 'online')) throw refusal;

@@ -1,6 +1,6 @@
 import type { Catalog } from '../../catalog/catalog';
 import { LOOKUP_MS, now } from '../../connection/timing';
-import { SscError } from '../../protocol/error';
+import { invalid, sscError, type SscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
 import { Readings } from '../live/readings';
 import type { Target } from '../scope/targets';
@@ -14,15 +14,18 @@ export interface Outcome {
 }
 
 /** Why a model cannot take the action, if it cannot. In a group that is no failure. */
-export function obstacle(catalog: Catalog, action: Action): string | undefined {
+export function obstacle(catalog: Catalog, action: Action): SscError | undefined {
   if (action === 'standby' || action === 'wake')
-    return catalog.control('standby') ? undefined : 'It has no standby. Choose a multi-channel receiver.';
+    return catalog.control('standby') ? undefined : invalid('It has no standby.', 'Choose a multi-channel receiver.');
   if (catalog.positions.length === 0)
-    return 'It is no receiver, charger or ceiling microphone that this package knows. Use a get or set node for it.';
+    return invalid(
+      'It is no receiver, charger or ceiling microphone that this package knows.',
+      'Use a get or set node for it.',
+    );
   if (action === 'read' || action === 'identify') return undefined;
-  if (!catalog.has('mute')) return 'It has no microphone channels. Choose a receiver.';
+  if (!catalog.has('mute')) return invalid('It has no microphone channels.', 'Choose a receiver.');
   return action === 'power-off' && !catalog.family.controls.powerOff
-    ? 'It cannot switch a transmitter off. Do that by hand.'
+    ? invalid('It cannot switch a transmitter off.', 'Do that by hand.')
     : undefined;
 }
 
@@ -35,7 +38,7 @@ export async function perform(chosen: Target, action: Action): Promise<Outcome> 
       ...errand,
       allowDisruptive: true,
     });
-    if (adapted) throw new SscError(406, 'The device stayed on. Try again when it is idle.');
+    if (adapted) throw sscError(406, 'The device stayed on.', 'Try again when it is idle.');
     return { done: [0] };
   }
   if (action === 'read') {
@@ -81,24 +84,27 @@ async function mute(
   const { value, superseded } = await member.device.write(address, muted, errand).catch((error: SscError) => {
     if (error.code !== 404) throw error;
     member.missesMute(address);
-    throw new SscError(
+    throw sscError(
       404,
-      `It cannot be muted over the network: its firmware has no ${address}. Check for a firmware update.`,
+      `It cannot be muted over the network: its firmware has no ${address}.`,
+      'Check for a firmware update.',
     );
   });
   written.set(address, value);
   if (superseded) return;
   if (asBoolean(value) !== muted)
-    throw new SscError(
+    throw sscError(
       406,
-      `The device left channel ${channel} ${muted ? 'unmuted' : 'muted'}. Check the transmitter's mute switch and the channel's mute mode.`,
+      `The device left channel ${channel} ${muted ? 'unmuted' : 'muted'}.`,
+      "Check the transmitter's mute switch and the channel's mute mode.",
     );
   if (muted || !own) return;
   written.set(own, await member.device.read(own, errand));
   if (asBoolean(written.get(own)))
-    throw new SscError(
+    throw sscError(
       406,
-      `Channel ${channel} is still silent: the transmitter's own mute switch is on. Switch it off at the transmitter.`,
+      `Channel ${channel} is still silent: the transmitter's own mute switch is on.`,
+      'Switch it off at the transmitter.',
     );
 }
 

@@ -14,7 +14,7 @@ export function parseLimits(options: CheckOptions = {}): Required<CheckOptions> 
   };
   for (const [name, value] of Object.entries(limits))
     if (typeof value !== 'number' || !(value >= 0 && value <= 100))
-      throw invalid(`${name} is ${quote(value)}. Give per cent, from 0 to 100.`);
+      throw invalid(`${name} is ${quote(value)}.`, 'Give per cent, from 0 to 100.');
   return limits;
 }
 

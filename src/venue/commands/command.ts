@@ -1,25 +1,25 @@
-import { nextOrder } from '../../connection/udp/operation';
 import { LOOKUP_MS, now } from '../../connection/timing';
-import { invalid, SscError } from '../../protocol/error';
+import { nextOrder } from '../../connection/udp/operation';
+import { invalid, sscError } from '../../protocol/error';
 import { quote } from '../../protocol/text';
-import { areMuted, obstacle, type Outcome, perform } from './actions';
 import type { Docks } from '../live/docks';
-import type { Member } from '../roster/member';
 import { Readings } from '../live/readings';
+import { deviceState, positionState } from '../live/states';
+import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
 import type { ParsedScope } from '../scope/parsed-scope';
 import {
+  deadlineFromNow,
+  invalidEntriesIn,
+  isAway,
+  noMatch,
   resolveTarget,
   type Target,
-  deadlineFromNow,
-  isAway,
-  invalidEntriesIn,
-  noMatch,
   withoutDoubtful,
 } from '../scope/targets';
 import { type Action, ACTIONS, isDisruptiveAction, positionOf, type State } from '../state';
-import { deviceState, positionState } from '../live/states';
 import type { ControlResult } from '../types';
+import { areMuted, obstacle, type Outcome, perform } from './actions';
 
 /** A toggle keeps this much of its time for the mute. A device that has not answered by then is late. */
 const TOGGLE_RESERVE_MS = 1100;
@@ -38,7 +38,7 @@ export function parseAction(input: unknown): Action {
           .replace(/[\s_]+/g, '-')
       : undefined;
   const action = ACTIONS.find((name) => name === word);
-  if (!action) throw invalid(`${quote(input)} is not an action. Give one of ${ACTIONS.join(', ')}.`);
+  if (!action) throw invalid(`${quote(input)} is not an action.`, `Give one of ${ACTIONS.join(', ')}.`);
   return action;
 }
 
@@ -55,12 +55,13 @@ export class Command {
     allowDisruptive: boolean,
   ) {
     if (isDisruptiveAction(action) && !allowDisruptive)
-      throw new SscError(
+      throw sscError(
         'guarded',
-        `${action} takes equipment out of service. If that is meant, allow disruptive actions (allowDisruptive).`,
+        `${action} takes equipment out of service.`,
+        'If that is meant, allow disruptive actions (allowDisruptive).',
       );
     if (action === 'standby' && selector.positions.length > 0)
-      throw invalid('Standby is for a whole device, not for one channel. Leave the channel blank.');
+      throw invalid('Standby is for a whole device, not for one channel.', 'Leave the channel blank.');
   }
 
   /** Rejects only if the command is wrong as a whole. A survey is a `read` that may go on until `surveyUntil`, and gives each device's own state too. */
@@ -124,7 +125,7 @@ export class Command {
     const { member } = chosen;
     const unfit = (): Result | undefined => {
       const reason = member.catalog && obstacle(member.catalog, action);
-      return reason ? { ...chosen, done: [], unfit: true, error: member.withDevice(invalid(reason)) } : undefined;
+      return reason ? { ...chosen, done: [], unfit: true, error: member.withDevice(reason) } : undefined;
     };
     try {
       if (action === 'wake' && !unfit() && !chosen.maybeInScope) {

@@ -1,11 +1,7 @@
 import { shield } from '../../device/shield';
 import { invalid } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
-import { WornPacks } from './alarms';
-import type { Docks } from './docks';
-import { SpeakerDetector } from './speaker-detector';
 import type { Member } from '../roster/member';
-import type { Readings } from './readings';
 import type { Roster } from '../roster/roster';
 import type { ParsedScope } from '../scope/parsed-scope';
 import {
@@ -15,13 +11,17 @@ import {
   type MicrophoneState,
   type State,
   THRESHOLD_RANGES,
-  THRESHOLDS,
   type Thresholds,
+  THRESHOLDS,
   USUAL_EVENTS,
 } from '../state';
-import { deviceState, positionState } from './states';
-import { type Details, EventDetector } from './event-detector';
 import type { VenueEvent, WatchOptions } from '../types';
+import { WornPacks } from './alarms';
+import type { Docks } from './docks';
+import { type Details, EventDetector } from './event-detector';
+import type { Readings } from './readings';
+import { SpeakerDetector } from './speaker-detector';
+import { deviceState, positionState } from './states';
 
 export interface HostWatchOptions extends WatchOptions {
   /** Leaves `rf` out of `state` events, which spares the device a meter. */
@@ -62,12 +62,13 @@ export class VenueWatch {
   ) {
     const events = [options.events ?? []].flat();
     for (const event of events)
-      if (!EVENTS.includes(event)) throw invalid(`${quote(event)} is not an event. Choose from ${EVENTS.join(', ')}.`);
+      if (!EVENTS.includes(event))
+        throw invalid(`${quote(event)} is not an event.`, `Choose from ${EVENTS.join(', ')}.`);
     this.events = events.length > 0 ? events : USUAL_EVENTS;
     for (const [name, [min, max]] of Object.entries(THRESHOLD_RANGES) as [keyof Thresholds, [number, number]][]) {
       const value = options[name] ?? THRESHOLDS[name];
       if (typeof value !== 'number' || !(value >= min && value <= max))
-        throw invalid(`${name} is ${quote(value)}. Give a number from ${min} to ${max}.`);
+        throw invalid(`${name} is ${quote(value)}.`, `Give a number from ${min} to ${max}.`);
       this.thresholds[name] = value;
     }
     this.releaseDocks = docks.use();

@@ -1,6 +1,6 @@
 import { type Endpoint, parseEndpoint, parseMac, parseSerial } from '../../protocol/endpoint';
-import { invalid } from '../../protocol/error';
-import { isBlank, messageOf, quote } from '../../protocol/text';
+import { invalid, revise, type SscError, toSscError } from '../../protocol/error';
+import { isBlank, quote } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
 
 /** One device as somebody has listed it. */
@@ -13,7 +13,7 @@ export interface Entry extends Endpoint {
 
 /** An entry that cannot be read. It stays in the venue, so that a command for its room does not look complete. */
 export interface InvalidEntry {
-  message: string;
+  error: SscError;
   name: string;
   /** `undefined` if it could be in any room. */
   room?: string;
@@ -22,11 +22,15 @@ export interface InvalidEntry {
 function parseName(input: unknown, what: string): string | undefined {
   if (isBlank(input)) return undefined;
   if (typeof input === 'string' || typeof input === 'number') return String(input).trim();
-  throw invalid(`${quote(input)} is not a ${what}. Give text.`);
+  throw invalid(`${quote(input)} is not a ${what}.`, 'Give text.');
 }
 
 export function parseEntry(item: unknown): Entry {
-  if (!isTree(item)) throw invalid('Give an object such as { "host": "rx-hall.local" }, or delete the entry.');
+  if (!isTree(item))
+    throw invalid(
+      `${quote(item)} is not a device.`,
+      'Give an object such as { "host": "rx-hall.local" }, or delete the entry.',
+    );
   const [name, room] = [parseName(item.name, 'name'), parseName(item.room, 'room')];
   return {
     ...parseEndpoint(item.host, item.port),
@@ -45,6 +49,6 @@ export function toInvalidEntry(item: unknown, error: unknown, place?: string): I
   return {
     name,
     room: text('room'),
-    message: `${place && place !== name ? `${place} (${name})` : name}: ${messageOf(error)}`,
+    error: revise(toSscError(error), { subject: place && place !== name ? `${place} (${name})` : name }),
   };
 }

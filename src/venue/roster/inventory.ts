@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import { decodeText } from '../../protocol/encoding';
 import { DEFAULT_PORT } from '../../protocol/endpoint';
 import { invalid } from '../../protocol/error';
-import { type Entry, type InvalidEntry, toInvalidEntry, parseEntry } from './entry';
+import { type Entry, type InvalidEntry, parseEntry, toInvalidEntry } from './entry';
 
 /** Headers without case, spaces or marks, the most telling first. */
 const HEADERS: Record<keyof Entry, string[]> = {
@@ -53,8 +53,9 @@ function clean(cell = ''): string {
 }
 
 /** Reads a CSV file as people save it. One bad row costs only that row. Throws if there is no header. */
-export function parseInventory(bytes: Uint8Array, file: string): { entries: Entry[]; misfits: InvalidEntry[] } {
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3) throw invalid(`${file} is a workbook. Save it as CSV.`);
+export function parseInventory(bytes: Uint8Array, file: string): { entries: Entry[]; invalidEntries: InvalidEntry[] } {
+  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
+    throw invalid(`${file} is a workbook.`, 'Save it as CSV.');
   const lines = decodeText(bytes)
     .replaceAll('\x1a', '')
     .split(/\r\n?|\n/);
@@ -70,8 +71,11 @@ export function parseInventory(bytes: Uint8Array, file: string): { entries: Entr
     .filter(({ columns }) => columns[0]?.[0] === 'host')
     .sort((a, b) => b.columns.length - a.columns.length || b.cells.length - a.cells.length);
   if (!header)
-    throw invalid(`${file} has no header row with a column for the host. Begin it with a line such as: host,name,room`);
-  const result: ReturnType<typeof parseInventory> = { entries: [], misfits: [] };
+    throw invalid(
+      `${file} has no header row with a column for the host.`,
+      'Begin it with a line such as: host,name,room',
+    );
+  const result: ReturnType<typeof parseInventory> = { entries: [], invalidEntries: [] };
   for (let at = header.at + 1; at < lines.length; at++) {
     const place = `Line ${at + 1} of ${file}`;
     // A quoted cell may span a few lines. A quote that is never closed must not swallow the rest of the file.
@@ -84,9 +88,12 @@ export function parseInventory(bytes: Uint8Array, file: string): { entries: Entr
     const repeatsHeader = item.host === clean(header.cells[header.columns[0]?.[1] ?? 0]);
     if (repeatsHeader || Object.values(item).every((cell) => cell === '') || cells[0]?.startsWith('#')) continue;
     try {
-      if (!spans) throw invalid('A quote is not closed. Correct the line.');
+      if (!spans) throw invalid('A quote is not closed.', 'Correct the line.');
       if (cells.slice(header.cells.length).some((cell) => cell.trim() !== ''))
-        throw invalid(`It has more cells than the header. Put quotes around a cell that holds "${header.delimiter}".`);
+        throw invalid(
+          'It has more cells than the header.',
+          `Put quotes around a cell that holds "${header.delimiter}".`,
+        );
       // A spreadsheet may have taken the serial or the port for a number, and grouped its digits or given it decimals.
       for (const key of ['serial', 'port'])
         item[key] =
@@ -95,7 +102,7 @@ export function parseInventory(bytes: Uint8Array, file: string): { entries: Entr
           ) ?? '';
       result.entries.push(parseEntry(item));
     } catch (error) {
-      result.misfits.push(toInvalidEntry(item, error, place));
+      result.invalidEntries.push(toInvalidEntry(item, error, place));
     }
   }
   return result;

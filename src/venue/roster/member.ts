@@ -2,20 +2,20 @@ import { Catalog } from '../../catalog/catalog';
 import { LOCATION } from '../../catalog/common';
 import { FAMILIES, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import type { Status } from '../../connection/info';
-import { Timer, CALL_MS, nextBeat, nextPhase, now } from '../../connection/timing';
+import { CALL_MS, nextBeat, nextPhase, now, Timer } from '../../connection/timing';
+import { Blinker } from '../../device/blinker';
 import { type DeviceOwner, SscDevice } from '../../device/device';
 import type { CallOverrides } from '../../device/session';
 import { meansNoSuchAddress } from '../../protocol/codes';
 import { formatEndpoint } from '../../protocol/endpoint';
-import { SscError } from '../../protocol/error';
+import { revise, type SscError, withAdvice } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
-import { Blinker } from '../../device/blinker';
-import type { Entry } from './entry';
 import { Feed } from '../live/feed';
-import type { RememberedDevice } from './memory';
 import { type Interest, Readings } from '../live/readings';
 import type { ParsedScope, Subject } from '../scope/parsed-scope';
 import type { CommonState } from '../state';
+import type { Entry } from './entry';
+import type { RememberedDevice } from './memory';
 
 const LOCATION_EVERY_MS = 15_000;
 
@@ -201,10 +201,15 @@ export class Member implements Subject {
   }
 
   /** Says which device and room an error is about. */
-  withDevice(cause: unknown, remedy = ''): SscError {
-    const { code, message, address } = this.device.explain(cause);
+  withDevice(cause: unknown, advice = ''): SscError {
+    const explained = this.device.explain(cause);
+    const { address } = explained;
     const { device, serial, room } = this.common;
-    return new SscError(code, message + remedy, { device, serial, room, ...(address && { address }) });
+    return revise(
+      advice ? withAdvice(explained, advice) : explained,
+      {},
+      { device, serial, room, ...(address && { address }) },
+    );
   }
 
   toRemember(): RememberedDevice | undefined {

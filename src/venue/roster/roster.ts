@@ -1,12 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { formatEndpoint } from '../../protocol/endpoint';
-import { SscError } from '../../protocol/error';
+import { sscError, type SscError } from '../../protocol/error';
 import { fold, printable } from '../../protocol/text';
-import type { Entry, InvalidEntry } from './entry';
-import { Member, type EntryOrigin, type Surroundings } from './member';
-import type { RememberedDevice } from './memory';
 import type { ParsedScope } from '../scope/parsed-scope';
 import type { VenueOptions } from '../types';
+import type { Entry, InvalidEntry } from './entry';
+import { type EntryOrigin, Member, type Surroundings } from './member';
+import type { RememberedDevice } from './memory';
 
 export type Log = NonNullable<VenueOptions['log']>;
 
@@ -85,7 +85,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
 
   addMisfit(id: string, misfit: InvalidEntry): void {
     this.misfits.set(id, misfit);
-    this.log('error', printable(misfit.message), id);
+    this.log('error', misfit.error.message, id);
     this.emit('changed', undefined);
   }
 
@@ -144,9 +144,10 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
     if (!impostor) return undefined;
     const other = `${rival.label} (${formatEndpoint(rival.entry)})`;
     return member.withDevice(
-      new SscError(
+      sscError(
         'mismatch',
-        `it has the same serial, ${member.serial}, as ${other}, but the unit at its host has serial ${impostor}. Correct or clear its serial.`,
+        `it has the same serial, ${member.serial}, as ${other}, but the unit at its host has serial ${impostor}.`,
+        'Correct or clear its serial.',
       ),
     );
   }

@@ -1,4 +1,4 @@
-import { Timer, now } from '../../connection/timing';
+import { now, Timer } from '../../connection/timing';
 import { LISTEN_MS } from '../../discovery/discover';
 import { explainSilent, pause, search, type Search } from '../../discovery/finder';
 import type { FoundListener } from '../../discovery/probe';
@@ -99,7 +99,7 @@ export class Searches {
   private review(first = false): void {
     if (this.stopper.signal.aborted) return;
     const [problem, silent = []] = [this.searching?.problem(), this.searching?.silent()];
-    if (problem) this.once(`Devices cannot be discovered. ${problem} List them, or scan their range.`);
+    if (problem) this.once(`Devices cannot be discovered. ${problem.message} List them, or scan their range.`);
     for (const device of silent) this.once(explainSilent(device));
     if (!first || problem || silent.length + this.met.size > 0) return;
     if (this.plan.discover)

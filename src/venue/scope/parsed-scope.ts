@@ -39,7 +39,7 @@ export class ParsedScope {
     const selector = new ParsedScope();
     if (input === undefined) return selector;
     if (!isTree(input) || Object.prototype.toString.call(input) !== '[object Object]' || ArrayBuffer.isView(input))
-      throw invalid(`${quote(input)} is not a target. ${REMEDY}`);
+      throw invalid(`${quote(input)} is not a target.`, REMEDY);
     const number = { microphone: ['channel'], bay: ['bay'], device: [] }[input.kind as string];
     const scope = Array.isArray(number)
       ? Object.fromEntries(['serial', ...number].map((key) => [key, input[key]]))
@@ -50,8 +50,8 @@ export class ParsedScope {
     const exact = !isEmpty(scope.serial) && !Array.isArray(scope.serial) && (isOne(scope.channel) || isOne(scope.bay));
     for (const [key, value] of Object.entries(scope)) {
       if (exact && (!MEMBERS.includes(key) || isEmpty(value))) continue;
-      if (!MEMBERS.includes(key)) throw invalid(`The target has ${quote(key)}, which is no part of a scope. ${REMEDY}`);
-      if (isEmpty(value)) throw invalid(`The target's ${key} is empty. Give a value, or leave it out to mean all.`);
+      if (!MEMBERS.includes(key)) throw invalid(`The target has ${quote(key)}, which is no part of a scope.`, REMEDY);
+      if (isEmpty(value)) throw invalid(`The target's ${key} is empty.`, 'Give a value, or leave it out to mean all.');
       selector.add(key, [value].flat());
     }
     return selector;
@@ -111,7 +111,10 @@ export class ParsedScope {
     const texts = items.map((item) => {
       if ((typeof item === 'string' && !isBlank(item)) || (typeof item === 'number' && Number.isFinite(item)))
         return String(item);
-      throw invalid(`The target's ${key === 'position' ? 'channel' : key} is ${quote(item)}. Give text or a number.`);
+      throw invalid(
+        `The target's ${key === 'position' ? 'channel' : key} is ${quote(item)}.`,
+        'Give text or a number.',
+      );
     });
     this.given = { ...this.given, [key === 'position' ? 'channel' : key]: items.length === 1 ? items[0] : items };
     if (key === 'room') this.rooms.push(texts.map(fold));
@@ -131,7 +134,8 @@ function parsePositions(texts: string[], kind: Positions['kind']): Positions {
     else if (/\p{L}/u.test(part) && kind !== 'bay') positions.names.push(fold(part));
     else
       throw invalid(
-        `${quote(part)} is not a channel or bay. Give a number from 1, 1,2 or 1-2, or the name of a microphone.`,
+        `${quote(part)} is not a channel or bay.`,
+        'Give a number from 1, 1,2 or 1-2, or the name of a microphone.',
       );
   }
   return positions;

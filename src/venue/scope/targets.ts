@@ -1,6 +1,6 @@
 import { CALL_MS, now } from '../../connection/timing';
 import type { CallOverrides } from '../../device/session';
-import { invalid, SscError } from '../../protocol/error';
+import { invalid, revise, type SscError } from '../../protocol/error';
 import { byName, listSome, quote } from '../../protocol/text';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
@@ -58,7 +58,7 @@ export function resolveTarget(
     if (status === 'online' && covered && !verdicts?.includes(undefined)) return chosen;
     const remedy =
       needsRoom && member.room === undefined
-        ? ' It could be in any room. Give it a room in its entry, or exclude it.'
+        ? 'It could be in any room. Give it a room in its entry, or exclude it.'
         : '';
     return {
       ...chosen,
@@ -93,10 +93,10 @@ export function withoutDoubtful<T extends Pick<Target, 'member' | 'maybeInScope'
 
 /** The entries that cannot be read and may be in the scope. */
 export function invalidEntriesIn(roster: Roster, selector: ParsedScope): SscError[] {
-  return [...roster.misfits].flatMap(([id, { message, name, room }]) =>
+  return [...roster.misfits].flatMap(([id, { error, name, room }]) =>
     selector.covers({ id, room, name, serial: undefined }) === false || selector.serials.length > 0
       ? []
-      : new SscError('invalid', message, { device: name, serial: null, room: room ?? null }),
+      : revise(error, {}, { device: name, serial: null, room: room ?? null }),
   );
 }
 
@@ -135,11 +135,8 @@ export function noMatch(roster: Roster, selector: ParsedScope, what = 'is in the
           'Devices',
           members.map(({ label, serial }) => (selector.serials.length > 0 ? `${label} (${serial ?? '?'})` : label)),
         );
-  return invalid(
-    existing
-      ? `No device here ${what} ${quote(selector.given)}.${lacking}${existing}`
-      : 'The venue has no devices. List some, or switch discovery on.',
-  );
+  if (!existing) return invalid('The venue has no devices.', 'List some, or switch discovery on.');
+  return invalid(`No device here ${what} ${quote(selector.given)}.${lacking}`, existing.trim());
 }
 
 export function deadlineFromNow(): number {
