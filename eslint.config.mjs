@@ -36,6 +36,7 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      curly: 'error',
     },
   },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },

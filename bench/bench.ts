@@ -30,6 +30,8 @@ export class Bench {
   }
 
   async clear(): Promise<void> {
-    for (const end of this.ends.splice(0).reverse()) await end();
+    for (const end of this.ends.splice(0).reverse()) {
+      await end();
+    }
   }
 }

@@ -21,11 +21,12 @@ function historyBytes(microphones: number): number {
     { length: microphones },
     (_, i) => ({ key: `${i}-1`, kind: 'microphone', battery: 50, rf: 90 }) as Tile,
   );
-  for (let minute = 0; minute < 12 * 60; minute++)
+  for (let minute = 0; minute < 12 * 60; minute++) {
     for (const tile of tiles) {
       history.sample(tile, Date.now() + minute * 60_000);
       history.note(tile.key, 'muted', Date.now() + minute * 60_000);
     }
+  }
   const bytes = used() - before;
   history.forget('');
   return bytes;

@@ -24,8 +24,11 @@ export async function campus(bench: Bench): Promise<Row[]> {
     ]);
     red.probes.on('states', ({ message: { payload } }: Microphone) => {
       const key = `${payload.serial} ${payload.channel}`;
-      if (payload.channel && payload.battery !== null) known.set(key, payload.muted);
-      else known.delete(key);
+      if (payload.channel && payload.battery !== null) {
+        known.set(key, payload.muted);
+      } else {
+        known.delete(key);
+      }
     });
     await timeUntil(allKnown);
     return red;

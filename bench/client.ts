@@ -16,7 +16,9 @@ let venue: Venue | undefined;
 async function timeMute(room: string): Promise<number> {
   const start = clock();
   const result = await venue?.control('mute', { room });
-  if (!result?.states.length || result.errors.length > 0) throw new Error(`The mute failed: ${result?.errors.join()}`);
+  if (!result?.states.length || result.errors.length > 0) {
+    throw new Error(`The mute failed: ${result?.errors.join()}`);
+  }
   return clock() - start;
 }
 
@@ -56,7 +58,9 @@ const methods = {
       devices: places.map((place, i) => ({ ...place, room: `Room ${i >> 1}` })),
       discoverVia: NOWHERE,
     });
-    if (watched) venue.watch({}, {}, () => {});
+    if (watched) {
+      venue.watch({}, {}, () => {});
+    }
     await venue.ready;
   },
   muteRoom: (): Promise<number> => sleep(20).then(() => timeMute('Room 7')),
@@ -86,7 +90,9 @@ const methods = {
       for (const pattern of ['/rx*/mute_state', '/mates/tx*/bat_gauge']) {
         device.subscribe(pattern, ({ address, value, initial }) => {
           values[address] = value;
-          if (initial) known++;
+          if (initial) {
+            known++;
+          }
         });
       }
     }

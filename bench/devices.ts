@@ -22,11 +22,15 @@ function random(below: number): number {
 
 const methods = {
   async start(count: number): Promise<Place[]> {
-    for (let i = 0; i < count; i++) devices.push(await simulate({ model: 'SLDW4CH', seed: i }));
+    for (let i = 0; i < count; i++) {
+      devices.push(await simulate({ model: 'SLDW4CH', seed: i }));
+    }
     return devices.map(({ host, port, serial }) => ({ host, port, serial }));
   },
   delay(oneWay: number): void {
-    for (const device of devices) device.network.delay = oneWay;
+    for (const device of devices) {
+      device.network.delay = oneWay;
+    }
   },
   async requests(ms: number): Promise<{ datagrams: number; bytes: number }> {
     const sum = { datagrams: 0, bytes: 0 };
@@ -44,24 +48,36 @@ const methods = {
   },
   /** All fall silent without notice, come back muted, and the time of their return is given. */
   async rebootAll(downtime: number): Promise<number> {
-    for (const device of devices) device.quirks.announceReboot = false;
+    for (const device of devices) {
+      device.quirks.announceReboot = false;
+    }
     const back = devices.map((device) => device.reboot(downtime));
-    for (const device of devices) device.transmitter().pressMute();
+    for (const device of devices) {
+      device.transmitter().pressMute();
+    }
     await Promise.all(back);
     return clock();
   },
   /** 5 % loss each way, doubled and reordered datagrams, 100 changes and on average 2 reboots a second. */
   startChaos(): void {
-    for (const device of devices) Object.assign(device.network, { loss: 0.05, duplication: 0.02, jitter: 30 });
+    for (const device of devices) {
+      Object.assign(device.network, { loss: 0.05, duplication: 0.02, jitter: 30 });
+    }
     chaos = setInterval(() => {
       const device = devices[random(devices.length)] as SimulatedDevice;
       const microphone = device.transmitter(1 + random(4));
       const dice = random(100);
-      if (dice < 2) void device.reboot(random(20_000));
-      else if (dice < 5) microphone.switchOff();
-      else if (dice < 20) microphone.switchOn();
-      else if (dice < 60) microphone.setBattery(1 + random(100));
-      else microphone.pressMute();
+      if (dice < 2) {
+        void device.reboot(random(20_000));
+      } else if (dice < 5) {
+        microphone.switchOff();
+      } else if (dice < 20) {
+        microphone.switchOn();
+      } else if (dice < 60) {
+        microphone.setBattery(1 + random(100));
+      } else {
+        microphone.pressMute();
+      }
     }, 10);
   },
   endChaos(): void {

@@ -59,7 +59,9 @@ export async function homekit(bench: Bench): Promise<Row[]> {
       const start = clock();
       const result = await client.setCharacteristics({ [`${accessory?.aid}.${on?.iid}`]: (value = !value) });
       const time = clock() - start;
-      if (/"status":-/.test(JSON.stringify(result))) throw new Error(`The write to ${name} failed.`);
+      if (/"status":-/.test(JSON.stringify(result))) {
+        throw new Error(`The write to ${name} failed.`);
+      }
       return time;
     };
   };

@@ -24,7 +24,9 @@ const PARTS: Record<string, (bench: Bench) => Promise<Row[]>> = {
 
 async function main(names: string[]): Promise<void> {
   const unknown = names.find((name) => !Object.hasOwn(PARTS, name));
-  if (unknown) throw new Error(`There is no part "${unknown}". Choose from ${Object.keys(PARTS).join(', ')}.`);
+  if (unknown) {
+    throw new Error(`There is no part "${unknown}". Choose from ${Object.keys(PARTS).join(', ')}.`);
+  }
   console.log(`Node.js ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}\n`);
   console.log('| Work | Result | Baseline | Target |\n| --- | --- | --- | --- |');
   for (const name of names.length > 0
@@ -34,7 +36,9 @@ async function main(names: string[]): Promise<void> {
     try {
       for (const { work, ours, baseline = '', target, met } of (await PARTS[name]?.(bench)) ?? []) {
         console.log(`| ${work} | ${ours} | ${baseline} | ${target ? `${target}: ${met ? 'met' : 'MISSED'}` : ''} |`);
-        if (met === false) process.exitCode = 1;
+        if (met === false) {
+          process.exitCode = 1;
+        }
       }
     } finally {
       await bench.clear();

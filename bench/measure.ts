@@ -40,7 +40,9 @@ export function compare(work: string, ours: number[], baseline: number[], limit?
 /** Gives the time until `done()`. */
 export async function timeUntil(done: () => boolean | Promise<boolean>, since = clock()): Promise<number> {
   while (!(await done())) {
-    if (clock() - since > 120_000) throw new Error(`This did not come true in two minutes: ${done.toString()}`);
+    if (clock() - since > 120_000) {
+      throw new Error(`This did not come true in two minutes: ${done.toString()}`);
+    }
     await sleep(10);
   }
   return clock() - since;
@@ -54,7 +56,9 @@ export async function race(rounds: number, contenders: (() => Promise<number>)[]
     for (const turn of contenders.keys()) {
       const i = (round + turn) % contenders.length;
       const time = (await contenders[i]?.()) ?? NaN;
-      if (round >= warmUp) times[i]?.push(time);
+      if (round >= warmUp) {
+        times[i]?.push(time);
+      }
     }
   }
   return times;

@@ -10,8 +10,9 @@ import { startVenue } from './venue';
 const home = process.cwd();
 
 function port(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65533)
+  if (!/^\d+$/.test(text) || Number(text) > 65533) {
     throw new InvalidArgumentError('Give a port number, or 0 for any free one.');
+  }
   return Number(text);
 }
 
@@ -29,15 +30,21 @@ const stops: (() => unknown)[] = [];
 let stopping = false;
 
 async function stop(): Promise<void> {
-  if (stopping) return;
+  if (stopping) {
+    return;
+  }
   stopping = true;
   // The hosts go first, while the devices are still there to hear their goodbyes.
-  for (const each of stops.reverse()) await each();
+  for (const each of stops.reverse()) {
+    await each();
+  }
   process.exit();
 }
 
 function fail(error: unknown): void {
-  if (stopping) return;
+  if (stopping) {
+    return;
+  }
   console.error(`\n${error instanceof Error ? error.message : String(error)}`);
   process.exitCode = 1;
   void stop();
@@ -55,7 +62,9 @@ function claim(wanted: number, user: string, flag: string, host?: string): Promi
 /** The same bridge on every run, so that a phone stays paired. */
 function bridgeIn(state: string): BridgeIdentity {
   const file = join(state, 'bridge.json');
-  if (!existsSync(file)) writeFileSync(file, JSON.stringify(randomBridge()), { mode: 0o600 });
+  if (!existsSync(file)) {
+    writeFileSync(file, JSON.stringify(randomBridge()), { mode: 0o600 });
+  }
   return JSON.parse(readFileSync(file, 'utf8')) as BridgeIdentity;
 }
 
@@ -73,10 +82,11 @@ async function start(): Promise<void> {
 
   const userDir = join(state, 'node-red');
   const flows = demoFlows(join(userDir, 'flows.json'), devices);
-  if (needsDashboard(flows) && !existsSync(join(userDir, 'node_modules/@flowfuse/node-red-dashboard')))
+  if (needsDashboard(flows) && !existsSync(join(userDir, 'node_modules/@flowfuse/node-red-dashboard'))) {
     console.log(
       `The saved flows use dashboard nodes. Run "npm install --prefix ${userDir} @flowfuse/node-red-dashboard" to keep them, or start afresh with "--state <folder>".`,
     );
+  }
   const bridge = { ...bridgeIn(state), port: homekitPort };
   const platform = {
     platform: 'SennheiserSSC',
@@ -120,7 +130,9 @@ async function start(): Promise<void> {
   Flows, pairings and logs are in ${flags.state}. Stop with Ctrl-C.`);
 }
 
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void stop());
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+  process.on(signal, () => void stop());
+}
 // npm passes a signal to the shell that it started, and some shells end without passing it on.
 const parent = process.ppid;
 setInterval(() => process.ppid === parent || void stop(), 500).unref();

@@ -72,23 +72,34 @@ function play([chapel, hall, foyer]: [SimulatedDevice, SimulatedDevice, Simulate
     { microphone: hall.transmitter(3), battery: 58, bay: 3 },
     { microphone: hall.transmitter(4), battery: 35, bay: 4 },
   ];
-  for (const { microphone, battery } of cast) microphone.setBattery(battery);
+  for (const { microphone, battery } of cast) {
+    microphone.setBattery(battery);
+  }
   hall.transmitter(4).dock(foyer, 4);
   let step = 0;
   return setInterval(() => {
     step++;
-    if (step % 12 === 0) hall.transmitter(3).pressMute();
+    if (step % 12 === 0) {
+      hall.transmitter(3).pressMute();
+    }
     for (const [i, { microphone, bay }] of cast.entries()) {
       const { linked, muted, battery } = microphone;
       if (linked) {
         microphone.setRf(Math.round(84 + 12 * Math.sin(step / 5 + i)));
         microphone.setLevel(muted || (step + 7 * i) % 20 > 8 ? -60 : -30 + (step % 5) * 3);
       }
-      if (step % (linked ? 8 : 3) !== 0) continue;
-      if (!linked && battery >= 100) microphone.switchOn();
-      else if (!linked || battery > 8) microphone.setBattery(battery + (linked ? -1 : 1));
-      else if (bay) microphone.dock(foyer, bay);
-      else microphone.setBattery(100);
+      if (step % (linked ? 8 : 3) !== 0) {
+        continue;
+      }
+      if (!linked && battery >= 100) {
+        microphone.switchOn();
+      } else if (!linked || battery > 8) {
+        microphone.setBattery(battery + (linked ? -1 : 1));
+      } else if (bay) {
+        microphone.dock(foyer, bay);
+      } else {
+        microphone.setBattery(100);
+      }
     }
   }, STEP_MS);
 }

@@ -17,7 +17,9 @@ type Facts = Pick<
 
 /** Then the accessory needs no review, which keeps a mute quick. */
 function isOnlyMute(before: State, after: State): boolean {
-  if (before.kind !== 'microphone' || after.kind !== 'microphone' || before.muted === after.muted) return false;
+  if (before.kind !== 'microphone' || after.kind !== 'microphone' || before.muted === after.muted) {
+    return false;
+  }
   return after.online && sameValue({ ...before, muted: after.muted, live: after.live }, { ...after });
 }
 
@@ -36,8 +38,9 @@ export class AccessorySync {
 
   settle(): void {
     this.settled = true;
-    for (const state of [...this.latest.values()].sort((a, b) => URGENCY.indexOf(a.kind) - URGENCY.indexOf(b.kind)))
+    for (const state of [...this.latest.values()].sort((a, b) => URGENCY.indexOf(a.kind) - URGENCY.indexOf(b.kind))) {
       this.show(state);
+    }
   }
 
   /** The member that speaks for a serial. */
@@ -53,7 +56,9 @@ export class AccessorySync {
 
   show(state: State): void {
     const member = state.serial === null ? undefined : this.memberOf(state.serial);
-    if (state.serial === null || (member && state.online !== (member.status === 'online'))) return;
+    if (state.serial === null || (member && state.online !== (member.status === 'online'))) {
+      return;
+    }
     const place: Place = {
       serial: state.serial,
       kind: state.kind === 'device' ? 'identify' : state.kind,
@@ -62,25 +67,37 @@ export class AccessorySync {
     const before = this.latest.get(serialOf(place));
     this.latest.set(serialOf(place), state);
     const known = member && before && isOnlyMute(before, state) && this.bridge.find(place);
-    if (known) return this.present(known, state, member);
+    if (known) {
+      return this.present(known, state, member);
+    }
     if (!state.online || !member) {
-      for (const accessory of this.bridge.of(state.serial)) this.present(accessory, undefined, member);
+      for (const accessory of this.bridge.of(state.serial)) {
+        this.present(accessory, undefined, member);
+      }
       return;
     }
-    if (!this.takeOver(member, place.serial) || isExcluded(place, this.settings)) return;
+    if (!this.takeOver(member, place.serial) || isExcluded(place, this.settings)) {
+      return;
+    }
     const facts = this.factsOf(member, place);
     const accessory = facts && this.fit(member, place, facts);
-    if (accessory) this.present(accessory, state, member);
+    if (accessory) {
+      this.present(accessory, state, member);
+    }
     // The identify switches are named after the microphones.
     const device = state.kind === 'device' ? undefined : this.latest.get(serialOf({ ...place, kind: 'identify' }));
-    if (device && this.settled) this.show(device);
+    if (device && this.settled) {
+      this.show(device);
+    }
   }
 
   /** A unit may leave or be found offline without a state of its own, as when another takes its entry. */
   reviewOutages(): void {
     for (const accessory of this.bridge.all) {
       const member = this.memberOf(accessory.context.serial);
-      if (member && member.status !== 'online') this.present(accessory, undefined, member);
+      if (member && member.status !== 'online') {
+        this.present(accessory, undefined, member);
+      }
     }
   }
 
@@ -94,19 +111,25 @@ export class AccessorySync {
     const { bridge } = this;
     const has = { hasBattery: member.catalog?.has('battery') === true, hasMute: !member.lacksMute };
     let accessory = bridge.find(place);
-    if (!accessory)
+    if (!accessory) {
       return this.wants(member, place, facts)
         ? bridge.add({ version: 2, ...place, ...facts, ...has, battery: null, low: false }, this.reservedFor(place))
         : undefined;
+    }
     const { context } = accessory;
     // A switch that is in somebody's scenes stays, even if it cannot work.
-    if (has.hasBattery !== context.hasBattery || (has.hasMute && !context.hasMute))
+    if (has.hasBattery !== context.hasBattery || (has.hasMute && !context.hasMute)) {
       accessory = bridge.rebuild(accessory, { hasBattery: has.hasBattery, hasMute: has.hasMute || context.hasMute });
-    if (Object.entries(facts).every(([key, value]) => sameValue(context[key as keyof Facts], value))) return accessory;
+    }
+    if (Object.entries(facts).every(([key, value]) => sameValue(context[key as keyof Facts], value))) {
+      return accessory;
+    }
     const before = context.switches;
     accessory.rename(facts.name);
     Object.assign(context, facts);
-    if (place.kind === 'identify') fitIdentifySwitches(accessory, before);
+    if (place.kind === 'identify') {
+      fitIdentifySwitches(accessory, before);
+    }
     accessory.describe();
     bridge.save();
     return accessory;
@@ -114,15 +137,19 @@ export class AccessorySync {
 
   private wants(member: Member, { kind, serial }: Place, { switches = {} }: Facts): boolean {
     const { settings, venue } = this;
-    if (!isInRooms(member.room, settings.rooms) || (kind !== 'microphone' && !this.settled)) return false;
+    if (!isInRooms(member.room, settings.rooms) || (kind !== 'microphone' && !this.settled)) {
+      return false;
+    }
     // A unit that has turned up in place of a listed one may be its replacement, and is then to get that one's accessories.
     if (
       member.origin === 'found' &&
       [...venue.roster.members].some((other) => other.origin === 'listed' && other.device.otherSerial === serial)
-    )
+    ) {
       return false;
-    if (member.origin === 'found' && !this.settled && settings.entries.some((entry) => entry.serial !== undefined))
+    }
+    if (member.origin === 'found' && !this.settled && settings.entries.some((entry) => entry.serial !== undefined)) {
       return false;
+    }
     return (
       kind !== 'identify' ||
       (Object.keys(switches).length > 0 &&
@@ -133,7 +160,9 @@ export class AccessorySync {
 
   /** How many places to keep free for what matters more. */
   private reservedFor({ kind }: Place): number {
-    if (kind === 'microphone') return 0;
+    if (kind === 'microphone') {
+      return 0;
+    }
     const { roster } = this.venue;
     return [...roster.members]
       .filter((member) => roster.counts(member) && isInRooms(member.room, this.settings.rooms))
@@ -148,26 +177,37 @@ export class AccessorySync {
   /** Hands a replaced unit's accessories to this one. Gives false while that cannot be decided yet. */
   private takeOver(member: Member, serial: string): boolean {
     const entry = this.entryOf(member);
-    if (!entry || (entry.replaces === undefined && (entry.serial === undefined || this.bridge.of(serial).length > 0)))
+    if (!entry || (entry.replaces === undefined && (entry.serial === undefined || this.bridge.of(serial).length > 0))) {
       return true;
+    }
     const former = predecessorOf(
       entry,
       serial,
       this.bridge.all.map(({ context }) => context),
       this.settings,
     );
-    if (former === undefined) return true;
-    if (entry.replaces === undefined && !this.settled) return false;
-    if (entry.replaces === undefined && this.memberOf(former)?.status === 'online') return true;
+    if (former === undefined) {
+      return true;
+    }
+    if (entry.replaces === undefined && !this.settled) {
+      return false;
+    }
+    if (entry.replaces === undefined && this.memberOf(former)?.status === 'online') {
+      return true;
+    }
     const { catalog } = member;
     const fits = ({ context: { kind, number } }: Accessory): boolean =>
       kind === 'identify' ||
       (kind === (catalog?.bays ? 'bay' : 'microphone') && catalog?.positions.includes(number) === true);
     const inherited = this.bridge.of(former).filter(fits);
-    if (inherited.every(({ context }) => context.kind === 'identify')) return true;
+    if (inherited.every(({ context }) => context.kind === 'identify')) {
+      return true;
+    }
     for (const accessory of inherited) {
       const twin = this.bridge.find({ ...accessory.context, serial });
-      if (twin) this.bridge.remove(twin, `the accessory of ${printable(former)} takes its place`);
+      if (twin) {
+        this.bridge.remove(twin, `the accessory of ${printable(former)} takes its place`);
+      }
       this.bridge.rebuild(accessory, { serial, replaced: former, battery: null, low: false });
     }
     this.log.info(
@@ -176,9 +216,13 @@ export class AccessorySync {
         `${member.device.description}, serial ${serial}, takes over the accessories of ${former}, with their rooms and scenes.`,
       ),
     );
-    if (this.bridge.of(former).length === 0)
-      for (const kept of this.venue.roster.withSerial(former))
-        if (kept.origin === 'kept') void this.venue.roster.remove(kept);
+    if (this.bridge.of(former).length === 0) {
+      for (const kept of this.venue.roster.withSerial(former)) {
+        if (kept.origin === 'kept') {
+          void this.venue.roster.remove(kept);
+        }
+      }
+    }
     return true;
   }
 
@@ -186,15 +230,21 @@ export class AccessorySync {
   private factsOf(member: Member, place: Place): Facts | undefined {
     const { identity, catalog, device, room } = member;
     const { location } = device;
-    if (!identity || !catalog || !location) return undefined;
+    if (!identity || !catalog || !location) {
+      return undefined;
+    }
     const { name, model, version, channels } = identity.info;
     const known = this.bridge.of(place.serial)[0]?.context;
     const origin = this.originOf(member, place.serial, known?.origin);
     const label = origin?.name ?? name ?? model ?? '';
     const nameOf = (of: Place): string => accessoryName(label, of, member.nameOf(of.number) ?? null, channels);
     const facts: Facts = { name: nameOf(place), model, firmware: version, ...location, origin, deviceName: name };
-    if (room !== undefined && isInRooms(room, this.settings.rooms)) facts.room = room;
-    if (place.kind !== 'identify') return facts;
+    if (room !== undefined && isInRooms(room, this.settings.rooms)) {
+      facts.room = room;
+    }
+    if (place.kind !== 'identify') {
+      return facts;
+    }
     const places = catalog.positions
       .map((number): Place => ({ serial: place.serial, kind: catalog.bays ? 'bay' : 'microphone', number }))
       .filter((each) => !isExcluded(each, this.settings));

@@ -45,7 +45,9 @@ export class Bridge {
 
   restore(cached: PlatformAccessory): void {
     const context = readContext(cached.context);
-    if (context) return void this.accessories.set(serialOf(context), build(cached, context, this.around));
+    if (context) {
+      return void this.accessories.set(serialOf(context), build(cached, context, this.around));
+    }
     this.around.log.warn(
       '%s',
       `The saved details of ${printable(cached.displayName)} cannot be read. It shows "No Response" until its device is found.`,
@@ -59,21 +61,27 @@ export class Bridge {
     const taken = new Set(this.all.map(({ platformAccessory }) => platformAccessory.UUID));
     let uuid = this.api.hap.uuid.generate(`${PLUGIN}:${serialOf(context)}`);
     // A unit that comes back after its accessories were taken over needs new ones.
-    while (taken.has(uuid)) uuid = this.api.hap.uuid.generate(uuid);
+    while (taken.has(uuid)) {
+      uuid = this.api.hap.uuid.generate(uuid);
+    }
     const stray = this.strays.get(uuid);
     if (!stray && this.accessories.size + this.strays.size + reserved >= this.capacity) {
       const dispensable =
         context.kind === 'microphone' ? this.all.findLast((each) => each.context.kind === 'identify') : undefined;
-      if (!dispensable) return this.full();
+      if (!dispensable) {
+        return this.full();
+      }
       this.remove(dispensable, 'a microphone needs its place on the full bridge');
     }
     const platformAccessory = stray ?? new this.api.platformAccessory(context.name, uuid);
     unbind(platformAccessory);
     platformAccessory.context = context;
     const accessory = build(platformAccessory, context, this.around, this.isGrouped(context.serial));
-    if (this.strays.delete(uuid)) this.save();
-    else if (!this.register(platformAccessory))
+    if (this.strays.delete(uuid)) {
+      this.save();
+    } else if (!this.register(platformAccessory)) {
       return context.kind === 'microphone' ? this.add(context, reserved) : undefined;
+    }
     this.accessories.set(serialOf(context), accessory);
     this.around.log.info('%s', `Added ${context.name} (${printable(serialOf(context))}).`);
     return accessory;
@@ -97,7 +105,9 @@ export class Bridge {
 
   save(lazily = false): void {
     const pace = lazily ? 'lazily' : 'soon';
-    if (this.timers.has(pace)) return;
+    if (this.timers.has(pace)) {
+      return;
+    }
     const write = (): void => {
       this.timers.delete(pace);
       this.api.updatePlatformAccessories([
@@ -119,7 +129,9 @@ export class Bridge {
       } catch {
         // It leaves the cache first, and only then is found not to be on the bridge.
       }
-      if (!messageOf(error).includes(String(MAX_ACCESSORIES))) throw error;
+      if (!messageOf(error).includes(String(MAX_ACCESSORIES))) {
+        throw error;
+      }
       this.capacity = this.accessories.size + this.strays.size;
       this.full();
       return false;

@@ -93,8 +93,11 @@ function withKnownKeys(
   const known: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(given)) {
     const proper = keys.find((each) => each.toLowerCase() === key.toLowerCase().replace(/[\s_-]/g, ''));
-    if (proper && (proper === key || !(proper in given))) known[proper] = value;
-    else if (!key.startsWith('_')) unknown(key, proper ?? nearest(key, keys));
+    if (proper && (proper === key || !(proper in given))) {
+      known[proper] = value;
+    } else if (!key.startsWith('_')) {
+      unknown(key, proper ?? nearest(key, keys));
+    }
   }
   return known;
 }
@@ -139,7 +142,9 @@ export function readSettings(block: Record<string, unknown>, complain: (line: st
     const file = typeof path === 'string' ? resolve(folder, path.trim()) : fail('Give the path of a CSV file.');
     return parseInventory(readFileSync(file), basename(file));
   });
-  for (const { error } of inventory?.invalidEntries ?? []) complain(error.message);
+  for (const { error } of inventory?.invalidEntries ?? []) {
+    complain(error.message);
+  }
   const scan = each('scan', splitList(config.scan), (range) => parseRange(range).text);
   const discover = optional('discover', trueOrFalse);
   const lowBattery = optional('lowBattery', (input) => {

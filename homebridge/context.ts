@@ -34,7 +34,9 @@ const ADDED_IN_2 = { version: 2, low: false, hasBattery: true, hasMute: true, de
 
 /** Brings a context up to date, in place. Gives nothing for one that is damaged or from a later release. Such an accessory is kept as it is. */
 export function readContext(context: unknown): Context | undefined {
-  if (!isTree(context) || (context.version !== 1 && context.version !== 2)) return undefined;
+  if (!isTree(context) || (context.version !== 1 && context.version !== 2)) {
+    return undefined;
+  }
   const { serial, kind, number, name, host, port, origin } = context;
   const sound =
     typeof serial === 'string' &&
@@ -47,6 +49,8 @@ export function readContext(context: unknown): Context | undefined {
     port >= 1 &&
     port <= 65535 &&
     (origin === null || (isTree(origin) && typeof origin.key === 'string'));
-  if (sound && context.version === 1) Object.assign(context, ADDED_IN_2);
+  if (sound && context.version === 1) {
+    Object.assign(context, ADDED_IN_2);
+  }
   return sound ? (context as unknown as Context) : undefined;
 }

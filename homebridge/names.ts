@@ -43,9 +43,15 @@ export function accessoryName(
   channelName: string | null,
   channels: number,
 ): string {
-  if (kind === 'identify') return cleanName(device, 'Identify');
-  if (kind === 'bay') return cleanName(device, `Bay ${number}`);
-  if (channels <= 1) return cleanName(device);
+  if (kind === 'identify') {
+    return cleanName(device, 'Identify');
+  }
+  if (kind === 'bay') {
+    return cleanName(device, `Bay ${number}`);
+  }
+  if (channels <= 1) {
+    return cleanName(device);
+  }
   const named = channelName !== null && /[\p{L}\p{N}]/u.test(channelName) && !/^rx\d+$/i.test(channelName);
   return cleanName(device, named ? channelName : `Mic ${number}`);
 }

@@ -58,7 +58,9 @@ export class Platform implements DynamicPlatformPlugin {
   private launch(): void {
     const { settings, bridge, log } = this;
     const { discover, discoverVia, scan, lowBattery } = settings;
-    if (discover) log.info('Looking for Sennheiser devices on the network.');
+    if (discover) {
+      log.info('Looking for Sennheiser devices on the network.');
+    }
     // A name may hold a per cent sign, which Homebridge's log would take for a placeholder.
     const venue = (this.venue = new SscVenue({
       discover,
@@ -76,7 +78,9 @@ export class Platform implements DynamicPlatformPlugin {
       );
       venue.add(entry, 'listed', String(i), led.length === 1 ? led[0] && acquaintance(led[0]) : undefined);
     }
-    for (const context of cached) this.keep(context);
+    for (const context of cached) {
+      this.keep(context);
+    }
     const wasLow = (serial: string | null, number: number): boolean =>
       bridge.find({ serial: serial ?? '', kind: 'microphone', number })?.context.low === true;
     venue.watch({}, { events: ['state'], withoutRf: true, lowBattery, wasLow }, ({ state }) =>
@@ -99,57 +103,83 @@ export class Platform implements DynamicPlatformPlugin {
   /** A unit that has accessories stays in the venue by its serial, whatever happens at the address of its entry. */
   private keep(context: Context): void {
     const { serial, host, port, origin } = context;
-    if (this.venue?.roster.withSerial(serial).some((member) => member.origin === 'kept')) return;
+    if (this.venue?.roster.withSerial(serial).some((member) => member.origin === 'kept')) {
+      return;
+    }
     this.venue?.add({ host, port, serial, name: origin?.name }, 'kept', undefined, acquaintance(context));
   }
 
   private removeExcluded(): void {
     const { bridge, settings } = this;
     for (const accessory of bridge.all) {
-      if (isExcluded(accessory.context, settings)) bridge.remove(accessory, 'it is excluded');
-      else if (accessory.context.kind === 'identify' && (settings.identifySwitches ?? 'separate') !== 'separate')
+      if (isExcluded(accessory.context, settings)) {
+        bridge.remove(accessory, 'it is excluded');
+      } else if (accessory.context.kind === 'identify' && (settings.identifySwitches ?? 'separate') !== 'separate') {
         bridge.remove(accessory, `"identifySwitches" is "${settings.identifySwitches}"`);
+      }
     }
-    for (const accessory of bridge.all)
-      if (bridge.of(accessory.context.serial).every(({ context }) => context.kind === 'identify'))
+    for (const accessory of bridge.all) {
+      if (bridge.of(accessory.context.serial).every(({ context }) => context.kind === 'identify')) {
         bridge.remove(accessory, 'its microphones or bays are excluded');
+      }
+    }
   }
 
   private review(venue: SscVenue, mirror: AccessorySync): void {
     const { bridge, settings, answers } = this;
     this.timer = undefined;
     const members = [...venue.roster.members];
-    for (const member of members) this.hear(member, mirror.entryOf(member));
-    for (const [entry, serial] of settings.entries.map((each) => [each, each.serial] as const))
-      if (venue.roster.isExcluded(serial)) answers.set(entry, serial ?? '');
+    for (const member of members) {
+      this.hear(member, mirror.entryOf(member));
+    }
+    for (const [entry, serial] of settings.entries.map((each) => [each, each.serial] as const)) {
+      if (venue.roster.isExcluded(serial)) {
+        answers.set(entry, serial ?? '');
+      }
+    }
     const allRooms = members.map(({ room }) => room);
     for (const accessory of bridge.all) {
       const { context } = accessory;
       const member = mirror.memberOf(context.serial);
       const unwanted = this.searched && isUnwanted(context, settings, answers);
       // Discovery would only add it again, without its room and its scenes.
-      if (unwanted && venue.searches.met.has(context.serial)) context.origin = null;
-      else if (unwanted) bridge.remove(accessory, 'its device is not in the settings');
-      else if (this.searched && member?.status === 'online' && isOutsideRooms(context, member.room, settings, allRooms))
+      if (unwanted && venue.searches.met.has(context.serial)) {
+        context.origin = null;
+      } else if (unwanted) {
+        bridge.remove(accessory, 'its device is not in the settings');
+      } else if (
+        this.searched &&
+        member?.status === 'online' &&
+        isOutsideRooms(context, member.room, settings, allRooms)
+      ) {
         bridge.remove(accessory, 'its room is not among "rooms"');
+      }
     }
     const contexts = new Map(bridge.all.map(({ context }) => [context.serial, context]));
-    for (const context of contexts.values()) this.keep(context);
-    for (const member of members)
-      if (member.origin === 'kept' && !contexts.has(member.serial ?? '')) void venue.roster.remove(member);
+    for (const context of contexts.values()) {
+      this.keep(context);
+    }
+    for (const member of members) {
+      if (member.origin === 'kept' && !contexts.has(member.serial ?? '')) {
+        void venue.roster.remove(member);
+      }
+    }
     mirror.reviewOutages();
   }
 
   private hear(member: Member, entry: ConfigEntry | undefined): void {
     const serial = member.status === 'online' ? member.serial : member.device.otherSerial;
-    if (entry && (serial ?? member.status === 'online')) this.answers.set(entry, serial ?? '');
+    if (entry && (serial ?? member.status === 'online')) {
+      this.answers.set(entry, serial ?? '');
+    }
     if (
       !entry ||
       member.status !== 'online' ||
       (serial !== undefined && member.catalog?.positions.length) ||
       this.strangers.has(member)
-    )
+    ) {
       return;
+    }
     this.strangers.add(member);
     this.log.warn(
       '%s',

@@ -25,7 +25,9 @@ export function isUnwanted(
   settings: Settings,
   answers: Answers,
 ): boolean {
-  if (!settings.complete || (origin === null && (!settings.discoverOff || settings.scan.length > 0))) return false;
+  if (!settings.complete || (origin === null && (!settings.discoverOff || settings.scan.length > 0))) {
+    return false;
+  }
   return settings.entries.every(
     (entry) =>
       entry.key !== origin?.key && ![entry.serial, entry.replaces, answers.get(entry) ?? serial].includes(serial),
@@ -46,8 +48,9 @@ export function isOutsideRooms(
     !complete ||
     isInRooms(room, rooms) !== false ||
     isInRooms(context.room === undefined ? room : context.room, rooms)
-  )
+  ) {
     return false;
+  }
   return rooms.every((wanted) => allRooms.some((each) => isInRooms(each, [wanted])));
 }
 
@@ -63,11 +66,14 @@ export function predecessorOf(
 ): string | undefined {
   const own = contexts.filter((context) => context.serial === serial);
   const others = contexts.filter((context) => context.serial !== serial);
-  if (entry.replaces !== undefined)
+  if (entry.replaces !== undefined) {
     return own.some(({ replaced }) => replaced === entry.replaces)
       ? undefined
       : others.find((other) => other.serial === entry.replaces)?.serial;
-  if (entry.serial !== serial || own.length > 0) return undefined;
+  }
+  if (entry.serial !== serial || own.length > 0) {
+    return undefined;
+  }
   const led = ({ origin }: Context): boolean =>
     origin !== null &&
     (origin.key === entry.key ||

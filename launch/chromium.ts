@@ -18,7 +18,9 @@ function executable(): string {
     process.env.PATH?.split(delimiter)
       .map((folder) => join(folder, 'chromium'))
       .find(existsSync);
-  if (!found) throw new Error('Chromium is not on the PATH. Install it, or name it in the variable CHROMIUM.');
+  if (!found) {
+    throw new Error('Chromium is not on the PATH. Install it, or name it in the variable CHROMIUM.');
+  }
   return found;
 }
 

@@ -11,6 +11,8 @@ export async function pairController(
   pairing?: ConstructorParameters<typeof httpClient>[3],
 ): Promise<httpClient> {
   const client = new HttpClient(username, '127.0.0.1', port, pairing, { usePersistentConnections: true });
-  if (!pairing) await client.pairSetup(pin);
+  if (!pairing) {
+    await client.pairSetup(pin);
+  }
   return client;
 }

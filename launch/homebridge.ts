@@ -25,7 +25,9 @@ export const HOMEBRIDGE_READY = /is running on port/;
 /** The HomeKit port listens on every network whatever `bind` says, so the code must be one that nobody can know. */
 export function randomBridge(): BridgeIdentity {
   const digits = String(randomInt(1e8)).padStart(8, '0');
-  if (/^(\d)\1+$|12345678|87654321/.test(digits)) return randomBridge();
+  if (/^(\d)\1+$|12345678|87654321/.test(digits)) {
+    return randomBridge();
+  }
   const username = `0E${randomBytes(5).toString('hex').toUpperCase()}`.replace(/..(?!$)/g, '$&:');
   return { username, pin: digits.replace(/(...)(..)(...)/, '$1-$2-$3') };
 }

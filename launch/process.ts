@@ -47,8 +47,9 @@ export class Program {
       !pattern.test(this.output);
       await new Promise((resolve) => setTimeout(resolve, 20))
     ) {
-      if (!this.running || Date.now() > deadline)
+      if (!this.running || Date.now() > deadline) {
         throw new Error(`It did not start. Its last output:\n${this.output.slice(-2000)}`);
+      }
     }
   }
 
@@ -66,10 +67,11 @@ export class Program {
  * outgoing connection could take it before a host has started.
  */
 export async function freePort(port = 0, host = '127.0.0.1'): Promise<number> {
-  if (port === 0)
+  if (port === 0) {
     return freePort(randomInt(10_000, 32_000), host).catch((error: NodeJS.ErrnoException) =>
       error.code === 'EADDRINUSE' ? freePort(0, host) : Promise.reject(error),
     );
+  }
   const server = createServer().listen(port, host);
   await once(server, 'listening');
   const address = server.address() as AddressInfo;

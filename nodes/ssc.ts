@@ -25,5 +25,7 @@ const PARTS = [
 export = function register(RED: NodeAPI): void {
   const venues = new Venues(RED);
   venues.register();
-  for (const registerPart of PARTS) registerPart(RED, venues);
+  for (const registerPart of PARTS) {
+    registerPart(RED, venues);
+  }
 };

@@ -27,7 +27,9 @@ still sent.
 const LISTS = { plain: 'list of ', bays: 'by bay: ', nested: 'lists of ', loose: 'one or a list of ' };
 
 function values({ min, max, step, unit, maxLength, options }: Spec): string {
-  if (options) return options.map(([value, meaning]) => `\`${JSON.stringify(value)}\` ${meaning}`).join(', ');
+  if (options) {
+    return options.map(([value, meaning]) => `\`${JSON.stringify(value)}\` ${meaning}`).join(', ');
+  }
   const range = min !== undefined && (max === undefined ? `from ${min}` : `${min} to ${max}`);
   return [range, unit, step && step > 1 && `in steps of ${step}`, maxLength && `up to ${maxLength} characters`]
     .filter(Boolean)
@@ -56,8 +58,9 @@ function section(family: Family): string {
 }
 
 const text = [INTRODUCTION, ...FAMILIES.map(section)].join('\n');
-if (!process.argv.includes('--check')) writeFileSync(FILE, text);
-else if (readFileSync(FILE, 'utf8') !== text) {
+if (!process.argv.includes('--check')) {
+  writeFileSync(FILE, text);
+} else if (readFileSync(FILE, 'utf8') !== text) {
   console.error(`${FILE} is stale. Run "npm run docs" and commit it.`);
   process.exitCode = 1;
 }

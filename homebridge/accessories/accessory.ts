@@ -58,9 +58,12 @@ export class Accessory<S extends State = State> {
         service.setCharacteristic(Characteristic.ConfiguredName, name);
       }
     }
-    if (service.testCharacteristic(Characteristic.ConfiguredName))
+    if (service.testCharacteristic(Characteristic.ConfiguredName)) {
       service.getCharacteristic(Characteristic.ConfiguredName).onSet(() => this.around.save());
-    if (this.context.kind !== 'identify') this.named.set(service, suffix);
+    }
+    if (this.context.kind !== 'identify') {
+      this.named.set(service, suffix);
+    }
     return service;
   }
 
@@ -70,8 +73,12 @@ export class Accessory<S extends State = State> {
 
   drop(type: ServiceType, subtype: string): void {
     const service = this.platformAccessory.getServiceById(type, subtype);
-    if (!service) return;
-    for (const characteristic of service.characteristics) this.bindings.delete(characteristic);
+    if (!service) {
+      return;
+    }
+    for (const characteristic of service.characteristics) {
+      this.bindings.delete(characteristic);
+    }
     this.named.delete(service);
     this.platformAccessory.removeService(service);
   }
@@ -81,10 +88,14 @@ export class Accessory<S extends State = State> {
     this.bindings.set(characteristic, read);
     // The accessory list shows the stored value, whatever a read would give.
     const remembered = read(this.state);
-    if (remembered !== null) characteristic.updateValue(remembered);
+    if (remembered !== null) {
+      characteristic.updateValue(remembered);
+    }
     return characteristic.onGet(() => {
       const value = read(this.state);
-      if (value === null) throw noResponse(this.around.hap);
+      if (value === null) {
+        throw noResponse(this.around.hap);
+      }
       return value;
     });
   }
@@ -99,11 +110,15 @@ export class Accessory<S extends State = State> {
   push(force = false, only?: Characteristic[]): void {
     for (const [characteristic, read] of this.bindings) {
       const value = !only || only.includes(characteristic) ? read(this.state) : null;
-      if (value === null) continue;
+      if (value === null) {
+        continue;
+      }
       // A contact sensor would notify again.
-      if (force && characteristic.UUID !== this.around.hap.Characteristic.ContactSensorState.UUID)
+      if (force && characteristic.UUID !== this.around.hap.Characteristic.ContactSensorState.UUID) {
         characteristic.sendEventNotification(value);
-      else if (characteristic.value !== value) characteristic.updateValue(value);
+      } else if (characteristic.value !== value) {
+        characteristic.updateValue(value);
+      }
     }
   }
 
@@ -111,12 +126,16 @@ export class Accessory<S extends State = State> {
   async act(action: Action, number = this.context.number): Promise<void> {
     try {
       const venue = this.around.venue();
-      if (!venue) throw new Error('Homebridge is still starting. Try again.');
+      if (!venue) {
+        throw new Error('Homebridge is still starting. Try again.');
+      }
       const scope = ParsedScope.of({ serial: this.context.serial }).and(
         ParsedScope.ofFields({ channel: number || undefined }),
       );
       const [error] = await venue.act(action, scope);
-      if (error) throw error;
+      if (error) {
+        throw error;
+      }
     } catch (error) {
       this.around.log.warn('%s', `Could not ${action} ${this.context.name}. ${messageOf(error)}`);
       throw noResponse(this.around.hap);
@@ -125,9 +144,12 @@ export class Accessory<S extends State = State> {
 
   /** Follows a new name, except where the user has given a service a name of their own. */
   rename(name: string): void {
-    if (name === this.context.name) return;
-    for (const [service, suffix] of this.named)
+    if (name === this.context.name) {
+      return;
+    }
+    for (const [service, suffix] of this.named) {
       this.renameService(service, cleanName(this.context.name, suffix), cleanName(name, suffix));
+    }
     this.context.name = this.platformAccessory.displayName = name;
   }
 
@@ -136,7 +158,9 @@ export class Accessory<S extends State = State> {
     // The Home app may keep a rename to itself, so this one is touched only for a name that is really new.
     const ours =
       service.testCharacteristic(ConfiguredName) && isSameName(service.getCharacteristic(ConfiguredName).value, from);
-    if (ours && !isSameName(from, to)) service.updateCharacteristic(ConfiguredName, to);
+    if (ours && !isSameName(from, to)) {
+      service.updateCharacteristic(ConfiguredName, to);
+    }
     service.updateCharacteristic(Name, (service.displayName = to));
   }
 

@@ -23,22 +23,35 @@ export function build(
   }
   const microphone = accessory as Accessory<MicrophoneState>;
   const bay = accessory as Accessory<BayState>;
-  if (context.kind === 'bay') addDocked(bay);
-  else if (context.hasMute) addMute(microphone);
-  if (context.hasBattery) addBattery(microphone);
-  else accessory.drop(around.hap.Service.Battery, 'battery');
+  if (context.kind === 'bay') {
+    addDocked(bay);
+  } else if (context.hasMute) {
+    addMute(microphone);
+  }
+  if (context.hasBattery) {
+    addBattery(microphone);
+  } else {
+    accessory.drop(around.hap.Service.Battery, 'battery');
+  }
   const { identifySwitches } = around.settings;
-  if (identifySwitches ? identifySwitches === 'grouped' : grouped || accessory.has(Switch, 'identify'))
+  if (identifySwitches ? identifySwitches === 'grouped' : grouped || accessory.has(Switch, 'identify')) {
     addIdentifySwitch(accessory, 'identify', context.number);
-  else accessory.drop(Switch, 'identify');
-  if (context.kind === 'microphone') addSensors(microphone);
+  } else {
+    accessory.drop(Switch, 'identify');
+  }
+  if (context.kind === 'microphone') {
+    addSensors(microphone);
+  }
   return accessory;
 }
 
 /** Takes the handlers off an accessory that is to be built again. */
 export function unbind({ services }: PlatformAccessory): void {
-  for (const { characteristics } of services.slice(1))
-    for (const each of characteristics) each.removeOnGet().removeOnSet();
+  for (const { characteristics } of services.slice(1)) {
+    for (const each of characteristics) {
+      each.removeOnGet().removeOnSet();
+    }
+  }
 }
 
 /** Without handlers, a cached accessory would acknowledge a mute and do nothing. */
@@ -48,7 +61,10 @@ export function silence(accessory: PlatformAccessory, { hap }: Dependencies): vo
   };
   const names = [hap.Characteristic.Name.UUID, hap.Characteristic.ConfiguredName.UUID];
   for (const service of accessory.services.filter(({ UUID }) => UUID !== hap.Service.AccessoryInformation.UUID)) {
-    for (const characteristic of service.characteristics)
-      if (!names.includes(characteristic.UUID)) characteristic.onGet(refuse).onSet(refuse);
+    for (const characteristic of service.characteristics) {
+      if (!names.includes(characteristic.UUID)) {
+        characteristic.onGet(refuse).onSet(refuse);
+      }
+    }
   }
 }

@@ -21,10 +21,13 @@ export function addIdentifySwitch<S extends State>(
   };
   reset();
   on.onSet(async (value) => {
-    if (value) await accessory.act('identify', number);
-    else
-      for (const member of accessory.around.venue()?.roster.withSerial(accessory.context.serial) ?? [])
+    if (value) {
+      await accessory.act('identify', number);
+    } else {
+      for (const member of accessory.around.venue()?.roster.withSerial(accessory.context.serial) ?? []) {
         void member.blinker.stop(number);
+      }
+    }
     clearTimeout(timer);
     timer = value ? setTimeout(reset, IDENTIFY_MS).unref() : undefined;
   });
@@ -34,14 +37,20 @@ export function addIdentifySwitch<S extends State>(
 export function fitIdentifySwitches(accessory: Accessory, before?: Record<string, string>): void {
   const { Switch } = accessory.around.hap.Service;
   const { switches = {} } = accessory.context;
-  for (const number of Object.keys(before ?? {}))
-    if (!(number in switches)) accessory.drop(Switch, `identify${number}`);
+  for (const number of Object.keys(before ?? {})) {
+    if (!(number in switches)) {
+      accessory.drop(Switch, `identify${number}`);
+    }
+  }
   for (const [number, name] of Object.entries(switches)) {
     const [service, former] = [
       accessory.platformAccessory.getServiceById(Switch, `identify${number}`),
       before?.[number],
     ];
-    if (service && former !== undefined) accessory.renameService(service, former, name);
-    else addIdentifySwitch(accessory, `identify${number}`, Number(number), name);
+    if (service && former !== undefined) {
+      accessory.renameService(service, former, name);
+    } else {
+      addIdentifySwitch(accessory, `identify${number}`, Number(number), name);
+    }
   }
 }

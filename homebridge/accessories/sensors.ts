@@ -36,7 +36,9 @@ function addSensor<S extends State>(accessory: Accessory<S>, subtype: string, ki
     service.getCharacteristic(Characteristic.StatusActive),
     (state) => state !== undefined || subtype === 'offline',
   );
-  if (kind.suffix === '') service.setPrimaryService(true);
+  if (kind.suffix === '') {
+    service.setPrimaryService(true);
+  }
 }
 
 export function addSensors(accessory: Accessory<MicrophoneState>): void {
@@ -44,9 +46,11 @@ export function addSensors(accessory: Accessory<MicrophoneState>): void {
   for (const sensor of SENSORS) {
     const type = KINDS[sensor].contact ? hap.Service.ContactSensor : hap.Service.OccupancySensor;
     const wanted = settings.sensors?.includes(sensor) ?? (accessory.has(type, sensor) || sensor === 'lowBattery');
-    if (wanted && (sensor !== 'lowBattery' || accessory.context.hasBattery))
+    if (wanted && (sensor !== 'lowBattery' || accessory.context.hasBattery)) {
       addSensor(accessory, sensor, KINDS[sensor]);
-    else accessory.drop(type, sensor);
+    } else {
+      accessory.drop(type, sensor);
+    }
   }
 }
 

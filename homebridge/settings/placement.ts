@@ -61,7 +61,9 @@ function place(device: Listed, settings: Settings, written: Block, block: number
           : found && settings.discover
             ? 'discovery'
             : undefined;
-  if (!through) return undefined;
+  if (!through) {
+    return undefined;
+  }
   const excluded = device.positions.filter(({ number, bay }) =>
     isExcluded({ serial: serial ?? '', kind: bay ? 'bay' : 'microphone', number }, settings),
   );

@@ -22,7 +22,9 @@ async function serve(): Promise<void> {
   let shown = -1;
   const progress = (done: number, total: number): void => {
     const percent = Math.floor((20 * done) / total) * 5;
-    if (percent !== shown) server.pushEvent('progress', { percent: (shown = percent) });
+    if (percent !== shown) {
+      server.pushEvent('progress', { percent: (shown = percent) });
+    }
   };
   route('/devices', (request: Parameters<Survey['list']>[0]) => survey.list(request, progress));
   route('/identify', (target: Parameters<Survey['identify']>[0]) => survey.identify(target));

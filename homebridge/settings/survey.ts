@@ -49,7 +49,9 @@ export class Survey {
         positions: [],
       });
     const venue = this.open(via);
-    for (const entry of all.flatMap(({ entries }) => entries)) venue.add(entry, 'listed')?.open();
+    for (const entry of all.flatMap(({ entries }) => entries)) {
+      venue.add(entry, 'listed')?.open();
+    }
     const searches = [discover({ via, onSilent }), ...(scan.length > 0 ? [discover({ scan, onProgress })] : [])];
     const found = (
       await Promise.all(
@@ -58,20 +60,26 @@ export class Survey {
     ).flat();
     const expected = new Map<string, string>();
     for (const { entry, serial, device } of [...venue.roster.members]) {
-      if (!device.otherSerial) continue;
+      if (!device.otherSerial) {
+        continue;
+      }
       expected.set(device.otherSerial, serial ?? '');
       venue.add({ host: entry.host, port: entry.port, serial: device.otherSerial }, 'found');
     }
-    for (const { host, port, serial } of found)
-      if (serial !== null && !venue.roster.withSerial(serial).some(({ status }) => status === 'online'))
+    for (const { host, port, serial } of found) {
+      if (serial !== null && !venue.roster.withSerial(serial).some(({ status }) => status === 'online')) {
         venue.add({ host, port, serial }, 'found');
+      }
+    }
     const { results = [], states = [] } =
       venue.roster.members.size > 0 ? await venue.survey().catch(() => ({ results: [], states: [] })) : {};
     const describe = (member: Member): Listed => {
       const { host, port } = member.entry;
       const { device: name, serial, room } = member.common;
       const positions = states.flatMap((state) => {
-        if (state.kind === 'device' || state.serial !== serial) return [];
+        if (state.kind === 'device' || state.serial !== serial) {
+          return [];
+        }
         const bay = state.kind === 'bay';
         return {
           number: positionOf(state),
@@ -116,7 +124,9 @@ export class Survey {
     venue.list(entry, 'one');
     setTimeout(() => void this.close(venue), IDENTIFY_MS);
     const { errors } = await venue.control('identify', ParsedScope.ofFields({ channel: position }));
-    if (errors[0]) throw errors[0];
+    if (errors[0]) {
+      throw errors[0];
+    }
   }
 
   async closeAll(): Promise<void> {

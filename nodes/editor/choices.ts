@@ -37,7 +37,9 @@ export function choicesFor(product: unknown, use: Use): Choice[] {
       const several = model.channels > 1 && entry.channel !== undefined;
       const all: Choice[] = several ? [{ address: entry.template.replace(CHANNEL, '*'), entry, channel: 'all' }] : [];
       for (const choice of [...all, { address: entry.address, entry, channel: several ? entry.channel : undefined }]) {
-        if (!choices.has(choice.address)) choices.set(choice.address, choice);
+        if (!choices.has(choice.address)) {
+          choices.set(choice.address, choice);
+        }
       }
     }
   }
@@ -80,6 +82,8 @@ export function choiceOf(node: EditorNode, use: Use): Choice | undefined {
 /** A node's address in words, for its label. */
 export function addressText(node: EditorNode, use: Use): string {
   const choice = choiceOf(node, use);
-  if (!choice) return tidy(node.address) ?? 'msg.topic';
+  if (!choice) {
+    return tidy(node.address) ?? 'msg.topic';
+  }
   return [labelText(choice.entry.label), channelText(choice)].filter(Boolean).join(', ');
 }

@@ -18,7 +18,9 @@ export function accepts(parse: (value: unknown) => unknown): (value: unknown) =>
 /** What a field holds: in the dialog if this node's is open, else in the node. */
 export function current(node: EditorNode, field: string): unknown {
   const input = $(`#node-input-${field}`);
-  if (input.length === 0 || $('#node-input-allDevices').data('node') !== node.id) return node[field];
+  if (input.length === 0 || $('#node-input-allDevices').data('node') !== node.id) {
+    return node[field];
+  }
   return input.is(':checkbox') ? input.is(':checked') : input.val();
 }
 
@@ -45,17 +47,24 @@ export const validAddress = optional('address', isAddress);
 /** A flow may leave a field out, and then the dialog must show its default rather than a blank. */
 export function showDefaults(node: EditorNode, defaults: Record<string, string | number | boolean>): void {
   for (const [field, value] of Object.entries(defaults)) {
-    if (!isBlank(node[field])) continue;
+    if (!isBlank(node[field])) {
+      continue;
+    }
     const input = $(`#node-input-${field}, #node-config-input-${field}`);
-    if (typeof value === 'boolean') input.prop('checked', value);
-    else input.val(value);
+    if (typeof value === 'boolean') {
+      input.prop('checked', value);
+    } else {
+      input.val(value);
+    }
   }
 }
 
 /** Shows the warning with its consent box. Consent that was given for something else does not carry over. */
 export function showConsent(need: 'needed' | 'possible' | 'none', withdraw: boolean): void {
   const box = $('#node-input-allowDisruptive');
-  if (withdraw) box.prop('checked', false);
+  if (withdraw) {
+    box.prop('checked', false);
+  }
   $('#ssc-consent').toggle(need !== 'none' || box.is(':checked'));
   $('#ssc-warning').toggle(need === 'needed');
 }

@@ -2,7 +2,9 @@ import { type AddressSpec, isTree, type Value } from '../../src/browser';
 import { meaningText, t } from './words';
 
 export function rangeText({ min, max, unit = '' }: AddressSpec): string {
-  if (min === undefined || max === undefined) return unit;
+  if (min === undefined || max === undefined) {
+    return unit;
+  }
   return `${t('picker.range', { min, max })} ${unit}`.trim();
 }
 
@@ -14,14 +16,19 @@ export function typeText(entry: AddressSpec): string {
 }
 
 export function valueText(value: Value, entry: AddressSpec): string {
-  if (value === null) return t('status.unknown');
-  if (isTree(value) || Array.isArray(value))
+  if (value === null) {
+    return t('status.unknown');
+  }
+  if (isTree(value) || Array.isArray(value)) {
     return (
       Object.values(value)
         .map((item) => valueText(item, entry))
         .join(', ') || '[]'
     );
+  }
   const meaning = entry.options?.find(([option]) => option === value)?.[1];
-  if (meaning) return value === '' ? meaningText(meaning) : `${value} (${meaningText(meaning)})`;
+  if (meaning) {
+    return value === '' ? meaningText(meaning) : `${value} (${meaningText(meaning)})`;
+  }
   return `${value === '' ? '""' : value} ${entry.unit ?? ''}`.trim();
 }

@@ -11,33 +11,46 @@ function summary({ serial, version }: Info): string {
 }
 
 function fill(values: Record<string, string | number | null | undefined>): void {
-  for (const [name, value] of Object.entries(values))
+  for (const [name, value] of Object.entries(values)) {
     field(name)
       .val(value ?? '')
       .trigger('change');
+  }
 }
 
 function test(id: string): void {
   const settings = { id, host: field('host').val(), port: field('port').val(), serial: field('serial').val() };
   void busy(t('device.testing'), inspect(settings), ({ info, mac, at, room, error }) => {
-    if (error || !info) return showFailure(error ?? { code: 'server', message: '' });
+    if (error || !info) {
+      return showFailure(error ?? { code: 'server', message: '' });
+    }
     show(
       'good',
       `${info.model ?? '?'} · ${info.name ?? '?'}`,
       `${summary(info)} · ${t('device.answersAt')} ${at ?? '?'}`,
     );
-    if (room) field('room').attr('placeholder', room);
+    if (room) {
+      field('room').attr('placeholder', room);
+    }
     fill({ product: productOf(info.product) ? info.product : '' });
-    if (isBlank(field('name').val())) fill({ name: info.name });
+    if (isBlank(field('name').val())) {
+      fill({ name: info.name });
+    }
     // A host from a variable is meant to be another unit elsewhere.
-    if (!isVariable(settings.host) && !isVariable(settings.serial)) fill({ serial: info.serial, mac });
+    if (!isVariable(settings.host) && !isVariable(settings.serial)) {
+      fill({ serial: info.serial, mac });
+    }
   });
 }
 
 function list(id: string): void {
   void busy(t('device.searching'), discover(), ({ devices = [], silent = [], error }) => {
-    if (error) return showFailure(error);
-    if (devices.length === 0) return showSilent(show('bad', t('device.noneFound'), t('device.noneFoundHelp')), silent);
+    if (error) {
+      return showFailure(error);
+    }
+    if (devices.length === 0) {
+      return showSilent(show('bad', t('device.noneFound'), t('device.noneFoundHelp')), silent);
+    }
     const rows = devices.map((found) =>
       $('<button type="button" class="ssc-row">')
         .append(

@@ -41,8 +41,9 @@ export class Picker {
     const product = device
       ? (await inspect(device)).info?.product
       : [...new Set((await devicesInDialog()).map((each) => each.product))];
-    if (product?.length && product !== this.product && device === this.device && this.list[0]?.isConnected)
+    if (product?.length && product !== this.product && device === this.device && this.list[0]?.isConnected) {
       this.setProduct(product);
+    }
   }
 
   private setProduct(product: unknown): void {
@@ -57,7 +58,9 @@ export class Picker {
     const chosen = text.includes('/') || !byUser ? find(this.choices, text) : undefined;
     this.shown = chosen ? this.choices : search(this.choices, text);
     this.list.empty().append(this.shown.map((choice, i) => this.row(choice, i)));
-    if (this.shown.length === 0) this.list.append($('<div class="ssc-empty">').text(t('picker.nothing')));
+    if (this.shown.length === 0) {
+      this.list.append($('<div class="ssc-empty">').text(t('picker.nothing')));
+    }
     this.activate(chosen ? this.shown.indexOf(chosen) : -1);
     void this.describe(chosen, text);
     this.changed(chosen, byUser);
@@ -67,14 +70,17 @@ export class Picker {
     const title = $('<span class="ssc-title">')
       .text(labelText(choice.entry.label))
       .append($('<span class="ssc-soft">').text(` ${channelText(choice)}`));
-    if (choice.entry.disruptive && this.use === 'set')
+    if (choice.entry.disruptive && this.use === 'set') {
       title.append(' ', $('<i class="fa fa-exclamation-triangle ssc-caution">'));
+    }
     return $(`<div class="ssc-row" role="option" id="ssc-choice-${i}">`)
       .attr('data-address', choice.address)
       .append(title, $('<span class="ssc-path">').text(choice.address))
       .on('click', (event) => {
         // The list moves after a click, so the second of a double click would hit another row.
-        if ((event.detail ?? 1) <= 1) this.choose(choice);
+        if ((event.detail ?? 1) <= 1) {
+          this.choose(choice);
+        }
       });
   }
 
@@ -101,9 +107,13 @@ export class Picker {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     // Enter after a search word takes the best match.
     const choice = this.shown[this.active] ?? (/^[^/]+$/.test(String(this.input.val())) ? this.shown[0] : undefined);
-    if (step) this.activate(Math.max(0, Math.min(this.shown.length - 1, this.active + step)));
-    else if (event.key === 'Enter' && choice && !event.ctrlKey && !event.metaKey) this.choose(choice);
-    else return;
+    if (step) {
+      this.activate(Math.max(0, Math.min(this.shown.length - 1, this.active + step)));
+    } else if (event.key === 'Enter' && choice && !event.ctrlKey && !event.metaKey) {
+      this.choose(choice);
+    } else {
+      return;
+    }
     event.preventDefault();
   }
 
@@ -118,9 +128,12 @@ export class Picker {
     }
     const now = $('<div class="ssc-soft" id="ssc-now">');
     this.details.empty().append($('<div>').text(typeText(choice.entry)), now);
-    if (!this.device || !isReadable(choice.entry)) return;
+    if (!this.device || !isReadable(choice.entry)) {
+      return;
+    }
     const { value, error } = await inspect(this.device, choice.address);
-    if (request === this.request)
+    if (request === this.request) {
       now.text(error ? failureText(error) : `${t('picker.now')} ${valueText(value ?? null, choice.entry)}`);
+    }
   }
 }

@@ -13,7 +13,9 @@ export function showFailure(failure: Failure): void {
 }
 
 export function showSilent(box: JQuery, silent: Search['silent']): void {
-  if (silent.length === 0) return;
+  if (silent.length === 0) {
+    return;
+  }
   box.append(
     $('<div>').text(
       `${t('device.silent')} ${silent.map((each) => `${each.name} (${formatEndpoint(each)})`).join(', ')}`,
@@ -28,5 +30,7 @@ export async function busy<T>(text: string, work: Promise<T>, use: (result: T) =
   show('busy', text);
   const result = await work;
   buttons.prop('disabled', false);
-  if (buttons[0]?.isConnected) use(result);
+  if (buttons[0]?.isConnected) {
+    use(result);
+  }
 }

@@ -43,7 +43,9 @@ export async function devicesInDialog(): Promise<Known[]> {
       : device
         ? [device]
         : [];
-  if (all) RED.nodes.eachConfig((node) => void (node.type === 'ssc-device' && listed.push(node)));
+  if (all) {
+    RED.nodes.eachConfig((node) => void (node.type === 'ssc-device' && listed.push(node)));
+  }
   const [running, asked] = await Promise.all([
     venue && !all ? deployed(venue.id) : undefined,
     probe(listed.map(({ host, port, serial }) => ({ host, port, serial }))),
@@ -87,7 +89,9 @@ export function prepareScope(node: EditorNode, groupOnly = false): void {
   const update = async (): Promise<void> => {
     const [all, mine] = [box.is(':checked'), ++request];
     const group = all || isSet('venue');
-    for (const name of ['venue', 'device']) field(name).closest('.form-row').toggle(!all);
+    for (const name of ['venue', 'device']) {
+      field(name).closest('.form-row').toggle(!all);
+    }
     field('room')
       .closest('.form-row')
       .toggle(group || !isBlank(field('room').val()));
@@ -95,7 +99,9 @@ export function prepareScope(node: EditorNode, groupOnly = false): void {
       .closest('.form-row')
       .toggle(group || !groupOnly || !isBlank(field('channel').val()));
     const found = await devicesInDialog();
-    if (mine !== request || !box[0]?.isConnected) return;
+    if (mine !== request || !box[0]?.isConnected) {
+      return;
+    }
     devices = found;
     offer(
       $('#ssc-rooms'),
@@ -104,17 +110,27 @@ export function prepareScope(node: EditorNode, groupOnly = false): void {
     offerChannels();
   };
   // The editor would choose a config node by itself for a flow that has none of these fields.
-  for (const name of ['venue', 'device'])
-    if (isBlank(node[name]) && isChosen({ ...node, id: '' })) field(name).val('_ADD_');
-  if (isSet('venue') && isSet('device')) field('device').val('_ADD_');
+  for (const name of ['venue', 'device']) {
+    if (isBlank(node[name]) && isChosen({ ...node, id: '' })) {
+      field(name).val('_ADD_');
+    }
+  }
+  if (isSet('venue') && isSet('device')) {
+    field('device').val('_ADD_');
+  }
   for (const [name, other] of [
     ['venue', 'device'],
     ['device', 'venue'],
   ] as const) {
     field(name).on('change', () => {
-      if (isSet(name) && isSet(other)) field(other).val('_ADD_').trigger('change');
-      if (name === 'venue') field('device').trigger('change');
-      else void update();
+      if (isSet(name) && isSet(other)) {
+        field(other).val('_ADD_').trigger('change');
+      }
+      if (name === 'venue') {
+        field('device').trigger('change');
+      } else {
+        void update();
+      }
     });
   }
   box.on('change', () => field('device').trigger('change'));

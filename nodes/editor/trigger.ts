@@ -33,10 +33,11 @@ function ticked(): string[] {
 
 function showThresholds(): void {
   const events: readonly string[] = ticked().length > 0 ? ticked() : USUAL_EVENTS;
-  for (const [name, decided] of Object.entries(DECIDES))
+  for (const [name, decided] of Object.entries(DECIDES)) {
     $(`#node-input-${name}`)
       .closest('.form-row')
       .toggle(decided.some((event) => events.includes(event)));
+  }
 }
 
 RED.nodes.registerType('ssc-trigger', {

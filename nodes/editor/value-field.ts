@@ -9,7 +9,9 @@ const CONSTANT = ['str', 'num', 'bool', 'json'];
 
 /** The kind of constant that suits an address, and a harmless value to start from. */
 function fitting(entry: AddressSpec): { type: ValueType; start: string } {
-  if (entry.list) return { type: 'json', start: entry.list === 'bays' ? '[true]' : '[]' };
+  if (entry.list) {
+    return { type: 'json', start: entry.list === 'bays' ? '[true]' : '[]' };
+  }
   if (entry.options) {
     const options = entry.options.map(([value, meaning]) => ({ value: String(value), label: meaningText(meaning) }));
     return {
@@ -17,7 +19,9 @@ function fitting(entry: AddressSpec): { type: ValueType; start: string } {
       start: options[0]?.value ?? '',
     };
   }
-  if (entry.type === 'number') return { type: 'num', start: String(Math.max(0, entry.min ?? 0)) };
+  if (entry.type === 'number') {
+    return { type: 'num', start: String(Math.max(0, entry.min ?? 0)) };
+  }
   return entry.type === 'boolean' ? { type: 'bool', start: 'true' } : { type: 'str', start: '' };
 }
 
@@ -34,7 +38,9 @@ export function constantText(value: string, entry: AddressSpec | undefined): str
 /** A constant must be one that the address takes. */
 export function validValue(this: EditorNode, value: unknown, _options: unknown): boolean | string {
   const type = current(this, 'valueType');
-  if (!['str', 'num', 'bool', 'option', 'json'].includes(type as string) || isVariable(value)) return true;
+  if (!['str', 'num', 'bool', 'option', 'json'].includes(type as string) || isVariable(value)) {
+    return true;
+  }
   const entry = choiceOf(
     { id: this.id, device: current(this, 'device'), address: current(this, 'address') },
     'set',
@@ -85,24 +91,33 @@ export class ValueField {
   fit(entry: AddressSpec | undefined, byUser: boolean): void {
     const isNew = byUser && entry !== undefined && entry.template !== this.entry?.template;
     this.entry = entry ?? (byUser ? this.entry : undefined);
-    if (!entry && byUser && !String($('#node-input-address').val()).includes('/')) return;
+    if (!entry && byUser && !String($('#node-input-address').val()).includes('/')) {
+      return;
+    }
     let type = this.input.typedInput('type');
     let value = this.input.typedInput('value');
     const suited = entry && fitting(entry);
     const suitedName = typeof suited?.type === 'object' ? suited.type.value : suited?.type;
     const isOption = typeof suited?.type === 'object' && suited.type.options.some((option) => option.value === value);
-    if (suited && suitedName && isNew && (!DYNAMIC.includes(type) || (this.untouched && value === 'payload')))
+    if (suited && suitedName && isNew && (!DYNAMIC.includes(type) || (this.untouched && value === 'payload'))) {
       [type, value] = [suitedName, suited.start];
+    }
     // Opening a dialog never changes what the node sends.
-    else if (type === 'option' || type === 'str') type = isOption ? 'option' : 'str';
-    if (isNew) this.untouched = false;
+    else if (type === 'option' || type === 'str') {
+      type = isOption ? 'option' : 'str';
+    }
+    if (isNew) {
+      this.untouched = false;
+    }
     const constants = suited
       ? [suited.type, ...CONSTANT.filter((other) => other === type && other !== suitedName)]
       : CONSTANT;
     this.input.typedInput('types', [...constants, ...DYNAMIC]);
     this.input.typedInput('type', type);
     this.input.typedInput('value', value);
-    if (!entry) this.entry = undefined;
+    if (!entry) {
+      this.entry = undefined;
+    }
     this.showRange();
   }
 
@@ -110,7 +125,9 @@ export class ValueField {
     const { entry } = this;
     const ranged = entry?.min !== undefined && entry.max !== undefined && this.input.typedInput('type') === 'num';
     $('#ssc-range').toggle(ranged);
-    if (!ranged) return;
+    if (!ranged) {
+      return;
+    }
     this.slider.attr({ min: entry.min, max: entry.max, step: entry.step ?? 1 }).val(this.input.typedInput('value'));
     $('#ssc-range-text').text(rangeText(entry));
   }

@@ -78,8 +78,12 @@ export class VenueTable {
           : addressOf(row.entry) === addressOf(entry);
       });
       const row = twin ?? this.rows[this.rows.push({ entry, kind, known: known?.[i] }) - 1];
-      if (twin && kind === 'listed') Object.assign(twin, { kind, entry: { ...twin.entry, ...entry } });
-      if (row && !known && (!twin || kind === 'listed')) unasked.push(row);
+      if (twin && kind === 'listed') {
+        Object.assign(twin, { kind, entry: { ...twin.entry, ...entry } });
+      }
+      if (row && !known && (!twin || kind === 'listed')) {
+        unasked.push(row);
+      }
     }
     void this.ask(unasked);
     return this.rows.length - before;
@@ -87,22 +91,30 @@ export class VenueTable {
 
   private async ask(rows: Row[]): Promise<void> {
     this.draw();
-    if (rows.length === 0) return;
+    if (rows.length === 0) {
+      return;
+    }
     const { devices } = await probe(rows.map(({ entry }) => entry));
-    for (const [i, row] of rows.entries()) row.known = devices?.[i] ?? null;
+    for (const [i, row] of rows.entries()) {
+      row.known = devices?.[i] ?? null;
+    }
     // Not while somebody types in the table.
-    if ($('#ssc-devices input:focus').length === 0) return this.draw();
-    for (const [i, row] of this.shown().entries())
+    if ($('#ssc-devices input:focus').length === 0) {
+      return this.draw();
+    }
+    for (const [i, row] of this.shown().entries()) {
       $('#ssc-devices tr')
         .eq(i)
         .children()
         .slice(3, 5)
         .replaceWith((cell) => this.answerCells(row)[cell] as JQuery);
+    }
   }
 
   private list(rows: Row[]): void {
-    for (const row of rows)
+    for (const row of rows) {
       Object.assign(row, { kind: 'listed', entry: { ...row.entry, ...(row.known?.mac && { mac: row.known.mac }) } });
+    }
     this.draw();
   }
 
@@ -156,7 +168,9 @@ export class VenueTable {
         .on('click', () => void action());
     const host = cell(addressOf(entry), t('device.host'), t('device.host'), (text) => {
       // Serial and MAC belong to the unit at the old host.
-      for (const key of ['port', 'serial', 'mac']) delete entry[key];
+      for (const key of ['port', 'serial', 'mac']) {
+        delete entry[key];
+      }
       entry.host = text;
       host.children().toggleClass('input-error', !isValidEntry(entry));
       void this.ask([row]);
@@ -173,7 +187,9 @@ export class VenueTable {
     };
     const drop = async (): Promise<void> => {
       const { error } = kind === 'found' ? await forget(this.id, String(entry.serial)) : { error: undefined };
-      if (error) return showFailure(error);
+      if (error) {
+        return showFailure(error);
+      }
       this.rows = this.rows.filter((other) => other !== row);
       this.draw();
     };

@@ -11,7 +11,9 @@ let table: VenueTable | undefined;
 
 function search(text: string, work: ReturnType<typeof discover>): Promise<void> {
   return busy(text, work, ({ devices = [], silent = [] as Search['silent'], error }) => {
-    if (error) return showFailure(error);
+    if (error) {
+      return showFailure(error);
+    }
     const added =
       table?.add(
         devices.map(({ host, port, serial }) => ({ host, port, ...(serial && { serial }) })),
@@ -30,7 +32,9 @@ async function scanRange(): Promise<void> {
   let scanning = true;
   const watch = async (): Promise<void> => {
     const { done = 0, total = 0 } = await progress();
-    if (scanning && total > 0) show('busy', `${t('venue.scanning')} ${Math.floor((100 * done) / total)} %`);
+    if (scanning && total > 0) {
+      show('busy', `${t('venue.scanning')} ${Math.floor((100 * done) / total)} %`);
+    }
   };
   const timer = setInterval(() => void watch(), PROGRESS_MS);
   const work = scan(String($('#ssc-scan-range').val() || $('#ssc-scan-list').val())).finally(() => (scanning = false));
@@ -83,12 +87,16 @@ RED.nodes.registerType('ssc-venue', {
   },
   oneditprepare() {
     const opened = (table = new VenueTable(this.id, Array.isArray(this.devices) ? (this.devices as Listed[]) : []));
-    for (const name of LISTS) $(`#ssc-${name}-list`).val(splitList(this[name]).join(', '));
+    for (const name of LISTS) {
+      $(`#ssc-${name}-list`).val(splitList(this[name]).join(', '));
+    }
     $('#ssc-discover').on('click', () => void search(t('device.searching'), discover()));
     $('#ssc-scan').on('click', () => void scanRange());
     $('#ssc-export').on('click', exportFile);
     const picker = $<HTMLInputElement>('#ssc-file').on('change', ({ target }) => {
-      if (target.files?.[0]) void importFile(target.files[0]).finally(() => picker.val(''));
+      if (target.files?.[0]) {
+        void importFile(target.files[0]).finally(() => picker.val(''));
+      }
     });
     $('#ssc-import').on('click', () => picker.trigger('click'));
     void deployed(this.id).then(({ devices = [] }) => {
@@ -104,6 +112,8 @@ RED.nodes.registerType('ssc-venue', {
   },
   oneditsave() {
     this.devices = table?.listed ?? this.devices;
-    for (const name of LISTS) this[name] = splitList($(`#ssc-${name}-list`).val()).map((item) => String(item).trim());
+    for (const name of LISTS) {
+      this[name] = splitList($(`#ssc-${name}-list`).val()).map((item) => String(item).trim());
+    }
   },
 });

@@ -20,8 +20,9 @@ import type { NodeScope } from './venues';
 export function addressSource(fields: Fields): (message: Message) => string {
   const own = isBlank(fields.address) ? undefined : cleanAddress(resolved(fields.address));
   return ({ topic }) => {
-    if (own === undefined && isBlank(topic))
+    if (own === undefined && isBlank(topic)) {
       throw invalid('There is no address.', 'Choose one in the node, or set msg.topic.');
+    }
     return own ?? cleanAddress(topic);
   };
 }
@@ -29,7 +30,9 @@ export function addressSource(fields: Fields): (message: Message) => string {
 /** For a pattern, the first of its addresses stands for all, provided that they are alike. */
 function entryOf(member: Member, address: string, value: Value): AddressSpec | undefined {
   const entries = member.catalog?.specs;
-  if (!isTree(value) || !isPattern(address)) return entries?.get(address);
+  if (!isTree(value) || !isPattern(address)) {
+    return entries?.get(address);
+  }
   const [first, ...rest] = Object.keys(value).map((each) => entries?.get(each));
   return rest.every((entry) => entry?.template === first?.template) ? first : undefined;
 }
@@ -49,7 +52,9 @@ export function origin(member: Member, address: string, value: Value): Record<st
 }
 
 export function statusText(member: Member, address: string, value: Value): string {
-  if (value === null) return 'status.unknown';
+  if (value === null) {
+    return 'status.unknown';
+  }
   const unit = entryOf(member, address, value)?.unit;
   const items = isTree(value) ? Object.values(value) : [value].flat();
   return `${items.map((item) => (typeof item === 'string' ? item : JSON.stringify(item))).join(', ') || '[]'}${unit ? ` ${unit}` : ''}`;
@@ -78,7 +83,7 @@ export async function onEach(
   call: (chosen: Target, only: (address: string) => boolean) => Promise<Partial<Message>>,
 ): Promise<Message[]> {
   const [member] = source.device === undefined ? [] : source.venue.roster.find(`id ${source.device}`);
-  if (member)
+  if (member) {
     return [
       Object.assign(
         message,
@@ -86,14 +91,19 @@ export async function onEach(
         await call({ member, positions: [], wholeDevice: true, errand: {} as Target['errand'] }, () => true),
       ),
     ];
+  }
   const lacking: SscError[] = [];
   const { results, misfits } = await source.venue.each(targeted(source, message), async (chosen) => {
     const only = (each: string): boolean =>
       chosen.wholeDevice || isMeant(chosen.member, each, (channel) => chosen.positions.includes(channel));
     const known = chosen.member.catalog?.specs;
     // Of a device that is away, only its table can tell.
-    if (chosen.error) return known?.size && !isPattern(address) && !known.has(address) ? undefined : chosen.error;
-    if (!isPattern(address) && !only(address)) return undefined;
+    if (chosen.error) {
+      return known?.size && !isPattern(address) && !known.has(address) ? undefined : chosen.error;
+    }
+    if (!isPattern(address) && !only(address)) {
+      return undefined;
+    }
     return call(chosen, only).catch((error: unknown) =>
       lacksAddress(error) ? void lacking.push(error as SscError) : chosen.member.withDevice(error),
     );
@@ -102,7 +112,9 @@ export async function onEach(
   const outputs = results.flatMap((result) =>
     result && !(result instanceof SscError) ? Object.assign(self.clone(message), { topic: address }, result) : [],
   );
-  if (outputs.length + errors.length === 0) throw noDeviceHas(address, lacking[0]);
+  if (outputs.length + errors.length === 0) {
+    throw noDeviceHas(address, lacking[0]);
+  }
   self.reportAll(errors, message, outputs.length > 0);
   return outputs;
 }
@@ -110,6 +122,8 @@ export async function onEach(
 /** `refusal` is what one of the devices has answered. */
 function noDeviceHas(address: string, refusal: SscError | undefined): SscError {
   const reason = `No device in the scope has ${address}.`;
-  if (!refusal) return sscError(404, reason, 'Check the address and the channel.');
+  if (!refusal) {
+    return sscError(404, reason, 'Check the address and the channel.');
+  }
   return new SscError(404, `${reason} ${refusal.message}`, { reason, remedy: refusal.remedy });
 }

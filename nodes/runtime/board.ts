@@ -13,7 +13,9 @@ function parsePath(field: unknown): string {
     : typeof field === 'string'
       ? `/${field.trim().split('/').filter(Boolean).join('/')}`
       : '';
-  if (!/^(\/[\w.~-]+)+$/.test(path)) throw invalid(`${quote(field)} is not a path.`, 'Give one such as /mics.');
+  if (!/^(\/[\w.~-]+)+$/.test(path)) {
+    throw invalid(`${quote(field)} is not a path.`, 'Give one such as /mics.');
+  }
   return path;
 }
 
@@ -27,13 +29,19 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
       [...boards]
         .sort(([a], [b]) => b.length - a.length)
         .find(([each]) => url.startsWith(each) && /^($|[/?])/.test(url.slice(each.length))) ?? [];
-    if (!path || !board) return next();
+    if (!path || !board) {
+      return next();
+    }
     const pass =
       (i: number) =>
       (error?: unknown): void => {
-        if (error) next(error);
-        else if (guards[i]) guards[i](request, response, pass(i + 1));
-        else if (!board.handle(request, response, url.slice(path.length))) next();
+        if (error) {
+          next(error);
+        } else if (guards[i]) {
+          guards[i](request, response, pass(i + 1));
+        } else if (!board.handle(request, response, url.slice(path.length))) {
+          next();
+        }
       };
     pass(0)();
   };
@@ -42,9 +50,12 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-board', (self) => {
     const { fields } = self;
     const path = parsePath(resolved(fields.path));
-    if (RED.settings.httpNodeRoot === false)
+    if (RED.settings.httpNodeRoot === false) {
       throw invalid('Node-RED serves no pages for nodes.', 'Set httpNodeRoot in settings.js.');
-    if (boards.has(path)) throw invalid(`Another board is at ${path}.`, 'Give this one another path.');
+    }
+    if (boards.has(path)) {
+      throw invalid(`Another board is at ${path}.`, 'Give this one another path.');
+    }
     // With no devices of its own, it shows only what comes on its input.
     const own = flag(fields, 'allDevices') || !isBlank(fields.venue) || !isBlank(fields.device);
     const { venue, selector } = own

@@ -19,7 +19,9 @@ function asSwitch(payload: unknown): boolean | undefined {
 }
 
 function actionOfPayload(payload: unknown): Action {
-  if (asSwitch(payload) === undefined) return parseAction(payload);
+  if (asSwitch(payload) === undefined) {
+    return parseAction(payload);
+  }
   throw invalid(
     `${quote(payload)} is not an action, since it could mean either.`,
     'In the node, choose "mute while the payload is on" or "unmute while it is on".',
@@ -28,15 +30,20 @@ function actionOfPayload(payload: unknown): Action {
 
 function actionOfSwitch([on, off]: [Action, Action], payload: unknown): Action {
   const position = asSwitch(payload);
-  if (position === undefined)
+  if (position === undefined) {
     throw invalid(`${quote(payload)} is neither on nor off.`, 'Send true, on or 1, or else false, off or 0.');
+  }
   return position ? on : off;
 }
 
 function actionSource(field: unknown): (payload: unknown) => Action {
   const pair = SWITCHES.get(field);
-  if (pair) return (payload) => actionOfSwitch(pair, payload);
-  if (isBlank(field)) return actionOfPayload;
+  if (pair) {
+    return (payload) => actionOfSwitch(pair, payload);
+  }
+  if (isBlank(field)) {
+    return actionOfPayload;
+  }
   const own = parseAction(field);
   return () => own;
 }

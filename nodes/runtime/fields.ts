@@ -6,24 +6,36 @@ export type Fields = NodeDef & Record<string, unknown>;
 
 export function flag(fields: Fields, name: string, fallback = false): boolean {
   const field = fields[name];
-  if (isBlank(field)) return fallback;
-  if (field === true || field === 'true') return true;
-  if (field === false || field === 'false') return false;
+  if (isBlank(field)) {
+    return fallback;
+  }
+  if (field === true || field === 'true') {
+    return true;
+  }
+  if (field === false || field === 'false') {
+    return false;
+  }
   throw invalid(`The field ${name} is ${quote(field)}.`, 'Open the node and tick or untick it.');
 }
 
 export function numberField(fields: Fields, name: string, fallback: number, [min, max]: [number, number]): number {
   const field = fields[name];
-  if (isBlank(field)) return fallback;
+  if (isBlank(field)) {
+    return fallback;
+  }
   const number = typeof field === 'string' ? Number(field.replace(',', '.')) : field;
-  if (typeof number === 'number' && number >= min && number <= max) return number;
+  if (typeof number === 'number' && number >= min && number <= max) {
+    return number;
+  }
   throw invalid(`The field ${name} is ${quote(field)}.`, `Give a number from ${min} to ${max}.`);
 }
 
 /** Node-RED leaves `${NAME}` as it is when there is no such variable. */
 export function resolved(field: unknown): unknown {
   const name = typeof field === 'string' ? /\$\{(.*?)\}/.exec(field)?.[1] : undefined;
-  if (name === undefined) return field;
+  if (name === undefined) {
+    return field;
+  }
   throw invalid(
     `The environment variable ${name} is not set, or is not the whole field.`,
     'Set it, or type the value itself.',

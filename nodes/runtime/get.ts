@@ -7,7 +7,9 @@ import type { Venues } from './venues';
 
 /** A Switch node takes `null < 20` as true, and would raise a false battery alarm. */
 function withoutUnknown(address: string, value: Value): Value {
-  if (!isPattern(address) || !isTree(value)) return value;
+  if (!isPattern(address) || !isTree(value)) {
+    return value;
+  }
   const known = Object.entries(value).filter(([, each]) => each !== null);
   return known.length > 0 ? Object.fromEntries(known) : null;
 }
@@ -23,7 +25,9 @@ export function registerGet(RED: NodeAPI, venues: Venues): void {
       return onEach(self, source, message, address, async ({ member, errand }, only) => {
         const value = await member.device.read(address, { ...errand, only });
         const payload = unknown ? value : withoutUnknown(address, value);
-        if (payload === null && !unknown) throw member.device.explain(await explainNothing(member, address), address);
+        if (payload === null && !unknown) {
+          throw member.device.explain(await explainNothing(member, address), address);
+        }
         self.status.value(() => statusText(member, address, payload));
         return { payload, ssc: origin(member, address, payload) };
       });

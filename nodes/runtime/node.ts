@@ -32,7 +32,9 @@ export class SscNode {
     this.status = new StatusLine(node);
     this.whenStarted(() => this.status.start());
     node.on('close', () => {
-      for (const cleanup of this.cleanups.splice(0).reverse()) cleanup();
+      for (const cleanup of this.cleanups.splice(0).reverse()) {
+        cleanup();
+      }
       this.status.close();
     });
   }
@@ -64,7 +66,9 @@ export class SscNode {
     const { venue, selector } = source;
     let due: NodeJS.Immediate | undefined;
     const changed = (member: Member | undefined): void => {
-      if (source.device !== undefined && member?.id !== source.device) return;
+      if (source.device !== undefined && member?.id !== source.device) {
+        return;
+      }
       due ??= setImmediate(() => {
         due = undefined;
         this.status.connectionChanged();
@@ -86,32 +90,39 @@ export class SscNode {
 
   /** Raises each error for Catch nodes. With nothing else to show, the last one ends the message. */
   reportAll(errors: readonly SscError[], message: Message, anySuccess: boolean): void {
-    for (const error of anySuccess ? errors : errors.slice(0, -1)) this.report(error, this.clone(message));
-    if (!anySuccess && errors.length > 0) throw errors.at(-1) as SscError;
+    for (const error of anySuccess ? errors : errors.slice(0, -1)) {
+      this.report(error, this.clone(message));
+    }
+    if (!anySuccess && errors.length > 0) {
+      throw errors.at(-1) as SscError;
+    }
   }
 }
 
 /** The node's own scope, narrowed by `msg.target`. */
 export function targeted({ selector }: NodeScope, { target, _linkSource }: Message): ParsedScope {
   // A dynamic Link Call takes the name of the node that it calls from there.
-  if (target === undefined || target === null || (typeof target === 'string' && _linkSource !== undefined))
+  if (target === undefined || target === null || (typeof target === 'string' && _linkSource !== undefined)) {
     return selector;
-  if (!isTree(target))
+  }
+  if (!isTree(target)) {
     throw invalid(
       `${quote(target)} is not a target.`,
       'Give an object such as { "room": "Hall A" }, or a state from a trigger.',
     );
+  }
   return selector.and(ParsedScope.of(target));
 }
 
 function reachOf({ venue, selector, device }: NodeScope, room: string | undefined): Reach {
   const members = venue.roster.candidates(selector);
   const [only] = members;
-  if (device !== undefined && only)
+  if (device !== undefined && only) {
     return {
       status: only.status,
       text: only.status === 'offline' && only.device.otherSerial ? 'status.mismatch' : undefined,
     };
+  }
   const meant = members.filter(
     (member) =>
       member.catalog?.positions.some((n) => member.hasInScope(n, selector) !== false) !== false ||
@@ -119,7 +130,9 @@ function reachOf({ venue, selector, device }: NodeScope, room: string | undefine
   );
   const statuses = meant.map(({ status }) => status);
   const total = statuses.length + invalidEntriesIn(venue.roster, selector).length;
-  if (total === 0) return { status: 'offline', text: 'status.nomatch' };
+  if (total === 0) {
+    return { status: 'offline', text: 'status.nomatch' };
+  }
   const missing = total > statuses.length || statuses.includes('offline');
   return {
     status: missing ? 'offline' : statuses.includes('connecting') ? 'connecting' : 'online',
@@ -147,11 +160,15 @@ export function registerNode(
       self.whenStarted(() => self.report(error));
     }
     const handle = handler;
-    if (!handle) return;
+    if (!handle) {
+      return;
+    }
     this.on('input', (message, send, done) => {
       handle(message)
         .then((output) => {
-          for (const each of [output ?? []].flat()) send(each);
+          for (const each of [output ?? []].flat()) {
+            send(each);
+          }
           done();
         })
         .catch((error: unknown) => {

@@ -24,14 +24,20 @@ export class Pacer {
 
   /** Delivers what is still held back. */
   flush(): void {
-    for (const address of this.paused.keys()) this.release(address, this.deliver);
+    for (const address of this.paused.keys()) {
+      this.release(address, this.deliver);
+    }
   }
 
   private release(address: string, deliver: (change: Change) => void): void {
     const pause = this.paused.get(address);
-    if (!pause) return;
+    if (!pause) {
+      return;
+    }
     clearTimeout(pause.timer);
     this.paused.delete(address);
-    if (!sameValue(pause.latest.value, pause.sent.value)) deliver({ ...pause.latest, previous: pause.sent.value });
+    if (!sameValue(pause.latest.value, pause.sent.value)) {
+      deliver({ ...pause.latest, previous: pause.sent.value });
+    }
   }
 }

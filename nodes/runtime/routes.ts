@@ -37,8 +37,9 @@ function withVariables(RED: NodeAPI, query: Query): Query {
 async function currentValue(device: SscDevice, input: unknown): Promise<Value> {
   const address = cleanAddress(input);
   const spec = device.identity?.catalog.family.table[templateOf(address.replace('*', '1'))];
-  if (!spec || !isReadable(spec))
+  if (!spec || !isReadable(spec)) {
     throw invalid('The editor shows only values that the catalogue knows.', 'Read others with a get node.');
+  }
   return device.get(address);
 }
 
@@ -55,7 +56,9 @@ async function inspect(RED: NodeAPI, venues: Venues, query: Query): Promise<obje
     const value = query.address === undefined ? undefined : await currentValue(device, query.address);
     return { info, mac: device.macs[0], room, at: device.location && formatEndpoint(device.location), value };
   } finally {
-    if (!deployed) void device.close();
+    if (!deployed) {
+      void device.close();
+    }
   }
 }
 
@@ -76,8 +79,9 @@ function describe(member: Member): object {
 }
 
 async function probe(RED: NodeAPI, venues: Venues, devices: unknown): Promise<object> {
-  if (!Array.isArray(devices) || devices.length > MAX_PROBED)
+  if (!Array.isArray(devices) || devices.length > MAX_PROBED) {
     throw invalid('The devices are no list, or too many.', `Give a list of up to ${MAX_PROBED} devices.`);
+  }
   const venue = new SscVenue({ discoverVia: venues.discoverVia });
   const members = devices.map((item: Query, i) =>
     venue.list(withVariables(RED, item ?? {}), String(i), undefined, entryOf),
@@ -111,7 +115,9 @@ async function identify(RED: NodeAPI, venues: Venues, query: Query): Promise<obj
   const { errors } = await venue
     .control('identify')
     .finally(() => setTimeout(() => void venue.close(), IDENTIFY_MS).unref());
-  if (errors[0]) throw errors[0];
+  if (errors[0]) {
+    throw errors[0];
+  }
   return {};
 }
 
@@ -138,7 +144,9 @@ export function registerRoutes(RED: NodeAPI, venues: Venues): void {
   let progress = { done: 0, total: 0 };
   route('get', 'discover', () => search(venues, undefined, () => {}));
   route('post', 'scan', ({ scan }) => {
-    if (splitList(scan).length === 0) throw invalid('There is no range.', 'Give one such as 10.20.0.0/22.');
+    if (splitList(scan).length === 0) {
+      throw invalid('There is no range.', 'Give one such as 10.20.0.0/22.');
+    }
     progress = { done: 0, total: 0 };
     return search(venues, scan, (done, total) => (progress = { done, total }));
   });

@@ -11,12 +11,21 @@ function valueSource(RED: NodeAPI, node: Node, fields: Fields): (message: Messag
   const type = isBlank(fields.valueType) ? 'msg' : fields.valueType;
   const { value } = fields;
   // Node-RED would make 0 of a blank number and false of a misspelt boolean. Left as text, they are refused instead.
-  if (type === 'num') return () => (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value);
-  if (type === 'bool') return () => (value === 'true' ? true : value === 'false' ? false : value);
-  if (type === 'str' || type === 'option') return () => value;
-  if (typeof type !== 'string' || !EVALUATED.includes(type))
+  if (type === 'num') {
+    return () => (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value);
+  }
+  if (type === 'bool') {
+    return () => (value === 'true' ? true : value === 'false' ? false : value);
+  }
+  if (type === 'str' || type === 'option') {
+    return () => value;
+  }
+  if (typeof type !== 'string' || !EVALUATED.includes(type)) {
     throw invalid(`${quote(type)} is not a kind of value.`, 'Open the node and choose one.');
-  if (type === 'msg' && (isBlank(value) || value === 'payload')) return ({ payload }) => payload;
+  }
+  if (type === 'msg' && (isBlank(value) || value === 'payload')) {
+    return ({ payload }) => payload;
+  }
   return (message) =>
     new Promise((resolve, reject) => {
       RED.util.evaluateNodeProperty(value as string, type, node, message, (error, result) =>
@@ -63,7 +72,9 @@ function withinBays(
   input: unknown,
 ): unknown {
   const entry = catalog?.specs.get(address);
-  if (whole || !catalog || entry?.list !== 'bays') return input;
+  if (whole || !catalog || entry?.list !== 'bays') {
+    return input;
+  }
   return (toWire(input as Value, entry, catalog.bays) as Value[]).map((item, i) =>
     positions.includes(i + 1) ? item : null,
   );

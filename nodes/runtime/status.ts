@@ -47,7 +47,9 @@ export class StatusLine {
 
   /** A timeout says nothing any more once the connection has changed. */
   readonly connectionChanged = (): void => {
-    if (typeof this.last === 'object' && /timeout|mismatch/.test(this.last.text ?? '')) this.last = undefined;
+    if (typeof this.last === 'object' && /timeout|mismatch/.test(this.last.text ?? '')) {
+      this.last = undefined;
+    }
     this.refresh();
   };
 
@@ -64,16 +66,22 @@ export class StatusLine {
 
   private refresh(): void {
     this.stale = this.timer !== undefined;
-    if (this.stale || !this.active) return;
+    if (this.stale || !this.active) {
+      return;
+    }
     const status = this.current();
     const text = JSON.stringify(status);
-    if (text === this.shown) return;
+    if (text === this.shown) {
+      return;
+    }
     this.shown = text;
     // A first "connecting" is over in milliseconds and should not hold back what follows.
     if (status.text !== CONNECTION.connecting.text) {
       this.timer = setTimeout(() => {
         this.timer = undefined;
-        if (this.stale) this.refresh();
+        if (this.stale) {
+          this.refresh();
+        }
       }, THROTTLE_MS);
     }
     this.node.status(status);

@@ -29,8 +29,12 @@ export function registerSubscribe(RED: NodeAPI, venues: Venues): void {
       // In a group, a device that lacks the address gives `null` first and its error at once after that.
       let first: NodeJS.Immediate | undefined;
       const hear = (change: Change): void => {
-        if (selector.positions.length > 0 && !isMeant(member, change.address, covers)) return;
-        if ((sendInitial || !change.initial) && (sendUnknown || change.value !== null)) pacer.offer(change);
+        if (selector.positions.length > 0 && !isMeant(member, change.address, covers)) {
+          return;
+        }
+        if ((sendInitial || !change.initial) && (sendUnknown || change.value !== null)) {
+          pacer.offer(change);
+        }
         self.status.value(() => statusText(member, change.address, change.value));
       };
       const begin = (): (() => void) =>
@@ -56,7 +60,9 @@ export function registerSubscribe(RED: NodeAPI, venues: Venues): void {
       };
     };
     self.whenStarted(() => {
-      for (const misfit of invalidEntriesIn(venue.roster, selector)) self.report(misfit);
+      for (const misfit of invalidEntriesIn(venue.roster, selector)) {
+        self.report(misfit);
+      }
       self.onClose(venue.follow(selector, listen));
     });
   });

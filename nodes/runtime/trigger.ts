@@ -24,15 +24,18 @@ function eventsOf(field: unknown): readonly EventName[] {
       : [field].flat();
   return names.map((name) => {
     const event = EVENTS.find((known) => known === name);
-    if (!event) throw invalid(`${quote(name)} is not an event.`, `Choose from ${EVENTS.join(', ')}.`);
+    if (!event) {
+      throw invalid(`${quote(name)} is not an event.`, `Choose from ${EVENTS.join(', ')}.`);
+    }
     return event;
   });
 }
 
 function thresholdsOf(fields: Fields): Thresholds {
   const thresholds = { ...THRESHOLDS };
-  for (const name of Object.keys(THRESHOLDS) as (keyof Thresholds)[])
+  for (const name of Object.keys(THRESHOLDS) as (keyof Thresholds)[]) {
     thresholds[name] = numberField(fields, name, THRESHOLDS[name], THRESHOLD_RANGES[name]);
+  }
   return thresholds;
 }
 
@@ -41,9 +44,13 @@ function checkChannel(self: SscNode, { venue, selector }: NodeScope): void {
   const stop = venue.follow(selector, (member) => {
     const check = (): void => {
       const lacks = member.catalog?.positions.every((n) => member.hasInScope(n, selector) === false);
-      if (member.status === 'online' && lacks) self.report(noMatch(venue.roster, selector));
+      if (member.status === 'online' && lacks) {
+        self.report(noMatch(venue.roster, selector));
+      }
     };
-    if (selector.needsNames) return member.feed.observe({ only: ['name'] }, check);
+    if (selector.needsNames) {
+      return member.feed.observe({ only: ['name'] }, check);
+    }
     check();
     member.device.on('status', check);
     return () => member.device.off('status', check);
@@ -57,13 +64,18 @@ export function registerTrigger(RED: NodeAPI, venues: Venues): void {
     const source = self.source();
     const { venue, selector } = source;
     self.whenStarted(() => {
-      if (source.device !== undefined && selector.positions.length > 0) checkChannel(self, source);
-      for (const misfit of invalidEntriesIn(venue.roster, selector)) self.report(misfit);
+      if (source.device !== undefined && selector.positions.length > 0) {
+        checkChannel(self, source);
+      }
+      for (const misfit of invalidEntriesIn(venue.roster, selector)) {
+        self.report(misfit);
+      }
       const stop = venue.watch(selector, options, ({ event, state }) => {
         const position = positionOf(state);
         self.node.send({ topic: event, payload: state });
-        if (event !== 'state' && event !== 'removed')
+        if (event !== 'state' && event !== 'removed') {
           self.status.value(() => (position ? `${event} ${position}` : event));
+        }
       });
       self.onClose(stop);
     });

@@ -74,23 +74,32 @@ export class Venues {
   /** Throws if the venue node is missing or wrong. */
   venue(id: unknown): SscVenue {
     const venue = typeof id === 'string' ? this.byNode.get(id) : undefined;
-    if (venue instanceof SscVenue) return venue;
+    if (venue instanceof SscVenue) {
+      return venue;
+    }
     throw venue ?? invalid('Its venue has been deleted or disabled.', 'Open the node and choose a venue.');
   }
 
   /** Throws if the node's choice is missing or wrong. */
   sourceOf(fields: Fields): NodeScope {
     const scope = { room: resolved(fields.room), channel: resolved(fields.channel) };
-    if (flag(fields, 'allDevices')) return { venue: this.allDevices, selector: ParsedScope.ofFields(scope) };
-    if (!isBlank(fields.venue)) return { venue: this.venue(fields.venue), selector: ParsedScope.ofFields(scope) };
+    if (flag(fields, 'allDevices')) {
+      return { venue: this.allDevices, selector: ParsedScope.ofFields(scope) };
+    }
+    if (!isBlank(fields.venue)) {
+      return { venue: this.venue(fields.venue), selector: ParsedScope.ofFields(scope) };
+    }
     const id = typeof fields.device === 'string' ? fields.device : '';
     const venue = this.allDevices;
     const misfit = venue.roster.misfits.get(id);
-    if (misfit) throw misfit.error;
-    if (!this.deviceNodes.has(id))
+    if (misfit) {
+      throw misfit.error;
+    }
+    if (!this.deviceNodes.has(id)) {
       throw isBlank(id)
         ? invalid('No device or venue is chosen.', 'Open the node and choose one.')
         : invalid('Its device has been deleted or disabled.', 'Open the node and choose a device.');
+    }
     return { venue, selector: ParsedScope.ofFields({ ...scope, id }), device: id };
   }
 

@@ -19,17 +19,23 @@ export class History {
 
   /** Keeps the lowest reading of each minute, since it is the dropout that somebody will ask about. */
   sample({ key, kind, battery, rf }: Tile, time: number): void {
-    if (kind === 'device') return;
+    if (kind === 'device') {
+      return;
+    }
     const { readings, minute } = this.traceOf(key, time);
     for (const [i, value] of [battery, rf].entries()) {
       const at = 2 * (minute % HISTORY_MINUTES) + i;
-      if (typeof value === 'number') readings[at] = Math.min(readings[at] ?? NONE, Math.round(value));
+      if (typeof value === 'number') {
+        readings[at] = Math.min(readings[at] ?? NONE, Math.round(value));
+      }
     }
   }
 
   note(key: string, event: EventName, time: number): void {
     const { events } = this.traceOf(key, time);
-    if (events.push(Math.floor(time / 1000) * EVENTS.length + EVENTS.indexOf(event)) > MAX_EVENTS) events.shift();
+    if (events.push(Math.floor(time / 1000) * EVENTS.length + EVENTS.indexOf(event)) > MAX_EVENTS) {
+      events.shift();
+    }
   }
 
   forget(key: string): void {
@@ -63,8 +69,9 @@ export class History {
       events: [],
     };
     this.traces.set(key, trace);
-    for (let passed = Math.max(trace.minute + 1, minute - HISTORY_MINUTES); passed <= minute; passed++)
+    for (let passed = Math.max(trace.minute + 1, minute - HISTORY_MINUTES); passed <= minute; passed++) {
       trace.readings.fill(NONE, 2 * (passed % HISTORY_MINUTES), 2 * (passed % HISTORY_MINUTES) + 2);
+    }
     trace.minute = minute;
     return trace;
   }

@@ -21,17 +21,23 @@ export class Meters {
         ? microphones
         : []) {
         const member = roster.withSerial(serial ?? '').find((each) => each.status === 'online');
-        if (member && channel && !remote) wanted.set(key, [member, channel]);
+        if (member && channel && !remote) {
+          wanted.set(key, [member, channel]);
+        }
       }
     }
     for (const [key, { member, stop }] of this.observed) {
-      if (wanted.get(key)?.[0] === member) continue;
+      if (wanted.get(key)?.[0] === member) {
+        continue;
+      }
       stop();
       this.observed.delete(key);
       this.levels.delete(key);
     }
     for (const [key, [member, channel]] of wanted) {
-      if (this.observed.has(key)) continue;
+      if (this.observed.has(key)) {
+        continue;
+      }
       const stop = member.feed.observe({ positions: [channel], only: ['level'] }, (readings) => {
         const decibels = readings?.own('level', channel) ?? -RANGE_DB;
         this.levels.set(key, Math.round(LEVEL_STEPS * Math.max(0, Math.min(1, 1 + decibels / RANGE_DB))));

@@ -24,8 +24,9 @@ export function readRemote(input: unknown): { tile: Tile; bridge: string | undef
   const { kind, channel, bay, warnings } = state;
   const number = kind === 'microphone' ? channel : kind === 'bay' ? bay : kind === 'device' ? 0 : undefined;
   const text = (value: Value | undefined): string | null => (typeof value === 'string' ? value.slice(0, 200) : null);
-  if (!Number.isInteger(number) || (text(state.serial) ?? text(state.device)) === null)
+  if (!Number.isInteger(number) || (text(state.serial) ?? text(state.device)) === null) {
     throw invalid(`${quote(input)} is not a state.`, 'Send what a trigger gives for "state".');
+  }
   const within = (value: Value | undefined, max: number): number | null =>
     typeof value === 'number' && value >= 0 && value <= max ? value : null;
   const members = {
@@ -45,6 +46,8 @@ export function readRemote(input: unknown): { tile: Tile; bridge: string | undef
     remote: true,
   } as Tile;
   // An instance of the first release sends no `live`.
-  if (!('live' in state) && tile.linked && tile.muted === false) tile.live = true;
+  if (!('live' in state) && tile.linked && tile.muted === false) {
+    tile.live = true;
+  }
   return { tile: { ...tile, key: keyOf(tile) }, bridge: text(state.bridge) ?? undefined };
 }

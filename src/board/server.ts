@@ -50,8 +50,12 @@ export class Board {
   ) {
     this.meters = new Meters(venue);
     this.tiles = new Tiles(venue, selector, (key) => {
-      if (this.viewers.size > 0 && this.changed.size === 0) setTimeout(() => this.flush(), PACE_MS.changes).unref();
-      if (this.viewers.size > 0) this.changed.add(key);
+      if (this.viewers.size > 0 && this.changed.size === 0) {
+        setTimeout(() => this.flush(), PACE_MS.changes).unref();
+      }
+      if (this.viewers.size > 0) {
+        this.changed.add(key);
+      }
     });
   }
 
@@ -100,7 +104,9 @@ export class Board {
       },
     };
     const name = `${request.method} ${path.replace(/^\/|\/$/g, '')}`;
-    if (!Object.hasOwn(routes, name)) return false;
+    if (!Object.hasOwn(routes, name)) {
+      return false;
+    }
     new Promise((resolve) => resolve(routes[name]?.())).catch((error: unknown) =>
       response.headersSent
         ? response.destroy()
@@ -110,14 +116,18 @@ export class Board {
   }
 
   close(): void {
-    for (const viewer of this.viewers) viewer.end();
+    for (const viewer of this.viewers) {
+      viewer.end();
+    }
     this.viewers.clear();
     this.step();
     this.tiles.close();
   }
 
   private admit(response: ServerResponse, room: string | undefined, fits: number): void {
-    if (this.viewers.size >= MAX_VIEWERS) return void response.writeHead(503, HEADERS).end();
+    if (this.viewers.size >= MAX_VIEWERS) {
+      return void response.writeHead(503, HEADERS).end();
+    }
     // The last header keeps nginx from holding the stream back.
     response.writeHead(200, { ...HEADERS, 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
     const viewer = new Viewer(response, room, Math.min(fits, 200));
@@ -129,36 +139,49 @@ export class Board {
   }
 
   private flush(): void {
-    for (const viewer of this.viewers) viewer.update(this.changed, this.tiles.all);
+    for (const viewer of this.viewers) {
+      viewer.update(this.changed, this.tiles.all);
+    }
     this.changed.clear();
   }
 
   private step(): void {
-    if (++this.steps % EVERY.review === 0 || this.viewers.size === 0) this.meters.follow(this.viewers);
+    if (++this.steps % EVERY.review === 0 || this.viewers.size === 0) {
+      this.meters.follow(this.viewers);
+    }
     for (const viewer of this.viewers) {
       viewer.showLevels(this.meters.levels);
-      if (this.steps % EVERY.beat === 0) viewer.send({});
+      if (this.steps % EVERY.beat === 0) {
+        viewer.send({});
+      }
     }
-    if (this.viewers.size > 0) return;
+    if (this.viewers.size > 0) {
+      return;
+    }
     clearInterval(this.timer);
     this.timer = undefined;
   }
 
   private tileOf(key: unknown): Tile {
     const tile = this.tiles.all.get(key as string);
-    if (!tile) throw invalid('This microphone is not on the board.', 'Reload the page.');
+    if (!tile) {
+      throw invalid('This microphone is not on the board.', 'Reload the page.');
+    }
     return tile;
   }
 
   private scopeOf(room: string | undefined): ParsedScope {
-    if (room === undefined) return this.selector;
+    if (room === undefined) {
+      return this.selector;
+    }
     // A scope cannot say "no room", and would take a star in a room's name for any text. So the room's units are named.
     const own = [...this.tiles.all.values()].filter((tile) => !tile.remote && roomId(tile.room) === room);
-    if (own.length === 0)
+    if (own.length === 0) {
       throw invalid(
         'This board has no devices of its own in that room.',
         'Use the board of the building that it is in.',
       );
+    }
     return this.selector.and(
       ParsedScope.of(
         room === '-' || room.includes('*')
@@ -179,11 +202,13 @@ export class Board {
   private async command(body: unknown): Promise<{ error?: string }> {
     const { action, key, room } = isTree(body) ? body : {};
     const forRoom = action === 'mute' && typeof room === 'string' && key === undefined;
-    if (action !== 'mute' && action !== 'unmute' && action !== 'identify')
+    if (action !== 'mute' && action !== 'unmute' && action !== 'identify') {
       throw invalid('The board can mute, unmute and identify, and nothing else.', 'Send one of these.');
+    }
     const tile = forRoom ? undefined : this.tileOf(key);
-    if (tile && (tile.remote || tile.kind === 'device'))
+    if (tile && (tile.remote || tile.kind === 'device')) {
       throw invalid('This can only be seen from here.', 'Choose a microphone or a bay of this building.');
+    }
     const { errors } = await this.venue.control(
       action,
       tile ? this.selector.and(ParsedScope.of(tile)) : this.scopeOf(roomId(room as string)),
@@ -221,7 +246,9 @@ export class Board {
 /** A browser says where a request comes from, and no page can make it lie. What is no browser says nothing. */
 function isSameOrigin({ headers }: IncomingMessage): boolean {
   const { origin, host, 'sec-fetch-site': site } = headers;
-  if (!headers['content-type']?.startsWith('application/json')) return false;
+  if (!headers['content-type']?.startsWith('application/json')) {
+    return false;
+  }
   return site === undefined
     ? origin === undefined || [host, headers['x-forwarded-host']].includes(origin.replace(/^https?:\/\//, ''))
     : site === 'same-origin';
@@ -229,11 +256,15 @@ function isSameOrigin({ headers }: IncomingMessage): boolean {
 
 /** Node-RED's editor may have parsed it already, if it shares the root. */
 async function readJson(request: IncomingMessage & { body?: unknown }): Promise<unknown> {
-  if (request.readableEnded) return request.body;
+  if (request.readableEnded) {
+    return request.body;
+  }
   let text = '';
-  for await (const chunk of request.setEncoding('utf8'))
-    if ((text += chunk as string).length > MAX_COMMAND_BYTES)
+  for await (const chunk of request.setEncoding('utf8')) {
+    if ((text += chunk as string).length > MAX_COMMAND_BYTES) {
       throw invalid('The command is too long.', `Send at most ${MAX_COMMAND_BYTES} bytes.`);
+    }
+  }
   try {
     return JSON.parse(text);
   } catch {

@@ -48,7 +48,9 @@ export function warningsOf({ warnings }: Tile): string[] {
 
 /** What needs a person now, worst first. An outage is the trouble of the device, not of each of its microphones. */
 export function troublesOf(tile: Tile): Trouble[] {
-  if (!tile.online) return tile.kind === 'device' && !tile.standby ? ['offline'] : [];
+  if (!tile.online) {
+    return tile.kind === 'device' && !tile.standby ? ['offline'] : [];
+  }
   const found = {
     offline: false,
     battery: tile.lowBattery,
@@ -66,9 +68,15 @@ export function wordOf({
   muted,
   docked,
 }: Tile): 'live' | 'muted' | 'off' | 'charging' | 'unknown' {
-  if (!online || kind === 'device') return 'unknown';
-  if (docked) return 'charging';
-  if (linked === false || (kind === 'bay' && docked === false)) return 'off';
+  if (!online || kind === 'device') {
+    return 'unknown';
+  }
+  if (docked) {
+    return 'charging';
+  }
+  if (linked === false || (kind === 'bay' && docked === false)) {
+    return 'off';
+  }
   return muted ? 'muted' : live ? 'live' : 'unknown';
 }
 

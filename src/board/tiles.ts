@@ -44,25 +44,38 @@ export class Tiles {
   /** Takes states from another instance, or the word `online` or `offline` under the topic that they name as their `bridge`. */
   accept(topic: unknown, payload: unknown): void {
     // An empty message clears what a broker has retained.
-    if (payload === '') return;
+    if (payload === '') {
+      return;
+    }
     if (typeof topic === 'string' && (payload === 'online' || payload === 'offline')) {
-      if (payload === 'online') this.deadBridges.delete(topic);
-      else if (this.deadBridges.size < MAX_REMOTE) this.deadBridges.add(topic);
-      for (const remote of this.remotes.values()) if (remote.bridge === topic) this.showRemote(remote);
+      if (payload === 'online') {
+        this.deadBridges.delete(topic);
+      } else if (this.deadBridges.size < MAX_REMOTE) {
+        this.deadBridges.add(topic);
+      }
+      for (const remote of this.remotes.values()) {
+        if (remote.bridge === topic) {
+          this.showRemote(remote);
+        }
+      }
       return;
     }
     for (const remote of [typeof payload === 'string' ? parse(payload) : payload].flat().map(readRemote)) {
       const { key, serial, room, device } = remote.tile;
       const own = this.all.get(key)?.remote === undefined && this.all.has(key);
-      if (own || !this.selector.coversRoom(room ?? null)) continue;
-      if (topic === 'removed')
+      if (own || !this.selector.coversRoom(room ?? null)) {
+        continue;
+      }
+      if (topic === 'removed') {
         this.remove((tile) => tile.remote === true && (serial ? tile.serial === serial : tile.device === device));
-      else if (this.remotes.size >= MAX_REMOTE && !this.remotes.has(key))
+      } else if (this.remotes.size >= MAX_REMOTE && !this.remotes.has(key)) {
         throw invalid(
           `The board holds ${MAX_REMOTE} states from elsewhere, and takes no more.`,
           'Split the campus over several boards.',
         );
-      else this.showRemote(this.remotes.set(key, remote).get(key) ?? remote);
+      } else {
+        this.showRemote(this.remotes.set(key, remote).get(key) ?? remote);
+      }
     }
   }
 
@@ -73,20 +86,24 @@ export class Tiles {
 
   private hear({ event, state }: VenueEvent): void {
     const key = keyOf(state);
-    if (event === 'removed')
+    if (event === 'removed') {
       return this.remove(
         (tile) =>
           !tile.remote && tile.serial === state.serial && (state.serial !== null || tile.device === state.device),
       );
+    }
     // A device that had never answered was known by its name or its host alone.
-    if (state.kind === 'device' && event === 'online')
+    if (state.kind === 'device' && event === 'online') {
       this.remove(
         (tile) =>
           !tile.remote &&
           tile.serial === null &&
           !this.venue.roster.find('serial ?').some(({ label }) => label === tile.device),
       );
-    if (event !== 'state') this.history.note(key, event, Date.now());
+    }
+    if (event !== 'state') {
+      this.history.note(key, event, Date.now());
+    }
     const poorRf = event === 'rf-poor' || (event !== 'rf-ok' && this.all.get(key)?.poorRf === true);
     const standby =
       !state.online && this.venue.roster.withSerial(state.serial ?? '').some(({ status }) => status === 'standby');
@@ -100,14 +117,18 @@ export class Tiles {
       tile.online && !this.deadBridges.has(bridge ?? '')
         ? { ...tile, poorRf: (tile.rf ?? 100) < THRESHOLDS.poorRf }
         : unknown(tile);
-    for (const [member, on, off] of TURNS)
-      if (typeof before?.[member] === 'boolean' && shown[member] === !before[member])
+    for (const [member, on, off] of TURNS) {
+      if (typeof before?.[member] === 'boolean' && shown[member] === !before[member]) {
         this.history.note(tile.key, shown[member] ? on : off, Date.now());
+      }
+    }
     this.put(shown);
   }
 
   private put(tile: Tile): void {
-    if (sameValue(this.all.get(tile.key) as never, tile as never)) return;
+    if (sameValue(this.all.get(tile.key) as never, tile as never)) {
+      return;
+    }
     this.all.set(tile.key, tile);
     this.history.sample(tile, Date.now());
     this.changed(tile.key);
@@ -115,7 +136,9 @@ export class Tiles {
 
   private remove(which: (tile: Tile) => boolean): void {
     for (const [key, tile] of this.all) {
-      if (!which(tile)) continue;
+      if (!which(tile)) {
+        continue;
+      }
       this.all.delete(key);
       this.remotes.delete(key);
       this.history.forget(key);

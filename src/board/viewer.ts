@@ -26,27 +26,39 @@ export class Viewer {
     for (const key of keys) {
       const [tile, before] = [all.get(key), this.sent.get(key)];
       if (!tile || (this.room !== undefined && roomId(tile.room) !== this.room)) {
-        if (this.sent.delete(key)) (update.gone ??= []).push(key);
+        if (this.sent.delete(key)) {
+          (update.gone ??= []).push(key);
+        }
         continue;
       }
       this.sent.set(key, tile);
       const members = Object.keys({ ...before, ...tile }) as (keyof Tile)[];
       const changes = members.filter((name) => !sameValue(before?.[name] ?? null, tile[name] ?? null));
-      if (changes.length > 0)
+      if (changes.length > 0) {
         (update.tiles ??= []).push({ key, ...Object.fromEntries(changes.map((name) => [name, tile[name] ?? null])) });
+      }
     }
-    if (hello || update.tiles || update.gone) this.send(update);
+    if (hello || update.tiles || update.gone) {
+      this.send(update);
+    }
   }
 
   showLevels(levels: ReadonlyMap<string, number>): void {
     const changes = [...levels].filter(([key, level]) => this.sent.has(key) && (this.levels.get(key) ?? 0) !== level);
-    for (const [key, level] of changes) this.levels.set(key, level);
-    if (changes.length > 0) this.send({ levels: Object.fromEntries(changes) });
+    for (const [key, level] of changes) {
+      this.levels.set(key, level);
+    }
+    if (changes.length > 0) {
+      this.send({ levels: Object.fromEntries(changes) });
+    }
   }
 
   send(update: Update): void {
-    if (this.response.writableLength > MAX_UNSENT_BYTES) this.response.destroy();
-    else this.response.write(`data: ${JSON.stringify(update)}\n\n`);
+    if (this.response.writableLength > MAX_UNSENT_BYTES) {
+      this.response.destroy();
+    } else {
+      this.response.write(`data: ${JSON.stringify(update)}\n\n`);
+    }
   }
 
   end(): void {

@@ -44,7 +44,9 @@ export class Catalog {
     [this.family, this.channels, this.bays] = [family, channels, bays];
     this.positions = numbersUpTo(channels || bays);
     for (const [template, spec] of Object.entries(family.table)) {
-      if (spec.needs && !equipment.includes(spec.needs)) continue;
+      if (spec.needs && !equipment.includes(spec.needs)) {
+        continue;
+      }
       for (const channel of template.includes(CHANNEL) ? numbersUpTo(channels) : [undefined]) {
         const address = template.replace(CHANNEL, String(channel));
         const link = spec.needsLink && this.addressOf('linked', channel);

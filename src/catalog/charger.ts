@@ -41,7 +41,9 @@ function bayFaults(value: Value, bay: number): string[] | null {
   const [state = null, mask = null] = [value]
     .flat()
     .map((list) => (Array.isArray(list) ? asNumber(list[bay - 1]) : null));
-  if (state === null) return null;
+  if (state === null) {
+    return null;
+  }
   const named = FAULT_BITS.filter((_, bit) => (mask ?? 0) & (1 << bit));
   return named.length === 0 && (state === FAULT_STATE || mask) ? ['bay fault'] : named;
 }

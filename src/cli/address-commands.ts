@@ -17,7 +17,9 @@ function show(device: SscDevice, address: string, value: Value): string {
 }
 
 function withSuggestion(device: SscDevice, error: unknown): unknown {
-  if (!(error instanceof SscError) || error.code !== 404 || !error.address || error.failures) return error;
+  if (!(error instanceof SscError) || error.code !== 404 || !error.address || error.failures) {
+    return error;
+  }
   const { address } = error;
   const known = [...(device.identity?.catalog.specs.keys() ?? [])].filter((each) => each !== address);
   const name = (of: string): string => of.slice(of.lastIndexOf('/'));
@@ -36,14 +38,20 @@ export async function showResult(
 ): Promise<void> {
   const output = (value: Value): void => {
     const target = cleanAddress(address);
-    if (json) printJson(value);
-    else if (!isPattern(target)) print(show(device, target, value));
-    else printTable(Object.entries(value as Record<string, Value>).map(([at, each]) => [at, show(device, at, each)]));
+    if (json) {
+      printJson(value);
+    } else if (!isPattern(target)) {
+      print(show(device, target, value));
+    } else {
+      printTable(Object.entries(value as Record<string, Value>).map(([at, each]) => [at, show(device, at, each)]));
+    }
   };
   try {
     output(await result);
   } catch (error) {
-    if (error instanceof SscError && error.values && Object.keys(error.values).length > 0) output(error.values);
+    if (error instanceof SscError && error.values && Object.keys(error.values).length > 0) {
+      output(error.values);
+    }
     throw withSuggestion(device, error);
   }
 }
@@ -56,7 +64,9 @@ export async function readArgument(
 ): Promise<string | NonNullable<Value>> {
   const target = cleanAddress(address);
   await device.info();
-  if (isPattern(target) || device.identity?.catalog.specs.has(target)) return text;
+  if (isPattern(target) || device.identity?.catalog.specs.has(target)) {
+    return text;
+  }
   const { type } = await device.limits(target).catch(() => ({ type: undefined }));
   try {
     return type === 'string' ? text : ((JSON.parse(text) as Value) ?? text);
@@ -75,24 +85,34 @@ export async function watch(device: SscDevice, addresses: string[], json: boolea
     for (const target of addresses) {
       const hear = (change: { address: string; value: Value }): void => {
         const time = new Date();
-        if (refused.has(change.address) && change.value === null) return;
-        if (json) printJson({ time, ...change });
-        else
+        if (refused.has(change.address) && change.value === null) {
+          return;
+        }
+        if (json) {
+          printJson({ time, ...change });
+        } else {
           print(`${time.toTimeString().slice(0, 8)}  ${change.address}  ${show(device, change.address, change.value)}`);
+        }
       };
       const refuse = (cause: SscError): void => {
         const error = withSuggestion(device, cause) as SscError;
         refused.add(cause.address ?? target);
-        if (addresses.every((each) => refused.has(cleanAddress(each)))) reject(error);
-        else remark(error.message);
+        if (addresses.every((each) => refused.has(cleanAddress(each)))) {
+          reject(error);
+        } else {
+          remark(error.message);
+        }
       };
       // An address that the device lacks gives `null`, and its error at once after that.
       device.subscribe(target, (change) => queueMicrotask(() => hear(change)), refuse);
     }
   });
   device.on('status', (status) => {
-    if (status === 'offline') remark(device.explain(device.offlineError).message);
-    else if (status !== 'closed') remark(`${device.description} is ${status === 'standby' ? 'in standby' : status}.`);
+    if (status === 'offline') {
+      remark(device.explain(device.offlineError).message);
+    } else if (status !== 'closed') {
+      remark(`${device.description} is ${status === 'standby' ? 'in standby' : status}.`);
+    }
   });
   await Promise.race([failed, interrupted()]);
 }
@@ -115,7 +135,7 @@ export function listAddresses(words: string[], json: boolean): void {
       meant ? `Did you mean "${meant}"?` : 'Try a word such as battery, gain or mute.',
     );
   }
-  if (json)
+  if (json) {
     return printJson(
       found.map(({ address, family, label, type, access, unit = null }) => ({
         address,
@@ -126,6 +146,7 @@ export function listAddresses(words: string[], json: boolean): void {
         unit,
       })),
     );
+  }
   const rows = found.map((each) => [
     each.address,
     each.label,

@@ -33,20 +33,29 @@ function compare(
   { value, error, limits = {}, listed }: Finding,
   schemaComplete: boolean,
 ): Omit<Difference, 'address'>[] {
-  if (meansNoSuchAddress(error) && !(entry.needsLink && listed)) return [{ what: 'missing on the device' }];
+  if (meansNoSuchAddress(error) && !(entry.needsLink && listed)) {
+    return [{ what: 'missing on the device' }];
+  }
   const found: Omit<Difference, 'address'>[] = [];
   const check = (what: string, catalogue: Value | undefined, device: Value | undefined): void => {
-    if (device !== undefined && !sameValue(catalogue, device))
+    if (device !== undefined && !sameValue(catalogue, device)) {
       found.push({ what, catalogue: catalogue ?? null, device });
+    }
   };
-  if (!listed && schemaComplete) found.push({ what: 'not in the schema' });
-  if (error !== undefined && !(entry.someTypes && typeof error === 'number'))
+  if (!listed && schemaComplete) {
+    found.push({ what: 'not in the schema' });
+  }
+  if (error !== undefined && !(entry.someTypes && typeof error === 'number')) {
     found.push({ what: error === 'timeout' ? 'no answer' : 'answers with an error', device: error });
-  if (entry.type === 'meta') return found;
+  }
+  if (entry.type === 'meta') {
+    return found;
+  }
   const options = entry.options?.map(([option]) => option);
   if (value !== undefined) {
-    if (entry.list !== 'loose')
+    if (entry.list !== 'loose') {
       check('list or single value', entry.list ? 'list' : 'single', Array.isArray(value) ? 'list' : 'single');
+    }
     const items = [value].flat(2);
     check(
       'type',
@@ -55,12 +64,17 @@ function compare(
     );
     const outside = (item: unknown): boolean =>
       typeof item === 'number' && (item < (entry.min ?? -Infinity) || item > (entry.max ?? Infinity));
-    if (items.some(outside)) check('value outside the range', [entry.min ?? null, entry.max ?? null], value);
-    if (options && entry.list !== 'nested' && items.some((item) => !options.includes(item as string)))
+    if (items.some(outside)) {
+      check('value outside the range', [entry.min ?? null, entry.max ?? null], value);
+    }
+    if (options && entry.list !== 'nested' && items.some((item) => !options.includes(item as string))) {
       check('value outside the options', options, value);
+    }
   }
   check('declared type', entry.type, limits.type);
-  for (const member of ['min', 'max', 'step', 'unit'] as const) check(member, entry[member], limits[member]);
+  for (const member of ['min', 'max', 'step', 'unit'] as const) {
+    check(member, entry[member], limits[member]);
+  }
   check(
     'options',
     options,
@@ -68,6 +82,8 @@ function compare(
   );
   check('writable', entry.access !== 'r', limits.writable);
   // An alias is polled by our choice.
-  if (!entry.aliases) check('subscribable', !entry.polled, limits.subscribable);
+  if (!entry.aliases) {
+    check('subscribable', !entry.polled, limits.subscribable);
+  }
   return found;
 }

@@ -12,12 +12,16 @@ export async function dump(device: SscDevice, { json, out }: { json: boolean; ou
   const identity = device.identity as Identity;
   const stamp = new Date().toISOString().replace(/\D/g, '').slice(0, 14);
   const path = out ?? (json ? undefined : `ssc-report-${info.product?.replace(/\W/g, '') ?? 'device'}-${stamp}.json`);
-  if (path !== undefined) assertNew(path, 'report');
+  if (path !== undefined) {
+    assertNew(path, 'report');
+  }
 
   const found = await withProgress((show) => walk(device, show));
   const mask = masker(found, [info.serial, info.name, ...device.macs]);
   const report = mask({ format: 1, device: info, differences: differences(found, identity), ...found });
-  if (path === undefined) return printJson(report);
+  if (path === undefined) {
+    return printJson(report);
+  }
 
   writeNew(path, report, 'report');
   const summary = {
@@ -25,7 +29,9 @@ export async function dump(device: SscDevice, { json, out }: { json: boolean; ou
     addresses: Object.keys(found.addresses).length,
     differences: report.differences.length,
   };
-  if (json) return printJson(summary);
+  if (json) {
+    return printJson(summary);
+  }
   print(`Wrote ${path}: ${summary.addresses} addresses, ${summary.differences} differences from the catalogue.`);
   print('Serials, names and network addresses are masked. Look it over before you share it.');
 }

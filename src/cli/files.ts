@@ -8,7 +8,9 @@ function cannotWrite(what: string, cause: unknown): Error {
 
 /** Fails before the work rather than after it. The file itself is made only when there is something whole to put in it. */
 export function assertNew(path: string, what: string): void {
-  if (existsSync(path)) throw cannotWrite(what, `${path} exists already`);
+  if (existsSync(path)) {
+    throw cannotWrite(what, `${path} exists already`);
+  }
   try {
     accessSync(dirname(path), constants.W_OK);
   } catch (error) {
@@ -21,7 +23,9 @@ export function writeNew(path: string, data: unknown, what: string): void {
   try {
     writeFileSync(path, `${JSON.stringify(data, null, 2).split('\n').map(printable).join('\n')}\n`, { flag: 'wx' });
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') rmSync(path, { force: true });
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') {
+      rmSync(path, { force: true });
+    }
     throw cannotWrite(what, error);
   }
 }

@@ -21,14 +21,23 @@ function isPrivate(address: string): boolean {
 export function masker({ addresses, schema }: Walk, others: (string | null)[]): <T>(data: T) => T {
   const secrets = new Set(others);
   const collect = (address: string, value: unknown): void => {
-    if (!isPrivate(address)) return;
-    for (const item of [value].flat(4))
-      if (typeof item === 'string' || (typeof item === 'number' && item > 9999)) secrets.add(String(item));
+    if (!isPrivate(address)) {
+      return;
+    }
+    for (const item of [value].flat(4)) {
+      if (typeof item === 'string' || (typeof item === 'number' && item > 9999)) {
+        secrets.add(String(item));
+      }
+    }
   };
-  for (const [address, { value }] of Object.entries(addresses)) collect(address, value);
+  for (const [address, { value }] of Object.entries(addresses)) {
+    collect(address, value);
+  }
   // A late or unasked datagram may hold a value that was never the answer to anything.
   for (const text of [...Object.values(addresses), ...Object.values(schema)].flatMap(({ raw }) => raw)) {
-    for (const [address, value] of decodeReply(Buffer.from(text)).values) collect(address, value);
+    for (const [address, value] of decodeReply(Buffer.from(text)).values) {
+      collect(address, value);
+    }
   }
   // A device that still has its factory name is called after its product, and that code is what the report is about.
   secrets.delete(addresses['/device/identity/product']?.value as string);
@@ -44,7 +53,9 @@ export function masker({ addresses, schema }: Walk, others: (string | null)[]): 
   const maskRaw = (text: string, everything: boolean): string =>
     text
       .replace(STRING_VALUE, (literal: string, isKey?: string) => {
-        if (isKey || literal === '""') return literal;
+        if (isKey || literal === '""') {
+          return literal;
+        }
         return everything
           ? `"${MASK}"`
           : JSON.stringify(maskText(unquote(literal))).includes(MASK)
@@ -54,13 +65,20 @@ export function masker({ addresses, schema }: Walk, others: (string | null)[]): 
       .replace(/\b\d{5,}\b/g, (digits) => (secrets.has(digits) ? MASK : digits));
 
   const mask = (data: unknown, key: string, address: string): unknown => {
-    if (Array.isArray(data)) return data.map((item) => mask(item, key, address));
-    if (isTree(data))
+    if (Array.isArray(data)) {
+      return data.map((item) => mask(item, key, address));
+    }
+    if (isTree(data)) {
       return Object.fromEntries(
         Object.entries(data).map(([name, member]) => [name, mask(member, name, name.startsWith('/') ? name : address)]),
       );
-    if (typeof data === 'number') return secrets.has(String(data)) && data > 9999 ? MASK : data;
-    if (typeof data !== 'string' || key === 'address' || key === 'what') return data;
+    }
+    if (typeof data === 'number') {
+      return secrets.has(String(data)) && data > 9999 ? MASK : data;
+    }
+    if (typeof data !== 'string' || key === 'address' || key === 'what') {
+      return data;
+    }
     // In a reply that cannot be parsed, nobody can say which text is the private one.
     return key === 'raw' ? maskRaw(data, isPrivate(address) && decodeReply(Buffer.from(data)).broken) : maskText(data);
   };

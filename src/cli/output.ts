@@ -20,15 +20,22 @@ export async function withProgress<T>(work: (show: (text: string) => void) => Pr
   const { stderr } = process;
   let shownAt = stderr.isTTY ? 0 : Date.now();
   const show = (text: string): void => {
-    if (Date.now() - shownAt < (stderr.isTTY ? 80 : 5000)) return;
+    if (Date.now() - shownAt < (stderr.isTTY ? 80 : 5000)) {
+      return;
+    }
     shownAt = Date.now();
-    if (stderr.isTTY) stderr.write(`\r\x1b[K${shorten(printable(text), (stderr.columns || 80) - 1)}`);
-    else remark(text);
+    if (stderr.isTTY) {
+      stderr.write(`\r\x1b[K${shorten(printable(text), (stderr.columns || 80) - 1)}`);
+    } else {
+      remark(text);
+    }
   };
   try {
     return await work(show);
   } finally {
-    if (stderr.isTTY) stderr.write('\r\x1b[K');
+    if (stderr.isTTY) {
+      stderr.write('\r\x1b[K');
+    }
   }
 }
 
@@ -38,25 +45,30 @@ export function reword(message: string): string {
 }
 
 export function printCsv(text: string): void {
-  for (const line of text.trimEnd().split('\n')) print(line);
+  for (const line of text.trimEnd().split('\n')) {
+    print(line);
+  }
 }
 
 export function printTable(rows: string[][]): void {
   const cells = rows.map((row) => row.map(printable));
   const widths = (cells[0] ?? []).map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
-  for (const row of cells)
+  for (const row of cells) {
     print(
       row
         .map((cell, column) => cell.padEnd(widths[column] ?? 0))
         .join('  ')
         .trimEnd(),
     );
+  }
 }
 
 /** A value with its unit, or with the meaning of its option. */
 export function showValue(value: Value, entry: AddressSpec | undefined): string {
   const text = typeof value === 'string' ? value : JSON.stringify(value);
   const meaning = entry?.options?.find(([option]) => option === value)?.[1];
-  if (meaning && meaning !== text.toLowerCase()) return `${text} (${meaning})`;
+  if (meaning && meaning !== text.toLowerCase()) {
+    return `${text} (${meaning})`;
+  }
   return entry?.unit && value !== null ? `${text} ${entry.unit}` : text;
 }

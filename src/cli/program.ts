@@ -20,8 +20,9 @@ const ADDRESS = 'an address or a pattern, such as /rx1/mute_state or "/rx*/mute_
 function upTo(most: number, unit: string): (text: string) => number {
   return (text) => {
     const number = Number(text.replace(',', '.'));
-    if (text.trim() === '' || !(number >= 0 && number <= most))
+    if (text.trim() === '' || !(number >= 0 && number <= most)) {
       throw new InvalidArgumentError(`Give ${unit}, from 0 to ${most}.`);
+    }
     return number;
   };
 }
@@ -111,7 +112,9 @@ export function createProgram(version: string): Command {
     .action((host: string, address: string, text: string, _, command: Command) =>
       withDevice(host, flags(command), async (device) => {
         const { json, allowDisruptive } = flags(command);
-        if (text.startsWith('--')) command.error(`error: unknown option ${JSON.stringify(text)}`);
+        if (text.startsWith('--')) {
+          command.error(`error: unknown option ${JSON.stringify(text)}`);
+        }
         await showResult(
           device,
           address,

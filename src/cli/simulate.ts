@@ -11,16 +11,17 @@ export async function runSimulators(
   const devices: SimulatedDevice[] = [];
   const first = port === '0' ? 0 : (parsePort(port) ?? 0);
   try {
-    for (const [i, model] of models.entries())
+    for (const [i, model] of models.entries()) {
       devices.push(await simulate({ model: model.toUpperCase() as Model, host, port: first && first + i }));
+    }
     const responder = await advertise(devices);
     const stop = interrupted();
-    if (json)
+    if (json) {
       printJson({
         devices: devices.map((each) => ({ model: each.model, host: each.host, port: each.port, serial: each.serial })),
         via: responder.via,
       });
-    else {
+    } else {
       printTable([
         ['Model', 'Serial', 'Host'],
         ...devices.map((each) => [PRODUCTS[each.model].model, each.serial, formatEndpoint(each)]),

@@ -42,14 +42,18 @@ export function printStates(states: readonly State[], placed: boolean): void {
     state.kind === 'microphone' ? [[...place(state), ...microphoneRow(state)]] : [],
   );
   const bays = states.flatMap((state) => (state.kind === 'bay' ? [[...place(state), ...bayRow(state)]] : []));
-  if (microphones.length > 0)
+  if (microphones.length > 0) {
     printTable([
       [...place(), 'Channel', 'Name', 'Linked', 'Muted', 'Battery', 'Time left', 'RF', 'Warnings'],
       ...microphones,
     ]);
-  if (microphones.length > 0 && bays.length > 0) print('');
-  if (bays.length > 0)
+  }
+  if (microphones.length > 0 && bays.length > 0) {
+    print('');
+  }
+  if (bays.length > 0) {
     printTable([[...place(), 'Bay', 'Docked', 'Battery', 'Charging', 'Full in', 'Microphone', 'Warnings'], ...bays]);
+  }
 }
 
 const COLUMNS = [

@@ -48,12 +48,15 @@ export async function withVenue(
   use: (venue: SscVenue, scope: ParsedScope) => Promise<void>,
   logs = false,
 ): Promise<void> {
-  if (hosts.length === 0 && !isCampus(flags))
+  if (hosts.length === 0 && !isCampus(flags)) {
     throw invalid('There are no devices.', 'Give hosts, or --inventory, --discover or --scan.');
+  }
   // An empty variable in a script must not turn one room into all.
-  for (const name of ['room', 'channel', 'inventory', 'scan'] as const)
-    if ([flags[name] ?? []].flat().some(isBlank))
+  for (const name of ['room', 'channel', 'inventory', 'scan'] as const) {
+    if ([flags[name] ?? []].flat().some(isBlank)) {
       throw invalid(`--${name} is empty.`, 'Give a value, or leave it out.');
+    }
+  }
   const scope = ParsedScope.ofFields(flags);
   const devices = hosts.map((host) => parseEndpoint(host));
   const venue = await withProgress(async (show) => {
@@ -75,18 +78,22 @@ export async function withVenue(
 }
 
 function reportErrors(errors: readonly SscError[], json: boolean): void {
-  for (const { code, message, device, serial, room } of errors)
+  for (const { code, message, device, serial, room } of errors) {
     remark(
       json
         ? JSON.stringify({ error: { code, message: reword(message), device, serial, room } })
         : `ssc: ${reword(message)}`,
     );
-  if (errors.length > 0) process.exitCode = 1;
+  }
+  if (errors.length > 0) {
+    process.exitCode = 1;
+  }
 }
 
 export function act(action: Action, hosts: string[], flags: VenueFlags): Promise<void> {
-  if (action === 'unmute' && isCampus(flags) && !flags.room && !flags.all)
+  if (action === 'unmute' && isCampus(flags) && !flags.room && !flags.all) {
     throw invalid('This would unmute every room.', 'Give --room, or --all if that is meant.');
+  }
   return withVenue(hosts, flags, async (venue, scope) => {
     const { states: all, errors } = await (action === 'read' ? venue.survey(scope) : venue.control(action, scope));
     const states = all
@@ -98,24 +105,38 @@ export function act(action: Action, hosts: string[], flags: VenueFlags): Promise
           byName(a.serial ?? '', b.serial ?? '') ||
           positionOf(a) - positionOf(b),
       );
-    if (flags.json) printJson(states);
-    else if (flags.csv) printStatesAsCsv(states);
-    else printStates(states, true);
+    if (flags.json) {
+      printJson(states);
+    } else if (flags.csv) {
+      printStatesAsCsv(states);
+    } else {
+      printStates(states, true);
+    }
     reportErrors(errors, flags.json);
     // Closing the venue ends the blinking.
-    if (action === 'identify' && states.length > 0)
+    if (action === 'identify' && states.length > 0) {
       await Promise.race([sleep(IDENTIFY_MS, undefined, { ref: false }), interrupted()]);
+    }
   });
 }
 
 export function check(hosts: string[], flags: VenueFlags): Promise<void> {
   return withVenue(hosts, flags, async (venue, scope) => {
     const unread = venue.roster.misfits.get('inventory');
-    if (unread) throw unread.error;
+    if (unread) {
+      throw unread.error;
+    }
     const result = await withProgress((show) => (show('Checking…'), venue.check(scope, flags)));
-    if (flags.json) printJson(result);
-    else for (const line of result.text.split('\n')) print(line);
-    if (!result.ready) process.exitCode = 2;
+    if (flags.json) {
+      printJson(result);
+    } else {
+      for (const line of result.text.split('\n')) {
+        print(line);
+      }
+    }
+    if (!result.ready) {
+      process.exitCode = 2;
+    }
   });
 }
 
@@ -139,7 +160,7 @@ export function compare(backup: Backup, hosts: string[], flags: VenueFlags): Pro
     );
     const compared = outcomes.flatMap((each) => (each instanceof SscError ? [] : each));
     const drifted = compared.filter(({ differences }) => differences.length > 0);
-    if (flags.json)
+    if (flags.json) {
       printJson(
         compared.map(
           ({
@@ -150,18 +171,24 @@ export function compare(backup: Backup, hosts: string[], flags: VenueFlags): Pro
           }) => ({ device, serial, room, differences }),
         ),
       );
-    else if (compared.length > 0) {
+    } else if (compared.length > 0) {
       const rows = drifted.flatMap(({ member, differences }) =>
         differences.map((each) => [member.room ?? UNKNOWN, member.label, ...differenceRow(member.device, each)]),
       );
-      if (rows.length > 0) printTable([['Room', 'Device', 'Address', 'Found', 'Backup'], ...rows]);
+      if (rows.length > 0) {
+        printTable([['Room', 'Device', 'Address', 'Found', 'Backup'], ...rows]);
+      }
       print(
         `${drifted.length} of ${compared.length} ${compared.length === 1 ? 'device differs' : 'devices differ'} from the backup.`,
       );
     }
     const gaps = Object.keys(backup.gaps ?? {}).length;
-    if (gaps > 0 && !flags.json) remark(`The backup has ${gaps} gaps, which were not compared.`);
-    if (drifted.length > 0) process.exitCode = 2;
+    if (gaps > 0 && !flags.json) {
+      remark(`The backup has ${gaps} gaps, which were not compared.`);
+    }
+    if (drifted.length > 0) {
+      process.exitCode = 2;
+    }
     reportErrors([...outcomes.filter((each) => each instanceof SscError), ...misfits], flags.json);
   });
 }
@@ -174,7 +201,9 @@ async function withRoom(found: Found): Promise<Found & { room: string | null; ma
 }
 
 export async function list({ json, csv, via, scan, timeout }: VenueFlags & { timeout: number }): Promise<void> {
-  if (scan?.some(isBlank)) throw invalid('--scan is empty.', 'Give a range, or leave it out.');
+  if (scan?.some(isBlank)) {
+    throw invalid('--scan is empty.', 'Give a range, or leave it out.');
+  }
   const silent: string[] = [];
   const found = await withProgress((show) =>
     discover({
@@ -185,18 +214,25 @@ export async function list({ json, csv, via, scan, timeout }: VenueFlags & { tim
       onSilent: ({ problem }) => silent.push(problem),
     }),
   );
-  if (json) printJson(found);
-  else if (csv) printCsv(formatInventory(await Promise.all(found.map(withRoom))));
-  else if (found.length > 0)
+  if (json) {
+    printJson(found);
+  } else if (csv) {
+    printCsv(formatInventory(await Promise.all(found.map(withRoom))));
+  } else if (found.length > 0) {
     printTable([
       ['Name', 'Model', 'Serial', 'Firmware', 'Host'],
       ...found.map((each) =>
         [each.name, each.model, each.serial, each.version, formatEndpoint(each)].map((cell) => cell ?? UNKNOWN),
       ),
     ]);
-  for (const problem of silent) remark(problem);
+  }
+  for (const problem of silent) {
+    remark(problem);
+  }
   const advice = scan
     ? 'Check the range, and that UDP port 45 is open towards it.'
     : 'Check that this machine is on their network and that their mDNS is on. Behind a router, use --scan.';
-  if (found.length + silent.length === 0 && !json) remark(['No device found.', advice, ...causesOfSilence()].join(' '));
+  if (found.length + silent.length === 0 && !json) {
+    remark(['No device found.', advice, ...causesOfSilence()].join(' '));
+  }
 }

@@ -45,11 +45,19 @@ export async function walk(device: SscDevice, progress: (text: string) => void):
     const record: Walk['schema'][string] = (schema[branch || '/'] = { raw: (raw = []) });
     try {
       const level = await device.schema(branch);
-      for (const leaf of level.leaves) if (listed.size < MAX_ADDRESSES) listed.add(leaf);
-      if (branches.length < MAX_ADDRESSES && namesOf(branch).length < MAX_DEPTH - 1) branches.push(...level.branches);
+      for (const leaf of level.leaves) {
+        if (listed.size < MAX_ADDRESSES) {
+          listed.add(leaf);
+        }
+      }
+      if (branches.length < MAX_ADDRESSES && namesOf(branch).length < MAX_DEPTH - 1) {
+        branches.push(...level.branches);
+      }
     } catch (error) {
       record.error = (error as SscError).code;
-      if (typeof record.error !== 'number') await assertThere();
+      if (typeof record.error !== 'number') {
+        await assertThere();
+      }
     }
   }
 
@@ -61,11 +69,16 @@ export async function walk(device: SscDevice, progress: (text: string) => void):
     progress(`Reading ${i + 1} of ${all.length}: ${address}`);
     const finding: Finding = (addresses[address] = { listed: listed.has(address), raw: (raw = []) });
     const entry = entries?.get(address);
-    if (entry?.type === 'meta' || covers('/osc/state', address)) finding.skipped = 'part of the protocol';
-    if (finding.skipped) continue;
+    if (entry?.type === 'meta' || covers('/osc/state', address)) {
+      finding.skipped = 'part of the protocol';
+    }
+    if (finding.skipped) {
+      continue;
+    }
     // On some products, reading an action sets it off.
-    if (!isSafeToRead(address, identity)) finding.skipped = 'an action';
-    else {
+    if (!isSafeToRead(address, identity)) {
+      finding.skipped = 'an action';
+    } else {
       const { value, code } = await device.readRaw(address);
       Object.assign(finding, code === undefined ? { value } : { error: code });
       if (typeof code === 'string' || code === 503) {
@@ -73,12 +86,16 @@ export async function walk(device: SscDevice, progress: (text: string) => void):
         await assertThere();
       }
     }
-    if (silentLimits >= PATIENCE || finding.error === 'timeout') continue;
+    if (silentLimits >= PATIENCE || finding.error === 'timeout') {
+      continue;
+    }
     try {
       finding.limits = await device.limits(address);
       silentLimits = 0;
     } catch (error) {
-      if ((error as SscError).code === 'timeout') silentLimits++;
+      if ((error as SscError).code === 'timeout') {
+        silentLimits++;
+      }
     }
   }
   raw = [];

@@ -52,8 +52,12 @@ export async function identify(scheduler: Scheduler, lenient: boolean): Promise<
   const impatience = setTimeout(giveUp, patience());
   const answers = await Promise.all(asked);
   clearTimeout(impatience);
-  if (answers.every(({ error }) => typeof error?.code === 'string')) return 'silent';
-  if (essentials.some(isPassing)) return 'busy';
+  if (answers.every(({ error }) => typeof error?.code === 'string')) {
+    return 'silent';
+  }
+  if (essentials.some(isPassing)) {
+    return 'busy';
+  }
 
   const [product = null, serial = null, name = null, version = null] = answers.map((answer) => asText(valueOf(answer)));
   const known = productOf(product);
@@ -63,7 +67,9 @@ export async function identify(scheduler: Scheduler, lenient: boolean): Promise<
   const catalog = known
     ? Catalog.of(known)
     : await place(familyOf(product), (address) => read(address, 3 * patience()), meansNo);
-  if (!catalog) return 'busy';
+  if (!catalog) {
+    return 'busy';
+  }
 
   // The MAC address is needed to wake the device, and cannot be read once it is asleep.
   const standbyAddress = catalog.control('standby');
@@ -93,7 +99,9 @@ async function place(
   ]);
   const index = signatures.findIndex((readings) => readings.every((reading) => valueOf(reading) !== null));
   const unsure = (index === -1 ? signatures.flat() : root).filter(isPassing);
-  if (unsure.some(({ error }) => !silenceMeansNo() || meansBusy(error?.code))) return undefined;
+  if (unsure.some(({ error }) => !silenceMeansNo() || meansBusy(error?.code))) {
+    return undefined;
+  }
   const family = byCode ?? families[index] ?? UNKNOWN_FAMILY;
   const receivers = readSchema(valueOf(root[0]), '').branches.filter((branch) => /^\/rx\d+$/.test(branch)).length;
   const byBay = valueOf(signatures[index]?.[0]);

@@ -17,7 +17,9 @@ export function acquire({ host, port }: Endpoint, user: ConnectionUser): UdpConn
   const former = departed.get(key);
   const connection =
     open.get(key) ?? new UdpConnection({ host, port }, closing.get(key), former?.asleep ? former.identity : undefined);
-  if (!open.has(key)) connection.users.add({ serial: undefined, changed: () => register(connection) });
+  if (!open.has(key)) {
+    connection.users.add({ serial: undefined, changed: () => register(connection) });
+  }
   open.set(key, connection);
   connection.users.add(user);
   return connection;
@@ -25,18 +27,29 @@ export function acquire({ host, port }: Endpoint, user: ConnectionUser): UdpConn
 
 export async function release(connection: UdpConnection, user: ConnectionUser): Promise<void> {
   // The last one left is the pool's own.
-  if (!connection.users.delete(user) || connection.users.size > 1) return;
+  if (!connection.users.delete(user) || connection.users.size > 1) {
+    return;
+  }
   const key = formatEndpoint(connection.endpoint);
   const { identity, status } = connection;
   open.delete(key);
-  if (bySerial.get(identity?.info.serial ?? '') === connection) bySerial.delete(identity?.info.serial ?? '');
-  if (departed.size >= MAX_REMEMBERED) departed.clear();
-  if (identity?.macs.length) departed.set(key, { identity, asleep: status === 'standby' });
-  else if (identity) departed.delete(key);
+  if (bySerial.get(identity?.info.serial ?? '') === connection) {
+    bySerial.delete(identity?.info.serial ?? '');
+  }
+  if (departed.size >= MAX_REMEMBERED) {
+    departed.clear();
+  }
+  if (identity?.macs.length) {
+    departed.set(key, { identity, asleep: status === 'standby' });
+  } else if (identity) {
+    departed.delete(key);
+  }
   const closed = connection.close();
   closing.set(key, closed);
   await closed;
-  if (closing.get(key) === closed) closing.delete(key);
+  if (closing.get(key) === closed) {
+    closing.delete(key);
+  }
 }
 
 /** The unit that was last at this address, if it is one that can be woken. */
@@ -50,19 +63,26 @@ export function seek(serial: string, found: (endpoint: Endpoint) => void): () =>
   seekers.set(serial, all.add(found));
   queueMicrotask(() => {
     const connection = bySerial.get(serial);
-    if (connection?.status === 'online' && connection.identity?.info.serial === serial && all.has(found))
+    if (connection?.status === 'online' && connection.identity?.info.serial === serial && all.has(found)) {
       found(connection.endpoint);
+    }
   });
   return () => {
-    if (all.delete(found) && all.size === 0) seekers.delete(serial);
+    if (all.delete(found) && all.size === 0) {
+      seekers.delete(serial);
+    }
   };
 }
 
 function register(connection: UdpConnection): void {
   const serial = connection.status === 'online' && connection.identity?.info.serial;
-  if (!serial) return;
+  if (!serial) {
+    return;
+  }
   bySerial.set(serial, connection);
-  for (const found of [...(seekers.get(serial) ?? [])]) found(connection.endpoint);
+  for (const found of [...(seekers.get(serial) ?? [])]) {
+    found(connection.endpoint);
+  }
 }
 
 /** Whether the process is talking to a device at this address. */

@@ -52,14 +52,18 @@ export class Timer {
 
   /** `Infinity` switches it off. */
   set(moment: number): void {
-    if (moment === this.moment) return;
+    if (moment === this.moment) {
+      return;
+    }
     clearTimeout(this.timer);
     this.moment = moment;
     this.timer = moment === Infinity ? undefined : setTimeout(this.fire, Math.max(0, Math.ceil(moment - now())));
   }
 
   noLaterThan(moment: number): void {
-    if (moment < this.moment) this.set(moment);
+    if (moment < this.moment) {
+      this.set(moment);
+    }
   }
 
   private readonly fire = (): void => {

@@ -33,7 +33,11 @@ export class WriteQueues {
 
   all(): Write[] {
     const all: Write[] = [];
-    for (const slot of this.slots.values()) for (const write of slot) all.push(write);
+    for (const slot of this.slots.values()) {
+      for (const write of slot) {
+        all.push(write);
+      }
+    }
     return all;
   }
 
@@ -43,8 +47,11 @@ export class WriteQueues {
 
   add(write: Write): void {
     const slot = this.slots.get(write.address);
-    if (!slot) this.slots.set(write.address, [write]);
-    else slot.splice(slot.findLastIndex(({ terms }) => terms.order <= write.terms.order) + 1, 0, write);
+    if (!slot) {
+      this.slots.set(write.address, [write]);
+    } else {
+      slot.splice(slot.findLastIndex(({ terms }) => terms.order <= write.terms.order) + 1, 0, write);
+    }
   }
 
   /** Takes a write out, and gives the older ones that it stood in for. */
@@ -52,7 +59,9 @@ export class WriteQueues {
     const slot = this.slots.get(write.address) ?? [];
     const older = slot.slice(0, Math.max(0, slot.indexOf(write)));
     slot.splice(older.length, 1);
-    if (slot.length === 0) this.slots.delete(write.address);
+    if (slot.length === 0) {
+      this.slots.delete(write.address);
+    }
     return write.style === 'once' ? [] : older;
   }
 
@@ -62,15 +71,21 @@ export class WriteQueues {
     for (const slot of this.slots.values()) {
       const free = this.reservations.size > 0 ? slot.filter((write) => this.freeAt(write) <= time) : slot;
       const [first, newest] = [free[0], free.at(-1)];
-      if (!first || !newest) continue;
+      if (!first || !newest) {
+        continue;
+      }
       const behind =
         first !== newest &&
         (free.some(({ tick }) => tick > 0) ||
           isBacklog(time - first.askedAt, free.length - 1, roundTrip) ||
           (!isProven(first) && isProven(newest)));
       const write = first.style === 'once' ? free.find(({ sends }) => sends === 0) : behind ? newest : first;
-      if (!write || write.stage === 'checking') continue;
-      if (write.style === 'bays') write.argument = merge(slot.slice(0, slot.indexOf(write) + 1));
+      if (!write || write.stage === 'checking') {
+        continue;
+      }
+      if (write.style === 'bays') {
+        write.argument = merge(slot.slice(0, slot.indexOf(write) + 1));
+      }
       chosen.push(write);
     }
     return chosen;
@@ -79,13 +94,18 @@ export class WriteQueues {
   /** When the reservations before a write stop holding it back. */
   freeAt({ address, terms, style, askedAt }: Write): number {
     let at = 0;
-    for (const reservation of this.reservations)
-      if (reservation.order < terms.order && reservation.covers(address)) at = Math.max(at, reservation.until);
+    for (const reservation of this.reservations) {
+      if (reservation.order < terms.order && reservation.covers(address)) {
+        at = Math.max(at, reservation.until);
+      }
+    }
     return style === 'mute' ? Math.min(at, askedAt + RESEND_MS) : at;
   }
 
   sent({ address, terms }: Write): void {
-    if (this.last.size >= MAX_REMEMBERED) this.last.delete(this.last.keys().next().value as string);
+    if (this.last.size >= MAX_REMEMBERED) {
+      this.last.delete(this.last.keys().next().value as string);
+    }
     this.last.set(address, { order: Math.max(terms.order, this.last.get(address)?.order ?? 0), settlesAt: 0 });
   }
 
@@ -96,7 +116,9 @@ export class WriteQueues {
 
   confirmed({ address, terms }: Write, value: Value, time: number): void {
     const last = this.last.get(address);
-    if (last?.order === terms.order) [last.value, last.settlesAt] = [value, time + SETTLE_MS];
+    if (last?.order === terms.order) {
+      [last.value, last.settlesAt] = [value, time + SETTLE_MS];
+    }
   }
 
   /** If `value`, as of `time`, contradicts a write that was just confirmed: from when on a read can be believed. */

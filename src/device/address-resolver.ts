@@ -44,7 +44,9 @@ export class AddressResolver implements ConnectionUser {
   ) {
     const { host } = destination.endpoint;
     this.serial = destination.serial;
-    if (isIpAddress(host)) this.named = [host];
+    if (isIpAddress(host)) {
+      this.named = [host];
+    }
     this.hold();
     // The connection may be open already, and a caller has had no chance to listen yet.
     queueMicrotask(() => this.changed());
@@ -75,12 +77,13 @@ export class AddressResolver implements ConnectionUser {
   /** A cause of silence that lies on our side. */
   get problem(): SscError | undefined {
     const { host } = this.destination.endpoint;
-    if (isLinkLocal(host) && !host.includes('%'))
+    if (isLinkLocal(host) && !host.includes('%')) {
       return sscError(
         'timeout',
         'A link-local address needs the interface that it is on.',
         `Write it as ${host}%eth0.`,
       );
+    }
     return (
       this.connection?.problem ??
       this.lookupProblem ??
@@ -90,19 +93,25 @@ export class AddressResolver implements ConnectionUser {
 
   /** Tries another IP address for the device, unless it already answers. */
   sight({ host, port }: Endpoint): void {
-    if (this.status === 'closed' || this.status === 'online' || !this.destination.mayFollow()) return;
+    if (this.status === 'closed' || this.status === 'online' || !this.destination.mayFollow()) {
+      return;
+    }
     this.sighted = { host, port };
     this.reach();
   }
 
   /** Goes back to the address that was given, if the serial may no longer be followed. */
   reconsider(): void {
-    if (!this.destination.mayFollow()) this.sighted = undefined;
+    if (!this.destination.mayFollow()) {
+      this.sighted = undefined;
+    }
     this.reach();
   }
 
   hurry(): void {
-    for (const candidate of [...this.candidates.values()]) candidate.probeNow();
+    for (const candidate of [...this.candidates.values()]) {
+      candidate.probeNow();
+    }
   }
 
   async close(): Promise<void> {
@@ -120,7 +129,9 @@ export class AddressResolver implements ConnectionUser {
   }
 
   changed(): void {
-    if (this.status === 'closed') return;
+    if (this.status === 'closed') {
+      return;
+    }
     const all = [this.connection, ...this.candidates.values()].filter((candidate) => candidate !== undefined);
     const right = all.filter((candidate) => this.isRight(candidate));
     const best = right.find(({ status }) => status === 'online') ?? right.find(({ status }) => status === 'standby');
@@ -130,17 +141,24 @@ export class AddressResolver implements ConnectionUser {
         ? all.some(({ status }) => status === 'connecting')
         : !this.lookupProblem && age < FIRST_CONTACT_MS - 1;
     this.connection = best ?? all[0];
-    if (best) this.status = best.status;
-    else if (this.status !== 'connecting' || !hopeful) this.status = 'offline';
-    if (best?.status === 'online') this.settleOn(best);
-    else {
+    if (best) {
+      this.status = best.status;
+    } else if (this.status !== 'connecting' || !hopeful) {
+      this.status = 'offline';
+    }
+    if (best?.status === 'online') {
+      this.settleOn(best);
+    } else {
       this.resolve();
-      if (this.status === 'connecting')
+      if (this.status === 'connecting') {
         this.alarm.set(
           this.startedAt +
             (age < HEAD_START_MS - 1 ? HEAD_START_MS : age < FIRST_CONTACT_MS - 1 ? FIRST_CONTACT_MS : Infinity),
         );
-      if (this.status !== 'connecting' || age >= HEAD_START_MS - 1) this.follow();
+      }
+      if (this.status !== 'connecting' || age >= HEAD_START_MS - 1) {
+        this.follow();
+      }
     }
     this.listener.changed();
   }
@@ -155,24 +173,36 @@ export class AddressResolver implements ConnectionUser {
     this.lastSerial = serial;
     this.alarm.set(Infinity);
     this.stopSearching();
-    for (const [key, other] of this.candidates) if (other !== connection) this.leave(key, other);
+    for (const [key, other] of this.candidates) {
+      if (other !== connection) {
+        this.leave(key, other);
+      }
+    }
     // A new unit at the address of a name may mean that the name has moved on.
-    if (replaced) this.resolve();
+    if (replaced) {
+      this.resolve();
+    }
   }
 
   private resolve(): void {
     const { endpoint, via } = this.destination;
-    if (isIpAddress(endpoint.host)) return;
+    if (isIpAddress(endpoint.host)) {
+      return;
+    }
     this.stopResolving ??= resolveName(endpoint.host, via, (addresses, problem) => {
       this.lookupProblem = problem;
-      if (addresses.length > 0) this.named = addresses.slice(0, MAX_ADDRESSES);
+      if (addresses.length > 0) {
+        this.named = addresses.slice(0, MAX_ADDRESSES);
+      }
       this.reach();
     });
   }
 
   private follow(): void {
     const { serial } = this;
-    if (serial === undefined || this.stopFollowing || !this.destination.mayFollow()) return;
+    if (serial === undefined || this.stopFollowing || !this.destination.mayFollow()) {
+      return;
+    }
     // The search meets each device that it sights, and whoever meets this unit tells us.
     const searching = search(this.destination.via, () => {}, { serial, at: this.connection?.endpoint });
     const stopSeeking = seek(serial, (endpoint) => this.sight(endpoint));
@@ -190,12 +220,16 @@ export class AddressResolver implements ConnectionUser {
 
   private leave(key: string, connection: UdpConnection): void {
     this.candidates.delete(key);
-    if (this.connection === connection) this.connection = undefined;
+    if (this.connection === connection) {
+      this.connection = undefined;
+    }
     void release(connection, this);
   }
 
   private reach(): void {
-    if (this.status === 'closed') return;
+    if (this.status === 'closed') {
+      return;
+    }
     this.hold();
     this.changed();
   }
@@ -205,9 +239,16 @@ export class AddressResolver implements ConnectionUser {
     const hosts = now() - this.startedAt < HEAD_START_MS - 1 ? this.named.slice(0, 1) : this.named;
     const endpoints = hosts.map((host) => ({ host, port: this.destination.endpoint.port })).concat(this.sighted ?? []);
     const wanted = new Map(endpoints.map((endpoint) => [formatEndpoint(endpoint), endpoint]));
-    for (const [key, connection] of this.candidates) if (!wanted.has(key)) this.leave(key, connection);
-    for (const [key, endpoint] of wanted)
-      if (!this.candidates.has(key)) this.candidates.set(key, acquire(endpoint, this));
+    for (const [key, connection] of this.candidates) {
+      if (!wanted.has(key)) {
+        this.leave(key, connection);
+      }
+    }
+    for (const [key, endpoint] of wanted) {
+      if (!this.candidates.has(key)) {
+        this.candidates.set(key, acquire(endpoint, this));
+      }
+    }
     this.connection ??= this.candidates.values().next().value;
   }
 }

@@ -31,7 +31,9 @@ export class Blinker {
           () => undefined,
           (error: SscError) => error,
         );
-        if (failure?.code !== 'timeout') return;
+        if (failure?.code !== 'timeout') {
+          return;
+        }
       }
     };
     // Also if the write fails: it may only be its answer that was lost.
@@ -53,14 +55,18 @@ export class Blinker {
   /** For the way out, so it waits only a moment. */
   async stopAll(): Promise<void> {
     const stops = [...this.running.values()].map(({ stop }) => stop());
-    if (stops.length > 0) await Promise.race([Promise.all(stops), sleep(CLOSING_MS)]);
+    if (stops.length > 0) {
+      await Promise.race([Promise.all(stops), sleep(CLOSING_MS)]);
+    }
   }
 }
 
 function signal(catalog: Catalog, position: number | undefined, on: boolean): [address: string, value: Value] {
   const [one, whole] = [catalog.control('identify', position ?? 1), catalog.control('identifyDevice')];
   const address = position === undefined ? (whole ?? one) : (one ?? whole);
-  if (!address) throw invalid('This model has no known way to identify itself.', 'Look for its serial on its label.');
+  if (!address) {
+    throw invalid('This model has no known way to identify itself.', 'Look for its serial on its label.');
+  }
   const byBay = catalog.specs.get(address)?.list === 'bays';
   return [address, byBay ? catalog.positions.map((bay) => ((position ?? bay) === bay ? on : null)) : on];
 }

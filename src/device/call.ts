@@ -52,14 +52,17 @@ export class Call {
         typeof code === 'number' &&
         !meansBusy(code) &&
         (reading.addressed || (code < 500 && !asksToSplit(code)))
-      )
+      ) {
         return null;
+      }
       throw reading.error;
     }
     // Some firmware may show a transmitter that is off as 0, so that counts only when it is read after the link was seen.
     if (link && reading.value === 0 && !linkSeen) {
       const linked = await this.ask(link);
-      if (linked.error) throw linked.error;
+      if (linked.error) {
+        throw linked.error;
+      }
       return catalog.isLinked(linked.value) === false ? null : this.read(address, true);
     }
     return copyOf(reading.value);
@@ -71,7 +74,9 @@ export class Call {
     const error = entry?.actsOnRead
       ? invalid('Reading this address may set it off, so it can only be written.', 'Use set.')
       : this.obstacle();
-    if (error) return Promise.resolve({ error });
+    if (error) {
+      return Promise.resolve({ error });
+    }
     return new Promise((resolve) => {
       const read = new Read(address, 'reads', this.terms, resolve).under(entry?.aliases);
       read.argument = argument;
@@ -83,17 +88,22 @@ export class Call {
   /** Whether `write` can go ahead without `prepare`. */
   isPrepared(address: string, input: Value): boolean {
     const { catalog, macs } = this.identity;
-    if (address === catalog.family.controls.standby) return macs.length > 0;
+    if (address === catalog.family.controls.standby) {
+      return macs.length > 0;
+    }
     return typeof input !== 'string' || catalog.specs.has(address);
   }
 
   /** Asks the device what a write needs to know first, and gives the value to write. */
   async prepare(address: string, input: Value): Promise<Value> {
-    if (this.isPrepared(address, input)) return input;
-    if (this.identity.catalog.specs.has(address))
+    if (this.isPrepared(address, input)) {
+      return input;
+    }
+    if (this.identity.catalog.specs.has(address)) {
       return this.brief()
         .ask(MACS)
         .then(() => input);
+    }
     const shape = shapeOf(
       await this.brief()
         .limits(address)
@@ -113,16 +123,21 @@ export class Call {
       return done({ error: error as SscError });
     }
     const error = this.obstacle();
-    if (error) return done({ error });
+    if (error) {
+      return done({ error });
+    }
     const write: Write = new Write(address, value, this.styleOf(address, entry, value), this.terms, (result) => {
       if (
         address === catalog.family.controls.standby &&
         value === true &&
         write.sends > 0 &&
         (result.error ? result.error.code === 'timeout' : result.value === true)
-      )
+      ) {
         this.connection.standbyAsked(!result.error);
-      if (result.error) return done({ error: withRange(result.error, entry) });
+      }
+      if (result.error) {
+        return done({ error: withRange(result.error, entry) });
+      }
       const { superseded } = result;
       done({ value: copyOf(result.value), adapted: !superseded && !confirms(value, result.value), superseded });
     });
@@ -153,12 +168,16 @@ export class Call {
 
   private async query(address: string, argument: Value): Promise<Value> {
     const reading = await this.ask(address, argument);
-    if (reading.error) throw reading.error;
+    if (reading.error) {
+      throw reading.error;
+    }
     return reading.value;
   }
 
   private styleOf(address: string, entry: AddressSpec | undefined, value: Value): WriteStyle {
-    if (entry ? entry.disruptive : isDisruptive(address) || mayAct(address)) return 'once';
+    if (entry ? entry.disruptive : isDisruptive(address) || mayAct(address)) {
+      return 'once';
+    }
     const muting = (entry ? this.identity.catalog.mutes.includes(address) : /mute(_state)?$/.test(address))
       ? asBoolean(value)
       : null;
@@ -168,8 +187,9 @@ export class Call {
   /** A call of several steps may outlive its device, or the unit that it was made for. */
   private obstacle(): SscError | undefined {
     const { connection, terms, identity } = this;
-    if (terms.owner.closed || connection.status === 'closed')
+    if (terms.owner.closed || connection.status === 'closed') {
       return sscError('closed', 'the connection is closed.', 'Try again.');
+    }
     const [found, wanted] = [connection.identity?.info.serial, terms.serial ?? identity.info.serial];
     return found === wanted
       ? undefined

@@ -38,7 +38,9 @@ export class SscDevice extends Session implements Device {
     private readonly keeper?: DeviceOwner,
     formerName?: string | null,
   ) {
-    if (!isTree(options)) throw invalid('connect takes an object.', "Give one such as { host: 'rx-hall.local' }.");
+    if (!isTree(options)) {
+      throw invalid('connect takes an object.', "Give one such as { host: 'rx-hall.local' }.");
+    }
     const mac = parseMac(options.mac);
     super(options, () => keeper?.mayFollow() ?? true, formerName);
     this.mac = mac;
@@ -46,7 +48,9 @@ export class SscDevice extends Session implements Device {
 
   /** Every MAC address that a wake-up packet would be sent for. */
   get macs(): string[] {
-    if (this.identity?.macs.length) return this.identity.macs;
+    if (this.identity?.macs.length) {
+      return this.identity.macs;
+    }
     const departed = departedFrom(this.route.connection?.endpoint ?? this.endpoint);
     return this.mac
       ? [this.mac]
@@ -74,7 +78,9 @@ export class SscDevice extends Session implements Device {
 
   async read(address: unknown, options?: CallOptions): Promise<Value> {
     const target = this.check(address, assertReadable);
-    if (!isPattern(target)) return this.call(target, options, (call) => call.read(target));
+    if (!isPattern(target)) {
+      return this.call(target, options, (call) => call.read(target));
+    }
     return this.call(target, options, async (call, count) => {
       const all =
         expandAtOnce(target, 'read', call.identity) ??
@@ -110,7 +116,9 @@ export class SscDevice extends Session implements Device {
         return this.writeEach(call, target, addresses, (i) => values?.[i] ?? value, allowed);
       };
       const known = isPattern(target) ? expandAtOnce(target, 'write', call.identity) : [target];
-      if (known?.every((each) => call.isPrepared(each, value))) return send(narrow(known, options));
+      if (known?.every((each) => call.isPrepared(each, value))) {
+        return send(narrow(known, options));
+      }
       const release = call.reserve((each) => matches(target, each));
       const prepare = async (): Promise<[readonly string[], Value[]]> => {
         const addresses = narrow(
@@ -160,16 +168,23 @@ export class SscDevice extends Session implements Device {
     onError?: (error: SscError) => unknown,
   ): () => void {
     const target = this.check(address, assertReadable);
-    if (this.closed) throw this.explain(this.offlineError, target);
-    if (typeof listener !== 'function')
+    if (this.closed) {
+      throw this.explain(this.offlineError, target);
+    }
+    if (typeof listener !== 'function') {
       throw this.explain(invalid('The listener must be a function.', 'Give one that takes each change.'), target);
+    }
     const fail = (error: SscError, at = target): void => {
-      if (onError) shield(onError, this.explain(error, at));
+      if (onError) {
+        shield(onError, this.explain(error, at));
+      }
     };
     const heard = new Map<string, Value>();
     const hear = (at: string, value: Value, error?: SscError): void => {
       const previous = heard.get(at);
-      if (sameValue(previous, value)) return;
+      if (sameValue(previous, value)) {
+        return;
+      }
       heard.set(at, value);
       shield(listener as (change: Change) => unknown, {
         address: at,
@@ -177,7 +192,9 @@ export class SscDevice extends Session implements Device {
         previous: copyOf(previous ?? null),
         initial: previous === undefined,
       });
-      if (error) fail(error, at);
+      if (error) {
+        fail(error, at);
+      }
     };
     return this.watch(target, hear, fail);
   }
@@ -206,10 +223,16 @@ export class SscDevice extends Session implements Device {
 
   async wake(): Promise<void> {
     // The device may be awake and about to give its MAC address.
-    if (this.macs.length === 0 && this.status === 'connecting') await this.info().catch(() => {});
-    if (this.closed) throw this.explain(this.offlineError);
+    if (this.macs.length === 0 && this.status === 'connecting') {
+      await this.info().catch(() => {});
+    }
+    if (this.closed) {
+      throw this.explain(this.offlineError);
+    }
     if (this.macs.length === 0) {
-      if (this.status === 'online') return;
+      if (this.status === 'online') {
+        return;
+      }
       throw this.explain(
         invalid('Its MAC address is not known, since it has not answered yet.', 'Give it as the mac setting.'),
       );
@@ -234,7 +257,9 @@ export class SscDevice extends Session implements Device {
 
   /** Hands the text of every datagram from the device to `listener`. */
   tap(listener: (text: string) => void): void {
-    if (this.route.connection) this.route.connection.tap = listener;
+    if (this.route.connection) {
+      this.route.connection.tap = listener;
+    }
   }
 
   /** A venue's device is closed with the venue. */
@@ -247,7 +272,9 @@ export class SscDevice extends Session implements Device {
     let target: string | undefined;
     try {
       target = cleanAddress(address);
-      if (isPattern(target)) compile(target);
+      if (isPattern(target)) {
+        compile(target);
+      }
       assertSendable(target, true);
       assertAllowed(target);
       return target;
@@ -258,7 +285,9 @@ export class SscDevice extends Session implements Device {
 
   private single(address: unknown): string {
     return this.check(address, (target) => {
-      if (isPattern(target)) throw invalid('A pattern is not possible here.', 'Give one address.');
+      if (isPattern(target)) {
+        throw invalid('A pattern is not possible here.', 'Give one address.');
+      }
     });
   }
 
@@ -275,14 +304,19 @@ export class SscDevice extends Session implements Device {
       let open = addresses.length;
       addresses.forEach((address, i) => {
         const done: Parameters<Call['write']>[2] = (result) => {
-          if (address === target) return result.error ? reject(result.error) : resolve(result);
+          if (address === target) {
+            return result.error ? reject(result.error) : resolve(result);
+          }
           results[i] = result;
-          if (!result.error)
+          if (!result.error) {
             [whole.adapted, whole.superseded] = [
               whole.adapted || result.adapted,
               whole.superseded || result.superseded,
             ];
-          if (--open > 0) return;
+          }
+          if (--open > 0) {
+            return;
+          }
           try {
             resolve({ ...whole, value: this.gather(target, addresses, results) });
           } catch (error) {
@@ -291,7 +325,9 @@ export class SscDevice extends Session implements Device {
         };
         try {
           const entry = call.identity.catalog.specs.get(address);
-          if (address !== target && (!entry || entry.disruptive)) assertWritable(address, allowed);
+          if (address !== target && (!entry || entry.disruptive)) {
+            assertWritable(address, allowed);
+          }
         } catch (error) {
           return done({ error: error as SscError });
         }
@@ -310,11 +346,16 @@ export class SscDevice extends Session implements Device {
     let failures: Record<string, SscError> | undefined;
     for (const [i, result] of results.entries()) {
       const address = addresses[i] ?? pattern;
-      if ('value' in result) values[address] = result.value;
-      else (failures ??= {})[address] = this.explain(result.error, address);
+      if ('value' in result) {
+        values[address] = result.value;
+      } else {
+        (failures ??= {})[address] = this.explain(result.error, address);
+      }
     }
     const [first, ...others] = Object.values(failures ?? {});
-    if (!first) return values;
+    if (!first) {
+      return values;
+    }
     const note = `(${others.length + 1} of the ${addresses.length} addresses of ${pattern} failed.)`;
     throw revise(first, { note }, { address: pattern, values, failures });
   }
@@ -322,7 +363,8 @@ export class SscDevice extends Session implements Device {
 
 function narrow(addresses: readonly string[], options: CallOptions | undefined): readonly string[] {
   const left = options?.only ? addresses.filter(options.only) : addresses;
-  if (left.length === 0)
+  if (left.length === 0) {
     throw sscError(404, 'None of its addresses belongs to the chosen channels.', 'Check the pattern and the channel.');
+  }
   return left;
 }

@@ -13,8 +13,9 @@ export function assertReadable(address: string): void {
 }
 
 export function assertWritable(address: string, allowDisruptive: boolean): void {
-  if (covers('/osc/state', address.toLowerCase()))
+  if (covers('/osc/state', address.toLowerCase())) {
     throw invalid('The connection is shared, so its state cannot be written.', 'Choose another address.');
+  }
   assertReadable(address);
   if (!allowDisruptive && isDisruptive(address)) {
     throw sscError(
@@ -26,12 +27,14 @@ export function assertWritable(address: string, allowDisruptive: boolean): void 
 }
 
 export function assertValue(address: string, input: unknown): asserts input is Value {
-  if (input === null || input === undefined)
+  if (input === null || input === undefined) {
     throw invalid('There is no value to write.', 'To read the address, use get.');
-  if (isTree(input))
+  }
+  if (isTree(input)) {
     throw invalid(
       'An object cannot be written.',
       'Write each address by itself, as text, a number, true, false or a list.',
     );
+  }
   assertSendable(address, input);
 }

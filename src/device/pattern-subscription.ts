@@ -23,20 +23,31 @@ export class PatternSubscription {
   ) {}
 
   attach(source: Subscriptions, startCall: () => Call): void {
-    if (source === this.source) return;
+    if (source === this.source) {
+      return;
+    }
     this.detach();
     this.source = source;
     const { identity } = startCall();
-    if (identity.catalog.specs.get(this.target)?.actsOnRead)
+    if (identity.catalog.specs.get(this.target)?.actsOnRead) {
       return this.refuse(invalid('This address is an action, and holds no value.', 'Choose another.'));
-    if (!isPattern(this.target)) return this.listen(source, [this.target]);
+    }
+    if (!isPattern(this.target)) {
+      return this.listen(source, [this.target]);
+    }
     expand(this.target, 'read', identity, (branch) => startCall().schema(branch)).then(
       (addresses) => {
-        if (source === this.source && this.stops.length === 0) this.listen(source, addresses);
+        if (source === this.source && this.stops.length === 0) {
+          this.listen(source, addresses);
+        }
       },
       (error: SscError) => {
-        if (source !== this.source) return;
-        if (typeof error.code === 'number') return this.fail?.(error);
+        if (source !== this.source) {
+          return;
+        }
+        if (typeof error.code === 'number') {
+          return this.fail?.(error);
+        }
         clearTimeout(this.retry);
         this.retry = setTimeout(() => {
           this.source = undefined;
@@ -48,16 +59,19 @@ export class PatternSubscription {
 
   detach(): void {
     clearTimeout(this.retry);
-    for (const stop of this.stops) stop();
+    for (const stop of this.stops) {
+      stop();
+    }
     this.stops = [];
     this.source = undefined;
   }
 
   private listen(source: Subscriptions, addresses: readonly string[]): void {
-    if (source.size + addresses.length > MAX_WATCHED)
+    if (source.size + addresses.length > MAX_WATCHED) {
       return this.refuse(
         sscError('busy', `More than ${MAX_WATCHED} of its addresses would be watched.`, 'Subscribe to fewer.'),
       );
+    }
     this.stops = addresses.map((address) => source.watch(address, (value, error) => this.hear(address, value, error)));
   }
 

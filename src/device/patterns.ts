@@ -26,7 +26,9 @@ export function compile(pattern: string): Compiled {
   let known = compiled.get(pattern);
   if (!known) {
     known = { alternatives: compilePattern(pattern), read: new Map(), write: new Map() };
-    if (rememberedBytes > MAX_REMEMBERED_BYTES) compiled.clear();
+    if (rememberedBytes > MAX_REMEMBERED_BYTES) {
+      compiled.clear();
+    }
     rememberedBytes =
       (compiled.size > 0 ? rememberedBytes : 0) + known.alternatives.reduce((sum, { text }) => sum + text.length, 200);
     compiled.set(pattern, known);
@@ -43,7 +45,9 @@ export function matches(pattern: string, address: string): boolean {
 /** Whether an address may be read without being named. Only the table of this very model can vouch for an action. */
 export function isSafeToRead(address: string, { catalog, known }: Identity): boolean {
   const entry = catalog.specs.get(address);
-  if (entry && (known || !entry.disruptive)) return isReadable(entry);
+  if (entry && (known || !entry.disruptive)) {
+    return isReadable(entry);
+  }
   return (!entry || isReadable(entry)) && !mayAct(address);
 }
 
@@ -61,7 +65,9 @@ export async function expand(
   schemaOf: (branch: string) => Promise<Schema>,
 ): Promise<readonly string[]> {
   const known = expandAtOnce(pattern, use, identity);
-  if (known) return known;
+  if (known) {
+    return known;
+  }
   const fit = (address: string): boolean =>
     suits(address, use, identity.catalog) && (use === 'write' || isSafeToRead(address, identity));
   const fallback = fromCatalog(pattern, use, identity.catalog).filter(fit);
@@ -70,13 +76,21 @@ export async function expand(
   const levelOf = (branch: string): Promise<Schema> =>
     levels.get(branch) ?? (levels.set(branch, schemaOf(branch)).get(branch) as Promise<Schema>);
   try {
-    for (const alternative of compile(pattern).alternatives) await walk(levelOf, alternative, '', 0, found);
+    for (const alternative of compile(pattern).alternatives) {
+      await walk(levelOf, alternative, '', 0, found);
+    }
   } catch (error) {
-    if (fallback.length > 0) return fallback;
-    if (typeof (error as SscError).code !== 'number') throw error;
+    if (fallback.length > 0) {
+      return fallback;
+    }
+    if (typeof (error as SscError).code !== 'number') {
+      throw error;
+    }
   }
   const addresses = found.size > 0 ? [...found].filter(fit) : fallback;
-  if (addresses.length > 0) return addresses;
+  if (addresses.length > 0) {
+    return addresses;
+  }
   const model = identity.info.model ?? 'device';
   throw sscError(
     404,
@@ -87,9 +101,13 @@ export async function expand(
 
 function suits(address: string, use: Use, catalog: Catalog): boolean {
   const entry = catalog.specs.get(address);
-  if (entry) return use === 'read' ? isReadable(entry) : isWritable(entry);
+  if (entry) {
+    return use === 'read' ? isReadable(entry) : isWritable(entry);
+  }
   // What is left of a known address is a channel that this model lacks.
-  if (covers('/osc', address) || Object.hasOwn(catalog.family.table, templateOf(address))) return false;
+  if (covers('/osc', address) || Object.hasOwn(catalog.family.table, templateOf(address))) {
+    return false;
+  }
   return use === 'write' || !mayAct(address);
 }
 
@@ -115,15 +133,24 @@ async function walk(
   found: Set<string>,
 ): Promise<void> {
   const name = alternative.names[depth];
-  if (!name || found.size >= MAX_MATCHES) return;
+  if (!name || found.size >= MAX_MATCHES) {
+    return;
+  }
   const last = depth === alternative.names.length - 1;
-  if (!last && !isPattern(name.text)) return walk(levelOf, alternative, `${branch}/${name.text}`, depth + 1, found);
+  if (!last && !isPattern(name.text)) {
+    return walk(levelOf, alternative, `${branch}/${name.text}`, depth + 1, found);
+  }
   const { branches, leaves } = await levelOf(branch).catch((error: SscError) => {
-    if (branch === '' || !meansNoSuchAddress(error.code)) throw error;
+    if (branch === '' || !meansNoSuchAddress(error.code)) {
+      throw error;
+    }
     return { branches: [], leaves: [] };
   });
   for (const address of (last ? leaves : branches).filter((child) => name.matches(child.slice(branch.length + 1)))) {
-    if (last) found.add(address);
-    else await walk(levelOf, alternative, address, depth + 1, found);
+    if (last) {
+      found.add(address);
+    } else {
+      await walk(levelOf, alternative, address, depth + 1, found);
+    }
   }
 }

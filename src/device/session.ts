@@ -92,15 +92,22 @@ export class Session extends EventEmitter {
   /** Why the device is not online, and what to do about it. */
   get offlineError(): SscError {
     const { impostor, problem, serial } = this.route;
-    if (this.closed) return sscError('closed', 'the connection is closed.', 'Connect again to use the device.');
-    if (impostor)
+    if (this.closed) {
+      return sscError('closed', 'the connection is closed.', 'Connect again to use the device.');
+    }
+    if (impostor) {
       return sscError(
         'mismatch',
         `the unit at this address has serial ${impostor}, not ${serial}.`,
         'Correct the host, or the serial if the unit was replaced.',
       );
-    if (this.status === 'standby') return sscError('timeout', 'the device is in standby.', 'Wake it first.');
-    if (problem) return withContext(NO_ANSWER.reason, problem);
+    }
+    if (this.status === 'standby') {
+      return sscError('timeout', 'the device is in standby.', 'Wake it first.');
+    }
+    if (problem) {
+      return withContext(NO_ANSWER.reason, problem);
+    }
     const causes = causesOfSilence(this.identity?.catalog.family);
     return revise(NO_ANSWER, {
       remedy: [NO_ANSWER.remedy, ...causes].join(' '),
@@ -133,8 +140,12 @@ export class Session extends EventEmitter {
     if (!this.closing) {
       this.closed = true;
       this.route.connection?.scheduler.fail(this.offlineError, ({ terms }) => terms?.owner === this);
-      for (const waiter of this.waiters) waiter();
-      for (const subscriber of this.subscribers) subscriber.detach();
+      for (const waiter of this.waiters) {
+        waiter();
+      }
+      for (const subscriber of this.subscribers) {
+        subscriber.detach();
+      }
       this.subscribers.clear();
       this.closing = this.route.close();
       this.status = 'closed';
@@ -146,7 +157,9 @@ export class Session extends EventEmitter {
   /** Gives an error the device's name and the address. */
   explain(cause: unknown, address?: string): SscError {
     const error = toSscError(cause);
-    if (textOf(error).subject !== undefined) return error;
+    if (textOf(error).subject !== undefined) {
+      return error;
+    }
     const explained = error.code === 'timeout' || (error.code === 'closed' && this.closed) ? this.offlineError : error;
     const subject = address ? `${this.description} ${address}` : this.description;
     return revise(error, { ...textOf(explained), subject }, address ? { address } : {});
@@ -165,16 +178,21 @@ export class Session extends EventEmitter {
     const load = loads.get(key) ?? { calls: 0, addresses: 0 };
     let counted = 0;
     const count = (addresses: number): void => {
-      if (load.calls > MAX_WAITING.calls || load.addresses + addresses > MAX_WAITING.addresses)
+      if (load.calls > MAX_WAITING.calls || load.addresses + addresses > MAX_WAITING.addresses) {
         throw sscError('busy', `${load.calls - 1} calls are already waiting.`, 'Send fewer, or subscribe instead.');
+      }
       load.addresses += addresses;
       counted += addresses;
     };
     const settled = (): void => {
       load.addresses -= counted;
-      if (--load.calls === 0) loads.delete(key);
+      if (--load.calls === 0) {
+        loads.delete(key);
+      }
     };
-    if (load.calls++ === 0) loads.set(key, load);
+    if (load.calls++ === 0) {
+      loads.set(key, load);
+    }
     const terms = {
       order: errand?.order ?? nextOrder(),
       deadline: errand?.deadline ?? now() + CALL_MS,
@@ -192,14 +210,18 @@ export class Session extends EventEmitter {
       };
       const run = (connection?: UdpConnection): void => {
         try {
-          if (!connection) throw this.offlineError;
+          if (!connection) {
+            throw this.offlineError;
+          }
           Promise.resolve(action(new Call(connection, terms), count)).then(succeed, fail);
         } catch (error) {
           fail(error);
         }
       };
       try {
-        if (!this.closed) count(0);
+        if (!this.closed) {
+          count(0);
+        }
       } catch (error) {
         return fail(error);
       }
@@ -210,11 +232,17 @@ export class Session extends EventEmitter {
   /** Calls `go` with the connection, or with nothing if there will be none in time. Calls that are already waiting go first. */
   private whenUsable(deadline: number, go: (connection?: UdpConnection) => void): void {
     const { usable } = this.route;
-    if (usable && this.waiters.size === 0 && this.identity === usable.identity) return go(usable);
-    if (this.closed || this.route.impostor) return go();
+    if (usable && this.waiters.size === 0 && this.identity === usable.identity) {
+      return go(usable);
+    }
+    if (this.closed || this.route.impostor) {
+      return go();
+    }
     const waiter = (connection?: UdpConnection): void => {
       clearTimeout(timer);
-      if (this.waiters.delete(waiter)) go(connection);
+      if (this.waiters.delete(waiter)) {
+        go(connection);
+      }
     };
     const timer = setTimeout(waiter, Math.max(0, deadline - now()));
     this.waiters.add(waiter);
@@ -223,27 +251,42 @@ export class Session extends EventEmitter {
 
   private attach(subscribers: Iterable<PatternSubscription>): void {
     const connection = this.route.usable;
-    if (!connection?.watches) return;
+    if (!connection?.watches) {
+      return;
+    }
     const startCall = (): Call =>
       new Call(connection, { order: 0, deadline: now() + CALL_MS, serial: this.route.serial, owner: this });
-    for (const subscriber of subscribers) subscriber.attach(connection.watches, startCall);
+    for (const subscriber of subscribers) {
+      subscriber.attach(connection.watches, startCall);
+    }
   }
 
   private changed(): void {
     const { usable, impostor, status } = this.route;
-    if (usable) this.identity = usable.identity;
+    if (usable) {
+      this.identity = usable.identity;
+    }
     this.attach(this.subscribers);
-    if (usable || impostor) for (const waiter of this.waiters) waiter(usable);
-    if (this.closed) return;
+    if (usable || impostor) {
+      for (const waiter of this.waiters) {
+        waiter(usable);
+      }
+    }
+    if (this.closed) {
+      return;
+    }
     const news = status !== this.status;
     this.status = status;
     // For a venue, which also cares about a new name, location or impostor.
     this.announce('change');
-    if (news && !this.closed) this.announce('status', status);
+    if (news && !this.closed) {
+      this.announce('status', status);
+    }
   }
 
   private announce(event: 'status' | 'warning' | 'change', argument?: string, serious?: boolean): void {
-    for (const listener of this.rawListeners(event))
+    for (const listener of this.rawListeners(event)) {
       shield(() => (listener as (...all: unknown[]) => unknown)(argument, ...(serious ? [true] : [])), undefined);
+    }
   }
 }

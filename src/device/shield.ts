@@ -4,7 +4,9 @@ import { messageOf } from '../protocol/text';
 export function shield<T>(listener: (argument: T) => unknown, argument: T): void {
   try {
     const result = listener(argument);
-    if (result instanceof Promise) result.catch(warn);
+    if (result instanceof Promise) {
+      result.catch(warn);
+    }
   } catch (error) {
     warn(error);
   }

@@ -33,14 +33,20 @@ export class Browser {
   /** Searches anew, and no longer takes these instances as known. */
   doubt(instances: readonly string[]): void {
     const names = new Set(instances.map((instance) => `${instance}.${SERVICE}`.toLowerCase()));
-    for (const name of [...names])
-      for (const { record } of this.querier.cache.get({ name, type: 'SRV' }))
-        if (record.type === 'SRV') names.add(record.data.target.toLowerCase());
+    for (const name of [...names]) {
+      for (const { record } of this.querier.cache.get({ name, type: 'SRV' })) {
+        if (record.type === 'SRV') {
+          names.add(record.data.target.toLowerCase());
+        }
+      }
+    }
     this.querier.doubt(({ record }) => names.has((record.type === 'PTR' ? record.data : record.name).toLowerCase()));
   }
 
   close(): void {
-    for (const stop of this.asking.values()) stop();
+    for (const stop of this.asking.values()) {
+      stop();
+    }
     this.leave();
   }
 
@@ -51,16 +57,27 @@ export class Browser {
     for (const { host: name } of querier.cache.get(INSTANCES)) {
       needed.push({ name, type: 'SRV' });
       for (const { record } of querier.cache.get({ name, type: 'SRV' })) {
-        if (record.type !== 'SRV') continue;
+        if (record.type !== 'SRV') {
+          continue;
+        }
         needed.push({ name: record.data.target, type: 'A' });
         const hosts = addressesOf(querier, record.data.target);
-        if (hosts.length > 0)
+        if (hosts.length > 0) {
           sightings.push({ instance: name.slice(0, -SERVICE.length - 1), port: record.data.port, hosts });
+        }
       }
     }
     const wanted = new Map(needed.map((question) => [keyOf(question), question]));
-    for (const [key, stop] of asking) if (!wanted.has(key) && asking.delete(key)) stop();
-    for (const [key, question] of wanted) if (!asking.has(key)) asking.set(key, querier.ask(question));
+    for (const [key, stop] of asking) {
+      if (!wanted.has(key) && asking.delete(key)) {
+        stop();
+      }
+    }
+    for (const [key, question] of wanted) {
+      if (!asking.has(key)) {
+        asking.set(key, querier.ask(question));
+      }
+    }
     this.changed(sightings);
   }
 }

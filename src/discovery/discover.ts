@@ -35,15 +35,21 @@ export async function discover(options: DiscoverOptions = {}): Promise<Found[]> 
   const devices = new Map<string, Found>();
   const met: FoundListener = (found) => {
     const key = found.serial ?? formatEndpoint(found);
-    if (!devices.has(key) || !found.host.includes(':')) devices.set(key, { ...found });
+    if (!devices.has(key) || !found.host.includes(':')) {
+      devices.set(key, { ...found });
+    }
   };
   const listen = async (): Promise<void> => {
     const running = search(via, met);
     await pause(timeout, signal);
     const [problem, silent] = [running.problem(), running.silent()];
     running.stop();
-    for (const device of silent) options.onSilent?.({ ...device, problem: explainSilent(device) });
-    if (problem && devices.size === 0) throw withContext('The network cannot be searched.', problem);
+    for (const device of silent) {
+      options.onSilent?.({ ...device, problem: explainSilent(device) });
+    }
+    if (problem && devices.size === 0) {
+      throw withContext('The network cannot be searched.', problem);
+    }
   };
   await Promise.all([ranges.length === 0 || via ? listen() : undefined, scan(ranges, signal, met, options.onProgress)]);
   return [...devices.values()].sort((a, b) => byName(a.name ?? '', b.name ?? ''));

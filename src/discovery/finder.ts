@@ -62,13 +62,22 @@ class Finder {
     this.candidates.set(key, candidate);
     const met: FoundListener = (...answer) => {
       candidate.answer = answer;
-      for (const listener of [...this.listeners]) if (this.listeners.has(listener)) listener(...answer);
+      for (const listener of [...this.listeners]) {
+        if (this.listeners.has(listener)) {
+          listener(...answer);
+        }
+      }
       candidate.attempts.abort();
     };
     const insist = async (host: string, i: number): Promise<void> => {
-      if (i > 0) await pause(HEAD_START_MS, signal);
-      for (let wait = RETRY_MS.first; !signal.aborted; wait = Math.min(RETRY_MS.longest, wait * 2))
-        if (!(await probe({ host, port: sighting.port }, signal, met))) await pause(wait, signal);
+      if (i > 0) {
+        await pause(HEAD_START_MS, signal);
+      }
+      for (let wait = RETRY_MS.first; !signal.aborted; wait = Math.min(RETRY_MS.longest, wait * 2)) {
+        if (!(await probe({ host, port: sighting.port }, signal, met))) {
+          await pause(wait, signal);
+        }
+      }
     };
     void Promise.all(sighting.hosts.map(insist));
   }
@@ -77,9 +86,16 @@ class Finder {
     const current = new Map(
       sightings.map((each) => [`${each.instance} ${each.port} ${each.hosts.toSorted().join()}`, each]),
     );
-    for (const [key, { attempts }] of this.candidates)
-      if (!current.has(key) && this.candidates.delete(key)) attempts.abort();
-    for (const [key, sighting] of current) if (!this.candidates.has(key)) this.ask(key, sighting);
+    for (const [key, { attempts }] of this.candidates) {
+      if (!current.has(key) && this.candidates.delete(key)) {
+        attempts.abort();
+      }
+    }
+    for (const [key, sighting] of current) {
+      if (!this.candidates.has(key)) {
+        this.ask(key, sighting);
+      }
+    }
   }
 }
 
@@ -109,10 +125,16 @@ export function search(
   const wrong: string[] = [];
   for (const [key, { sighting, answer }] of [...finder.candidates]) {
     // What was learnt earlier may be out of date. Asking again costs nothing where a connection is open.
-    if (!missing || answer?.[0].serial === missing.serial) finder.ask(key, sighting);
-    if (missing?.at?.port === sighting.port && sighting.hosts.includes(missing.at.host)) wrong.push(sighting.instance);
+    if (!missing || answer?.[0].serial === missing.serial) {
+      finder.ask(key, sighting);
+    }
+    if (missing?.at?.port === sighting.port && sighting.hosts.includes(missing.at.host)) {
+      wrong.push(sighting.instance);
+    }
   }
-  if (finder.listeners.size > 0) finder.browser.doubt(wrong);
+  if (finder.listeners.size > 0) {
+    finder.browser.doubt(wrong);
+  }
   finder.listeners.add(listener);
   return {
     problem: () => finder.browser.problem,
@@ -121,7 +143,9 @@ export function search(
         .filter(({ answer, since }) => !answer && now() - since > HEAD_START_MS * 2)
         .map(({ sighting: { instance, hosts, port } }) => ({ name: instance, host: hosts[0] ?? '', port })),
     stop: () => {
-      if (finder.listeners.delete(listener) && finder.listeners.size === 0 && finders.delete(name)) finder.close();
+      if (finder.listeners.delete(listener) && finder.listeners.size === 0 && finders.delete(name)) {
+        finder.close();
+      }
     },
   };
 }

@@ -38,7 +38,9 @@ export class MdnsSockets {
   /** Follows the interfaces, as cables come and go. */
   refresh(): void {
     try {
-      if (this.via) return this.links.has('via') ? undefined : this.open('via', this.via);
+      if (this.via) {
+        return this.links.has('via') ? undefined : this.open('via', this.via);
+      }
       const interfaces = Object.entries(networkInterfaces()).flatMap(([name, infos = []]) =>
         infos.map((info) => ({ name, info })),
       );
@@ -46,19 +48,33 @@ export class MdnsSockets {
       const wanted = new Map(
         interfaces.map(({ name, info }) => [info.family === 'IPv4' ? info.address : `::%${name}`, GROUPS[info.family]]),
       );
-      for (const [key, link] of this.links) if (!wanted.has(key) || hasLostMembership(link)) this.drop(key);
-      for (const [key, host] of wanted) if (!this.links.has(key)) this.open(key, { host, port: MDNS_PORT });
+      for (const [key, link] of this.links) {
+        if (!wanted.has(key) || hasLostMembership(link)) {
+          this.drop(key);
+        }
+      }
+      for (const [key, host] of wanted) {
+        if (!this.links.has(key)) {
+          this.open(key, { host, port: MDNS_PORT });
+        }
+      }
     } catch (error) {
       this.problem = explainSocketError(error);
     }
   }
 
   send(packet: Buffer): void {
-    for (const { socket, to, ready } of this.links.values()) if (ready) socket.send(packet, to.port, to.host, () => {});
+    for (const { socket, to, ready } of this.links.values()) {
+      if (ready) {
+        socket.send(packet, to.port, to.host, () => {});
+      }
+    }
   }
 
   close(): void {
-    for (const key of this.links.keys()) this.drop(key);
+    for (const key of this.links.keys()) {
+      this.drop(key);
+    }
   }
 
   private open(key: string, to: Endpoint): void {
@@ -72,13 +88,19 @@ export class MdnsSockets {
     };
     this.links.set(key, link);
     const fail = (error: unknown): void => {
-      if (this.links.get(key) === link && !link.ready) this.drop(key);
-      if (this.links.size === 0) this.problem = explainSocketError(error);
+      if (this.links.get(key) === link && !link.ready) {
+        this.drop(key);
+      }
+      if (this.links.size === 0) {
+        this.problem = explainSocketError(error);
+      }
     };
     socket.on('error', fail);
     socket.on('message', (packet, sender) => {
       const zone = this.zoneOf(sender);
-      if (zone !== undefined) this.receive(packet, zone);
+      if (zone !== undefined) {
+        this.receive(packet, zone);
+      }
     });
     socket.once('listening', () => {
       try {
@@ -107,9 +129,15 @@ export class MdnsSockets {
    * On Linux every socket hears every interface, so the sender tells more than the socket.
    */
   private zoneOf({ address, port, family }: dgram.RemoteInfo): string | undefined {
-    if (port !== (this.via?.port ?? MDNS_PORT)) return undefined;
-    if (this.via) return this.via.host.split('%')[1] ?? '';
-    if (isLinkLocal(address)) return address.split('%')[1] ?? '';
+    if (port !== (this.via?.port ?? MDNS_PORT)) {
+      return undefined;
+    }
+    if (this.via) {
+      return this.via.host.split('%')[1] ?? '';
+    }
+    if (isLinkLocal(address)) {
+      return address.split('%')[1] ?? '';
+    }
     const zone = this.subnets.find(([, subnet]) =>
       subnet.check(withoutZone(address), family === 'IPv4' ? 'ipv4' : 'ipv6'),
     )?.[0];
@@ -121,7 +149,9 @@ export class MdnsSockets {
 /** An interface that is made anew with the same address has forgotten its members, and nothing else shows it. */
 function hasLostMembership({ join, ready }: Link): boolean {
   try {
-    if (!join || !ready) return false;
+    if (!join || !ready) {
+      return false;
+    }
     join();
     return true;
   } catch (error) {
@@ -131,6 +161,8 @@ function hasLostMembership({ join, ready }: Link): boolean {
 
 function subnetOf({ address, cidr, family }: NetworkInterfaceInfo): BlockList {
   const subnet = new BlockList();
-  if (cidr) subnet.addSubnet(address, Number(cidr.split('/')[1]), family === 'IPv4' ? 'ipv4' : 'ipv6');
+  if (cidr) {
+    subnet.addSubnet(address, Number(cidr.split('/')[1]), family === 'IPv4' ? 'ipv4' : 'ipv6');
+  }
   return subnet;
 }

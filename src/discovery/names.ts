@@ -30,14 +30,17 @@ let alarm: Timer | undefined;
 
 function runNext(): void {
   alarm?.set(Infinity);
-  if (running || lookups.size === 0) return;
+  if (running || lookups.size === 0) {
+    return;
+  }
   const all = [...lookups.values()];
   const startedAt = now();
   const [lookup] = all
     .filter(({ dueAt }) => dueAt <= startedAt + 1)
     .sort((a, b) => a.failures - b.failures || a.dueAt - b.dueAt);
-  if (!lookup)
+  if (!lookup) {
     return (alarm = new Timer(runNext)).set(all.reduce((soonest, { dueAt }) => Math.min(soonest, dueAt), Infinity));
+  }
   running = lookup;
   dns.lookup(lookup.host, { all: true }, (error, results) => {
     running = undefined;
@@ -48,7 +51,9 @@ function runNext(): void {
     );
     lookup.dueAt = now() + Math.min(PAUSE_MS.longest, pause);
     const addresses = error ? [] : results.toSorted((a, b) => a.family - b.family).map(({ address }) => address);
-    for (const listener of [...lookup.listeners]) listener(addresses, error ? explain(lookup.host, error) : undefined);
+    for (const listener of [...lookup.listeners]) {
+      listener(addresses, error ? explain(lookup.host, error) : undefined);
+    }
     runNext();
   });
 }
@@ -57,16 +62,24 @@ function askSystem(host: string, delay: number, listener: Listener): () => void 
   const lookup = lookups.get(host) ?? { host, listeners: new Set(), dueAt: Infinity, failures: 0 };
   lookups.set(host, lookup);
   lookup.listeners.add(listener);
-  if (lookup.failures === 0) lookup.dueAt = Math.min(lookup.dueAt, now() + delay);
+  if (lookup.failures === 0) {
+    lookup.dueAt = Math.min(lookup.dueAt, now() + delay);
+  }
   queueMicrotask(runNext);
   return () => {
-    if (lookup.listeners.delete(listener) && lookup.listeners.size === 0 && lookups.delete(host)) runNext();
+    if (lookup.listeners.delete(listener) && lookup.listeners.size === 0 && lookups.delete(host)) {
+      runNext();
+    }
   };
 }
 
 function explain(host: string, error: NodeJS.ErrnoException): SscError {
-  if (error.code === 'EMFILE') return explainSocketError(error);
-  if (isLocal(host)) return unclaimed(host);
+  if (error.code === 'EMFILE') {
+    return explainSocketError(error);
+  }
+  if (isLocal(host)) {
+    return unclaimed(host);
+  }
   return sscError('timeout', `The name ${host} cannot be looked up (${error.code}).`, CHECK_SPELLING);
 }
 
@@ -81,7 +94,9 @@ function isLocal(host: string): boolean {
 
 /** What to say of a name for which no answer at all has come yet. */
 export function explainUnresolved(host: string): SscError {
-  if (isLocal(host)) return unclaimed(host);
+  if (isLocal(host)) {
+    return unclaimed(host);
+  }
   return sscError(
     'timeout',
     `The name ${host} cannot be looked up: the name server does not answer.`,
@@ -95,12 +110,16 @@ export function resolveName(host: string, via: Endpoint | undefined, listener: L
     const immediate = setImmediate(listener, ['127.0.0.1', '::1']);
     return () => clearImmediate(immediate);
   }
-  if (!isLocal(host)) return askSystem(host, 0, listener);
+  if (!isLocal(host)) {
+    return askSystem(host, 0, listener);
+  }
   const name = host.replace(/\.$/, '');
   let stopSystem: (() => void) | undefined;
   const { querier, leave } = Querier.join(via, () => {
     const addresses = addressesOf(querier, name);
-    if (addresses.length === 0) return void (stopSystem ??= askSystem(host, HEAD_START_MS, listener));
+    if (addresses.length === 0) {
+      return void (stopSystem ??= askSystem(host, HEAD_START_MS, listener));
+    }
     stopSystem?.();
     stopSystem = undefined;
     listener(addresses);

@@ -13,7 +13,9 @@ export type FoundListener = (found: Found, stranger: boolean) => void;
  * is open, so that whoever wants the device takes the socket over. Gives whether there was an answer.
  */
 export function probe(endpoint: Endpoint, signal: AbortSignal, met: FoundListener): Promise<boolean> {
-  if (signal.aborted) return Promise.resolve(false);
+  if (signal.aborted) {
+    return Promise.resolve(false);
+  }
   return new Promise((resolve) => {
     const user: ConnectionUser = { serial: undefined, changed: look };
     const connection = acquire(endpoint, user);
@@ -21,7 +23,9 @@ export function probe(endpoint: Endpoint, signal: AbortSignal, met: FoundListene
     let over = false;
     function look(): void {
       const { identity, usable } = connection;
-      if (over || !usable || !identity) return;
+      if (over || !usable || !identity) {
+        return;
+      }
       over = true;
       met({ ...connection.endpoint, ...identity.info }, identity.catalog.family === UNKNOWN_FAMILY);
       resolve(true);

@@ -42,7 +42,9 @@ export class Querier {
     querier.listeners.add(changed);
     querier.news.noLaterThan(now());
     const leave = (): void => {
-      if (querier.listeners.delete(changed) && querier.listeners.size === 0 && queriers.delete(key)) querier.close();
+      if (querier.listeners.delete(changed) && querier.listeners.size === 0 && queriers.delete(key)) {
+        querier.close();
+      }
     };
     return { querier, leave };
   }
@@ -71,20 +73,28 @@ export class Querier {
       pause: 0,
     };
     this.questions.set(key, standing);
-    if (standing.askers++ === 0) this.restart(standing);
+    if (standing.askers++ === 0) {
+      this.restart(standing);
+    }
     return () => {
-      if (--standing.askers === 0) this.questions.delete(key);
+      if (--standing.askers === 0) {
+        this.questions.delete(key);
+      }
     };
   }
 
   /** Forgets records that have proved wrong, so that they are asked for and no longer given as known (RFC 6762, 10.4). */
   doubt(which: (cached: Cached) => boolean): void {
-    if (this.cache.remove(which)) this.news.noLaterThan(now());
+    if (this.cache.remove(which)) {
+      this.news.noLaterThan(now());
+    }
     this.startOver();
   }
 
   private startOver(): void {
-    for (const standing of this.questions.values()) this.restart(standing);
+    for (const standing of this.questions.values()) {
+      this.restart(standing);
+    }
   }
 
   private restart(standing: Standing): void {
@@ -111,8 +121,12 @@ export class Querier {
       this.alarm.noLaterThan(standing.dueAt);
       // A list of instances can always grow. Any other question is over once it has an answer.
       const wanted = (scheduled && (standing.type === 'PTR' || answers.length === 0)) || ageing.length > 0;
-      if (!wanted || time - standing.askedAt < FIRST_PAUSE_MS - 2) continue;
-      for (const cached of ageing) cached.refreshAt += 0.05;
+      if (!wanted || time - standing.askedAt < FIRST_PAUSE_MS - 2) {
+        continue;
+      }
+      for (const cached of ageing) {
+        cached.refreshAt += 0.05;
+      }
       standing.askedAt = time;
       due.push(standing);
     }
@@ -120,13 +134,21 @@ export class Querier {
       .flatMap((standing) => (standing.type === 'PTR' ? this.cache.get(standing) : []))
       .map(({ record, expiresAt }) => ({ record, ttl: Math.floor((expiresAt - time) / 1000) }))
       .flatMap(({ record, ttl }) => (ttl > (record.ttl ?? 0) / 2 ? { ...record, ttl } : []));
-    if (due.length > 0) for (const packet of writeQuery(due, known)) this.sockets.send(packet);
+    if (due.length > 0) {
+      for (const packet of writeQuery(due, known)) {
+        this.sockets.send(packet);
+      }
+    }
   }
 
   private keepHouse(): void {
     const time = now();
-    if (++this.rounds % INTERFACES_EVERY === 0) this.sockets.refresh();
-    if (this.cache.remove(({ expiresAt }) => expiresAt <= time)) this.news.noLaterThan(time);
+    if (++this.rounds % INTERFACES_EVERY === 0) {
+      this.sockets.refresh();
+    }
+    if (this.cache.remove(({ expiresAt }) => expiresAt <= time)) {
+      this.news.noLaterThan(time);
+    }
     this.query();
   }
 
@@ -134,7 +156,9 @@ export class Querier {
     const time = now();
     for (const record of readResponse(packet)) {
       const ttl = this.via && record.ttl ? Math.max(record.ttl, VIA_TTL) : record.ttl;
-      if (this.cache.put({ ...record, ttl }, zone, time)) this.news.noLaterThan(time + 10);
+      if (this.cache.put({ ...record, ttl }, zone, time)) {
+        this.news.noLaterThan(time + 10);
+      }
     }
   }
 

@@ -42,9 +42,15 @@ export function readResponse(packet: Buffer): DnsRecord[] {
 
 function isOfUse(record: Answer): record is DnsRecord {
   const name = record.name.toLowerCase();
-  if (!('class' in record) || record.class !== 'IN') return false;
-  if (record.type === 'PTR') return name === SERVICE && record.data.toLowerCase().endsWith(`.${SERVICE}`);
-  if (record.type === 'SRV') return name.endsWith(`.${SERVICE}`) && record.data.port > 0;
+  if (!('class' in record) || record.class !== 'IN') {
+    return false;
+  }
+  if (record.type === 'PTR') {
+    return name === SERVICE && record.data.toLowerCase().endsWith(`.${SERVICE}`);
+  }
+  if (record.type === 'SRV') {
+    return name.endsWith(`.${SERVICE}`) && record.data.port > 0;
+  }
   return record.type === 'A' || record.type === 'AAAA';
 }
 
@@ -54,35 +60,43 @@ export function writeQuery(questions: readonly Question[], known: readonly DnsRe
   // An instance's name is one label, dots and all. The encoder would split it, so it gets a stand-in for them.
   const guard = (name: string): string => {
     const instance = name.toLowerCase().endsWith(`.${SERVICE}`) ? name.slice(0, -SERVICE.length - 1) : '';
-    if (instance.includes('.')) labels.add(instance);
+    if (instance.includes('.')) {
+      labels.add(instance);
+    }
     return instance.replaceAll('.', '\0') + name.slice(instance.length);
   };
   const packets = [{ questions: [] as Pick<DnsRecord, 'name' | 'type'>[], answers: [] as DnsRecord[], bytes: 12 }];
   const room = (bytes: number): (typeof packets)[number] => {
-    if ((packets.at(-1)?.bytes ?? 0) + bytes > MAX_PACKET_BYTES)
+    if ((packets.at(-1)?.bytes ?? 0) + bytes > MAX_PACKET_BYTES) {
       packets.push({ questions: [], answers: [], bytes: 12 });
+    }
     const packet = packets.at(-1) as (typeof packets)[number];
     packet.bytes += bytes;
     return packet;
   };
   // The question that the known answers belong to goes last, so that they begin in its packet.
-  for (const { name, type } of questions.toSorted((a, b) => Number(a.type === 'PTR') - Number(b.type === 'PTR')))
-    for (const each of type === 'A' ? (['A', 'AAAA'] as const) : [type])
+  for (const { name, type } of questions.toSorted((a, b) => Number(a.type === 'PTR') - Number(b.type === 'PTR'))) {
+    for (const each of type === 'A' ? (['A', 'AAAA'] as const) : [type]) {
       room(Buffer.byteLength(name) + 6).questions.push({ name: guard(name), type: each });
+    }
+  }
   const lastWithQuestions = packets.length - 1;
-  for (const record of known as StringAnswer[])
+  for (const record of known as StringAnswer[]) {
     room(Buffer.byteLength(record.name + record.data) + 14).answers.push({
       ...record,
       flush: false,
       data: guard(record.data),
     });
+  }
   return packets.map(({ questions, answers }, i) => {
     const flags = i >= lastWithQuestions && i < packets.length - 1 ? TRUNCATED_RESPONSE : 0;
     const packet = encode({ type: 'query', id: 0, flags, questions, answers });
     for (const label of labels) {
       const standIn = Buffer.from(label.replaceAll('.', '\0'));
       const marked = Buffer.concat([Buffer.of(standIn.length), standIn]);
-      for (let at = packet.indexOf(marked); at !== -1; at = packet.indexOf(marked, at + 1)) packet.write(label, at + 1);
+      for (let at = packet.indexOf(marked); at !== -1; at = packet.indexOf(marked, at + 1)) {
+        packet.write(label, at + 1);
+      }
     }
     return packet;
   });
@@ -105,14 +119,24 @@ export class RecordCache {
     const host = isLinkLocal(data) && !isIPv4(data) && zone ? `${data}%${zone}` : data;
     const known = set.get(host.toLowerCase());
     if (record.ttl === 0) {
-      if (known) linger(known, time);
+      if (known) {
+        linger(known, time);
+      }
       return false;
     }
-    if (!known && this.size >= MAX_RECORDS) return false;
-    if (record.flush)
-      for (const other of set.values())
-        if (other.record.type === record.type && other.heardAt < time - LINGER_MS) linger(other, time);
-    if (!known) this.size++;
+    if (!known && this.size >= MAX_RECORDS) {
+      return false;
+    }
+    if (record.flush) {
+      for (const other of set.values()) {
+        if (other.record.type === record.type && other.heardAt < time - LINGER_MS) {
+          linger(other, time);
+        }
+      }
+    }
+    if (!known) {
+      this.size++;
+    }
     set.set(host.toLowerCase(), {
       record,
       host,
@@ -128,8 +152,14 @@ export class RecordCache {
   remove(which: (cached: Cached) => boolean): boolean {
     const before = this.size;
     for (const [key, set] of this.sets) {
-      for (const [data, cached] of set) if (which(cached) && set.delete(data)) this.size--;
-      if (set.size === 0) this.sets.delete(key);
+      for (const [data, cached] of set) {
+        if (which(cached) && set.delete(data)) {
+          this.size--;
+        }
+      }
+      if (set.size === 0) {
+        this.sets.delete(key);
+      }
     }
     return this.size < before;
   }

@@ -43,14 +43,18 @@ async function sweep(
 ): Promise<void> {
   const silent = new Map<string, Set<number>>();
   let total = 0;
-  for (const { first, last: end, port } of ranges)
-    for (let ip = first; ip <= end; ip++, total += PASSES)
+  for (const { first, last: end, port } of ranges) {
+    for (let ip = first; ip <= end; ip++, total += PASSES) {
       silent.set(numberToIp(ip), (silent.get(numberToIp(ip)) ?? new Set<number>()).add(port));
+    }
+  }
   setMaxListeners(0, signal);
   const meetings: Promise<unknown>[] = [];
   let budget = PACE.datagrams;
   const greet = (host: string, port: number): void => {
-    if (!silent.get(host)?.delete(port)) return;
+    if (!silent.get(host)?.delete(port)) {
+      return;
+    }
     budget -= PACE.greeting;
     meetings.push(
       probe({ host, port }, signal, met).then((answered) => answered || probe({ host, port }, signal, met)),
@@ -73,13 +77,18 @@ async function sweep(
       let done = 0;
       for (const [host, ports] of silent) {
         for (const port of [...ports]) {
-          if (isOpen({ host, port })) greet(host, port);
-          else socket.send(QUESTION, port, host, () => {});
+          if (isOpen({ host, port })) {
+            greet(host, port);
+          } else {
+            socket.send(QUESTION, port, host, () => {});
+          }
           for (budget--; budget <= 0 && !signal.aborted; budget += PACE.datagrams) {
             progress?.(Math.floor(((pass + done / silent.size) * total) / PASSES), total);
             await pause(PACE.ms, signal);
           }
-          if (signal.aborted) return;
+          if (signal.aborted) {
+            return;
+          }
         }
         done++;
       }

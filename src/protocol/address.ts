@@ -25,16 +25,25 @@ export function isPattern(address: string): boolean {
 /** Turns an address or pattern as people type it into its one clean form, `/a/b`. */
 export function cleanAddress(input: unknown): string {
   const example = 'Give one such as /rx1/mute_state.';
-  if (typeof input !== 'string') throw invalid(`The address must be text, not ${quote(input)}.`, example);
-  if (input.length > MAX_REQUEST_BYTES)
+  if (typeof input !== 'string') {
+    throw invalid(`The address must be text, not ${quote(input)}.`, example);
+  }
+  if (input.length > MAX_REQUEST_BYTES) {
     throw invalid(`The address is longer than ${MAX_REQUEST_BYTES} bytes.`, example);
-  if (ALREADY_CLEAN.test(input)) return input;
+  }
+  if (ALREADY_CLEAN.test(input)) {
+    return input;
+  }
   const names = input
     .split('/')
     .map((name) => name.replace(/^\s+|\s+$|\s*([{,}])\s*/g, '$1'))
     .filter(Boolean);
-  if (names.length === 0) throw invalid('The address is empty.', example);
-  if (names.length > MAX_DEPTH) throw invalid(`The address is nested deeper than ${MAX_DEPTH} levels.`, example);
+  if (names.length === 0) {
+    throw invalid('The address is empty.', example);
+  }
+  if (names.length > MAX_DEPTH) {
+    throw invalid(`The address is nested deeper than ${MAX_DEPTH} levels.`, example);
+  }
   const pattern = isPattern(input);
   const bad = names.find((name) => !isName(pattern ? name.replace(/[*?[\]{},]/g, 'x') : name));
   if (bad !== undefined) {
@@ -73,8 +82,11 @@ export function toLeaves(tree: Tree, branch = '', leaves = new Map<string, Value
   for (const name of Object.keys(tree)) {
     const value = tree[name] ?? null;
     const address = `${branch}/${name.includes(' ') ? name.replaceAll(' ', '') : name}`;
-    if (isTree(value)) toLeaves(value, address, leaves);
-    else leaves.set(address, value);
+    if (isTree(value)) {
+      toLeaves(value, address, leaves);
+    } else {
+      leaves.set(address, value);
+    }
   }
   return leaves;
 }

@@ -26,9 +26,13 @@ export interface Limits {
 export function readSchema(answer: Value, branch: string): Schema {
   const members = new Map<string, Value>();
   for (let node of Array.isArray(answer) ? answer : []) {
-    for (const name of namesOf(branch)) node = isTree(node) && Object.hasOwn(node, name) ? (node[name] ?? null) : null;
+    for (const name of namesOf(branch)) {
+      node = isTree(node) && Object.hasOwn(node, name) ? (node[name] ?? null) : null;
+    }
     for (const [name, child] of Object.entries(isTree(node) ? node : {})) {
-      if (isName(name.trim())) members.set(`${branch}/${name.trim()}`, child);
+      if (isName(name.trim())) {
+        members.set(`${branch}/${name.trim()}`, child);
+      }
     }
   }
   const addresses = [...members.keys()];

@@ -29,8 +29,9 @@ export function parseEdited(input: string, what: string): unknown {
     const keys = new Set<unknown>();
     for (const child of children) {
       const key: unknown = child.children?.[0]?.value;
-      if (type === 'object' && keys.has(key))
+      if (type === 'object' && keys.has(key)) {
         throw invalid(`${what} has ${quote(key)} a second time at line ${lineOf(child.offset)}.`, 'Delete one.');
+      }
       keys.add(key);
       check(child);
     }

@@ -19,24 +19,33 @@ const WINDOWS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”�
 /** Reads a text file as editors and spreadsheets save it: UTF-8, UTF-16 or a Western code page, with or without a mark. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;
-  if (first === 0xff && second === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0))
+  if (first === 0xff && second === 0xfe) {
+    return new TextDecoder('utf-16le').decode(bytes);
+  }
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) {
     return new TextDecoder('utf-16be').decode(bytes);
-  if (second === 0) return new TextDecoder('utf-16le').decode(bytes);
+  }
+  if (second === 0) {
+    return new TextDecoder('utf-16le').decode(bytes);
+  }
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     const latin = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
     const doubt = NOT_WESTERN.exec(latin);
-    if (doubt)
+    if (doubt) {
       throw invalid(
         `Line ${latin.slice(0, doubt.index).split('\n').length} is in an encoding that cannot be told.`,
         'Save the file as UTF-8.',
       );
+    }
     const umlaut = MAC_OR_DOS_UMLAUT.exec(latin)?.[0].charCodeAt(1);
-    if (umlaut === 0x8a || umlaut === 0x9a || umlaut === 0x9f) return new TextDecoder('macintosh').decode(bytes);
-    if (umlaut !== undefined && umlaut in DOS)
+    if (umlaut === 0x8a || umlaut === 0x9a || umlaut === 0x9f) {
+      return new TextDecoder('macintosh').decode(bytes);
+    }
+    if (umlaut !== undefined && umlaut in DOS) {
       return latin.replace(/[\x80-\xff]/g, (char) => DOS[char.charCodeAt(0)] ?? char);
+    }
     // By hand, since some versions of Node.js decode this code page as Latin-1.
     return latin.replace(/[\x80-\x9f]/g, (char) => WINDOWS[char.charCodeAt(0) - 0x80] ?? char);
   }

@@ -15,11 +15,17 @@ const IPV4 = /^((25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(\.|$)){4}$/;
 export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPort = DEFAULT_PORT): Endpoint {
   const remedy = 'Give a name or an IP address, such as rx-hall.local, 192.168.1.50:45 or [fe80::1%eth0].';
   const text = typeof hostInput === 'string' ? hostInput.trim() : hostInput;
-  if (text === '' || text === undefined || text === null) throw invalid('The host is missing.', remedy);
-  if (typeof text !== 'string' || text.length > 300) throw invalid(`${quote(text)} is not a host.`, remedy);
+  if (text === '' || text === undefined || text === null) {
+    throw invalid('The host is missing.', remedy);
+  }
+  if (typeof text !== 'string' || text.length > 300) {
+    throw invalid(`${quote(text)} is not a host.`, remedy);
+  }
   const parts = /^\[\s*(.*?)\s*\](?:\s*:(.*))?$/.exec(text) ?? /^([^:]*?)\s*:([^:]*)$/.exec(text);
   const host = cleanHost(parts?.[1] ?? text);
-  if (!host) throw invalid(`${quote(text)} is not a host.`, remedy);
+  if (!host) {
+    throw invalid(`${quote(text)} is not a host.`, remedy);
+  }
   const inHost = parsePort(parts?.[2]);
   const port = parsePort(portInput);
   // A form fills in the default port by itself, so only another number contradicts the host.
@@ -30,36 +36,50 @@ export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPo
 }
 
 export function formatEndpoint({ host, port }: Endpoint): string {
-  if (port === DEFAULT_PORT) return host;
+  if (port === DEFAULT_PORT) {
+    return host;
+  }
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
 export function parsePort(input: unknown): number | undefined {
   const text = typeof input === 'string' ? input.trim() : input;
-  if (text === undefined || text === null || text === '') return undefined;
+  if (text === undefined || text === null || text === '') {
+    return undefined;
+  }
   const port = typeof text === 'string' && /^\d+$/.test(text) ? Number(text) : text;
-  if (typeof port === 'number' && Number.isInteger(port) && port >= 1 && port <= 65535) return port;
+  if (typeof port === 'number' && Number.isInteger(port) && port >= 1 && port <= 65535) {
+    return port;
+  }
   throw invalid(`${quote(input)} is not a port.`, `Give a number from 1 to 65535; devices use ${DEFAULT_PORT}.`);
 }
 
 /** A serial is text, though config files often hold it as a number. Blank means none. */
 export function parseSerial(input: unknown): string | undefined {
-  if (input === undefined || input === null) return undefined;
-  if (typeof input === 'string' && /^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(input))
+  if (input === undefined || input === null) {
+    return undefined;
+  }
+  if (typeof input === 'string' && /^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(input)) {
     throw invalid(
       `A spreadsheet has rounded the serial number to ${quote(input)}.`,
       'Format its column as text, and type it again.',
     );
-  if (typeof input === 'string' || Number.isSafeInteger(input)) return `${input as string}`.trim() || undefined;
+  }
+  if (typeof input === 'string' || Number.isSafeInteger(input)) {
+    return `${input as string}`.trim() || undefined;
+  }
   throw invalid(`${quote(input)} is not a serial number.`, "Copy it from the device's label, or leave it out.");
 }
 
 /** Reads a MAC address with any of the usual separators. Blank means none. */
 export function parseMac(input: unknown): string | undefined {
-  if (isBlank(input)) return undefined;
+  if (isBlank(input)) {
+    return undefined;
+  }
   const digits = typeof input === 'string' ? input.replace(/[\s:.-]/g, '').toLowerCase() : '';
-  if (!/^[\da-f]{12}$/.test(digits))
+  if (!/^[\da-f]{12}$/.test(digits)) {
     throw invalid(`${quote(input)} is not a MAC address.`, 'Give one such as 00:1b:66:11:22:33.');
+  }
   return digits.replace(/..(?!$)/g, '$&:');
 }
 
@@ -87,6 +107,8 @@ function cleanHost(host: string): string | undefined {
     return ip && URL.canParse(`http://[${ip}]`) ? new URL(`http://[${ip}]`).hostname.slice(1, -1) + zone : undefined;
   }
   // A resolver would read 192.168.1 or 192.168.001.050 as some other address.
-  if (/^[\d.]+$/.test(host)) return IPV4.test(host) && !host.endsWith('.') ? host : undefined;
+  if (/^[\d.]+$/.test(host)) {
+    return IPV4.test(host) && !host.endsWith('.') ? host : undefined;
+  }
   return HOST_NAME.test(host) ? host.toLowerCase() : undefined;
 }

@@ -78,7 +78,9 @@ export function invalid(reason: string, remedy: string): SscError {
 
 /** Whatever was thrown, as an `SscError`. */
 export function toSscError(cause: unknown): SscError {
-  if (cause instanceof SscError) return cause;
+  if (cause instanceof SscError) {
+    return cause;
+  }
   const text = messageOf(cause);
   return new SscError('invalid', text, { remedy: 'Check what was given. If that is right, report this as a fault.' });
 }

@@ -20,7 +20,9 @@ export function parseJson(text: string): Parsed {
   } catch {
     return { tree: new Salvage(text).read(), broken: true };
   }
-  if (!isTree(strict)) return { tree: {}, broken: true };
+  if (!isTree(strict)) {
+    return { tree: {}, broken: true };
+  }
   // Every key has its colon, so equal counts prove that JSON.parse dropped no repeated key.
   const whole = countKeys(strict, 0) === countColons(text);
   return { tree: whole ? strict : new Salvage(text).read(), broken: false };
@@ -28,31 +30,53 @@ export function parseJson(text: string): Parsed {
 
 function countColons(text: string): number {
   let count = 0;
-  for (let at = text.indexOf(':'); at !== -1; at = text.indexOf(':', at + 1)) count++;
+  for (let at = text.indexOf(':'); at !== -1; at = text.indexOf(':', at + 1)) {
+    count++;
+  }
   return count;
 }
 
 /** NaN for anything that only the careful parser may handle. */
 function countKeys(value: Value | undefined, depth: number): number {
-  if (typeof value !== 'object' || value === null) return 0;
-  if (depth > DEPTH_LIMIT) return NaN;
+  if (typeof value !== 'object' || value === null) {
+    return 0;
+  }
+  if (depth > DEPTH_LIMIT) {
+    return NaN;
+  }
   let count = 0;
-  if (Array.isArray(value)) for (const item of value) count += countKeys(item, depth + 1);
-  else for (const key in value) count += key === '__proto__' ? NaN : 1 + countKeys(value[key], depth + 1);
+  if (Array.isArray(value)) {
+    for (const item of value) {
+      count += countKeys(item, depth + 1);
+    }
+  } else {
+    for (const key in value) {
+      count += key === '__proto__' ? NaN : 1 + countKeys(value[key], depth + 1);
+    }
+  }
   return count;
 }
 
 function merge(tree: Tree, key: string, value: Value): void {
-  if (key === '__proto__') return;
+  if (key === '__proto__') {
+    return;
+  }
   const earlier = Object.hasOwn(tree, key) ? tree[key] : undefined;
-  if (isTree(earlier) && isTree(value)) mergeAll(earlier, value);
-  else if (LISTS.has(key) && Array.isArray(earlier) && Array.isArray(value))
-    for (const item of value) earlier.push(item);
-  else tree[key] = value;
+  if (isTree(earlier) && isTree(value)) {
+    mergeAll(earlier, value);
+  } else if (LISTS.has(key) && Array.isArray(earlier) && Array.isArray(value)) {
+    for (const item of value) {
+      earlier.push(item);
+    }
+  } else {
+    tree[key] = value;
+  }
 }
 
 function mergeAll(into: Tree, from: Tree): void {
-  for (const [key, value] of Object.entries(from)) merge(into, key, value);
+  for (const [key, value] of Object.entries(from)) {
+    merge(into, key, value);
+  }
 }
 
 /**
@@ -73,8 +97,11 @@ class Salvage {
   read(): Tree {
     const root: Tree = {};
     while (this.token) {
-      if (this.token === '{') mergeAll(root, this.object(0, false));
-      else this.next();
+      if (this.token === '{') {
+        mergeAll(root, this.object(0, false));
+      } else {
+        this.next();
+      }
     }
     return root;
   }
@@ -94,9 +121,15 @@ class Salvage {
       this.token = '';
       return undefined;
     }
-    if (this.at('{')) return this.object(depth, inError);
-    if (this.at('[')) return this.array(depth, inError);
-    if (!this.token || this.at('}]')) return undefined;
+    if (this.at('{')) {
+      return this.object(depth, inError);
+    }
+    if (this.at('[')) {
+      return this.array(depth, inError);
+    }
+    if (!this.token || this.at('}]')) {
+      return undefined;
+    }
     const scalar = this.sound ? this.scalar() : undefined;
     this.next();
     return inError || this.at(',}]') ? scalar : undefined;
@@ -104,9 +137,15 @@ class Salvage {
 
   private scalar(): Value | undefined {
     const text = this.scanner.getTokenValue();
-    if (this.at('"')) return text;
-    if (text === 'true' || text === 'false') return text === 'true';
-    if (text === 'null') return null;
+    if (this.at('"')) {
+      return text;
+    }
+    if (text === 'true' || text === 'false') {
+      return text === 'true';
+    }
+    if (text === 'null') {
+      return null;
+    }
     return /^-?\d/.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
   }
 
@@ -117,17 +156,27 @@ class Salvage {
       if (this.at('"')) {
         const key = this.scanner.getTokenValue();
         this.next();
-        if (!this.at(':')) continue;
+        if (!this.at(':')) {
+          continue;
+        }
         this.next();
         const value = this.value(depth + 1, inError || key === 'error');
-        if (value !== undefined) merge(tree, key, value);
+        if (value !== undefined) {
+          merge(tree, key, value);
+        }
       } else if (this.at('{')) {
         // An object without a key, as in both broken forms that the vendor prints: its members belong here.
         const stray = this.value(depth + 1, inError);
-        if (isTree(stray)) mergeAll(tree, stray);
-      } else this.next();
+        if (isTree(stray)) {
+          mergeAll(tree, stray);
+        }
+      } else {
+        this.next();
+      }
     }
-    if (this.at('}')) this.next();
+    if (this.at('}')) {
+      this.next();
+    }
     return tree;
   }
 
@@ -137,12 +186,20 @@ class Salvage {
     this.next();
     while (this.token && !this.at('}]')) {
       const item = this.value(depth + 1, inError);
-      if (item === undefined) whole = false;
-      else items.push(item);
-      if (this.at(',')) this.next();
+      if (item === undefined) {
+        whole = false;
+      } else {
+        items.push(item);
+      }
+      if (this.at(',')) {
+        this.next();
+      }
     }
-    if (this.at(']')) this.next();
-    else whole = false;
+    if (this.at(']')) {
+      this.next();
+    } else {
+      whole = false;
+    }
     return whole || inError ? items : undefined;
   }
 }

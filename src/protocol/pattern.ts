@@ -36,12 +36,17 @@ function expandBraces(pattern: string): string[] {
   let bytes = 0;
   for (let text = open.shift(); text !== undefined; text = open.shift()) {
     const group = /^(.*?)\{([^{}]*)\}(.*)$/.exec(text);
-    if (group) open.unshift(...(group[2] ?? '').split(',').map((choice) => `${group[1]}${choice}${group[3]}`));
-    else if (/[{},]|\/\/|\/$/.test(text)) throw invalid('The pattern has a broken {a,b} group.', 'Check its braces.');
-    else done.push(text);
+    if (group) {
+      open.unshift(...(group[2] ?? '').split(',').map((choice) => `${group[1]}${choice}${group[3]}`));
+    } else if (/[{},]|\/\/|\/$/.test(text)) {
+      throw invalid('The pattern has a broken {a,b} group.', 'Check its braces.');
+    } else {
+      done.push(text);
+    }
     bytes += group ? 0 : text.length;
-    if (bytes > MAX_BYTES)
+    if (bytes > MAX_BYTES) {
       throw invalid(`The pattern's alternatives come to more than ${MAX_BYTES} bytes.`, 'Use * instead.');
+    }
     if (done.length + open.length > MAX_ALTERNATIVES) {
       throw invalid(`The pattern has more than ${MAX_ALTERNATIVES} alternatives.`, 'Use * instead.');
     }
@@ -50,10 +55,13 @@ function expandBraces(pattern: string): string[] {
 }
 
 function matcherFor(name: string): (name: string) => boolean {
-  if (!isPattern(name)) return (other) => other === name;
+  if (!isPattern(name)) {
+    return (other) => other === name;
+  }
   const glob = name.replace(/\*+/g, '*');
-  if (/[[\]]/.test(glob.replace(/\[[^[\]]+\]/g, '')))
+  if (/[[\]]/.test(glob.replace(/\[[^[\]]+\]/g, ''))) {
     throw invalid('The pattern has a broken [1-3] range.', 'Check its brackets.');
+  }
   if (glob.split('*').length - 1 > MAX_STARS_IN_A_NAME) {
     throw invalid(`The pattern has more than ${MAX_STARS_IN_A_NAME} stars in one name.`, 'Use fewer.');
   }

@@ -32,17 +32,20 @@ export function parseRange(input: unknown): Range {
     ![ip, lastIp].every((each) => isIpAddress(each) && !each.endsWith('.')) ||
     size < 1 ||
     ipToNumber(lastIp) < ipToNumber(ip)
-  )
+  ) {
     throw invalid(`${quote(input)} is not a range.`, 'Give one such as 10.20.0.0/22 or 10.20.0.10-99.');
+  }
   const first = ipToNumber(ip) - (ipToNumber(ip) % size);
   const last = bits ? first + size - 1 : ipToNumber(lastIp);
-  if (last - first >= MAX_ADDRESSES)
+  if (last - first >= MAX_ADDRESSES) {
     throw invalid(
       `The range ${text} has ${last - first + 1} addresses, and a scan takes at most ${MAX_ADDRESSES} (/20).`,
       'Split it.',
     );
-  if (first < ipToNumber('1.0.0.0') || last >= ipToNumber('224.0.0.0'))
+  }
+  if (first < ipToNumber('1.0.0.0') || last >= ipToNumber('224.0.0.0')) {
     throw invalid(`The range ${text} holds no addresses of devices.`, 'Give the subnet that they are in.');
+  }
   const range = { text, first, last, port: parsePort(port) ?? DEFAULT_PORT };
   // A subnet's first and last address are no hosts, and the last would reach them all at once.
   return size > 2 ? { ...range, first: first + 1, last: last - 1, broadcast: numberToIp(last) } : range;

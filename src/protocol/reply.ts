@@ -34,12 +34,18 @@ const FAMILIAR = { count: 1024, length: 200 };
 /** Never throws, whatever the bytes. The result may be shared, so it must not be changed. */
 export function decodeReply(datagram: Buffer): Readonly<Reply> {
   let end = datagram.length;
-  while (end > 0 && (datagram[end - 1] ?? 0) <= 0x20) end--;
+  while (end > 0 && (datagram[end - 1] ?? 0) <= 0x20) {
+    end--;
+  }
   const text = datagram.toString('utf8', 0, end);
-  if (text.length > FAMILIAR.length || text.includes('"osc"')) return parseText(text);
+  if (text.length > FAMILIAR.length || text.includes('"osc"')) {
+    return parseText(text);
+  }
   let reply = familiar.get(text);
   if (!reply) {
-    if (familiar.size >= FAMILIAR.count) familiar.clear();
+    if (familiar.size >= FAMILIAR.count) {
+      familiar.clear();
+    }
     familiar.set(text, (reply = parseText(text)));
   }
   return reply;
@@ -56,11 +62,15 @@ function parseText(text: string): Reply {
     reply.closed = values.get(CLOSE) === true;
     readAck(reply, take(values, SUBSCRIBE));
     take(values, '/osc/error');
-    if (osc.error !== undefined) readFaults(reply, osc.error, '');
+    if (osc.error !== undefined) {
+      readFaults(reply, osc.error, '');
+    }
   }
   if (broken && reply.faults.length === 0 && reply.ended.length === 0) {
     const code = /error[^]{0,400}?\[\s*([345]\d\d)\b/.exec(text)?.[1];
-    if (code) addFault(reply, '', Number(code));
+    if (code) {
+      addFault(reply, '', Number(code));
+    }
   }
   return reply;
 }
@@ -72,13 +82,19 @@ function take(values: Map<string, Value>, address: string): Value | undefined {
 }
 
 function readAck(reply: Reply, argument: Value | undefined): void {
-  if (!Array.isArray(argument)) return;
+  if (!Array.isArray(argument)) {
+    return;
+  }
   const ack: Reply['ack'] = { addresses: new Map(), lifetime: null, cancel: false };
   for (const tree of argument.filter(isTree)) {
     for (const [address, value] of toLeaves(tree)) {
-      if (address.endsWith('/#/lifetime')) ack.lifetime = asNumber(value);
-      else if (address.endsWith('/#/cancel')) ack.cancel = value === true;
-      else if (!address.includes('#')) ack.addresses.set(address, value);
+      if (address.endsWith('/#/lifetime')) {
+        ack.lifetime = asNumber(value);
+      } else if (address.endsWith('/#/cancel')) {
+        ack.cancel = value === true;
+      } else if (!address.includes('#')) {
+        ack.addresses.set(address, value);
+      }
     }
   }
   reply.ack = ack;
@@ -87,7 +103,9 @@ function readAck(reply: Reply, argument: Value | undefined): void {
 /** Finds every code below `node`, bare or in an array, however the device has nested it. */
 function readFaults(reply: Reply, node: Value, address: string): void {
   if (isTree(node)) {
-    for (const [leaf, value] of toLeaves(node, address)) readFaults(reply, value, leaf);
+    for (const [leaf, value] of toLeaves(node, address)) {
+      readFaults(reply, value, leaf);
+    }
     return;
   }
   const items = Array.isArray(node) ? node : [node];
@@ -103,8 +121,12 @@ function readFaults(reply: Reply, node: Value, address: string): void {
         [details.desc, details.reason].filter((part) => typeof part === 'string').join(': '),
       );
     } else if (isTree(item) && asNumber(items[i - 1]) !== null && isDetails(item)) {
-      if (item.failed_addresses) readFaults(reply, item.failed_addresses, '');
-    } else if (typeof item === 'object' && item !== null) readFaults(reply, item, address);
+      if (item.failed_addresses) {
+        readFaults(reply, item.failed_addresses, '');
+      }
+    } else if (typeof item === 'object' && item !== null) {
+      readFaults(reply, item, address);
+    }
   }
 }
 
@@ -116,7 +138,11 @@ function isDetails(tree: { [key: string]: Value }): boolean {
 }
 
 function addFault(reply: Reply, address: string, code: number, desc?: string): void {
-  if (code === SUBSCRIPTION_ENDED) reply.ended.push(address === SUBSCRIBE ? '' : address);
+  if (code === SUBSCRIPTION_ENDED) {
+    reply.ended.push(address === SUBSCRIBE ? '' : address);
+  }
   // Codes below 300 report progress or success.
-  else if (code >= 300 && code < 1000) reply.faults.push(desc ? { address, code, desc } : { address, code });
+  else if (code >= 300 && code < 1000) {
+    reply.faults.push(desc ? { address, code, desc } : { address, code });
+  }
 }

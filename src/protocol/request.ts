@@ -26,7 +26,9 @@ export function encodeBody(leaves: readonly Leaf[], options?: { lifetime: number
     // By hand, because "#" works only as the first key, and an object would put integer-like keys before it.
     const tree = JSON.stringify(toTree(leaves)).slice(1);
     text = `{"osc":{"xid":${XID_MARK},"state":{"subscribe":[{"#":${JSON.stringify(options)},${tree}]}}}`;
-  } else text = JSON.stringify(toTree([['/osc/xid', XID_MARK], ...leaves]));
+  } else {
+    text = JSON.stringify(toTree([['/osc/xid', XID_MARK], ...leaves]));
+  }
   const mark = `"xid":${XID_MARK}`;
   const at = text.indexOf(mark);
   return {
@@ -42,21 +44,34 @@ export function countTokens(json: string): number {
 
 /** Throws unless `value` is plain JSON that keeps a request to `address` within the limits. */
 export function assertSendable(address: string, value: unknown): asserts value is Value {
-  if (typeof value === 'boolean' && address.length < 64) return;
+  if (typeof value === 'boolean' && address.length < 64) {
+    return;
+  }
   const tooLarge = (): Error => invalid(`The request would be larger than ${MAX_REQUEST_BYTES} bytes.`, 'Send less.');
   let budget = MAX_REQUEST_BYTES;
   const check = (item: unknown, depth: number): void => {
     budget -= typeof item === 'string' ? item.length + 1 : 1;
-    if (budget < 0) throw tooLarge();
-    if (depth > MAX_DEPTH) throw invalid(`The request would be nested deeper than ${MAX_DEPTH} levels.`, 'Send less.');
-    if (Array.isArray(item)) for (const element of item) check(element ?? null, depth + 1);
-    else if (isTree(item) && !ArrayBuffer.isView(item))
-      for (const member of Object.values(item)) check(member, depth + 1);
-    else if (item !== null && typeof item !== 'string' && typeof item !== 'boolean' && !Number.isFinite(item)) {
+    if (budget < 0) {
+      throw tooLarge();
+    }
+    if (depth > MAX_DEPTH) {
+      throw invalid(`The request would be nested deeper than ${MAX_DEPTH} levels.`, 'Send less.');
+    }
+    if (Array.isArray(item)) {
+      for (const element of item) {
+        check(element ?? null, depth + 1);
+      }
+    } else if (isTree(item) && !ArrayBuffer.isView(item)) {
+      for (const member of Object.values(item)) {
+        check(member, depth + 1);
+      }
+    } else if (item !== null && typeof item !== 'string' && typeof item !== 'boolean' && !Number.isFinite(item)) {
       throw invalid(`${quote(item)} cannot be sent.`, 'Give text, a number, true, false or a list.');
     }
   };
   check(value, namesOf(address).length);
   const { head, tail } = encodeBody([[address, value as Value]]);
-  if (Buffer.byteLength(`${head}${XID_MARK}${tail}`) > MAX_REQUEST_BYTES) throw tooLarge();
+  if (Buffer.byteLength(`${head}${XID_MARK}${tail}`) > MAX_REQUEST_BYTES) {
+    throw tooLarge();
+  }
 }

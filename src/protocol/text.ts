@@ -47,7 +47,9 @@ export function nearest(typed: string, choices: Iterable<string>): string | unde
   let least = Math.max(2, typed.length / 3) + 1;
   for (const choice of choices) {
     const steps = distance(typed.toLowerCase(), choice.toLowerCase());
-    if (steps < least) [best, least] = [choice, steps];
+    if (steps < least) {
+      [best, least] = [choice, steps];
+    }
   }
   return best;
 }
@@ -56,8 +58,9 @@ function distance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, i) => i);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
-    for (let j = 0; j < b.length; j++)
+    for (let j = 0; j < b.length; j++) {
       next.push(Math.min((next[j] ?? 0) + 1, (row[j + 1] ?? 0) + 1, (row[j] ?? 0) + Number(a[i] !== b[j])));
+    }
     row = next;
   }
   return row[b.length] ?? 0;

@@ -35,7 +35,9 @@ export function asNumber(value: Value | undefined): number | null {
 }
 
 export function asBoolean(value: Value | undefined): boolean | null {
-  if (value === true || value === 1 || value === 'true') return true;
+  if (value === true || value === 1 || value === 'true') {
+    return true;
+  }
   return value === false || value === 0 || value === 'false' ? false : null;
 }
 

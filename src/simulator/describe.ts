@@ -10,14 +10,20 @@ export function describe(memory: Memory, method: string, argument: Value, quoted
     : argument === null && method === SCHEMA
       ? ''
       : undefined;
-  if (address === undefined) return { code: 454 };
+  if (address === undefined) {
+    return { code: 454 };
+  }
   const description = method === LIMITS ? limitsOf(memory, address, quoted) : childrenOf(memory, address);
-  if (description === undefined) return { code: 454 };
+  if (description === undefined) {
+    return { code: 454 };
+  }
   return { value: [address === '' ? description : toTree([[address, description]])] };
 }
 
 function childrenOf({ values, catalog }: Memory, branch: string): Value | undefined {
-  if (values.has(branch)) return null;
+  if (values.has(branch)) {
+    return null;
+  }
   const children: Tree = {};
   for (const address of [...catalog.specs.keys(), ...values.keys()].filter((each) => covers(branch, each))) {
     const [name = '', below] = namesOf(address.slice(branch.length));
@@ -28,7 +34,9 @@ function childrenOf({ values, catalog }: Memory, branch: string): Value | undefi
 
 function limitsOf({ values, catalog }: Memory, address: string, quoted: boolean): Value | undefined {
   const value = values.get(address);
-  if (value === undefined) return undefined;
+  if (value === undefined) {
+    return undefined;
+  }
   const entry = catalog.specs.get(address);
   const type = entry?.type ?? typeof [value].flat()[0];
   const number = (n: number | undefined): Value | undefined => (quoted ? n?.toString() : n);

@@ -53,7 +53,9 @@ export class Simulation implements SimulatedDevice {
     this.memory = new Memory(Catalog.of(product), this.quirks, (address) => this.changed(address));
     this.slots = new Subscribers(this.memory, this.quirks, (message, to) => this.send(message, to));
     this.wire = new Wire(this.host, this.network, options.seed ?? 1, (datagram, from) => this.receive(datagram, from));
-    for (const [address, value] of Object.entries(descriptionOf(this.model).values ?? {})) this.set(address, value);
+    for (const [address, value] of Object.entries(descriptionOf(this.model).values ?? {})) {
+      this.set(address, value);
+    }
     this.transmitters = numbersUpTo(product.channels).map(
       (channel) => new SimulatedTransmitter(this.memory, descriptionOf(this.model), channel, serial),
     );
@@ -65,7 +67,9 @@ export class Simulation implements SimulatedDevice {
       [MACS]: [this.mac],
     };
     const values = { ...identity, [IP]: Array.isArray(this.get(IP)) ? [this.host] : this.host, ...options.values };
-    for (const [address, value] of Object.entries(values)) this.set(address, value);
+    for (const [address, value] of Object.entries(values)) {
+      this.set(address, value);
+    }
   }
 
   get running(): boolean {
@@ -82,14 +86,17 @@ export class Simulation implements SimulatedDevice {
 
   transmitter(channel = 1): Transmitter {
     const transmitter = this.transmitters[channel - 1];
-    if (!transmitter) throw new RangeError(`A ${this.model} has no channel ${channel}.`);
+    if (!transmitter) {
+      throw new RangeError(`A ${this.model} has no channel ${channel}.`);
+    }
     return transmitter;
   }
 
   setBayFault(bay: number, fault: 'communication' | 'overcurrent' | null): void {
     const { showFault } = descriptionOf(this.model);
-    if (!showFault || !(bay >= 1 && bay <= this.memory.catalog.bays))
+    if (!showFault || !(bay >= 1 && bay <= this.memory.catalog.bays)) {
       throw new RangeError(`A ${this.model} has no bay ${bay}.`);
+    }
     showFault(this, bay, fault);
   }
 
@@ -108,7 +115,9 @@ export class Simulation implements SimulatedDevice {
 
   reboot(downtime = BOOT_MS): Promise<void> {
     if (this.quirks.announceReboot && this.running) {
-      for (const { endpoint } of this.slots.clients.values()) this.send({ values: [[CLOSE, true]] }, endpoint);
+      for (const { endpoint } of this.slots.clients.values()) {
+        this.send({ values: [[CLOSE, true]] }, endpoint);
+      }
     }
     this.switchOff();
     return new Promise((done) => (this.booting = { timer: setTimeout(() => this.switchOn(), downtime), done }));
@@ -120,19 +129,25 @@ export class Simulation implements SimulatedDevice {
 
   switchOn(): void {
     this.setPower('on');
-    for (const role of ['standby', 'restart'] as const) this.memory.put(this.memory.catalog.control(role), false);
+    for (const role of ['standby', 'restart'] as const) {
+      this.memory.put(this.memory.catalog.control(role), false);
+    }
   }
 
   close(): Promise<void> {
     this.switchOff();
     clearTimeout(this.blinking);
-    for (const transmitter of this.transmitters) transmitter.hush();
+    for (const transmitter of this.transmitters) {
+      transmitter.hush();
+    }
     return this.wire.close();
   }
 
   private setPower(power: Simulation['power']): void {
     this.power = power;
-    if (power !== 'on') this.slots.clear();
+    if (power !== 'on') {
+      this.slots.clear();
+    }
     clearTimeout(this.working);
     this.backlog.length = 0;
     clearTimeout(this.booting?.timer);
@@ -150,65 +165,103 @@ export class Simulation implements SimulatedDevice {
       });
     }
     this.changes.add(address);
-    if (this.quirks.unlinked !== 'zero') return;
-    for (const entry of this.memory.catalog.specs.values()) if (entry.link === address) this.changes.add(entry.address);
+    if (this.quirks.unlinked !== 'zero') {
+      return;
+    }
+    for (const entry of this.memory.catalog.specs.values()) {
+      if (entry.link === address) {
+        this.changes.add(entry.address);
+      }
+    }
   }
 
   private send(message: Message, to: Endpoint): void {
-    for (const text of format(message, this.quirks)) this.wire.send(text, to, this.quirks.replyFromOtherPort);
+    for (const text of format(message, this.quirks)) {
+      this.wire.send(text, to, this.quirks.replyFromOtherPort);
+    }
   }
 
   private receive(datagram: Buffer, from: Endpoint): void {
-    if (datagram[0] === 0xff)
+    if (datagram[0] === 0xff) {
       return this.power === 'standby' && datagram.equals(magicPacket(this.mac)) ? this.switchOn() : undefined;
+    }
     const text = datagram.toString();
-    for (const listener of this.listeners) listener(text, from);
-    if (!this.running && !(this.power === 'standby' && this.quirks.answerInStandby)) return;
-    if (!this.quirks.answerTime && this.backlog.length === 0) return this.handle(text, from);
-    if (this.backlog.push([text, from]) === 1) this.work();
+    for (const listener of this.listeners) {
+      listener(text, from);
+    }
+    if (!this.running && !(this.power === 'standby' && this.quirks.answerInStandby)) {
+      return;
+    }
+    if (!this.quirks.answerTime && this.backlog.length === 0) {
+      return this.handle(text, from);
+    }
+    if (this.backlog.push([text, from]) === 1) {
+      this.work();
+    }
   }
 
   private work(): void {
     this.working = setTimeout(() => {
       const request = this.backlog.shift();
-      if (this.backlog.length > 0) this.work();
-      if (request) this.handle(...request);
+      if (this.backlog.length > 0) {
+        this.work();
+      }
+      if (request) {
+        this.handle(...request);
+      }
     }, this.quirks.answerTime);
   }
 
   private handle(text: string, from: Endpoint): void {
     const leaves = parseRequest(text);
-    if (!leaves) return this.send({ errors: [['', 400]] }, from);
-    if (this.quirks.maxTokens < Infinity && countTokens(text) > this.quirks.maxTokens)
+    if (!leaves) {
+      return this.send({ errors: [['', 400]] }, from);
+    }
+    if (this.quirks.maxTokens < Infinity && countTokens(text) > this.quirks.maxTokens) {
       return this.send({ errors: [['', 413]] }, from);
+    }
     const xid = leaves.get('/osc/xid');
     leaves.delete('/osc/xid');
     leaves.delete('/osc/error');
-    if (this.quirks.busy) return this.send({ xid, errors: [['', 503]] }, from);
-    if (this.quirks.deaf.some((address) => leaves.has(address))) return;
+    if (this.quirks.busy) {
+      return this.send({ xid, errors: [['', 503]] }, from);
+    }
+    if (this.quirks.deaf.some((address) => leaves.has(address))) {
+      return;
+    }
     const subscription = leaves.get(SUBSCRIBE);
     if (subscription !== undefined) {
       this.slots.request(subscription, from, xid);
-      if (leaves.delete(SUBSCRIBE) && leaves.size === 0) return;
+      if (leaves.delete(SUBSCRIBE) && leaves.size === 0) {
+        return;
+      }
     }
     const message: Required<Omit<Message, 'xid'>> & Message = { xid, values: [], errors: [] };
     const written: [string, Value][] = [];
     for (const [address, value] of leaves) {
       const answer = this.answer(address, value);
-      if (answer.code !== undefined) message.errors.push([address, answer.code]);
-      else {
+      if (answer.code !== undefined) {
+        message.errors.push([address, answer.code]);
+      } else {
         message.values.push([answer.address ?? address, answer.value]);
-        if (value !== null) written.push([address, answer.value]);
+        if (value !== null) {
+          written.push([address, answer.value]);
+        }
       }
     }
     this.send(message, from);
-    for (const [address, value] of written) this.react(address, value, from);
+    for (const [address, value] of written) {
+      this.react(address, value, from);
+    }
   }
 
   private answer(address: string, value: Value): Answer {
-    if (address === SCHEMA || address === LIMITS)
+    if (address === SCHEMA || address === LIMITS) {
       return describe(this.memory, address, value, this.quirks.quotedLimits);
-    if (address === CLOSE) return { value };
+    }
+    if (address === CLOSE) {
+      return { value };
+    }
     return value === null ? this.memory.read(address) : this.memory.write(address, value);
   }
 
@@ -226,11 +279,17 @@ export class Simulation implements SimulatedDevice {
           ),
         BAY_BLINK_MS,
       );
-    } else if (address === controls.standby) this.setPower(value === true ? 'standby' : 'on');
-    if (value !== true) return;
-    if (address === CLOSE) this.slots.drop(from);
-    else if (address === controls.restart) void this.reboot();
-    else if (entry?.channel && entry.template === controls.powerOff) {
+    } else if (address === controls.standby) {
+      this.setPower(value === true ? 'standby' : 'on');
+    }
+    if (value !== true) {
+      return;
+    }
+    if (address === CLOSE) {
+      this.slots.drop(from);
+    } else if (address === controls.restart) {
+      void this.reboot();
+    } else if (entry?.channel && entry.template === controls.powerOff) {
       this.set(address, false);
       this.transmitter(entry.channel).switchOff();
     }

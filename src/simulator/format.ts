@@ -22,19 +22,26 @@ export function format({ xid, values = [], errors = [] }: Message, quirks: Quirk
     const members = (quirks.repeatKeys ? all.map((leaf) => [leaf]) : all.length > 0 ? [all] : []).map((group) =>
       JSON.stringify(toTree(group)).slice(1, -1),
     );
-    if (faults.length > 0) members.push(`"osc":{"error":${formatErrors(faults, quirks.errors)}}`);
+    if (faults.length > 0) {
+      members.push(`"osc":{"error":${formatErrors(faults, quirks.errors)}}`);
+    }
     return `{${members.join(',')}}${quirks.terminator}`;
   };
-  if (quirks.splitReplies && values.length > 0 && errors.length > 0)
+  if (quirks.splitReplies && values.length > 0 && errors.length > 0) {
     return [datagram([], errors), datagram(values, [])];
+  }
   return [datagram(values, errors)];
 }
 
 function formatErrors(errors: NonNullable<Message['errors']>, style: Quirks['errors']): string {
   const [address = '', code = 500] = errors[0] ?? [];
   const failure = code >= 400;
-  if (failure && style === 'flat') return JSON.stringify([code, { desc: 'Request failed' }]);
-  if (address === '' || (failure && style === 'nested')) return JSON.stringify([[code, { desc: 'Request failed' }]]);
+  if (failure && style === 'flat') {
+    return JSON.stringify([code, { desc: 'Request failed' }]);
+  }
+  if (address === '' || (failure && style === 'nested')) {
+    return JSON.stringify([[code, { desc: 'Request failed' }]]);
+  }
   const trees = errors.map(([at, number, details]) => {
     const blamed = style === 'parent' && number >= 400 ? at.replace(/(?<=.)\/[^/]+$/, '') : at;
     const extra = details ?? (style === 'text' ? { desc: DESCRIPTIONS[number] ?? 'Failed' } : undefined);

@@ -14,8 +14,9 @@ let lastSerial = 1_050_000_000;
 /** Starts a simulated device on a real UDP socket. */
 export async function simulate(options: SimulatorOptions): Promise<SimulatedDevice> {
   const product = Object.hasOwn(PRODUCTS, options.model) ? productOf(options.model) : undefined;
-  if (!product)
+  if (!product) {
     throw new RangeError(`${quote(options.model)} is not a model. Choose one of ${Object.keys(PRODUCTS).join(', ')}.`);
+  }
   const device = new Simulation(product, options.serial ?? String(++lastSerial), options);
   await device.listen(options.port ?? 0);
   return device;

@@ -31,7 +31,9 @@ export type Answer = { value: Value; address?: string; code?: undefined } | { co
 
 function startingValue(entry: AddressSpec, bays: number): Value {
   const given = STARTING_VALUES[entry.template];
-  if (given !== undefined) return entry.list ? given : ([given].flat()[0] ?? null);
+  if (given !== undefined) {
+    return entry.list ? given : ([given].flat()[0] ?? null);
+  }
   const option = entry.options?.[SECOND_OPTION.test(entry.address) ? 1 : 0]?.[0];
   const scalar =
     option ??
@@ -43,9 +45,12 @@ function startingValue(entry: AddressSpec, bays: number): Value {
       string: '',
       meta: null,
     }[entry.type];
-  if (entry.list === 'bays') return Array<Value>(bays).fill(scalar);
-  if (entry.list === 'nested')
+  if (entry.list === 'bays') {
+    return Array<Value>(bays).fill(scalar);
+  }
+  if (entry.list === 'nested') {
     return bays > 0 && entry.type === 'number' ? [0, 1].map(() => Array<Value>(bays).fill(0)) : [[scalar]];
+  }
   return entry.list === 'plain' ? [scalar] : scalar;
 }
 
@@ -59,21 +64,26 @@ export class Memory {
     private readonly changed: (address: string) => void,
   ) {
     for (const entry of catalog.specs.values()) {
-      if (entry.type !== 'meta' || entry.address === '/osc/ping')
+      if (entry.type !== 'meta' || entry.address === '/osc/ping') {
         this.values.set(entry.address, startingValue(entry, catalog.bays));
+      }
     }
   }
 
   /** A change from inside, which no rule stops. An address that this family lacks is `undefined`, and ignored. */
   put(address: string | undefined, value: Value): void {
-    if (address === undefined || sameValue(this.values.get(address), value)) return;
+    if (address === undefined || sameValue(this.values.get(address), value)) {
+      return;
+    }
     this.values.set(address, value);
     this.changed(address);
   }
 
   read(address: string): Answer {
     const value = this.values.get(address);
-    if (value === undefined || this.quirks.missing?.includes(address)) return { code: 404 };
+    if (value === undefined || this.quirks.missing?.includes(address)) {
+      return { code: 404 };
+    }
     const entry = this.catalog.specs.get(address);
     if (entry?.link && !this.catalog.isLinked(this.values.get(entry.link))) {
       return this.quirks.unlinked !== 'zero'
@@ -83,38 +93,63 @@ export class Memory {
           : { value };
     }
     // A value that this transmitter or its battery does not have.
-    if (entry?.link && value === null) return { code: this.quirks.unlinked === 'zero' ? 424 : this.quirks.unlinked };
+    if (entry?.link && value === null) {
+      return { code: this.quirks.unlinked === 'zero' ? 424 : this.quirks.unlinked };
+    }
     const alias = entry?.aliases?.find((other) => this.values.get(other));
-    if (!entry?.aliases) return { value };
+    if (!entry?.aliases) {
+      return { value };
+    }
     return { value: this.values.get(alias ?? address) ?? 0, address: this.quirks.aliases ? alias : address };
   }
 
   write(address: string, value: Value): Answer {
     const current = this.read(address);
-    if (current.code !== undefined) return current;
+    if (current.code !== undefined) {
+      return current;
+    }
     const entry = this.catalog.specs.get(address);
-    if (entry?.access === 'r' || this.quirks.refusing.includes(address)) return { code: 406 };
-    if (this.quirks.stubborn.includes(address)) return current;
+    if (entry?.access === 'r' || this.quirks.refusing.includes(address)) {
+      return { code: 406 };
+    }
+    if (this.quirks.stubborn.includes(address)) {
+      return current;
+    }
     const accepted = this.accept(entry, current.value, value);
-    if (accepted === undefined) return { code: 406 };
+    if (accepted === undefined) {
+      return { code: 406 };
+    }
     this.put(address, accepted);
     return { value: accepted };
   }
 
   private accept(entry: AddressSpec | undefined, current: Value, value: Value): Value | undefined {
     if (Array.isArray(current)) {
-      if (Array.isArray(value) && current.length === 0) return value;
-      if (!Array.isArray(value) || value.length !== current.length) return undefined;
+      if (Array.isArray(value) && current.length === 0) {
+        return value;
+      }
+      if (!Array.isArray(value) || value.length !== current.length) {
+        return undefined;
+      }
       const items = current.map((item, i) => (value[i] === null ? item : this.accept(entry, item, value[i] ?? null)));
       return items.includes(undefined) ? undefined : (items as Value[]);
     }
-    if (typeof value !== typeof current) return undefined;
+    if (typeof value !== typeof current) {
+      return undefined;
+    }
     const options = entry?.options?.map(([option]) => option);
-    if (typeof value === 'string')
+    if (typeof value === 'string') {
       return (options && !options.includes(value)) || value.length > (entry?.maxLength ?? 64) ? undefined : value;
-    if (typeof value !== 'number' || !entry) return value;
-    if (options?.includes(value)) return value;
-    if (options && options.at(-1) !== options.length - 1) return undefined;
+    }
+    if (typeof value !== 'number' || !entry) {
+      return value;
+    }
+    if (options?.includes(value)) {
+      return value;
+    }
+    if (options && options.at(-1) !== options.length - 1) {
+      return undefined;
+    }
     const min = entry.min ?? (options ? 0 : -Infinity);
     const max = entry.max ?? (options ? options.length - 1 : Infinity);
     const step = entry.step ?? 1;

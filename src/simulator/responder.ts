@@ -35,9 +35,11 @@ export async function advertise(
   socket.on('message', (packet, sender) => {
     const names = namesAskedFor(packet);
     queriers = [...queriers.filter((each) => each !== sender.port).slice(1 - REMEMBERED_QUERIERS), sender.port];
-    for (const device of devices)
-      if (device.running && recordsOf(device).some(({ name }) => names.includes(name.toLowerCase())))
+    for (const device of devices) {
+      if (device.running && recordsOf(device).some(({ name }) => names.includes(name.toLowerCase()))) {
         respond(device, sender.port);
+      }
+    }
   });
   const listening = once(socket, 'listening');
   socket.bind(port, '127.0.0.1');
@@ -50,7 +52,13 @@ export async function advertise(
   socket.on('error', () => {});
   const announce = (): void => {
     const running = new Set(devices.filter((device) => device.running));
-    for (const device of running) if (!announced.has(device)) for (const to of queriers) respond(device, to);
+    for (const device of running) {
+      if (!announced.has(device)) {
+        for (const to of queriers) {
+          respond(device, to);
+        }
+      }
+    }
     announced = running;
   };
   announce();

@@ -35,30 +35,38 @@ export class Subscribers {
   request(argument: Value, from: Endpoint, xid: Value | undefined): void {
     const refuse = (code: number): void => this.send({ xid, errors: [[SUBSCRIBE, code]] }, from);
     const tree = Array.isArray(argument) && argument.length === 1 ? argument[0] : undefined;
-    if (!isTree(tree)) return refuse(Array.isArray(argument) && argument.length > 1 ? 414 : 406);
+    if (!isTree(tree)) {
+      return refuse(Array.isArray(argument) && argument.length > 1 ? 414 : 406);
+    }
     // As on hardware, options count only as the first key.
     const options = Object.keys(tree)[0] === '#' && isTree(tree['#']) ? tree['#'] : {};
     const addresses = [...toLeaves(tree).keys()].filter((address) => !address.includes('#'));
     const key = keyOf(from);
     if (options.cancel === true) {
-      for (const address of addresses) this.end(key, address);
+      for (const address of addresses) {
+        this.end(key, address);
+      }
       return this.send({ xid, values: [[SUBSCRIBE, argument]] }, from);
     }
-    if (!this.clients.has(key) && this.clients.size >= this.quirks.slots)
+    if (!this.clients.has(key) && this.clients.size >= this.quirks.slots) {
       return this.quirks.whenFull === 'refuse' ? refuse(503) : undefined;
+    }
 
     const failed = addresses.flatMap((address): Leaf[] => {
       const code = this.refusalOf(address);
       return code ? [[address, code]] : [];
     });
     const accepted = addresses.filter((address) => !failed.some(([other]) => other === address));
-    if (accepted.length === 0 || (failed.length > 0 && this.quirks.badSubscription === 'refuse')) return refuse(406);
+    if (accepted.length === 0 || (failed.length > 0 && this.quirks.badSubscription === 'refuse')) {
+      return refuse(406);
+    }
     const lifetime = Math.min(asNumber(options.lifetime) ?? DEFAULTS.lifetime, this.quirks.maxLifetime);
     const client = this.clients.get(key) ?? { endpoint: from, subscriptions: new Map<string, Subscription>() };
     this.clients.set(key, client);
     const until = now() + lifetime * 1000;
-    for (const address of accepted)
+    for (const address of accepted) {
       client.subscriptions.set(address, { until, left: asNumber(options.count) ?? DEFAULTS.count, xid });
+    }
     this.alarm.noLaterThan(until);
 
     const { firstValues } = this.quirks;
@@ -68,7 +76,9 @@ export class Subscribers {
       ...toTree(firstValues === 'in-ack' ? values : accepted.map((address) => [address, null])),
     };
     const first = { xid: this.quirks.xidOnNotifications ? xid : undefined, values };
-    if (firstValues === 'before-ack') this.tell(first, from);
+    if (firstValues === 'before-ack') {
+      this.tell(first, from);
+    }
     this.send(
       {
         xid,
@@ -77,14 +87,18 @@ export class Subscribers {
       },
       from,
     );
-    if (firstValues === 'after-ack') this.tell(first, from);
+    if (firstValues === 'after-ack') {
+      this.tell(first, from);
+    }
   }
 
   notify(addresses: string[]): void {
     for (const [key, { endpoint, subscriptions }] of this.clients) {
       const wanted = addresses.filter((address) => subscriptions.has(address));
       const values = wanted.flatMap((address) => this.leafOf(address));
-      if (values.length === 0) continue;
+      if (values.length === 0) {
+        continue;
+      }
       this.tell(
         { xid: this.quirks.xidOnNotifications ? subscriptions.get(wanted[0] ?? '')?.xid : undefined, values },
         endpoint,
@@ -106,8 +120,9 @@ export class Subscribers {
   }
 
   private tell({ xid, values = [] }: Message, to: Endpoint): void {
-    for (const each of this.quirks.singleValues ? values.map((leaf) => [leaf]) : [values])
+    for (const each of this.quirks.singleValues ? values.map((leaf) => [leaf]) : [values]) {
       this.send({ xid, values: each }, to);
+    }
   }
 
   private refusalOf(address: string): number | undefined {
@@ -127,13 +142,19 @@ export class Subscribers {
   private end(key: string, address: string): void {
     const subscriptions = this.clients.get(key)?.subscriptions;
     subscriptions?.delete(address);
-    if (subscriptions?.size === 0 && !this.quirks.leakSlots) this.clients.delete(key);
+    if (subscriptions?.size === 0 && !this.quirks.leakSlots) {
+      this.clients.delete(key);
+    }
   }
 
   private finish(key: string, addresses: string[]): void {
     const client = this.clients.get(key);
-    if (!client || addresses.length === 0) return;
-    for (const address of addresses) this.end(key, address);
+    if (!client || addresses.length === 0) {
+      return;
+    }
+    for (const address of addresses) {
+      this.end(key, address);
+    }
     this.send({ errors: addresses.map((address) => [address, SUBSCRIPTION_ENDED]) }, client.endpoint);
   }
 
@@ -143,7 +164,9 @@ export class Subscribers {
         key,
         [...subscriptions].filter(([, { until }]) => until <= now()).map(([address]) => address),
       );
-      for (const { until } of subscriptions.values()) this.alarm.noLaterThan(until);
+      for (const { until } of subscriptions.values()) {
+        this.alarm.noLaterThan(until);
+      }
     }
   }
 }

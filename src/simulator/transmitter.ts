@@ -114,8 +114,9 @@ export class SimulatedTransmitter implements Transmitter {
 
   dock(charger: SimulatedDevice, bay: number): void {
     const levels = charger.get('/bays/bat_gauge');
-    if (!Array.isArray(levels) || levels[bay - 1] === undefined)
+    if (!Array.isArray(levels) || levels[bay - 1] === undefined) {
       throw new RangeError(`A ${charger.model} has no bay ${bay}.`);
+    }
     this.undock();
     this.switchOff();
     this.place = { charger, bay };
@@ -130,18 +131,23 @@ export class SimulatedTransmitter implements Transmitter {
   /** Writes what has changed, and whatever `again` matches, so that what a test has set by hand elsewhere stays. */
   private show(change: Partial<Truth>, again?: RegExp): void {
     const values = this.description.channel?.(Object.assign(this.truth, change), this.channel) ?? {};
-    for (const [template, value] of Object.entries(values))
-      if (!sameValue(this.shown[template], value) || (value !== null && again?.test(template)))
+    for (const [template, value] of Object.entries(values)) {
+      if (!sameValue(this.shown[template], value) || (value !== null && again?.test(template))) {
         this.memory.put(template.replace(CHANNEL, String(this.channel)), value);
+      }
+    }
     this.shown = values;
     this.showInBay(this.truth);
   }
 
   private showInBay(truth: Truth | undefined): void {
-    if (!this.place) return;
+    if (!this.place) {
+      return;
+    }
     const { charger, bay } = this.place;
-    for (const [name, value] of Object.entries(descriptionOf(charger.model).bay?.(truth) ?? {}))
+    for (const [name, value] of Object.entries(descriptionOf(charger.model).bay?.(truth) ?? {})) {
       setInBay(charger, `/bays/${name}`, bay, value);
+    }
   }
 
   private look(role: Role): Value | undefined {

@@ -41,15 +41,21 @@ export class Wire {
   }
 
   send(text: string, to: Endpoint, fromOtherPort: boolean): void {
-    if (this.closed) return;
+    if (this.closed) {
+      return;
+    }
     const socket = fromOtherPort ? (this.otherSocket ??= this.open().bind(0, this.host)) : this.socket;
     this.carry(() => socket.send(text, to.port, to.host));
   }
 
   async close(): Promise<void> {
-    if (this.closed) return;
+    if (this.closed) {
+      return;
+    }
     this.closed = true;
-    for (const timer of this.underway) clearTimeout(timer);
+    for (const timer of this.underway) {
+      clearTimeout(timer);
+    }
     this.otherSocket?.close();
     await new Promise<void>((resolve) => this.socket.close(resolve));
   }
@@ -60,10 +66,13 @@ export class Wire {
 
   private carry(deliver: () => void): void {
     const { loss, duplication, delay, jitter } = this.network;
-    if (loss > 0 && this.random() < loss) return;
+    if (loss > 0 && this.random() < loss) {
+      return;
+    }
     for (let copies = duplication > 0 && this.random() < duplication ? 2 : 1; copies > 0; copies--) {
-      if (delay + jitter === 0) deliver();
-      else {
+      if (delay + jitter === 0) {
+        deliver();
+      } else {
         const timer = setTimeout(
           () => {
             this.underway.delete(timer);

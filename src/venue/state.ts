@@ -126,8 +126,12 @@ export const CHECK_LIMITS = { minBattery: 80, minHealth: 70 };
 
 /** "Lectern (Hall)", "Hall, channel 2", "Foyer, bay 3" or "Hall". */
 export function describeState(state: State): string {
-  if (state.kind === 'device') return state.device;
-  if (state.kind === 'bay') return `${state.device}, bay ${state.bay}`;
+  if (state.kind === 'device') {
+    return state.device;
+  }
+  if (state.kind === 'bay') {
+    return `${state.device}, bay ${state.bay}`;
+  }
   return state.name === state.device
     ? state.device
     : state.name

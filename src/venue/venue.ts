@@ -65,22 +65,30 @@ export class SscVenue implements Venue {
   /** A host may give an entry a log of its own, by its id, and read entries in its own way. */
   constructor(options: VenueOptions = {}, logOf?: (id: string) => Log | undefined, parse?: (item: unknown) => Entry) {
     const given: unknown = options;
-    if (!isTree(given))
+    if (!isTree(given)) {
       throw invalid('openVenue takes an object.', 'Give one such as { devices: [{ host: "rx-hall.local" }] }.');
+    }
     const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-    if (unknown)
+    if (unknown) {
       throw invalid(
         `${quote(unknown)} is not an option of a venue.`,
         nearest(unknown, OPTIONS)
           ? `Did you mean "${nearest(unknown, OPTIONS)}"?`
           : `Choose from ${OPTIONS.join(', ')}.`,
       );
+    }
     const { devices = [], inventory, discover = false, discoverVia, memory } = options;
-    if (!Array.isArray(devices)) throw invalid(`devices is ${quote(devices)}.`, 'Give a list.');
-    if (typeof discover !== 'boolean') throw invalid(`discover is ${quote(discover)}.`, 'Give true or false.');
-    for (const [name, path] of Object.entries({ inventory, memory }))
-      if (!isBlank(path) && typeof path !== 'string')
+    if (!Array.isArray(devices)) {
+      throw invalid(`devices is ${quote(devices)}.`, 'Give a list.');
+    }
+    if (typeof discover !== 'boolean') {
+      throw invalid(`discover is ${quote(discover)}.`, 'Give true or false.');
+    }
+    for (const [name, path] of Object.entries({ inventory, memory })) {
+      if (!isBlank(path) && typeof path !== 'string') {
         throw invalid(`${name} is ${quote(path)}.`, 'Give the path of a file.');
+      }
+    }
     const [via, ranges] = [parseVia(discoverVia), splitList(options.scan).map(parseRange)];
     const excluded = new Set(splitList(options.exclude).flatMap((serial) => parseSerial(serial)?.toLowerCase() ?? []));
     const log: EntryLog = (level, line, id) =>
@@ -89,15 +97,27 @@ export class SscVenue implements Venue {
     this.roster = new Roster(discoverVia, (member) => broadcastsFor(member, ranges), excluded, log);
     this.docks = new Docks(this.roster);
     const warn = (line: string): void => (options.log ? log('warn', line) : process.emitWarning(line, 'SscWarning'));
-    if (memory) this.memory = new VenueMemory(memory, () => this.toRemember(), warn);
-    for (const each of this.memory?.devices ?? [])
-      for (const key of [each.serial, !each.found && formatEndpoint(each)]) if (key) this.remembered.set(key, each);
-    for (const [i, item] of (devices as unknown[]).entries())
+    if (memory) {
+      this.memory = new VenueMemory(memory, () => this.toRemember(), warn);
+    }
+    for (const each of this.memory?.devices ?? []) {
+      for (const key of [each.serial, !each.found && formatEndpoint(each)]) {
+        if (key) {
+          this.remembered.set(key, each);
+        }
+      }
+    }
+    for (const [i, item] of (devices as unknown[]).entries()) {
       this.list(item, `devices[${i}]`, `Device ${i + 1} of the list`, parse);
-    if (inventory?.trim()) this.readInventory(inventory.trim());
-    for (const each of this.memory?.devices ?? [])
-      if (each.found && each.serial && !this.roster.withSerial(each.serial).some(({ entry }) => entry.serial))
+    }
+    if (inventory?.trim()) {
+      this.readInventory(inventory.trim());
+    }
+    for (const each of this.memory?.devices ?? []) {
+      if (each.found && each.serial && !this.roster.withSerial(each.serial).some(({ entry }) => entry.serial)) {
         this.add({ host: each.host, port: each.port, serial: each.serial }, 'found');
+      }
+    }
     this.roster.on('changed', () => this.memory?.saveSoon());
     const greetings = [...this.roster.members].map((member) => member.greet({}, true));
     this.searches = new Searches({ discover, via, ranges, onProgress: options.onProgress }, this.roster, log);
@@ -121,7 +141,9 @@ export class SscVenue implements Venue {
   }
 
   async unlist(id: string): Promise<void> {
-    if (this.roster.misfits.delete(id)) this.roster.emit('changed', undefined);
+    if (this.roster.misfits.delete(id)) {
+      this.roster.emit('changed', undefined);
+    }
     await Promise.all(this.roster.find(`id ${id}`).map((member) => this.roster.remove(member)));
   }
 
@@ -139,7 +161,9 @@ export class SscVenue implements Venue {
       options?.allowDisruptive === true,
     );
     const found = this.firstFind(selector);
-    if (found) await found;
+    if (found) {
+      await found;
+    }
     const { states, errors } = await command.run();
     return { states, errors };
   }
@@ -159,8 +183,9 @@ export class SscVenue implements Venue {
 
   watch(scope: AnyScope, options: HostWatchOptions | undefined, listener: (event: VenueEvent) => unknown): () => void {
     this.assertOpen();
-    if (typeof listener !== 'function')
+    if (typeof listener !== 'function') {
       throw invalid('The listener must be a function.', 'Give one that takes each event.');
+    }
     const watcher = new VenueWatch(this.roster, this.docks, ParsedScope.of(scope), options ?? {}, listener);
     this.watchers.add(watcher);
     return () => {
@@ -218,7 +243,9 @@ export class SscVenue implements Venue {
   ): Promise<{ results: T[]; misfits: SscError[] }> {
     const [selector, order, deadline] = [ParsedScope.of(scope), nextOrder(), deadlineFromNow()];
     const found = this.firstFind(selector);
-    if (found) await found;
+    if (found) {
+      await found;
+    }
     const visit = async (member: Member): Promise<(Target & { result: T })[]> => {
       const chosen = await resolveTarget(this.roster, member, selector, order, deadline);
       return chosen && (selector.ids.length > 0 || this.roster.counts(member))
@@ -227,7 +254,9 @@ export class SscVenue implements Venue {
     };
     const visited = withoutDoubtful((await Promise.all(this.roster.candidates(selector).map(visit))).flat(), selector);
     const misfits = invalidEntriesIn(this.roster, selector);
-    if (visited.length + misfits.length === 0) throw noMatch(this.roster, selector);
+    if (visited.length + misfits.length === 0) {
+      throw noMatch(this.roster, selector);
+    }
     return { results: visited.map(({ result }) => result), misfits };
   }
 
@@ -235,19 +264,33 @@ export class SscVenue implements Venue {
   follow(selector: ParsedScope, start: (member: Member) => () => void): () => void {
     const running = new Map<Member, () => void>();
     const review = (member: Member | undefined): void => {
-      if (!member) return;
+      if (!member) {
+        return;
+      }
       const present = selector.ids.length > 0 ? this.roster.members.has(member) : this.roster.counts(member);
-      if (present && selector.covers(member) !== false) member.open();
+      if (present && selector.covers(member) !== false) {
+        member.open();
+      }
       const inside = present && selector.covers(member) === true;
-      if (inside && !running.has(member)) running.set(member, start(member));
-      if (!inside) running.get(member)?.();
-      if (!inside) running.delete(member);
+      if (inside && !running.has(member)) {
+        running.set(member, start(member));
+      }
+      if (!inside) {
+        running.get(member)?.();
+      }
+      if (!inside) {
+        running.delete(member);
+      }
     };
     this.roster.on('changed', review);
-    for (const member of this.roster.candidates(selector)) review(member);
+    for (const member of this.roster.candidates(selector)) {
+      review(member);
+    }
     return () => {
       this.roster.off('changed', review);
-      for (const stop of running.values()) stop();
+      for (const stop of running.values()) {
+        stop();
+      }
       running.clear();
     };
   }
@@ -256,15 +299,21 @@ export class SscVenue implements Venue {
   async learnNames(): Promise<void> {
     const errand = { deadline: deadlineFromNow() };
     const learn = async (member: Member): Promise<void> => {
-      if (member.status === 'connecting') await member.greet(errand, true);
-      if (member.status === 'online' && member.names.length === 0) await member.read({ only: ['name'] }, errand);
+      if (member.status === 'connecting') {
+        await member.greet(errand, true);
+      }
+      if (member.status === 'online' && member.names.length === 0) {
+        await member.read({ only: ['name'] }, errand);
+      }
     };
     await Promise.all([...this.roster.members].map(learn));
   }
 
   forget(serial: string): boolean {
     const found = this.roster.withSerial(String(serial)).filter(({ origin }) => origin === 'found');
-    for (const member of found) void this.roster.remove(member);
+    for (const member of found) {
+      void this.roster.remove(member);
+    }
     this.remembered.delete(String(serial));
     return found.length > 0;
   }
@@ -275,28 +324,37 @@ export class SscVenue implements Venue {
       this.memory?.save();
       this.roster.removeAllListeners();
       this.closing = Promise.all([...this.roster.members].map((member) => member.close())).then(() => {});
-      for (const watcher of this.watchers) watcher.stop();
+      for (const watcher of this.watchers) {
+        watcher.stop();
+      }
     }
     return this.closing;
   }
 
   private assertOpen(): void {
-    if (this.closing) throw sscError('closed', 'The venue is closed.', 'Open it again to use it.');
+    if (this.closing) {
+      throw sscError('closed', 'The venue is closed.', 'Open it again to use it.');
+    }
   }
 
   /** Nothing to wait for, unless the venue is new and has no device for the scope yet. */
   private firstFind(selector: ParsedScope, limit?: Promise<unknown>): Promise<unknown> | undefined {
     this.assertOpen();
-    if (limit || !this.searching || this.roster.candidates(selector).length > 0)
+    if (limit || !this.searching || this.roster.candidates(selector).length > 0) {
       return this.searching && this.searches.active ? limit : undefined;
+    }
     return Promise.race([this.ready, new Promise((resolve) => setTimeout(resolve, FIRST_FIND_MS).unref())]);
   }
 
   private readInventory(path: string): void {
     try {
       const { entries, invalidEntries: misfits } = parseInventory(readFileSync(path), basename(path));
-      for (const entry of entries) this.add(entry, 'listed');
-      for (const [i, misfit] of misfits.entries()) this.roster.addMisfit(`inventory[${i}]`, misfit);
+      for (const entry of entries) {
+        this.add(entry, 'listed');
+      }
+      for (const [i, misfit] of misfits.entries()) {
+        this.roster.addMisfit(`inventory[${i}]`, misfit);
+      }
     } catch (error) {
       const unread =
         error instanceof SscError

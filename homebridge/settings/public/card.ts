@@ -24,7 +24,9 @@ export function nameOf(blocks: Block[], i: number): string {
 }
 
 export function whereabouts({ block, through, leftOut, replaces }: Placement, blocks: Block[]): string {
-  if (leftOut) return `Not in HomeKit: ${LEFT_OUT[leftOut]}`;
+  if (leftOut) {
+    return `Not in HomeKit: ${LEFT_OUT[leftOut]}`;
+  }
   return block === undefined
     ? 'Not in HomeKit'
     : `In HomeKit through ${through} in "${nameOf(blocks, block)}"${replaces ? `, in place of ${replaces}` : ''}`;
@@ -64,20 +66,28 @@ export function card(device: Listed, placement: Placement, page: Page): HTMLElem
       position ? 'ssc-quiet' : 'btn-primary',
     );
   const add = (replaces?: string): void => {
-    for (const each of page.blocks) setExcluded(each, serial ?? '', false);
+    for (const each of page.blocks) {
+      setExcluded(each, serial ?? '', false);
+    }
     // The entry of the unit that it replaces becomes its own, and keeps its name and room.
     const former = page.blocks
       .flatMap((each) => listIn(each, 'devices') as Block[])
       .find((entry) => replaces && String(entry?.serial) === replaces);
     const own = listIn(block, 'devices')[placement.entry ?? -1] as Block | undefined;
-    if (own && replaces) own.replaces = replaces;
-    else if (former) Object.assign(former, { host, port, serial, replaces });
-    else if (!own && (replaces || placement.through !== 'the inventory'))
+    if (own && replaces) {
+      own.replaces = replaces;
+    } else if (former) {
+      Object.assign(former, { host, port, serial, replaces });
+    } else if (!own && (replaces || placement.through !== 'the inventory')) {
       addEntry(block, { name, host, port, serial: serial ?? undefined, replaces });
+    }
   };
   const leaveOut = (): void => {
-    if (serial !== null) setExcluded(block, serial, true);
-    else setIn(block, 'devices', listIn(block, 'devices').toSpliced(placement.entry ?? Infinity, 1));
+    if (serial !== null) {
+      setExcluded(block, serial, true);
+    } else {
+      setIn(block, 'devices', listIn(block, 'devices').toSpliced(placement.entry ?? Infinity, 1));
+    }
   };
   const answering = new Set(page.listing.devices.flatMap((each) => (each.problem ? [] : each.serial)));
   const gone = page.listing.cached.filter((unit) => !answering.has(unit.serial));

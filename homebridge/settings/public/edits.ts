@@ -13,8 +13,11 @@ export function valueIn(block: Block, name: string): unknown {
 
 /** `undefined` takes the key out. */
 export function setIn(block: Block, name: string, value: unknown): void {
-  if (value === undefined) delete block[keyIn(block, name)];
-  else block[keyIn(block, name)] = value;
+  if (value === undefined) {
+    delete block[keyIn(block, name)];
+  } else {
+    block[keyIn(block, name)] = value;
+  }
 }
 
 export function listIn(block: Block, name: string): unknown[] {
@@ -29,7 +32,9 @@ export function setExcluded(block: Block, id: string, excluded: boolean): void {
     typeof item === 'string' ? item.split(/\s*[,;]\s*/) : [item],
   );
   const others = all.filter((item) => String(item).trim().toLowerCase() !== id.toLowerCase());
-  if (excluded || others.length < all.length) setIn(block, 'exclude', excluded ? [...others, id] : others);
+  if (excluded || others.length < all.length) {
+    setIn(block, 'exclude', excluded ? [...others, id] : others);
+  }
 }
 
 export function addEntry(block: Block, entry: Block): void {

@@ -27,8 +27,9 @@ const page: Page = {
   async save(device) {
     await save();
     const placement = (await show(true)).placements[page.listing.devices.indexOf(device)];
-    if (placement)
+    if (placement) {
       say(`Saved. ${device.name}: ${whereabouts(placement, page.blocks)}. Restart Homebridge to apply it.`);
+    }
   },
 };
 
@@ -45,7 +46,9 @@ function save(): Promise<void> {
     for (let waited = 0; waited < SAVE_MS.limit; waited += SAVE_MS.step) {
       await new Promise((resolve) => setTimeout(resolve, SAVE_MS.step));
       ({ blocks } = (await homebridge.request('/saved').catch(() => ({ blocks }))) as { blocks: Block[] });
-      if (gist(blocks) === gist(wanted)) return;
+      if (gist(blocks) === gist(wanted)) {
+        return;
+      }
     }
     await load(blocks);
     throw new Error('The Homebridge UI could not save the config, so nothing has changed. See its log.');
@@ -69,7 +72,9 @@ async function show(withOptions: boolean): Promise<Reading> {
   );
   const [block, options] = [blocks[chosen], reading.options[chosen]];
   part('complaints').replaceChildren(...(options?.complaints ?? []).map((line) => element('div', 'ssc-problem', line)));
-  if (!withOptions || !block || !options) return reading;
+  if (!withOptions || !block || !options) {
+    return reading;
+  }
   const choose = (i: string): Promise<unknown> => ((page.chosen = Number(i)), show(true));
   const chooser = select(
     'Block',
@@ -108,7 +113,9 @@ const [range, host] = [
   input('Host', '', 'A host, such as rx-hall.local'),
 ];
 const addHost = async (): Promise<void> => {
-  if (host.value.trim() === '') return say('Type a name or an IP address first.', true);
+  if (host.value.trim() === '') {
+    return say('Type a name or an IP address first.', true);
+  }
   addEntry(page.blocks[page.chosen] ?? {}, { host: host.value.trim() });
   await save();
   host.value = '';

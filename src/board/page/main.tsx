@@ -16,8 +16,11 @@ const FITS = Math.max(12, Math.floor((innerWidth * innerHeight) / 36_000));
 function hrefWith(changes: Record<string, string | undefined>): string {
   const url = new URL(location.href);
   for (const [name, value] of Object.entries(changes)) {
-    if (value) url.searchParams.set(name, value);
-    else url.searchParams.delete(name);
+    if (value) {
+      url.searchParams.set(name, value);
+    } else {
+      url.searchParams.delete(name);
+    }
   }
   return url.href;
 }
@@ -58,7 +61,9 @@ function App(): JSX.Element {
   const linkTo = (name: string | undefined): JSX.AnchorHTMLAttributes => ({
     href: hrefWith({ room: name, filter: undefined }),
     onClick: (event) => {
-      if (event.ctrlKey || event.metaKey) return;
+      if (event.ctrlKey || event.metaKey) {
+        return;
+      }
       event.preventDefault();
       go({ room: name, filter: undefined });
     },

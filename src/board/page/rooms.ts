@@ -32,7 +32,9 @@ export function roomsOf(all: readonly Tile[]): Room[] {
       bay: troubles.length > 0 || (tile.docked && !shownDocked.has(`${key} ${tile.name}`)),
       device: !tile.online && !withMicrophones.has(tile.serial),
     }[tile.kind];
-    if (drawn) room.tiles.push(tile);
+    if (drawn) {
+      room.tiles.push(tile);
+    }
   }
   const order = ['microphone', 'bay', 'device'];
   for (const { tiles, troubles } of rooms.values()) {
@@ -66,12 +68,15 @@ export function layOut(sizes: readonly number[], width: number, height: number):
     // Rooms stand side by side while they fit into a row, and a larger one has rows of its own.
     let [lines, rows, free] = [0, 0, 0];
     for (const size of sizes) {
-      if (size > free) [lines, rows, free] = [lines + 1, rows + Math.ceil(size / columns), columns];
+      if (size > free) {
+        [lines, rows, free] = [lines + 1, rows + Math.ceil(size / columns), columns];
+      }
       free = Math.max(0, free - size);
     }
     const em = Math.min(LARGEST_EM, width / columns / TILE.width, height / (rows * TILE.height + lines * TILE.heading));
-    if (em >= SMALLEST_EM && em > (best?.em ?? 0) + 0.01)
+    if (em >= SMALLEST_EM && em > (best?.em ?? 0) + 0.01) {
       best = { columns, em, tileHeight: Math.min(TILE.tallest, (height / em - lines * TILE.heading) / rows) };
+    }
   }
   return best ?? { columns: most, em: Math.min(16, width / most / TILE.width), tileHeight: TILE.height + 0.6 };
 }

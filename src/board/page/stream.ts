@@ -25,7 +25,9 @@ export async function ask<T>(url: string, body?: object): Promise<T> {
     body: JSON.stringify(body),
   };
   const answer = (await (await fetch(url, options)).json()) as T & { error?: string };
-  if (answer.error) throw new Error(answer.error);
+  if (answer.error) {
+    throw new Error(answer.error);
+  }
   return answer;
 }
 
@@ -33,7 +35,9 @@ export async function ask<T>(url: string, body?: object): Promise<T> {
 function showLevels(levels: Record<string, number>): void {
   for (const bar of document.querySelectorAll<HTMLElement>('[data-meter]')) {
     const level = levels[bar.dataset.meter ?? ''];
-    if (level !== undefined) bar.style.setProperty('--level', String(level / LEVEL_STEPS));
+    if (level !== undefined) {
+      bar.style.setProperty('--level', String(level / LEVEL_STEPS));
+    }
   }
 }
 
@@ -56,13 +60,21 @@ export function usePicture(room: string | undefined, fits: number): Picture {
     const hear = ({ data }: MessageEvent<string>): void => {
       const update = JSON.parse(data) as Update;
       after(SILENCE_MS, lose);
-      if (update.hello) [control, levels] = [update.hello.control, {}];
-      if (update.hello) tiles.clear();
-      for (const changes of update.tiles ?? [])
+      if (update.hello) {
+        [control, levels] = [update.hello.control, {}];
+      }
+      if (update.hello) {
+        tiles.clear();
+      }
+      for (const changes of update.tiles ?? []) {
         tiles.set(changes.key, { ...tiles.get(changes.key), ...changes } as Tile);
-      for (const key of update.gone ?? []) tiles.delete(key);
-      if (update.hello || update.tiles || update.gone)
+      }
+      for (const key of update.gone ?? []) {
+        tiles.delete(key);
+      }
+      if (update.hello || update.tiles || update.gone) {
         setPicture({ status: 'live', control, tiles: [...tiles.values()] });
+      }
       showLevels(Object.assign(levels, update.levels));
     };
     function connect(): void {

@@ -38,7 +38,9 @@ export function warningText(warning: string): string {
 }
 
 export function troubleText(tile: Tile, trouble: Trouble): string {
-  if (trouble === 'warning') return warningsOf(tile).map(warningText).join(', ');
+  if (trouble === 'warning') {
+    return warningsOf(tile).map(warningText).join(', ');
+  }
   const amount = trouble === 'battery' ? tile.battery : trouble === 'rf' ? tile.rf : undefined;
   return t(`trouble-${trouble}`) + (typeof amount === 'number' ? ` ${amount} %` : '');
 }

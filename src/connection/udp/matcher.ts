@@ -40,12 +40,15 @@ export class Matcher {
 
   /** Subscriptions get odd xids, because those may return on notifications long after the request is done. */
   launch({ exchanges, withSerial }: Request, tick: number, sentAt: number): SentRequest {
-    if (this.nextXid > MAX_XID) this.firstXid = this.nextXid = 2;
+    if (this.nextXid > MAX_XID) {
+      this.firstXid = this.nextXid = 2;
+    }
     const xid = this.nextXid + (isSubscription(exchanges[0]) ? 1 : 0);
     const flight = { xid, tick, sentAt, exchanges, withSerial, open: exchanges, answered: false };
     this.nextXid += 2;
-    while (this.flights.length >= REMEMBERED.flights || (this.flights[0]?.sentAt ?? sentAt) < sentAt - REMEMBERED.ms)
+    while (this.flights.length >= REMEMBERED.flights || (this.flights[0]?.sentAt ?? sentAt) < sentAt - REMEMBERED.ms) {
       this.flights.shift();
+    }
     this.flights.push(flight);
     return flight;
   }
@@ -72,10 +75,16 @@ export class Matcher {
       match.exact ||= !flight.answered && flight.exchanges.every(({ sends }) => sends === 1);
       match.maybeStale = !tagged && flight.open.every(({ done }) => done);
       this.deal(flight, reply, match, tagged || faults.length > 0 || flight.answered);
-      if (flight.open.length === 0) this.flights.splice(this.flights.indexOf(flight), 1);
+      if (flight.open.length === 0) {
+        this.flights.splice(this.flights.indexOf(flight), 1);
+      }
     }
-    if (tagged) match.faults = [];
-    if (tagged && xid % 2 === 0) news.clear();
+    if (tagged) {
+      match.faults = [];
+    }
+    if (tagged && xid % 2 === 0) {
+      news.clear();
+    }
     return match;
   }
 
@@ -99,15 +108,22 @@ export class Matcher {
     time: number,
   ): boolean {
     return open.some((exchange) => {
-      if (exchange.done && (answered || time - sentAt > CALL_MS)) return false;
-      if (ack)
+      if (exchange.done && (answered || time - sentAt > CALL_MS)) {
+        return false;
+      }
+      if (ack) {
         return (
           exchange.kind === (ack.cancel ? 'cancel' : 'subscribe') &&
           (ack.addresses.has(exchange.address) || faults.some(({ address }) => address === exchange.address))
         );
-      if (faults.length > 0) return faults.some(({ address }) => blames(address, exchange));
+      }
+      if (faults.length > 0) {
+        return faults.some(({ address }) => blames(address, exchange));
+      }
       const address = answeredAs(exchange, values);
-      if (address === undefined || (this.returnsXids && !answered)) return false;
+      if (address === undefined || (this.returnsXids && !answered)) {
+        return false;
+      }
       return !exchange.done || exchange.kind === 'read' || confirms(exchange.argument, values.get(address) ?? null);
     });
   }
@@ -119,18 +135,22 @@ export class Matcher {
     for (const exchange of flight.open) {
       const address = answeredAs(exchange, values);
       const value = address === undefined ? undefined : (values.get(address) ?? null);
-      if (address === undefined || value === undefined || !(certain || isBelievable(exchange, value)))
+      if (address === undefined || value === undefined || !(certain || isBelievable(exchange, value))) {
         open.push(exchange);
-      else if (!exchange.done) {
+      } else if (!exchange.done) {
         match.answers.push([exchange, value]);
         match.news.delete(address);
       }
     }
-    if (!certain && !ack && open.length === flight.open.length) return void (match.flight = undefined);
+    if (!certain && !ack && open.length === flight.open.length) {
+      return void (match.flight = undefined);
+    }
     // The most exact blame goes first.
     for (const fault of faults.length > 1 ? faults.toSorted((a, b) => b.address.length - a.address.length) : faults) {
       const blamed = open.filter((exchange) => blames(fault.address, exchange));
-      if (blamed.length === 0) continue;
+      if (blamed.length === 0) {
+        continue;
+      }
       open = open.filter((exchange) => !blamed.includes(exchange));
       match.faults = match.faults.filter((other) => other !== fault);
       const waiting = blamed.filter(({ done }) => !done);
@@ -138,10 +158,21 @@ export class Matcher {
       const tooLarge = asksToSplit(fault.code) && (several || (flight.withSerial && blamed[0]?.address !== SERIAL));
       match.tooLarge ||= tooLarge;
       const failure = { error: deviceError(fault.code, fault.desc), addressed: fault.address !== '' };
-      if (several || tooLarge) match.unclear.push(...waiting);
-      else for (const exchange of waiting) match.refusals.push([exchange, failure]);
+      if (several || tooLarge) {
+        match.unclear.push(...waiting);
+      } else {
+        for (const exchange of waiting) {
+          match.refusals.push([exchange, failure]);
+        }
+      }
     }
-    if (ack) for (const exchange of open.splice(0)) if (!exchange.done) match.answers.push([exchange, ack.lifetime]);
+    if (ack) {
+      for (const exchange of open.splice(0)) {
+        if (!exchange.done) {
+          match.answers.push([exchange, ack.lifetime]);
+        }
+      }
+    }
     flight.open = open;
     flight.answered = true;
   }
@@ -152,21 +183,29 @@ function isSubscription(exchange: Operation | undefined): boolean {
 }
 
 function answeredAs(exchange: Operation, values: ReadonlyMap<string, Value>): string | undefined {
-  if (isSubscription(exchange)) return undefined;
-  if (values.has(exchange.address)) return exchange.address;
+  if (isSubscription(exchange)) {
+    return undefined;
+  }
+  if (values.has(exchange.address)) {
+    return exchange.address;
+  }
   return exchange.kind === 'read' ? exchange.aliases?.find((alias) => values.has(alias)) : undefined;
 }
 
 /** A bare value other than the written one may be a notification. It counts once a second send has brought it again. */
 function isBelievable(exchange: Operation, value: Value): boolean {
-  if (exchange.kind !== 'write' || confirms(exchange.argument, value)) return true;
+  if (exchange.kind !== 'write' || confirms(exchange.argument, value)) {
+    return true;
+  }
   const again = exchange.sends > 1 && sameValue(exchange.unconfirmedValue, value);
   exchange.unconfirmedValue = value;
   return again;
 }
 
 function blames(branch: string, exchange: Operation): boolean {
-  if (covers(branch, exchange.address)) return true;
+  if (covers(branch, exchange.address)) {
+    return true;
+  }
   return exchange.kind === 'read'
     ? exchange.aliases?.includes(branch) === true
     : isSubscription(exchange) && covers(branch, SUBSCRIBE);

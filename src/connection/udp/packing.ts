@@ -21,10 +21,14 @@ export function pack(candidates: readonly Operation[], maxLeaves: number, rideSe
   let exchanges: Operation[] = [];
   const leaves: Operation[] = [];
   for (const exchange of first.alone ? [first] : candidates) {
-    if (exchange !== first && (exchange.alone || exchange.kind !== first.kind)) continue;
+    if (exchange !== first && (exchange.alone || exchange.kind !== first.kind)) {
+      continue;
+    }
     // Reads of one address share its leaf.
     if (!isRider(exchange) && !leaves.some(({ address }) => address === exchange.address)) {
-      if (leaves.length === maxLeaves || leaves.some(({ address }) => nest(address, exchange.address))) continue;
+      if (leaves.length === maxLeaves || leaves.some(({ address }) => nest(address, exchange.address))) {
+        continue;
+      }
       leaves.push(exchange);
     }
     exchanges.push(exchange);
@@ -37,7 +41,9 @@ export function pack(candidates: readonly Operation[], maxLeaves: number, rideSe
     exchanges = exchanges.filter(({ address }) => address !== dropped);
     body = bodyOf(first.kind, leaves, withSerial);
   }
-  if (!withSerial) exchanges = exchanges.filter((exchange) => !isRider(exchange));
+  if (!withSerial) {
+    exchanges = exchanges.filter((exchange) => !isRider(exchange));
+  }
   return exchanges.length > 0 ? { exchanges, body, withSerial } : pack([first], 1, false);
 }
 
@@ -58,23 +64,35 @@ export function choose<E extends Operation>(
   let longestWaiting: E[] | undefined;
   for (const lane of lanes) {
     if (!lane.some(isWorn)) {
-      if (lane.length > 0) return lane;
+      if (lane.length > 0) {
+        return lane;
+      }
       continue;
     }
     const [worn, fresh] = [lane.filter(isWorn), lane.filter((exchange) => !isWorn(exchange))];
-    if (!resting) return allButOne(worn);
-    if (fresh.length > 0) return fresh;
-    if (!longestWaiting || (worn[0] as E).tick < (longestWaiting[0] as E).tick) longestWaiting = worn;
+    if (!resting) {
+      return allButOne(worn);
+    }
+    if (fresh.length > 0) {
+      return fresh;
+    }
+    if (!longestWaiting || (worn[0] as E).tick < (longestWaiting[0] as E).tick) {
+      longestWaiting = worn;
+    }
   }
   return allButOne(longestWaiting ?? []);
 }
 
 function allButOne<E extends Operation>(worn: E[]): E[] {
   const addresses = [...new Set(worn.map(({ address }) => address))];
-  if (addresses.length < 2) return worn;
+  if (addresses.length < 2) {
+    return worn;
+  }
   // The one that was left out last has been sent least, and the turn passes to the one behind it.
   const [oldest] = worn.toSorted((a, b) => a.tick - b.tick);
-  if (addresses.length > MAX_LEAVES) return worn.toSorted((a, b) => a.tick - b.tick).slice(0, MAX_LEAVES - 1);
+  if (addresses.length > MAX_LEAVES) {
+    return worn.toSorted((a, b) => a.tick - b.tick).slice(0, MAX_LEAVES - 1);
+  }
   const leftOut = addresses[(addresses.indexOf(oldest?.address ?? '') + 1) % addresses.length];
   return worn.filter(({ address }) => address !== leftOut);
 }
@@ -95,13 +113,16 @@ const OPTIONS = {
 
 function bodyOf(kind: Operation['kind'], exchanges: readonly Operation[], withSerial: boolean): Body {
   let key = withSerial ? `${kind}+` : kind;
-  for (const { address, argument } of exchanges)
+  for (const { address, argument } of exchanges) {
     key += ` ${address} ${argument === null || typeof argument === 'boolean' ? argument : JSON.stringify(argument)}`;
+  }
   let body = bodies.get(key);
   if (!body) {
     const leaves = exchanges.map(({ address, argument }): Leaf => [address, argument]);
     body = encodeBody(withSerial ? [...leaves, [SERIAL, null]] : leaves, OPTIONS[kind]);
-    if (bodies.size >= MAX_BODIES) bodies.clear();
+    if (bodies.size >= MAX_BODIES) {
+      bodies.clear();
+    }
     bodies.set(key, body);
   }
   return body;

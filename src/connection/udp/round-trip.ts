@@ -13,9 +13,14 @@ export class RoundTrip {
   }
 
   measured(ms: number, exact: boolean): void {
-    if (!exact) this.estimate = Math.max(this.estimate, Math.min(ms, LONGEST_GUESS_MS));
-    else if (ms >= this.estimate) this.estimate = ms;
+    if (!exact) {
+      this.estimate = Math.max(this.estimate, Math.min(ms, LONGEST_GUESS_MS));
+    } else if (ms >= this.estimate) {
+      this.estimate = ms;
+    }
     // The second bound forgets a single stall of our own process quickly.
-    else this.estimate = Math.min(0.7 * this.estimate + 0.3 * ms, 4 * ms + 100);
+    else {
+      this.estimate = Math.min(0.7 * this.estimate + 0.3 * ms, 4 * ms + 100);
+    }
   }
 }

@@ -88,12 +88,18 @@ export class Scheduler {
     if (exchange.kind === 'write') {
       const { address, terms, style } = exchange;
       const overtaken = style !== 'once' && this.slots.isOvertaken(address, terms.order);
-      if (style === 'unmute' && !overtaken) this.strays.unmuteAsked(address);
+      if (style === 'unmute' && !overtaken) {
+        this.strays.unmuteAsked(address);
+      }
       this.slots.add(exchange);
-      if (overtaken && this.slots.of(address).at(-1) === exchange) this.check(exchange, 0);
+      if (overtaken && this.slots.of(address).at(-1) === exchange) {
+        this.check(exchange, 0);
+      }
     } else {
       const lane = this.lanes[exchange.lane];
-      if (lane.exchanges.size === 0) lane.since = now();
+      if (lane.exchanges.size === 0) {
+        lane.since = now();
+      }
       lane.exchanges.add(exchange);
     }
     this.pumpSoon();
@@ -103,7 +109,9 @@ export class Scheduler {
   reserve(reservation: Reservation): () => void {
     this.slots.reservations.add(reservation);
     return () => {
-      if (this.slots.reservations.delete(reservation)) this.pumpSoon();
+      if (this.slots.reservations.delete(reservation)) {
+        this.pumpSoon();
+      }
     };
   }
 
@@ -119,25 +127,37 @@ export class Scheduler {
 
   /** Has the serial read by a request of `fromTick` or later, unless that is under way. */
   prove(urgent: boolean, fromTick = 0): void {
-    for (const { address, terms, sends, tick } of this.lanes.heartbeat.exchanges)
-      if (address === SERIAL && (terms || !urgent) && (sends === 0 || tick >= fromTick)) return;
+    for (const { address, terms, sends, tick } of this.lanes.heartbeat.exchanges) {
+      if (address === SERIAL && (terms || !urgent) && (sends === 0 || tick >= fromTick)) {
+        return;
+      }
+    }
     this.add(new Read(SERIAL, 'heartbeat', urgent ? { order: 0, deadline: now() + CALL_MS } : undefined, () => {}));
   }
 
   fail(error: SscError, which: (exchange: Operation) => boolean = () => true): void {
-    for (const exchange of this.all()) if (which(exchange)) this.refuse(exchange, { error });
+    for (const exchange of this.all()) {
+      if (which(exchange)) {
+        this.refuse(exchange, { error });
+      }
+    }
     this.pumpSoon();
   }
 
   /** Takes an exchange out without settling it. */
   withdraw(exchange: Question): void {
-    if (!exchange.done) this.remove(exchange);
+    if (!exchange.done) {
+      this.remove(exchange);
+    }
   }
 
   /** A cancel that is sent again must not end the subscription that follows it. */
   dropCancel(address: string): void {
-    for (const each of this.lanes.upkeep.exchanges)
-      if (each.kind === 'cancel' && each.address === address) this.remove(each);
+    for (const each of this.lanes.upkeep.exchanges) {
+      if (each.kind === 'cancel' && each.address === address) {
+        this.remove(each);
+      }
+    }
   }
 
   /** Forgets what was learnt of the device, since another one may answer next. */
@@ -157,112 +177,161 @@ export class Scheduler {
     const reopened = this.strays.empty ? [] : this.strays.reopenedBy(reply, this.matcher.returnsXids);
     const match = this.matcher.match(reply, time);
     const { flight } = match;
-    if (reply.ack) this.subscribedAt = this.tick;
+    if (reply.ack) {
+      this.subscribedAt = this.tick;
+    }
     if (flight) {
       this.roundTrip.measured(time - flight.sentAt, match.exact);
-      if (!match.maybeStale) this.noteProof(flight, reply, time);
-      for (const [exchange, value] of match.answers) this.answer(exchange, value, flight);
+      if (!match.maybeStale) {
+        this.noteProof(flight, reply, time);
+      }
+      for (const [exchange, value] of match.answers) {
+        this.answer(exchange, value, flight);
+      }
       for (const [exchange, failure] of match.refusals) {
-        if (exchange.kind === 'read') this.deliver(exchange, { ...failure, tick: flight.tick });
-        else
+        if (exchange.kind === 'read') {
+          this.deliver(exchange, { ...failure, tick: flight.tick });
+        } else {
           this.refuse(
             exchange,
             failure,
             reply.xid === flight.xid && exchange.sends === 1 && !meansBusy(failure.error.code),
           );
+        }
       }
-      if (match.unclear.length > 0) this.split(flight, match);
+      if (match.unclear.length > 0) {
+        this.split(flight, match);
+      }
     }
-    if (!match.maybeStale) match.news.forEach(this.overhear);
+    if (!match.maybeStale) {
+      match.news.forEach(this.overhear);
+    }
     for (const address of reopened) {
       this.muteAgain(address);
       this.line.warn(
         `An old unmute of ${address} arrived after a later mute, so it is muted again. The network delays datagrams.`,
       );
     }
-    if (!this.pumpDue) this.pump();
+    if (!this.pumpDue) {
+      this.pump();
+    }
     return match;
   }
 
   /** A value that nobody asked for may still bear on a write. */
   readonly overhear = (value: Value, address: string): void => {
-    if (this.strays.empty && this.slots.empty) return;
+    if (this.strays.empty && this.slots.empty) {
+      return;
+    }
     const writes = this.slots.of(address);
-    if (writes.length === 0 && asBoolean(value) === true) this.strays.muted(address);
+    if (writes.length === 0 && asBoolean(value) === true) {
+      this.strays.muted(address);
+    }
     // Also one whose bundle was refused as a whole: the device may have applied its part.
     for (const write of writes.filter(({ tick }) => tick > 0)) {
-      if (write.stage === 'checking' && write.style !== 'unmute' && confirms(write.argument, value))
+      if (write.stage === 'checking' && write.style !== 'unmute' && confirms(write.argument, value)) {
         this.finish(write, value, this.tick);
+      }
       // It has arrived, or somebody has muted since. Either way, another copy could open a microphone that was just muted.
-      else if (write.style === 'unmute' && write.stage === 'sending') write.stage = 'doubted';
+      else if (write.style === 'unmute' && write.stage === 'sending') {
+        write.stage = 'doubted';
+      }
     }
   };
 
   private noteProof(flight: SentRequest, { xid, values, faults }: Readonly<Reply>, time: number): void {
     const serial = asText(values.get(SERIAL));
-    if (serial !== null) [this.proof.serial, this.proof.at] = [serial, time];
-    else {
+    if (serial !== null) {
+      [this.proof.serial, this.proof.at] = [serial, time];
+    } else {
       // A device that leaves its serial out even when asked for it proves nothing. What it said stands on the heartbeat.
       // Bare values may be a notification, which never holds the serial. They count only if that has come meanwhile.
       const asked =
         (xid === flight.xid || faults.length > 0 || this.proof.at >= flight.sentAt) &&
         flight.exchanges.some(({ address }) => address === SERIAL) &&
         faults.every(({ address }) => covers(address, SERIAL));
-      if (!asked || time - this.proof.at > PROOF_MS.mute) return;
+      if (!asked || time - this.proof.at > PROOF_MS.mute) {
+        return;
+      }
     }
     this.proof.tick = Math.max(this.proof.tick, flight.tick);
-    for (const lane of [this.lanes.heartbeat, this.lanes.reads])
-      for (const read of lane.exchanges) if (read.kind === 'read' && read.parked) this.deliver(read, read.parked);
+    for (const lane of [this.lanes.heartbeat, this.lanes.reads]) {
+      for (const read of lane.exchanges) {
+        if (read.kind === 'read' && read.parked) {
+          this.deliver(read, read.parked);
+        }
+      }
+    }
     this.line.proven();
   }
 
   private answer(exchange: Operation, value: Value, { tick, sentAt }: SentRequest): void {
-    if (exchange.done) return;
+    if (exchange.done) {
+      return;
+    }
     if (exchange.kind === 'read') {
       const until = this.slots.contradictedUntil(exchange.address, value, sentAt);
-      if (until === undefined) this.deliver(exchange, { value, tick });
-      else [exchange.notBefore, exchange.sends] = [until, 0];
+      if (until === undefined) {
+        this.deliver(exchange, { value, tick });
+      } else {
+        [exchange.notBefore, exchange.sends] = [until, 0];
+      }
     } else if (exchange.kind === 'write') {
       // A number may have been adapted. Anything else that differs may be the old value of a device that is slow to apply it.
       const doubtful =
         exchange.style !== 'once' && typeof exchange.value !== 'number' && !confirms(exchange.argument, value);
-      if (!doubtful) return this.finish(exchange, value, tick);
+      if (!doubtful) {
+        return this.finish(exchange, value, tick);
+      }
       exchange.unconfirmedValue = value;
       this.check(exchange, SETTLE_MS);
     } else {
       this.remove(exchange);
-      if (exchange.kind === 'subscribe') exchange.settle({ lifetime: asNumber(value) });
-      else exchange.settle(undefined);
+      if (exchange.kind === 'subscribe') {
+        exchange.settle({ lifetime: asNumber(value) });
+      } else {
+        exchange.settle(undefined);
+      }
     }
   }
 
   private deliver(read: Read, reading: ReadResult): void {
-    if (read.done) return;
+    if (read.done) {
+      return;
+    }
     const serial = read.terms?.serial;
     if (serial !== undefined && (this.proof.serial !== serial || this.proof.tick < (reading.tick ?? 0))) {
       read.parked = reading;
       return this.prove(true, reading.tick);
     }
     this.remove(read);
-    if (!reading.error && read.argument === null) this.line.learnt(read, reading.value, reading.tick ?? 0);
+    if (!reading.error && read.argument === null) {
+      this.line.learnt(read, reading.value, reading.tick ?? 0);
+    }
     read.settle(reading);
   }
 
   /** Reads the address in place of sending the write again, and settles it with that. */
   private check(write: Write, after: number): void {
-    if (write.stage === 'checking') return;
+    if (write.stage === 'checking') {
+      return;
+    }
     write.stage = 'checking';
     const read = new Read(write.address, 'heartbeat', { ...write.terms, order: 0 }, (reading) => {
-      if (!reading.error) this.finish(write, reading.value, reading.tick ?? 0);
-      else if (write.unconfirmedValue !== undefined && typeof reading.error.code === 'number')
+      if (!reading.error) {
+        this.finish(write, reading.value, reading.tick ?? 0);
+      } else if (write.unconfirmedValue !== undefined && typeof reading.error.code === 'number') {
         this.finish(write, write.unconfirmedValue, this.tick);
+      }
     });
     read.notBefore = now() + after;
     this.add(read);
   }
 
   private finish(write: Write, value: Value, tick: number): void {
-    if (write.done) return;
+    if (write.done) {
+      return;
+    }
     const { address } = write;
     const superseded = this.slots.isOvertaken(address, write.terms.order) && !confirms(write.value, value);
     this.slots.confirmed(write, value, now());
@@ -273,13 +342,16 @@ export class Scheduler {
       asBoolean(value) === true &&
       this.slots.of(address).length === 0 &&
       this.strays.muted(address)
-    )
+    ) {
       this.muteAgain(address);
+    }
   }
 
   /** `certain`: the device has refused the only copy that was sent. */
   private refuse(exchange: Operation, failure: Failure, certain = false): void {
-    if (exchange.done) return;
+    if (exchange.done) {
+      return;
+    }
     if (exchange.kind === 'write') {
       // Older writes get their turn back, unless this one may have been applied.
       const mayBeApplied = !certain && exchange.tick > 0;
@@ -290,16 +362,24 @@ export class Scheduler {
   }
 
   private end(write: Write, result: WriteResult, forOlder: WriteResult | undefined): void {
-    if (write.done) return;
+    if (write.done) {
+      return;
+    }
     const older = this.remove(write);
-    if (forOlder) for (const each of older) this.end(each, forOlder, undefined);
+    if (forOlder) {
+      for (const each of older) {
+        this.end(each, forOlder, undefined);
+      }
+    }
     write.settle(result);
   }
 
   private remove(exchange: Operation): Write[] {
     exchange.done = true;
     this.waiting--;
-    if (exchange.kind === 'write') return this.slots.remove(exchange);
+    if (exchange.kind === 'write') {
+      return this.slots.remove(exchange);
+    }
     this.lanes[exchange.lane].exchanges.delete(exchange);
     // Whoever took the subscriptions sends values from now on, so it has to be the right unit.
     if (
@@ -308,8 +388,9 @@ export class Scheduler {
       this.proof.serial !== null &&
       this.proof.tick <= this.subscribedAt &&
       this.line.online()
-    )
+    ) {
       this.prove(false, this.subscribedAt + 1);
+    }
     return [];
   }
 
@@ -320,18 +401,27 @@ export class Scheduler {
 
   private split(flight: SentRequest, { unclear, tooLarge }: Match): void {
     const leaves = new Set(flight.exchanges.map(({ address }) => address)).size;
-    if (tooLarge) this.maxLeaves = Math.min(this.maxLeaves, leaves > 1 ? Math.ceil(leaves / 2) : 0);
+    if (tooLarge) {
+      this.maxLeaves = Math.min(this.maxLeaves, leaves > 1 ? Math.ceil(leaves / 2) : 0);
+    }
     for (const exchange of unclear) {
       exchange.alone ||= !tooLarge;
       // A refusal is no lost attempt.
-      if (exchange.tick === flight.tick) exchange.sends = 0;
+      if (exchange.tick === flight.tick) {
+        exchange.sends = 0;
+      }
     }
   }
 
   private all(): Operation[] {
     const all: Operation[] = this.slots.all();
-    if (all.length < this.waiting)
-      for (const { exchanges } of Object.values(this.lanes)) for (const each of exchanges) all.push(each);
+    if (all.length < this.waiting) {
+      for (const { exchanges } of Object.values(this.lanes)) {
+        for (const each of exchanges) {
+          all.push(each);
+        }
+      }
+    }
     return all;
   }
 
@@ -340,7 +430,9 @@ export class Scheduler {
    * turn, so that a busy process does not take an answer that it has yet to read for a lost one.
    */
   private pumpSoon(): void {
-    if (this.pumpDue) return;
+    if (this.pumpDue) {
+      return;
+    }
     this.pumpDue = true;
     setImmediate(() => {
       this.pumpDue = false;
@@ -350,43 +442,57 @@ export class Scheduler {
 
   private pump(): void {
     const time = now();
-    if (this.waiting > 0) this.expire(time);
+    if (this.waiting > 0) {
+      this.expire(time);
+    }
     if (this.waiting === 0) {
       this.writing = this.asking = undefined;
       return this.alarm.set(Infinity);
     }
     if (this.freeAt(this.writing) <= time) {
       const writes = this.slots.empty ? [] : this.nextWrites(time);
-      if (this.waiting > writes.length && this.freeAt(this.asking) <= time) this.askNext(time, writes.length > 0);
-      if (writes.length > 0) this.writing = this.launch(writes, time);
+      if (this.waiting > writes.length && this.freeAt(this.asking) <= time) {
+        this.askNext(time, writes.length > 0);
+      }
+      if (writes.length > 0) {
+        this.writing = this.launch(writes, time);
+      }
     }
     this.alarm.set(this.nextDue(time));
   }
 
   private expire(time: number): void {
     for (const exchange of this.all()) {
-      if (exchange.deadline > time) continue;
+      if (exchange.deadline > time) {
+        continue;
+      }
       // Of a device without xids, or one that contradicted the write, this is all that could be learnt.
       if (
         exchange.kind === 'write' &&
         exchange.unconfirmedValue !== undefined &&
         (exchange.stage === 'checking' || exchange.style === 'once')
-      )
+      ) {
         this.finish(exchange, exchange.unconfirmedValue, this.tick);
-      else this.refuse(exchange, { error: NO_ANSWER });
+      } else {
+        this.refuse(exchange, { error: NO_ANSWER });
+      }
     }
   }
 
   /** When a flight stops holding the line. A write gives way early to a mute or a successor whose last chance it is. */
   private freeAt(flight: SentRequest | undefined): number {
-    if (!flight?.open.some(({ done }) => !done)) return 0;
+    if (!flight?.open.some(({ done }) => !done)) {
+      return 0;
+    }
     const { resendAfter } = this.roundTrip;
     let at = flight.sentAt + resendAfter;
     if (flight === this.writing && resendAfter > RESEND_MS) {
       for (const write of this.slots.all()) {
         const successor =
           write === this.slots.of(write.address).at(-1) && flight.open.some(({ address }) => address === write.address);
-        if (write.sends === 0 && (successor || write.style === 'mute')) at = Math.min(at, write.deadline - resendAfter);
+        if (write.sends === 0 && (successor || write.style === 'mute')) {
+          at = Math.min(at, write.deadline - resendAfter);
+        }
       }
     }
     return Math.max(at, flight.sentAt + RESEND_MS);
@@ -398,16 +504,22 @@ export class Scheduler {
       (this.proof.serial === serial && time - this.proof.at < PROOF_MS[style === 'mute' ? 'mute' : 'write']);
     const [mutes, others]: [Write[], Write[]] = [[], []];
     for (const write of this.slots.next(time, this.roundTrip.estimate, isProven)) {
-      if (write.stage === 'doubted') this.check(write, 0);
-      else if (!isProven(write)) this.proveFor(write, time);
-      else (write.style === 'mute' ? mutes : others).push(write);
+      if (write.stage === 'doubted') {
+        this.check(write, 0);
+      } else if (!isProven(write)) {
+        this.proveFor(write, time);
+      } else {
+        (write.style === 'mute' ? mutes : others).push(write);
+      }
     }
     return choose([mutes, others], this.silent(this.writing));
   }
 
   /** A device that refuses its serial would otherwise be asked as fast as it can answer. */
   private proveFor(write: Write, time: number): void {
-    if (write.notBefore > time) return;
+    if (write.notBefore > time) {
+      return;
+    }
     write.notBefore = time + RESEND_MS;
     this.prove(true);
   }
@@ -433,15 +545,21 @@ export class Scheduler {
         ? []
         : lanes.map(ready);
     const chosen = choose(candidates, this.silent(this.asking));
-    if (!chosen[0]) return;
+    if (!chosen[0]) {
+      return;
+    }
     this.lanes[chosen[0].lane].since = time + this.roundTrip.resendAfter;
     this.asking = this.launch(chosen, time);
   }
 
   /** A call reads what the writes before it have left. */
   private isReady(question: Question, time: number): boolean {
-    if (question.notBefore > time) return false;
-    if (question.kind !== 'read') return true;
+    if (question.notBefore > time) {
+      return false;
+    }
+    if (question.kind !== 'read') {
+      return true;
+    }
     return (
       !question.parked && (this.slots.of(question.address)[0]?.terms.order ?? Infinity) >= (question.terms?.order ?? 0)
     );
@@ -458,15 +576,23 @@ export class Scheduler {
     const request = pack(candidates, Math.max(1, this.maxLeaves), given && this.maxLeaves > 0);
     const flight = this.matcher.launch(request, ++this.tick, time);
     for (const exchange of request.exchanges) {
-      if (exchange.sends++ > 0) this.resentAt = this.tick;
+      if (exchange.sends++ > 0) {
+        this.resentAt = this.tick;
+      }
       exchange.tick = this.tick;
-      if (exchange.deadline === Infinity)
+      if (exchange.deadline === Infinity) {
         exchange.deadline = time + Math.max(exchange.kind === 'read' ? CALL_MS : 0, 3 * this.roundTrip.resendAfter);
-      if (exchange.kind === 'subscribe') this.subscribedAt = this.tick;
-      if (exchange.kind !== 'write') continue;
+      }
+      if (exchange.kind === 'subscribe') {
+        this.subscribedAt = this.tick;
+      }
+      if (exchange.kind !== 'write') {
+        continue;
+      }
       this.slots.sent(exchange);
-      if (exchange.style === 'mute' || exchange.style === 'unmute')
+      if (exchange.style === 'mute' || exchange.style === 'unmute') {
         this.strays.sent(exchange.address, exchange.style === 'mute', flight, this.matcher.returnsXids);
+      }
     }
     this.line.send(`${request.body.head}${flight.xid}${request.body.tail}`);
     this.lastSentAt = time;
@@ -476,7 +602,9 @@ export class Scheduler {
   private nextDue(time: number): number {
     let next = Infinity;
     const consider = (moment: number): void => {
-      if (moment > time && moment < next) next = moment;
+      if (moment > time && moment < next) {
+        next = moment;
+      }
     };
     consider(this.freeAt(this.writing));
     consider(this.freeAt(this.asking));
@@ -484,8 +612,11 @@ export class Scheduler {
     for (const exchange of this.all()) {
       consider(exchange.deadline);
       consider(exchange.notBefore);
-      if (exchange.kind === 'write') consider(this.slots.reservations.size > 0 ? this.slots.freeAt(exchange) : 0);
-      else if (lineIsFree) consider(this.lastSentAt + GAP_MS);
+      if (exchange.kind === 'write') {
+        consider(this.slots.reservations.size > 0 ? this.slots.freeAt(exchange) : 0);
+      } else if (lineIsFree) {
+        consider(this.lastSentAt + GAP_MS);
+      }
     }
     return next;
   }

@@ -24,7 +24,9 @@ export class DeviceSocket {
   /** `diagnose` asks the system whether the datagram left, which is only worth its cost while the device is silent. */
   send(text: string, diagnose: boolean): void {
     try {
-      if (!this.socket) this.open();
+      if (!this.socket) {
+        this.open();
+      }
       this.socket?.send(text, this.port, this.ip, diagnose ? this.record : undefined);
     } catch (error) {
       this.record(error);
@@ -51,11 +53,15 @@ export class DeviceSocket {
     socket.on('error', (error) => {
       this.record(error);
       // Later errors are ICMP messages, after which the socket still works.
-      if (!listening && this.socket === socket) this.close();
+      if (!listening && this.socket === socket) {
+        this.close();
+      }
     });
     // Replies may come from any port, so only the sender's address counts.
     socket.on('message', (datagram, { address }) => {
-      if (address === this.sender || withoutZone(address) === this.sender) this.receive(datagram);
+      if (address === this.sender || withoutZone(address) === this.sender) {
+        this.receive(datagram);
+      }
     });
     this.socket = socket;
     socket.bind({ port: 0, exclusive: true });

@@ -28,19 +28,28 @@ export class StrayUnmutes {
 
   sent(address: string, muting: boolean, flight: SentRequest, echoes: boolean): void {
     const channel = this.channels.get(address);
-    if (!channel) return;
-    if (muting && channel.lastWord === 'unmute') channel.lastWord = 'mute sent';
-    if (muting) return;
+    if (!channel) {
+      return;
+    }
+    if (muting && channel.lastWord === 'unmute') {
+      channel.lastWord = 'mute sent';
+    }
+    if (muting) {
+      return;
+    }
     // The xid is enough where it returns. The flight itself would keep its calls in memory.
-    if (channel.flights.push(echoes ? { xid: flight.xid, answered: true } : flight) > REMEMBERED_SENDS)
+    if (channel.flights.push(echoes ? { xid: flight.xid, answered: true } : flight) > REMEMBERED_SENDS) {
       channel.flights.shift();
+    }
   }
 
   /** The microphone is muted, by us or by hand, and nothing else is asked for. Gives whether to mute it once more. */
   muted(address: string): boolean {
     const channel = this.channels.get(address);
     const crossed = channel?.lastWord === 'crossed';
-    if (channel) channel.lastWord = 'muted';
+    if (channel) {
+      channel.lastWord = 'muted';
+    }
     return crossed;
   }
 
@@ -48,13 +57,23 @@ export class StrayUnmutes {
   reopenedBy({ xid, values }: Readonly<Reply>, echoes: boolean): string[] {
     const reopened: string[] = [];
     for (const [address, channel] of this.channels) {
-      if (channel.lastWord === 'unmute' || asBoolean(values.get(address)) !== false) continue;
-      if (!channel.flights.some((flight) => (echoes ? flight.xid === xid : !flight.answered))) continue;
-      if (channel.lastWord === 'mute sent') channel.lastWord = 'crossed';
-      if (channel.lastWord !== 'muted') continue;
+      if (channel.lastWord === 'unmute' || asBoolean(values.get(address)) !== false) {
+        continue;
+      }
+      if (!channel.flights.some((flight) => (echoes ? flight.xid === xid : !flight.answered))) {
+        continue;
+      }
+      if (channel.lastWord === 'mute sent') {
+        channel.lastWord = 'crossed';
+      }
+      if (channel.lastWord !== 'muted') {
+        continue;
+      }
       reopened.push(address);
       // Without xids, a copy that was lost would otherwise be blamed each time that a hand unmutes.
-      if (!echoes) channel.flights = [];
+      if (!echoes) {
+        channel.flights = [];
+      }
     }
     return reopened;
   }

@@ -103,18 +103,24 @@ export class UdpConnection implements Line {
 
   /** Finds out who is there now, rather than at the next probe. */
   probeNow(): void {
-    if (this.state.name === 'lost') this.identifyFrom(this.state);
+    if (this.state.name === 'lost') {
+      this.identifyFrom(this.state);
+    }
   }
 
   /** The device has been asked to go to standby. Without an answer it may have done so all the same. */
   standbyAsked(confirmed: boolean): void {
     this.standbyAskedAt = now();
-    if (confirmed && this.state.name === 'online') this.enter({ name: 'asleep', wakeBy: Infinity });
+    if (confirmed && this.state.name === 'online') {
+      this.enter({ name: 'asleep', wakeBy: Infinity });
+    }
   }
 
   wakeSent(): void {
     const state = this.state.name === 'identifying' ? this.state.before : this.state;
-    if (state?.name !== 'asleep') return this.probeNow();
+    if (state?.name !== 'asleep') {
+      return this.probeNow();
+    }
     state.wakeBy = now() + WAKING_MS;
     this.standbyAskedAt = -Infinity;
   }
@@ -131,10 +137,13 @@ export class UdpConnection implements Line {
       make: (terms: Write['terms'], settle: (result?: { error?: unknown }) => void) => Operation,
     ): Promise<{ error?: unknown } | undefined> =>
       new Promise((resolve) => scheduler.add(make({ order: nextOrder(), deadline: now() + GOODBYE_MS }, resolve)));
-    if (online)
+    if (online) {
       await Promise.all([...held].map((address) => say((terms, settle) => new Cancel(address, terms, settle))));
+    }
     const heard = online && !(await say((terms, settle) => new Write(CLOSE, true, 'once', terms, settle)))?.error;
-    if (!heard && this.identity) this.socket.send('{"osc":{"state":{"close":true}}}', false);
+    if (!heard && this.identity) {
+      this.socket.send('{"osc":{"state":{"close":true}}}', false);
+    }
     scheduler.fail(CLOSED);
     await new Promise(setImmediate);
     this.socket.close();
@@ -149,13 +158,18 @@ export class UdpConnection implements Line {
   }
 
   pinned(): string | undefined {
-    for (const { serial } of this.users)
-      if (serial !== undefined && serial === this.identity?.info.serial) return serial;
+    for (const { serial } of this.users) {
+      if (serial !== undefined && serial === this.identity?.info.serial) {
+        return serial;
+      }
+    }
     return undefined;
   }
 
   learnt(exchange: Read | Write, value: Value, tick: number): void {
-    if (this.state.name !== 'online') return;
+    if (this.state.name !== 'online') {
+      return;
+    }
     this.remember(exchange.address, value);
     this.watches?.answered(
       exchange.address,
@@ -170,26 +184,45 @@ export class UdpConnection implements Line {
   }
 
   warn(message: string, serious = true): void {
-    if (!serious && now() - this.warnedAt < WARNING_EVERY_MS) return;
-    if (!serious) this.warnedAt = now();
-    for (const user of [...this.users]) user.warned?.(message, serious);
+    if (!serious && now() - this.warnedAt < WARNING_EVERY_MS) {
+      return;
+    }
+    if (!serious) {
+      this.warnedAt = now();
+    }
+    for (const user of [...this.users]) {
+      user.warned?.(message, serious);
+    }
   }
 
   /** The one way from state to state. It owns the timer, and tells the users last, since they may do anything. */
   private enter(state: State): void {
-    if (this.state.name === 'closed') return;
+    if (this.state.name === 'closed') {
+      return;
+    }
     const wasOnline = this.state.name === 'online';
     this.state = state;
     if (wasOnline) {
       this.watches?.pause();
       this.scheduler.fail(CLOSED, ({ terms }) => terms === undefined);
-      if (state.name !== 'closed') this.scheduler.reset();
+      if (state.name !== 'closed') {
+        this.scheduler.reset();
+      }
     }
-    if (state.name === 'online') this.alarm.set(nextBeat(now(), HEARTBEAT_MS, this.phase));
-    else this.alarm.set(state.name === 'lost' || state.name === 'asleep' ? now() + PROBE_MS / 2 : Infinity);
-    if (state.name === 'online') this.watches?.resume();
-    if (state.name === 'identifying') void this.identify(state);
-    for (const user of [...this.users]) user.changed();
+    if (state.name === 'online') {
+      this.alarm.set(nextBeat(now(), HEARTBEAT_MS, this.phase));
+    } else {
+      this.alarm.set(state.name === 'lost' || state.name === 'asleep' ? now() + PROBE_MS / 2 : Infinity);
+    }
+    if (state.name === 'online') {
+      this.watches?.resume();
+    }
+    if (state.name === 'identifying') {
+      void this.identify(state);
+    }
+    for (const user of [...this.users]) {
+      user.changed();
+    }
   }
 
   private identifyFrom(before: State): void {
@@ -201,12 +234,19 @@ export class UdpConnection implements Line {
     await this.predecessor;
     while (this.state === state) {
       const result = await identify(this.scheduler, state.tries++ >= 2);
-      if (this.state !== state) return;
-      if (typeof result !== 'string') return this.welcome(result);
+      if (this.state !== state) {
+        return;
+      }
+      if (typeof result !== 'string') {
+        return this.welcome(result);
+      }
       const overdue = now() - state.since >= FIRST_CONTACT_MS;
-      if ((overdue && state.tries > 2) || (result === 'silent' && (overdue || state.before)))
+      if ((overdue && state.tries > 2) || (result === 'silent' && (overdue || state.before))) {
         return this.enter(state.before ?? { name: 'lost' });
-      if (result === 'busy') await new Promise((resolve) => setTimeout(resolve, RESEND_MS).unref());
+      }
+      if (result === 'busy') {
+        await new Promise((resolve) => setTimeout(resolve, RESEND_MS).unref());
+      }
     }
   }
 
@@ -214,11 +254,18 @@ export class UdpConnection implements Line {
     const { info, catalog } = identity;
     const former = this.identity;
     const same = former?.info.serial === info.serial && former.catalog === catalog;
-    if (former && !same) this.turnAway(info.serial);
-    if (!same || !this.watches)
+    if (former && !same) {
+      this.turnAway(info.serial);
+    }
+    if (!same || !this.watches) {
       this.watches = new Subscriptions(this.scheduler, catalog, info.serial !== null, this.phase);
-    if (same && identity.macs.length === 0) identity.macs = former.macs;
-    if (same) identity.location = former.location;
+    }
+    if (same && identity.macs.length === 0) {
+      identity.macs = former.macs;
+    }
+    if (same) {
+      identity.location = former.location;
+    }
     this.identity = identity;
     this.heardAt = now();
     this.enter(identity.standby ? { name: 'asleep', wakeBy: Infinity } : { name: 'online', beatAt: 0, renew: false });
@@ -238,9 +285,11 @@ export class UdpConnection implements Line {
   private due(): void {
     const { state } = this;
     const time = now();
-    if (state.name === 'online') this.beat(state, time);
-    else if (state.name === 'asleep' && time > state.wakeBy) this.enter({ name: 'lost' });
-    else {
+    if (state.name === 'online') {
+      this.beat(state, time);
+    } else if (state.name === 'asleep' && time > state.wakeBy) {
+      this.enter({ name: 'lost' });
+    } else {
       // Of a device that is lost, any datagram will do. One in standby may answer and still sleep.
       const address = (state.name === 'asleep' && this.identity?.catalog.control('standby')) || PRODUCT;
       this.scheduler.add(new Read(address, 'heartbeat', { order: 0, deadline: time + RESEND_MS }, () => {}));
@@ -260,12 +309,15 @@ export class UdpConnection implements Line {
     state.beatAt = time;
     const addresses = this.watches?.mutes() ?? [];
     // With four mutes and no serial given, it would cost a datagram of its own. The renewals bring it often enough.
-    if (addresses.length !== 4 || this.pinned() !== undefined)
+    if (addresses.length !== 4 || this.pinned() !== undefined) {
       addresses.unshift(this.identity?.info.serial === null ? PRODUCT : SERIAL);
+    }
     const next = nextBeat(time, HEARTBEAT_MS, this.phase);
     for (const address of addresses) {
       const read = new Read(address, 'heartbeat', undefined, ({ error }) => {
-        if (this.state !== state || error || !(state.renew || read.sends > 4)) return;
+        if (this.state !== state || error || !(state.renew || read.sends > 4)) {
+          return;
+        }
         state.renew = false;
         this.watches?.renew();
       });
@@ -283,26 +335,51 @@ export class UdpConnection implements Line {
       reply.values.forEach(this.notified);
       return reply.values.forEach(this.scheduler.overhear);
     }
-    if (reply.broken) this.warn(`Malformed reply: ${printable(shorten(reply.text, 200))}`, false);
-    if (reply.broken && !reply.text.includes('{')) return;
+    if (reply.broken) {
+      this.warn(`Malformed reply: ${printable(shorten(reply.text, 200))}`, false);
+    }
+    if (reply.broken && !reply.text.includes('{')) {
+      return;
+    }
     // A device that only says that it is busy is of no more use than a silent one.
-    if (reply.values.size > 0 || !reply.faults.some(({ code }) => meansBusy(code))) this.heardAt = now();
+    if (reply.values.size > 0 || !reply.faults.some(({ code }) => meansBusy(code))) {
+      this.heardAt = now();
+    }
     const serial = asText(reply.values.get(SERIAL));
     if (serial !== null && this.identity && serial !== this.identity.info.serial) {
       this.turnAway(serial);
-      if (this.usable) return this.identifyFrom({ name: 'lost' });
+      if (this.usable) {
+        return this.identifyFrom({ name: 'lost' });
+      }
     }
     const match = this.scheduler.receive(reply);
-    if (this.state.name === 'lost' || (this.state.name === 'asleep' && this.hasWoken(reply, match.flight)))
+    if (this.state.name === 'lost' || (this.state.name === 'asleep' && this.hasWoken(reply, match.flight))) {
       return this.identifyFrom(this.state);
+    }
     const { state, watches } = this;
-    if (state.name !== 'online' || !watches) return;
-    if (reply.ack && !reply.ack.cancel)
-      for (const [address, value] of reply.ack.addresses) if (value !== null) this.notified(value, address);
-    if (match.maybeStale) for (const [address, value] of match.news) watches.doubted(address, value);
-    else match.news.forEach(this.notified);
-    for (const { address } of match.faults) watches.doubted(address);
-    for (const branch of reply.ended) watches.ended(branch);
+    if (state.name !== 'online' || !watches) {
+      return;
+    }
+    if (reply.ack && !reply.ack.cancel) {
+      for (const [address, value] of reply.ack.addresses) {
+        if (value !== null) {
+          this.notified(value, address);
+        }
+      }
+    }
+    if (match.maybeStale) {
+      for (const [address, value] of match.news) {
+        watches.doubted(address, value);
+      }
+    } else {
+      match.news.forEach(this.notified);
+    }
+    for (const { address } of match.faults) {
+      watches.doubted(address);
+    }
+    for (const branch of reply.ended) {
+      watches.ended(branch);
+    }
     if (reply.closed) {
       // It often announces a reboot, which would undo this renewal. So the next heartbeat renews too.
       watches.ended('');
@@ -316,19 +393,32 @@ export class UdpConnection implements Line {
   }
 
   private readonly notified = (value: Value, address: string): void => {
-    if (this.scheduler.proof.tick > this.scheduler.subscribedAt) this.remember(address, value);
+    if (this.scheduler.proof.tick > this.scheduler.subscribedAt) {
+      this.remember(address, value);
+    }
     this.watches?.notified(address, value);
   };
 
   private remember(address: string, value: Value): void {
     const { identity } = this;
-    if (!identity) return;
-    if (address === MACS) identity.macs = macsIn(value);
-    if (address !== NAME && address !== LOCATION) return;
+    if (!identity) {
+      return;
+    }
+    if (address === MACS) {
+      identity.macs = macsIn(value);
+    }
+    if (address !== NAME && address !== LOCATION) {
+      return;
+    }
     const text = asText(value);
-    if (text === (address === NAME ? identity.info.name : identity.location)) return;
-    if (address === NAME) identity.info.name = text;
-    else identity.location = text;
+    if (text === (address === NAME ? identity.info.name : identity.location)) {
+      return;
+    }
+    if (address === NAME) {
+      identity.info.name = text;
+    } else {
+      identity.location = text;
+    }
     queueMicrotask(() => [...this.users].forEach((user) => user.changed()));
   }
 }

@@ -34,14 +34,18 @@ export function readBackup(input: unknown): Backup {
   const text = input instanceof Uint8Array ? decodeText(input) : input;
   const backup = typeof text === 'string' ? parseEdited(text, 'The backup') : text;
   const remedy = 'Give what "backup" has made.';
-  if (!isTree(backup) || !isTree(backup.settings))
+  if (!isTree(backup) || !isTree(backup.settings)) {
     throw invalid(`${quote(backup)} is not a backup: it has no "settings".`, remedy);
-  if (asText(backup.format) !== '1')
+  }
+  if (asText(backup.format) !== '1') {
     throw invalid(
       `The backup has format ${quote(backup.format)}, and this release reads format 1.`,
       'Update the package, or correct "format".',
     );
-  if (asText(backup.product) === null) throw invalid('The backup does not say which "product" it is of.', remedy);
+  }
+  if (asText(backup.product) === null) {
+    throw invalid('The backup does not say which "product" it is of.', remedy);
+  }
   const settings: Backup['settings'] = {};
   for (const [key, value] of Object.entries(backup.settings)) {
     let address: string;
@@ -50,7 +54,9 @@ export function readBackup(input: unknown): Backup {
     } catch (error) {
       throw withContext(`The backup has a setting ${quote(key)}.`, error);
     }
-    if (Object.hasOwn(settings, address)) throw invalid(`The backup has ${address} twice.`, 'Delete one.');
+    if (Object.hasOwn(settings, address)) {
+      throw invalid(`The backup has ${address} twice.`, 'Delete one.');
+    }
     settings[address] = value;
   }
   const gaps = Object.entries(isTree(backup.gaps) ? backup.gaps : {}).map(([address, reason]): [string, string] => [

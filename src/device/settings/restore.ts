@@ -27,13 +27,14 @@ export function hasSettingsOf({ catalog }: { catalog: Catalog | undefined }, bac
 /** Every call names the unit that answered first, so that nothing of another gets into a backup. */
 async function begin(device: SscDevice): Promise<{ identity: Identity; serial?: string }> {
   const identity = await device.identify();
-  if (identity.catalog.family === UNKNOWN_FAMILY)
+  if (identity.catalog.family === UNKNOWN_FAMILY) {
     throw device.explain(
       invalid(
         `The settings of a ${identity.info.model ?? 'device like this'} are not known.`,
         'Use get and set for it.',
       ),
     );
+  }
   return { identity, serial: identity.info.serial ?? undefined };
 }
 
@@ -49,8 +50,12 @@ async function readAll(
       return [address, value === null ? { value, reason: TRANSMITTER_OFF } : { value }];
     } catch (error) {
       const { code } = error as SscError;
-      if (tries > 1 && (code === 'timeout' || meansBusy(code))) return read(address, tries - 1);
-      if (typeof code !== 'number' || meansBusy(code)) throw error;
+      if (tries > 1 && (code === 'timeout' || meansBusy(code))) {
+        return read(address, tries - 1);
+      }
+      if (typeof code !== 'number' || meansBusy(code)) {
+        throw error;
+      }
       return [
         address,
         {
@@ -61,8 +66,9 @@ async function readAll(
     }
   };
   const found: [string, Found][] = [];
-  for (let i = 0; i < addresses.length; i += AT_A_TIME)
+  for (let i = 0; i < addresses.length; i += AT_A_TIME) {
     found.push(...(await Promise.all(addresses.slice(i, i + AT_A_TIME).map((each) => read(each)))));
+  }
   return new Map(found);
 }
 
@@ -71,8 +77,11 @@ export async function backUp(device: SscDevice): Promise<Backup> {
   const addresses = [...identity.catalog.specs.values()].filter(({ setting }) => setting).map(({ address }) => address);
   const backup: Backup = { format: 1, product: identity.info.product, serial: identity.info.serial, settings: {} };
   for (const [address, { value, reason }] of await readAll(device, addresses.sort(), serial)) {
-    if (reason === undefined) backup.settings[address] = value;
-    else (backup.gaps ??= {})[address] = reason;
+    if (reason === undefined) {
+      backup.settings[address] = value;
+    } else {
+      (backup.gaps ??= {})[address] = reason;
+    }
   }
   return backup;
 }
@@ -103,16 +112,18 @@ async function plan(device: SscDevice, input: unknown, { names = true }: Compare
   const wanted: [AddressSpec, Value][] = [];
   for (const [address, value] of Object.entries(backup.settings)) {
     const entry = catalog.specs.get(address);
-    if (!entry)
+    if (!entry) {
       skipped.push({
         address,
         reason: catalog.family.table[templateOf(address)]
           ? `the ${info.model} lacks this channel or part`
           : 'it is not an address of this model',
       });
-    else if (!entry.setting) skipped.push({ address, reason: 'it is not a setting' });
-    else if (value === null) skipped.push({ address, reason: 'it has no value in the backup' });
-    else if (names || entry.setting !== 'name') {
+    } else if (!entry.setting) {
+      skipped.push({ address, reason: 'it is not a setting' });
+    } else if (value === null) {
+      skipped.push({ address, reason: 'it has no value in the backup' });
+    } else if (names || entry.setting !== 'name') {
       try {
         wanted.push([entry, toWire(value, entry, catalog.bays)]);
       } catch (error) {
@@ -149,10 +160,11 @@ export async function restore(device: SscDevice, backup: unknown, options: Resto
     (a, b) => Number(a.entry.disruptive ?? 0) - Number(b.entry.disruptive ?? 0),
   )) {
     const { address, wanted } = difference;
-    if (reason !== undefined) skipped.push({ address, reason });
-    else if (entry.disruptive && !allowDisruptive)
+    if (reason !== undefined) {
+      skipped.push({ address, reason });
+    } else if (entry.disruptive && !allowDisruptive) {
       skipped.push({ address, reason: 'it is disruptive, and needs consent (allowDisruptive)' });
-    else {
+    } else {
       // Whether a write without an answer has arrived shows when it is read back.
       const refusal = options.dryRun
         ? undefined
@@ -160,17 +172,22 @@ export async function restore(device: SscDevice, backup: unknown, options: Resto
             () => undefined,
             (error: SscError) => error,
           );
-      if (refusal && typeof refusal.code === 'number')
+      if (refusal && typeof refusal.code === 'number') {
         skipped.push({
           address,
           reason: `${refusal.reason} ${refusal.remedy}`,
           failed: true,
         });
-      else if (refusal && (refusal.code !== 'timeout' || device.status !== 'online')) throw refusal;
-      else written.push(difference);
+      } else if (refusal && (refusal.code !== 'timeout' || device.status !== 'online')) {
+        throw refusal;
+      } else {
+        written.push(difference);
+      }
     }
   }
-  if (options.dryRun) return { changed: written, skipped };
+  if (options.dryRun) {
+    return { changed: written, skipped };
+  }
   const after = await readAll(
     device,
     written.map(({ address }) => address),

@@ -15,15 +15,21 @@ export interface Outcome {
 
 /** Why a model cannot take the action, if it cannot. In a group that is no failure. */
 export function obstacle(catalog: Catalog, action: Action): SscError | undefined {
-  if (action === 'standby' || action === 'wake')
+  if (action === 'standby' || action === 'wake') {
     return catalog.control('standby') ? undefined : invalid('It has no standby.', 'Choose a multi-channel receiver.');
-  if (catalog.positions.length === 0)
+  }
+  if (catalog.positions.length === 0) {
     return invalid(
       'It is no receiver, charger or ceiling microphone that this package knows.',
       'Use a get or set node for it.',
     );
-  if (action === 'read' || action === 'identify') return undefined;
-  if (!catalog.has('mute')) return invalid('It has no microphone channels.', 'Choose a receiver.');
+  }
+  if (action === 'read' || action === 'identify') {
+    return undefined;
+  }
+  if (!catalog.has('mute')) {
+    return invalid('It has no microphone channels.', 'Choose a receiver.');
+  }
   return action === 'power-off' && !catalog.family.controls.powerOff
     ? invalid('It cannot switch a transmitter off.', 'Do that by hand.')
     : undefined;
@@ -38,7 +44,9 @@ export async function perform(chosen: Target, action: Action): Promise<Outcome> 
       ...errand,
       allowDisruptive: true,
     });
-    if (adapted) throw sscError(406, 'The device stayed on.', 'Try again when it is idle.');
+    if (adapted) {
+      throw sscError(406, 'The device stayed on.', 'Try again when it is idle.');
+    }
     return { done: [0] };
   }
   if (action === 'read') {
@@ -64,11 +72,15 @@ export async function perform(chosen: Target, action: Action): Promise<Outcome> 
   const results = await Promise.allSettled(positions.map(act));
   const done = positions.filter((_, i) => results[i]?.status === 'fulfilled');
   const error = results.find((result) => result.status === 'rejected')?.reason as SscError | undefined;
-  if (done.length === 0 || chosen.stateless) return { done, error };
+  if (done.length === 0 || chosen.stateless) {
+    return { done, error };
+  }
   const brief = { ...errand, deadline: Math.min(errand.deadline, now() + LOOKUP_MS) };
   const values =
     (action !== 'power-off' && member.feed.current({ positions })) || (await member.read({ positions }, brief)).values;
-  for (const [address, value] of written) values.set(address, value);
+  for (const [address, value] of written) {
+    values.set(address, value);
+  }
   return { done, values, error };
 }
 
@@ -82,7 +94,9 @@ async function mute(
   const catalog = member.catalog as Catalog;
   const [address = '', own] = [catalog.addressOf('mute', channel), catalog.addressOf('ownMute', channel)];
   const { value, superseded } = await member.device.write(address, muted, errand).catch((error: SscError) => {
-    if (error.code !== 404) throw error;
+    if (error.code !== 404) {
+      throw error;
+    }
     member.missesMute(address);
     throw sscError(
       404,
@@ -91,21 +105,27 @@ async function mute(
     );
   });
   written.set(address, value);
-  if (superseded) return;
-  if (asBoolean(value) !== muted)
+  if (superseded) {
+    return;
+  }
+  if (asBoolean(value) !== muted) {
     throw sscError(
       406,
       `The device left channel ${channel} ${muted ? 'unmuted' : 'muted'}.`,
       "Check the transmitter's mute switch and the channel's mute mode.",
     );
-  if (muted || !own) return;
+  }
+  if (muted || !own) {
+    return;
+  }
   written.set(own, await member.device.read(own, errand));
-  if (asBoolean(written.get(own)))
+  if (asBoolean(written.get(own))) {
     throw sscError(
       406,
       `Channel ${channel} is still silent: the transmitter's own mute switch is on.`,
       'Switch it off at the transmitter.',
     );
+  }
 }
 
 /** A transmitter that is off already refuses, and is as it should be. */
@@ -114,9 +134,13 @@ async function powerOff({ member, errand }: Target, channel: number): Promise<vo
   await member.device
     .write(catalog.control('powerOff', channel), true, { ...errand, allowDisruptive: true })
     .catch(async (error: SscError) => {
-      if (typeof error.code !== 'number') throw error;
+      if (typeof error.code !== 'number') {
+        throw error;
+      }
       const { values } = await member.read({ positions: [channel], only: ['linked'] }, errand);
-      if (new Readings(catalog, values).linked(channel) !== false) throw error;
+      if (new Readings(catalog, values).linked(channel) !== false) {
+        throw error;
+      }
     });
 }
 

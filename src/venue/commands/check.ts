@@ -12,9 +12,11 @@ export function parseLimits(options: CheckOptions = {}): Required<CheckOptions> 
     minBattery: options.minBattery ?? CHECK_LIMITS.minBattery,
     minHealth: options.minHealth ?? CHECK_LIMITS.minHealth,
   };
-  for (const [name, value] of Object.entries(limits))
-    if (typeof value !== 'number' || !(value >= 0 && value <= 100))
+  for (const [name, value] of Object.entries(limits)) {
+    if (typeof value !== 'number' || !(value >= 0 && value <= 100)) {
       throw invalid(`${name} is ${quote(value)}.`, 'Give per cent, from 0 to 100.');
+    }
+  }
   return limits;
 }
 
@@ -28,22 +30,28 @@ export function problemsOf(
   const who = describeState(state) + (state.kind === 'bay' && state.name ? ` (${state.name})` : '');
   const add = (problem: Problem['problem'], what: string): number =>
     problems.push({ problem, text: `${who}${what}`, state });
-  if (state.kind === 'microphone' && state.linked === false && state.docked === false)
+  if (state.kind === 'microphone' && state.linked === false && state.docked === false) {
     add('missing', ' is neither switched on nor in a charger.');
+  }
   if (state.kind !== 'device' && speaksForPack) {
     const warned = state.warnings?.some(isLowBattery);
     const level = state.battery === null ? '' : ` at ${state.battery} %`;
-    if (warned) add('battery', ` reports a low battery${level}.`);
-    else if (state.battery !== null && state.battery < minBattery)
+    if (warned) {
+      add('battery', ` reports a low battery${level}.`);
+    } else if (state.battery !== null && state.battery < minBattery) {
       add('battery', ` is${level}${state.charging ? ' and charging' : ''}.`);
-    if (state.health !== null && state.health < minHealth)
+    }
+    if (state.health !== null && state.health < minHealth) {
       add(
         'worn',
         ` has a worn pack: ${state.health} % health${state.cycles === null ? '' : ` after ${state.cycles} cycles`}.`,
       );
+    }
   }
   const warnings = state.warnings?.filter((warning) => !isLowBattery(warning) && !isFleeting(warning)) ?? [];
-  if (warnings.length > 0) add('warning', `: ${warnings.map(warningInWords).join(', ')}.`);
+  if (warnings.length > 0) {
+    add('warning', `: ${warnings.map(warningInWords).join(', ')}.`);
+  }
   return problems;
 }
 
@@ -68,11 +76,12 @@ export function summarise(unsorted: Problem[], states: readonly State[]): CheckR
   for (const {
     text,
     state: { room },
-  } of problems)
+  } of problems) {
     rooms.set(fold(room ?? ''), [
       ...(rooms.get(fold(room ?? '')) ?? [`${printable(room ?? 'No room')}:`]),
       `- ${text}`,
     ]);
+  }
   const count = (n: number, thing: string): string => `${n} ${thing}${n === 1 ? '' : 's'}`;
   const microphones = count(states.filter(({ kind }) => kind === 'microphone').length, 'microphone');
   const head =

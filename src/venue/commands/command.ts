@@ -38,7 +38,9 @@ export function parseAction(input: unknown): Action {
           .replace(/[\s_]+/g, '-')
       : undefined;
   const action = ACTIONS.find((name) => name === word);
-  if (!action) throw invalid(`${quote(input)} is not an action.`, `Give one of ${ACTIONS.join(', ')}.`);
+  if (!action) {
+    throw invalid(`${quote(input)} is not an action.`, `Give one of ${ACTIONS.join(', ')}.`);
+  }
   return action;
 }
 
@@ -54,14 +56,16 @@ export class Command {
     private readonly selector: ParsedScope,
     allowDisruptive: boolean,
   ) {
-    if (isDisruptiveAction(action) && !allowDisruptive)
+    if (isDisruptiveAction(action) && !allowDisruptive) {
       throw sscError(
         'guarded',
         `${action} takes equipment out of service.`,
         'If that is meant, allow disruptive actions (allowDisruptive).',
       );
-    if (action === 'standby' && selector.positions.length > 0)
+    }
+    if (action === 'standby' && selector.positions.length > 0) {
       throw invalid('Standby is for a whole device, not for one channel.', 'Leave the channel blank.');
+    }
   }
 
   /** Rejects only if the command is wrong as a whole. A survey is a `read` that may go on until `surveyUntil`, and gives each device's own state too. */
@@ -95,9 +99,12 @@ export class Command {
       ...results.flatMap(({ error, member }) => (error ? (error.device ? error : member.withDevice(error)) : [])),
       ...invalidEntriesIn(roster, selector),
     ];
-    if (results.length + errors.length === 0)
+    if (results.length + errors.length === 0) {
       throw (chosen.length === 1 && chosen[0]?.error) || noMatch(roster, selector, `can do ${action} for`);
-    if (stateless) return { states: [], errors, results };
+    }
+    if (stateless) {
+      return { states: [], errors, results };
+    }
     const readings = results.map(
       ({ member, values }) => values && member.catalog && new Readings(member.catalog, values),
     );
@@ -139,8 +146,9 @@ export class Command {
           }
         );
       }
-      if (action === 'standby' && member.status === 'standby' && !chosen.maybeInScope)
+      if (action === 'standby' && member.status === 'standby' && !chosen.maybeInScope) {
         return { ...chosen, error: undefined, done: [0] };
+      }
       return unfit() ?? { ...chosen, ...(chosen.error ? { done: [] } : await perform(chosen, action)) };
     } catch (error) {
       return { ...chosen, done: [], error: member.withDevice(error) };
@@ -154,7 +162,9 @@ export class Command {
     const timer = setTimeout(decide, Math.max(0, this.deadline - TOGGLE_RESERVE_MS - now()), 'mute');
     let open = members.length;
     const vote = (muted: boolean): void => {
-      if (!muted || --open === 0) decide(muted ? 'unmute' : 'mute');
+      if (!muted || --open === 0) {
+        decide(muted ? 'unmute' : 'mute');
+      }
     };
     void decision.then(() => clearTimeout(timer));
     return members.map((member) => {
@@ -162,13 +172,21 @@ export class Command {
       const earlier = toggles.get(key);
       const wasAway = isAway(member);
       const result = this.withChosen(member, async (chosen) => {
-        if (member.catalog && obstacle(member.catalog, 'toggle')) vote(true);
-        else if (chosen.error) vote(wasAway || isAway(member));
-        else void areMuted(chosen, earlier).then(vote, () => vote(false));
+        if (member.catalog && obstacle(member.catalog, 'toggle')) {
+          vote(true);
+        } else if (chosen.error) {
+          vote(wasAway || isAway(member));
+        } else {
+          void areMuted(chosen, earlier).then(vote, () => vote(false));
+        }
         return this.act(chosen, await decision);
       }).then((outcome) => {
-        if (!outcome) vote(true);
-        if (toggles.get(key) === result) toggles.delete(key);
+        if (!outcome) {
+          vote(true);
+        }
+        if (toggles.get(key) === result) {
+          toggles.delete(key);
+        }
         return outcome;
       });
       toggles.set(key, result);
@@ -182,7 +200,9 @@ export class Command {
     let [chargers, names] = [false, false];
     for (const [i, { member, done }] of results.entries()) {
       const read = readings[i];
-      if (member.catalog?.bays && !this.docks.watched) this.docks.note(member, read);
+      if (member.catalog?.bays && !this.docks.watched) {
+        this.docks.note(member, read);
+      }
       chargers ||= !member.catalog?.bays && done.some((n) => read?.linked(n) === false && member.transmitters[n - 1]);
       names ||= done.some(
         (n) =>

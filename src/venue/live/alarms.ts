@@ -23,7 +23,9 @@ class Latch {
   feed(verdict: boolean | null, time: number): boolean {
     const differs = verdict !== null && verdict !== this.on;
     this.dueAt = differs ? Math.min(this.dueAt, time + (verdict ? this.riseMs : this.fallMs)) : Infinity;
-    if (this.dueAt > time) return false;
+    if (this.dueAt > time) {
+      return false;
+    }
     [this.on, this.dueAt] = [!this.on, Infinity];
     return true;
   }
@@ -34,8 +36,12 @@ export function isLow(
   { battery, warnings, linked, docked, charging, online }: MicrophoneState,
   threshold: number,
 ): boolean | null {
-  if (online && (docked || charging)) return false;
-  if (linked !== false && warnings?.some(isLowBattery)) return true;
+  if (online && (docked || charging)) {
+    return false;
+  }
+  if (linked !== false && warnings?.some(isLowBattery)) {
+    return true;
+  }
   return battery === null ? null : battery <= threshold;
 }
 
@@ -83,27 +89,39 @@ export class MicrophoneAlarms {
     const { lowBattery, lowRuntime, poorRf, speakingLevel } = this.thresholds;
     const events: EventName[] = [];
     if (this.isAnotherPack(state, transmitter)) {
-      if (this.battery.on) [this.inherited, this.battery] = [this.battery, new Latch(HOLD_MS.battery, HOLD_MS.battery)];
+      if (this.battery.on) {
+        [this.inherited, this.battery] = [this.battery, new Latch(HOLD_MS.battery, HOLD_MS.battery)];
+      }
       this.runtime.on = false;
     }
     const low = isLow(state, lowBattery);
     const good = state.battery !== null && state.battery >= Math.min(100, lowBattery + MARGIN.battery);
     const verdict = low ? true : good ? false : null;
-    if (this.battery.feed(verdict, time)) events.push(this.battery.on ? 'battery-low' : 'battery-ok');
-    if (this.battery.on) this.inherited = undefined;
-    if (this.inherited?.on && this.inherited.feed(verdict, time)) events.push('battery-ok');
+    if (this.battery.feed(verdict, time)) {
+      events.push(this.battery.on ? 'battery-low' : 'battery-ok');
+    }
+    if (this.battery.on) {
+      this.inherited = undefined;
+    }
+    if (this.inherited?.on && this.inherited.feed(verdict, time)) {
+      events.push('battery-ok');
+    }
     state.lowBattery = low === null ? null : this.battery.on && !state.docked && !state.charging;
     const short = band(state.charging ? null : state.minutesLeft, (n) => n <= lowRuntime, lowRuntime + MARGIN.minutes);
-    if (this.runtime.feed(short, time) && this.runtime.on) events.push('runtime-low');
+    if (this.runtime.feed(short, time) && this.runtime.on) {
+      events.push('runtime-low');
+    }
     if (
       this.rf.feed(
         band(state.rf, (n) => n < poorRf, Math.min(100, poorRf + MARGIN.rf)),
         time,
       )
-    )
+    ) {
       events.push(this.rf.on ? 'rf-poor' : 'rf-ok');
-    if (this.speech.feed(level !== null && level > speakingLevel, time))
+    }
+    if (this.speech.feed(level !== null && level > speakingLevel, time)) {
       events.push(this.speech.on ? 'speaking' : 'silent');
+    }
     return events;
   }
 
@@ -111,11 +129,17 @@ export class MicrophoneAlarms {
   private isAnotherPack({ linked, battery, docked }: MicrophoneState, transmitter: string | null | undefined): boolean {
     const paired = Boolean(transmitter && this.transmitter && transmitter !== this.transmitter);
     this.transmitter = transmitter ?? this.transmitter;
-    if (linked === false) this.last.interrupted = true;
-    if (battery === null || docked) return paired;
+    if (linked === false) {
+      this.last.interrupted = true;
+    }
+    if (battery === null || docked) {
+      return paired;
+    }
     const swapped = this.last.interrupted && battery >= this.last.level + MARGIN.battery;
     // A gauge of 0 just after the link may not be the pack's yet.
-    if (battery > 0 || !this.last.interrupted) this.last = { level: battery, interrupted: false };
+    if (battery > 0 || !this.last.interrupted) {
+      this.last = { level: battery, interrupted: false };
+    }
     return paired || swapped;
   }
 }
@@ -127,13 +151,17 @@ export class WornPacks {
   /** Whether this reading is of a worn pack that has not been reported. */
   isNews(id: string, health: number | null, cycles: number | null): boolean {
     const known = this.packs.get(id);
-    if (health === null) return false;
+    if (health === null) {
+      return false;
+    }
     const another =
       known !== undefined &&
       cycles !== null &&
       known.cycles !== null &&
       Math.abs(cycles - known.cycles) > MARGIN.cycles;
-    if (known && !another) known.cycles = cycles ?? known.cycles;
+    if (known && !another) {
+      known.cycles = cycles ?? known.cycles;
+    }
     return health < CHECK_LIMITS.minHealth && (!known || another);
   }
 
@@ -143,7 +171,9 @@ export class WornPacks {
 
   /** A sound pack has taken its place. */
   clear(id: string, health: number | null): void {
-    if (health !== null && health >= CHECK_LIMITS.minHealth + MARGIN.health) this.packs.delete(id);
+    if (health !== null && health >= CHECK_LIMITS.minHealth + MARGIN.health) {
+      this.packs.delete(id);
+    }
   }
 
   static latch(): Latch {
@@ -157,12 +187,18 @@ export class WarningAlarm {
   private fleetingAt = -Infinity;
 
   isNews(warnings: string[] | null, time: number): boolean {
-    if (!warnings) return false;
+    if (!warnings) {
+      return false;
+    }
     const before = this.known;
     this.known = warnings.map((warning) => warning.toLowerCase());
     const added = before ? this.known.filter((warning) => !before.includes(warning)) : [];
-    if (!added.every(isFleeting)) return true;
-    if (added.length === 0 || time - this.fleetingAt < FLEETING_MS) return false;
+    if (!added.every(isFleeting)) {
+      return true;
+    }
+    if (added.length === 0 || time - this.fleetingAt < FLEETING_MS) {
+      return false;
+    }
     this.fleetingAt = time;
     return true;
   }

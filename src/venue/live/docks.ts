@@ -33,13 +33,25 @@ export class Docks {
 
   /** Keeps it current, until the returned function is called. Any device may turn out to be a charger. */
   use(): () => void {
-    if (this.users++ === 0) for (const member of [...this.roster.members]) this.changed(member);
+    if (this.users++ === 0) {
+      for (const member of [...this.roster.members]) {
+        this.changed(member);
+      }
+    }
     return () => {
-      if (--this.users > 0) return;
+      if (--this.users > 0) {
+        return;
+      }
       clearTimeout(this.timer);
       this.timer = undefined;
-      for (const [member, stop] of this.observed) if (this.observed.delete(member)) stop();
-      for (const member of [...this.held.keys()]) this.note(member, undefined);
+      for (const [member, stop] of this.observed) {
+        if (this.observed.delete(member)) {
+          stop();
+        }
+      }
+      for (const member of [...this.held.keys()]) {
+        this.note(member, undefined);
+      }
     };
   }
 
@@ -54,7 +66,9 @@ export class Docks {
     );
     await Promise.all(
       members.map(async (member) => {
-        if (member.status === 'connecting') await member.greet(errand, true);
+        if (member.status === 'connecting') {
+          await member.greet(errand, true);
+        }
         const { catalog, status } = member;
         const fit = catalog && status === 'online' && knowsTransmitters(member);
         this.note(
@@ -67,37 +81,57 @@ export class Docks {
 
   /** Asks the receivers whose transmitters are not known yet, so that bays can name them. */
   async readNames(errand?: CallOverrides): Promise<void> {
-    if (!errand && now() - this.namesReadAt < NAMES_EVERY_MS) return;
+    if (!errand && now() - this.namesReadAt < NAMES_EVERY_MS) {
+      return;
+    }
     this.namesReadAt = now();
     const read = async (member: Member): Promise<void> => {
-      if (member.status === 'connecting') await member.greet(errand ?? {}, false);
+      if (member.status === 'connecting') {
+        await member.greet(errand ?? {}, false);
+      }
       if (
         member.status === 'online' &&
         member.catalog?.channels &&
         member.catalog.has('transmitter') &&
         member.transmitters.length === 0
-      )
+      ) {
         await member.read({ only: ['transmitter', 'name'] }, errand ?? {});
+      }
     };
     await Promise.all([...this.roster.members].map(read));
   }
 
   note(charger: Member, readings: Readings | undefined): void {
     const before = this.held.get(charger) ?? [];
-    for (const id of before) if (this.docks.get(id)?.charger === charger) this.docks.delete(id);
+    for (const id of before) {
+      if (this.docks.get(id)?.charger === charger) {
+        this.docks.delete(id);
+      }
+    }
     const ids: string[] = [];
     let sure = readings !== undefined && knowsTransmitters(charger);
     for (const bay of readings?.catalog.positions ?? []) {
       const [docked, id] = [readings?.fact('docked', bay), readings?.fact('transmitter', bay)];
-      if (docked && id && readings) this.docks.set((ids[ids.length] = id), { charger, bay, readings });
-      else if (docked !== false) sure = false;
+      if (docked && id && readings) {
+        this.docks.set((ids[ids.length] = id), { charger, bay, readings });
+      } else if (docked !== false) {
+        sure = false;
+      }
     }
-    if (readings) this.held.set(charger, ids);
-    else this.held.delete(charger);
-    if (sure !== this.sure.has(charger)) this.refreshAll();
+    if (readings) {
+      this.held.set(charger, ids);
+    } else {
+      this.held.delete(charger);
+    }
+    if (sure !== this.sure.has(charger)) {
+      this.refreshAll();
+    }
     this.sure[sure ? 'add' : 'delete'](charger);
-    for (const id of new Set([...before, ...ids]))
-      for (const receiver of this.roster.find(`transmitter ${id}`)) receiver.feed.refresh();
+    for (const id of new Set([...before, ...ids])) {
+      for (const receiver of this.roster.find(`transmitter ${id}`)) {
+        receiver.feed.refresh();
+      }
+    }
   }
 
   dockOf(transmitter: string | null | undefined): Dock | undefined {
@@ -127,29 +161,42 @@ export class Docks {
 
   private changed(member: Member): void {
     const present = this.roster.members.has(member);
-    if (present && this.users > 0) member.open();
+    if (present && this.users > 0) {
+      member.open();
+    }
     const wanted = this.users > 0 && this.roster.counts(member) && knowsTransmitters(member);
-    if (wanted && !this.observed.has(member))
+    if (wanted && !this.observed.has(member)) {
       this.observed.set(
         member,
         member.feed.observe({ only: DOCK_ROLES }, (readings) => this.note(member, readings)),
       );
+    }
     if (!wanted && (this.observed.has(member) || !present)) {
       this.observed.get(member)?.();
       this.observed.delete(member);
       this.note(member, undefined);
     }
-    for (const id of member.transmitters) this.dockOf(id)?.charger.feed.refresh();
+    for (const id of member.transmitters) {
+      this.dockOf(id)?.charger.feed.refresh();
+    }
     const facts = `${present} ${member.catalog?.bays} ${member.room}`;
-    if (facts !== this.facts.get(member)) this.refreshAll();
+    if (facts !== this.facts.get(member)) {
+      this.refreshAll();
+    }
     this.facts.set(member, facts);
   }
 
   private refreshAll(): void {
-    if (this.users === 0) return;
+    if (this.users === 0) {
+      return;
+    }
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
-      for (const member of this.roster.members) if (member.hasUnlinked) member.feed.refresh();
+      for (const member of this.roster.members) {
+        if (member.hasUnlinked) {
+          member.feed.refresh();
+        }
+      }
     }, SETTLE_MS).unref();
   }
 }

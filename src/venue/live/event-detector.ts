@@ -47,20 +47,27 @@ export class EventDetector {
   update(state: State, details: Details, early = 0): void {
     const time = now() + early;
     [this.state, this.details] = [state, details];
-    if (state.kind === 'device')
+    if (state.kind === 'device') {
       this.change(state.online ? false : details.asleep ? null : true, 'offline', 'online', false);
-    else {
-      if (state.kind === 'microphone') this.microphone(state, details, time);
-      else this.docking(state.docked, state);
+    } else {
+      if (state.kind === 'microphone') {
+        this.microphone(state, details, time);
+      } else {
+        this.docking(state.docked, state);
+      }
       this.wear(state, details.pack ?? `${state.serial} ${state.kind === 'bay' ? state.bay : state.channel}`, time);
     }
-    if (this.warnings.isNews(state.warnings, time)) this.events.push('warning');
+    if (this.warnings.isNews(state.warnings, time)) {
+      this.events.push('warning');
+    }
     if (this.isNews(state)) {
       this.told = state;
       this.events.push('state');
     }
     this.alarm.set(Math.min(this.alarms?.dueAt ?? Infinity, this.worn.dueAt));
-    for (const event of this.events.splice(0)) this.emit(event, state);
+    for (const event of this.events.splice(0)) {
+      this.emit(event, state);
+    }
   }
 
   stop(): void {
@@ -73,8 +80,9 @@ export class EventDetector {
       !told ||
       Object.entries(state).some(([key, value]: [string, unknown]) => {
         const before = told[key];
-        if (key === 'rf' && typeof value === 'number' && typeof before === 'number')
+        if (key === 'rf' && typeof value === 'number' && typeof before === 'number') {
           return Math.abs(value - before) >= RF_NEWS;
+        }
         return (
           value !== before && !(Array.isArray(value) && Array.isArray(before) && value.join('\n') === before.join('\n'))
         );
@@ -89,27 +97,39 @@ export class EventDetector {
   ): void {
     this.change(state.linked, 'linked', 'unlinked');
     this.change(state.muted, 'muted', 'unmuted');
-    if (state.live !== this.live) this.events.push('live');
+    if (state.live !== this.live) {
+      this.events.push('live');
+    }
     this.live = state.live;
     this.alarms ??= new MicrophoneAlarms(this.thresholds, this.wasLow);
     this.events.push(...this.alarms.judge(state, pack, level, time));
     const others = this.events.length;
     this.docking(inBay, inBay ? state : { battery: null, charging: null });
-    if (!speaksForBay) this.events.length = others;
+    if (!speaksForBay) {
+      this.events.length = others;
+    }
   }
 
   private docking(docked: boolean | null, { battery, charging }: Pick<BayState, 'battery' | 'charging'>): void {
     this.change(docked, 'docked', 'undocked');
     // A pack that is full when it is put in has not been charged now.
-    if (docked === false) this.known.delete('charged');
-    if (battery === null) return;
+    if (docked === false) {
+      this.known.delete('charged');
+    }
+    if (battery === null) {
+      return;
+    }
     const full = battery === 100 || (charging === false && battery >= NEARLY_FULL);
-    if (full || battery < NEARLY_FULL || !this.known.has('charged')) this.change(full, 'charged');
+    if (full || battery < NEARLY_FULL || !this.known.has('charged')) {
+      this.change(full, 'charged');
+    }
   }
 
   private wear({ health, cycles }: MicrophoneState | BayState, pack: string, time: number): void {
     this.packs.clear(pack, health);
-    if (!this.worn.feed(this.packs.isNews(pack, health, cycles), time) || health === null) return;
+    if (!this.worn.feed(this.packs.isNews(pack, health, cycles), time) || health === null) {
+      return;
+    }
     this.worn.on = false;
     this.packs.reported(pack, health, cycles);
     this.events.push('battery-worn');
@@ -117,10 +137,14 @@ export class EventDetector {
 
   /** Raises an event when a known value changes. The first one counts only against an `assumed` one. */
   private change(value: boolean | null, on: EventName, off?: EventName, assumed?: boolean): void {
-    if (value === null) return;
+    if (value === null) {
+      return;
+    }
     const before = this.known.get(on) ?? assumed;
     this.known.set(on, value);
     const event = value ? on : off;
-    if (event && before !== undefined && before !== value) this.events.push(event);
+    if (event && before !== undefined && before !== value) {
+      this.events.push(event);
+    }
   }
 }

@@ -38,7 +38,9 @@ export class Feed {
     this.subscribe();
     setImmediate(() => this.refresh());
     return () => {
-      if (this.observers.delete(observer)) this.subscribe();
+      if (this.observers.delete(observer)) {
+        this.subscribe();
+      }
     };
   }
 
@@ -50,24 +52,33 @@ export class Feed {
 
   /** Tells the observers, once all that has just come in is there. */
   refresh(): void {
-    if (this.due || this.observers.size === 0) return;
+    if (this.due || this.observers.size === 0) {
+      return;
+    }
     this.due = true;
     const tell = (): void => {
       this.due = false;
       this.tell();
     };
-    if (this.catalog?.bays && this.member.status === 'online') setTimeout(tell, SETTLE_MS).unref();
-    else queueMicrotask(tell);
+    if (this.catalog?.bays && this.member.status === 'online') {
+      setTimeout(tell, SETTLE_MS).unref();
+    } else {
+      queueMicrotask(tell);
+    }
   }
 
   deviceChanged(): void {
     const { status, serial } = this.member;
     if (status !== 'online' || serial !== this.serial) {
       this.values.clear();
-      for (const observer of this.observers) observer.ready = false;
+      for (const observer of this.observers) {
+        observer.ready = false;
+      }
     }
     this.serial = serial;
-    if (this.observers.size > 0) this.subscribe();
+    if (this.observers.size > 0) {
+      this.subscribe();
+    }
     this.refresh();
   }
 
@@ -84,14 +95,22 @@ export class Feed {
     const wanted = new Set<string>();
     for (const observer of this.observers) {
       observer.addresses = readings?.addresses(observer.interest) ?? [];
-      if (!observer.interest.only && entry.room === undefined && this.catalog?.specs.has(LOCATION))
+      if (!observer.interest.only && entry.room === undefined && this.catalog?.specs.has(LOCATION)) {
         observer.addresses.push(LOCATION);
-      for (const address of observer.addresses) wanted.add(address);
+      }
+      for (const address of observer.addresses) {
+        wanted.add(address);
+      }
     }
-    for (const address of wanted)
-      if (!this.watched.has(address)) this.watched.set(address, device.watch(address, this.hear));
+    for (const address of wanted) {
+      if (!this.watched.has(address)) {
+        this.watched.set(address, device.watch(address, this.hear));
+      }
+    }
     for (const [address, stop] of this.watched) {
-      if (wanted.has(address)) continue;
+      if (wanted.has(address)) {
+        continue;
+      }
       stop();
       this.watched.delete(address);
       this.values.delete(address);
@@ -102,9 +121,13 @@ export class Feed {
   private waitForRest(): void {
     clearTimeout(this.patience);
     this.patience = undefined;
-    if (this.member.status !== 'online' || [...this.observers].every(({ ready }) => ready)) return;
+    if (this.member.status !== 'online' || [...this.observers].every(({ ready }) => ready)) {
+      return;
+    }
     this.patience = setTimeout(() => {
-      for (const observer of this.observers) observer.ready = true;
+      for (const observer of this.observers) {
+        observer.ready = true;
+      }
       this.refresh();
     }, COMPLETE_MS);
   }
@@ -112,14 +135,23 @@ export class Feed {
   private readonly hear = (address: string, value: Value, error?: SscError): void => {
     const { catalog, values } = this;
     const before = values.get(address);
-    if (before === undefined && this.patience) this.patience.refresh();
+    if (before === undefined && this.patience) {
+      this.patience.refresh();
+    }
     values.set(address, value);
     const entry = catalog?.specs.get(address);
     if (catalog && entry && !entry.meter) {
-      if (catalog.mutes.includes(address) && error?.code === 404) this.member.missesMute(address);
+      if (catalog.mutes.includes(address) && error?.code === 404) {
+        this.member.missesMute(address);
+      }
       // What was known without a transmitter is no news of the one that has come.
-      if (before !== undefined && catalog.isLinked(before) === false && catalog.isLinked(value) === true)
-        for (const other of values.keys()) if (catalog.specs.get(other)?.link === address) values.delete(other);
+      if (before !== undefined && catalog.isLinked(before) === false && catalog.isLinked(value) === true) {
+        for (const other of values.keys()) {
+          if (catalog.specs.get(other)?.link === address) {
+            values.delete(other);
+          }
+        }
+      }
       this.unsettled ||= before === undefined || !catalog.mutes.includes(address);
     }
     this.refresh();
@@ -130,16 +162,23 @@ export class Feed {
 
   private tell(): void {
     const { status } = this.member;
-    if (status === 'connecting' || status === 'closed') return;
+    if (status === 'connecting' || status === 'closed') {
+      return;
+    }
     const readings = status === 'online' && this.catalog ? new Readings(this.catalog, this.values) : undefined;
-    for (const observer of this.observers)
+    for (const observer of this.observers) {
       observer.ready ||= readings !== undefined && observer.addresses.every((address) => this.values.has(address));
+    }
     const observers = [...this.observers].filter(({ ready }) => ready || !readings);
     if (readings && this.unsettled && observers.length > 0) {
       this.unsettled = false;
       this.member.learn(readings);
       this.subscribe();
     }
-    for (const observer of observers) if (this.observers.has(observer)) observer.see(readings);
+    for (const observer of observers) {
+      if (this.observers.has(observer)) {
+        observer.see(readings);
+      }
+    }
   }
 }

@@ -47,8 +47,12 @@ export class Readings {
     for (const source of this.catalog.sources(role, position)) {
       const value = this.values.get(source.address);
       const reading = value === undefined || value === null ? value : source.read(value, position);
-      if (reading !== undefined && reading !== null) return reading;
-      if (reading === undefined && !source.fallback) fact = undefined;
+      if (reading !== undefined && reading !== null) {
+        return reading;
+      }
+      if (reading === undefined && !source.fallback) {
+        fact = undefined;
+      }
     }
     return fact;
   }
@@ -76,8 +80,9 @@ export class Readings {
     const sources = this.catalog
       .sources(role, position)
       .filter(({ address }) => !off || !this.catalog.specs.get(address)?.link);
-    if (sources.some(({ address }) => !this.values.has(address)) || (role === 'warnings' && sources.length === 0))
+    if (sources.some(({ address }) => !this.values.has(address)) || (role === 'warnings' && sources.length === 0)) {
       return null;
+    }
     const all = sources.flatMap((source) => source.read(this.values.get(source.address) ?? null, position) ?? []);
     return [...new Set(off ? all.filter((warning) => !isAboutReception(warning)) : all)];
   }
@@ -88,16 +93,24 @@ export class Readings {
     for (const role of only ?? [...STATE_ROLES, ...(rf ? ['rf' as const] : []), ...(level ? ['level' as const] : [])]) {
       for (const position of positions) {
         const [first, ...others] = this.catalog.sources(role, position);
-        if (first) addresses.add(first.address);
+        if (first) {
+          addresses.add(first.address);
+        }
         const lacking = (): boolean =>
           first !== undefined &&
           this.values.has(first.address) &&
           first.read(this.values.get(first.address) ?? null, position) === null &&
           this.linked(position) === true;
-        for (const { address, fallback } of others) if (!fallback || lacking()) addresses.add(address);
+        for (const { address, fallback } of others) {
+          if (!fallback || lacking()) {
+            addresses.add(address);
+          }
+        }
       }
     }
-    if (only) return [...addresses];
+    if (only) {
+      return [...addresses];
+    }
     return [
       ...addresses,
       ...(this.catalog.specs.has(NAME) ? [NAME] : []),

@@ -40,18 +40,29 @@ export class SpeakerDetector {
       aheadSince: Infinity,
     };
     this.voices.set(microphone, voice);
-    if (voice.level !== null) voice.loudAt = time;
-    else if (level !== null && time - voice.loudAt > GAP_MS) [voice.since, voice.peak] = [time, level];
-    if (!state.live) voice.loudAt = -Infinity;
+    if (voice.level !== null) {
+      voice.loudAt = time;
+    } else if (level !== null && time - voice.loudAt > GAP_MS) {
+      [voice.since, voice.peak] = [time, level];
+    }
+    if (!state.live) {
+      voice.loudAt = -Infinity;
+    }
     [voice.state, voice.level, voice.peak] = [state, level, Math.max(voice.peak, level ?? -Infinity)];
-    if (level !== null) this.alarm.noLaterThan(time + STEP_MS);
+    if (level !== null) {
+      this.alarm.noLaterThan(time + STEP_MS);
+    }
   }
 
   /** Gives whether the room is empty now. */
   leave(microphone: object): boolean {
-    if (this.speaker === this.voices.get(microphone)) this.speaker = undefined;
+    if (this.speaker === this.voices.get(microphone)) {
+      this.speaker = undefined;
+    }
     this.voices.delete(microphone);
-    if (this.voices.size === 0) this.alarm.set(Infinity);
+    if (this.voices.size === 0) {
+      this.alarm.set(Infinity);
+    }
     return this.voices.size === 0;
   }
 
@@ -68,8 +79,12 @@ export class SpeakerDetector {
       (voice) =>
         voice !== speaker && time - voice.since >= SPEAKS_MS && (paused || time - voice.aheadSince >= SPEAKS_MS),
     );
-    if (loud.length > 0) this.alarm.set(time + STEP_MS);
-    if (!next) return;
+    if (loud.length > 0) {
+      this.alarm.set(time + STEP_MS);
+    }
+    if (!next) {
+      return;
+    }
     this.speaker = next;
     this.announce(next.state);
   }

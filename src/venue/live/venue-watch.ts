@@ -61,26 +61,35 @@ export class VenueWatch {
     private readonly listener: (event: VenueEvent) => unknown,
   ) {
     const events = [options.events ?? []].flat();
-    for (const event of events)
-      if (!EVENTS.includes(event))
+    for (const event of events) {
+      if (!EVENTS.includes(event)) {
         throw invalid(`${quote(event)} is not an event.`, `Choose from ${EVENTS.join(', ')}.`);
+      }
+    }
     this.events = events.length > 0 ? events : USUAL_EVENTS;
     for (const [name, [min, max]] of Object.entries(THRESHOLD_RANGES) as [keyof Thresholds, [number, number]][]) {
       const value = options[name] ?? THRESHOLDS[name];
-      if (typeof value !== 'number' || !(value >= min && value <= max))
+      if (typeof value !== 'number' || !(value >= min && value <= max)) {
         throw invalid(`${name} is ${quote(value)}.`, `Give a number from ${min} to ${max}.`);
+      }
       this.thresholds[name] = value;
     }
     this.releaseDocks = docks.use();
     roster.on('changed', this.notice);
-    for (const member of roster.members) this.notice(member);
+    for (const member of roster.members) {
+      this.notice(member);
+    }
   }
 
   stop(): void {
-    if (this.stopped) return;
+    if (this.stopped) {
+      return;
+    }
     this.stopped = true;
     this.roster.off('changed', this.notice);
-    for (const following of this.followed.values()) this.leave(following);
+    for (const following of this.followed.values()) {
+      this.leave(following);
+    }
     this.releaseDocks();
   }
 
@@ -89,8 +98,12 @@ export class VenueWatch {
   }
 
   private readonly notice = (member: Member | undefined): void => {
-    if (this.changed.size === 0) queueMicrotask(() => this.review());
-    if (member) this.changed.add(member);
+    if (this.changed.size === 0) {
+      queueMicrotask(() => this.review());
+    }
+    if (member) {
+      this.changed.add(member);
+    }
   };
 
   /** A moment after the changes, when it is clear which entry speaks for a unit. */
@@ -102,17 +115,28 @@ export class VenueWatch {
       this.selector.covers(member) === true;
     for (const member of members) {
       const following = this.followed.get(member);
-      if (this.stopped || !following || isHeard(member)) continue;
+      if (this.stopped || !following || isHeard(member)) {
+        continue;
+      }
       const heir =
         member.serial === undefined
           ? undefined
           : this.roster.withSerial(member.serial).find((other) => isHeard(other) && !this.followed.has(other));
       this.followed.delete(member);
-      if (heir) this.followed.set(heir, Object.assign(following, { member: heir, interest: '' }));
-      else this.leave(following, true);
-      if (heir) members.push(heir);
+      if (heir) {
+        this.followed.set(heir, Object.assign(following, { member: heir, interest: '' }));
+      } else {
+        this.leave(following, true);
+      }
+      if (heir) {
+        members.push(heir);
+      }
     }
-    for (const member of members) if (!this.stopped && isHeard(member)) this.follow(member);
+    for (const member of members) {
+      if (!this.stopped && isHeard(member)) {
+        this.follow(member);
+      }
+    }
   }
 
   private follow(member: Member): void {
@@ -133,7 +157,9 @@ export class VenueWatch {
       level: this.wants('speaking', 'silent', 'speaker'),
     };
     const key = JSON.stringify(interest);
-    if (key === following.interest) return member.feed.refresh();
+    if (key === following.interest) {
+      return member.feed.refresh();
+    }
     const stopFormer = following.stop;
     following.interest = key;
     following.stop = member.feed.observe(interest, (readings) => this.see(following, readings));
@@ -142,9 +168,12 @@ export class VenueWatch {
 
   private see(following: Following, readings: Readings | undefined): void {
     const { member, trackers } = following;
-    if (this.changed.has(member) || this.followed.get(member) !== following) return;
-    if (following.serial !== undefined && following.serial !== member.serial)
+    if (this.changed.has(member) || this.followed.get(member) !== following) {
+      return;
+    }
+    if (following.serial !== undefined && following.serial !== member.serial) {
       this.forget(following, (position) => position > 0, true);
+    }
     following.serial = member.serial;
     const positions = member.catalog?.positions.filter((n) => member.hasInScope(n, this.selector)) ?? [];
     // A tally light has to hear that nothing is known, even of a receiver that has never said which channels it has.
@@ -159,23 +188,27 @@ export class VenueWatch {
       (position) => position > 0 && !positions.includes(position) && !guessed.includes(position),
       false,
     );
-    if (positions.length > 0 || !member.catalog || this.selector.positions.length === 0)
+    if (positions.length > 0 || !member.catalog || this.selector.positions.length === 0) {
       this.trackerOf(following, 0).update(deviceState(member, readings), { asleep: member.status === 'standby' });
+    }
     for (const position of [...positions, ...guessed]) {
       // Until a transmitter that has just come has told its own mute, it is neither live nor muted.
-      if (trackers.has(position) && readings?.linked(position) && readings.fact('ownMute', position) === undefined)
+      if (trackers.has(position) && readings?.linked(position) && readings.fact('ownMute', position) === undefined) {
         continue;
+      }
       const state = positionState(member, readings, position, this.docks);
       const tracker = this.trackerOf(following, position);
-      if (state.kind === 'bay' && state.docked && state.name === null && readings?.catalog.has('transmitter'))
+      if (state.kind === 'bay' && state.docked && state.name === null && readings?.catalog.has('transmitter')) {
         void this.docks.readNames();
+      }
       const details =
         state.kind === 'bay'
           ? { pack: readings?.fact('transmitter', position) ?? readings?.fact('pack', position) }
           : this.detailsOf(following, state, readings);
       tracker.update(state, details);
-      if (state.kind === 'microphone' && this.wants('speaker') && !this.stopped)
+      if (state.kind === 'microphone' && this.wants('speaker') && !this.stopped) {
         this.listenTo(tracker, state, details.level ?? null);
+      }
     }
   }
 
@@ -186,7 +219,9 @@ export class VenueWatch {
   ): Details {
     const pack = member.transmitters[channel - 1];
     const dock = docked ? this.docks.dockOf(pack) : undefined;
-    if (dock) chargers.set(channel, dock);
+    if (dock) {
+      chargers.set(channel, dock);
+    }
     const last = chargers.get(channel);
     const hearsBay =
       last !== undefined &&
@@ -206,7 +241,9 @@ export class VenueWatch {
     const tracker =
       trackers.get(position) ??
       new EventDetector(this.thresholds, this.packs, wasLow(), (event, state) => {
-        if (state.kind === 'device' || following.member.catalog || event === 'live') this.emit(event, state);
+        if (state.kind === 'device' || following.member.catalog || event === 'live') {
+          this.emit(event, state);
+        }
       });
     trackers.set(position, tracker);
     return tracker;
@@ -214,7 +251,9 @@ export class VenueWatch {
 
   private listenTo(tracker: EventDetector, state: MicrophoneState, level: number | null): void {
     const room = fold(state.room ?? '');
-    if (this.seats.get(tracker) !== room) this.unseat(tracker);
+    if (this.seats.get(tracker) !== room) {
+      this.unseat(tracker);
+    }
     const floor = this.floors.get(room) ?? new SpeakerDetector((speaker) => this.emit('speaker', speaker));
     this.floors.set(room, floor);
     this.seats.set(tracker, room);
@@ -223,8 +262,9 @@ export class VenueWatch {
 
   private unseat(tracker: EventDetector): void {
     const room = this.seats.get(tracker);
-    if (room !== undefined && this.seats.delete(tracker) && this.floors.get(room)?.leave(tracker))
+    if (room !== undefined && this.seats.delete(tracker) && this.floors.get(room)?.leave(tracker)) {
       this.floors.delete(room);
+    }
   }
 
   private emit(event: EventName, state: State): void {
@@ -232,8 +272,9 @@ export class VenueWatch {
       this.stopped ||
       !this.events.includes(event) ||
       (event === 'state' && state.kind === 'device' && this.selector.positions.length > 0)
-    )
+    ) {
       return;
+    }
     shield(this.listener, { event, state: copyState(state) });
   }
 
@@ -246,15 +287,23 @@ export class VenueWatch {
   private forget({ trackers }: Following, which: (position: number) => boolean, removed: boolean): void {
     const device = trackers.get(0)?.state;
     for (const [position, tracker] of trackers) {
-      if (!which(position)) continue;
+      if (!which(position)) {
+        continue;
+      }
       trackers.delete(position);
       tracker.stop();
       this.unseat(tracker);
       const { state } = tracker;
-      if (removed && state?.online) this.emit('state', blank(state));
-      if (removed && state?.kind === 'microphone' && state.live !== null) this.emit('live', blank(state));
+      if (removed && state?.online) {
+        this.emit('state', blank(state));
+      }
+      if (removed && state?.kind === 'microphone' && state.live !== null) {
+        this.emit('live', blank(state));
+      }
     }
-    if (removed && device) this.emit('removed', blank(device));
+    if (removed && device) {
+      this.emit('removed', blank(device));
+    }
   }
 }
 

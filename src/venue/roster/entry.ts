@@ -20,17 +20,22 @@ export interface InvalidEntry {
 }
 
 function parseName(input: unknown, what: string): string | undefined {
-  if (isBlank(input)) return undefined;
-  if (typeof input === 'string' || typeof input === 'number') return String(input).trim();
+  if (isBlank(input)) {
+    return undefined;
+  }
+  if (typeof input === 'string' || typeof input === 'number') {
+    return String(input).trim();
+  }
   throw invalid(`${quote(input)} is not a ${what}.`, 'Give text.');
 }
 
 export function parseEntry(item: unknown): Entry {
-  if (!isTree(item))
+  if (!isTree(item)) {
     throw invalid(
       `${quote(item)} is not a device.`,
       'Give an object such as { "host": "rx-hall.local" }, or delete the entry.',
     );
+  }
   const [name, room] = [parseName(item.name, 'name'), parseName(item.room, 'room')];
   return {
     ...parseEndpoint(item.host, item.port),

@@ -54,8 +54,9 @@ function clean(cell = ''): string {
 
 /** Reads a CSV file as people save it. One bad row costs only that row. Throws if there is no header. */
 export function parseInventory(bytes: Uint8Array, file: string): { entries: Entry[]; invalidEntries: InvalidEntry[] } {
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
+  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3) {
     throw invalid(`${file} is a workbook.`, 'Save it as CSV.');
+  }
   const lines = decodeText(bytes)
     .replaceAll('\x1a', '')
     .split(/\r\n?|\n/);
@@ -70,11 +71,12 @@ export function parseInventory(bytes: Uint8Array, file: string): { entries: Entr
     .map((each) => ({ ...each, columns: columnsOf(each.cells) }))
     .filter(({ columns }) => columns[0]?.[0] === 'host')
     .sort((a, b) => b.columns.length - a.columns.length || b.cells.length - a.cells.length);
-  if (!header)
+  if (!header) {
     throw invalid(
       `${file} has no header row with a column for the host.`,
       'Begin it with a line such as: host,name,room',
     );
+  }
   const result: ReturnType<typeof parseInventory> = { entries: [], invalidEntries: [] };
   for (let at = header.at + 1; at < lines.length; at++) {
     const place = `Line ${at + 1} of ${file}`;
@@ -86,20 +88,26 @@ export function parseInventory(bytes: Uint8Array, file: string): { entries: Entr
     at += (spans ?? 1) - 1;
     const item = Object.fromEntries(header.columns.map(([key, i]) => [key, clean(cells[i]).replace(/\s+/g, ' ')]));
     const repeatsHeader = item.host === clean(header.cells[header.columns[0]?.[1] ?? 0]);
-    if (repeatsHeader || Object.values(item).every((cell) => cell === '') || cells[0]?.startsWith('#')) continue;
+    if (repeatsHeader || Object.values(item).every((cell) => cell === '') || cells[0]?.startsWith('#')) {
+      continue;
+    }
     try {
-      if (!spans) throw invalid('A quote is not closed.', 'Correct the line.');
-      if (cells.slice(header.cells.length).some((cell) => cell.trim() !== ''))
+      if (!spans) {
+        throw invalid('A quote is not closed.', 'Correct the line.');
+      }
+      if (cells.slice(header.cells.length).some((cell) => cell.trim() !== '')) {
         throw invalid(
           'It has more cells than the header.',
           `Put quotes around a cell that holds "${header.delimiter}".`,
         );
+      }
       // A spreadsheet may have taken the serial or the port for a number, and grouped its digits or given it decimals.
-      for (const key of ['serial', 'port'])
+      for (const key of ['serial', 'port']) {
         item[key] =
           item[key]?.replace(/^(\d+|\d{1,3}([,. '’]\d{3})+)([.,]00?)?$/, (_, digits: string) =>
             digits.replace(/\D/g, ''),
           ) ?? '';
+      }
       result.entries.push(parseEntry(item));
     } catch (error) {
       result.invalidEntries.push(toInvalidEntry(item, error, place));

@@ -102,7 +102,9 @@ export class Member implements Subject {
 
   /** Nothing if it has never said what it is. */
   get catalog(): Catalog | undefined {
-    if (this.identity || !this.remembered?.family) return this.identity?.catalog;
+    if (this.identity || !this.remembered?.family) {
+      return this.identity?.catalog;
+    }
     const { product, family, channels = 0, bays = 0 } = this.remembered;
     return Catalog.of(
       productOf(product) ?? { family: FAMILIES.find(({ name }) => name === family) ?? UNKNOWN_FAMILY, channels, bays },
@@ -130,7 +132,9 @@ export class Member implements Subject {
   }
 
   open(): { device: SscDevice; blinker: Blinker } {
-    if (this.opened) return this.opened;
+    if (this.opened) {
+      return this.opened;
+    }
     const { entry, remembered, around } = this;
     const device = new SscDevice(
       { ...entry, mac: entry.mac ?? remembered?.mac, discoverVia: around.discoverVia },
@@ -146,7 +150,9 @@ export class Member implements Subject {
   /** Waits until it has said what it is and where it stands. Never rejects. */
   async greet(errand: CallOverrides, needsRoom: boolean): Promise<void> {
     const answered = await this.device.identify({ deadline: errand.deadline }).then(Boolean, () => false);
-    if (!answered || !needsRoom || this.entry.room !== undefined || this.identity?.location !== undefined) return;
+    if (!answered || !needsRoom || this.entry.room !== undefined || this.identity?.location !== undefined) {
+      return;
+    }
     await this.device
       .read(LOCATION, { deadline: Math.max(errand.deadline ?? 0, now() + 1) })
       .catch((error: SscError) => this.noLocation(error));
@@ -187,16 +193,22 @@ export class Member implements Subject {
         ['transmitter', this.transmitters],
       ] as const) {
         const fact = readings.fact(role, channel);
-        if (fact === undefined || fact === known[channel - 1]) continue;
+        if (fact === undefined || fact === known[channel - 1]) {
+          continue;
+        }
         known[channel - 1] = fact;
         news = true;
       }
     }
-    if (news) this.around.changed(this);
+    if (news) {
+      this.around.changed(this);
+    }
   }
 
   missesMute(address: string): void {
-    if (!this.lacksMute) this.around.lacksMute(this, address);
+    if (!this.lacksMute) {
+      this.around.lacksMute(this, address);
+    }
     this.lacksMute = true;
   }
 
@@ -214,7 +226,9 @@ export class Member implements Subject {
 
   toRemember(): RememberedDevice | undefined {
     const { identity, origin, entry } = this;
-    if (!identity) return this.remembered;
+    if (!identity) {
+      return this.remembered;
+    }
     const { serial, product, model, name, channels, bays } = identity.info;
     const { host, port } = origin === 'listed' ? entry : (this.device.location ?? this.remembered ?? entry);
     const location = identity.location === undefined ? (this.remembered?.location ?? null) : identity.location;
@@ -241,7 +255,9 @@ export class Member implements Subject {
     this.alarm.set(Infinity);
     this.feed.close();
     // Only a device that blinks is waited for, so that any other lets go of its socket at once.
-    if (this.opened?.blinker.busy) await this.opened.blinker.stopAll();
+    if (this.opened?.blinker.busy) {
+      await this.opened.blinker.stopAll();
+    }
     await this.opened?.device.disconnect();
   }
 
@@ -251,15 +267,20 @@ export class Member implements Subject {
       [this.names, this.transmitters, this.remembered, this.lacksMute] = [[], [], undefined, false];
     }
     this.lastSerial = this.serial;
-    if (this.status !== 'online') this.alarm.set(Infinity);
-    else if (this.alarm.moment === Infinity) this.locate();
+    if (this.status !== 'online') {
+      this.alarm.set(Infinity);
+    } else if (this.alarm.moment === Infinity) {
+      this.locate();
+    }
     this.around.changed(this);
     this.feed.deviceChanged();
   }
 
   /** By polling, since a subscription would take one of the device's few slots from a venue that watches nothing. */
   private locate(): void {
-    if (this.entry.room !== undefined || this.device.closed) return;
+    if (this.entry.room !== undefined || this.device.closed) {
+      return;
+    }
     this.alarm.set(
       nextBeat(now() + CALL_MS, this.identity?.location === undefined ? CALL_MS : LOCATION_EVERY_MS, this.phase),
     );
@@ -270,7 +291,9 @@ export class Member implements Subject {
   }
 
   private noLocation({ code }: SscError): void {
-    if (!meansNoSuchAddress(code) || !this.identity || this.identity.location !== undefined) return;
+    if (!meansNoSuchAddress(code) || !this.identity || this.identity.location !== undefined) {
+      return;
+    }
     this.identity.location = null;
     this.around.changed(this);
   }

@@ -29,7 +29,9 @@ export interface Remembered extends Endpoint {
 }
 
 function parseRemembered(item: unknown): Remembered {
-  if (!isTree(item) || typeof item.family !== 'string') throw new Error('a device in it is damaged');
+  if (!isTree(item) || typeof item.family !== 'string') {
+    throw new Error('a device in it is damaged');
+  }
   const text = (value: unknown): string | null => (typeof value === 'string' ? value : null);
   const count = (value: unknown): number => (Number.isInteger(value) ? Math.max(0, Math.min(64, value as number)) : 0);
   return {
@@ -64,11 +66,14 @@ export class VenueMemory {
     try {
       this.written = decodeText(readFileSync(path));
       const file: unknown = JSON.parse(this.written);
-      if (!isTree(file) || file.format !== FORMAT || !Array.isArray(file.devices))
+      if (!isTree(file) || file.format !== FORMAT || !Array.isArray(file.devices)) {
         throw new Error(`it is not of format ${FORMAT}`);
+      }
       this.devices = file.devices.map(parseRemembered);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') this.setAside(error);
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') {
+        this.setAside(error);
+      }
     }
   }
 
@@ -81,7 +86,9 @@ export class VenueMemory {
     clearTimeout(this.timer);
     this.timer = undefined;
     const text = `${JSON.stringify({ format: FORMAT, devices: this.current() }, null, 1)}\n`;
-    if (!this.writable || text === this.written) return;
+    if (!this.writable || text === this.written) {
+      return;
+    }
     try {
       mkdirSync(dirname(this.path), { recursive: true });
       const draft = `${this.path}.${process.pid}.tmp`;
@@ -95,10 +102,11 @@ export class VenueMemory {
       renameSync(draft, this.path);
       [this.written, this.complained] = [text, false];
     } catch (error) {
-      if (!this.complained)
+      if (!this.complained) {
         this.warn(
           `The venue's memory cannot be written: ${messageOf(error)}. Devices that are off will be unknown after a restart.`,
         );
+      }
       this.complained = true;
     }
   }
@@ -106,7 +114,9 @@ export class VenueMemory {
   private setAside(error: unknown): void {
     const aside = `${this.path}.${new Date().toISOString().replace(/\D/g, '')}.unreadable`;
     try {
-      if ((error as NodeJS.ErrnoException).code === 'EISDIR') throw error;
+      if ((error as NodeJS.ErrnoException).code === 'EISDIR') {
+        throw error;
+      }
       renameSync(this.path, aside);
     } catch {
       this.writable = false;

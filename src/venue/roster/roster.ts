@@ -29,12 +29,22 @@ class Index {
   }
 
   put(member: Member, keys: readonly string[]): void {
-    if (keys.join('\n') === this.keysOf(member).join('\n')) return;
-    for (const key of this.keysOf(member))
-      if (this.sets.get(key)?.delete(member) && this.sets.get(key)?.size === 0) this.sets.delete(key);
-    for (const key of keys) this.sets.set(key, (this.sets.get(key) ?? new Set<Member>()).add(member));
-    if (keys.length > 0) this.keys.set(member, keys);
-    else this.keys.delete(member);
+    if (keys.join('\n') === this.keysOf(member).join('\n')) {
+      return;
+    }
+    for (const key of this.keysOf(member)) {
+      if (this.sets.get(key)?.delete(member) && this.sets.get(key)?.size === 0) {
+        this.sets.delete(key);
+      }
+    }
+    for (const key of keys) {
+      this.sets.set(key, (this.sets.get(key) ?? new Set<Member>()).add(member));
+    }
+    if (keys.length > 0) {
+      this.keys.set(member, keys);
+    } else {
+      this.keys.delete(member);
+    }
   }
 }
 
@@ -75,11 +85,17 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
   }
 
   add(entry: Entry, origin: EntryOrigin, id?: string, remembered?: RememberedDevice): Member | undefined {
-    if (this.isExcluded(entry.serial)) return undefined;
+    if (this.isExcluded(entry.serial)) {
+      return undefined;
+    }
     const member = new Member(entry, origin, id, remembered, this.around);
     this.members.add(member);
     this.update(member);
-    for (const rival of this.rivalsOf(member)) if (rival.isOpen) rival.device.reconsider();
+    for (const rival of this.rivalsOf(member)) {
+      if (rival.isOpen) {
+        rival.device.reconsider();
+      }
+    }
     return member;
   }
 
@@ -91,8 +107,14 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
 
   remove(member: Member): Promise<void> {
     const rivals = this.rivalsOf(member);
-    if (this.members.delete(member)) this.update(member);
-    for (const rival of rivals) if (rival.isOpen) rival.device.reconsider();
+    if (this.members.delete(member)) {
+      this.update(member);
+    }
+    for (const rival of rivals) {
+      if (rival.isOpen) {
+        rival.device.reconsider();
+      }
+    }
     return member.close();
   }
 
@@ -115,7 +137,9 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
 
   /** Whether it stands for a device: it is not excluded, and no other entry speaks for the same unit. */
   counts(member: Member): boolean {
-    if (!this.members.has(member) || this.isExcluded(member.serial)) return false;
+    if (!this.members.has(member) || this.isExcluded(member.serial)) {
+      return false;
+    }
     return this.speakers.get(unitOf(member)) === member || this.conflictOf(member) !== undefined;
   }
 
@@ -141,7 +165,9 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
   conflictOf(member: Member): SscError | undefined {
     const [rival] = this.rivalsOf(member);
     const impostor = rival && member.isOpen && member.device.otherSerial;
-    if (!impostor) return undefined;
+    if (!impostor) {
+      return undefined;
+    }
     const other = `${rival.label} (${formatEndpoint(rival.entry)})`;
     return member.withDevice(
       sscError(
@@ -154,7 +180,9 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
 
   /** Entries that give the same serial with another host. One of them may be a copy, so neither is followed elsewhere. */
   private rivalsOf({ entry, origin }: Member): Member[] {
-    if (origin !== 'listed' || entry.serial === undefined) return [];
+    if (origin !== 'listed' || entry.serial === undefined) {
+      return [];
+    }
     return this.withSerial(entry.serial).filter(
       (other) =>
         other.origin === 'listed' &&
@@ -176,11 +204,18 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
       ...transmitters.flatMap((each) => (each ? `transmitter ${each}` : [])),
     ];
     this.index.put(member, present ? keys : []);
-    for (const unit of new Set([former ?? unitOf(member), unitOf(member)])) this.elect(unit);
+    for (const unit of new Set([former ?? unitOf(member), unitOf(member)])) {
+      this.elect(unit);
+    }
     this.emit('changed', member);
     // A listed device needs no second entry from discovery, which would outlive its replacement.
-    if (present && member.origin === 'listed' && member.status === 'online' && serial !== undefined)
-      for (const twin of this.withSerial(serial)) if (twin.origin === 'found') void this.remove(twin);
+    if (present && member.origin === 'listed' && member.status === 'online' && serial !== undefined) {
+      for (const twin of this.withSerial(serial)) {
+        if (twin.origin === 'found') {
+          void this.remove(twin);
+        }
+      }
+    }
   }
 
   private elect(unit: string): void {
@@ -197,9 +232,18 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
           .map((each, i) => each - (merit(b)[i] ?? 0))
           .find(Boolean) ?? 0,
     );
-    if (speaker) this.speakers.set(unit, speaker);
-    else this.speakers.delete(unit);
-    if (speaker !== before) for (const each of [before, speaker]) if (each) this.emit('changed', each);
+    if (speaker) {
+      this.speakers.set(unit, speaker);
+    } else {
+      this.speakers.delete(unit);
+    }
+    if (speaker !== before) {
+      for (const each of [before, speaker]) {
+        if (each) {
+          this.emit('changed', each);
+        }
+      }
+    }
   }
 
   /** One line when a device goes, with the reason, and one when it is back. */
@@ -216,16 +260,20 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
             ? formatEndpoint(device.movedTo)
             : ''
           : device.status;
-      if (news === said || news === 'connecting' || news === 'closed' || !this.counts(member)) return;
+      if (news === said || news === 'connecting' || news === 'closed' || !this.counts(member)) {
+        return;
+      }
       said = news;
-      if (conflict) log('error', conflict.message);
-      else if (device.status === 'offline')
+      if (conflict) {
+        log('error', conflict.message);
+      } else if (device.status === 'offline') {
         log('warn', printable(`${device.description} is offline: ${device.offlineError.message}`));
-      else
+      } else {
         log(
           'info',
           printable(`${device.description} is ${device.status === 'online' ? 'back online' : 'in standby'}.`),
         );
+      }
     };
     // Two entries of one unit hear of an outage one after the other, and only then is it clear which speaks.
     device.on('change', () => queueMicrotask(report));

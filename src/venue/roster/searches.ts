@@ -48,7 +48,9 @@ export class Searches {
       plan.discover && pause(LISTEN_MS, this.stopper.signal),
       plan.ranges.length > 0 && this.scan(plan.onProgress),
     ]).then(() => this.review(true));
-    if (plan.ranges.length > 0) roster.on('changed', (member) => member && this.follow(member));
+    if (plan.ranges.length > 0) {
+      roster.on('changed', (member) => member && this.follow(member));
+    }
   }
 
   get active(): boolean {
@@ -63,27 +65,39 @@ export class Searches {
   }
 
   private readonly meet: FoundListener = ({ host, port, serial }, stranger) => {
-    if (stranger || serial === null || this.stopper.signal.aborted) return;
+    if (stranger || serial === null || this.stopper.signal.aborted) {
+      return;
+    }
     this.met.add(serial);
     const known = this.roster.withSerial(serial);
     // An entry without a serial stands for its address, and does not follow the unit that it once had.
-    if (!known.some(({ entry, status }) => entry.serial !== undefined || status === 'online'))
+    if (!known.some(({ entry, status }) => entry.serial !== undefined || status === 'online')) {
       this.roster.add({ host, port, serial }, 'found')?.open();
-    for (const member of known) if (member.entry.serial !== undefined) member.device.addCandidate({ host, port });
+    }
+    for (const member of known) {
+      if (member.entry.serial !== undefined) {
+        member.device.addCandidate({ host, port });
+      }
+    }
   };
 
   private follow(member: Member): void {
-    if (member.status === 'online') this.missing.delete(member);
+    if (member.status === 'online') {
+      this.missing.delete(member);
+    }
     if (
       member.status !== 'offline' ||
       member.entry.serial === undefined ||
       this.missing.has(member) ||
       this.stopper.signal.aborted
-    )
+    ) {
       return;
+    }
     this.missing.add(member);
     this.pause = RESCAN_MS.first;
-    if (!this.scanning) this.alarm.noLaterThan(now() + RESCAN_MS.first / 5);
+    if (!this.scanning) {
+      this.alarm.noLaterThan(now() + RESCAN_MS.first / 5);
+    }
   }
 
   private async scan(progress?: Progress): Promise<void> {
@@ -92,27 +106,41 @@ export class Searches {
       this.once(messageOf(error)),
     );
     this.scanning = false;
-    if (!this.stopper.signal.aborted) this.alarm.set(now() + this.pause);
+    if (!this.stopper.signal.aborted) {
+      this.alarm.set(now() + this.pause);
+    }
     this.pause = Math.min(RESCAN_MS.longest, this.pause * 2);
   }
 
   private review(first = false): void {
-    if (this.stopper.signal.aborted) return;
+    if (this.stopper.signal.aborted) {
+      return;
+    }
     const [problem, silent = []] = [this.searching?.problem(), this.searching?.silent()];
-    if (problem) this.once(`Devices cannot be discovered. ${problem.message} List them, or scan their range.`);
-    for (const device of silent) this.once(explainSilent(device));
-    if (!first || problem || silent.length + this.met.size > 0) return;
-    if (this.plan.discover)
+    if (problem) {
+      this.once(`Devices cannot be discovered. ${problem.message} List them, or scan their range.`);
+    }
+    for (const device of silent) {
+      this.once(explainSilent(device));
+    }
+    if (!first || problem || silent.length + this.met.size > 0) {
+      return;
+    }
+    if (this.plan.discover) {
       this.once(
         'Discovery has found no device so far. Check that this machine is on their network and that their mDNS is on. Behind a router, list them or scan their range.',
       );
-    if (this.plan.ranges.length > 0)
+    }
+    if (this.plan.ranges.length > 0) {
       this.once(
         `The scan of ${this.plan.ranges.map(({ text }) => text).join(', ')} has found no device. Check the range, and that UDP port 45 is open towards it.`,
       );
+    }
   }
 
   private once(line: string): void {
-    if (this.said.size < 1000 && this.said.size < this.said.add(line).size) this.log('warn', printable(line));
+    if (this.said.size < 1000 && this.said.size < this.said.add(line).size) {
+      this.log('warn', printable(line));
+    }
   }
 }

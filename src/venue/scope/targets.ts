@@ -43,10 +43,14 @@ export function resolveTarget(
   const decide = (): Target | undefined => {
     const { catalog, status, serial } = member;
     const covered = selector.covers(member);
-    if (covered === false || (selector.ids.length === 0 && roster.isExcluded(serial))) return undefined;
+    if (covered === false || (selector.ids.length === 0 && roster.isExcluded(serial))) {
+      return undefined;
+    }
     const verdicts = catalog?.positions.map((n) => member.hasInScope(n, selector));
     const whole = selector.positions.length === 0;
-    if (!whole && verdicts?.every((verdict) => verdict === false)) return undefined;
+    if (!whole && verdicts?.every((verdict) => verdict === false)) {
+      return undefined;
+    }
     // A serial in the scope is held to the same rule as one in the entry.
     const errand = { order, deadline, serial: selector.serials.length > 0 ? serial : undefined };
     const chosen: Target = {
@@ -55,7 +59,9 @@ export function resolveTarget(
       wholeDevice: whole,
       errand,
     };
-    if (status === 'online' && covered && !verdicts?.includes(undefined)) return chosen;
+    if (status === 'online' && covered && !verdicts?.includes(undefined)) {
+      return chosen;
+    }
     const remedy =
       needsRoom && member.room === undefined
         ? 'It could be in any room. Give it a room in its entry, or exclude it.'
@@ -71,11 +77,14 @@ export function resolveTarget(
     member.status === 'online' &&
     selector.covers(member) === true &&
     !member.feed.current({ only: ['name'] });
-  if (member.status === 'online' && !(needsRoom && member.identity?.location === undefined) && !needsNames())
+  if (member.status === 'online' && !(needsRoom && member.identity?.location === undefined) && !needsNames()) {
     return decide();
+  }
   const ask = async (): Promise<Target | undefined> => {
     await member.greet({ deadline: isAway(member) ? Math.min(deadline, now() + QUICK_MS) : deadline }, needsRoom);
-    if (needsNames() && (await member.read({ only: ['name'] }, { order, deadline })).error) member.names = [];
+    if (needsNames() && (await member.read({ only: ['name'] }, { order, deadline })).error) {
+      member.names = [];
+    }
     return decide();
   };
   return ask();
@@ -135,7 +144,9 @@ export function noMatch(roster: Roster, selector: ParsedScope, what = 'is in the
           'Devices',
           members.map(({ label, serial }) => (selector.serials.length > 0 ? `${label} (${serial ?? '?'})` : label)),
         );
-  if (!existing) return invalid('The venue has no devices.', 'List some, or switch discovery on.');
+  if (!existing) {
+    return invalid('The venue has no devices.', 'List some, or switch discovery on.');
+  }
   return invalid(`No device here ${what} ${quote(selector.given)}.${lacking}`, existing.trim());
 }
 
