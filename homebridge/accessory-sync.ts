@@ -4,7 +4,7 @@ import type { Accessory } from './accessories/accessory';
 import { fitIdentifySwitches } from './accessories/identify';
 import type { Bridge } from './bridge';
 import type { ConfigEntry, Settings } from './config';
-import type { Context, ConfigOrigin } from './context';
+import type { ConfigOrigin, Context } from './context';
 import { accessoryName, cleanName, type Place, serialOf } from './names';
 import { isExcluded, isInRooms, predecessorOf } from './removal';
 
@@ -229,7 +229,7 @@ export class AccessorySync {
   /** What is worth remembering of a device that answers. */
   private factsOf(member: Member, place: Place): Facts | undefined {
     const { identity, catalog, device, room } = member;
-    const { location } = device;
+    const { answersAt: location } = device;
     if (!identity || !catalog || !location) {
       return undefined;
     }

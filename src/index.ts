@@ -5,7 +5,7 @@ export { productOf } from './catalog/products';
 export { toWire } from './catalog/spelling';
 export { parseVia } from './discovery/mdns-sockets';
 export { readBackup } from './device/settings/backup-file';
-export { hasSettingsOf } from './device/settings/restore';
+export { hasSettings } from './device/settings/backup';
 export { SscDevice } from './device/device';
 export { cleanAddress, isPattern } from './protocol/address';
 export { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from './protocol/endpoint';

@@ -54,7 +54,7 @@ async function inspect(RED: NodeAPI, venues: Venues, query: Query): Promise<obje
     const info = await device.info();
     const room = await device.read('/device/location').catch(() => null);
     const value = query.address === undefined ? undefined : await currentValue(device, query.address);
-    return { info, mac: device.macs[0], room, at: device.location && formatEndpoint(device.location), value };
+    return { info, mac: device.macs[0], room, at: device.answersAt && formatEndpoint(device.answersAt), value };
   } finally {
     if (!deployed) {
       void device.close();

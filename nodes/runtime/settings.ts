@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { type Backup, hasSettingsOf, invalid, isBlank, type Member, quote, readBackup, SscError } from '../../src';
+import { type Backup, hasSettings, invalid, isBlank, type Member, quote, readBackup, SscError } from '../../src';
 import { flag } from './fields';
 import { type Message, registerNode, targeted } from './node';
 import type { Venues } from './venues';
@@ -35,7 +35,7 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
           'Choose a device, or name its serial in msg.target.',
         );
       }
-      const fit = action === 'restore' ? results : results.filter(({ member }) => hasSettingsOf(member, backup));
+      const fit = action === 'restore' ? results : results.filter(({ member }) => hasSettings(member.catalog, backup));
       const outcomes = await Promise.all(
         (fit.length > 0 ? fit : results).map(async ({ member, error }) => {
           const { device, serial, room } = member.common;

@@ -14,6 +14,8 @@ export interface AddressSpec extends Spec {
   readonly aliases?: readonly string[];
 }
 
+export type PositionKind = 'channel' | 'bay';
+
 export function numbersUpTo(count: number): number[] {
   return Array.from({ length: count }, (_, i) => i + 1);
 }
@@ -27,11 +29,13 @@ export class Catalog {
   readonly bays: number;
   /** The numbers of its channels or bays. */
   readonly positions: readonly number[];
+  /** Which of the two they are. */
+  readonly positionKind: PositionKind;
   /** The mute address of each channel. */
   readonly mutes: readonly string[];
   /** The addresses that say whether a microphone is muted, which must never be wrong for long. */
   readonly urgent: readonly string[];
-  private readonly written: { [R in Role]?: (readonly Source<unknown>[])[] } = {};
+  private readonly sourcesByRole: { [R in Role]?: (readonly Source<unknown>[])[] } = {};
 
   static of(build: Build): Catalog {
     const key = `${build.family.name} ${build.channels} ${build.bays} ${build.equipment?.join()}`;
@@ -41,7 +45,10 @@ export class Catalog {
   }
 
   private constructor({ family, channels, bays, equipment = [] }: Build) {
-    [this.family, this.channels, this.bays] = [family, channels, bays];
+    this.family = family;
+    this.channels = channels;
+    this.bays = bays;
+    this.positionKind = bays > 0 ? 'bay' : 'channel';
     this.positions = numbersUpTo(channels || bays);
     for (const [template, spec] of Object.entries(family.table)) {
       if (spec.needs && !equipment.includes(spec.needs)) {
@@ -67,7 +74,8 @@ export class Catalog {
 
   /** Where a fact of one channel or bay comes from. */
   sources<R extends Role>(role: R, position = 0): readonly Source<Facts[R]>[] {
-    const byPosition = (this.written[role] ??= []);
+    const byPosition: (readonly Source<unknown>[])[] = this.sourcesByRole[role] ?? [];
+    this.sourcesByRole[role] = byPosition;
     byPosition[position] ??= (this.family.roles[role] ?? []).map((source: Source<unknown>) => ({
       ...source,
       address: source.address.replace(CHANNEL, String(position)),
@@ -83,7 +91,25 @@ export class Catalog {
     return this.family.controls[name]?.replace(CHANNEL, String(channel));
   }
 
-  /** Reads the value of an entry's `link`; `null` if it says neither. */
+  /** Whether writing to an address mutes or unmutes. Outside the table, its name has to tell. */
+  isMute(address: string): boolean {
+    return this.specs.has(address) ? this.mutes.includes(address) : /mute(_state)?$/.test(address);
+  }
+
+  /** What the family's table says of an address on any channel, or with `*` for the channel. */
+  familySpecOf(address: string): Spec | undefined {
+    return this.family.table[templateOf(address.replace('*', '1'))];
+  }
+
+  /** The address that says whether this one exists now. With `*` for the channel, it is a pattern for all channels too. */
+  linkOf(address: string): string | undefined {
+    if (!address.includes('*')) {
+      return this.specs.get(address)?.link;
+    }
+    return this.specs.get(address.replace('*', '1'))?.link?.replace(/(?<=[rt]x)1/, '*');
+  }
+
+  /** Reads the value of a spec's `link`; `null` if it says neither. */
   isLinked(value: Value | undefined): boolean | null {
     return this.family.roles.linked?.[0]?.read(value ?? null, 0) ?? null;
   }
@@ -91,6 +117,22 @@ export class Catalog {
 
 export function templateOf(address: string): string {
   return address.replace(/(\/rx|\/tx|^\/audio1\/out)\d+(?=\/)/, `$1${CHANNEL}`);
+}
+
+/** The channel that an address belongs to. Outside the table, its spelling has to tell. */
+export function channelOf(address: string, catalog: Catalog | undefined): number | undefined {
+  const spelt = Number(/\/[rt]x(\d+)\//.exec(address)?.[1]);
+  return catalog?.specs.get(address)?.channel ?? (spelt || undefined);
+}
+
+/** The number of channels that the top level of a device's schema shows. */
+export function countChannels(branches: readonly string[]): number {
+  return branches.filter((branch) => /^\/rx\d+$/.test(branch)).length;
+}
+
+/** Whether a microphone still has the name that it was delivered with. */
+export function isFactoryName(name: string): boolean {
+  return /^rx\d+$/i.test(name);
 }
 
 const DISRUPTIVE = new Set(

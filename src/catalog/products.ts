@@ -40,6 +40,9 @@ export const PRODUCTS = {
   SLCM2: { model: 'TeamConnect Ceiling 2', family: CEILING, channels: 1, bays: 0 },
 } satisfies Record<string, Product>;
 
+/** The most channels that any known model has. */
+export const MOST_CHANNELS = Math.max(...Object.values(PRODUCTS).map(({ channels }) => channels));
+
 /** Other codes of the same models. Firmware 4 of the EW-DX adds an S. */
 const SYNONYMS = new Map([
   ['EWDX2CHS', 'EWDX2CH'],
@@ -55,7 +58,19 @@ export function productOf(code: string | null | undefined): Product | undefined 
 
 /** The family of a product code, also of some that name no known model. The ew D1 would pass for a rack receiver. */
 export function familyOf(code: string | null | undefined): Family | undefined {
-  return productOf(code)?.family ?? (code?.startsWith('EWDX') ? EW_DX : code === 'EWD1' ? UNKNOWN_FAMILY : undefined);
+  const product = productOf(code);
+  if (product) {
+    return product.family;
+  }
+  if (code?.startsWith('EWDX')) {
+    return EW_DX;
+  }
+  return code === 'EWD1' ? UNKNOWN_FAMILY : undefined;
+}
+
+/** A family's name as it stands inside a sentence: "rack receiver", but "EW-DX receiver". */
+export function nameInSentence({ name }: Family): string {
+  return name.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
 }
 
 /** Further causes of silence for a device of this family, or of any if it has never said what it is. */

@@ -54,7 +54,7 @@ export async function showInfo(device: SscDevice, venue: SscVenue, json: boolean
   if (errors[0]) {
     throw errors[0];
   }
-  const { macs, location } = device;
+  const { macs, answersAt: location } = device;
   if (json) {
     return printJson({ ...info, macs, states });
   }

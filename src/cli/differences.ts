@@ -12,7 +12,10 @@ interface Difference {
 }
 
 /** Everything in which a device disagrees with the catalogue. */
-export function differences({ addresses, schema }: Walk, { catalog, known, info }: Identity): Difference[] {
+export function differences(
+  { addresses, schema }: Walk,
+  { catalog, isKnownModel: known, info }: Identity,
+): Difference[] {
   const product: Difference[] = known
     ? []
     : [{ address: '/device/identity/product', what: 'unknown product', device: info.product }];

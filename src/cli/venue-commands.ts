@@ -4,8 +4,8 @@ import { causesOfSilence } from '../catalog/products';
 import type { Found } from '../connection/info';
 import { IDENTIFY_MS } from '../device/blinker';
 import { SscDevice } from '../device/device';
+import { hasSettings } from '../device/settings/backup';
 import type { Backup } from '../device/settings/backup-file';
-import { hasSettingsOf } from '../device/settings/restore';
 import { discover } from '../discovery/discover';
 import { formatEndpoint, parseEndpoint } from '../protocol/endpoint';
 import { invalid, SscError } from '../protocol/error';
@@ -144,7 +144,7 @@ export function compare(backup: Backup, hosts: string[], flags: VenueFlags): Pro
   const names = flags.names === true || (hosts.length === 1 && !isCampus(flags));
   return withVenue(hosts, flags, async (venue, scope) => {
     const { results: chosen, misfits } = await venue.each(scope, (each) => each);
-    const fit = chosen.filter(({ member }) => hasSettingsOf(member, backup));
+    const fit = chosen.filter(({ member }) => hasSettings(member.catalog, backup));
     const devices = (fit.length > 0 ? fit : chosen).sort((a, b) => byName(a.member.label, b.member.label));
     let done = 0;
     const outcomes = await withProgress((show) =>

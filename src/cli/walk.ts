@@ -29,7 +29,7 @@ export interface Walk {
 
 /** Reads all that a device or the catalogue lists, one address at a time. It never writes, and fails if the device falls silent. */
 export async function walk(device: SscDevice, progress: (text: string) => void): Promise<Walk> {
-  const identity = await device.identify();
+  const identity = await device.whenIdentified();
   /** One address may go unanswered. If the product code does too, or another unit gives it, the report would only look complete. */
   const assertThere = async (): Promise<void> => {
     const serial = identity.info.serial ?? undefined;

@@ -1,49 +1,71 @@
-import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
-import { UdpConnection, type ConnectionUser } from './udp/udp-connection';
+// One connection for each address in this process, whoever uses it and by whichever name.
+import { type Endpoint, endpointOf, formatEndpoint } from '../protocol/endpoint';
+import type { Connection } from './connection';
 import type { Identity } from './identity';
+import { openConnection } from './transports';
+import { type ConnectionUser, Users } from './users';
 
 const MAX_REMEMBERED = 10_000;
 
-// One connection for each address in this process, whoever uses it and by whichever name.
-const open = new Map<string, UdpConnection>();
-const closing = new Map<string, Promise<void>>();
-/** Units that can sleep, as their last connection left them. After a deploy, they could not be asked again. */
-const departed = new Map<string, { identity: Identity; asleep: boolean }>();
-const bySerial = new Map<string, UdpConnection>();
-const seekers = new Map<string, Set<(endpoint: Endpoint) => void>>();
+interface Shared {
+  connection: Connection;
+  users: Users;
+}
 
-export function acquire({ host, port }: Endpoint, user: ConnectionUser): UdpConnection {
-  const key = formatEndpoint({ host, port });
-  const former = departed.get(key);
-  const connection =
-    open.get(key) ?? new UdpConnection({ host, port }, closing.get(key), former?.asleep ? former.identity : undefined);
-  if (!open.has(key)) {
-    connection.users.add({ serial: undefined, changed: () => register(connection) });
-  }
-  open.set(key, connection);
-  connection.users.add(user);
+type SerialListener = (endpoint: Endpoint) => void;
+
+// These three go by `formatEndpoint`.
+const open = new Map<string, Shared>();
+const closing = new Map<string, Promise<void>>();
+/** Units that can be woken, as their last connection left them. After a deploy, one in standby could not be asked again. */
+const wakeable = new Map<string, { identity: Identity; inStandby: boolean }>();
+
+const connectionsBySerial = new Map<string, Connection>();
+const serialListeners = new Map<string, Set<SerialListener>>();
+
+export function acquire(endpoint: Endpoint, user: ConnectionUser): Connection {
+  const { connection, users } = open.get(formatEndpoint(endpoint)) ?? share(endpointOf(endpoint));
+  users.add(user);
   return connection;
 }
 
-export async function release(connection: UdpConnection, user: ConnectionUser): Promise<void> {
-  // The last one left is the pool's own.
-  if (!connection.users.delete(user) || connection.users.size > 1) {
+function share(endpoint: Endpoint): Shared {
+  const key = formatEndpoint(endpoint);
+  const former = wakeable.get(key);
+  const users = new Users();
+  const connection = openConnection({
+    endpoint,
+    users,
+    predecessorClosed: closing.get(key),
+    unitInStandby: former?.inStandby ? former.identity : undefined,
+  });
+  // The pool is a user too, to hear which unit answers.
+  users.add({ serial: undefined, changed: () => announceSerial(connection) });
+  const shared = { connection, users };
+  open.set(key, shared);
+  return shared;
+}
+
+/** Closes the connection when its last user has left. */
+export async function release(connection: Connection, user: ConnectionUser): Promise<void> {
+  const key = formatEndpoint(connection.endpoint);
+  const shared = open.get(key);
+  if (shared?.connection !== connection) {
     return;
   }
-  const key = formatEndpoint(connection.endpoint);
-  const { identity, status } = connection;
+  shared.users.remove(user);
+  const onlyPoolIsLeft = shared.users.size === 1;
+  if (!onlyPoolIsLeft) {
+    return;
+  }
+
   open.delete(key);
-  if (bySerial.get(identity?.info.serial ?? '') === connection) {
-    bySerial.delete(identity?.info.serial ?? '');
+  const serial = connection.identity?.info.serial ?? '';
+  if (connectionsBySerial.get(serial) === connection) {
+    connectionsBySerial.delete(serial);
   }
-  if (departed.size >= MAX_REMEMBERED) {
-    departed.clear();
-  }
-  if (identity?.macs.length) {
-    departed.set(key, { identity, asleep: status === 'standby' });
-  } else if (identity) {
-    departed.delete(key);
-  }
+  rememberIfWakeable(key, connection);
+
   const closed = connection.close();
   closing.set(key, closed);
   await closed;
@@ -52,40 +74,60 @@ export async function release(connection: UdpConnection, user: ConnectionUser): 
   }
 }
 
-/** The unit that was last at this address, if it is one that can be woken. */
-export function departedFrom(endpoint: Endpoint): Identity | undefined {
-  return departed.get(formatEndpoint(endpoint))?.identity;
+function rememberIfWakeable(key: string, { identity, status }: Connection): void {
+  if (wakeable.size >= MAX_REMEMBERED) {
+    wakeable.clear();
+  }
+  if (!identity) {
+    return;
+  }
+  if (identity.macs.length > 0) {
+    wakeable.set(key, { identity, inStandby: status === 'standby' });
+  } else {
+    wakeable.delete(key);
+  }
 }
 
-/** Tells `found` whenever any connection of this process meets the unit, until the returned function is called. */
-export function seek(serial: string, found: (endpoint: Endpoint) => void): () => void {
-  const all = seekers.get(serial) ?? new Set();
-  seekers.set(serial, all.add(found));
+/** The unit that was last at this address, if it is one that can be woken. */
+export function lastWakeableAt(endpoint: Endpoint): Identity | undefined {
+  return wakeable.get(formatEndpoint(endpoint))?.identity;
+}
+
+/** Whether the process is talking to a device at this address. */
+export function isOnlineAt(endpoint: Endpoint): boolean {
+  return open.get(formatEndpoint(endpoint))?.connection.status === 'online';
+}
+
+/** Tells `listener` whenever the unit answers on any connection of this process, until the returned function is called. */
+export function listenForSerial(serial: string, listener: SerialListener): () => void {
+  const listeners = serialListeners.get(serial) ?? new Set();
+  listeners.add(listener);
+  serialListeners.set(serial, listeners);
   queueMicrotask(() => {
-    const connection = bySerial.get(serial);
-    if (connection?.status === 'online' && connection.identity?.info.serial === serial && all.has(found)) {
-      found(connection.endpoint);
+    const connection = connectionsBySerial.get(serial);
+    if (connection && onlineSerialOf(connection) === serial && listeners.has(listener)) {
+      listener(connection.endpoint);
     }
   });
   return () => {
-    if (all.delete(found) && all.size === 0) {
-      seekers.delete(serial);
+    const wasListening = listeners.delete(listener);
+    if (wasListening && listeners.size === 0) {
+      serialListeners.delete(serial);
     }
   };
 }
 
-function register(connection: UdpConnection): void {
-  const serial = connection.status === 'online' && connection.identity?.info.serial;
+function announceSerial(connection: Connection): void {
+  const serial = onlineSerialOf(connection);
   if (!serial) {
     return;
   }
-  bySerial.set(serial, connection);
-  for (const found of [...(seekers.get(serial) ?? [])]) {
-    found(connection.endpoint);
+  connectionsBySerial.set(serial, connection);
+  for (const listener of [...(serialListeners.get(serial) ?? [])]) {
+    listener(connection.endpoint);
   }
 }
 
-/** Whether the process is talking to a device at this address. */
-export function isOpen(endpoint: Endpoint): boolean {
-  return open.get(formatEndpoint(endpoint))?.status === 'online';
+function onlineSerialOf({ status, identity }: Connection): string | null | undefined {
+  return status === 'online' ? identity?.info.serial : undefined;
 }

@@ -21,11 +21,13 @@ export const SETTLE_MS = 300;
 
 const PHASES = 12;
 const GRID_MS = HEARTBEAT_MS / PHASES;
-let phases = 0;
+let phasesGiven = 0;
 
 /** Gives each device a share of an interval by which its rhythms are shifted, so that a site's do not come in one burst. */
 export function nextPhase(): number {
-  return (phases++ % PHASES) / PHASES;
+  const phase = (phasesGiven % PHASES) / PHASES;
+  phasesGiven++;
+  return phase;
 }
 
 /**
@@ -34,8 +36,14 @@ export function nextPhase(): number {
  */
 export function nextBeat(moment: number, interval: number, phase: number): number {
   const shift = Math.floor((interval * phase) / GRID_MS) * GRID_MS;
-  // A timer may ring a moment early, which must not bring the same beat twice.
-  return shift + (Math.floor((moment + GAP_MS - shift) / interval) + 1) * interval;
+  // A timer may fire a moment early, which must not bring the same beat twice.
+  const beatsSoFar = Math.floor((moment + GAP_MS - shift) / interval);
+  return shift + (beatsSoFar + 1) * interval;
+}
+
+/** The time for a question whose answer can be done without. */
+export function lookupTime(roundTripMs: number): number {
+  return LOOKUP_MS + 2 * roundTripMs;
 }
 
 export function now(): number {
@@ -44,20 +52,27 @@ export function now(): number {
 
 /** A timer that is set for a moment rather than a delay, and that is cheap to set for the same moment again. */
 export class Timer {
-  private timer: NodeJS.Timeout | undefined;
-  /** When it rings next. */
+  private timeout: NodeJS.Timeout | undefined;
+  /** When it fires next. */
   moment = Infinity;
 
-  constructor(private readonly ring: () => void) {}
+  constructor(private readonly callback: () => void) {}
 
   /** `Infinity` switches it off. */
   set(moment: number): void {
     if (moment === this.moment) {
       return;
     }
-    clearTimeout(this.timer);
+    clearTimeout(this.timeout);
     this.moment = moment;
-    this.timer = moment === Infinity ? undefined : setTimeout(this.fire, Math.max(0, Math.ceil(moment - now())));
+    this.timeout = undefined;
+    if (moment !== Infinity) {
+      this.timeout = setTimeout(this.fire, Math.max(0, Math.ceil(moment - now())));
+    }
+  }
+
+  stop(): void {
+    this.set(Infinity);
   }
 
   noLaterThan(moment: number): void {
@@ -68,7 +83,7 @@ export class Timer {
 
   private readonly fire = (): void => {
     this.moment = Infinity;
-    this.timer = undefined;
-    this.ring();
+    this.timeout = undefined;
+    this.callback();
   };
 }

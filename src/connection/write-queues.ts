@@ -1,5 +1,6 @@
+// The order of writes, for any transport. It does no I/O.
 import { sameValue, type Value } from '../protocol/value';
-import type { Write } from './udp/operation';
+import type { CallContext, Reservation, WriteRequest } from './connection';
 import { RESEND_MS, SETTLE_MS } from './timing';
 
 /** Older writes to an address are still sent one by one while that delays the newest by no more than this. */
@@ -7,11 +8,26 @@ const BACKLOG_MS = { slowLink: 400, fastLink: 2100 };
 const FAST_LINK_MS = 5;
 const MAX_REMEMBERED = 256;
 
-/** The place of a call that has to ask something before it can write. Later writes wait behind it for a moment. */
-export interface Reservation {
-  readonly order: number;
-  readonly until: number;
-  covers(address: string): boolean;
+let lastOrder = 0;
+
+/** Numbers the calls of the whole process, since several of its devices may lead to one unit. */
+export function nextOrder(): number {
+  lastOrder++;
+  return lastOrder;
+}
+
+/** What the queues need to know of a write. */
+export interface QueuedWrite extends Readonly<WriteRequest> {
+  readonly context: CallContext;
+  readonly askedAt: number;
+  /** Whether a copy of it has ever left. */
+  readonly wasSent: boolean;
+  /** The copies that have left and were not refused. */
+  readonly sends: number;
+  /** Its address is being read, and it is not sent again. */
+  readonly isReadingBack: boolean;
+  /** What is sent: its value, merged with those of the writes that it stands in for. */
+  argument: Value;
 }
 
 interface LastWrite {
@@ -21,119 +37,157 @@ interface LastWrite {
   settlesAt: number;
 }
 
-/** The order of writes: each address has a slot, in which they stand as they were asked for. It does no I/O. */
-export class WriteQueues {
+/** Each address has a queue, in which its writes stand as they were asked for. */
+export class WriteQueues<Write extends QueuedWrite> {
   readonly reservations = new Set<Reservation>();
-  private readonly slots = new Map<string, Write[]>();
-  private readonly last = new Map<string, LastWrite>();
+  private readonly queues = new Map<string, Write[]>();
+  private readonly lastWrites = new Map<string, LastWrite>();
 
-  get empty(): boolean {
-    return this.slots.size === 0;
+  get isEmpty(): boolean {
+    return this.queues.size === 0;
   }
 
   all(): Write[] {
     const all: Write[] = [];
-    for (const slot of this.slots.values()) {
-      for (const write of slot) {
+    for (const queue of this.queues.values()) {
+      for (const write of queue) {
         all.push(write);
       }
     }
     return all;
   }
 
+  /** The oldest first. */
   of(address: string): readonly Write[] {
-    return this.slots.get(address) ?? [];
+    return this.queues.get(address) ?? [];
+  }
+
+  isNewest(write: Write): boolean {
+    return this.of(write.address).at(-1) === write;
+  }
+
+  /** The writes that are over when this one has been applied. */
+  replacedBy(write: Write): Write[] {
+    if (write.style === 'once') {
+      return [];
+    }
+    const queue = this.of(write.address);
+    return queue.slice(0, Math.max(0, queue.indexOf(write)));
   }
 
   add(write: Write): void {
-    const slot = this.slots.get(write.address);
-    if (!slot) {
-      this.slots.set(write.address, [write]);
-    } else {
-      slot.splice(slot.findLastIndex(({ terms }) => terms.order <= write.terms.order) + 1, 0, write);
+    const queue = this.queues.get(write.address);
+    if (!queue) {
+      this.queues.set(write.address, [write]);
+      return;
+    }
+    const lastOlder = queue.findLastIndex(({ context }) => context.order <= write.context.order);
+    queue.splice(lastOlder + 1, 0, write);
+  }
+
+  remove(write: Write): void {
+    const queue = this.queues.get(write.address) ?? [];
+    queue.splice(queue.indexOf(write), 1);
+    if (queue.length === 0) {
+      this.queues.delete(write.address);
     }
   }
 
-  /** Takes a write out, and gives the older ones that it stood in for. */
-  remove(write: Write): Write[] {
-    const slot = this.slots.get(write.address) ?? [];
-    const older = slot.slice(0, Math.max(0, slot.indexOf(write)));
-    slot.splice(older.length, 1);
-    if (slot.length === 0) {
-      this.slots.delete(write.address);
-    }
-    return write.style === 'once' ? [] : older;
-  }
-
-  /** The one write of each slot whose turn it is. */
-  next(time: number, roundTrip: number, isProven: (write: Write) => boolean): Write[] {
+  /** The one write of each address whose turn it is. `maySend` tells whether the transport could send a write now. */
+  next(time: number, roundTripMs: number, maySend: (write: Write) => boolean): Write[] {
     const chosen: Write[] = [];
-    for (const slot of this.slots.values()) {
-      const free = this.reservations.size > 0 ? slot.filter((write) => this.freeAt(write) <= time) : slot;
-      const [first, newest] = [free[0], free.at(-1)];
-      if (!first || !newest) {
-        continue;
-      }
-      const behind =
-        first !== newest &&
-        (free.some(({ tick }) => tick > 0) ||
-          isBacklog(time - first.askedAt, free.length - 1, roundTrip) ||
-          (!isProven(first) && isProven(newest)));
-      const write = first.style === 'once' ? free.find(({ sends }) => sends === 0) : behind ? newest : first;
-      if (!write || write.stage === 'checking') {
+    for (const queue of this.queues.values()) {
+      const free = this.reservations.size > 0 ? queue.filter((write) => this.heldUntil(write) <= time) : queue;
+      const write = chooseFrom(free, time, roundTripMs, maySend);
+      if (!write || write.isReadingBack) {
         continue;
       }
       if (write.style === 'bays') {
-        write.argument = merge(slot.slice(0, slot.indexOf(write) + 1));
+        write.argument = mergeBays([...this.replacedBy(write), write]);
       }
       chosen.push(write);
     }
     return chosen;
   }
 
-  /** When the reservations before a write stop holding it back. */
-  freeAt({ address, terms, style, askedAt }: Write): number {
-    let at = 0;
+  /** When the reservations before a write stop holding it back. A mute waits only briefly. */
+  heldUntil({ address, context, style, askedAt }: Write): number {
+    let until = 0;
     for (const reservation of this.reservations) {
-      if (reservation.order < terms.order && reservation.covers(address)) {
-        at = Math.max(at, reservation.until);
+      if (reservation.order < context.order && reservation.covers(address)) {
+        until = Math.max(until, reservation.until);
       }
     }
-    return style === 'mute' ? Math.min(at, askedAt + RESEND_MS) : at;
+    return style === 'mute' ? Math.min(until, askedAt + RESEND_MS) : until;
   }
 
-  sent({ address, terms }: Write): void {
-    if (this.last.size >= MAX_REMEMBERED) {
-      this.last.delete(this.last.keys().next().value as string);
+  noteSent({ address, context }: Write): void {
+    if (this.lastWrites.size >= MAX_REMEMBERED) {
+      const [oldest = ''] = this.lastWrites.keys();
+      this.lastWrites.delete(oldest);
     }
-    this.last.set(address, { order: Math.max(terms.order, this.last.get(address)?.order ?? 0), settlesAt: 0 });
+    const order = Math.max(context.order, this.lastWrites.get(address)?.order ?? 0);
+    this.lastWrites.set(address, { order, settlesAt: 0 });
+  }
+
+  noteConfirmed({ address, context }: Write, value: Value, time: number): void {
+    const last = this.lastWrites.get(address);
+    if (last?.order !== context.order) {
+      return;
+    }
+    last.value = value;
+    last.settlesAt = time + SETTLE_MS;
   }
 
   /** Whether a write that was asked for after `order` has been sent. */
   isOvertaken(address: string, order: number): boolean {
-    return (this.last.get(address)?.order ?? 0) > order;
-  }
-
-  confirmed({ address, terms }: Write, value: Value, time: number): void {
-    const last = this.last.get(address);
-    if (last?.order === terms.order) {
-      [last.value, last.settlesAt] = [value, time + SETTLE_MS];
-    }
+    return (this.lastWrites.get(address)?.order ?? 0) > order;
   }
 
   /** If `value`, as of `time`, contradicts a write that was just confirmed: from when on a read can be believed. */
   contradictedUntil(address: string, value: Value, time: number): number | undefined {
-    const last = this.last.get(address);
-    return last && time < last.settlesAt && !sameValue(last.value, value) ? last.settlesAt : undefined;
+    const last = this.lastWrites.get(address);
+    if (!last || time >= last.settlesAt || sameValue(last.value, value)) {
+      return undefined;
+    }
+    return last.settlesAt;
   }
 }
 
-function isBacklog(waited: number, older: number, roundTrip: number): boolean {
-  return roundTrip < FAST_LINK_MS ? waited > BACKLOG_MS.fastLink : waited + older * roundTrip > BACKLOG_MS.slowLink;
+/** The oldest write goes first, unless there is a reason to skip to the newest. */
+function chooseFrom<Write extends QueuedWrite>(
+  queue: readonly Write[],
+  time: number,
+  roundTripMs: number,
+  maySend: (write: Write) => boolean,
+): Write | undefined {
+  const oldest = queue[0];
+  const newest = queue.at(-1);
+  if (!oldest || !newest) {
+    return undefined;
+  }
+  if (oldest.style === 'once') {
+    return queue.find(({ sends }) => sends === 0);
+  }
+  if (oldest === newest) {
+    return oldest;
+  }
+
+  const oneWentUnanswered = queue.some(({ wasSent }) => wasSent);
+  const onlyNewestMayGo = !maySend(oldest) && maySend(newest);
+  const hasBacklog = isBacklog(time - oldest.askedAt, queue.length - 1, roundTripMs);
+  return oneWentUnanswered || onlyNewestMayGo || hasBacklog ? newest : oldest;
 }
 
-function merge(writes: readonly Write[]): Value {
-  return writes
-    .map(({ value }) => value as Value[])
-    .reduce((merged, list) => list.map((item, i) => item ?? merged[i] ?? null));
+function isBacklog(waitedMs: number, olderWrites: number, roundTripMs: number): boolean {
+  if (roundTripMs < FAST_LINK_MS) {
+    return waitedMs > BACKLOG_MS.fastLink;
+  }
+  return waitedMs + olderWrites * roundTripMs > BACKLOG_MS.slowLink;
+}
+
+/** In a list of bays, `null` leaves a bay alone. So each bay gets the last value that is not `null`. */
+function mergeBays(writes: readonly QueuedWrite[]): Value {
+  const lists = writes.map(({ value }) => value as Value[]);
+  return lists.reduce((merged, list) => list.map((item, i) => item ?? merged[i] ?? null));
 }

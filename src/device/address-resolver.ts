@@ -1,22 +1,27 @@
+import type { Connection, Warning } from '../connection/connection';
 import type { Status } from '../connection/info';
-import { acquire, release, seek } from '../connection/pool';
+import { acquire, listenForSerial, release } from '../connection/pool';
 import { FIRST_CONTACT_MS, now, Timer } from '../connection/timing';
-import type { ConnectionUser, UdpConnection } from '../connection/udp/udp-connection';
-import { search } from '../discovery/finder';
+import type { ConnectionUser } from '../connection/users';
+import { searchForUnit } from '../discovery/finder';
 import { explainUnresolved, resolveName } from '../discovery/names';
-import { type Endpoint, formatEndpoint, isIpAddress, isLinkLocal } from '../protocol/endpoint';
+import { type Endpoint, endpointOf, formatEndpoint, isIpAddress, isLinkLocal } from '../protocol/endpoint';
 import { sscError, type SscError } from '../protocol/error';
 
 /** How long a first address has to itself, before a name's other addresses are tried and the serial is searched for. */
 const HEAD_START_MS = 700;
-const MAX_ADDRESSES = 4;
+const MAX_ADDRESSES_OF_A_NAME = 4;
 
-export interface Destination {
+/** The device that is wanted, and who wants to hear of it. */
+export interface WantedDevice {
   endpoint: Endpoint;
   serial: string | undefined;
+  /** The one DNS-SD responder to ask, if any. */
   via: Endpoint | undefined;
   /** Whether the serial may be followed to another address just now. */
   mayFollow(): boolean;
+  changed(): void;
+  warned(warning: Warning): void;
 }
 
 /**
@@ -26,57 +31,63 @@ export interface Destination {
 export class AddressResolver implements ConnectionUser {
   status: Status = 'connecting';
   /** The best there is: the right unit if it answers anywhere, else where it was last. */
-  connection: UdpConnection | undefined;
+  connection: Connection | undefined;
   readonly serial: string | undefined;
-  private readonly candidates = new Map<string, UdpConnection>();
-  private readonly alarm = new Timer(() => this.reach());
+  private readonly candidates = new Map<string, Connection>();
+  private readonly timer = new Timer(() => this.review());
   private readonly startedAt = now();
-  private named: string[] = [];
-  private sighted: Endpoint | undefined;
+  /** The IP addresses of the given host. */
+  private hostAddresses: string[] = [];
+  /** Where the serial was last seen. */
+  private seenAt: Endpoint | undefined;
   private lookupProblem: SscError | undefined;
   private lastSerial: string | null | undefined;
-  private stopResolving: (() => void) | undefined;
+  private stopLookingUp: (() => void) | undefined;
   private stopFollowing: (() => void) | undefined;
 
-  constructor(
-    private readonly destination: Destination,
-    private readonly listener: Required<Omit<ConnectionUser, 'serial'>>,
-  ) {
-    const { host } = destination.endpoint;
-    this.serial = destination.serial;
+  constructor(private readonly wanted: WantedDevice) {
+    const { host } = wanted.endpoint;
+    this.serial = wanted.serial;
     if (isIpAddress(host)) {
-      this.named = [host];
+      this.hostAddresses = [host];
     }
-    this.hold();
+    this.holdCandidates();
     // The connection may be open already, and a caller has had no chance to listen yet.
     queueMicrotask(() => this.changed());
   }
 
   /** The connection, if the right unit is on it. */
-  get usable(): UdpConnection | undefined {
-    return this.connection?.usable && this.isRight(this.connection) ? this.connection : undefined;
+  get usable(): Connection | undefined {
+    const { connection } = this;
+    return connection?.isIdentified && this.hasRightUnit(connection) ? connection : undefined;
   }
 
   /** Whether the connection is to none of the addresses of the given host. */
-  get followed(): boolean {
-    const at = this.connection?.endpoint;
-    return (
-      at !== undefined &&
-      (at.port !== this.destination.endpoint.port || (this.named.length > 0 && !this.named.includes(at.host)))
-    );
+  get hasFollowed(): boolean {
+    if (!this.connection) {
+      return false;
+    }
+    const { host, port } = this.connection.endpoint;
+    const isOtherHost = this.hostAddresses.length > 0 && !this.hostAddresses.includes(host);
+    return isOtherHost || port !== this.wanted.endpoint.port;
   }
 
   /** The serial of another unit that answers in place of the wanted one. */
-  get impostor(): string | undefined {
-    const other = this.usable
-      ? undefined
-      : [...this.candidates.values()].find((each) => each.status === 'online' && !this.isRight(each));
-    return other && (other.identity?.info.serial ?? 'unknown');
+  get otherSerial(): string | undefined {
+    if (this.usable) {
+      return undefined;
+    }
+    for (const candidate of this.candidates.values()) {
+      if (candidate.status === 'online' && !this.hasRightUnit(candidate)) {
+        return candidate.identity?.info.serial ?? 'unknown';
+      }
+    }
+    return undefined;
   }
 
-  /** A cause of silence that lies on our side. */
+  /** What is known of the cause of a silence. */
   get problem(): SscError | undefined {
-    const { host } = this.destination.endpoint;
+    const { host } = this.wanted.endpoint;
     if (isLinkLocal(host) && !host.includes('%')) {
       return sscError(
         'timeout',
@@ -84,31 +95,31 @@ export class AddressResolver implements ConnectionUser {
         `Write it as ${host}%eth0.`,
       );
     }
-    return (
-      this.connection?.problem ??
-      this.lookupProblem ??
-      (this.candidates.size === 0 ? explainUnresolved(host) : undefined)
-    );
+    const problem = this.connection?.problem ?? this.lookupProblem;
+    if (!problem && this.candidates.size === 0) {
+      return explainUnresolved(host);
+    }
+    return problem;
   }
 
   /** Tries another IP address for the device, unless it already answers. */
-  sight({ host, port }: Endpoint): void {
-    if (this.status === 'closed' || this.status === 'online' || !this.destination.mayFollow()) {
+  addCandidate(endpoint: Endpoint): void {
+    if (this.status === 'closed' || this.status === 'online' || !this.wanted.mayFollow()) {
       return;
     }
-    this.sighted = { host, port };
-    this.reach();
+    this.seenAt = endpointOf(endpoint);
+    this.review();
   }
 
   /** Goes back to the address that was given, if the serial may no longer be followed. */
-  reconsider(): void {
-    if (!this.destination.mayFollow()) {
-      this.sighted = undefined;
+  reconsiderFollowing(): void {
+    if (!this.wanted.mayFollow()) {
+      this.seenAt = undefined;
     }
-    this.reach();
+    this.review();
   }
 
-  hurry(): void {
+  probeNow(): void {
     for (const candidate of [...this.candidates.values()]) {
       candidate.probeNow();
     }
@@ -116,7 +127,7 @@ export class AddressResolver implements ConnectionUser {
 
   async close(): Promise<void> {
     this.status = 'closed';
-    this.alarm.set(Infinity);
+    this.timer.stop();
     this.stopSearching();
     const candidates = [...this.candidates.values()];
     this.candidates.clear();
@@ -124,131 +135,149 @@ export class AddressResolver implements ConnectionUser {
     await Promise.all(candidates.map((candidate) => release(candidate, this)));
   }
 
-  warned(message: string, serious: boolean): void {
-    this.listener.warned(message, serious);
+  warned(warning: Warning): void {
+    this.wanted.warned(warning);
   }
 
   changed(): void {
     if (this.status === 'closed') {
       return;
     }
+    // The present connection comes first, so that it stays if another is only as good.
     const all = [this.connection, ...this.candidates.values()].filter((candidate) => candidate !== undefined);
-    const right = all.filter((candidate) => this.isRight(candidate));
+    const right = all.filter((candidate) => this.hasRightUnit(candidate));
     const best = right.find(({ status }) => status === 'online') ?? right.find(({ status }) => status === 'standby');
-    const age = now() - this.startedAt;
-    const hopeful =
-      all.length > 0
-        ? all.some(({ status }) => status === 'connecting')
-        : !this.lookupProblem && age < FIRST_CONTACT_MS - 1;
     this.connection = best ?? all[0];
     if (best) {
       this.status = best.status;
-    } else if (this.status !== 'connecting' || !hopeful) {
+    } else if (!this.isStillConnecting(all)) {
       this.status = 'offline';
     }
+
     if (best?.status === 'online') {
       this.settleOn(best);
     } else {
-      this.resolve();
-      if (this.status === 'connecting') {
-        this.alarm.set(
-          this.startedAt +
-            (age < HEAD_START_MS - 1 ? HEAD_START_MS : age < FIRST_CONTACT_MS - 1 ? FIRST_CONTACT_MS : Infinity),
-        );
-      }
-      if (this.status !== 'connecting' || age >= HEAD_START_MS - 1) {
-        this.follow();
-      }
+      this.keepSearching();
     }
-    this.listener.changed();
+    this.wanted.changed();
   }
 
-  private isRight({ identity }: UdpConnection): boolean {
+  /** A timer may fire a moment early. */
+  private isOlderThan(ms: number): boolean {
+    return now() - this.startedAt >= ms - 1;
+  }
+
+  private isStillConnecting(connections: readonly Connection[]): boolean {
+    if (this.status !== 'connecting') {
+      return false;
+    }
+    if (connections.length > 0) {
+      return connections.some(({ status }) => status === 'connecting');
+    }
+    return !this.lookupProblem && !this.isOlderThan(FIRST_CONTACT_MS);
+  }
+
+  private hasRightUnit({ identity }: Connection): boolean {
     return identity !== undefined && (this.serial === undefined || identity.info.serial === this.serial);
   }
 
-  private settleOn(connection: UdpConnection): void {
+  private settleOn(connection: Connection): void {
     const serial = connection.identity?.info.serial;
-    const replaced = this.lastSerial !== undefined && this.lastSerial !== serial;
+    const isNewUnit = this.lastSerial !== undefined && this.lastSerial !== serial;
     this.lastSerial = serial;
-    this.alarm.set(Infinity);
+    this.timer.stop();
     this.stopSearching();
     for (const [key, other] of this.candidates) {
       if (other !== connection) {
-        this.leave(key, other);
+        this.dropCandidate(key, other);
       }
     }
     // A new unit at the address of a name may mean that the name has moved on.
-    if (replaced) {
-      this.resolve();
+    if (isNewUnit) {
+      this.lookUpName();
     }
   }
 
-  private resolve(): void {
-    const { endpoint, via } = this.destination;
-    if (isIpAddress(endpoint.host)) {
+  private keepSearching(): void {
+    this.lookUpName();
+    if (this.status === 'connecting') {
+      const nextStep = [HEAD_START_MS, FIRST_CONTACT_MS].find((ms) => !this.isOlderThan(ms)) ?? Infinity;
+      this.timer.set(this.startedAt + nextStep);
+    }
+    if (this.status !== 'connecting' || this.isOlderThan(HEAD_START_MS)) {
+      this.followSerial();
+    }
+  }
+
+  private lookUpName(): void {
+    const { endpoint, via } = this.wanted;
+    if (isIpAddress(endpoint.host) || this.stopLookingUp) {
       return;
     }
-    this.stopResolving ??= resolveName(endpoint.host, via, (addresses, problem) => {
+    this.stopLookingUp = resolveName(endpoint.host, via, (addresses, problem) => {
       this.lookupProblem = problem;
       if (addresses.length > 0) {
-        this.named = addresses.slice(0, MAX_ADDRESSES);
+        this.hostAddresses = addresses.slice(0, MAX_ADDRESSES_OF_A_NAME);
       }
-      this.reach();
+      this.review();
     });
   }
 
-  private follow(): void {
+  private followSerial(): void {
     const { serial } = this;
-    if (serial === undefined || this.stopFollowing || !this.destination.mayFollow()) {
+    if (serial === undefined || this.stopFollowing || !this.wanted.mayFollow()) {
       return;
     }
-    // The search meets each device that it sights, and whoever meets this unit tells us.
-    const searching = search(this.destination.via, () => {}, { serial, at: this.connection?.endpoint });
-    const stopSeeking = seek(serial, (endpoint) => this.sight(endpoint));
+    // The search probes each device that is announced, and the pool tells us when this unit answers anywhere.
+    const running = searchForUnit(this.wanted.via, serial, this.connection?.endpoint);
+    const stopListening = listenForSerial(serial, (endpoint) => this.addCandidate(endpoint));
     this.stopFollowing = () => {
-      searching.stop();
-      stopSeeking();
+      running.stop();
+      stopListening();
     };
   }
 
   private stopSearching(): void {
-    this.stopResolving?.();
+    this.stopLookingUp?.();
+    this.stopLookingUp = undefined;
     this.stopFollowing?.();
-    this.stopResolving = this.stopFollowing = undefined;
+    this.stopFollowing = undefined;
   }
 
-  private leave(key: string, connection: UdpConnection): void {
-    this.candidates.delete(key);
-    if (this.connection === connection) {
-      this.connection = undefined;
-    }
-    void release(connection, this);
-  }
-
-  private reach(): void {
+  private review(): void {
     if (this.status === 'closed') {
       return;
     }
-    this.hold();
+    this.holdCandidates();
     this.changed();
   }
 
   /** Holds a connection to every address where the device may be. At first only to the likeliest, so that it sees one client. */
-  private hold(): void {
-    const hosts = now() - this.startedAt < HEAD_START_MS - 1 ? this.named.slice(0, 1) : this.named;
-    const endpoints = hosts.map((host) => ({ host, port: this.destination.endpoint.port })).concat(this.sighted ?? []);
-    const wanted = new Map(endpoints.map((endpoint) => [formatEndpoint(endpoint), endpoint]));
+  private holdCandidates(): void {
+    const hosts = this.isOlderThan(HEAD_START_MS) ? this.hostAddresses : this.hostAddresses.slice(0, 1);
+    const endpoints = hosts.map((host) => ({ ...this.wanted.endpoint, host }));
+    if (this.seenAt) {
+      endpoints.push(this.seenAt);
+    }
+    const needed = new Map(endpoints.map((endpoint) => [formatEndpoint(endpoint), endpoint]));
     for (const [key, connection] of this.candidates) {
-      if (!wanted.has(key)) {
-        this.leave(key, connection);
+      if (!needed.has(key)) {
+        this.dropCandidate(key, connection);
       }
     }
-    for (const [key, endpoint] of wanted) {
+    for (const [key, endpoint] of needed) {
       if (!this.candidates.has(key)) {
         this.candidates.set(key, acquire(endpoint, this));
       }
     }
     this.connection ??= this.candidates.values().next().value;
+  }
+
+  private dropCandidate(key: string, connection: Connection): void {
+    this.candidates.delete(key);
+    if (this.connection === connection) {
+      this.connection = undefined;
+    }
+    void release(connection, this);
   }
 }

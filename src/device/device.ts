@@ -1,49 +1,43 @@
 import type { Address, Result, ValueAt } from '../catalog/typing';
+import { explainSocketError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { DeviceInfo } from '../connection/info';
-import { departedFrom } from '../connection/pool';
-import { explainSocketError } from '../connection/socket-error';
+import { lastWakeableAt } from '../connection/pool';
 import { cleanAddress, isPattern } from '../protocol/address';
 import type { Limits, Schema } from '../protocol/description';
-import { parseMac } from '../protocol/endpoint';
-import { invalid, revise, sscError, type SscError, type SscErrorCode, withContext } from '../protocol/error';
+import { type Endpoint, parseMac } from '../protocol/endpoint';
+import { invalid, revise, type SscError, type SscErrorCode, toSscError, withContext } from '../protocol/error';
 import { assertSendable } from '../protocol/request';
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
-import type { Call, Written } from './call';
-import { assertReadable, assertValue, assertWritable } from './guards';
-import { compile, expand, expandAtOnce, matches } from './patterns';
-import { type CallOverrides, Session } from './session';
+import type { CallOptions, CallOverrides, Written } from './call';
+import { assertReadable, assertSingle, assertValue, assertWritable } from './guards';
+import type { ValueListener } from './pattern-subscription';
+import { compile } from './patterns';
+import { type DeviceOwner, Session } from './session';
+import { backUp } from './settings/backup';
 import type { Backup, Difference, Restored } from './settings/backup-file';
-import { backUp, compare, restore } from './settings/restore';
+import { compare } from './settings/compare';
+import { restore } from './settings/restore';
 import { shield } from './shield';
+import { TargetCall } from './target-call';
 import type { Change, CompareOptions, ConnectOptions, Device, RestoreOptions, SetOptions } from './types';
 import { sendWakeUp } from './wake';
 
-/** What the venue that a device belongs to has to say about it. */
-export interface DeviceOwner {
-  mayFollow(): boolean;
-  /** Further addresses for wake-up packets. */
-  broadcasts(): string[];
-}
+/** Beyond this, an address that is refused is not repeated in the message. */
+const LONGEST_QUOTED_ADDRESS = 200;
 
-/** `only` leaves out those addresses of a pattern that it refuses. */
-export type CallOptions = CallOverrides & SetOptions & { only?: (address: string) => boolean };
-
-/** The calls of the public `Device`, and a few more for the venue and the command line. */
+/** The calls of the public `Device`, and a few more for the venue and the hosts. */
 export class SscDevice extends Session implements Device {
-  private readonly mac: string | undefined;
+  private readonly givenMac: string | undefined;
 
-  constructor(
-    options: ConnectOptions,
-    private readonly keeper?: DeviceOwner,
-    formerName?: string | null,
-  ) {
+  constructor(options: ConnectOptions, owner?: DeviceOwner) {
     if (!isTree(options)) {
       throw invalid('connect takes an object.', "Give one such as { host: 'rx-hall.local' }.");
     }
+    // Before the session opens a socket.
     const mac = parseMac(options.mac);
-    super(options, () => keeper?.mayFollow() ?? true, formerName);
-    this.mac = mac;
+    super(options, owner);
+    this.givenMac = mac;
   }
 
   /** Every MAC address that a wake-up packet would be sent for. */
@@ -51,21 +45,21 @@ export class SscDevice extends Session implements Device {
     if (this.identity?.macs.length) {
       return this.identity.macs;
     }
-    const departed = departedFrom(this.route.connection?.endpoint ?? this.endpoint);
-    return this.mac
-      ? [this.mac]
-      : departed && (this.serial ?? departed.info.serial) === departed.info.serial
-        ? departed.macs
-        : [];
+    if (this.givenMac) {
+      return [this.givenMac];
+    }
+    const former = lastWakeableAt(this.bestEndpoint);
+    const mayBeThisUnit = former && (this.serial === null || this.serial === former.info.serial);
+    return mayBeThisUnit ? former.macs : [];
   }
 
   info(): Promise<DeviceInfo> {
-    return this.call(undefined, undefined, ({ identity }) => ({ ...identity.info }));
+    return this.call(undefined, {}, ({ identity }) => ({ ...identity.info }));
   }
 
   /** Settles when the device has said what it is. */
-  identify(errand?: CallOverrides): Promise<Identity> {
-    return this.call(undefined, errand, ({ identity }) => identity);
+  whenIdentified(overrides: CallOverrides = {}): Promise<Identity> {
+    return this.call(undefined, overrides, ({ identity }) => identity);
   }
 
   get<A extends Address>(address: A): Promise<Result<A>> {
@@ -73,93 +67,67 @@ export class SscDevice extends Session implements Device {
   }
 
   async set<A extends Address>(address: A, value: NonNullable<Value>, options?: SetOptions): Promise<Result<A>> {
-    return (await this.write(address, value, { allowDisruptive: options?.allowDisruptive })).value as Result<A>;
+    const written = await this.write(address, value, { allowDisruptive: options?.allowDisruptive });
+    return written.value as Result<A>;
   }
 
-  async read(address: unknown, options?: CallOptions): Promise<Value> {
-    const target = this.check(address, assertReadable);
+  /** `get`, with the options of a venue. */
+  async read(address: unknown, options: CallOptions = {}): Promise<Value> {
+    const target = this.parseTarget(address, assertReadable);
     if (!isPattern(target)) {
       return this.call(target, options, (call) => call.read(target));
     }
-    return this.call(target, options, async (call, count) => {
-      const all =
-        expandAtOnce(target, 'read', call.identity) ??
-        (await expand(target, 'read', call.identity, (branch) => call.schema(branch)));
-      const addresses = narrow(all, options);
-      count(addresses.length);
-      const results = await Promise.all(
-        addresses.map((each) =>
-          call.read(each).then(
-            (value) => ({ value }),
-            (error: SscError) => ({ error }),
-          ),
-        ),
-      );
-      return this.gather(target, addresses, results);
-    });
+    return this.call(target, options, (call, share) =>
+      new TargetCall(call, share, target, options, this).readPattern(),
+    );
   }
 
   /** `set`, and also whether the device adapted the value. The write takes its place in the order before this returns. */
-  write(address: unknown, input: unknown, options?: CallOptions): Promise<Written> {
-    const allowed = options?.allowDisruptive === true;
+  write(address: unknown, input: unknown, options: CallOptions = {}): Promise<Written> {
     let target = '';
     try {
-      target = this.check(address, (one) => assertWritable(one, allowed));
+      target = this.parseTarget(address, (each) => assertWritable(each, options));
       assertValue(target, input);
     } catch (error) {
       return Promise.reject(this.explain(error, target));
     }
     const value = copyOf(input);
-    return this.call(target, options, (call, count) => {
-      const send = (addresses: readonly string[], values?: Value[]): Promise<Written> => {
-        count(addresses.length);
-        return this.writeEach(call, target, addresses, (i) => values?.[i] ?? value, allowed);
-      };
-      const known = isPattern(target) ? expandAtOnce(target, 'write', call.identity) : [target];
-      if (known?.every((each) => call.isPrepared(each, value))) {
-        return send(narrow(known, options));
-      }
-      const release = call.reserve((each) => matches(target, each));
-      const prepare = async (): Promise<[readonly string[], Value[]]> => {
-        const addresses = narrow(
-          known ?? (await expand(target, 'write', call.identity, (branch) => call.brief().schema(branch))),
-          options,
-        );
-        return [addresses, await Promise.all(addresses.map((each) => call.prepare(each, value)))];
-      };
-      return prepare()
-        .finally(release)
-        .then((prepared) => send(...prepared));
-    });
+    return this.call(target, options, (call, share) => new TargetCall(call, share, target, options, this).write(value));
   }
 
   /**
-   * Reads addresses as the commands before `errand` have left them, for a command that decides by them. Later writes wait
-   * for a moment; an address that one of them has reached first gives `undefined`.
+   * Reads addresses as `earlier` and the calls before this one have left them, for a command that decides by them what to
+   * write. Later writes wait for a moment; an address that one of them has reached first gives `undefined`.
    */
-  look(
+  readBeforeWriting(
     addresses: readonly string[],
-    after: Promise<unknown> | undefined,
-    errand: CallOverrides & { order: number },
+    earlier: Promise<unknown> | undefined,
+    overrides: CallOverrides,
   ): Promise<(Value | undefined)[]> {
-    return this.call(undefined, errand, async (call) => {
+    return this.call(undefined, overrides, async (call) => {
       const release = call.reserve((address) => addresses.includes(address));
       const read = async (address: string): Promise<Value | undefined> => {
         const value = await call.read(address);
-        return this.route.connection?.scheduler.slots.isOvertaken(address, errand.order) ? undefined : value;
+        return call.isOvertaken(address) ? undefined : value;
       };
-      return Promise.resolve(after)
-        .then(() => Promise.all(addresses.map(read)))
-        .finally(() => setImmediate(release));
+      try {
+        await earlier;
+        return await Promise.all(addresses.map(read));
+      } finally {
+        // By then, the command has made its own write.
+        setImmediate(release);
+      }
     });
   }
 
-  /** The device's own answer to a read, without the reading of an error as "no value". */
-  readRaw(address: string): Promise<{ value?: Value; code?: SscErrorCode }> {
-    return this.call(address, undefined, (call) => call.ask(address)).then(
-      (reading) => (reading.error ? { code: reading.error.code } : { value: reading.value }),
-      ({ code }: SscError) => ({ code }),
-    );
+  /** The device's own answer to a read, without taking an error as "no value". Never rejects. */
+  async readRaw(address: string): Promise<{ value?: Value; code?: SscErrorCode }> {
+    try {
+      const result = await this.call(address, {}, (call) => call.readRaw(address));
+      return result.error ? { code: result.error.code } : { value: result.value };
+    } catch (error) {
+      return { code: toSscError(error).code };
+    }
   }
 
   subscribe<A extends Address>(
@@ -167,46 +135,49 @@ export class SscDevice extends Session implements Device {
     listener: (change: Change<ValueAt<A>>) => unknown,
     onError?: (error: SscError) => unknown,
   ): () => void {
-    const target = this.check(address, assertReadable);
+    const target = this.parseTarget(address, assertReadable);
     if (this.closed) {
       throw this.explain(this.offlineError, target);
     }
     if (typeof listener !== 'function') {
       throw this.explain(invalid('The listener must be a function.', 'Give one that takes each change.'), target);
     }
+
     const fail = (error: SscError, at = target): void => {
       if (onError) {
         shield(onError, this.explain(error, at));
       }
     };
-    const heard = new Map<string, Value>();
-    const hear = (at: string, value: Value, error?: SscError): void => {
-      const previous = heard.get(at);
+    const lastValues = new Map<string, Value>();
+    const onValue: ValueListener = (at, value, error) => {
+      const previous = lastValues.get(at);
       if (sameValue(previous, value)) {
         return;
       }
-      heard.set(at, value);
-      shield(listener as (change: Change) => unknown, {
+      lastValues.set(at, value);
+      const change = {
         address: at,
         value: copyOf(value),
         previous: copyOf(previous ?? null),
         initial: previous === undefined,
-      });
+      };
+      shield(listener as (change: Change) => unknown, change);
       if (error) {
         fail(error, at);
       }
     };
-    return this.watch(target, hear, fail);
+    return this.watch(target, onValue, fail);
   }
 
   async schema(branch = '/'): Promise<Schema> {
-    const target = typeof branch === 'string' && /^[\s/]*$/.test(branch) ? '' : this.single(branch);
-    return this.call(target || '/', undefined, (call) => call.schema(target));
+    const isRoot = typeof branch === 'string' && /^[\s/]*$/.test(branch);
+    const target = isRoot ? '' : this.parseTarget(branch, assertSingle);
+    return this.call(target || '/', {}, (call) => call.schema(target));
   }
 
   async limits(address: Address): Promise<Limits> {
-    const target = this.single(address);
-    return this.call(target, undefined, (call) => call.limits(target));
+    const target = this.parseTarget(address, assertSingle);
+    return this.call(target, {}, (call) => call.limits(target));
   }
 
   backup(): Promise<Backup> {
@@ -229,47 +200,50 @@ export class SscDevice extends Session implements Device {
     if (this.closed) {
       throw this.explain(this.offlineError);
     }
-    if (this.macs.length === 0) {
-      if (this.status === 'online') {
-        return;
-      }
+    if (this.macs.length > 0) {
+      await this.sendWakeUp();
+    } else if (this.status !== 'online') {
       throw this.explain(
         invalid('Its MAC address is not known, since it has not answered yet.', 'Give it as the mac setting.'),
       );
     }
-    const { connection } = this.route;
-    const port = (connection?.endpoint ?? this.endpoint).port;
-    try {
-      await sendWakeUp(
-        this.macs,
-        connection?.endpoint.host,
-        port,
-        this.keeper?.broadcasts() ?? [],
-        () => this.status === 'online' || this.closed,
-      );
-    } catch (error) {
-      throw revise(withContext('the wake-up packet could not be sent.', explainSocketError(error)), {
-        subject: this.description,
-      });
-    }
-    connection?.wakeSent();
   }
 
-  /** Hands the text of every datagram from the device to `listener`. */
+  /** Hands the text of every message from the device to `listener`. */
   tap(listener: (text: string) => void): void {
-    if (this.route.connection) {
-      this.route.connection.tap = listener;
-    }
+    this.resolver.connection?.tap(listener);
   }
 
   /** A venue's device is closed with the venue. */
   close(): Promise<void> {
-    return this.keeper ? Promise.resolve() : this.disconnect();
+    return this.owner ? Promise.resolve() : this.disconnect();
   }
 
-  /** Cleans an address. A pattern is compiled here, so that a malformed one is refused at once. */
-  private check(address: unknown, assertAllowed: (address: string) => void): string {
-    let target: string | undefined;
+  /** Where the device is or was last, else where it was said to be. */
+  private get bestEndpoint(): Endpoint {
+    return this.resolver.connection?.endpoint ?? this.endpoint;
+  }
+
+  private async sendWakeUp(): Promise<void> {
+    const { connection } = this.resolver;
+    const wakeUp = {
+      macs: this.macs,
+      ip: connection?.endpoint.host,
+      port: this.bestEndpoint.port,
+      broadcasts: this.owner?.broadcasts() ?? [],
+    };
+    try {
+      await sendWakeUp(wakeUp, () => this.status === 'online' || this.closed);
+    } catch (cause) {
+      const error = withContext('the wake-up packet could not be sent.', explainSocketError(cause));
+      throw revise(error, { subject: this.description });
+    }
+    connection?.expectWakeUp();
+  }
+
+  /** Cleans an address or a pattern. A pattern is compiled here, so that a malformed one is refused at once. */
+  private parseTarget(address: unknown, assertAllowed: (target: string) => void): string {
+    let target = '';
     try {
       target = cleanAddress(address);
       if (isPattern(target)) {
@@ -279,92 +253,7 @@ export class SscDevice extends Session implements Device {
       assertAllowed(target);
       return target;
     } catch (error) {
-      throw this.explain(error, target && target.length < 200 ? target : undefined);
+      throw this.explain(error, target.length < LONGEST_QUOTED_ADDRESS ? target : undefined);
     }
   }
-
-  private single(address: unknown): string {
-    return this.check(address, (target) => {
-      if (isPattern(target)) {
-        throw invalid('A pattern is not possible here.', 'Give one address.');
-      }
-    });
-  }
-
-  private writeEach(
-    call: Call,
-    target: string,
-    addresses: readonly string[],
-    valueAt: (i: number) => Value,
-    allowed: boolean,
-  ): Promise<Written> {
-    return new Promise((resolve, reject) => {
-      const results: ({ value: Value } | { error: SscError })[] = [];
-      const whole = { value: null as Value, adapted: false, superseded: false };
-      let open = addresses.length;
-      addresses.forEach((address, i) => {
-        const done: Parameters<Call['write']>[2] = (result) => {
-          if (address === target) {
-            return result.error ? reject(result.error) : resolve(result);
-          }
-          results[i] = result;
-          if (!result.error) {
-            [whole.adapted, whole.superseded] = [
-              whole.adapted || result.adapted,
-              whole.superseded || result.superseded,
-            ];
-          }
-          if (--open > 0) {
-            return;
-          }
-          try {
-            resolve({ ...whole, value: this.gather(target, addresses, results) });
-          } catch (error) {
-            reject(error instanceof Error ? error : new Error(String(error)));
-          }
-        };
-        try {
-          const entry = call.identity.catalog.specs.get(address);
-          if (address !== target && (!entry || entry.disruptive)) {
-            assertWritable(address, allowed);
-          }
-        } catch (error) {
-          return done({ error: error as SscError });
-        }
-        call.write(address, valueAt(i), done);
-      });
-    });
-  }
-
-  /** All of a pattern that could be done has been. This gives it, or throws with what could not. */
-  private gather(
-    pattern: string,
-    addresses: readonly string[],
-    results: ({ value: Value } | { error: SscError })[],
-  ): Record<string, Value> {
-    const values: Record<string, Value> = {};
-    let failures: Record<string, SscError> | undefined;
-    for (const [i, result] of results.entries()) {
-      const address = addresses[i] ?? pattern;
-      if ('value' in result) {
-        values[address] = result.value;
-      } else {
-        (failures ??= {})[address] = this.explain(result.error, address);
-      }
-    }
-    const [first, ...others] = Object.values(failures ?? {});
-    if (!first) {
-      return values;
-    }
-    const note = `(${others.length + 1} of the ${addresses.length} addresses of ${pattern} failed.)`;
-    throw revise(first, { note }, { address: pattern, values, failures });
-  }
-}
-
-function narrow(addresses: readonly string[], options: CallOptions | undefined): readonly string[] {
-  const left = options?.only ? addresses.filter(options.only) : addresses;
-  if (left.length === 0) {
-    throw sscError(404, 'None of its addresses belongs to the chosen channels.', 'Check the pattern and the channel.');
-  }
-  return left;
 }

@@ -1,23 +1,33 @@
+// What may not be read or written, whatever the device.
 import { isDisruptive } from '../catalog/catalog';
-import { covers } from '../protocol/address';
+import { CLOSE, covers, isPattern, SUBSCRIBE } from '../protocol/address';
 import { invalid, sscError } from '../protocol/error';
 import { assertSendable } from '../protocol/request';
 import { isTree, type Value } from '../protocol/value';
+import type { SetOptions } from './types';
 
-const MACHINERY = ['/osc/xid', '/osc/error', '/osc/state/subscribe', '/osc/state/close'];
+const MACHINERY = ['/osc/xid', '/osc/error', SUBSCRIBE, CLOSE];
+
+export function assertSingle(address: string): void {
+  if (isPattern(address)) {
+    throw invalid('A pattern is not possible here.', 'Give one address.');
+  }
+}
 
 export function assertReadable(address: string): void {
-  if (address.startsWith('/osc') && MACHINERY.some((branch) => covers(branch, address) || covers(address, branch))) {
+  const isMachinery =
+    address.startsWith('/osc') && MACHINERY.some((branch) => covers(branch, address) || covers(address, branch));
+  if (isMachinery) {
     throw invalid('This belongs to the protocol and holds no value.', 'Choose another address.');
   }
 }
 
-export function assertWritable(address: string, allowDisruptive: boolean): void {
+export function assertWritable(address: string, { allowDisruptive }: SetOptions): void {
   if (covers('/osc/state', address.toLowerCase())) {
     throw invalid('The connection is shared, so its state cannot be written.', 'Choose another address.');
   }
   assertReadable(address);
-  if (!allowDisruptive && isDisruptive(address)) {
+  if (allowDisruptive !== true && isDisruptive(address)) {
     throw sscError(
       'guarded',
       'This write can take the device or a microphone out of service.',

@@ -1,81 +1,100 @@
+import type { Connection } from '../connection/connection';
 import { HEARTBEAT_MS } from '../connection/timing';
-import type { Subscriptions } from '../connection/udp/subscriptions';
 import { isPattern } from '../protocol/address';
-import { invalid, sscError, type SscError } from '../protocol/error';
+import { invalid, isRefusal, sscError, type SscError, toSscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
 import type { Call } from './call';
 import { expand } from './patterns';
 
 const MAX_WATCHED = 2000;
 
-export type Hear = (address: string, value: Value, error?: SscError) => void;
+export type ValueListener = (address: string, value: Value, error?: SscError) => void;
 
 /** One user's interest in an address or a pattern. It outlives connections, and moves along with the device. */
 export class PatternSubscription {
-  private source: Subscriptions | undefined;
+  private connection: Connection | undefined;
+  private generation = 0;
+  /** Each ends the watch of one address. */
   private stops: (() => void)[] = [];
-  private retry: NodeJS.Timeout | undefined;
+  private retryTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly target: string,
-    private readonly hear: Hear,
-    private readonly fail: ((error: SscError) => void) | undefined,
+    private readonly onValue: ValueListener,
+    private readonly onError: ((error: SscError) => void) | undefined,
   ) {}
 
-  attach(source: Subscriptions, startCall: () => Call): void {
-    if (source === this.source) {
+  /** Listens to the unit that is on the connection now, unless it does so already. */
+  attach(connection: Connection, startCall: () => Call): void {
+    if (this.isAttachedTo(connection, connection.generation)) {
       return;
     }
     this.detach();
-    this.source = source;
-    const { identity } = startCall();
-    if (identity.catalog.specs.get(this.target)?.actsOnRead) {
-      return this.refuse(invalid('This address is an action, and holds no value.', 'Choose another.'));
+    this.connection = connection;
+    this.generation = connection.generation;
+    if (connection.identity?.catalog.specs.get(this.target)?.actsOnRead) {
+      this.refuse(invalid('This address is an action, and holds no value.', 'Choose another.'));
+    } else if (isPattern(this.target)) {
+      void this.expandAndListen(connection, startCall);
+    } else {
+      this.listen(connection, [this.target]);
     }
-    if (!isPattern(this.target)) {
-      return this.listen(source, [this.target]);
-    }
-    expand(this.target, 'read', identity, (branch) => startCall().schema(branch)).then(
-      (addresses) => {
-        if (source === this.source && this.stops.length === 0) {
-          this.listen(source, addresses);
-        }
-      },
-      (error: SscError) => {
-        if (source !== this.source) {
-          return;
-        }
-        if (typeof error.code === 'number') {
-          return this.fail?.(error);
-        }
-        clearTimeout(this.retry);
-        this.retry = setTimeout(() => {
-          this.source = undefined;
-          this.attach(source, startCall);
-        }, HEARTBEAT_MS);
-      },
-    );
   }
 
   detach(): void {
-    clearTimeout(this.retry);
+    clearTimeout(this.retryTimer);
     for (const stop of this.stops) {
       stop();
     }
     this.stops = [];
-    this.source = undefined;
+    this.connection = undefined;
   }
 
-  private listen(source: Subscriptions, addresses: readonly string[]): void {
-    if (source.size + addresses.length > MAX_WATCHED) {
-      return this.refuse(
+  private isAttachedTo(connection: Connection, generation: number): boolean {
+    return this.connection === connection && this.generation === generation;
+  }
+
+  private async expandAndListen(connection: Connection, startCall: () => Call): Promise<void> {
+    const { generation } = connection;
+    const isStillWanted = (): boolean =>
+      this.isAttachedTo(connection, generation) && connection.generation === generation && this.stops.length === 0;
+    try {
+      const addresses = await expand(this.target, 'read', startCall().identity, (branch) => startCall().schema(branch));
+      if (isStillWanted()) {
+        this.listen(connection, addresses);
+      }
+    } catch (cause) {
+      if (!isStillWanted()) {
+        return;
+      }
+      const error = toSscError(cause);
+      if (isRefusal(error)) {
+        this.onError?.(error);
+        return;
+      }
+      clearTimeout(this.retryTimer);
+      this.retryTimer = setTimeout(() => {
+        if (isStillWanted()) {
+          void this.expandAndListen(connection, startCall);
+        }
+      }, HEARTBEAT_MS);
+    }
+  }
+
+  private listen(connection: Connection, addresses: readonly string[]): void {
+    if (connection.watchCount + addresses.length > MAX_WATCHED) {
+      this.refuse(
         sscError('busy', `More than ${MAX_WATCHED} of its addresses would be watched.`, 'Subscribe to fewer.'),
       );
+      return;
     }
-    this.stops = addresses.map((address) => source.watch(address, (value, error) => this.hear(address, value, error)));
+    this.stops = addresses.map((address) =>
+      connection.watch(address, (value, error) => this.onValue(address, value, error)),
+    );
   }
 
+  /** Not at once, since whoever has subscribed has not got the function that ends it yet. */
   private refuse(error: SscError): void {
-    queueMicrotask(() => this.fail?.(error));
+    queueMicrotask(() => this.onError?.(error));
   }
 }

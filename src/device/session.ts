@@ -1,31 +1,38 @@
 import { EventEmitter } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
+import type { Connection, Warning } from '../connection/connection';
+import { CLOSED, NO_ANSWER, otherUnitError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { Status } from '../connection/info';
 import { CALL_MS, now } from '../connection/timing';
-import { nextOrder, NO_ANSWER } from '../connection/udp/operation';
-import type { UdpConnection } from '../connection/udp/udp-connection';
+import { nextOrder } from '../connection/write-queues';
 import { parseVia } from '../discovery/mdns-sockets';
 import { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from '../protocol/endpoint';
 import { revise, sscError, type SscError, textOf, toSscError, withContext } from '../protocol/error';
 import { AddressResolver } from './address-resolver';
-import { Call } from './call';
-import { type Hear, PatternSubscription } from './pattern-subscription';
+import { BacklogShare } from './backlog';
+import { Call, type CallOverrides, type OwnedContext } from './call';
+import { PatternSubscription, type ValueListener } from './pattern-subscription';
 import { shield } from './shield';
-import type { ConnectOptions } from './types';
+import type { ConnectOptions, DeviceEvents } from './types';
 
-/** For one address, across all devices of the process that name it. */
-const MAX_WAITING = { calls: 1000, addresses: 5000 };
-const loads = new Map<string, { calls: number; addresses: number }>();
-
-/** What a venue adds to a call: its place among the commands, its deadline, and the serial of its scope. */
-export interface CallOverrides {
-  order?: number;
-  deadline?: number;
-  serial?: string;
+/** The venue that a device belongs to. */
+export interface DeviceOwner {
+  /** What the device called itself before this process began. */
+  readonly formerName: string | null | undefined;
+  /** Whether its serial may be followed to another address just now. */
+  mayFollow(): boolean;
+  /** Further addresses for wake-up packets. */
+  broadcasts(): string[];
+  /** Its status, its identity or the unit at its address may have changed. */
+  changed(): void;
+  warned(warning: Warning): void;
 }
 
-/** Whether and where a device answers, what waits for it to, and how its errors name it. */
+/** Gets the connection, or nothing if there will be none in time. */
+type Waiter = (connection?: Connection) => void;
+
+/** One user's hold on a device: whether and where it answers, what waits for it to, and how its errors name it. */
 export class Session extends EventEmitter {
   status: Status = 'connecting';
   closed = false;
@@ -33,74 +40,77 @@ export class Session extends EventEmitter {
   identity: Identity | undefined;
   /** The host and port that were given. */
   readonly endpoint: Endpoint;
-  protected readonly route: AddressResolver;
+  protected readonly resolver: AddressResolver;
   private readonly givenName: string | undefined;
-  private readonly key: string;
-  private readonly waiters = new Set<(connection?: UdpConnection) => void>();
-  private readonly subscribers = new Set<PatternSubscription>();
+  private readonly hostAndPort: string;
+  private readonly waiters = new Set<Waiter>();
+  private readonly subscriptions = new Set<PatternSubscription>();
   private closing: Promise<void> | undefined;
 
   constructor(
     options: ConnectOptions,
-    mayFollow: () => boolean,
-    private readonly formerName?: string | null,
+    protected readonly owner: DeviceOwner | undefined,
   ) {
     super();
     this.setMaxListeners(0);
     this.endpoint = parseEndpoint(options.host, options.port);
-    this.key = formatEndpoint(this.endpoint);
-    this.givenName = typeof options.name === 'string' ? options.name.trim() || undefined : undefined;
-    this.route = new AddressResolver(
-      { endpoint: this.endpoint, serial: parseSerial(options.serial), via: parseVia(options.discoverVia), mayFollow },
-      {
-        changed: () => this.changed(),
-        warned: (message, serious) => this.announce('warning', `${this.description}: ${message}`, serious),
-      },
-    );
+    this.hostAndPort = formatEndpoint(this.endpoint);
+    const name = typeof options.name === 'string' ? options.name.trim() : '';
+    this.givenName = name || undefined;
+    this.resolver = new AddressResolver({
+      endpoint: this.endpoint,
+      serial: parseSerial(options.serial),
+      via: parseVia(options.discoverVia),
+      mayFollow: () => owner?.mayFollow() ?? true,
+      changed: () => this.onChange(),
+      warned: (warning) => this.onWarning(warning),
+    });
   }
 
   /** The user's name for the device, else its own, else its host. */
   get label(): string {
-    return this.givenName ?? (this.identity ? this.identity.info.name : this.formerName) ?? this.key;
+    const ownName = this.identity ? this.identity.info.name : this.owner?.formerName;
+    return this.givenName ?? ownName ?? this.hostAndPort;
   }
 
   /** Its name and host, and where it has been followed to, if anywhere. */
   get description(): string {
-    const moved = this.movedTo && `, now at ${formatEndpoint(this.movedTo)}`;
-    return this.label === this.key && !moved ? this.key : `${this.label} (${this.key}${moved ?? ''})`;
+    const { label, hostAndPort, movedTo } = this;
+    if (movedTo) {
+      return `${label} (${hostAndPort}, now at ${formatEndpoint(movedTo)})`;
+    }
+    return label === hostAndPort ? label : `${label} (${hostAndPort})`;
   }
 
   get serial(): string | null {
-    return this.route.serial ?? this.identity?.info.serial ?? null;
+    return this.resolver.serial ?? this.identity?.info.serial ?? null;
   }
 
   /** The IP address and port at which the device answers now. */
-  get location(): Endpoint | undefined {
-    return this.route.usable?.endpoint;
+  get answersAt(): Endpoint | undefined {
+    return this.resolver.usable?.endpoint;
   }
 
   /** Set if it was found by its serial, at another address than the given one. */
   get movedTo(): Endpoint | undefined {
-    return this.route.followed ? this.location : undefined;
+    return this.resolver.hasFollowed ? this.answersAt : undefined;
   }
 
   /** The serial of another unit that answers in its place. */
   get otherSerial(): string | undefined {
-    return this.route.impostor;
+    return this.resolver.otherSerial;
   }
 
   /** Why the device is not online, and what to do about it. */
   get offlineError(): SscError {
-    const { impostor, problem, serial } = this.route;
+    const { otherSerial, problem, serial } = this.resolver;
     if (this.closed) {
-      return sscError('closed', 'the connection is closed.', 'Connect again to use the device.');
+      return revise(CLOSED, { remedy: 'Connect again to use the device.' });
     }
-    if (impostor) {
-      return sscError(
-        'mismatch',
-        `the unit at this address has serial ${impostor}, not ${serial}.`,
-        'Correct the host, or the serial if the unit was replaced.',
-      );
+    if (otherSerial) {
+      return revise(otherUnitError(otherSerial, serial), {
+        remedy: 'Correct the host, or the serial if the unit was replaced.',
+      });
     }
     if (this.status === 'standby') {
       return sscError('timeout', 'the device is in standby.', 'Wake it first.');
@@ -117,157 +127,150 @@ export class Session extends EventEmitter {
 
   /** Offers another IP address at which the device has been seen. */
   addCandidate(endpoint: Endpoint): void {
-    this.route.sight(endpoint);
+    this.resolver.addCandidate(endpoint);
   }
 
   /** Whether its serial may be followed has changed. */
-  reconsider(): void {
-    this.route.reconsider();
+  reconsiderFollowing(): void {
+    this.resolver.reconsiderFollowing();
   }
 
   /** Unlike `subscribe`, this repeats a value that is confirmed after an outage. */
-  watch(target: string, hear: Hear, fail?: (error: SscError) => void): () => void {
-    const subscriber = new PatternSubscription(target, hear, fail);
-    this.subscribers.add(subscriber);
-    this.attach([subscriber]);
+  watch(target: string, onValue: ValueListener, onError?: (error: SscError) => void): () => void {
+    const subscription = new PatternSubscription(target, onValue, onError);
+    this.subscriptions.add(subscription);
+    this.attach([subscription]);
     return () => {
-      this.subscribers.delete(subscriber);
-      subscriber.detach();
+      this.subscriptions.delete(subscription);
+      subscription.detach();
     };
   }
 
   disconnect(): Promise<void> {
-    if (!this.closing) {
-      this.closed = true;
-      this.route.connection?.scheduler.fail(this.offlineError, ({ terms }) => terms?.owner === this);
-      for (const waiter of this.waiters) {
-        waiter();
-      }
-      for (const subscriber of this.subscribers) {
-        subscriber.detach();
-      }
-      this.subscribers.clear();
-      this.closing = this.route.close();
-      this.status = 'closed';
-      this.announce('status', 'closed');
+    if (this.closing) {
+      return this.closing;
     }
+    this.closed = true;
+    this.resolver.connection?.cancelCalls(this, CLOSED);
+    for (const waiter of this.waiters) {
+      waiter();
+    }
+    for (const subscription of this.subscriptions) {
+      subscription.detach();
+    }
+    this.subscriptions.clear();
+    this.closing = this.resolver.close();
+    this.status = 'closed';
+    this.announce('status', 'closed');
     return this.closing;
   }
 
-  /** Gives an error the device's name and the address. */
+  /** Gives an error the device's name and the address, and for a silence what is known of its cause. */
   explain(cause: unknown, address?: string): SscError {
     const error = toSscError(cause);
-    if (textOf(error).subject !== undefined) {
+    const isExplained = textOf(error).subject !== undefined;
+    if (isExplained) {
       return error;
     }
-    const explained = error.code === 'timeout' || (error.code === 'closed' && this.closed) ? this.offlineError : error;
-    const subject = address ? `${this.description} ${address}` : this.description;
-    return revise(error, { ...textOf(explained), subject }, address ? { address } : {});
+    const isAboutAbsence = error.code === 'timeout' || (error.code === 'closed' && this.closed);
+    const text = textOf(isAboutAbsence ? this.offlineError : error);
+    if (!address) {
+      return revise(error, { ...text, subject: this.description });
+    }
+    return revise(error, { ...text, subject: `${this.description} ${address}` }, { address });
   }
 
-  /**
-   * Runs `action` as soon as the device answers, unless the time is up by then. Errors get `subject` in their message.
-   * `action` calls `count` before it asks for several addresses, which throws if too many are waiting.
-   */
+  /** Runs `action` as soon as the device answers, unless the time is up by then. Errors get `address` in their message. */
   protected call<T>(
-    subject: string | undefined,
-    errand: CallOverrides | undefined,
-    action: (call: Call, count: (addresses: number) => void) => Promise<T> | T,
+    address: string | undefined,
+    overrides: CallOverrides,
+    action: (call: Call, share: BacklogShare) => Promise<T> | T,
   ): Promise<T> {
-    const { key } = this;
-    const load = loads.get(key) ?? { calls: 0, addresses: 0 };
-    let counted = 0;
-    const count = (addresses: number): void => {
-      if (load.calls > MAX_WAITING.calls || load.addresses + addresses > MAX_WAITING.addresses) {
-        throw sscError('busy', `${load.calls - 1} calls are already waiting.`, 'Send fewer, or subscribe instead.');
-      }
-      load.addresses += addresses;
-      counted += addresses;
-    };
-    const settled = (): void => {
-      load.addresses -= counted;
-      if (--load.calls === 0) {
-        loads.delete(key);
-      }
-    };
-    if (load.calls++ === 0) {
-      loads.set(key, load);
-    }
-    const terms = {
-      order: errand?.order ?? nextOrder(),
-      deadline: errand?.deadline ?? now() + CALL_MS,
-      serial: errand?.serial ?? this.route.serial,
-      owner: this,
-    };
+    const context = this.newContext(overrides);
+    const share = new BacklogShare(this.hostAndPort);
     return new Promise<T>((resolve, reject) => {
-      const fail = (error: unknown): void => {
-        settled();
-        reject(this.explain(error, subject));
-      };
       const succeed = (result: T): void => {
-        settled();
+        share.release();
         resolve(result);
       };
-      const run = (connection?: UdpConnection): void => {
+      const fail = (error: unknown): void => {
+        share.release();
+        reject(this.explain(error, address));
+      };
+      const run: Waiter = (connection) => {
         try {
           if (!connection) {
             throw this.offlineError;
           }
-          Promise.resolve(action(new Call(connection, terms), count)).then(succeed, fail);
+          const result = action(new Call(connection, context), share);
+          Promise.resolve(result).then(succeed, fail);
         } catch (error) {
           fail(error);
         }
       };
       try {
         if (!this.closed) {
-          count(0);
+          share.claim(0);
         }
       } catch (error) {
-        return fail(error);
+        fail(error);
+        return;
       }
-      this.whenUsable(terms.deadline, run);
+      this.whenUsable(context.deadline, run);
     });
   }
 
-  /** Calls `go` with the connection, or with nothing if there will be none in time. Calls that are already waiting go first. */
-  private whenUsable(deadline: number, go: (connection?: UdpConnection) => void): void {
-    const { usable } = this.route;
-    if (usable && this.waiters.size === 0 && this.identity === usable.identity) {
-      return go(usable);
+  private newContext({ order, deadline, serial }: CallOverrides): OwnedContext {
+    return {
+      order: order ?? nextOrder(),
+      deadline: deadline ?? now() + CALL_MS,
+      serial: serial ?? this.resolver.serial,
+      owner: this,
+    };
+  }
+
+  private whenUsable(deadline: number, run: Waiter): void {
+    const { usable } = this.resolver;
+    // Calls that are already waiting go first, and they do once this session has heard who is there.
+    const mayRunNow = usable && this.waiters.size === 0 && this.identity === usable.identity;
+    if (mayRunNow) {
+      run(usable);
+    } else if (this.closed || this.otherSerial) {
+      run();
+    } else {
+      this.wait(deadline, run);
     }
-    if (this.closed || this.route.impostor) {
-      return go();
-    }
-    const waiter = (connection?: UdpConnection): void => {
+  }
+
+  private wait(deadline: number, run: Waiter): void {
+    const waiter: Waiter = (connection) => {
       clearTimeout(timer);
-      if (this.waiters.delete(waiter)) {
-        go(connection);
-      }
+      this.waiters.delete(waiter);
+      run(connection);
     };
     const timer = setTimeout(waiter, Math.max(0, deadline - now()));
     this.waiters.add(waiter);
-    this.route.hurry();
+    this.resolver.probeNow();
   }
 
-  private attach(subscribers: Iterable<PatternSubscription>): void {
-    const connection = this.route.usable;
-    if (!connection?.watches) {
+  private attach(subscriptions: Iterable<PatternSubscription>): void {
+    const connection = this.resolver.usable;
+    if (!connection || connection.generation === 0) {
       return;
     }
-    const startCall = (): Call =>
-      new Call(connection, { order: 0, deadline: now() + CALL_MS, serial: this.route.serial, owner: this });
-    for (const subscriber of subscribers) {
-      subscriber.attach(connection.watches, startCall);
+    const startCall = (): Call => new Call(connection, this.newContext({}));
+    for (const subscription of subscriptions) {
+      subscription.attach(connection, startCall);
     }
   }
 
-  private changed(): void {
-    const { usable, impostor, status } = this.route;
+  private onChange(): void {
+    const { usable, otherSerial, status } = this.resolver;
     if (usable) {
       this.identity = usable.identity;
     }
-    this.attach(this.subscribers);
-    if (usable || impostor) {
+    this.attach(this.subscriptions);
+    if (usable || otherSerial) {
       for (const waiter of this.waiters) {
         waiter(usable);
       }
@@ -275,18 +278,24 @@ export class Session extends EventEmitter {
     if (this.closed) {
       return;
     }
-    const news = status !== this.status;
+    const isNewStatus = status !== this.status;
     this.status = status;
-    // For a venue, which also cares about a new name, location or impostor.
-    this.announce('change');
-    if (news && !this.closed) {
+    shield(() => this.owner?.changed(), undefined);
+    // The owner may have closed the device meanwhile.
+    if (isNewStatus && !this.closed) {
       this.announce('status', status);
     }
   }
 
-  private announce(event: 'status' | 'warning' | 'change', argument?: string, serious?: boolean): void {
+  private onWarning({ kind, text }: Warning): void {
+    const line = `${this.description}: ${text}`;
+    this.owner?.warned({ kind, text: line });
+    this.announce('warning', line);
+  }
+
+  private announce<E extends keyof DeviceEvents>(event: E, argument: DeviceEvents[E]): void {
     for (const listener of this.rawListeners(event)) {
-      shield(() => (listener as (...all: unknown[]) => unknown)(argument, ...(serious ? [true] : [])), undefined);
+      shield(listener as (argument: unknown) => unknown, argument);
     }
   }
 }

@@ -2,65 +2,86 @@ import dgram from 'node:dgram';
 import { once } from 'node:events';
 import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isLoopback } from '../protocol/endpoint';
+import { type Endpoint, isLoopback } from '../protocol/endpoint';
+import { ipToNumber, numberToIp } from '../protocol/range';
 
 const WAKE_PORTS = [9, 7];
 const ROUNDS = 3;
 const ROUND_MS = 200;
 
+export interface WakeUp {
+  macs: readonly string[];
+  /** Where the device was last, if that is known. */
+  ip: string | undefined;
+  port: number;
+  /** The broadcast addresses of routed subnets that it may be in. */
+  broadcasts: readonly string[];
+}
+
 export function magicPacket(mac: string): Buffer {
-  return Buffer.from('ff'.repeat(6) + mac.replace(/[^\da-f]/gi, '').repeat(16), 'hex');
+  const digits = mac.replace(/[^\da-f]/gi, '');
+  return Buffer.from('ff'.repeat(6) + digits.repeat(16), 'hex');
 }
 
-/** The broadcast address of every network of this machine, since AV devices often sit on the second one. */
-function broadcastAddresses(): string[] {
-  const directed = Object.values(networkInterfaces())
-    .flatMap((addresses) => addresses ?? [])
-    .filter(({ family, internal }) => family === 'IPv4' && !internal)
-    .map(({ address, netmask }) => {
-      const mask = netmask.split('.').map(Number);
-      return address
-        .split('.')
-        .map((part, i) => Number(part) | (255 - (mask[i] ?? 0)))
-        .join('.');
-    });
-  return [...new Set(['255.255.255.255', ...directed])];
-}
-
-/** Sends Wake-on-LAN packets until `awake()`, a few times at most. `broadcasts` are those of routed subnets. Rejects only if none could be sent. */
-export async function sendWakeUp(
-  macs: string[],
-  ip: string | undefined,
-  port: number,
-  broadcasts: readonly string[],
-  awake: () => boolean,
-): Promise<void> {
-  const local = ip !== undefined && isLoopback(ip);
-  const hosts = local
-    ? [ip, ...broadcasts.filter(isLoopback)]
-    : [...broadcastAddresses(), ...broadcasts, ...(ip && !ip.includes(':') ? [ip] : [])];
-  const socket = dgram.createSocket(local && ip.includes(':') ? 'udp6' : 'udp4');
+/** Sends Wake-on-LAN packets until `isDone()`, a few times at most. Rejects only if none could be sent. */
+export async function sendWakeUp(wakeUp: WakeUp, isDone: () => boolean): Promise<void> {
+  const { ip, port, macs } = wakeUp;
+  const isSimulated = ip !== undefined && isLoopback(ip);
+  const hosts = isSimulated ? [ip, ...wakeUp.broadcasts.filter(isLoopback)] : networkHostsFor(wakeUp);
+  const socket = dgram.createSocket(isSimulated && ip.includes(':') ? 'udp6' : 'udp4');
   try {
     socket.bind(0);
     await once(socket, 'listening');
     socket.on('error', () => {});
     socket.setBroadcast(true);
-    for (let round = 1; round === 1 || (round <= ROUNDS && !awake()); round++) {
+    for (let round = 1; round <= ROUNDS; round++) {
+      const isLast = round === ROUNDS;
       // Only a simulator can be on loopback, and without root it cannot listen on port 9.
-      const ports = local && round === ROUNDS ? [...WAKE_PORTS, port] : WAKE_PORTS;
-      const sends = macs.flatMap((mac) =>
-        hosts.flatMap((host) => ports.map((to) => send(socket, magicPacket(mac), to, host))),
-      );
-      await Promise.any(sends).catch((error: AggregateError) => Promise.reject(error.errors[0] as Error));
-      await sleep(round < ROUNDS ? ROUND_MS : 0);
+      const ports = isSimulated && isLast ? [...WAKE_PORTS, port] : WAKE_PORTS;
+      const destinations = hosts.flatMap((host) => ports.map((each) => ({ host, port: each })));
+      await sendRound(socket, macs, destinations);
+      await sleep(isLast ? 0 : ROUND_MS);
+      if (isDone()) {
+        return;
+      }
     }
   } finally {
     socket.close();
   }
 }
 
-function send(socket: dgram.Socket, packet: Buffer, port: number, host: string): Promise<void> {
-  return new Promise((resolve, reject) =>
-    socket.send(packet, port, host, (error) => (error ? reject(error) : resolve())),
-  );
+function networkHostsFor({ ip, broadcasts }: WakeUp): string[] {
+  const hosts = [...ownBroadcasts(), ...broadcasts];
+  if (ip && !ip.includes(':')) {
+    hosts.push(ip);
+  }
+  return hosts;
+}
+
+/** The broadcast address of every network of this machine, since AV devices often sit on the second one. */
+function ownBroadcasts(): string[] {
+  const directed = Object.values(networkInterfaces())
+    .flatMap((addresses) => addresses ?? [])
+    .filter(({ family, internal }) => family === 'IPv4' && !internal)
+    .map(({ address, netmask }) => numberToIp(ipToNumber(address) | ~ipToNumber(netmask)));
+  return [...new Set(['255.255.255.255', ...directed])];
+}
+
+async function sendRound(
+  socket: dgram.Socket,
+  macs: readonly string[],
+  destinations: readonly Endpoint[],
+): Promise<void> {
+  const sends = macs.flatMap((mac) => destinations.map((destination) => send(socket, mac, destination)));
+  try {
+    await Promise.any(sends);
+  } catch (error) {
+    throw (error as AggregateError).errors[0];
+  }
+}
+
+function send(socket: dgram.Socket, mac: string, { host, port }: Endpoint): Promise<void> {
+  return new Promise((resolve, reject) => {
+    socket.send(magicPacket(mac), port, host, (error) => (error ? reject(error) : resolve()));
+  });
 }

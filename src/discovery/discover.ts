@@ -3,12 +3,13 @@ import { formatEndpoint } from '../protocol/endpoint';
 import { invalid, withContext } from '../protocol/error';
 import { parseRange, splitList } from '../protocol/range';
 import { byName, quote } from '../protocol/text';
-import { explainSilent, pause, search } from './finder';
+import { explainSilent, search } from './finder';
 import { parseVia } from './mdns-sockets';
-import type { FoundListener } from './probe';
+import { pause } from './pause';
 import { scan } from './scan';
 
 export const LISTEN_MS = 2000;
+const LONGEST_LISTEN_MS = 600_000;
 
 export interface DiscoverOptions {
   /** How long to listen, in milliseconds; 2000 if left out. */
@@ -27,30 +28,38 @@ export interface DiscoverOptions {
 
 /** Lists the SSC devices that answer, sorted by name. */
 export async function discover(options: DiscoverOptions = {}): Promise<Found[]> {
-  const { timeout = LISTEN_MS, signal = new AbortController().signal } = options;
-  if (typeof timeout !== 'number' || !(timeout > 0 && timeout <= 600_000)) {
+  const { timeout = LISTEN_MS, signal = new AbortController().signal, onProgress, onSilent } = options;
+  const isTime = typeof timeout === 'number' && timeout > 0 && timeout <= LONGEST_LISTEN_MS;
+  if (!isTime) {
     throw invalid(`${quote(timeout)} is not a time to listen.`, 'Give milliseconds, up to ten minutes.');
   }
-  const [via, ranges] = [parseVia(options.via), splitList(options.scan).map(parseRange)];
+  const via = parseVia(options.via);
+  const ranges = splitList(options.scan).map(parseRange);
+
   const devices = new Map<string, Found>();
-  const met: FoundListener = (found) => {
+  const onFound = (found: Found): void => {
     const key = found.serial ?? formatEndpoint(found);
-    if (!devices.has(key) || !found.host.includes(':')) {
+    // Of a unit with several addresses, IPv4 is the one that people know.
+    const isIpv4 = !found.host.includes(':');
+    if (isIpv4 || !devices.has(key)) {
       devices.set(key, { ...found });
     }
   };
   const listen = async (): Promise<void> => {
-    const running = search(via, met);
+    const running = search(via, onFound);
     await pause(timeout, signal);
-    const [problem, silent] = [running.problem(), running.silent()];
+    const problem = running.problem();
+    const silent = running.silent();
     running.stop();
     for (const device of silent) {
-      options.onSilent?.({ ...device, problem: explainSilent(device) });
+      onSilent?.({ ...device, problem: explainSilent(device) });
     }
     if (problem && devices.size === 0) {
       throw withContext('The network cannot be searched.', problem);
     }
   };
-  await Promise.all([ranges.length === 0 || via ? listen() : undefined, scan(ranges, signal, met, options.onProgress)]);
+
+  const listens = ranges.length === 0 || via !== undefined;
+  await Promise.all([listens ? listen() : undefined, scan(ranges, { signal, onFound, onProgress })]);
   return [...devices.values()].sort((a, b) => byName(a.name ?? '', b.name ?? ''));
 }

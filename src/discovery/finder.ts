@@ -5,18 +5,21 @@ import { now } from '../connection/timing';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import { Browser, type Sighting } from './browser';
+import { pause } from './pause';
 import { type FoundListener, probe } from './probe';
 
 /** How long the likeliest address has before the others are tried too. */
 const HEAD_START_MS = 400;
+/** After this long without an answer, a device counts as silent. */
+const SILENT_MS = 2 * HEAD_START_MS;
 const RETRY_MS = { first: 3000, longest: 60_000 };
 
 /** A device that announces itself and does not answer. */
-export interface Silent extends Endpoint {
+export interface SilentDevice extends Endpoint {
   name: string;
 }
 
-export function explainSilent(device: Silent): string {
+export function explainSilent(device: SilentDevice): string {
   return [
     `${device.name} (${formatEndpoint(device)}) announces itself and does not answer.`,
     `Check that it is in this machine's subnet, and that no firewall blocks UDP port ${device.port}.`,
@@ -24,72 +27,102 @@ export function explainSilent(device: Silent): string {
   ].join(' ');
 }
 
+export interface Search {
+  /** Why the network cannot be searched, if it cannot. */
+  problem(): SscError | undefined;
+  silent(): SilentDevice[];
+  stop(): void;
+}
+
+/** Something that is announced, and is asked who it is until it answers. */
 interface Candidate {
   sighting: Sighting;
-  since: number;
-  answer?: [found: Found, stranger: boolean];
+  askedSince: number;
+  found?: Found;
   /** Ends the attempt that is under way, and those after it. */
   attempts: AbortController;
 }
 
-export interface Search {
-  /** Why the network cannot be searched, if it cannot. */
-  problem(): SscError | undefined;
-  silent(): Silent[];
-  stop(): void;
-}
+/** One for each way of asking: by multicast, or one responder. */
+const finders = new Map<string, Finder>();
 
 /** Turns sightings into identified devices, for everyone in the process who is looking. Each is asked once. */
 class Finder {
-  readonly listeners = new Set<FoundListener>();
-  readonly candidates = new Map<string, Candidate>();
-  readonly browser: Browser;
+  private readonly listeners = new Set<FoundListener>();
+  private readonly candidates = new Map<string, Candidate>();
+  private readonly browser: Browser;
 
-  constructor(via: Endpoint | undefined) {
+  static for(via: Endpoint | undefined): Finder {
+    const key = via ? formatEndpoint(via) : '';
+    const finder = finders.get(key) ?? new Finder(key, via);
+    finders.set(key, finder);
+    return finder;
+  }
+
+  private constructor(
+    private readonly key: string,
+    via: Endpoint | undefined,
+  ) {
     this.browser = new Browser(via, (sightings) => this.update(sightings));
   }
 
-  close(): void {
+  /** What was learnt earlier may be out of date. Asking again costs nothing where a connection is open. */
+  askAgain(which: (candidate: Candidate) => boolean): void {
+    for (const [key, candidate] of [...this.candidates]) {
+      if (which(candidate)) {
+        this.ask(key, candidate.sighting);
+      }
+    }
+  }
+
+  /** `wrongAt` is an address whose announcements have proved wrong. */
+  join(listener: FoundListener, wrongAt?: Endpoint): Search {
+    const isRunning = this.listeners.size > 0;
+    if (isRunning) {
+      this.browser.doubt(wrongAt ? this.instancesAt(wrongAt) : []);
+    }
+    this.listeners.add(listener);
+    return {
+      problem: () => this.browser.problem,
+      silent: () => this.silent(),
+      stop: () => this.leave(listener),
+    };
+  }
+
+  private leave(listener: FoundListener): void {
+    const wasListening = this.listeners.delete(listener);
+    if (!wasListening || this.listeners.size > 0) {
+      return;
+    }
+    finders.delete(this.key);
     this.browser.close();
     this.update([]);
   }
 
-  ask(key: string, sighting: Sighting): void {
-    this.candidates.get(key)?.attempts.abort();
-    const candidate: Candidate = { sighting, since: now(), attempts: new AbortController() };
-    const { signal } = candidate.attempts;
-    setMaxListeners(0, signal);
-    this.candidates.set(key, candidate);
-    const met: FoundListener = (...answer) => {
-      candidate.answer = answer;
-      for (const listener of [...this.listeners]) {
-        if (this.listeners.has(listener)) {
-          listener(...answer);
-        }
-      }
-      candidate.attempts.abort();
-    };
-    const insist = async (host: string, i: number): Promise<void> => {
-      if (i > 0) {
-        await pause(HEAD_START_MS, signal);
-      }
-      for (let wait = RETRY_MS.first; !signal.aborted; wait = Math.min(RETRY_MS.longest, wait * 2)) {
-        if (!(await probe({ host, port: sighting.port }, signal, met))) {
-          await pause(wait, signal);
-        }
-      }
-    };
-    void Promise.all(sighting.hosts.map(insist));
+  private instancesAt({ host, port }: Endpoint): string[] {
+    const sightings = [...this.candidates.values()].map(({ sighting }) => sighting);
+    return sightings.filter((each) => each.port === port && each.hosts.includes(host)).map(({ instance }) => instance);
   }
 
-  private update(sightings: Sighting[]): void {
-    const current = new Map(
-      sightings.map((each) => [`${each.instance} ${each.port} ${each.hosts.toSorted().join()}`, each]),
+  private silent(): SilentDevice[] {
+    const silent = [...this.candidates.values()].filter(
+      ({ found, askedSince }) => !found && now() - askedSince > SILENT_MS,
     );
+    return silent.map(({ sighting }) => ({
+      name: sighting.instance,
+      host: sighting.hosts[0] ?? '',
+      port: sighting.port,
+    }));
+  }
+
+  private update(sightings: readonly Sighting[]): void {
+    const current = new Map(sightings.map((sighting) => [keyOfSighting(sighting), sighting]));
     for (const [key, { attempts }] of this.candidates) {
-      if (!current.has(key) && this.candidates.delete(key)) {
-        attempts.abort();
+      if (current.has(key)) {
+        continue;
       }
+      this.candidates.delete(key);
+      attempts.abort();
     }
     for (const [key, sighting] of current) {
       if (!this.candidates.has(key)) {
@@ -97,55 +130,54 @@ class Finder {
       }
     }
   }
-}
 
-export function pause(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const end = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', end);
-      resolve();
-    };
-    const timer = setTimeout(end, signal.aborted ? 0 : ms);
-    signal.addEventListener('abort', end);
-  });
-}
-
-const finders = new Map<string, Finder>();
-
-/** Reports the devices that announce themselves, until it is stopped. With `missing`, it is a search for that one unit. */
-export function search(
-  via: Endpoint | undefined,
-  listener: FoundListener,
-  missing?: { serial: string; at?: Endpoint },
-): Search {
-  const name = via ? formatEndpoint(via) : '';
-  const finder = finders.get(name) ?? new Finder(via);
-  finders.set(name, finder);
-  const wrong: string[] = [];
-  for (const [key, { sighting, answer }] of [...finder.candidates]) {
-    // What was learnt earlier may be out of date. Asking again costs nothing where a connection is open.
-    if (!missing || answer?.[0].serial === missing.serial) {
-      finder.ask(key, sighting);
-    }
-    if (missing?.at?.port === sighting.port && sighting.hosts.includes(missing.at.host)) {
-      wrong.push(sighting.instance);
-    }
-  }
-  if (finder.listeners.size > 0) {
-    finder.browser.doubt(wrong);
-  }
-  finder.listeners.add(listener);
-  return {
-    problem: () => finder.browser.problem,
-    silent: () =>
-      [...finder.candidates.values()]
-        .filter(({ answer, since }) => !answer && now() - since > HEAD_START_MS * 2)
-        .map(({ sighting: { instance, hosts, port } }) => ({ name: instance, host: hosts[0] ?? '', port })),
-    stop: () => {
-      if (finder.listeners.delete(listener) && finder.listeners.size === 0 && finders.delete(name)) {
-        finder.close();
+  private ask(key: string, sighting: Sighting): void {
+    this.candidates.get(key)?.attempts.abort();
+    const candidate: Candidate = { sighting, askedSince: now(), attempts: new AbortController() };
+    const { signal } = candidate.attempts;
+    setMaxListeners(0, signal);
+    this.candidates.set(key, candidate);
+    const onFound: FoundListener = (found, about) => {
+      candidate.found = found;
+      for (const listener of [...this.listeners]) {
+        if (this.listeners.has(listener)) {
+          listener(found, about);
+        }
       }
-    },
-  };
+      candidate.attempts.abort();
+    };
+    for (const [i, host] of sighting.hosts.entries()) {
+      const start = (): Promise<void> => probeUntilAborted({ host, port: sighting.port }, signal, onFound);
+      void (i === 0 ? start() : pause(HEAD_START_MS, signal).then(start));
+    }
+  }
+}
+
+function keyOfSighting({ instance, port, hosts }: Sighting): string {
+  return `${instance} ${port} ${hosts.toSorted().join()}`;
+}
+
+async function probeUntilAborted(endpoint: Endpoint, signal: AbortSignal, onFound: FoundListener): Promise<void> {
+  let pauseMs = RETRY_MS.first;
+  while (!signal.aborted) {
+    const answered = await probe(endpoint, signal, onFound);
+    if (!answered) {
+      await pause(pauseMs, signal);
+    }
+    pauseMs = Math.min(RETRY_MS.longest, pauseMs * 2);
+  }
+}
+
+/** Reports the devices that announce themselves, until it is stopped. */
+export function search(via: Endpoint | undefined, onFound: FoundListener): Search {
+  const finder = Finder.for(via);
+  finder.askAgain(() => true);
+  return finder.join(onFound);
+}
+
+/** Has whatever announces itself probed, in search of a unit that is no longer at `lastAt`. The pool tells where it answers. */
+export function searchForUnit(via: Endpoint | undefined, serial: string, lastAt: Endpoint | undefined): Search {
+  const finder = Finder.for(via);
+  finder.askAgain(({ found }) => found?.serial === serial);
+  return finder.join(() => {}, lastAt);
 }

@@ -1,7 +1,7 @@
 import dgram from 'node:dgram';
 import { BlockList } from 'node:net';
 import { networkInterfaces, type NetworkInterfaceInfo } from 'node:os';
-import { explainSocketError } from '../connection/socket-error';
+import { explainSocketError } from '../connection/errors';
 import { type Endpoint, isLinkLocal, parseEndpoint, withoutZone } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import { isBlank } from '../protocol/text';

@@ -1,5 +1,5 @@
 import dns from 'node:dns';
-import { explainSocketError } from '../connection/socket-error';
+import { explainSocketError } from '../connection/errors';
 import { now, Timer } from '../connection/timing';
 import type { Endpoint } from '../protocol/endpoint';
 import { sscError, type SscError } from '../protocol/error';

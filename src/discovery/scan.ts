@@ -1,102 +1,163 @@
 import dgram from 'node:dgram';
 import { once, setMaxListeners } from 'node:events';
 import { PRODUCT } from '../catalog/common';
-import { isOpen } from '../connection/pool';
-import { explainSocketError } from '../connection/socket-error';
+import { explainSocketError } from '../connection/errors';
+import { isOnlineAt } from '../connection/pool';
 import { toTree } from '../protocol/address';
+import type { Endpoint } from '../protocol/endpoint';
 import { withContext } from '../protocol/error';
 import { numberToIp, type Range } from '../protocol/range';
-import { pause } from './finder';
+import { pause } from './pause';
 import { type FoundListener, probe } from './probe';
 
 const QUESTION = JSON.stringify(toTree([[PRODUCT, null]]));
-/** 400 datagrams a second, counting those that greet a device which has answered. */
-const PACE = { datagrams: 8, ms: 20, greeting: 3 };
+/** 400 datagrams a second. */
+const PACE = { datagrams: 8, ms: 20 };
+/** What it takes to identify a device that has answered. */
+const DATAGRAMS_OF_A_PROBE = 3;
 /** Each address is asked twice, since one lost datagram should not hide a device. */
 const PASSES = 2;
-const LAST_ANSWERS_MS = 800;
+const WAIT_FOR_ANSWERS_MS = { betweenPasses: 200, atTheEnd: 800 };
 
-export type Progress = (done: number, total: number) => void;
+export type ProgressListener = (done: number, total: number) => void;
+
+export interface ScanOptions {
+  signal: AbortSignal;
+  onFound: FoundListener;
+  onProgress?: ProgressListener;
+}
 
 // One scan at a time, so that the pace holds for the whole process.
-let last: Promise<unknown> = Promise.resolve();
+let lastScan: Promise<unknown> = Promise.resolve();
 
 /** Asks each address of the ranges what it is, and no other. It only reads. */
-export function scan(
-  ranges: readonly Range[],
-  signal: AbortSignal,
-  met: FoundListener,
-  progress?: Progress,
-): Promise<void> {
-  const turn = last.then(() =>
-    ranges.length === 0 || signal.aborted ? undefined : sweep(ranges, signal, met, progress),
-  );
-  last = turn.catch(() => {});
+export function scan(ranges: readonly Range[], options: ScanOptions): Promise<void> {
+  const turn = lastScan.then(async () => {
+    if (ranges.length > 0 && !options.signal.aborted) {
+      await new Scan(ranges, options).run();
+    }
+  });
+  lastScan = turn.catch(() => {});
   return turn;
 }
 
-async function sweep(
-  ranges: readonly Range[],
-  signal: AbortSignal,
-  met: FoundListener,
-  progress?: Progress,
-): Promise<void> {
-  const silent = new Map<string, Set<number>>();
-  let total = 0;
-  for (const { first, last: end, port } of ranges) {
-    for (let ip = first; ip <= end; ip++, total += PASSES) {
-      silent.set(numberToIp(ip), (silent.get(numberToIp(ip)) ?? new Set<number>()).add(port));
+class Scan {
+  /** The ports of each IP address that have not answered. */
+  private readonly unanswered = new Map<string, Set<number>>();
+  private readonly probes: Promise<unknown>[] = [];
+  private readonly socket = dgram.createSocket('udp4');
+  private addressCount = 0;
+  /** How many datagrams may still be sent before the next pause. */
+  private budget = PACE.datagrams;
+
+  constructor(
+    private readonly ranges: readonly Range[],
+    private readonly options: ScanOptions,
+  ) {
+    for (const { first, last, port } of ranges) {
+      for (let ip = first; ip <= last; ip++) {
+        const host = numberToIp(ip);
+        const ports = this.unanswered.get(host) ?? new Set();
+        ports.add(port);
+        this.unanswered.set(host, ports);
+        this.addressCount++;
+      }
+    }
+    setMaxListeners(0, options.signal);
+  }
+
+  async run(): Promise<void> {
+    const { signal } = this.options;
+    try {
+      await this.listen();
+      for (let pass = 0; pass < PASSES; pass++) {
+        await this.askAll(pass);
+        if (signal.aborted) {
+          return;
+        }
+        const isLast = pass === PASSES - 1;
+        await pause(isLast ? WAIT_FOR_ANSWERS_MS.atTheEnd : WAIT_FOR_ANSWERS_MS.betweenPasses, signal);
+      }
+      await Promise.all(this.probes);
+      this.reportProgress(PASSES);
+    } finally {
+      this.socket.close();
     }
   }
-  setMaxListeners(0, signal);
-  const meetings: Promise<unknown>[] = [];
-  let budget = PACE.datagrams;
-  const greet = (host: string, port: number): void => {
-    if (!silent.get(host)?.delete(port)) {
+
+  private async listen(): Promise<void> {
+    this.socket.on('message', (_, { address, port }) => this.onAnswer(address, port));
+    const listening = once(this.socket, 'listening');
+    this.socket.bind({ port: 0, exclusive: true });
+    try {
+      await listening;
+    } catch (error) {
+      throw withContext('The network cannot be scanned.', explainSocketError(error));
+    }
+    this.socket.on('error', () => {});
+  }
+
+  private async askAll(pass: number): Promise<void> {
+    let hostsDone = 0;
+    for (const [host, ports] of this.unanswered) {
+      for (const port of [...ports]) {
+        this.ask({ host, port });
+        if (this.budget <= 0) {
+          await this.keepPace(pass + hostsDone / this.unanswered.size);
+        }
+        if (this.options.signal.aborted) {
+          return;
+        }
+      }
+      hostsDone++;
+    }
+  }
+
+  private ask(endpoint: Endpoint): void {
+    if (isOnlineAt(endpoint)) {
+      this.identify(endpoint);
+    } else {
+      this.socket.send(QUESTION, endpoint.port, endpoint.host, () => {});
+    }
+    this.budget--;
+  }
+
+  private async keepPace(passesDone: number): Promise<void> {
+    const { signal } = this.options;
+    while (this.budget <= 0 && !signal.aborted) {
+      this.reportProgress(passesDone);
+      await pause(PACE.ms, signal);
+      this.budget += PACE.datagrams;
+    }
+  }
+
+  private reportProgress(passesDone: number): void {
+    this.options.onProgress?.(Math.floor(passesDone * this.addressCount), PASSES * this.addressCount);
+  }
+
+  /** A reply may come from another port than the one that was asked. */
+  private onAnswer(host: string, senderPort: number): void {
+    const asked = [...(this.unanswered.get(host) ?? [])];
+    const isScannedPort = this.ranges.some(({ port }) => port === senderPort);
+    const onlyAsked = asked.length === 1 ? asked[0] : undefined;
+    this.identify({ host, port: isScannedPort ? senderPort : (onlyAsked ?? senderPort) });
+  }
+
+  private identify(endpoint: Endpoint): void {
+    const ports = this.unanswered.get(endpoint.host);
+    if (!ports?.has(endpoint.port)) {
       return;
     }
-    budget -= PACE.greeting;
-    meetings.push(
-      probe({ host, port }, signal, met).then((answered) => answered || probe({ host, port }, signal, met)),
-    );
-  };
-  const socket = dgram.createSocket('udp4');
-  // A reply may come from another port.
-  socket.on('message', (_, { address, port }) => {
-    const ports = [...(silent.get(address) ?? [])];
-    greet(address, ports.length === 1 && ranges.every((range) => range.port !== port) ? (ports[0] ?? port) : port);
-  });
-  try {
-    const listening = once(socket, 'listening');
-    socket.bind({ port: 0, exclusive: true });
-    await listening.catch((error: unknown) => {
-      throw withContext('The network cannot be scanned.', explainSocketError(error));
-    });
-    socket.on('error', () => {});
-    for (let pass = 0; pass < PASSES; pass++) {
-      let done = 0;
-      for (const [host, ports] of silent) {
-        for (const port of [...ports]) {
-          if (isOpen({ host, port })) {
-            greet(host, port);
-          } else {
-            socket.send(QUESTION, port, host, () => {});
-          }
-          for (budget--; budget <= 0 && !signal.aborted; budget += PACE.datagrams) {
-            progress?.(Math.floor(((pass + done / silent.size) * total) / PASSES), total);
-            await pause(PACE.ms, signal);
-          }
-          if (signal.aborted) {
-            return;
-          }
-        }
-        done++;
-      }
-      await pause(pass === PASSES - 1 ? LAST_ANSWERS_MS : LAST_ANSWERS_MS / 4, signal);
+    ports.delete(endpoint.port);
+    this.budget -= DATAGRAMS_OF_A_PROBE;
+    this.probes.push(this.probeTwice(endpoint));
+  }
+
+  private async probeTwice(endpoint: Endpoint): Promise<void> {
+    const { signal, onFound } = this.options;
+    const answered = await probe(endpoint, signal, onFound);
+    if (!answered) {
+      await probe(endpoint, signal, onFound);
     }
-    await Promise.all(meetings);
-    progress?.(total, total);
-  } finally {
-    socket.close();
   }
 }

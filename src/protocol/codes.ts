@@ -53,6 +53,10 @@ export function meansNoSuchAddress(code: unknown): boolean {
   return code === 404 || code === 454;
 }
 
+export function meansBadValue(code: unknown): boolean {
+  return code === 406 || code === 422;
+}
+
 /** The device cannot answer just now, as while it boots. That says nothing about the address. */
 export function meansBusy(code: unknown): boolean {
   return code === 408 || code === 409 || code === 423 || code === 429 || code === 503;

@@ -35,6 +35,11 @@ export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPo
   return { host, port: inHost ?? port ?? defaultPort };
 }
 
+/** The part of an entry or a found device that says where it is. */
+export function endpointOf({ host, port }: Endpoint): Endpoint {
+  return { host, port };
+}
+
 export function formatEndpoint({ host, port }: Endpoint): string {
   if (port === DEFAULT_PORT) {
     return host;

@@ -85,6 +85,11 @@ export function toSscError(cause: unknown): SscError {
   return new SscError('invalid', text, { remedy: 'Check what was given. If that is right, report this as a fault.' });
 }
 
+/** Whether the device itself has answered with this error, or would have. */
+export function isRefusal(error: SscError): boolean {
+  return typeof error.code === 'number';
+}
+
 export function textOf(error: SscError): ErrorText {
   return texts.get(error) ?? { reason: error.reason, remedy: error.remedy };
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { now } from '../connection/timing';
-import { nextOrder } from '../connection/udp/operation';
+import { nextOrder } from '../connection/write-queues';
 import type { SscDevice } from '../device/device';
 import { shield } from '../device/shield';
 import { parseVia } from '../discovery/mdns-sockets';
@@ -371,7 +371,7 @@ export class SscVenue implements Venue {
 
 /** A router may pass on a packet for the broadcast address of the subnet that the device is in. */
 function broadcastsFor({ entry, device }: Member, ranges: Range[]): string[] {
-  const ip = ipToNumber((device.location ?? entry).host);
+  const ip = ipToNumber((device.answersAt ?? entry).host);
   return ranges.flatMap(({ first, last, broadcast }) =>
     broadcast && (Number.isNaN(ip) || (ip >= first && ip <= last)) ? broadcast : [],
   );

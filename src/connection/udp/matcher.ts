@@ -1,226 +1,147 @@
-import { SERIAL } from '../../catalog/common';
-import { covers, SUBSCRIBE } from '../../protocol/address';
-import { asksToSplit, deviceError } from '../../protocol/codes';
-import type { Fault, Reply } from '../../protocol/reply';
-import { confirms, sameValue, type Value } from '../../protocol/value';
-import type { Operation, Failure, SentRequest } from './operation';
-import type { Request } from './packing';
+import type { Reply } from '../../protocol/reply';
+import { confirms, sameValue } from '../../protocol/value';
 import { CALL_MS } from '../timing';
+import { answeredAs, assignReply, blames, emptyMatch, type Match } from './match';
+import { isAboutSubscription, isAwaited, type Operation, type SentRequest } from './operation';
+import type { PackedRequest } from './packing';
 
 const MAX_XID = 2_000_000_000;
-const REMEMBERED = { flights: 48, ms: 10_000 };
+const REMEMBERED = { requests: 48, ms: 10_000 };
 
-/** What a datagram says of the exchanges of one flight, and what else it says. */
-export interface Match {
-  flight?: SentRequest;
-  /** The flight is known by its xid, or was the only attempt. */
-  exact: boolean;
-  /** For a subscribe or a cancel, the value is the lifetime. */
-  answers: [Operation, Value][];
-  refusals: [Operation, Failure][];
-  /** The request was refused as a whole, and these should go again in smaller ones. */
-  unclear: Operation[];
-  tooLarge: boolean;
-  /** Values that nobody asked for. */
-  news: Map<string, Value>;
-  /** The news may instead be the late answer to a request that is over. */
-  maybeStale: boolean;
-  /** Errors that nobody asked for. */
-  faults: readonly Fault[];
-}
-
-/** Decides which flight, if any, a datagram answers. It holds no timer and no socket, and settles nothing. */
+/** Decides which request, if any, a reply answers. It holds no timer and no socket, and settles nothing. */
 export class Matcher {
   /** Whether the device has shown that it returns xids. If so, a bare value is a notification. */
   returnsXids = false;
-  private flights: SentRequest[] = [];
+  /** The number of requests sent so far. */
+  lastRequestNumber = 0;
+  private readonly requests: SentRequest[] = [];
   // A random start keeps our xids apart from any of another client that a notification may repeat.
   private firstXid = 2 * Math.ceil(Math.random() * 4e8);
   private nextXid = this.firstXid;
 
-  /** Subscriptions get odd xids, because those may return on notifications long after the request is done. */
-  launch({ exchanges, withSerial }: Request, tick: number, sentAt: number): SentRequest {
+  /** Gives a request its number and its xid, and remembers it for a while. */
+  register({ operations, withSerial }: PackedRequest, sentAt: number): SentRequest {
     if (this.nextXid > MAX_XID) {
-      this.firstXid = this.nextXid = 2;
+      this.firstXid = 2;
+      this.nextXid = 2;
     }
-    const xid = this.nextXid + (isSubscription(exchanges[0]) ? 1 : 0);
-    const flight = { xid, tick, sentAt, exchanges, withSerial, open: exchanges, answered: false };
+    // Subscriptions get odd xids, because those may return on notifications long after the request is done.
+    const xid = isAboutSubscription(operations[0]) ? this.nextXid + 1 : this.nextXid;
     this.nextXid += 2;
-    while (this.flights.length >= REMEMBERED.flights || (this.flights[0]?.sentAt ?? sentAt) < sentAt - REMEMBERED.ms) {
-      this.flights.shift();
-    }
-    this.flights.push(flight);
-    return flight;
+    this.lastRequestNumber++;
+    const request = {
+      xid,
+      number: this.lastRequestNumber,
+      sentAt,
+      operations,
+      withSerial,
+      open: operations,
+      answered: false,
+    };
+    this.forgetOldRequests(sentAt);
+    this.requests.push(request);
+    return request;
   }
 
   match(reply: Readonly<Reply>, time: number): Match {
-    const { xid, faults } = reply;
-    const tagged = xid !== null && xid >= this.firstXid && xid < this.nextXid;
-    this.returnsXids ||= tagged;
-    const flight = tagged ? this.flights.find((each) => each.xid === xid) : this.guess(reply, time);
-    const news = new Map(reply.values);
-    const match: Match = {
-      exact: tagged,
-      answers: [],
-      refusals: [],
-      unclear: [],
-      tooLarge: false,
-      news,
-      maybeStale: false,
-      faults,
-    };
-    // A subscribe's xid on a datagram with values alone marks a notification.
-    if (flight && (!isSubscription(flight.exchanges[0]) || reply.ack || faults.length > 0)) {
-      match.flight = flight;
-      match.exact ||= !flight.answered && flight.exchanges.every(({ sends }) => sends === 1);
-      match.maybeStale = !tagged && flight.open.every(({ done }) => done);
-      this.deal(flight, reply, match, tagged || faults.length > 0 || flight.answered);
-      if (flight.open.length === 0) {
-        this.flights.splice(this.flights.indexOf(flight), 1);
+    const { xid } = reply;
+    const hasOurXid = xid !== null && xid >= this.firstXid && xid < this.nextXid;
+    if (hasOurXid) {
+      this.returnsXids = true;
+    }
+    const request = hasOurXid ? this.requests.find((each) => each.xid === xid) : this.guess(reply, time);
+
+    const match = emptyMatch(reply);
+    if (request && !isNotificationFor(request, reply)) {
+      const wasOnlyAttempt = !request.answered && request.operations.every(({ sends }) => sends === 1);
+      match.isExact = hasOurXid || wasOnlyAttempt;
+      match.maybeStale = !hasOurXid && !isAwaited(request);
+      assignReply(request, reply, match);
+      if (request.open.length === 0) {
+        this.requests.splice(this.requests.indexOf(request), 1);
       }
     }
-    if (tagged) {
-      match.faults = [];
-    }
-    if (tagged && xid % 2 === 0) {
-      news.clear();
+    if (hasOurXid) {
+      // What carries our xid was asked for. Only a subscription's xid may also come with a notification.
+      match.unsolicitedFaults = [];
+      if (xid % 2 === 0) {
+        match.unsolicited.clear();
+      }
     }
     return match;
   }
 
+  private forgetOldRequests(time: number): void {
+    const isOld = (request: SentRequest | undefined): boolean =>
+      request !== undefined && request.sentAt < time - REMEMBERED.ms;
+    while (this.requests.length >= REMEMBERED.requests || isOld(this.requests[0])) {
+      this.requests.shift();
+    }
+  }
+
   /**
-   * Without an xid, answers are taken to come in order: a datagram belongs to the oldest flight that could have brought it.
+   * Without an xid, answers are taken to come in order: a reply belongs to the oldest request that could have brought it.
    * If that one is over, the answer is lost on it, which costs a resend but never gives a call the answer of another.
    */
   private guess(reply: Readonly<Reply>, time: number): SentRequest | undefined {
-    const fitting = this.flights.filter((flight) => this.fits(flight, reply, time));
-    const [oldest] = fitting;
-    const live = fitting.find(({ open }) => open.some(({ done }) => !done));
+    const possible = this.requests.filter((request) =>
+      request.open.some((operation) => this.couldAnswer(reply, operation, request, time)),
+    );
+    const [oldest] = possible;
+    const awaited = possible.find(isAwaited);
+    if (!oldest || !awaited) {
+      return oldest;
+    }
     // To a read, the value that another read has brought is as good as its own.
-    const bothRead =
-      reply.faults.length === 0 && [oldest, live].every((flight) => flight?.exchanges[0]?.kind === 'read');
-    return oldest && live && (bothRead || asksTheSame(oldest, live)) ? live : oldest;
+    const bothRead = isRead(oldest) && isRead(awaited) && reply.faults.length === 0;
+    return bothRead || askTheSame(oldest, awaited) ? awaited : oldest;
   }
 
-  private fits(
-    { open, answered, sentAt }: SentRequest,
-    { ack, faults, values }: Readonly<Reply>,
-    time: number,
-  ): boolean {
-    return open.some((exchange) => {
-      if (exchange.done && (answered || time - sentAt > CALL_MS)) {
-        return false;
-      }
-      if (ack) {
-        return (
-          exchange.kind === (ack.cancel ? 'cancel' : 'subscribe') &&
-          (ack.addresses.has(exchange.address) || faults.some(({ address }) => address === exchange.address))
-        );
-      }
-      if (faults.length > 0) {
-        return faults.some(({ address }) => blames(address, exchange));
-      }
-      const address = answeredAs(exchange, values);
-      if (address === undefined || (this.returnsXids && !answered)) {
-        return false;
-      }
-      return !exchange.done || exchange.kind === 'read' || confirms(exchange.argument, values.get(address) ?? null);
-    });
-  }
-
-  /** `certain`: the datagram is an answer, and cannot be a notification. */
-  private deal(flight: SentRequest, { ack, faults, values }: Readonly<Reply>, match: Match, certain: boolean): void {
-    let open: Operation[] = [];
-    // Values go first: in a bundle, an error may sit on the parent of an address that was answered.
-    for (const exchange of flight.open) {
-      const address = answeredAs(exchange, values);
-      const value = address === undefined ? undefined : (values.get(address) ?? null);
-      if (address === undefined || value === undefined || !(certain || isBelievable(exchange, value))) {
-        open.push(exchange);
-      } else if (!exchange.done) {
-        match.answers.push([exchange, value]);
-        match.news.delete(address);
-      }
-    }
-    if (!certain && !ack && open.length === flight.open.length) {
-      return void (match.flight = undefined);
-    }
-    // The most exact blame goes first.
-    for (const fault of faults.length > 1 ? faults.toSorted((a, b) => b.address.length - a.address.length) : faults) {
-      const blamed = open.filter((exchange) => blames(fault.address, exchange));
-      if (blamed.length === 0) {
-        continue;
-      }
-      open = open.filter((exchange) => !blamed.includes(exchange));
-      match.faults = match.faults.filter((other) => other !== fault);
-      const waiting = blamed.filter(({ done }) => !done);
-      const several = new Set(blamed.map(({ address }) => address)).size > 1;
-      const tooLarge = asksToSplit(fault.code) && (several || (flight.withSerial && blamed[0]?.address !== SERIAL));
-      match.tooLarge ||= tooLarge;
-      const failure = { error: deviceError(fault.code, fault.desc), addressed: fault.address !== '' };
-      if (several || tooLarge) {
-        match.unclear.push(...waiting);
-      } else {
-        for (const exchange of waiting) {
-          match.refusals.push([exchange, failure]);
-        }
-      }
+  private couldAnswer(reply: Readonly<Reply>, operation: Operation, request: SentRequest, time: number): boolean {
+    const { ack, faults, values } = reply;
+    const isLongOver = operation.done && (request.answered || time - request.sentAt > CALL_MS);
+    if (isLongOver) {
+      return false;
     }
     if (ack) {
-      for (const exchange of open.splice(0)) {
-        if (!exchange.done) {
-          match.answers.push([exchange, ack.lifetime]);
-        }
-      }
+      const isNamed =
+        ack.addresses.has(operation.address) || faults.some(({ address }) => address === operation.address);
+      return isNamed && operation.kind === (ack.cancel ? 'cancel' : 'subscribe');
     }
-    flight.open = open;
-    flight.answered = true;
+    if (faults.length > 0) {
+      return faults.some((fault) => blames(fault, operation));
+    }
+    // From a device that returns xids, bare values can only be the rest of an answer that it has split.
+    if (this.returnsXids && !request.answered) {
+      return false;
+    }
+    const address = answeredAs(operation, values);
+    if (address === undefined) {
+      return false;
+    }
+    const isFinishedWrite = operation.done && operation.kind === 'write';
+    return !isFinishedWrite || confirms(operation.argument, values.get(address) ?? null);
   }
 }
 
-function isSubscription(exchange: Operation | undefined): boolean {
-  return exchange?.kind === 'subscribe' || exchange?.kind === 'cancel';
+/** A subscribe's xid on a datagram with values alone marks a notification. */
+function isNotificationFor(request: SentRequest, { ack, faults }: Readonly<Reply>): boolean {
+  return isAboutSubscription(request.operations[0]) && !ack && faults.length === 0;
 }
 
-function answeredAs(exchange: Operation, values: ReadonlyMap<string, Value>): string | undefined {
-  if (isSubscription(exchange)) {
-    return undefined;
-  }
-  if (values.has(exchange.address)) {
-    return exchange.address;
-  }
-  return exchange.kind === 'read' ? exchange.aliases?.find((alias) => values.has(alias)) : undefined;
-}
-
-/** A bare value other than the written one may be a notification. It counts once a second send has brought it again. */
-function isBelievable(exchange: Operation, value: Value): boolean {
-  if (exchange.kind !== 'write' || confirms(exchange.argument, value)) {
-    return true;
-  }
-  const again = exchange.sends > 1 && sameValue(exchange.unconfirmedValue, value);
-  exchange.unconfirmedValue = value;
-  return again;
-}
-
-function blames(branch: string, exchange: Operation): boolean {
-  if (covers(branch, exchange.address)) {
-    return true;
-  }
-  return exchange.kind === 'read'
-    ? exchange.aliases?.includes(branch) === true
-    : isSubscription(exchange) && covers(branch, SUBSCRIBE);
+function isRead({ operations }: SentRequest): boolean {
+  return operations[0]?.kind === 'read';
 }
 
 /** Then either answer will do. Not so for writes: an old confirmation says nothing of a new write. */
-function asksTheSame({ exchanges: these }: SentRequest, { exchanges: those }: SentRequest): boolean {
+function askTheSame(a: SentRequest, b: SentRequest): boolean {
+  const isSameQuestion = (operation: Operation, other: Operation | undefined): boolean =>
+    operation.kind !== 'write' &&
+    operation.kind === other?.kind &&
+    operation.address === other.address &&
+    sameValue(operation.argument, other.argument);
   return (
-    these.length === those.length &&
-    these.every(
-      ({ kind, address, argument }, i) =>
-        kind !== 'write' &&
-        kind === those[i]?.kind &&
-        address === those[i].address &&
-        sameValue(argument, those[i].argument),
-    )
+    a.operations.length === b.operations.length &&
+    a.operations.every((operation, i) => isSameQuestion(operation, b.operations[i]))
   );
 }

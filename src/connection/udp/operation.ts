@@ -1,145 +1,178 @@
-import { sscError, type SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
+import type { CallContext, Failure, ReadResult, WriteRequest, WriteResult, WriteStyle } from '../connection';
 import { now } from '../timing';
+import type { QueuedWrite } from '../write-queues';
 
-export const NO_ANSWER = sscError(
-  'timeout',
-  'no answer.',
-  'Check that the device is on and reachable, and that host and port are right.',
-);
+/** What is not a write waits in one of these. They are served in this order. */
+export const LANES = ['heartbeat', 'reads', 'polls', 'subscriptions'] as const;
 
-export interface Failure {
-  error: SscError;
-  /** The device blamed this address rather than the message. */
-  addressed?: boolean;
-}
+export type LaneName = (typeof LANES)[number];
 
-/** `tick` counts a connection's requests, and names the one that was answered. It tells old answers from new ones. */
-export type ReadResult = ({ value: Value; error?: undefined } | Failure) & { tick?: number };
-/** `superseded`: a later write took its place, and `value` is what that one put in force. */
-export type WriteResult = { value: Value; superseded: boolean; error?: undefined } | Failure;
-/** Seconds; `null` if the device does not say. */
+/** Why an operation is made. Background traffic is paced, and ends when the device goes away. */
+const PURPOSES = {
+  /** A user has asked for it. */
+  call: { lane: 'reads', background: false },
+  /** To learn whether a write has arrived. */
+  'read-back': { lane: 'heartbeat', background: false },
+  identify: { lane: 'heartbeat', background: false },
+  /** To learn whether the device is there at all. */
+  probe: { lane: 'heartbeat', background: false },
+  /** A read of the serial, for which a call or a changed value waits. */
+  'urgent-proof': { lane: 'heartbeat', background: false },
+  goodbye: { lane: 'subscriptions', background: false },
+  /** A read of the serial that can wait. */
+  proof: { lane: 'heartbeat', background: true },
+  heartbeat: { lane: 'heartbeat', background: true },
+  poll: { lane: 'polls', background: true },
+  subscription: { lane: 'subscriptions', background: true },
+} as const satisfies Record<string, { lane: LaneName; background: boolean }>;
+
+export type Purpose = keyof typeof PURPOSES;
+
+/** Requests are numbered as they are sent, which tells old answers from new ones. 0 is no request. */
+export type NumberedResult = ReadResult & { requestNumber?: number };
+
+/** `lifetime` is in seconds; `null` if the device does not say. */
 export type Grant = { lifetime: number | null; error?: undefined } | Failure;
 
-/** What a call brings to each of its exchanges. Background traffic has none. */
-export interface CallContext {
-  /** From `nextOrder`, when the call was made. */
-  readonly order: number;
-  readonly deadline: number;
-  /** The one unit that it is meant for. */
-  readonly serial?: string;
-  /** The device whose closing ends it. */
-  readonly owner?: object;
+export interface OperationSetup {
+  address: string;
+  purpose: Purpose;
+  /** The call that it is part of. */
+  context?: CallContext;
+  /** That of the call, if left out. Without either, it gets one when it is first sent. */
+  deadline?: number;
 }
 
-let lastOrder = 0;
-
-/** Numbers the calls of the whole process, since several of its devices may lead to one unit. */
-export function nextOrder(): number {
-  return ++lastOrder;
-}
-
-/** One question about one address. The scheduler packs exchanges into requests. */
+/** One thing to be done with one address. The scheduler packs operations into requests. */
 abstract class BaseOperation<Result> {
-  /** Background traffic gets its deadline when it is first sent. */
+  readonly address: string;
+  readonly purpose: Purpose;
+  readonly context: CallContext | undefined;
   deadline: number;
   notBefore = 0;
+  /** The copies that have left and were not refused. */
   sends = 0;
-  /** The tick of its last send. */
-  tick = 0;
-  /** It shares its request with no other. */
+  /** The number of the last request that held it. */
+  requestNumber = 0;
+  /** It shares its request with no other operation. */
   alone = false;
   done = false;
 
   constructor(
-    readonly address: string,
-    readonly terms: CallContext | undefined,
+    { address, purpose, context, deadline }: OperationSetup,
     readonly settle: (result: Result) => void,
   ) {
-    this.deadline = terms?.deadline ?? Infinity;
+    this.address = address;
+    this.purpose = purpose;
+    this.context = context;
+    this.deadline = deadline ?? context?.deadline ?? Infinity;
+  }
+
+  get lane(): LaneName {
+    return PURPOSES[this.purpose].lane;
+  }
+
+  get isBackground(): boolean {
+    return PURPOSES[this.purpose].background;
+  }
+
+  get wasSent(): boolean {
+    return this.requestNumber > 0;
   }
 }
 
-export class Read extends BaseOperation<ReadResult> {
-  readonly kind = 'read';
+export interface ReadSetup extends OperationSetup {
   /** For `/osc/schema` and `/osc/limits`, which take an argument and change nothing. */
-  argument: Value = null;
+  argument?: Value;
   /** Other addresses under which the answer may come. */
-  aliases: readonly string[] | undefined = undefined;
+  aliases?: readonly string[];
+}
+
+function ignore(): void {}
+
+export class Read extends BaseOperation<NumberedResult> {
+  readonly kind = 'read';
+  readonly argument: Value;
+  readonly aliases: readonly string[] | undefined;
   /** An answer that waits for the unit to prove its serial. */
-  parked: ReadResult | undefined = undefined;
+  unprovenResult: NumberedResult | undefined = undefined;
 
-  constructor(
-    address: string,
-    readonly lane: 'heartbeat' | 'reads' | 'polls',
-    terms: CallContext | undefined,
-    settle: (result: ReadResult) => void,
-  ) {
-    super(address, terms, settle);
-  }
-
-  under(aliases: readonly string[] | undefined): this {
-    this.aliases = aliases;
-    this.alone ||= aliases !== undefined;
-    return this;
+  constructor(setup: ReadSetup, settle: (result: NumberedResult) => void = ignore) {
+    super(setup, settle);
+    this.argument = setup.argument ?? null;
+    this.aliases = setup.aliases;
+    this.alone = this.argument !== null || this.aliases !== undefined;
   }
 }
 
-/**
- * - `mute` goes first, and on less proof.
- * - `unmute` is not sent again once anything has been heard of its address.
- * - `bays` is a list that merges with the others of its slot.
- * - `once` is never dropped, merged or repeated.
- */
-export type WriteStyle = 'plain' | 'mute' | 'unmute' | 'bays' | 'once';
-
-export class Write extends BaseOperation<WriteResult> {
+export class Write extends BaseOperation<WriteResult> implements QueuedWrite {
   readonly kind = 'write';
   readonly askedAt = now();
-  declare readonly terms: CallContext;
-  /** What is sent: the value, with those of the writes that it stands in for. */
+  declare readonly context: CallContext;
+  readonly value: Value;
+  readonly style: WriteStyle;
   argument: Value;
-  /** `doubted` becomes `checking` in place of the next send: the address is read instead. */
-  stage: 'sending' | 'doubted' | 'checking' = 'sending';
+  /** A write that is `doubted` is read back when its turn comes, in place of being sent again. */
+  stage: 'sending' | 'doubted' | 'reading back' = 'sending';
   /** An answer that is not believed yet, but is better than none. */
   unconfirmedValue: Value | undefined = undefined;
 
   constructor(
-    address: string,
-    readonly value: Value,
-    readonly style: WriteStyle,
-    terms: CallContext,
-    settle: (result: WriteResult) => void,
+    { address, value, style }: WriteRequest,
+    context: CallContext,
+    settle: (result: WriteResult) => void = ignore,
   ) {
-    super(address, terms, settle);
+    super({ address, purpose: 'call', context }, settle);
+    this.value = value;
+    this.style = style;
     this.argument = value;
     this.alone = style === 'once';
+  }
+
+  get isReadingBack(): boolean {
+    return this.stage === 'reading back';
   }
 }
 
 export class Subscribe extends BaseOperation<Grant> {
   readonly kind = 'subscribe';
-  readonly lane = 'upkeep';
   readonly argument = null;
 }
 
 export class Cancel extends BaseOperation<Failure | undefined> {
   readonly kind = 'cancel';
-  readonly lane = 'upkeep';
   readonly argument = null;
+
+  constructor(setup: OperationSetup, settle: (result: Failure | undefined) => void = ignore) {
+    super(setup, settle);
+  }
 }
 
-export type Operation = Read | Write | Subscribe | Cancel;
+/** Any operation that is not a write. */
+export type Question = Read | Subscribe | Cancel;
 
-/** One datagram that was sent. Each attempt is a flight of its own, and an answer to any of them counts. */
+export type Operation = Question | Write;
+
+/** One datagram that was sent. Each attempt is a request of its own, and an answer to any of them counts. */
 export interface SentRequest {
+  /** The tag that the device may return with its answer. */
   readonly xid: number;
-  readonly tick: number;
+  readonly number: number;
   readonly sentAt: number;
-  readonly exchanges: readonly Operation[];
-  /** The serial is read beside the exchanges. */
+  readonly operations: readonly Operation[];
+  /** The serial is read beside the operations. */
   readonly withSerial: boolean;
-  /** Those of the exchanges that no answer to this very flight has dealt with. */
+  /** Those of the operations that no answer to this very request has dealt with. */
   open: readonly Operation[];
   answered: boolean;
+}
+
+/** Whether anybody still waits for an answer to the request. */
+export function isAwaited(request: SentRequest): boolean {
+  return request.open.some(({ done }) => !done);
+}
+
+export function isAboutSubscription(operation: Operation | undefined): boolean {
+  return operation?.kind === 'subscribe' || operation?.kind === 'cancel';
 }

@@ -3,127 +3,137 @@ import { covers } from '../../protocol/address';
 import { type Body, encodeBody, type Leaf } from '../../protocol/request';
 import type { Operation, SentRequest } from './operation';
 
-export const MAX_LEAVES = 4;
-/** Seconds. Subscriptions are renewed at a third of it. */
-export const LIFETIME = 45;
+/** The most that one request holds, beside the serial. */
+export const MAX_ADDRESSES = 4;
+/** Subscriptions are renewed at a third of it. */
+export const LIFETIME_SECONDS = 45;
 
-export interface Request {
-  exchanges: Operation[];
+export interface PackedRequest {
+  operations: Operation[];
   body: Body;
   withSerial: boolean;
 }
 
-/** Takes as many exchanges as make one small request, beginning with the first. The serial rides beside them. */
-export function pack(candidates: readonly Operation[], maxLeaves: number, rideSerial: boolean): Request {
+/** Packs operations into requests that are small enough for one device. */
+export class Packer {
+  /** At 0, the device takes one address and not even the serial beside it. */
+  private maxAddresses = MAX_ADDRESSES;
+
+  reset(): void {
+    this.maxAddresses = MAX_ADDRESSES;
+  }
+
+  /** The device has refused this request as too large. */
+  shrinkBelow({ operations }: SentRequest): void {
+    const count = new Set(operations.map(({ address }) => address)).size;
+    const smaller = count > 1 ? Math.ceil(count / 2) : 0;
+    this.maxAddresses = Math.min(this.maxAddresses, smaller);
+  }
+
+  /** Takes as many operations as make one request, beginning with the first. */
+  pack(candidates: readonly Operation[], { withSerial }: { withSerial: boolean }): PackedRequest {
+    const first = candidates[0] as Operation;
+    const carriesSerial = withSerial && this.maxAddresses > 0 && canCarrySerial(first);
+    // A read of the serial then takes no place of its own.
+    const ridesAlong = ({ kind, address }: Operation): boolean =>
+      carriesSerial && kind === 'read' && address === SERIAL;
+
+    const { operations, leaves } = gather(candidates, Math.max(1, this.maxAddresses), ridesAlong);
+    const hasRoomForSerial = !leaves.some(({ address }) => overlap(address, SERIAL));
+    const request = trimToFit(first.kind, operations, leaves, carriesSerial && hasRoomForSerial);
+    if (!request.withSerial) {
+      request.operations = request.operations.filter((operation) => !ridesAlong(operation));
+    }
+    return request.operations.length > 0 ? request : this.pack([first], { withSerial: false });
+  }
+}
+
+function canCarrySerial(operation: Operation): boolean {
+  return operation.kind === 'read' || (operation.kind === 'write' && operation.style !== 'once');
+}
+
+/** Takes the operations that may share a request with the first. `leaves` has one of them for each address. */
+function gather(
+  candidates: readonly Operation[],
+  maxAddresses: number,
+  ridesAlong: (operation: Operation) => boolean,
+): { operations: Operation[]; leaves: Operation[] } {
   const first = candidates[0] as Operation;
-  const rides = rideSerial && (first.kind === 'read' || (first.kind === 'write' && first.style !== 'once'));
-  const isRider = ({ kind, address }: Operation): boolean => rides && kind === 'read' && address === SERIAL;
-  let exchanges: Operation[] = [];
+  const operations: Operation[] = [];
   const leaves: Operation[] = [];
-  for (const exchange of first.alone ? [first] : candidates) {
-    if (exchange !== first && (exchange.alone || exchange.kind !== first.kind)) {
+  for (const operation of first.alone ? [first] : candidates) {
+    const mayShare = operation === first || (!operation.alone && operation.kind === first.kind);
+    if (!mayShare) {
       continue;
     }
     // Reads of one address share its leaf.
-    if (!isRider(exchange) && !leaves.some(({ address }) => address === exchange.address)) {
-      if (leaves.length === maxLeaves || leaves.some(({ address }) => nest(address, exchange.address))) {
+    const needsLeaf = !ridesAlong(operation) && !leaves.some(({ address }) => address === operation.address);
+    if (needsLeaf) {
+      const hasRoom =
+        leaves.length < maxAddresses && !leaves.some(({ address }) => overlap(address, operation.address));
+      if (!hasRoom) {
         continue;
       }
-      leaves.push(exchange);
+      leaves.push(operation);
     }
-    exchanges.push(exchange);
+    operations.push(operation);
   }
-  let withSerial = rides && !leaves.some(({ address }) => nest(address, SERIAL));
-  let body = bodyOf(first.kind, leaves, withSerial);
-  while (!body.fits && (leaves.length > 1 || withSerial)) {
-    const dropped = leaves.length > 1 ? leaves.pop()?.address : SERIAL;
-    withSerial &&= dropped !== SERIAL;
-    exchanges = exchanges.filter(({ address }) => address !== dropped);
-    body = bodyOf(first.kind, leaves, withSerial);
-  }
-  if (!withSerial) {
-    exchanges = exchanges.filter((exchange) => !isRider(exchange));
-  }
-  return exchanges.length > 0 ? { exchanges, body, withSerial } : pack([first], 1, false);
+  return { operations, leaves };
 }
 
-/** After this many sends without an answer, an address may be one that the device chokes on. */
-function isWorn(exchange: Operation): boolean {
-  return exchange.sends >= (exchange.kind === 'write' && exchange.style === 'mute' ? 5 : 3);
+/** Drops addresses from the end, and at last the serial, until any device would take the request. */
+function trimToFit(
+  kind: Operation['kind'],
+  operations: Operation[],
+  leaves: Operation[],
+  withSerial: boolean,
+): PackedRequest {
+  const body = bodyOf(kind, leaves, withSerial);
+  const isSmallest = leaves.length <= 1 && !withSerial;
+  if (body.fits || isSmallest) {
+    return { operations, body, withSerial };
+  }
+  const without = (dropped: string | undefined): Operation[] => operations.filter(({ address }) => address !== dropped);
+  if (leaves.length > 1) {
+    return trimToFit(kind, without(leaves.at(-1)?.address), leaves.slice(0, -1), withSerial);
+  }
+  return trimToFit(kind, without(SERIAL), leaves, false);
 }
 
-/**
- * Which exchanges of the lanes go next. Worn ones go apart from the fresh, and after their silence they let others have
- * a turn. Each time one address of theirs is left out, which finds a choking one and costs little if it was mere loss.
- */
-export function choose<E extends Operation>(
-  lanes: readonly (readonly E[])[],
-  silent: SentRequest | undefined,
-): readonly E[] {
-  const resting = silent?.exchanges.some(isWorn) === true;
-  let longestWaiting: E[] | undefined;
-  for (const lane of lanes) {
-    if (!lane.some(isWorn)) {
-      if (lane.length > 0) {
-        return lane;
-      }
-      continue;
-    }
-    const [worn, fresh] = [lane.filter(isWorn), lane.filter((exchange) => !isWorn(exchange))];
-    if (!resting) {
-      return allButOne(worn);
-    }
-    if (fresh.length > 0) {
-      return fresh;
-    }
-    if (!longestWaiting || (worn[0] as E).tick < (longestWaiting[0] as E).tick) {
-      longestWaiting = worn;
-    }
-  }
-  return allButOne(longestWaiting ?? []);
-}
-
-function allButOne<E extends Operation>(worn: E[]): E[] {
-  const addresses = [...new Set(worn.map(({ address }) => address))];
-  if (addresses.length < 2) {
-    return worn;
-  }
-  // The one that was left out last has been sent least, and the turn passes to the one behind it.
-  const [oldest] = worn.toSorted((a, b) => a.tick - b.tick);
-  if (addresses.length > MAX_LEAVES) {
-    return worn.toSorted((a, b) => a.tick - b.tick).slice(0, MAX_LEAVES - 1);
-  }
-  const leftOut = addresses[(addresses.indexOf(oldest?.address ?? '') + 1) % addresses.length];
-  return worn.filter(({ address }) => address !== leftOut);
-}
-
-function nest(a: string, b: string): boolean {
+/** One JSON tree cannot hold both an address and another below it. */
+function overlap(a: string, b: string): boolean {
   return covers(a, b) || covers(b, a);
 }
 
 // Heartbeats, renewals and mutes are the same text for every device of a site.
 const bodies = new Map<string, Body>();
 const MAX_BODIES = 256;
-const OPTIONS = {
+const SUBSCRIBE_OPTIONS = {
   read: undefined,
   write: undefined,
-  subscribe: { lifetime: LIFETIME },
+  subscribe: { lifetime: LIFETIME_SECONDS },
   cancel: { cancel: true },
 } as const;
 
-function bodyOf(kind: Operation['kind'], exchanges: readonly Operation[], withSerial: boolean): Body {
+function bodyOf(kind: Operation['kind'], operations: readonly Operation[], withSerial: boolean): Body {
   let key = withSerial ? `${kind}+` : kind;
-  for (const { address, argument } of exchanges) {
-    key += ` ${address} ${argument === null || typeof argument === 'boolean' ? argument : JSON.stringify(argument)}`;
+  for (const { address, argument } of operations) {
+    const isSimple = argument === null || typeof argument === 'boolean';
+    key += ` ${address} ${isSimple ? argument : JSON.stringify(argument)}`;
   }
-  let body = bodies.get(key);
-  if (!body) {
-    const leaves = exchanges.map(({ address, argument }): Leaf => [address, argument]);
-    body = encodeBody(withSerial ? [...leaves, [SERIAL, null]] : leaves, OPTIONS[kind]);
-    if (bodies.size >= MAX_BODIES) {
-      bodies.clear();
-    }
-    bodies.set(key, body);
+  const known = bodies.get(key);
+  if (known) {
+    return known;
   }
+
+  const leaves = operations.map(({ address, argument }): Leaf => [address, argument]);
+  if (withSerial) {
+    leaves.push([SERIAL, null]);
+  }
+  const body = encodeBody(leaves, SUBSCRIBE_OPTIONS[kind]);
+  if (bodies.size >= MAX_BODIES) {
+    bodies.clear();
+  }
+  bodies.set(key, body);
   return body;
 }

@@ -1,6 +1,7 @@
 import { RESEND_MS } from '../timing';
 
 const LONGEST_RESEND_MS = 2000;
+const RESEND_AFTER_ROUND_TRIPS = 1.5;
 /** An answer without an xid may be to any attempt. If it counted in full, loss would pass for a slow link. */
 const LONGEST_GUESS_MS = 700;
 
@@ -9,18 +10,22 @@ export class RoundTrip {
   estimate = 0;
 
   get resendAfter(): number {
-    return Math.min(LONGEST_RESEND_MS, Math.max(RESEND_MS, 1.5 * this.estimate));
+    return Math.min(LONGEST_RESEND_MS, Math.max(RESEND_MS, RESEND_AFTER_ROUND_TRIPS * this.estimate));
   }
 
-  measured(ms: number, exact: boolean): void {
-    if (!exact) {
-      this.estimate = Math.max(this.estimate, Math.min(ms, LONGEST_GUESS_MS));
-    } else if (ms >= this.estimate) {
+  /** An answer that is known to be to this very attempt took `ms`. */
+  measured(ms: number): void {
+    if (ms >= this.estimate) {
       this.estimate = ms;
+      return;
     }
+    const smoothed = 0.7 * this.estimate + 0.3 * ms;
     // The second bound forgets a single stall of our own process quickly.
-    else {
-      this.estimate = Math.min(0.7 * this.estimate + 0.3 * ms, 4 * ms + 100);
-    }
+    this.estimate = Math.min(smoothed, 4 * ms + 100);
+  }
+
+  /** An answer that may be to a later attempt took `ms` at most. */
+  guessed(ms: number): void {
+    this.estimate = Math.max(this.estimate, Math.min(ms, LONGEST_GUESS_MS));
   }
 }

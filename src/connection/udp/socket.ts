@@ -1,8 +1,8 @@
 import dgram from 'node:dgram';
 import { SocketAddress } from 'node:net';
-import { withoutZone } from '../../protocol/endpoint';
+import { type Endpoint, withoutZone } from '../../protocol/endpoint';
 import type { SscError } from '../../protocol/error';
-import { explainSocketError } from '../socket-error';
+import { explainSocketError } from '../errors';
 
 /** The one UDP socket to a device. If it cannot be opened, the next send tries again. */
 export class DeviceSocket {
@@ -10,27 +10,32 @@ export class DeviceSocket {
   problem: SscError | undefined;
   private socket: dgram.Socket | undefined;
   private readonly family: 4 | 6;
+  /** The device's IP address, spelt as the system spells that of a sender. */
   private readonly sender: string;
 
   constructor(
-    private readonly ip: string,
-    private readonly port: number,
+    private readonly endpoint: Endpoint,
     private readonly receive: (datagram: Buffer) => void,
   ) {
-    this.family = ip.includes(':') ? 6 : 4;
-    this.sender = this.family === 6 ? new SocketAddress({ address: withoutZone(ip), family: 'ipv6' }).address : ip;
+    const { host } = endpoint;
+    this.family = host.includes(':') ? 6 : 4;
+    this.sender = this.family === 6 ? new SocketAddress({ address: withoutZone(host), family: 'ipv6' }).address : host;
   }
 
-  /** `diagnose` asks the system whether the datagram left, which is only worth its cost while the device is silent. */
-  send(text: string, diagnose: boolean): void {
+  send(text: string, onSent?: (error: unknown) => void): void {
     try {
       if (!this.socket) {
         this.open();
       }
-      this.socket?.send(text, this.port, this.ip, diagnose ? this.record : undefined);
+      this.socket?.send(text, this.endpoint.port, this.endpoint.host, onSent);
     } catch (error) {
-      this.record(error);
+      this.noteOutcome(error);
     }
+  }
+
+  /** Also asks the system whether the datagram left, which is only worth its cost while the device is silent. */
+  sendAndCheck(text: string): void {
+    this.send(text, (error) => this.noteOutcome(error));
   }
 
   close(): void {
@@ -38,9 +43,9 @@ export class DeviceSocket {
     this.socket = undefined;
   }
 
-  private readonly record = (error: unknown): void => {
+  private noteOutcome(error: unknown): void {
     this.problem = error ? explainSocketError(error) : undefined;
-  };
+  }
 
   private open(): void {
     // The address is already resolved, and the default lookup would only put off each send by a tick.
@@ -48,12 +53,14 @@ export class DeviceSocket {
       type: `udp${this.family}`,
       lookup: (ip, _, done) => done(null, ip, this.family),
     });
-    let listening = false;
-    socket.once('listening', () => (listening = true));
+    let isListening = false;
+    socket.once('listening', () => {
+      isListening = true;
+    });
     socket.on('error', (error) => {
-      this.record(error);
+      this.noteOutcome(error);
       // Later errors are ICMP messages, after which the socket still works.
-      if (!listening && this.socket === socket) {
+      if (!isListening && this.socket === socket) {
         this.close();
       }
     });

@@ -1,12 +1,13 @@
 import type { Reply } from '../../protocol/reply';
 import { asBoolean } from '../../protocol/value';
+import type { WriteRequest } from '../connection';
 import type { SentRequest } from './operation';
 
 const REMEMBERED_SENDS = 32;
 
-interface Channel {
+interface Microphone {
   /** Every copy of an unmute that was sent lately. */
-  flights: Pick<SentRequest, 'xid' | 'answered'>[];
+  unmutes: Pick<SentRequest, 'xid' | 'answered'>[];
   /** `crossed`: a copy was answered while a later mute was on its way, and nobody knows which came last. */
   lastWord: 'unmute' | 'mute sent' | 'crossed' | 'muted';
 }
@@ -16,69 +17,76 @@ interface Channel {
  * away. This remembers what is needed to tell, and does no I/O.
  */
 export class StrayUnmutes {
-  private readonly channels = new Map<string, Channel>();
+  /** By the address of the mute. Only those that have been unmuted are here. */
+  private readonly microphones = new Map<string, Microphone>();
 
-  get empty(): boolean {
-    return this.channels.size === 0;
+  get isEmpty(): boolean {
+    return this.microphones.size === 0;
   }
 
-  unmuteAsked(address: string): void {
-    this.channels.set(address, { flights: this.channels.get(address)?.flights ?? [], lastWord: 'unmute' });
+  noteUnmuteAsked(address: string): void {
+    const unmutes = this.microphones.get(address)?.unmutes ?? [];
+    this.microphones.set(address, { unmutes, lastWord: 'unmute' });
   }
 
-  sent(address: string, muting: boolean, flight: SentRequest, echoes: boolean): void {
-    const channel = this.channels.get(address);
-    if (!channel) {
+  noteSent({ address, style }: WriteRequest, request: SentRequest, returnsXids: boolean): void {
+    const microphone = this.microphones.get(address);
+    if (!microphone) {
       return;
     }
-    if (muting && channel.lastWord === 'unmute') {
-      channel.lastWord = 'mute sent';
+    if (style === 'mute' && microphone.lastWord === 'unmute') {
+      microphone.lastWord = 'mute sent';
     }
-    if (muting) {
-      return;
-    }
-    // The xid is enough where it returns. The flight itself would keep its calls in memory.
-    if (channel.flights.push(echoes ? { xid: flight.xid, answered: true } : flight) > REMEMBERED_SENDS) {
-      channel.flights.shift();
+    if (style === 'unmute') {
+      // The xid is enough where it returns. The request itself would keep its calls in memory.
+      microphone.unmutes.push(returnsXids ? { xid: request.xid, answered: true } : request);
+      if (microphone.unmutes.length > REMEMBERED_SENDS) {
+        microphone.unmutes.shift();
+      }
     }
   }
 
-  /** The microphone is muted, by us or by hand, and nothing else is asked for. Gives whether to mute it once more. */
-  muted(address: string): boolean {
-    const channel = this.channels.get(address);
-    const crossed = channel?.lastWord === 'crossed';
-    if (channel) {
-      channel.lastWord = 'muted';
-    }
-    return crossed;
+  /** Whether an unmute may have arrived after the mute that was sent last. */
+  hasCrossed(address: string): boolean {
+    return this.microphones.get(address)?.lastWord === 'crossed';
   }
 
-  /** The addresses that this reply shows to have been opened after they were muted. */
-  reopenedBy({ xid, values }: Readonly<Reply>, echoes: boolean): string[] {
+  /** The microphone is muted, by us or by hand, and nothing else is asked for. */
+  noteMuted(address: string): void {
+    const microphone = this.microphones.get(address);
+    if (microphone) {
+      microphone.lastWord = 'muted';
+    }
+  }
+
+  /** Takes in a reply, and gives the addresses that it shows to have been opened after they were muted. */
+  takeReopened({ xid, values }: Readonly<Reply>, returnsXids: boolean): string[] {
     const reopened: string[] = [];
-    for (const [address, channel] of this.channels) {
-      if (channel.lastWord === 'unmute' || asBoolean(values.get(address)) !== false) {
+    for (const [address, microphone] of this.microphones) {
+      if (asBoolean(values.get(address)) !== false) {
         continue;
       }
-      if (!channel.flights.some((flight) => (echoes ? flight.xid === xid : !flight.answered))) {
+      const answersAnUnmute = microphone.unmutes.some((unmute) =>
+        returnsXids ? unmute.xid === xid : !unmute.answered,
+      );
+      if (!answersAnUnmute) {
         continue;
       }
-      if (channel.lastWord === 'mute sent') {
-        channel.lastWord = 'crossed';
+      if (microphone.lastWord === 'mute sent') {
+        microphone.lastWord = 'crossed';
       }
-      if (channel.lastWord !== 'muted') {
-        continue;
-      }
-      reopened.push(address);
-      // Without xids, a copy that was lost would otherwise be blamed each time that a hand unmutes.
-      if (!echoes) {
-        channel.flights = [];
+      if (microphone.lastWord === 'muted') {
+        reopened.push(address);
+        // Without xids, a copy that was lost would otherwise be blamed each time that a hand unmutes.
+        if (!returnsXids) {
+          microphone.unmutes = [];
+        }
       }
     }
     return reopened;
   }
 
   forget(): void {
-    this.channels.clear();
+    this.microphones.clear();
   }
 }

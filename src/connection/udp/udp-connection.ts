@@ -1,424 +1,376 @@
-import { LOCATION, MACS, NAME, PRODUCT, SERIAL } from '../../catalog/common';
-import { CLOSE } from '../../protocol/address';
+import { SERIAL } from '../../catalog/common';
+import { LIMITS, SCHEMA, toTree } from '../../protocol/address';
 import { meansBusy } from '../../protocol/codes';
+import { type Limits, readLimits, readSchema, type Schema } from '../../protocol/description';
 import type { Endpoint } from '../../protocol/endpoint';
-import { sscError, type SscError } from '../../protocol/error';
+import type { SscError } from '../../protocol/error';
 import { decodeReply, type Reply } from '../../protocol/reply';
 import { printable, shorten } from '../../protocol/text';
 import { asText, type Value } from '../../protocol/value';
-import { identify, type Identity, macsIn } from '../identity';
+import type {
+  CallContext,
+  Connection,
+  ReadResult,
+  Reservation,
+  Warning,
+  WatchListener,
+  WriteRequest,
+  WriteResult,
+} from '../connection';
+import { CLOSED, otherUnitError } from '../errors';
+import { type Identity, isSameUnit, showsNoLocation, updateIdentity } from '../identity';
 import type { Status } from '../info';
-import {
-  FIRST_CONTACT_MS,
-  HEARTBEAT_MS,
-  nextBeat,
-  nextPhase,
-  now,
-  PROBE_MS,
-  RESEND_MS,
-  SILENCE_MS,
-  Timer,
-} from '../timing';
-import { Cancel, nextOrder, type Operation, Read, type SentRequest, Write } from './operation';
-import { type Line, Scheduler } from './scheduler';
+import { nextPhase, now } from '../timing';
+import type { Users } from '../users';
+import { BARE_CLOSE, sayGoodbye } from './goodbye';
+import { Liveness, type LivenessHooks } from './liveness';
+import type { Match } from './match';
+import { Read, Write } from './operation';
+import { Scheduler } from './scheduler';
+import type { SchedulerHooks } from './settler';
 import { DeviceSocket } from './socket';
 import { Subscriptions } from './subscriptions';
 
-export interface ConnectionUser {
-  /** Set if the user wants this one unit and no other. */
-  readonly serial: string | undefined;
-  changed(): void;
-  /** `serious`: a microphone was affected. */
-  warned?(message: string, serious: boolean): void;
-}
+const MALFORMED_WARNING_EVERY_MS = 60_000;
 
-type State =
-  /** `before` is what it goes back to if the device will not say; nothing at first contact. */
-  | { name: 'identifying'; before?: State; since: number; tries: number }
-  /** `renew`: the device may have restarted, so its subscriptions are renewed when it next answers a heartbeat. */
-  | { name: 'online'; beatAt: number; renew: boolean }
-  | { name: 'asleep'; wakeBy: number }
-  | { name: 'lost' }
-  | { name: 'closed' };
-
-/** Silence that begins this soon after a standby request is standby. */
-const FALLING_ASLEEP_MS = 20_000;
-/** A device that has not answered this long after a wake-up packet is offline. */
-const WAKING_MS = 120_000;
-/** The time for the cancels, and then for the close request. */
-const GOODBYE_MS = 60;
-const WARNING_EVERY_MS = 60_000;
-const CLOSED = sscError('closed', 'the connection is closed.', 'Try again.');
-
-/** The conversation with one IP address and port: who is there, and whether it still answers. */
-export class UdpConnection implements Line {
-  /** The last unit that answered. */
+/** SSC v1: JSON over UDP. It joins the socket, the scheduler, the liveness and the subscriptions of one address. */
+export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks {
   identity: Identity | undefined;
-  watches: Subscriptions | undefined;
-  readonly users = new Set<ConnectionUser>();
-  readonly scheduler = new Scheduler(this);
-  /** Hears the text of every datagram. */
-  tap: ((text: string) => void) | undefined;
-  private state: State = { name: 'lost' };
+  generation = 0;
   private readonly socket: DeviceSocket;
-  private readonly alarm = new Timer(() => this.due());
-  private readonly phase = nextPhase();
-  private heardAt = now();
-  private warnedAt = -Infinity;
-  private standbyAskedAt = -Infinity;
+  private readonly scheduler = new Scheduler(this);
+  private readonly liveness: Liveness;
+  private readonly rhythm = nextPhase();
+  /** Those of the unit that was identified last. */
+  private subscriptions: Subscriptions | undefined;
+  private tapListener: ((text: string) => void) | undefined;
+  private malformedWarnedAt = -Infinity;
 
-  /** `sleeper` is the unit that an earlier connection to this address left in standby. */
   constructor(
     readonly endpoint: Endpoint,
-    private readonly predecessor?: Promise<void>,
-    sleeper?: Identity,
+    private readonly users: Users,
+    predecessorClosed: Promise<void> | undefined,
+    unitInStandby: Identity | undefined,
   ) {
-    this.socket = new DeviceSocket(endpoint.host, endpoint.port, (datagram) => this.receive(datagram));
-    this.identity = sleeper;
-    this.enter({
-      name: 'identifying',
-      before: sleeper && { name: 'asleep', wakeBy: Infinity },
-      since: now(),
-      tries: 0,
-    });
+    this.socket = new DeviceSocket(endpoint, (datagram) => this.receive(datagram));
+    this.identity = unitInStandby;
+    // A device may know its clients by IP address alone, and would then take the old socket's goodbye for ours.
+    this.liveness = new Liveness(this.scheduler, this, this.rhythm, predecessorClosed);
+    this.liveness.start({ inStandby: unitInStandby !== undefined });
   }
 
   get status(): Status {
-    const state = this.state.name === 'identifying' ? this.state.before : this.state;
-    return state
-      ? (
-          { identifying: 'connecting', online: 'online', asleep: 'standby', lost: 'offline', closed: 'closed' } as const
-        )[state.name]
-      : 'connecting';
+    return this.liveness.status;
   }
 
-  /** Whether it is known who is there, so that calls may be sent. A device in standby may still answer. */
-  get usable(): boolean {
-    return this.state.name === 'online' || this.state.name === 'asleep';
+  get isIdentified(): boolean {
+    return this.liveness.isIdentified;
   }
 
   get problem(): SscError | undefined {
     return this.socket.problem;
   }
 
-  /** Finds out who is there now, rather than at the next probe. */
+  get roundTripMs(): number {
+    return this.scheduler.roundTrip.estimate;
+  }
+
+  get watchCount(): number {
+    return this.subscriptions?.size ?? 0;
+  }
+
   probeNow(): void {
-    if (this.state.name === 'lost') {
-      this.identifyFrom(this.state);
-    }
+    this.liveness.probeNow();
   }
 
-  /** The device has been asked to go to standby. Without an answer it may have done so all the same. */
-  standbyAsked(confirmed: boolean): void {
-    this.standbyAskedAt = now();
-    if (confirmed && this.state.name === 'online') {
-      this.enter({ name: 'asleep', wakeBy: Infinity });
-    }
+  expectWakeUp(): void {
+    this.liveness.expectWakeUp();
   }
 
-  wakeSent(): void {
-    const state = this.state.name === 'identifying' ? this.state.before : this.state;
-    if (state?.name !== 'asleep') {
-      return this.probeNow();
-    }
-    state.wakeBy = now() + WAKING_MS;
-    this.standbyAskedAt = -Infinity;
+  read(address: string, context: CallContext): Promise<ReadResult> {
+    const aliases = this.identity?.catalog.specs.get(address)?.aliases;
+    return new Promise((resolve) => {
+      const read = new Read({ address, purpose: 'call', context, aliases }, (result) => {
+        if (result.error && this.identity && showsNoLocation(this.identity, address, result.error)) {
+          this.noteValue(address, null);
+        }
+        resolve(result);
+      });
+      this.scheduler.ask(read);
+    });
+  }
+
+  async schema(branch: string, context: CallContext): Promise<Schema> {
+    const argument = branch === '' ? null : [toTree([[branch, null]])];
+    return readSchema(await this.query(SCHEMA, argument, context), branch);
+  }
+
+  async limits(address: string, context: CallContext): Promise<Limits> {
+    return readLimits(await this.query(LIMITS, [toTree([[address, null]])], context), address);
+  }
+
+  write(request: WriteRequest, context: CallContext, done: (result: WriteResult) => void): void {
+    const asksForStandby = request.value === true && request.address === this.identity?.catalog.family.controls.standby;
+    const write: Write = new Write(request, context, (result) => {
+      if (asksForStandby && write.sends > 0) {
+        this.onStandbyResult(result);
+      }
+      done(result);
+    });
+    this.scheduler.write(write);
+  }
+
+  reserve(reservation: Reservation): () => void {
+    return this.scheduler.reserve(reservation);
+  }
+
+  isOvertaken(address: string, order: number): boolean {
+    return this.scheduler.pending.writes.isOvertaken(address, order);
+  }
+
+  cancelCalls(owner: object, error: SscError): void {
+    this.scheduler.fail(error, ({ context }) => context?.owner === owner);
+  }
+
+  watch(address: string, listener: WatchListener): () => void {
+    return this.subscriptions?.watch(address, listener) ?? (() => {});
+  }
+
+  tap(listener: (text: string) => void): void {
+    this.tapListener = listener;
   }
 
   /** Gives the device its slot back. It waits a moment for a device that answers, and not at all for one that is away. */
   async close(): Promise<void> {
     const { scheduler } = this;
-    const online = this.state.name === 'online';
-    const held = new Set(this.watches?.held());
-    scheduler.fail(CLOSED, ({ kind, address }) => kind === 'cancel' && Boolean(held.add(address)));
-    this.enter({ name: 'closed' });
-    scheduler.fail(CLOSED);
-    const say = (
-      make: (terms: Write['terms'], settle: (result?: { error?: unknown }) => void) => Operation,
-    ): Promise<{ error?: unknown } | undefined> =>
-      new Promise((resolve) => scheduler.add(make({ order: nextOrder(), deadline: now() + GOODBYE_MS }, resolve)));
-    if (online) {
-      await Promise.all([...held].map((address) => say((terms, settle) => new Cancel(address, terms, settle))));
+    const wasOnline = this.isOnline();
+    const subscribed = new Set(this.subscriptions?.heldByDevice());
+    for (const { kind, address } of scheduler.pending.all()) {
+      if (kind === 'cancel') {
+        subscribed.add(address);
+      }
     }
-    const heard = online && !(await say((terms, settle) => new Write(CLOSE, true, 'once', terms, settle)))?.error;
-    if (!heard && this.identity) {
-      this.socket.send('{"osc":{"state":{"close":true}}}', false);
+    scheduler.fail(CLOSED, ({ kind }) => kind === 'cancel');
+    this.liveness.close();
+    scheduler.fail(CLOSED);
+
+    const confirmed = wasOnline && (await sayGoodbye(scheduler, subscribed));
+    if (!confirmed && this.identity) {
+      this.socket.send(BARE_CLOSE);
     }
     scheduler.fail(CLOSED);
     await new Promise(setImmediate);
     this.socket.close();
   }
 
+  // What the scheduler and the liveness call.
+
   send(text: string): void {
-    this.socket.send(text, this.state.name !== 'online');
-  }
-
-  online(): boolean {
-    return this.state.name === 'online';
-  }
-
-  pinned(): string | undefined {
-    for (const { serial } of this.users) {
-      if (serial !== undefined && serial === this.identity?.info.serial) {
-        return serial;
-      }
-    }
-    return undefined;
-  }
-
-  learnt(exchange: Read | Write, value: Value, tick: number): void {
-    if (this.state.name !== 'online') {
-      return;
-    }
-    this.remember(exchange.address, value);
-    this.watches?.answered(
-      exchange.address,
-      value,
-      tick,
-      exchange.kind === 'read' && exchange.lane === 'heartbeat' && !exchange.terms,
-    );
-  }
-
-  proven(): void {
-    this.watches?.proven();
-  }
-
-  warn(message: string, serious = true): void {
-    if (!serious && now() - this.warnedAt < WARNING_EVERY_MS) {
-      return;
-    }
-    if (!serious) {
-      this.warnedAt = now();
-    }
-    for (const user of [...this.users]) {
-      user.warned?.(message, serious);
-    }
-  }
-
-  /** The one way from state to state. It owns the timer, and tells the users last, since they may do anything. */
-  private enter(state: State): void {
-    if (this.state.name === 'closed') {
-      return;
-    }
-    const wasOnline = this.state.name === 'online';
-    this.state = state;
-    if (wasOnline) {
-      this.watches?.pause();
-      this.scheduler.fail(CLOSED, ({ terms }) => terms === undefined);
-      if (state.name !== 'closed') {
-        this.scheduler.reset();
-      }
-    }
-    if (state.name === 'online') {
-      this.alarm.set(nextBeat(now(), HEARTBEAT_MS, this.phase));
+    if (this.isOnline()) {
+      this.socket.send(text);
     } else {
-      this.alarm.set(state.name === 'lost' || state.name === 'asleep' ? now() + PROBE_MS / 2 : Infinity);
-    }
-    if (state.name === 'online') {
-      this.watches?.resume();
-    }
-    if (state.name === 'identifying') {
-      void this.identify(state);
-    }
-    for (const user of [...this.users]) {
-      user.changed();
+      this.socket.sendAndCheck(text);
     }
   }
 
-  private identifyFrom(before: State): void {
-    this.enter({ name: 'identifying', before, since: now(), tries: 0 });
+  isOnline(): boolean {
+    return this.liveness.isOnline;
   }
 
-  private async identify(state: State & { name: 'identifying' }): Promise<void> {
-    // A device may know its clients by IP address alone, and would then take the old socket's goodbye for ours.
-    await this.predecessor;
-    while (this.state === state) {
-      const result = await identify(this.scheduler, state.tries++ >= 2);
-      if (this.state !== state) {
-        return;
-      }
-      if (typeof result !== 'string') {
-        return this.welcome(result);
-      }
-      const overdue = now() - state.since >= FIRST_CONTACT_MS;
-      if ((overdue && state.tries > 2) || (result === 'silent' && (overdue || state.before))) {
-        return this.enter(state.before ?? { name: 'lost' });
-      }
-      if (result === 'busy') {
-        await new Promise((resolve) => setTimeout(resolve, RESEND_MS).unref());
-      }
+  pinnedSerial(): string | undefined {
+    const serial = this.identity?.info.serial;
+    return serial && this.users.insistOn(serial) ? serial : undefined;
+  }
+
+  onAnswer(operation: Read | Write, value: Value, requestNumber: number): void {
+    if (!this.isOnline()) {
+      return;
     }
+    this.noteValue(operation.address, value);
+    this.subscriptions?.onAnswer(operation, value, requestNumber);
   }
 
-  private welcome(identity: Identity): void {
-    const { info, catalog } = identity;
+  onProof(): void {
+    this.subscriptions?.onProof();
+  }
+
+  warn(warning: Warning): void {
+    this.users.warn(warning);
+  }
+
+  onIdentified(identity: Identity): Subscriptions {
     const former = this.identity;
-    const same = former?.info.serial === info.serial && former.catalog === catalog;
-    if (former && !same) {
-      this.turnAway(info.serial);
-    }
-    if (!same || !this.watches) {
-      this.watches = new Subscriptions(this.scheduler, catalog, info.serial !== null, this.phase);
-    }
-    if (same && identity.macs.length === 0) {
-      identity.macs = former.macs;
-    }
-    if (same) {
+    if (former && isSameUnit(former, identity)) {
       identity.location = former.location;
+      if (identity.macs.length === 0) {
+        identity.macs = former.macs;
+      }
+    } else if (former) {
+      this.refuseOtherUnit(identity.info.serial);
+      this.subscriptions = undefined;
+    }
+    if (!this.subscriptions) {
+      this.subscriptions = new Subscriptions(this.scheduler, identity, this.rhythm);
+      this.generation++;
     }
     this.identity = identity;
-    this.heardAt = now();
-    this.enter(identity.standby ? { name: 'asleep', wakeBy: Infinity } : { name: 'online', beatAt: 0, renew: false });
+    return this.subscriptions;
   }
 
-  /** Fails the calls that were made for the unit that was here before. */
-  private turnAway(serial: string | null): void {
-    const message = `the unit at this address has serial ${serial ?? 'unknown'}, not ${this.identity?.info.serial}.`;
-    this.standbyAskedAt = -Infinity;
-    this.scheduler.forgetUnmutes();
-    this.scheduler.fail(
-      sscError('mismatch', message, 'Check the address of the device.'),
-      ({ terms }) => terms?.owner !== undefined,
-    );
+  onOnline(): void {
+    this.subscriptions?.resume();
   }
 
-  private due(): void {
-    const { state } = this;
-    const time = now();
-    if (state.name === 'online') {
-      this.beat(state, time);
-    } else if (state.name === 'asleep' && time > state.wakeBy) {
-      this.enter({ name: 'lost' });
-    } else {
-      // Of a device that is lost, any datagram will do. One in standby may answer and still sleep.
-      const address = (state.name === 'asleep' && this.identity?.catalog.control('standby')) || PRODUCT;
-      this.scheduler.add(new Read(address, 'heartbeat', { order: 0, deadline: time + RESEND_MS }, () => {}));
-      this.alarm.set(time + PROBE_MS);
+  onNoLongerOnline(): void {
+    this.subscriptions?.pause();
+    this.scheduler.fail(CLOSED, ({ isBackground }) => isBackground);
+    // The goodbye still needs what is known of the device.
+    if (this.status !== 'closed') {
+      this.scheduler.reset();
     }
   }
 
-  /** Proves that the unit is there, and corrects a mute whose notification was lost. */
-  private beat(state: State & { name: 'online' }, time: number): void {
-    // After a stall of our own process the device has not been asked, so its silence means nothing.
-    const unanswered = state.beatAt > this.heardAt;
-    if (unanswered && time - this.heardAt >= SILENCE_MS - 1) {
-      const asleep = this.heardAt - this.standbyAskedAt < FALLING_ASLEEP_MS;
-      return this.enter(asleep ? { name: 'asleep', wakeBy: Infinity } : { name: 'lost' });
-    }
-    state.renew ||= unanswered;
-    state.beatAt = time;
-    const addresses = this.watches?.mutes() ?? [];
-    // With four mutes and no serial given, it would cost a datagram of its own. The renewals bring it often enough.
-    if (addresses.length !== 4 || this.pinned() !== undefined) {
-      addresses.unshift(this.identity?.info.serial === null ? PRODUCT : SERIAL);
-    }
-    const next = nextBeat(time, HEARTBEAT_MS, this.phase);
-    for (const address of addresses) {
-      const read = new Read(address, 'heartbeat', undefined, ({ error }) => {
-        if (this.state !== state || error || !(state.renew || read.sends > 4)) {
-          return;
-        }
-        state.renew = false;
-        this.watches?.renew();
-      });
-      read.deadline = next;
-      this.scheduler.add(read);
-    }
-    this.alarm.set(Math.min(next, Math.max(time + PROBE_MS, this.heardAt + SILENCE_MS)));
+  onChange(): void {
+    this.users.changed();
   }
+
+  // What comes from the device.
 
   private receive(datagram: Buffer): void {
     const reply = decodeReply(datagram);
-    this.tap?.(reply.text);
-    // The usual datagram is a notification that finds the line idle, and it should reach its subscriber at once.
-    if (reply.plain && this.state.name === 'online' && this.scheduler.quiet && !reply.values.has(SERIAL)) {
-      reply.values.forEach(this.notified);
-      return reply.values.forEach(this.scheduler.overhear);
-    }
-    if (reply.broken) {
-      this.warn(`Malformed reply: ${printable(shorten(reply.text, 200))}`, false);
-    }
-    if (reply.broken && !reply.text.includes('{')) {
+    this.tapListener?.(reply.text);
+    if (this.isPlainNotification(reply)) {
+      for (const [address, value] of reply.values) {
+        this.onNotification(address, value);
+      }
+      for (const [address, value] of reply.values) {
+        this.scheduler.onNotification(address, value);
+      }
       return;
     }
-    // A device that only says that it is busy is of no more use than a silent one.
-    if (reply.values.size > 0 || !reply.faults.some(({ code }) => meansBusy(code))) {
-      this.heardAt = now();
+    if (reply.broken) {
+      this.warnOfMalformed(reply);
+      const isJsonAtAll = reply.text.includes('{');
+      if (!isJsonAtAll) {
+        return;
+      }
     }
-    const serial = asText(reply.values.get(SERIAL));
-    if (serial !== null && this.identity && serial !== this.identity.info.serial) {
-      this.turnAway(serial);
-      if (this.usable) {
-        return this.identifyFrom({ name: 'lost' });
+    if (!saysOnlyBusy(reply)) {
+      this.liveness.lastHeardAt = now();
+    }
+
+    const otherSerial = this.otherSerialIn(reply);
+    if (otherSerial !== undefined) {
+      this.refuseOtherUnit(otherSerial);
+      if (this.isIdentified) {
+        this.liveness.onOtherSerial();
+        return;
       }
     }
     const match = this.scheduler.receive(reply);
-    if (this.state.name === 'lost' || (this.state.name === 'asleep' && this.hasWoken(reply, match.flight))) {
-      return this.identifyFrom(this.state);
+    this.liveness.onReply(reply, match.request);
+    if (this.isOnline() && this.subscriptions) {
+      this.receiveUnsolicited(reply, match, this.subscriptions);
     }
-    const { state, watches } = this;
-    if (state.name !== 'online' || !watches) {
-      return;
-    }
-    if (reply.ack && !reply.ack.cancel) {
-      for (const [address, value] of reply.ack.addresses) {
+  }
+
+  /** The usual datagram is a notification that comes while nothing is asked, and it should reach its subscriber at once. */
+  private isPlainNotification({ plain, values }: Readonly<Reply>): boolean {
+    return plain && this.isOnline() && this.scheduler.expectsNoAnswer && !values.has(SERIAL);
+  }
+
+  private otherSerialIn({ values }: Readonly<Reply>): string | undefined {
+    const serial = asText(values.get(SERIAL));
+    const isOther = serial !== null && this.identity !== undefined && serial !== this.identity.info.serial;
+    return isOther ? serial : undefined;
+  }
+
+  private receiveUnsolicited(
+    { ack, ended, closed }: Readonly<Reply>,
+    match: Match,
+    subscriptions: Subscriptions,
+  ): void {
+    // Some devices put the first values into their acknowledgement.
+    if (ack && !ack.cancel) {
+      for (const [address, value] of ack.addresses) {
         if (value !== null) {
-          this.notified(value, address);
+          this.onNotification(address, value);
         }
       }
     }
-    if (match.maybeStale) {
-      for (const [address, value] of match.news) {
-        watches.doubted(address, value);
+    for (const [address, value] of match.unsolicited) {
+      if (match.maybeStale) {
+        subscriptions.doubt(address, value);
+      } else {
+        this.onNotification(address, value);
       }
-    } else {
-      match.news.forEach(this.notified);
     }
-    for (const { address } of match.faults) {
-      watches.doubted(address);
+    for (const { address } of match.unsolicitedFaults) {
+      subscriptions.doubt(address);
     }
-    for (const branch of reply.ended) {
-      watches.ended(branch);
+    for (const branch of ended) {
+      subscriptions.onEnded(branch);
     }
-    if (reply.closed) {
-      // It often announces a reboot, which would undo this renewal. So the next heartbeat renews too.
-      watches.ended('');
-      state.renew = true;
+    if (closed) {
+      subscriptions.onEnded('');
+      // A close often announces a reboot, which would undo this renewal.
+      this.liveness.renewAtNextBeat();
     }
   }
 
-  private hasWoken({ values, faults }: Readonly<Reply>, flight: SentRequest | undefined): boolean {
-    const address = this.identity?.catalog.control('standby') ?? '';
-    return values.get(address) === false || (faults.length > 0 && flight?.exchanges[0]?.address === address);
+  private onNotification(address: string, value: Value): void {
+    const { proof } = this.scheduler;
+    if (proof.coversRequest(proof.requestForNotifications)) {
+      this.noteValue(address, value);
+    }
+    this.subscriptions?.onNotification(address, value);
   }
 
-  private readonly notified = (value: Value, address: string): void => {
-    if (this.scheduler.proof.tick > this.scheduler.subscribedAt) {
-      this.remember(address, value);
-    }
-    this.watches?.notified(address, value);
-  };
-
-  private remember(address: string, value: Value): void {
-    const { identity } = this;
-    if (!identity) {
+  private noteValue(address: string, value: Value): void {
+    if (!this.identity) {
       return;
     }
-    if (address === MACS) {
-      identity.macs = macsIn(value);
+    const hasChanged = updateIdentity(this.identity, address, value);
+    if (hasChanged) {
+      queueMicrotask(() => this.users.changed());
     }
-    if (address !== NAME && address !== LOCATION) {
-      return;
-    }
-    const text = asText(value);
-    if (text === (address === NAME ? identity.info.name : identity.location)) {
-      return;
-    }
-    if (address === NAME) {
-      identity.info.name = text;
-    } else {
-      identity.location = text;
-    }
-    queueMicrotask(() => [...this.users].forEach((user) => user.changed()));
   }
+
+  /** Fails the calls that were made for the unit that was here before. */
+  private refuseOtherUnit(serial: string | null): void {
+    this.liveness.forgetStandbyRequest();
+    this.scheduler.forgetUnmutes();
+    const error = otherUnitError(serial, this.identity?.info.serial);
+    this.scheduler.fail(error, ({ context }) => context?.owner !== undefined);
+  }
+
+  private warnOfMalformed({ text }: Readonly<Reply>): void {
+    if (now() - this.malformedWarnedAt < MALFORMED_WARNING_EVERY_MS) {
+      return;
+    }
+    this.malformedWarnedAt = now();
+    this.warn({ kind: 'malformed-reply', text: `Malformed reply: ${printable(shorten(text, 200))}` });
+  }
+
+  private onStandbyResult(result: WriteResult): void {
+    const mayBeAsleep = result.error ? result.error.code === 'timeout' : result.value === true;
+    if (mayBeAsleep) {
+      this.liveness.onStandbyAsked({ confirmed: !result.error });
+    }
+  }
+
+  private async query(address: string, argument: Value, context: CallContext): Promise<Value> {
+    const result = await new Promise<ReadResult>((resolve) => {
+      this.scheduler.ask(new Read({ address, purpose: 'call', context, argument }, resolve));
+    });
+    if (result.error) {
+      throw result.error;
+    }
+    return result.value;
+  }
+}
+
+/** A device that only says that it is busy is of no more use than a silent one. */
+function saysOnlyBusy({ values, faults }: Readonly<Reply>): boolean {
+  return values.size === 0 && faults.some(({ code }) => meansBusy(code));
 }

@@ -3,7 +3,7 @@ import { parseEdited } from '../../protocol/edited-json';
 import { decodeText } from '../../protocol/encoding';
 import { invalid, withContext } from '../../protocol/error';
 import { quote } from '../../protocol/text';
-import { asText, isTree, type Value } from '../../protocol/value';
+import { asText, isTree, type Tree, type Value } from '../../protocol/value';
 
 /** The settings of one device. The format is promised for good. */
 export interface Backup {
@@ -22,20 +22,27 @@ export interface Difference {
   found: Value;
 }
 
+export interface Skipped {
+  address: string;
+  reason: string;
+  /** It was tried, and is not in force. */
+  failed?: true;
+}
+
 export interface Restored {
   /** What was written, with the value that it had before as `found`. */
   changed: Difference[];
-  /** `failed`: it was tried, and is not in force. */
-  skipped: { address: string; reason: string; failed?: true }[];
+  skipped: Skipped[];
 }
+
+const GIVE_A_BACKUP = 'Give what "backup" has made.';
 
 /** Takes a backup, or the text or bytes of its file as any editor saves it. */
 export function readBackup(input: unknown): Backup {
   const text = input instanceof Uint8Array ? decodeText(input) : input;
   const backup = typeof text === 'string' ? parseEdited(text, 'The backup') : text;
-  const remedy = 'Give what "backup" has made.';
   if (!isTree(backup) || !isTree(backup.settings)) {
-    throw invalid(`${quote(backup)} is not a backup: it has no "settings".`, remedy);
+    throw invalid(`${quote(backup)} is not a backup: it has no "settings".`, GIVE_A_BACKUP);
   }
   if (asText(backup.format) !== '1') {
     throw invalid(
@@ -43,31 +50,40 @@ export function readBackup(input: unknown): Backup {
       'Update the package, or correct "format".',
     );
   }
-  if (asText(backup.product) === null) {
-    throw invalid('The backup does not say which "product" it is of.', remedy);
+  const product = asText(backup.product);
+  if (product === null) {
+    throw invalid('The backup does not say which "product" it is of.', GIVE_A_BACKUP);
   }
-  const settings: Backup['settings'] = {};
-  for (const [key, value] of Object.entries(backup.settings)) {
-    let address: string;
-    try {
-      address = cleanAddress(key);
-    } catch (error) {
-      throw withContext(`The backup has a setting ${quote(key)}.`, error);
-    }
+  return {
+    format: 1,
+    product,
+    serial: asText(backup.serial),
+    settings: readSettings(backup.settings),
+    gaps: readGaps(backup.gaps),
+  };
+}
+
+function readSettings(given: Tree): Record<string, Value> {
+  const settings: Record<string, Value> = {};
+  for (const [key, value] of Object.entries(given)) {
+    const address = readAddress(key);
     if (Object.hasOwn(settings, address)) {
       throw invalid(`The backup has ${address} twice.`, 'Delete one.');
     }
     settings[address] = value;
   }
-  const gaps = Object.entries(isTree(backup.gaps) ? backup.gaps : {}).map(([address, reason]): [string, string] => [
-    address,
-    asText(reason) ?? '',
-  ]);
-  return {
-    format: 1,
-    product: asText(backup.product),
-    serial: asText(backup.serial),
-    settings,
-    gaps: Object.fromEntries(gaps),
-  };
+  return settings;
+}
+
+function readAddress(key: string): string {
+  try {
+    return cleanAddress(key);
+  } catch (error) {
+    throw withContext(`The backup has a setting ${quote(key)}.`, error);
+  }
+}
+
+function readGaps(given: Value | undefined): Record<string, string> {
+  const gaps = Object.entries(isTree(given) ? given : {});
+  return Object.fromEntries(gaps.map(([address, reason]) => [address, asText(reason) ?? '']));
 }

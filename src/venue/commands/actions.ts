@@ -151,7 +151,7 @@ export async function areMuted(
 ): Promise<boolean> {
   const catalog = member.catalog as Catalog;
   const addresses = new Readings(catalog, new Map()).addresses({ positions, only: ['mute', 'ownMute'] });
-  const values = await member.device.look(addresses, after, errand);
+  const values = await member.device.readBeforeWriting(addresses, after, errand);
   const readings = new Readings(catalog, new Map(addresses.map((address, i) => [address, values[i] ?? null])));
   return positions.every((channel) => readings.muted(channel));
 }

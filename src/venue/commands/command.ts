@@ -1,5 +1,5 @@
 import { LOOKUP_MS, now } from '../../connection/timing';
-import { nextOrder } from '../../connection/udp/operation';
+import { nextOrder } from '../../connection/write-queues';
 import { invalid, sscError } from '../../protocol/error';
 import { quote } from '../../protocol/text';
 import type { Docks } from '../live/docks';

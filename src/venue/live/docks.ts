@@ -1,9 +1,9 @@
 import type { Role } from '../../catalog/roles';
 import { now } from '../../connection/timing';
-import type { CallOverrides } from '../../device/session';
+import type { CallOverrides } from '../../device/call';
 import type { Member } from '../roster/member';
-import { Readings } from './readings';
 import type { Roster } from '../roster/roster';
+import { Readings } from './readings';
 
 const DOCK_ROLES: Role[] = ['docked', 'transmitter', 'battery', 'charging', 'health', 'cycles'];
 const SETTLE_MS = 50;

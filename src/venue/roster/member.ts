@@ -4,8 +4,9 @@ import { FAMILIES, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import type { Status } from '../../connection/info';
 import { CALL_MS, nextBeat, nextPhase, now, Timer } from '../../connection/timing';
 import { Blinker } from '../../device/blinker';
-import { type DeviceOwner, SscDevice } from '../../device/device';
-import type { CallOverrides } from '../../device/session';
+import type { CallOverrides } from '../../device/call';
+import { SscDevice } from '../../device/device';
+import type { DeviceOwner } from '../../device/session';
 import { meansNoSuchAddress } from '../../protocol/codes';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { revise, type SscError, withAdvice } from '../../protocol/error';
@@ -24,8 +25,8 @@ export type EntryOrigin = 'listed' | 'found' | 'kept';
 
 export interface Surroundings {
   discoverVia: string | undefined;
-  keeper(member: Member): DeviceOwner;
-  opened(member: Member): void;
+  keeper(member: Member): Pick<DeviceOwner, 'mayFollow' | 'broadcasts'>;
+  opened(member: Member): Pick<DeviceOwner, 'changed' | 'warned'>;
   changed(member: Member): void;
   lacksMute(member: Member, address: string): void;
 }
@@ -138,24 +139,28 @@ export class Member implements Subject {
     const { entry, remembered, around } = this;
     const device = new SscDevice(
       { ...entry, mac: entry.mac ?? remembered?.mac, discoverVia: around.discoverVia },
-      around.keeper(this),
-      remembered?.name,
+      {
+        ...around.keeper(this),
+        formerName: remembered?.name,
+        changed: () => {
+          this.changed();
+          log.changed();
+        },
+        warned: (warning) => log.warned(warning),
+      },
     );
     this.opened = { device, blinker: new Blinker(device) };
-    device.on('change', () => this.changed());
-    around.opened(this);
+    const log = around.opened(this);
     return this.opened;
   }
 
   /** Waits until it has said what it is and where it stands. Never rejects. */
   async greet(errand: CallOverrides, needsRoom: boolean): Promise<void> {
-    const answered = await this.device.identify({ deadline: errand.deadline }).then(Boolean, () => false);
+    const answered = await this.device.whenIdentified({ deadline: errand.deadline }).then(Boolean, () => false);
     if (!answered || !needsRoom || this.entry.room !== undefined || this.identity?.location !== undefined) {
       return;
     }
-    await this.device
-      .read(LOCATION, { deadline: Math.max(errand.deadline ?? 0, now() + 1) })
-      .catch((error: SscError) => this.noLocation(error));
+    await this.device.read(LOCATION, { deadline: Math.max(errand.deadline ?? 0, now() + 1) }).catch(() => {});
   }
 
   /** Reads whatever `values` lacks. What cannot be read is left out, and `error` says why. */
@@ -230,7 +235,7 @@ export class Member implements Subject {
       return this.remembered;
     }
     const { serial, product, model, name, channels, bays } = identity.info;
-    const { host, port } = origin === 'listed' ? entry : (this.device.location ?? this.remembered ?? entry);
+    const { host, port } = origin === 'listed' ? entry : (this.device.answersAt ?? this.remembered ?? entry);
     const location = identity.location === undefined ? (this.remembered?.location ?? null) : identity.location;
     const names = Array.from(this.names, (each) => each ?? null);
     const family = identity.catalog.family.name;
@@ -255,7 +260,7 @@ export class Member implements Subject {
     this.alarm.set(Infinity);
     this.feed.close();
     // Only a device that blinks is waited for, so that any other lets go of its socket at once.
-    if (this.opened?.blinker.busy) {
+    if (this.opened?.blinker.isBusy) {
       await this.opened.blinker.stopAll();
     }
     await this.opened?.device.disconnect();
@@ -286,15 +291,7 @@ export class Member implements Subject {
     );
     this.locating ??= this.device
       .read(LOCATION)
-      .catch((error: SscError) => this.noLocation(error))
+      .catch(() => {})
       .finally(() => (this.locating = undefined));
-  }
-
-  private noLocation({ code }: SscError): void {
-    if (!meansNoSuchAddress(code) || !this.identity || this.identity.location !== undefined) {
-      return;
-    }
-    this.identity.location = null;
-    this.around.changed(this);
   }
 }

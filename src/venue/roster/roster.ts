@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import type { DeviceOwner } from '../../device/session';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { sscError, type SscError } from '../../protocol/error';
 import { fold, printable } from '../../protocol/text';
@@ -93,7 +94,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
     this.update(member);
     for (const rival of this.rivalsOf(member)) {
       if (rival.isOpen) {
-        rival.device.reconsider();
+        rival.device.reconsiderFollowing();
       }
     }
     return member;
@@ -112,7 +113,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
     }
     for (const rival of rivals) {
       if (rival.isOpen) {
-        rival.device.reconsider();
+        rival.device.reconsiderFollowing();
       }
     }
     return member.close();
@@ -247,7 +248,7 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
   }
 
   /** One line when a device goes, with the reason, and one when it is back. */
-  private logOutages(member: Member): void {
+  private logOutages(member: Member): Pick<DeviceOwner, 'changed' | 'warned'> {
     const { device } = member;
     const log: Log = (level, line) => this.log(level, line, member.id);
     let said = '';
@@ -276,11 +277,11 @@ export class Roster extends EventEmitter<{ changed: [Member | undefined] }> {
       }
     };
     // Two entries of one unit hear of an outage one after the other, and only then is it clear which speaks.
-    device.on('change', () => queueMicrotask(report));
-    device.on(
-      'warning',
-      (line: string, serious?: boolean) => this.counts(member) && log(serious ? 'warn' : 'debug', printable(line)),
-    );
+    return {
+      changed: () => queueMicrotask(report),
+      warned: ({ kind, text }) =>
+        this.counts(member) && log(kind === 'stray-unmute' ? 'warn' : 'debug', printable(text)),
+    };
   }
 }
 

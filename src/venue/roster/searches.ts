@@ -1,8 +1,9 @@
 import { now, Timer } from '../../connection/timing';
 import { LISTEN_MS } from '../../discovery/discover';
-import { explainSilent, pause, search, type Search } from '../../discovery/finder';
+import { explainSilent, search, type Search } from '../../discovery/finder';
+import { pause } from '../../discovery/pause';
 import type { FoundListener } from '../../discovery/probe';
-import { type Progress, scan } from '../../discovery/scan';
+import { type ProgressListener, scan } from '../../discovery/scan';
 import type { Endpoint } from '../../protocol/endpoint';
 import type { Range } from '../../protocol/range';
 import { messageOf, printable } from '../../protocol/text';
@@ -17,7 +18,7 @@ export interface Plan {
   discover: boolean;
   via: Endpoint | undefined;
   ranges: Range[];
-  onProgress?: Progress;
+  onProgress?: ProgressListener;
 }
 
 /** Keeps looking for devices, by DNS-SD and by scans, and puts what it finds on the roster. */
@@ -64,8 +65,8 @@ export class Searches {
     clearInterval(this.timer);
   }
 
-  private readonly meet: FoundListener = ({ host, port, serial }, stranger) => {
-    if (stranger || serial === null || this.stopper.signal.aborted) {
+  private readonly meet: FoundListener = ({ host, port, serial }, { isKnownFamily }) => {
+    if (!isKnownFamily || serial === null || this.stopper.signal.aborted) {
       return;
     }
     this.met.add(serial);
@@ -100,10 +101,10 @@ export class Searches {
     }
   }
 
-  private async scan(progress?: Progress): Promise<void> {
+  private async scan(progress?: ProgressListener): Promise<void> {
     this.scanning = true;
-    await scan(this.plan.ranges, this.stopper.signal, this.meet, progress).catch((error: unknown) =>
-      this.once(messageOf(error)),
+    await scan(this.plan.ranges, { signal: this.stopper.signal, onFound: this.meet, onProgress: progress }).catch(
+      (error: unknown) => this.once(messageOf(error)),
     );
     this.scanning = false;
     if (!this.stopper.signal.aborted) {

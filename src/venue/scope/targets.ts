@@ -1,5 +1,5 @@
 import { CALL_MS, now } from '../../connection/timing';
-import type { CallOverrides } from '../../device/session';
+import type { CallOverrides } from '../../device/call';
 import { invalid, revise, type SscError } from '../../protocol/error';
 import { byName, listSome, quote } from '../../protocol/text';
 import type { Member } from '../roster/member';

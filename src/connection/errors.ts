@@ -1,5 +1,22 @@
+// The errors that every transport has in common.
 import { sscError, type SscError } from '../protocol/error';
 import { messageOf } from '../protocol/text';
+
+export const NO_ANSWER = sscError(
+  'timeout',
+  'no answer.',
+  'Check that the device is on and reachable, and that host and port are right.',
+);
+
+export const CLOSED = sscError('closed', 'the connection is closed.', 'Try again.');
+
+export function otherUnitError(found: string | null | undefined, wanted: string | null | undefined): SscError {
+  return sscError(
+    'mismatch',
+    `the unit at this address has serial ${found ?? 'unknown'}, not ${wanted}.`,
+    'Check the address of the device.',
+  );
+}
 
 /** Says why this machine could not open a socket or send on it. */
 export function explainSocketError(error: unknown): SscError {

@@ -1,0 +1,277 @@
+import type { Catalog } from '../../catalog/catalog';
+import { meansBusy } from '../../protocol/codes';
+import { isRefusal, type SscError } from '../../protocol/error';
+import type { ReadResult } from '../connection';
+import { nextBeat, now, RESEND_MS, Timer } from '../timing';
+import { Cancel, Read, Subscribe } from './operation';
+import { LIFETIME_SECONDS } from './packing';
+import type { Scheduler } from './scheduler';
+import type { Subscription, SubscriptionStage } from './subscription';
+
+const POLL_MS = { urgent: 1000, usual: 3000, rare: 15_000 };
+/** The pause before an address that is polled is subscribed again. It doubles with each failure. */
+const RETRY_MS = { first: 2000, longest: 30_000 };
+const RENEWALS_PER_LIFETIME = 3;
+/** After this many failures, a link is no longer waited for. */
+const HOPELESS_FAILURES = 3;
+
+/** Makes the requests that keep subscriptions current: it subscribes and renews where that works, and else polls. */
+export class Upkeep {
+  private readonly timer = new Timer(() => this.serveDue());
+  private isRunning = false;
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly catalog: Catalog,
+    private readonly rhythm: number,
+    private readonly subscriptions: ReadonlyMap<string, Subscription>,
+    private readonly onRefusal: (subscription: Subscription, error: SscError, requestNumber: number) => void,
+  ) {}
+
+  resume(): void {
+    this.isRunning = true;
+  }
+
+  pause(): void {
+    this.isRunning = false;
+    this.timer.stop();
+  }
+
+  /** Has the address subscribed, or subscribed again. */
+  start(subscription: Subscription): void {
+    if (!this.isRunning || subscription.stage === 'asking' || this.waitsForLink(subscription)) {
+      return;
+    }
+    if (subscription.spec?.polled) {
+      this.enter(subscription, 'polled', 0);
+    } else {
+      // No device can make us renew faster than we resend.
+      this.enter(subscription, 'wanted', subscription.askedAt + RESEND_MS);
+    }
+  }
+
+  stop(subscription: Subscription): void {
+    this.scheduler.withdraw(subscription.pendingSubscribe);
+    this.scheduler.withdraw(subscription.pendingRead);
+    subscription.pendingSubscribe = undefined;
+    subscription.pendingRead = undefined;
+    subscription.failures = 0;
+    subscription.notifiedAtRequest = 0;
+    this.enter(subscription, 'idle');
+  }
+
+  /** Tells the device that nobody listens any more. */
+  cancel({ address, lifetime }: Subscription): void {
+    if (lifetime > 0 && this.isRunning) {
+      this.scheduler.ask(new Cancel({ address, purpose: 'subscription' }));
+    }
+  }
+
+  /** A notification shows that the subscription works. */
+  onNotified(subscription: Subscription): void {
+    const { lifetime, stage } = subscription;
+    if (lifetime === 0 || stage === 'subscribed') {
+      return;
+    }
+    subscription.failures = 0;
+    if (stage === 'confirming' || stage === 'polled') {
+      this.enterSubscribed(subscription);
+    }
+  }
+
+  /** Has the address read, unless a read that will do is under way. The value arrives as that of any other read does. */
+  read(subscription: Subscription, notBefore = 0): void {
+    if (subscription.stage === 'idle') {
+      return;
+    }
+    const earlier = subscription.pendingRead;
+    if (earlier && !earlier.done) {
+      if (earlier.sends === 0) {
+        earlier.notBefore = Math.max(earlier.notBefore, notBefore);
+        return;
+      }
+      const isNewEnough = notBefore === 0 && subscription.linkSeenAtRequest < earlier.requestNumber;
+      if (subscription.stage === 'polled' && isNewEnough) {
+        return;
+      }
+    }
+    const read: Read = this.newRead(subscription, () => {
+      if (subscription.pendingRead === read) {
+        subscription.pendingRead = undefined;
+      }
+    });
+    read.notBefore = notBefore;
+    subscription.pendingRead = read;
+    this.scheduler.ask(read);
+  }
+
+  /** Reads the address anew, whatever is under way, and hands the result to `listener` too. */
+  readAfresh(subscription: Subscription, listener: (result: ReadResult) => void): void {
+    if (subscription.stage !== 'idle') {
+      this.scheduler.ask(this.newRead(subscription, listener));
+    }
+  }
+
+  /** A read that would have told the value has brought no answer. */
+  onReadLost(subscription: Subscription): void {
+    if (subscription.stage === 'idle') {
+      return;
+    }
+    // An old value must not stand until the next renewal.
+    if (subscription.stage === 'subscribed') {
+      this.enter(subscription, 'confirming', now() + POLL_MS.urgent);
+    }
+    if (subscription.value !== undefined) {
+      return;
+    }
+    subscription.failures = Math.max(subscription.failures, HOPELESS_FAILURES);
+    for (const other of this.subscriptions.values()) {
+      if (other.link === subscription && other.stage === 'idle') {
+        this.start(other);
+      }
+    }
+  }
+
+  private newRead(subscription: Subscription, listener: (result: ReadResult) => void): Read {
+    const { address, spec } = subscription;
+    return new Read({ address, purpose: 'poll', aliases: spec?.aliases }, (result) => {
+      if (result.error) {
+        this.onReadFailed(subscription, result.error, result.requestNumber ?? 0);
+      }
+      listener(result);
+    });
+  }
+
+  private onReadFailed(subscription: Subscription, error: SscError, requestNumber: number): void {
+    if (!isRefusal(error) || meansBusy(error.code)) {
+      this.onReadLost(subscription);
+    } else if (subscription.stage !== 'idle') {
+      this.onRefusal(subscription, error, requestNumber);
+    }
+  }
+
+  /** A transmitter's values are asked for only once it is known not to be off, or its link will not be told. */
+  private waitsForLink({ link }: Subscription): boolean {
+    if (!link) {
+      return false;
+    }
+    if (link.value === undefined) {
+      return link.failures < HOPELESS_FAILURES;
+    }
+    return this.catalog.isLinked(link.value) === false;
+  }
+
+  private enter(subscription: Subscription, stage: SubscriptionStage, dueAt = Infinity): void {
+    subscription.stage = stage;
+    subscription.dueAt = dueAt;
+    this.timer.noLaterThan(Math.max(0, dueAt));
+  }
+
+  private enterSubscribed(subscription: Subscription): void {
+    const { askedAt, lifetime } = subscription;
+    const intervalMs = (lifetime * 1000) / RENEWALS_PER_LIFETIME;
+    // All that the device grants in full is renewed on one beat, and so shares its datagrams.
+    const renewAt =
+      lifetime < LIFETIME_SECONDS
+        ? askedAt + Math.max(RESEND_MS, intervalMs)
+        : nextBeat(askedAt + POLL_MS.urgent, intervalMs, this.rhythm);
+    this.enter(subscription, 'subscribed', renewAt);
+  }
+
+  private serveDue(): void {
+    // A timer may fire a moment early.
+    const time = now() + 1;
+    for (const subscription of this.subscriptions.values()) {
+      if (subscription.dueAt > time) {
+        this.timer.noLaterThan(subscription.dueAt);
+      } else if (subscription.stage === 'confirming') {
+        this.onNoFirstValue(subscription);
+      } else if (subscription.stage === 'polled') {
+        this.poll(subscription, time);
+      } else {
+        this.subscribe(subscription, time);
+      }
+    }
+  }
+
+  private subscribe(subscription: Subscription, time: number): void {
+    const { address, spec } = subscription;
+    this.scheduler.withdrawCancel(address);
+    const request: Subscribe = new Subscribe({ address, purpose: 'subscription' }, (grant) => {
+      subscription.pendingSubscribe = undefined;
+      if (grant.error) {
+        this.onSubscribeFailed(subscription, grant.error);
+      } else {
+        this.onGranted(subscription, grant.lifetime, request.requestNumber);
+      }
+    });
+    const wasGrantedInVain = subscription.failures > 0 && subscription.lifetime > 0;
+    // A meter goes alone, because the device may count notifications by request.
+    request.alone = spec?.meter === true || wasGrantedInVain;
+    subscription.pendingSubscribe = request;
+    subscription.askedAt = time;
+    subscription.lifetime ||= LIFETIME_SECONDS;
+    this.enter(subscription, 'asking');
+    this.scheduler.ask(request);
+  }
+
+  private onGranted(subscription: Subscription, lifetime: number | null, requestNumber: number): void {
+    subscription.lifetime = lifetime !== null && lifetime > 0 ? Math.min(lifetime, LIFETIME_SECONDS) : LIFETIME_SECONDS;
+    const firstValueHasCome = subscription.notifiedAtRequest >= requestNumber;
+    if (firstValueHasCome) {
+      this.enterSubscribed(subscription);
+    } else {
+      this.enter(subscription, 'confirming', now() + this.scheduler.roundTrip.resendAfter);
+    }
+  }
+
+  private onSubscribeFailed(subscription: Subscription, error: SscError): void {
+    if (isRefusal(error)) {
+      subscription.lifetime = 0;
+    } else {
+      // A device whose slots are full may say nothing. Those behind this one should not each wait for that.
+      this.scheduler.fail(error, ({ kind, sends }) => kind === 'subscribe' && sends === 0);
+    }
+    subscription.failures++;
+    this.enter(subscription, 'polled', 0);
+  }
+
+  /** Unless the address has notified before, it is tried once more by itself, and then polled. */
+  private onNoFirstValue(subscription: Subscription): void {
+    this.read(subscription);
+    if (subscription.notifiedAtRequest > 0) {
+      this.enterSubscribed(subscription);
+      return;
+    }
+    subscription.failures++;
+    if (subscription.failures === 1) {
+      this.enter(subscription, 'wanted', 0);
+    } else {
+      this.enter(subscription, 'polled', now() + POLL_MS.urgent);
+    }
+  }
+
+  private poll(subscription: Subscription, time: number): void {
+    const { spec, value, failures, askedAt } = subscription;
+    const nextPollAt = nextBeat(time, this.pollIntervalOf(subscription, time), this.rhythm);
+    const retryAt = askedAt + Math.min(RETRY_MS.longest, RETRY_MS.first * 2 ** failures);
+    // A value that does not exist cannot be subscribed.
+    const canBeSubscribed = !spec?.polled && value !== null && value !== undefined;
+    if (canBeSubscribed && nextPollAt > retryAt) {
+      this.subscribe(subscription, time);
+    } else {
+      this.enter(subscription, 'polled', nextPollAt);
+      this.read(subscription);
+    }
+  }
+
+  private pollIntervalOf({ spec, address, value, askedAt }: Subscription, time: number): number {
+    // A value that does not exist may come soon after the link, and later it hardly will.
+    const staysAbsent = value === null && time - askedAt > POLL_MS.rare;
+    if (spec?.aliases || staysAbsent) {
+      return POLL_MS.rare;
+    }
+    const isUrgent = spec?.meter || this.catalog.urgent.includes(address);
+    return isUrgent ? POLL_MS.urgent : POLL_MS.usual;
+  }
+}

@@ -1,0 +1,103 @@
+import type { AddressSpec } from '../../catalog/catalog';
+import { familyOf, nameInSentence, productOf } from '../../catalog/products';
+import { toWire } from '../../catalog/spelling';
+import type { Identity } from '../../connection/identity';
+import { isPattern } from '../../protocol/address';
+import { invalid, withContext } from '../../protocol/error';
+import { confirms, type Value } from '../../protocol/value';
+import type { CompareOptions } from '../types';
+import { type Backup, type Difference, readBackup, type Skipped } from './backup-file';
+import { type SettingsDevice, Unit } from './unit';
+
+export interface Mismatch {
+  difference: Difference;
+  spec: AddressSpec;
+  /** Why the device has no value to compare with, if it has none. */
+  gap: string | undefined;
+}
+
+export interface Comparison {
+  unit: Unit;
+  mismatches: Mismatch[];
+  /** What could not be compared. */
+  skipped: Skipped[];
+}
+
+export async function compare(
+  device: SettingsDevice,
+  backup: unknown,
+  options: CompareOptions = {},
+): Promise<Difference[]> {
+  const { mismatches } = await compareInDetail(device, backup, options);
+  return mismatches.map(({ difference }) => difference);
+}
+
+export async function compareInDetail(
+  device: SettingsDevice,
+  input: unknown,
+  { names = true }: CompareOptions,
+): Promise<Comparison> {
+  const backup = readBackup(input);
+  const unit = await Unit.of(device);
+  assertSameFamily(unit, backup);
+
+  const skipped = gapsOf(backup);
+  const wanted = new Map<AddressSpec, Value>();
+  for (const [address, value] of Object.entries(backup.settings)) {
+    const spec = unit.identity.catalog.specs.get(address);
+    if (!spec) {
+      skipped.push({ address, reason: whyUnknown(unit.identity, address) });
+    } else if (!spec.setting) {
+      skipped.push({ address, reason: 'it is not a setting' });
+    } else if (value === null) {
+      skipped.push({ address, reason: 'it has no value in the backup' });
+    } else if (names || spec.setting !== 'name') {
+      wanted.set(spec, spell(unit, spec, value));
+    }
+  }
+
+  const settings = await unit.readAll([...wanted.keys()].map(({ address }) => address));
+  const mismatches: Mismatch[] = [];
+  for (const [spec, value] of wanted) {
+    const setting = settings.get(spec.address);
+    const difference = { address: spec.address, wanted: value, found: setting?.value ?? null };
+    if (!confirms(value, difference.found)) {
+      mismatches.push({ difference, spec, gap: setting?.gap });
+    }
+  }
+  return { unit, mismatches, skipped };
+}
+
+function assertSameFamily({ device, identity: { catalog, info } }: Unit, { product }: Backup): void {
+  if (product === info.product || familyOf(product) === catalog.family) {
+    return;
+  }
+  const model = productOf(product)?.model ?? product;
+  throw device.explain(
+    invalid(
+      `The backup is of a ${model}, another family than this ${info.model}.`,
+      `Use a backup of a ${nameInSentence(catalog.family)}.`,
+    ),
+  );
+}
+
+/** The gaps that nobody has filled by hand since. */
+function gapsOf({ gaps = {}, settings }: Backup): Skipped[] {
+  return Object.entries(gaps)
+    .filter(([address]) => !Object.hasOwn(settings, address))
+    .map(([address, reason]) => ({ address, reason: `it is missing from the backup: ${reason}` }));
+}
+
+function whyUnknown({ catalog, info }: Identity, address: string): string {
+  const isOfFamily = !isPattern(address) && catalog.familySpecOf(address) !== undefined;
+  return isOfFamily ? `the ${info.model} lacks this channel or part` : 'it is not an address of this model';
+}
+
+/** A backup may have been edited by hand. */
+function spell({ device, identity }: Unit, spec: AddressSpec, value: Value): Value {
+  try {
+    return toWire(value, spec, identity.catalog.bays);
+  } catch (error) {
+    throw device.explain(withContext('In the backup,', error), spec.address);
+  }
+}

@@ -1,0 +1,148 @@
+import { isPattern } from '../protocol/address';
+import { revise, sscError, type SscError, toSscError } from '../protocol/error';
+import type { Value } from '../protocol/value';
+import type { BacklogShare } from './backlog';
+import type { Call, CallOptions, WriteOutcome, Written } from './call';
+import { assertWritable } from './guards';
+import { expand, expandAtOnce, matches } from './patterns';
+
+type Outcome = { value: Value; error?: undefined } | { error: SscError };
+
+/** What gives an error its device and address. */
+interface Explainer {
+  explain(cause: unknown, address?: string): SscError;
+}
+
+/** A get or a set of one target: an address, or a pattern that stands for several. */
+export class TargetCall {
+  constructor(
+    private readonly call: Call,
+    private readonly share: BacklogShare,
+    private readonly target: string,
+    private readonly options: CallOptions,
+    private readonly device: Explainer,
+  ) {}
+
+  async readPattern(): Promise<Value> {
+    const { call, target } = this;
+    const matching =
+      expandAtOnce(target, 'read', call.identity) ??
+      (await expand(target, 'read', call.identity, (branch) => call.schema(branch)));
+    const addresses = this.narrow(matching);
+    this.share.claim(addresses.length);
+    const read = (address: string): Promise<Outcome> =>
+      call.read(address).then(
+        (value) => ({ value }),
+        (error: SscError) => ({ error }),
+      );
+    return this.gather(addresses, await Promise.all(addresses.map(read)));
+  }
+
+  /** The writes have their place in the order before this returns. */
+  write(value: Value): Promise<Written> {
+    const { call, target } = this;
+    const known = isPattern(target) ? expandAtOnce(target, 'write', call.identity) : [target];
+    if (known?.every((address) => call.isPrepared(address, value))) {
+      return this.send(this.narrow(known), () => value);
+    }
+    return this.prepareAndSend(known, value);
+  }
+
+  private async prepareAndSend(known: readonly string[] | undefined, value: Value): Promise<Written> {
+    const { call, target } = this;
+    const release = call.reserve((address) => matches(target, address));
+    try {
+      const matching = known ?? (await expand(target, 'write', call.identity, (branch) => call.brief().schema(branch)));
+      const addresses = this.narrow(matching);
+      const values = await Promise.all(addresses.map((address) => call.prepare(address, value)));
+      return this.send(addresses, (i) => values[i] ?? value);
+    } finally {
+      release();
+    }
+  }
+
+  private send(addresses: readonly string[], valueAt: (index: number) => Value): Promise<Written> {
+    this.share.claim(addresses.length);
+    return new Promise((resolve, reject) => {
+      if (!isPattern(this.target)) {
+        this.call.write(this.target, valueAt(0), (outcome) =>
+          outcome.error ? reject(outcome.error) : resolve(outcome),
+        );
+        return;
+      }
+      // Callbacks, since a promise for each address is a noticeable part of muting a campus.
+      const outcomes: WriteOutcome[] = [];
+      let open = addresses.length;
+      addresses.forEach((address, i) => {
+        this.writeMatch(address, valueAt(i), (outcome) => {
+          outcomes[i] = outcome;
+          open--;
+          if (open > 0) {
+            return;
+          }
+          try {
+            resolve(this.gatherWrites(addresses, outcomes));
+          } catch (error) {
+            reject(toSscError(error));
+          }
+        });
+      });
+    });
+  }
+
+  /** A pattern may turn out to match an address that needs consent. */
+  private writeMatch(address: string, value: Value, done: (outcome: WriteOutcome) => void): void {
+    const spec = this.call.identity.catalog.specs.get(address);
+    const isKnownHarmless = spec !== undefined && !spec.disruptive;
+    try {
+      if (!isKnownHarmless) {
+        assertWritable(address, this.options);
+      }
+    } catch (error) {
+      done({ error: toSscError(error) });
+      return;
+    }
+    this.call.write(address, value, done);
+  }
+
+  private narrow(addresses: readonly string[]): readonly string[] {
+    const { only } = this.options;
+    const left = only ? addresses.filter(only) : addresses;
+    if (left.length === 0) {
+      throw sscError(
+        404,
+        'None of its addresses belongs to the chosen channels.',
+        'Check the pattern and the channel.',
+      );
+    }
+    return left;
+  }
+
+  private gatherWrites(addresses: readonly string[], outcomes: readonly WriteOutcome[]): Written {
+    return {
+      value: this.gather(addresses, outcomes),
+      adapted: outcomes.some((outcome) => !outcome.error && outcome.adapted),
+      superseded: outcomes.some((outcome) => !outcome.error && outcome.superseded),
+    };
+  }
+
+  /** All of a pattern that could be done has been. This gives it, or throws with what could not. */
+  private gather(addresses: readonly string[], outcomes: readonly Outcome[]): Record<string, Value> {
+    const values: Record<string, Value> = {};
+    const failures: Record<string, SscError> = {};
+    for (const [i, outcome] of outcomes.entries()) {
+      const address = addresses[i] ?? this.target;
+      if (outcome.error) {
+        failures[address] = this.device.explain(outcome.error, address);
+      } else {
+        values[address] = outcome.value;
+      }
+    }
+    const errors = Object.values(failures);
+    if (!errors[0]) {
+      return values;
+    }
+    const note = `(${errors.length} of the ${addresses.length} addresses of ${this.target} failed.)`;
+    throw revise(errors[0], { note }, { address: this.target, values, failures });
+  }
+}
