@@ -1,265 +1,200 @@
 import type { Logging } from 'homebridge';
-import { type Member, positionOf, printable, sameValue, type SscVenue, type State } from '../src';
+import { type EntryStatus, positionOf, sameValue, type State } from '../src';
 import type { Accessory } from './accessories/accessory';
 import { fitIdentifySwitches } from './accessories/identify';
 import type { Bridge } from './bridge';
-import type { ConfigEntry, Settings } from './config';
-import type { ConfigOrigin, Context } from './context';
-import { accessoryName, cleanName, type Place, serialOf } from './names';
-import { isExcluded, isInRooms, predecessorOf } from './removal';
+import type { Settings } from './config';
+import type { Context } from './context';
+import { type Details, detailsOf, hasDetails, originOf } from './details';
+import { type Place, placesOf, serialOf } from './names';
+import { isExcluded, isInRooms } from './removal';
+import { Takeover } from './takeover';
+import type { VenueEntries } from './venue-entries';
 
-const URGENCY = ['microphone', 'bay', 'device'];
+/** On a bridge that is nearly full, microphones come first. */
+const MOST_IMPORTANT_FIRST: State['kind'][] = ['microphone', 'bay', 'device'];
 
-type Facts = Pick<
-  Context,
-  'name' | 'model' | 'firmware' | 'host' | 'port' | 'origin' | 'deviceName' | 'room' | 'switches'
->;
-
-/** Then the accessory needs no review, which keeps a mute quick. */
-function isOnlyMute(before: State, after: State): boolean {
-  if (before.kind !== 'microphone' || after.kind !== 'microphone' || before.muted === after.muted) {
-    return false;
-  }
-  return after.online && sameValue({ ...before, muted: after.muted, live: after.live }, { ...after });
-}
-
-/** Turns a venue's states into accessories: adds them, hands them to a replacement, and keeps them current. */
+/** Turns a venue's states into accessories: adds them, and keeps them current. */
 export class AccessorySync {
   /** Until the first search is over, it is not known how many microphones need a place, or whether a unit is really gone. */
-  private settled = false;
-  private readonly latest = new Map<string, State>();
+  private isSettled = false;
+  /** By `serialOf`. */
+  private readonly latestStates = new Map<string, State>();
+  private readonly takeover: Takeover;
 
   constructor(
-    private readonly venue: SscVenue,
+    private readonly entries: VenueEntries,
     private readonly bridge: Bridge,
     private readonly settings: Settings,
-    private readonly log: Logging,
-  ) {}
+    log: Logging,
+  ) {
+    this.takeover = new Takeover(entries, bridge, settings, log);
+  }
 
+  /** The first search is over. */
   settle(): void {
-    this.settled = true;
-    for (const state of [...this.latest.values()].sort((a, b) => URGENCY.indexOf(a.kind) - URGENCY.indexOf(b.kind))) {
-      this.show(state);
+    this.isSettled = true;
+    const states = [...this.latestStates.values()];
+    for (const kind of MOST_IMPORTANT_FIRST) {
+      for (const state of states.filter((each) => each.kind === kind)) {
+        this.show(state);
+      }
     }
-  }
-
-  /** The member that speaks for a serial. */
-  memberOf(serial: string): Member | undefined {
-    return this.venue.roster
-      .withSerial(serial)
-      .find((member) => this.venue.roster.counts(member) && !this.venue.roster.conflictOf(member));
-  }
-
-  entryOf({ id }: Member): ConfigEntry | undefined {
-    return id === undefined ? undefined : this.settings.entries[Number(id)];
   }
 
   show(state: State): void {
-    const member = state.serial === null ? undefined : this.memberOf(state.serial);
-    if (state.serial === null || (member && state.online !== (member.status === 'online'))) {
+    const { serial } = state;
+    if (serial === null) {
       return;
     }
-    const place: Place = {
-      serial: state.serial,
-      kind: state.kind === 'device' ? 'identify' : state.kind,
-      number: positionOf(state),
-    };
-    const before = this.latest.get(serialOf(place));
-    this.latest.set(serialOf(place), state);
-    const known = member && before && isOnlyMute(before, state) && this.bridge.find(place);
-    if (known) {
-      return this.present(known, state, member);
+    const device = this.entries.primaryOf(serial);
+    const isOutdated = device !== undefined && state.online !== (device.status === 'online');
+    if (isOutdated) {
+      return;
     }
-    if (!state.online || !member) {
-      for (const accessory of this.bridge.of(state.serial)) {
-        this.present(accessory, undefined, member);
+    const place: Place = { serial, kind: state.kind === 'device' ? 'identify' : state.kind, number: positionOf(state) };
+    const before = this.latestStates.get(serialOf(place));
+    this.latestStates.set(serialOf(place), state);
+
+    if (!state.online || !device) {
+      for (const accessory of this.bridge.of(serial)) {
+        showOn(accessory, undefined, device);
       }
       return;
     }
-    if (!this.takeOver(member, place.serial) || isExcluded(place, this.settings)) {
-      return;
-    }
-    const facts = this.factsOf(member, place);
-    const accessory = facts && this.fit(member, place, facts);
-    if (accessory) {
-      this.present(accessory, state, member);
-    }
-    // The identify switches are named after the microphones.
-    const device = state.kind === 'device' ? undefined : this.latest.get(serialOf({ ...place, kind: 'identify' }));
-    if (device && this.settled) {
-      this.show(device);
+    // A change of the mute alone needs no review of the accessory, which keeps a mute quick.
+    const unchanged = before && differOnlyInMute(before, state) ? this.bridge.find(place) : undefined;
+    if (unchanged) {
+      showOn(unchanged, state, device);
+    } else {
+      this.reviewAndShow(device, place, state);
     }
   }
 
   /** A unit may leave or be found offline without a state of its own, as when another takes its entry. */
-  reviewOutages(): void {
+  showOutages(): void {
     for (const accessory of this.bridge.all) {
-      const member = this.memberOf(accessory.context.serial);
-      if (member && member.status !== 'online') {
-        this.present(accessory, undefined, member);
+      const device = this.entries.primaryOf(accessory.context.serial);
+      if (device && device.status !== 'online') {
+        showOn(accessory, undefined, device);
       }
     }
   }
 
-  private present(accessory: Accessory, state: State | undefined, member: Member | undefined): void {
-    accessory.offline = (member?.status ?? 'offline') === 'offline';
-    accessory.show(state);
+  private reviewAndShow(device: EntryStatus, place: Place, state: State): void {
+    const isDecided = this.takeover.review(device, place.serial, { isSettled: this.isSettled });
+    if (!isDecided || isExcluded(place, this.settings)) {
+      return;
+    }
+    const accessory = this.accessoryFor(device, place);
+    if (accessory) {
+      showOn(accessory, state, device);
+    }
+
+    // The identify switches are named after the microphones.
+    if (place.kind === 'identify' || !this.isSettled) {
+      return;
+    }
+    const stateOfDevice = this.latestStates.get(serialOf({ ...place, kind: 'identify' }));
+    if (stateOfDevice) {
+      this.show(stateOfDevice);
+    }
   }
 
   /** Gives the accessory of a place, new or brought up to date, if it is to have one. */
-  private fit(member: Member, place: Place, facts: Facts): Accessory | undefined {
-    const { bridge } = this;
-    const has = { hasBattery: member.catalog?.has('battery') === true, hasMute: !member.lacksMute };
-    let accessory = bridge.find(place);
-    if (!accessory) {
-      return this.wants(member, place, facts)
-        ? bridge.add({ version: 2, ...place, ...facts, ...has, battery: null, low: false }, this.reservedFor(place))
-        : undefined;
+  private accessoryFor(device: EntryStatus, place: Place): Accessory | undefined {
+    const { bridge, settings } = this;
+    const formerOrigin = bridge.of(place.serial)[0]?.context.origin;
+    const origin = originOf(this.entries.configEntryOf(device), place.serial, formerOrigin, settings);
+    const details = detailsOf(device, place, origin, settings);
+    if (!details) {
+      return undefined;
     }
-    const { context } = accessory;
+    const features = { hasBattery: device.catalog?.has('battery') === true, hasMute: !device.lacksMute };
+    const existing = bridge.find(place);
+    if (existing) {
+      return this.update(existing, details, features);
+    }
+    if (!this.isWanted(device, place, details)) {
+      return undefined;
+    }
+    const context: Context = { version: 2, ...place, ...details, ...features, battery: null, low: false };
+    return bridge.add(context, this.placesToKeepFree(place));
+  }
+
+  private update(existing: Accessory, details: Details, features: Pick<Context, 'hasBattery' | 'hasMute'>): Accessory {
+    const { context } = existing;
+    const { hasBattery } = features;
     // A switch that is in somebody's scenes stays, even if it cannot work.
-    if (has.hasBattery !== context.hasBattery || (has.hasMute && !context.hasMute)) {
-      accessory = bridge.rebuild(accessory, { hasBattery: has.hasBattery, hasMute: has.hasMute || context.hasMute });
-    }
-    if (Object.entries(facts).every(([key, value]) => sameValue(context[key as keyof Facts], value))) {
+    const hasMute = features.hasMute || context.hasMute;
+    const needsOtherServices = hasBattery !== context.hasBattery || hasMute !== context.hasMute;
+    const accessory = needsOtherServices ? this.bridge.rebuild(existing, { hasBattery, hasMute }) : existing;
+    if (hasDetails(context, details)) {
       return accessory;
     }
-    const before = context.switches;
-    accessory.rename(facts.name);
-    Object.assign(context, facts);
-    if (place.kind === 'identify') {
-      fitIdentifySwitches(accessory, before);
+
+    const formerSwitches = context.switches;
+    accessory.rename(details.name);
+    Object.assign(context, details);
+    if (context.kind === 'identify') {
+      fitIdentifySwitches(accessory, formerSwitches);
     }
     accessory.describe();
-    bridge.save();
+    this.bridge.saveSoon();
     return accessory;
   }
 
-  private wants(member: Member, { kind, serial }: Place, { switches = {} }: Facts): boolean {
-    const { settings, venue } = this;
-    if (!isInRooms(member.room, settings.rooms) || (kind !== 'microphone' && !this.settled)) {
+  private isWanted(device: EntryStatus, { kind, serial }: Place, { switches = {} }: Details): boolean {
+    if (!isInRooms(device.room, this.settings.rooms)) {
       return false;
     }
-    // A unit that has turned up in place of a listed one may be its replacement, and is then to get that one's accessories.
-    if (
-      member.origin === 'found' &&
-      [...venue.roster.members].some((other) => other.origin === 'listed' && other.device.otherSerial === serial)
-    ) {
+    if (kind !== 'microphone' && !this.isSettled) {
       return false;
     }
-    if (member.origin === 'found' && !this.settled && settings.entries.some((entry) => entry.serial !== undefined)) {
+    if (device.origin === 'found' && this.mayBeReplacement(serial)) {
       return false;
     }
-    return (
-      kind !== 'identify' ||
-      (Object.keys(switches).length > 0 &&
-        this.bridge.of(serial).length > 0 &&
-        (settings.identifySwitches ?? (this.bridge.isGrouped(serial) ? 'grouped' : 'separate')) === 'separate')
-    );
+    if (kind !== 'identify') {
+      return true;
+    }
+
+    const hasAnythingToIdentify = Object.keys(switches).length > 0 && this.bridge.of(serial).length > 0;
+    const asItIs = this.bridge.hasGroupedIdentify(serial) ? 'grouped' : 'separate';
+    return hasAnythingToIdentify && (this.settings.identifySwitches ?? asItIs) === 'separate';
   }
 
-  /** How many places to keep free for what matters more. */
-  private reservedFor({ kind }: Place): number {
+  /** A unit that has turned up in place of a listed one is to get that one's accessories, once the settings say so. */
+  private mayBeReplacement(serial: string): boolean {
+    if (!this.isSettled && this.settings.entries.some((entry) => entry.serial !== undefined)) {
+      return true;
+    }
+    return this.entries.venue
+      .entries()
+      .some(({ origin, otherSerial }) => origin === 'listed' && otherSerial === serial);
+  }
+
+  /** How many accessories that matter more than this one are still to come. */
+  private placesToKeepFree({ kind }: Place): number {
     if (kind === 'microphone') {
       return 0;
     }
-    const { roster } = this.venue;
-    return [...roster.members]
-      .filter((member) => roster.counts(member) && isInRooms(member.room, this.settings.rooms))
-      .flatMap(
-        ({ serial = '', catalog }) =>
-          catalog?.positions.map((number): Place => ({ serial, kind: catalog.bays ? 'bay' : 'microphone', number })) ??
-          [],
-      )
-      .filter((place) => place.kind !== kind && !this.bridge.find(place) && !isExcluded(place, this.settings)).length;
+    const { bridge, settings } = this;
+    const devices = this.entries.venue
+      .entries()
+      .filter(({ isPrimary, room }) => isPrimary && isInRooms(room, settings.rooms));
+    const places = devices.flatMap(({ serial = '', catalog }) => placesOf(serial, catalog));
+    return places.filter((place) => place.kind !== kind && !bridge.find(place) && !isExcluded(place, settings)).length;
   }
+}
 
-  /** Hands a replaced unit's accessories to this one. Gives false while that cannot be decided yet. */
-  private takeOver(member: Member, serial: string): boolean {
-    const entry = this.entryOf(member);
-    if (!entry || (entry.replaces === undefined && (entry.serial === undefined || this.bridge.of(serial).length > 0))) {
-      return true;
-    }
-    const former = predecessorOf(
-      entry,
-      serial,
-      this.bridge.all.map(({ context }) => context),
-      this.settings,
-    );
-    if (former === undefined) {
-      return true;
-    }
-    if (entry.replaces === undefined && !this.settled) {
-      return false;
-    }
-    if (entry.replaces === undefined && this.memberOf(former)?.status === 'online') {
-      return true;
-    }
-    const { catalog } = member;
-    const fits = ({ context: { kind, number } }: Accessory): boolean =>
-      kind === 'identify' ||
-      (kind === (catalog?.bays ? 'bay' : 'microphone') && catalog?.positions.includes(number) === true);
-    const inherited = this.bridge.of(former).filter(fits);
-    if (inherited.every(({ context }) => context.kind === 'identify')) {
-      return true;
-    }
-    for (const accessory of inherited) {
-      const twin = this.bridge.find({ ...accessory.context, serial });
-      if (twin) {
-        this.bridge.remove(twin, `the accessory of ${printable(former)} takes its place`);
-      }
-      this.bridge.rebuild(accessory, { serial, replaced: former, battery: null, low: false });
-    }
-    this.log.info(
-      '%s',
-      printable(
-        `${member.device.description}, serial ${serial}, takes over the accessories of ${former}, with their rooms and scenes.`,
-      ),
-    );
-    if (this.bridge.of(former).length === 0) {
-      for (const kept of this.venue.roster.withSerial(former)) {
-        if (kept.origin === 'kept') {
-          void this.venue.roster.remove(kept);
-        }
-      }
-    }
-    return true;
-  }
+function showOn(accessory: Accessory, state: State | undefined, device: EntryStatus | undefined): void {
+  accessory.isOffline = device === undefined || device.status === 'offline';
+  accessory.show(state);
+}
 
-  /** What is worth remembering of a device that answers. */
-  private factsOf(member: Member, place: Place): Facts | undefined {
-    const { identity, catalog, device, room } = member;
-    const { answersAt: location } = device;
-    if (!identity || !catalog || !location) {
-      return undefined;
-    }
-    const { name, model, version, channels } = identity.info;
-    const known = this.bridge.of(place.serial)[0]?.context;
-    const origin = this.originOf(member, place.serial, known?.origin);
-    const label = origin?.name ?? name ?? model ?? '';
-    const nameOf = (of: Place): string => accessoryName(label, of, member.nameOf(of.number) ?? null, channels);
-    const facts: Facts = { name: nameOf(place), model, firmware: version, ...location, origin, deviceName: name };
-    if (room !== undefined && isInRooms(room, this.settings.rooms)) {
-      facts.room = room;
-    }
-    if (place.kind !== 'identify') {
-      return facts;
-    }
-    const places = catalog.positions
-      .map((number): Place => ({ serial: place.serial, kind: catalog.bays ? 'bay' : 'microphone', number }))
-      .filter((each) => !isExcluded(each, this.settings));
-    return {
-      ...facts,
-      switches: Object.fromEntries(places.map((each) => [each.number, cleanName(nameOf(each), 'Identify')])),
-    };
+function differOnlyInMute(before: State, after: State): boolean {
+  if (before.kind !== 'microphone' || after.kind !== 'microphone' || before.muted === after.muted) {
+    return false;
   }
-
-  /** An entry that stands as it did keeps its device, also when addresses have been shuffled, so that names stay put. */
-  private originOf(member: Member, serial: string, before: ConfigOrigin | undefined): ConfigOrigin {
-    const entry = this.entryOf(member);
-    const stands = this.settings.entries.some(
-      ({ key, name, serial: named }) => key === before?.key && name === before.name && (named ?? serial) === serial,
-    );
-    return entry && !stands ? { key: entry.key, name: entry.name } : (before ?? null);
-  }
+  return sameValue({ ...before, muted: after.muted, live: after.live }, { ...after });
 }

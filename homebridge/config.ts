@@ -1,26 +1,24 @@
-import { readFileSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import {
-  type DeviceEntry,
+  type Entry,
   formatEndpoint,
   isBlank,
   isTree,
-  messageOf,
-  nearest,
+  loadInventory,
   ParsedScope,
   parseEntry,
-  parseInventory,
   parseRange,
   parseSerial,
   parseVia,
-  quote,
   splitList,
   THRESHOLDS,
 } from '../src';
+import { ConfigReader, oneOf, refuse, trueOrFalse } from './config-reader';
 
 export const SENSORS = ['lowBattery', 'linked', 'live', 'offline'] as const;
 export type Sensor = (typeof SENSORS)[number];
 const IDENTIFY_SWITCHES = ['separate', 'grouped', 'none'] as const;
+const SWITCH_MEANS = ['unmuted', 'muted'] as const;
 
 const KEYS = [
   'platform',
@@ -40,17 +38,18 @@ const KEYS = [
 ];
 const ENTRY_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'replaces'];
 
+type Config = Record<string, unknown>;
+
 /** One item of `devices`, or one row of the inventory. */
-export interface ConfigEntry extends DeviceEntry {
+export interface ConfigEntry extends Entry {
   /** Host and port in their one clean spelling. */
   key: string;
   replaces?: string;
 }
 
-export interface Settings {
+/** The settings that say which devices there are. */
+interface DeviceSettings {
   entries: ConfigEntry[];
-  /** False if some of the config could not be read. It may have been anybody's entry, so then nothing is removed. */
-  complete: boolean;
   discover: boolean;
   /** `discover` is written as false, rather than false by default. */
   discoverOff: boolean;
@@ -58,141 +57,124 @@ export interface Settings {
   scan: string[];
   /** Empty for all. */
   rooms: string[];
+}
+
+/** The settings that say which accessories they get. */
+interface AccessorySettings {
   exclude: Set<string>;
   bays: boolean;
   lowBattery: number;
-  switchMeans: 'muted' | 'unmuted';
+  switchMeans: (typeof SWITCH_MEANS)[number];
   /** `undefined` if it could not be read. Accessories then keep the sensors that they have. */
   sensors: Sensor[] | undefined;
   /** `undefined`: as each device has them, and separate for a new one. */
   identifySwitches: (typeof IDENTIFY_SWITCHES)[number] | undefined;
 }
 
-function fail(remedy: string): never {
-  throw new Error(remedy);
-}
-
-function oneOf<T extends string>(input: unknown, choices: readonly T[]): T {
-  const word = typeof input === 'string' ? input.trim().toLowerCase() : undefined;
-  return (
-    choices.find((choice) => choice.toLowerCase() === word) ??
-    fail(`Give ${choices.map((choice) => `"${choice}"`).join(' or ')}.`)
-  );
-}
-
-function trueOrFalse(input: unknown): boolean {
-  return oneOf(typeof input === 'boolean' ? String(input) : input, ['true', 'false']) === 'true';
-}
-
-/** Takes keys in any case, and names the others. Those that begin with `_` are Homebridge's own. */
-function withKnownKeys(
-  given: Record<string, unknown>,
-  keys: string[],
-  unknown: (key: string, meant: string | undefined) => void,
-): Record<string, unknown> {
-  const known: Record<string, unknown> = {};
-  for (const [key, value] of Object.entries(given)) {
-    const proper = keys.find((each) => each.toLowerCase() === key.toLowerCase().replace(/[\s_-]/g, ''));
-    if (proper && (proper === key || !(proper in given))) {
-      known[proper] = value;
-    } else if (!key.startsWith('_')) {
-      unknown(key, proper ?? nearest(key, keys));
-    }
-  }
-  return known;
+export interface Settings extends DeviceSettings, AccessorySettings {
+  /** False if a key or a device setting could not be read. It may have been anybody's entry, so then nothing is removed. */
+  complete: boolean;
 }
 
 /** Never throws. Whatever cannot be read gets one line through `complain`, and the rest works. `folder` is where a relative inventory lies. */
-export function readSettings(block: Record<string, unknown>, complain: (line: string) => void, folder = '.'): Settings {
-  let complete = true;
-  const unknownKey =
-    (place: string, keys: string[]) =>
-    (key: string, meant: string | undefined): void => {
-      complete = false;
-      complain(
-        `The setting ${place}${quote(key)} is ignored. ${meant ? `Did you mean "${meant}"?` : `Choose from ${keys.join(', ')}.`}`,
-      );
-    };
-  const config = withKnownKeys(block, KEYS, unknownKey('', KEYS));
-  const read = <T>(name: string, input: unknown, parse: (input: unknown) => T): T | undefined => {
-    try {
-      return parse(input);
-    } catch (error) {
-      complete &&= !/^(devices|inventory|discover|scan|rooms)/.test(name);
-      complain(`The setting ${name} is ignored: it is ${quote(input)}. ${messageOf(error)}`);
-      return undefined;
-    }
-  };
-  const optional = <T>(name: string, parse: (input: unknown) => T): T | undefined =>
-    isBlank(config[name]) ? undefined : read(name, config[name], parse);
-  const each = <T>(name: string, items: unknown[], parse: (input: unknown, i: number) => T | undefined): T[] =>
-    items.flatMap((item, i) => read(`${name}[${i}]`, item, (input) => parse(input, i)) ?? []);
-
-  const items =
-    config.devices === undefined
-      ? []
-      : read('devices', config.devices, (input) =>
-          Array.isArray(input) ? (input as unknown[]) : fail('Give a list in [ ].'),
-        );
-  const listed = each('devices', items ?? [], (input, i) => {
-    const item = isTree(input) ? withKnownKeys(input, ENTRY_KEYS, unknownKey(`devices[${i}].`, ENTRY_KEYS)) : input;
-    return { ...parseEntry(item), replaces: parseSerial((item as Record<string, unknown>).replaces) };
-  });
-  const inventory = optional('inventory', (path) => {
-    const file = typeof path === 'string' ? resolve(folder, path.trim()) : fail('Give the path of a CSV file.');
-    return parseInventory(readFileSync(file), basename(file));
-  });
-  for (const { error } of inventory?.invalidEntries ?? []) {
-    complain(error.message);
-  }
-  const scan = each('scan', splitList(config.scan), (range) => parseRange(range).text);
-  const discover = optional('discover', trueOrFalse);
-  const lowBattery = optional('lowBattery', (input) => {
-    const level =
-      typeof input === 'string' && /\d/.test(input) ? Number(input.replace('%', '').replace(',', '.')) : input;
-    return typeof level === 'number' && level >= 0 && level <= 100 ? level : fail('Give a number from 0 to 100.');
-  });
-  const excluded = each(
-    'exclude',
-    splitList(config.exclude).flatMap((item) =>
-      typeof item === 'string' ? item.trim().split(/\s+(?=\d{5})/) : [item],
-    ),
-    parseSerial,
-  );
-  const rooms = each(
-    'rooms',
-    typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat(),
-    (room) => ParsedScope.of({ room }) && String(room).trim(),
-  );
-  const sensors = (input: unknown): Sensor[] =>
-    splitList(input)
-      .map((item) => oneOf(item, [...SENSORS, 'none'] as const))
-      .filter((item) => item !== 'none');
-
-  return {
-    entries: [...listed, ...(inventory?.entries ?? [])].map((entry) => ({ ...entry, key: formatEndpoint(entry) })),
-    discover: discover ?? (items?.length === 0 && isBlank(config.inventory) && splitList(config.scan).length === 0),
-    discoverOff: discover === false,
-    discoverVia: optional('discoverVia', (input) => parseVia(input) && (input as string)),
-    scan,
-    rooms,
-    exclude: new Set(excluded.map((serial) => serial.toLowerCase())),
-    bays: optional('bays', trueOrFalse) ?? true,
-    lowBattery: lowBattery ?? THRESHOLDS.lowBattery,
-    switchMeans: optional('switchMeans', (input) => oneOf(input, ['unmuted', 'muted'] as const)) ?? 'unmuted',
-    sensors: isBlank(config.sensors) ? ['lowBattery'] : optional('sensors', sensors),
-    identifySwitches: optional('identifySwitches', (input) => oneOf(input, IDENTIFY_SWITCHES)),
-    complete: complete && !inventory?.invalidEntries.length,
-  };
+export function readSettings(block: Config, complain: (line: string) => void, folder = '.'): Settings {
+  const deviceReader = new ConfigReader(complain);
+  const config = deviceReader.withKnownKeys(block, KEYS);
+  const devices = readDeviceSettings(deviceReader, config, folder);
+  const accessories = readAccessorySettings(new ConfigReader(complain), config);
+  return { ...devices, ...accessories, complete: !deviceReader.hasFailed };
 }
 
 /** Adds the devices of a second block on the same bridge. Nobody can tell whose each cached accessory is, so none is removed. */
-export function merge(settings: Settings, second: Settings): void {
+export function mergeSettings(settings: Settings, second: Settings): void {
+  const bothNameRooms = settings.rooms.length > 0 && second.rooms.length > 0;
   settings.entries.push(...second.entries);
   settings.scan.push(...second.scan);
-  settings.rooms = settings.rooms.length > 0 && second.rooms.length > 0 ? [...settings.rooms, ...second.rooms] : [];
+  settings.rooms = bothNameRooms ? [...settings.rooms, ...second.rooms] : [];
   settings.discover ||= second.discover;
   settings.exclude = new Set([...settings.exclude, ...second.exclude]);
   settings.bays ||= second.bays;
   settings.complete = false;
+}
+
+function readDeviceSettings(reader: ConfigReader, config: Config, folder: string): DeviceSettings {
+  const items = config.devices === undefined ? [] : reader.required('devices', config.devices, parseList);
+  const listed = reader.list('devices', items ?? [], (item, i) => parseItem(reader, item, i));
+  const fromInventory = readInventory(reader, config.inventory, folder);
+  const ranges = splitList(config.scan);
+  const scan = reader.list('scan', ranges, (range) => parseRange(range).text);
+  const discover = reader.optional('discover', config.discover, trueOrFalse);
+  const namesNoDevices = items?.length === 0 && isBlank(config.inventory) && ranges.length === 0;
+  const rooms = typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat();
+  return {
+    entries: [...listed, ...fromInventory].map((entry) => ({ ...entry, key: formatEndpoint(entry) })),
+    discover: discover ?? namesNoDevices,
+    discoverOff: discover === false,
+    scan,
+    rooms: reader.list('rooms', rooms, parseRoom),
+    discoverVia: reader.optional('discoverVia', config.discoverVia, checkVia),
+  };
+}
+
+function readAccessorySettings(reader: ConfigReader, config: Config): AccessorySettings {
+  const { lowBattery, exclude, bays, switchMeans, sensors, identifySwitches } = config;
+  return {
+    lowBattery: reader.optional('lowBattery', lowBattery, parsePercent) ?? THRESHOLDS.lowBattery,
+    exclude: new Set(reader.list('exclude', splitSerials(exclude), (serial) => parseSerial(serial)?.toLowerCase())),
+    bays: reader.optional('bays', bays, trueOrFalse) ?? true,
+    switchMeans: reader.optional('switchMeans', switchMeans, (input) => oneOf(input, SWITCH_MEANS)) ?? 'unmuted',
+    sensors: isBlank(sensors) ? ['lowBattery'] : reader.required('sensors', sensors, parseSensors),
+    identifySwitches: reader.optional('identifySwitches', identifySwitches, (input) => oneOf(input, IDENTIFY_SWITCHES)),
+  };
+}
+
+function readInventory(reader: ConfigReader, path: unknown, folder: string): Entry[] {
+  const inventory = reader.optional('inventory', path, (input) =>
+    typeof input === 'string' ? loadInventory(resolve(folder, input.trim())) : refuse('Give the path of a CSV file.'),
+  );
+  for (const { error } of inventory?.invalidEntries ?? []) {
+    reader.fail(error.message);
+  }
+  return inventory?.entries ?? [];
+}
+
+function parseList(input: unknown): unknown[] {
+  return Array.isArray(input) ? input : refuse('Give a list in [ ].');
+}
+
+function parseItem(reader: ConfigReader, input: unknown, index: number): Omit<ConfigEntry, 'key'> {
+  if (!isTree(input)) {
+    return parseEntry(input);
+  }
+  const item = reader.withKnownKeys(input, ENTRY_KEYS, `devices[${index}].`);
+  return { ...parseEntry(item), replaces: parseSerial(item.replaces) };
+}
+
+function parseRoom(room: unknown): string {
+  // This throws for what is no room.
+  ParsedScope.of({ room });
+  return String(room).trim();
+}
+
+function checkVia(input: unknown): string {
+  parseVia(input);
+  return input as string;
+}
+
+/** Also as text, such as "15 %" or "12,5". */
+function parsePercent(input: unknown): number {
+  const hasDigits = typeof input === 'string' && /\d/.test(input);
+  const level = hasDigits ? Number(input.replace('%', '').replace(',', '.')) : input;
+  const isPercent = typeof level === 'number' && level >= 0 && level <= 100;
+  return isPercent ? level : refuse('Give a number from 0 to 100.');
+}
+
+/** Serials may also stand in one text with only spaces between them. */
+function splitSerials(input: unknown): unknown[] {
+  return splitList(input).flatMap((item) => (typeof item === 'string' ? item.trim().split(/\s+(?=\d{5})/) : [item]));
+}
+
+function parseSensors(input: unknown): Sensor[] {
+  const words = splitList(input).map((item) => oneOf(item, [...SENSORS, 'none'] as const));
+  return words.filter((word) => word !== 'none');
 }

@@ -37,20 +37,23 @@ export function readContext(context: unknown): Context | undefined {
   if (!isTree(context) || (context.version !== 1 && context.version !== 2)) {
     return undefined;
   }
-  const { serial, kind, number, name, host, port, origin } = context;
-  const sound =
-    typeof serial === 'string' &&
-    (kind === 'microphone' || kind === 'bay' || kind === 'identify') &&
-    Number.isInteger(number) &&
-    typeof name === 'string' &&
-    typeof host === 'string' &&
-    isIP(host.replace(/%.*/, '')) !== 0 &&
-    typeof port === 'number' &&
-    port >= 1 &&
-    port <= 65535 &&
-    (origin === null || (isTree(origin) && typeof origin.key === 'string'));
-  if (sound && context.version === 1) {
+  if (!isSound(context)) {
+    return undefined;
+  }
+  if (context.version === 1) {
     Object.assign(context, ADDED_IN_2);
   }
-  return sound ? (context as unknown as Context) : undefined;
+  return context as unknown as Context;
+}
+
+function isSound({ serial, kind, number, name, host, port, origin }: Record<string, unknown>): boolean {
+  const isKind = kind === 'microphone' || kind === 'bay' || kind === 'identify';
+  const isPlace = typeof serial === 'string' && isKind && Number.isInteger(number);
+  const isOrigin = origin === null || (isTree(origin) && typeof origin.key === 'string');
+  return isPlace && typeof name === 'string' && isOrigin && isEndpoint(host, port);
+}
+
+function isEndpoint(host: unknown, port: unknown): boolean {
+  const isHost = typeof host === 'string' && isIP(host.replace(/%.*/, '')) !== 0;
+  return isHost && typeof port === 'number' && port >= 1 && port <= 65535;
 }

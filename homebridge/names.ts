@@ -1,3 +1,5 @@
+import { type Catalog, isFactoryName, stateKindOf } from '../src';
+
 export const PLUGIN = 'homebridge-sennheiser-ssc';
 export const PLATFORM = 'SennheiserSSC';
 
@@ -13,27 +15,35 @@ export interface Place {
 
 /** The accessory's SerialNumber. The UUID of a new accessory is made from it, so its form must never change. */
 export function serialOf({ serial, kind, number }: Place): string {
-  return `${serial}-${{ microphone: number, bay: `bay${number}`, identify: 'identify' }[kind]}`;
+  const suffixes = { microphone: number, bay: `bay${number}`, identify: 'identify' };
+  return `${serial}-${suffixes[kind]}`;
+}
+
+/** One for each channel or bay of a unit. */
+export function placesOf(serial: string, catalog: Catalog | undefined): Place[] {
+  return catalog?.positions.map((number) => ({ serial, kind: stateKindOf(catalog), number })) ?? [];
 }
 
 /** HomeKit wants letters, digits, spaces and a few marks, two or more, with a letter or digit at each end. */
 export function cleanName(name: string, suffix = ''): string {
-  const clean = (text: string, length: number): string =>
-    [
-      ...text
-        .normalize('NFC')
-        .replace(/[^\p{L}\p{N}'’&!._:;()/,-]+/gu, ' ')
-        .trim(),
-    ]
-      .slice(0, length)
-      .join('')
-      .trim();
-  const end = clean(suffix, MAX_LENGTH / 2);
-  const whole = `${clean(name, MAX_LENGTH - end.length - (end ? 1 : 0))} ${end}`
-    .replace(/^[^\p{L}\p{N}]+|[^\p{L}\p{N}]+$/gu, '')
-    // A bracket whose partner had to go from the end.
-    .replace(/ ?\((?=[^)]*$)|(?<=^[^(]*)\)/g, (bracket) => (bracket === ')' ? '' : ' '));
-  return [...whole].length >= 2 ? whole : `Sennheiser ${whole}`.trim();
+  const end = allowedText(suffix, MAX_LENGTH / 2);
+  const lengthOfEnd = end ? end.length + 1 : 0;
+  const whole = `${allowedText(name, MAX_LENGTH - lengthOfEnd)} ${end}`;
+  const withoutOuterMarks = whole.replace(/^[^\p{L}\p{N}]+|[^\p{L}\p{N}]+$/gu, '');
+  const clean = withoutLoneBrackets(withoutOuterMarks);
+  return [...clean].length >= 2 ? clean : `Sennheiser ${clean}`.trim();
+}
+
+/** Puts a space for what HomeKit does not allow, and cuts the text to a length. */
+function allowedText(text: string, length: number): string {
+  const allowed = text.normalize('NFC').replace(/[^\p{L}\p{N}'’&!._:;()/,-]+/gu, ' ');
+  const characters = [...allowed.trim()];
+  return characters.slice(0, length).join('').trim();
+}
+
+/** A bracket whose partner had to go from the end goes too. */
+function withoutLoneBrackets(text: string): string {
+  return text.replace(/ ?\((?=[^)]*$)|(?<=^[^(]*)\)/g, (bracket) => (bracket === ')' ? '' : ' '));
 }
 
 /** "Hall" for a rack receiver's one microphone, "Hall Lectern" for a channel, "Foyer Bay 3" for a bay. */
@@ -52,8 +62,8 @@ export function accessoryName(
   if (channels <= 1) {
     return cleanName(device);
   }
-  const named = channelName !== null && /[\p{L}\p{N}]/u.test(channelName) && !/^rx\d+$/i.test(channelName);
-  return cleanName(device, named ? channelName : `Mic ${number}`);
+  const isNamed = channelName !== null && /[\p{L}\p{N}]/u.test(channelName) && !isFactoryName(channelName);
+  return cleanName(device, isNamed ? channelName : `Mic ${number}`);
 }
 
 /** Whether two names differ in their marks at most. */

@@ -1,21 +1,21 @@
 // Removing an accessory costs the user its room and its scenes, so it takes proof. All of this is pure.
 import { ParsedScope } from '../src';
 import type { ConfigEntry, Settings } from './config';
-import type { Context } from './context';
+import type { ConfigOrigin, Context } from './context';
 import { type Place, serialOf } from './names';
 
 /** The serial of the unit that has answered at each entry's host. */
 export type Answers = ReadonlyMap<ConfigEntry, string>;
 
+type Room = string | null | undefined;
+
 export function isExcluded(place: Place, { exclude, bays }: Settings): boolean {
-  return (
-    exclude.has(place.serial.toLowerCase()) ||
-    exclude.has(serialOf(place).toLowerCase()) ||
-    (place.kind === 'bay' && !bays)
-  );
+  const isNamed = exclude.has(place.serial.toLowerCase()) || exclude.has(serialOf(place).toLowerCase());
+  return isNamed || (place.kind === 'bay' && !bays);
 }
 
-export function isInRooms(room: string | null | undefined, rooms: string[]): boolean | undefined {
+/** `undefined` if the room is not known. */
+export function isInRooms(room: Room, rooms: string[]): boolean | undefined {
   return rooms.length === 0 || ParsedScope.of({ room: rooms }).coversRoom(room);
 }
 
@@ -25,13 +25,15 @@ export function isUnwanted(
   settings: Settings,
   answers: Answers,
 ): boolean {
-  if (!settings.complete || (origin === null && (!settings.discoverOff || settings.scan.length > 0))) {
+  const mayStillBeFound = !settings.discoverOff || settings.scan.length > 0;
+  if (!settings.complete || (origin === null && mayStillBeFound)) {
     return false;
   }
-  return settings.entries.every(
-    (entry) =>
-      entry.key !== origin?.key && ![entry.serial, entry.replaces, answers.get(entry) ?? serial].includes(serial),
-  );
+  const mayLeadToIt = (entry: ConfigEntry): boolean => {
+    const answer = answers.get(entry);
+    return entry.key === origin?.key || mentions(entry, serial) || answer === undefined || answer === serial;
+  };
+  return !settings.entries.some(mayLeadToIt);
 }
 
 /**
@@ -40,15 +42,15 @@ export function isUnwanted(
  */
 export function isOutsideRooms(
   context: Pick<Context, 'room'>,
-  room: string | null | undefined,
+  room: Room,
   { rooms, complete }: Settings,
-  allRooms: readonly (string | null | undefined)[],
+  allRooms: readonly Room[],
 ): boolean {
-  if (
-    !complete ||
-    isInRooms(room, rooms) !== false ||
-    isInRooms(context.room === undefined ? room : context.room, rooms)
-  ) {
+  if (!complete || isInRooms(room, rooms) !== false) {
+    return false;
+  }
+  const hasMovedOut = context.room !== undefined && isInRooms(context.room, rooms);
+  if (hasMovedOut) {
     return false;
   }
   return rooms.every((wanted) => allRooms.some((each) => isInRooms(each, [wanted])));
@@ -67,24 +69,31 @@ export function predecessorOf(
   const own = contexts.filter((context) => context.serial === serial);
   const others = contexts.filter((context) => context.serial !== serial);
   if (entry.replaces !== undefined) {
-    return own.some(({ replaced }) => replaced === entry.replaces)
-      ? undefined
-      : others.find((other) => other.serial === entry.replaces)?.serial;
+    const hasTakenOver = own.some(({ replaced }) => replaced === entry.replaces);
+    const hasAccessories = others.some((other) => other.serial === entry.replaces);
+    return hasAccessories && !hasTakenOver ? entry.replaces : undefined;
   }
   if (entry.serial !== serial || own.length > 0) {
     return undefined;
   }
-  const led = ({ origin }: Context): boolean =>
-    origin !== null &&
-    (origin.key === entry.key ||
-      (entry.name !== undefined && origin.name === entry.name && entries.every(({ key }) => key !== origin.key)));
-  const candidates = new Set(
-    others
-      .filter(
-        (other) =>
-          led(other) && entries.every((each) => each.serial !== other.serial && each.replaces !== other.serial),
-      )
-      .map((other) => other.serial),
-  );
-  return candidates.size === 1 ? [...candidates][0] : undefined;
+  const isStillListed = (other: Context): boolean => entries.some((each) => mentions(each, other.serial));
+  const candidates = others.filter((other) => cameFrom(other.origin, entry, entries) && !isStillListed(other));
+  const [only, another] = new Set(candidates.map((other) => other.serial));
+  return another === undefined ? only : undefined;
+}
+
+function mentions(entry: ConfigEntry, serial: string): boolean {
+  return entry.serial === serial || entry.replaces === serial;
+}
+
+/** By its host; or by its name, if no entry has that host any more. */
+function cameFrom(origin: ConfigOrigin, entry: ConfigEntry, entries: readonly ConfigEntry[]): boolean {
+  if (origin === null) {
+    return false;
+  }
+  if (origin.key === entry.key) {
+    return true;
+  }
+  const hasSameName = entry.name !== undefined && origin.name === entry.name;
+  return hasSameName && entries.every(({ key }) => key !== origin.key);
 }

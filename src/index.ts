@@ -1,26 +1,28 @@
 // The one entry through which the Node-RED nodes and the Homebridge platform reach the adapter. It is not public.
-export { Board } from './board/server';
-export { type AddressSpec, isReadable, templateOf } from './catalog/catalog';
-export { productOf } from './catalog/products';
+export { Board } from './board/board';
+export { type AddressSpec, type Catalog, channelOf, isFactoryName, isReadable } from './catalog/catalog';
+export { LOCATION } from './catalog/common';
 export { toWire } from './catalog/spelling';
-export { parseVia } from './discovery/mdns-sockets';
-export { readBackup } from './device/settings/backup-file';
-export { hasSettings } from './device/settings/backup';
+export { IDENTIFY_MS } from './device/blinker';
 export { SscDevice } from './device/device';
+
+export { readBackup } from './device/settings/backup-file';
+export { parseVia } from './discovery/mdns-sockets';
 export { cleanAddress, isPattern } from './protocol/address';
-export { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from './protocol/endpoint';
 export { meansNoSuchAddress } from './protocol/codes';
-export { invalid, sscError, withContext } from './protocol/error';
+export { type Endpoint, endpointOf, formatEndpoint, parseSerial } from './protocol/endpoint';
+export { invalid, isRefusal, sscError, toSscError, withContext } from './protocol/error';
 export { ipToNumber, parseRange, splitList } from './protocol/range';
-export { byName, fold, isBlank, messageOf, nearest, printable, quote, shorten } from './protocol/text';
+export { byName, isBlank, messageOf, nearest, printable, quote, shorten } from './protocol/text';
 export { isTree, sameValue } from './protocol/value';
 export * from './ssc';
-export { IDENTIFY_MS } from './device/blinker';
-export { parseAction } from './venue/commands/command';
-export { type Entry as DeviceEntry, parseEntry } from './venue/roster/entry';
-export { parseInventory } from './venue/roster/inventory';
-export type { Member } from './venue/roster/member';
-export { ParsedScope } from './venue/scope/parsed-scope';
-export { type Target, invalidEntriesIn, noMatch } from './venue/scope/targets';
-export { CHECK_LIMITS, EVENTS, positionOf, THRESHOLD_RANGES, THRESHOLDS } from './venue/state';
-export { SscVenue } from './venue/venue';
+export * from './venue';
+export {
+  CHECK_LIMITS,
+  parseEvent,
+  positionOf,
+  stateKindOf,
+  THRESHOLD_RANGES,
+  THRESHOLDS,
+  WHOLE_DEVICE,
+} from './venue/state';

@@ -2,7 +2,7 @@
 import { SscDevice } from './device/device';
 import type { ConnectOptions, Device } from './device/types';
 import type { Venue, VenueOptions } from './venue/types';
-import { SscVenue } from './venue/venue';
+import { openHostVenue } from './venue/venue';
 
 export type { Address, Result, ValueAt } from './catalog/typing';
 export type { DeviceInfo, Found, Status } from './connection/info';
@@ -39,5 +39,5 @@ export function connect(options: ConnectOptions): Device {
 
 /** Returns at once. Throws an `SscError` for options that make no sense; a single entry that cannot be read costs only itself. */
 export function openVenue(options?: VenueOptions): Venue {
-  return new SscVenue(options);
+  return openHostVenue(options);
 }

@@ -7,12 +7,13 @@ import type {
   Service,
   WithUUID,
 } from 'homebridge';
-import { type Action, messageOf, ParsedScope, type SscVenue, type State } from '../../src';
+import { type HostVenue, messageOf, ParsedScope, type State, WHOLE_DEVICE } from '../../src';
 import type { Settings } from '../config';
 import type { Context } from '../context';
 import { cleanName, isSameName, serialOf } from '../names';
 
 const NO_RESPONSE = -70402;
+const MAX_SERIAL_LENGTH = 64;
 
 type ServiceType = WithUUID<typeof Service>;
 
@@ -21,9 +22,9 @@ export interface Dependencies {
   log: Logging;
   settings: Settings;
   /** Nothing until Homebridge has finished launching. */
-  venue(): SscVenue | undefined;
-  /** Has the cache written: soon, or with `lazily` within minutes. */
-  save(lazily?: boolean): void;
+  venue(): HostVenue | undefined;
+  /** Homebridge's cache of the accessories. `saveEventually` may take minutes. */
+  cache: { saveSoon(): void; saveEventually(): void };
 }
 
 export function noResponse(hap: HAP): Error {
@@ -33,23 +34,25 @@ export function noResponse(hap: HAP): Error {
 /** One accessory. Reads come from the last state in memory, and each new state is pushed. */
 export class Accessory<S extends State = State> {
   /** The device has been found to be offline, which is more than not being online yet. */
-  offline = false;
+  isOffline = false;
   /** Only while the device is online. */
   private state: S | undefined;
   private readonly bindings = new Map<Characteristic, (state: S | undefined) => CharacteristicValue | null>();
-  private readonly named = new Map<Service, string>();
+  /** The services that are named after the accessory, each with its suffix. */
+  private readonly suffixes = new Map<Service, string>();
+  private stateListener: ((state: S) => void) | undefined;
 
   constructor(
     readonly platformAccessory: PlatformAccessory,
     readonly context: Context,
-    readonly around: Dependencies,
+    readonly dependencies: Dependencies,
   ) {
     this.describe();
   }
 
   /** Finds or adds a service. Its subtype keeps its id stable, and `suffix` tells it from the others in the Home app. */
   service(type: ServiceType, subtype: string, suffix = '', name = cleanName(this.context.name, suffix)): Service {
-    const { Characteristic, Service } = this.around.hap;
+    const { Characteristic, Service } = this.dependencies.hap;
     let service = this.platformAccessory.getServiceById(type, subtype);
     if (!service) {
       service = this.platformAccessory.addService(new type(name, subtype));
@@ -59,10 +62,10 @@ export class Accessory<S extends State = State> {
       }
     }
     if (service.testCharacteristic(Characteristic.ConfiguredName)) {
-      service.getCharacteristic(Characteristic.ConfiguredName).onSet(() => this.around.save());
+      service.getCharacteristic(Characteristic.ConfiguredName).onSet(() => this.dependencies.cache.saveSoon());
     }
     if (this.context.kind !== 'identify') {
-      this.named.set(service, suffix);
+      this.suffixes.set(service, suffix);
     }
     return service;
   }
@@ -79,7 +82,7 @@ export class Accessory<S extends State = State> {
     for (const characteristic of service.characteristics) {
       this.bindings.delete(characteristic);
     }
-    this.named.delete(service);
+    this.suffixes.delete(service);
     this.platformAccessory.removeService(service);
   }
 
@@ -94,51 +97,70 @@ export class Accessory<S extends State = State> {
     return characteristic.onGet(() => {
       const value = read(this.state);
       if (value === null) {
-        throw noResponse(this.around.hap);
+        throw noResponse(this.dependencies.hap);
       }
       return value;
     });
   }
 
-  show(state: S | undefined): void {
-    const returned = !this.state && state?.online === true;
-    this.state = state?.online ? state : undefined;
-    this.push(returned);
+  /** Hears each state of a device that is online, before the characteristics are read for it. */
+  onState(listener: (state: S) => void): void {
+    this.stateListener = listener;
   }
 
-  /** With `force`, controllers also hear values that we think they have: they may have assumed otherwise. */
-  push(force = false, only?: Characteristic[]): void {
-    for (const [characteristic, read] of this.bindings) {
-      const value = !only || only.includes(characteristic) ? read(this.state) : null;
-      if (value === null) {
-        continue;
-      }
-      // A contact sensor would notify again.
-      if (force && characteristic.UUID !== this.around.hap.Characteristic.ContactSensorState.UUID) {
-        characteristic.sendEventNotification(value);
-      } else if (characteristic.value !== value) {
+  show(state: S | undefined): void {
+    const wasAway = this.state === undefined;
+    this.state = state?.online ? state : undefined;
+    if (this.state) {
+      this.stateListener?.(this.state);
+    }
+    if (this.state && wasAway) {
+      this.pushAgain(this.bindings.keys());
+    } else {
+      this.pushChanges(this.bindings.keys());
+    }
+  }
+
+  pushChanges(characteristics: Iterable<Characteristic>): void {
+    for (const characteristic of characteristics) {
+      const value = this.currentValueOf(characteristic);
+      if (value !== null && value !== characteristic.value) {
         characteristic.updateValue(value);
       }
     }
   }
 
+  /** Controllers also hear the values that we think they have, since they may have assumed otherwise. */
+  pushAgain(characteristics: Iterable<Characteristic>): void {
+    const { ContactSensorState } = this.dependencies.hap.Characteristic;
+    for (const characteristic of characteristics) {
+      const value = this.currentValueOf(characteristic);
+      // A contact sensor would notify its owner again.
+      if (characteristic.UUID === ContactSensorState.UUID) {
+        this.pushChanges([characteristic]);
+      } else if (value !== null) {
+        characteristic.sendEventNotification(value);
+      }
+    }
+  }
+
   /** Does something to a channel or bay. A failure is logged and reaches HomeKit as "No Response". */
-  async act(action: Action, number = this.context.number): Promise<void> {
+  async act(action: 'mute' | 'unmute' | 'identify', number = this.context.number): Promise<void> {
+    const { log, hap } = this.dependencies;
     try {
-      const venue = this.around.venue();
+      const venue = this.dependencies.venue();
       if (!venue) {
         throw new Error('Homebridge is still starting. Try again.');
       }
-      const scope = ParsedScope.of({ serial: this.context.serial }).and(
-        ParsedScope.ofFields({ channel: number || undefined }),
-      );
+      const device = ParsedScope.of({ serial: this.context.serial });
+      const scope = number === WHOLE_DEVICE ? device : device.and(ParsedScope.ofFields({ channel: number }));
       const [error] = await venue.act(action, scope);
       if (error) {
         throw error;
       }
     } catch (error) {
-      this.around.log.warn('%s', `Could not ${action} ${this.context.name}. ${messageOf(error)}`);
-      throw noResponse(this.around.hap);
+      log.warn('%s', `Could not ${action} ${this.context.name}. ${messageOf(error)}`);
+      throw noResponse(hap);
     }
   }
 
@@ -147,36 +169,44 @@ export class Accessory<S extends State = State> {
     if (name === this.context.name) {
       return;
     }
-    for (const [service, suffix] of this.named) {
+    for (const [service, suffix] of this.suffixes) {
       this.renameService(service, cleanName(this.context.name, suffix), cleanName(name, suffix));
     }
-    this.context.name = this.platformAccessory.displayName = name;
+    this.context.name = name;
+    this.platformAccessory.displayName = name;
   }
 
   renameService(service: Service, from: string, to: string): void {
-    const { ConfiguredName, Name } = this.around.hap.Characteristic;
+    const { ConfiguredName, Name } = this.dependencies.hap.Characteristic;
     // The Home app may keep a rename to itself, so this one is touched only for a name that is really new.
-    const ours =
+    const hasOurName =
       service.testCharacteristic(ConfiguredName) && isSameName(service.getCharacteristic(ConfiguredName).value, from);
-    if (ours && !isSameName(from, to)) {
+    if (hasOurName && !isSameName(from, to)) {
       service.updateCharacteristic(ConfiguredName, to);
     }
-    service.updateCharacteristic(Name, (service.displayName = to));
+    service.displayName = to;
+    service.updateCharacteristic(Name, to);
   }
 
   /** Also at every start, since Homebridge resets FirmwareRevision when it restores an accessory. */
   describe(): void {
-    const { Characteristic, Service } = this.around.hap;
+    const { Characteristic, Service } = this.dependencies.hap;
     const { context } = this;
     this.platformAccessory
       .getService(Service.AccessoryInformation)
       ?.updateCharacteristic(Characteristic.Name, context.name)
       .updateCharacteristic(Characteristic.Manufacturer, 'Sennheiser')
       .updateCharacteristic(Characteristic.Model, cleanName(context.model ?? ''))
-      .updateCharacteristic(Characteristic.SerialNumber, serialOf(context).slice(-64))
-      .updateCharacteristic(
-        Characteristic.FirmwareRevision,
-        /\d{1,9}(\.\d{1,9}){0,2}/.exec(context.firmware ?? '')?.[0] ?? '0',
-      );
+      .updateCharacteristic(Characteristic.SerialNumber, serialOf(context).slice(-MAX_SERIAL_LENGTH))
+      .updateCharacteristic(Characteristic.FirmwareRevision, revisionOf(context.firmware));
   }
+
+  private currentValueOf(characteristic: Characteristic): CharacteristicValue | null {
+    return this.bindings.get(characteristic)?.(this.state) ?? null;
+  }
+}
+
+/** HomeKit takes up to three numbers with dots between them. */
+function revisionOf(firmware: string | null): string {
+  return /\d{1,9}(\.\d{1,9}){0,2}/.exec(firmware ?? '')?.[0] ?? '0';
 }

@@ -1,34 +1,50 @@
 import type { BayState, MicrophoneState } from '../../src';
+import type { Context } from '../context';
 import type { Accessory } from './accessory';
 
-/** A low battery holds while there is no reading: a microphone that dies flat, or loses its link, has not recovered. */
-export function isLow(
-  { context, around }: Pick<Accessory, 'context' | 'around'>,
-  state: MicrophoneState | BayState | undefined,
-): boolean {
-  const verdict = state?.kind === 'microphone' ? state.lowBattery : null;
-  if (verdict !== null && verdict !== context.low) {
-    context.low = verdict;
-    around.save();
-  }
-  return context.low;
-}
+/** HomeKit has no unknown level. The last known one stands in for it, and this until there is one. */
+const LEVEL_BEFORE_THE_FIRST = 100;
 
-/** HomeKit has no unknown level. The last known one stands in for it, and 100 until there is one. */
 export function addBattery<S extends MicrophoneState | BayState>(accessory: Accessory<S>): void {
-  const { Characteristic, Service } = accessory.around.hap;
+  const { Characteristic, Service } = accessory.dependencies.hap;
   const { context } = accessory;
   const service = accessory.service(Service.Battery, 'battery', 'Battery');
-  accessory.bind(service.getCharacteristic(Characteristic.BatteryLevel), (state) => {
-    const battery = state?.battery ?? null;
-    if (battery !== null && battery !== context.battery) {
-      accessory.around.save(context.battery !== null);
-      context.battery = battery;
-    }
-    return typeof context.battery === 'number' ? Math.max(0, Math.min(100, Math.round(context.battery))) : 100;
+  accessory.onState((state) => {
+    rememberLevel(accessory, state);
+    rememberVerdict(accessory, state);
   });
+  accessory.bind(service.getCharacteristic(Characteristic.BatteryLevel), () => levelOf(context));
   accessory.bind(service.getCharacteristic(Characteristic.ChargingState), (state) => Number(state?.charging === true));
-  accessory.bind(service.getCharacteristic(Characteristic.StatusLowBattery), (state) =>
-    Number(isLow(accessory, state)),
-  );
+  accessory.bind(service.getCharacteristic(Characteristic.StatusLowBattery), () => Number(context.low));
+}
+
+type Remembering = Pick<Accessory, 'context' | 'dependencies'>;
+
+function rememberLevel(
+  { context, dependencies: { cache } }: Remembering,
+  { battery }: MicrophoneState | BayState,
+): void {
+  if (battery === null || battery === context.battery) {
+    return;
+  }
+  if (context.battery === null) {
+    cache.saveSoon();
+  } else {
+    cache.saveEventually();
+  }
+  context.battery = battery;
+}
+
+/** A low battery holds while there is no reading: a microphone that dies flat, or loses its link, has not recovered. */
+function rememberVerdict({ context, dependencies }: Remembering, state: MicrophoneState | BayState): void {
+  const verdict = state.kind === 'microphone' ? state.lowBattery : null;
+  if (verdict === null || verdict === context.low) {
+    return;
+  }
+  context.low = verdict;
+  dependencies.cache.saveSoon();
+}
+
+function levelOf({ battery }: Context): number {
+  return typeof battery === 'number' ? Math.max(0, Math.min(100, Math.round(battery))) : LEVEL_BEFORE_THE_FIRST;
 }

@@ -1,22 +1,24 @@
 import type { PlatformAccessory } from 'homebridge';
 import type { BayState, MicrophoneState } from '../../src';
 import type { Context } from '../context';
-import { Accessory, noResponse, type Dependencies } from './accessory';
+import { Accessory, type Dependencies, noResponse } from './accessory';
 import { addBattery } from './battery';
 import { addIdentifySwitch, fitIdentifySwitches } from './identify';
 import { addMute } from './mute';
 import { addDocked, addSensors } from './sensors';
 
-/** Gives an accessory, new or cached, its services and their handlers. `grouped`: its siblings have an identify switch inside. */
+/** Gives an accessory, new or cached, its services and their handlers. `siblingsAreGrouped`: those of its device have an identify switch inside. */
 export function build(
   platformAccessory: PlatformAccessory,
   context: Context,
-  around: Dependencies,
-  grouped = false,
+  dependencies: Dependencies,
+  { siblingsAreGrouped } = { siblingsAreGrouped: false },
 ): Accessory {
-  const accessory = new Accessory(platformAccessory, context, around);
-  const { Switch } = around.hap.Service;
-  platformAccessory.removeAllListeners('identify').on('identify', () => void accessory.act('identify').catch(() => {}));
+  const accessory = new Accessory(platformAccessory, context, dependencies);
+  const { Switch } = dependencies.hap.Service;
+  platformAccessory.removeAllListeners('identify');
+  // `act` has logged a failure, and HomeKit takes no answer here.
+  platformAccessory.on('identify', () => void accessory.act('identify').catch(() => {}));
   if (context.kind === 'identify') {
     fitIdentifySwitches(accessory);
     return accessory;
@@ -31,10 +33,12 @@ export function build(
   if (context.hasBattery) {
     addBattery(microphone);
   } else {
-    accessory.drop(around.hap.Service.Battery, 'battery');
+    accessory.drop(dependencies.hap.Service.Battery, 'battery');
   }
-  const { identifySwitches } = around.settings;
-  if (identifySwitches ? identifySwitches === 'grouped' : grouped || accessory.has(Switch, 'identify')) {
+  const { identifySwitches } = dependencies.settings;
+  const wasGrouped = siblingsAreGrouped || accessory.has(Switch, 'identify');
+  const isGrouped = identifySwitches ? identifySwitches === 'grouped' : wasGrouped;
+  if (isGrouped) {
     addIdentifySwitch(accessory, 'identify', context.number);
   } else {
     accessory.drop(Switch, 'identify');
@@ -46,7 +50,8 @@ export function build(
 }
 
 /** Takes the handlers off an accessory that is to be built again. */
-export function unbind({ services }: PlatformAccessory): void {
+export function removeHandlers({ services }: PlatformAccessory): void {
+  // The first service is the accessory's information, whose handlers are Homebridge's.
   for (const { characteristics } of services.slice(1)) {
     for (const each of characteristics) {
       each.removeOnGet().removeOnSet();
@@ -55,7 +60,7 @@ export function unbind({ services }: PlatformAccessory): void {
 }
 
 /** Without handlers, a cached accessory would acknowledge a mute and do nothing. */
-export function silence(accessory: PlatformAccessory, { hap }: Dependencies): void {
+export function refuseEverything(accessory: PlatformAccessory, { hap }: Dependencies): void {
   const refuse = (): never => {
     throw noResponse(hap);
   };

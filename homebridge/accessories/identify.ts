@@ -8,47 +8,43 @@ export function addIdentifySwitch<S extends State>(
   number: number,
   name?: string,
 ): void {
-  const { Characteristic, Service } = accessory.around.hap;
+  const { Characteristic, Service } = accessory.dependencies.hap;
+  /** Runs while the device blinks. */
   let timer: NodeJS.Timeout | undefined;
   const service = accessory.service(Service.Switch, subtype, 'Identify', name);
   const on = accessory.bind(service.getCharacteristic(Characteristic.On), (state) =>
     state ? timer !== undefined : null,
   );
-  const reset = (): void => {
-    clearTimeout(timer);
+  const turnOff = (): void => {
     timer = undefined;
     on.updateValue(false);
   };
-  reset();
+  turnOff();
   on.onSet(async (value) => {
     if (value) {
       await accessory.act('identify', number);
     } else {
-      for (const member of accessory.around.venue()?.roster.withSerial(accessory.context.serial) ?? []) {
-        void member.blinker.stop(number);
-      }
+      accessory.dependencies.venue()?.stopIdentifying(accessory.context.serial, number);
     }
     clearTimeout(timer);
-    timer = value ? setTimeout(reset, IDENTIFY_MS).unref() : undefined;
+    timer = value ? setTimeout(turnOff, IDENTIFY_MS).unref() : undefined;
   });
 }
 
-/** Makes the switches of a device's identify accessory those of its context. `before` is how they were named. */
-export function fitIdentifySwitches(accessory: Accessory, before?: Record<string, string>): void {
-  const { Switch } = accessory.around.hap.Service;
+/** Makes the switches of a device's identify accessory those of its context. `formerNames` is how they were named. */
+export function fitIdentifySwitches(accessory: Accessory, formerNames: Record<string, string> = {}): void {
+  const { Switch } = accessory.dependencies.hap.Service;
   const { switches = {} } = accessory.context;
-  for (const number of Object.keys(before ?? {})) {
+  for (const number of Object.keys(formerNames)) {
     if (!(number in switches)) {
       accessory.drop(Switch, `identify${number}`);
     }
   }
   for (const [number, name] of Object.entries(switches)) {
-    const [service, former] = [
-      accessory.platformAccessory.getServiceById(Switch, `identify${number}`),
-      before?.[number],
-    ];
-    if (service && former !== undefined) {
-      accessory.renameService(service, former, name);
+    const service = accessory.platformAccessory.getServiceById(Switch, `identify${number}`);
+    const formerName = formerNames[number];
+    if (service && formerName !== undefined) {
+      accessory.renameService(service, formerName, name);
     } else {
       addIdentifySwitch(accessory, `identify${number}`, Number(number), name);
     }

@@ -1,52 +1,32 @@
+import type { Service } from 'homebridge';
 import type { BayState, MicrophoneState, State } from '../../src';
 import { type Sensor, SENSORS } from '../config';
 import type { Accessory } from './accessory';
-import { isLow } from './battery';
 
-interface Kind<S extends State> {
+interface SensorKind<S extends State> {
   suffix: string;
   /** A contact sensor opens, which the Home app can notify about; the others detect occupancy. */
-  contact?: true;
+  isContact?: true;
+  /** It tells the truth while the device is away too. */
+  isAlwaysActive?: true;
   read(state: S | undefined, accessory: Accessory<S>): boolean | null;
 }
 
-const KINDS: Record<Sensor, Kind<MicrophoneState>> = {
-  lowBattery: { suffix: 'Low Battery', contact: true, read: (state, accessory) => isLow(accessory, state) },
+const KINDS: Record<Sensor, SensorKind<MicrophoneState>> = {
+  lowBattery: { suffix: 'Low Battery', isContact: true, read: (_, { context }) => context.low },
   linked: { suffix: 'Linked', read: (state) => state?.linked ?? null },
   live: { suffix: 'Live', read: (state) => state?.live ?? null },
-  offline: { suffix: 'Offline', contact: true, read: (_, { offline }) => offline },
+  offline: { suffix: 'Offline', isContact: true, isAlwaysActive: true, read: (_, { isOffline }) => isOffline },
 };
 
-/** "No Response" cannot be pushed, so a sensor whose device is away says that it is inactive. */
-function addSensor<S extends State>(accessory: Accessory<S>, subtype: string, kind: Kind<S>): void {
-  const { Characteristic, Service } = accessory.around.hap;
-  const service = accessory.service(
-    kind.contact ? Service.ContactSensor : Service.OccupancySensor,
-    subtype,
-    kind.suffix,
-  );
-  accessory.bind(
-    service.getCharacteristic(kind.contact ? Characteristic.ContactSensorState : Characteristic.OccupancyDetected),
-    (state) => {
-      const value = kind.read(state, accessory);
-      return value === null ? null : Number(value);
-    },
-  );
-  accessory.bind(
-    service.getCharacteristic(Characteristic.StatusActive),
-    (state) => state !== undefined || subtype === 'offline',
-  );
-  if (kind.suffix === '') {
-    service.setPrimaryService(true);
-  }
-}
-
 export function addSensors(accessory: Accessory<MicrophoneState>): void {
-  const { hap, settings } = accessory.around;
+  const { hap, settings } = accessory.dependencies;
   for (const sensor of SENSORS) {
-    const type = KINDS[sensor].contact ? hap.Service.ContactSensor : hap.Service.OccupancySensor;
-    const wanted = settings.sensors?.includes(sensor) ?? (accessory.has(type, sensor) || sensor === 'lowBattery');
-    if (wanted && (sensor !== 'lowBattery' || accessory.context.hasBattery)) {
+    const type = KINDS[sensor].isContact ? hap.Service.ContactSensor : hap.Service.OccupancySensor;
+    const asItIs = accessory.has(type, sensor) || sensor === 'lowBattery';
+    const isWanted = settings.sensors?.includes(sensor) ?? asItIs;
+    const isPossible = sensor !== 'lowBattery' || accessory.context.hasBattery;
+    if (isWanted && isPossible) {
       addSensor(accessory, sensor, KINDS[sensor]);
     } else {
       accessory.drop(type, sensor);
@@ -55,5 +35,23 @@ export function addSensors(accessory: Accessory<MicrophoneState>): void {
 }
 
 export function addDocked(accessory: Accessory<BayState>): void {
-  addSensor(accessory, 'docked', { suffix: '', read: (state) => state?.docked ?? null });
+  const service = addSensor(accessory, 'docked', { suffix: '', read: (state) => state?.docked ?? null });
+  service.setPrimaryService(true);
+}
+
+function addSensor<S extends State>(accessory: Accessory<S>, subtype: string, kind: SensorKind<S>): Service {
+  const { hap } = accessory.dependencies;
+  const { ContactSensorState, OccupancyDetected, StatusActive } = hap.Characteristic;
+  const type = kind.isContact ? hap.Service.ContactSensor : hap.Service.OccupancySensor;
+  const service = accessory.service(type, subtype, kind.suffix);
+  accessory.bind(service.getCharacteristic(kind.isContact ? ContactSensorState : OccupancyDetected), (state) => {
+    const value = kind.read(state, accessory);
+    return value === null ? null : Number(value);
+  });
+  // "No Response" cannot be pushed, so a sensor whose device is away says that it is inactive.
+  accessory.bind(
+    service.getCharacteristic(StatusActive),
+    (state) => state !== undefined || kind.isAlwaysActive === true,
+  );
+  return service;
 }

@@ -4,7 +4,16 @@ import { messageOf } from '../../src';
 import { PLATFORM } from '../names';
 import { readBlocks } from './placement';
 import type { Block, Listed } from './public/listing';
-import { Survey } from './survey';
+import { type IdentifyRequest, type ListRequest, Survey } from './survey';
+
+/** In per cent. */
+const PROGRESS_STEP = 5;
+
+/** A platform may also be written with the name of its plugin and a dot before it. */
+function savedBlocks(configPath: string): Block[] {
+  const { platforms = [] } = JSON.parse(readFileSync(configPath, 'utf8')) as { platforms?: Block[] };
+  return platforms.filter(({ platform }) => String(platform).split('.').at(-1) === PLATFORM);
+}
 
 async function serve(): Promise<void> {
   const { HomebridgePluginUiServer, RequestError } = await import('@homebridge/plugin-ui-utils');
@@ -19,23 +28,20 @@ async function serve(): Promise<void> {
         throw new RequestError(messageOf(error), {});
       }
     });
-  let shown = -1;
-  const progress = (done: number, total: number): void => {
-    const percent = Math.floor((20 * done) / total) * 5;
-    if (percent !== shown) {
-      server.pushEvent('progress', { percent: (shown = percent) });
+  let shownPercent = -1;
+  const onProgress = (done: number, total: number): void => {
+    const percent = Math.floor((100 * done) / total / PROGRESS_STEP) * PROGRESS_STEP;
+    if (percent === shownPercent) {
+      return;
     }
+    shownPercent = percent;
+    server.pushEvent('progress', { percent });
   };
-  route('/devices', (request: Parameters<Survey['list']>[0]) => survey.list(request, progress));
-  route('/identify', (target: Parameters<Survey['identify']>[0]) => survey.identify(target));
+  route('/devices', (request: ListRequest) => survey.list(request, onProgress));
+  route('/identify', (request: IdentifyRequest) => survey.identify(request));
   route('/read', ({ blocks, devices }: { blocks: Block[]; devices: Listed[] }) => readBlocks(blocks, devices, folder));
   // The UI does not tell a page whether saving has worked.
-  route('/saved', () => {
-    const { platforms = [] } = JSON.parse(readFileSync(server.homebridgeConfigPath ?? '', 'utf8')) as {
-      platforms?: Block[];
-    };
-    return { blocks: platforms.filter(({ platform }) => String(platform).split('.').at(-1) === PLATFORM) };
-  });
+  route('/saved', () => ({ blocks: savedBlocks(server.homebridgeConfigPath ?? '') }));
   // The page may be closed while a device is still blinking.
   process.on('SIGTERM', () => void survey.closeAll().finally(() => process.exit()));
   server.ready();

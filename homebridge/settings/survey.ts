@@ -1,127 +1,81 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import {
+  type BayState,
   byName,
-  type DeviceEntry,
   discover,
-  type Endpoint,
+  type DiscoverOptions,
+  endpointOf,
+  type Entry,
+  type EntryStatus,
   formatEndpoint,
+  type Found,
+  type HostVenue,
   IDENTIFY_MS,
-  isTree,
-  type Member,
   messageOf,
-  positionOf,
+  type MicrophoneState,
+  openHostVenue,
   ParsedScope,
   splitList,
-  SscVenue,
+  type SurveyResult,
 } from '../../src';
 import { readSettings } from '../config';
-import { readContext } from '../context';
-import { PLUGIN } from '../names';
+import { readCachedUnits } from './cached-units';
 import type { Block, Listed, Listing } from './public/listing';
+
+export interface ListRequest {
+  blocks: Block[];
+  /** More to scan than the blocks name. */
+  range?: string;
+}
+
+export type IdentifyRequest = Entry & { position?: number; via?: string };
+
+type ProgressListener = (done: number, total: number) => void;
+
+interface Searched {
+  found: Found[];
+  /** Those that announce themselves and do not answer. */
+  silent: Listed[];
+  problems: string[];
+}
 
 /** What the settings page asks of the devices. It subscribes to nothing and closes every connection. */
 export class Survey {
-  private readonly venues = new Set<SscVenue>();
+  private readonly venues = new Set<HostVenue>();
 
   constructor(private readonly folder: string) {}
 
   /** The devices of all blocks, those that can be discovered, and those in the blocks' ranges and in `range`. */
-  async list(
-    { blocks, range }: { blocks: Block[]; range?: string },
-    onProgress: (done: number, total: number) => void,
-  ): Promise<Listing> {
-    const all = blocks.map((block) => readSettings(block, () => {}, this.folder));
-    const via = all.find(({ discoverVia }) => discoverVia)?.discoverVia;
-    const scan = [...new Set([...all.flatMap((settings) => settings.scan), ...(splitList(range) as string[])])];
-    const problems: string[] = [];
-    const silent: Listed[] = [];
-    const onSilent = ({ name, host, port, problem }: Endpoint & { name: string; problem: string }): number =>
-      silent.push({
-        host,
-        port,
-        address: formatEndpoint({ host, port }),
-        name,
-        serial: null,
-        model: null,
-        room: null,
-        problem,
-        positions: [],
-      });
+  async list({ blocks, range }: ListRequest, onProgress: ProgressListener): Promise<Listing> {
+    const allSettings = blocks.map((block) => readSettings(block, () => {}, this.folder));
+    const via = allSettings.find(({ discoverVia }) => discoverVia)?.discoverVia;
+    const ranges = new Set([...allSettings.flatMap(({ scan }) => scan), ...(splitList(range) as string[])]);
+
     const venue = this.open(via);
-    for (const entry of all.flatMap(({ entries }) => entries)) {
-      venue.add(entry, 'listed')?.open();
+    for (const entry of allSettings.flatMap(({ entries }) => entries)) {
+      venue.addEntry(entry);
     }
-    const searches = [discover({ via, onSilent }), ...(scan.length > 0 ? [discover({ scan, onProgress })] : [])];
-    const found = (
-      await Promise.all(
-        searches.map((search) => search.catch((error: unknown) => (problems.push(messageOf(error)), []))),
-      )
-    ).flat();
-    const expected = new Map<string, string>();
-    for (const { entry, serial, device } of [...venue.roster.members]) {
-      if (!device.otherSerial) {
-        continue;
-      }
-      expected.set(device.otherSerial, serial ?? '');
-      venue.add({ host: entry.host, port: entry.port, serial: device.otherSerial }, 'found');
-    }
-    for (const { host, port, serial } of found) {
-      if (serial !== null && !venue.roster.withSerial(serial).some(({ status }) => status === 'online')) {
-        venue.add({ host, port, serial }, 'found');
-      }
-    }
-    const { results = [], states = [] } =
-      venue.roster.members.size > 0 ? await venue.survey().catch(() => ({ results: [], states: [] })) : {};
-    const describe = (member: Member): Listed => {
-      const { host, port } = member.entry;
-      const { device: name, serial, room } = member.common;
-      const positions = states.flatMap((state) => {
-        if (state.kind === 'device' || state.serial !== serial) {
-          return [];
-        }
-        const bay = state.kind === 'bay';
-        return {
-          number: positionOf(state),
-          bay,
-          name: bay ? null : state.name,
-          present: bay ? state.docked : state.linked,
-          battery: state.battery,
-          hasBattery: member.catalog?.has('battery') === true,
-        };
-      });
-      const error = results.find((result) => result.member === member)?.error;
-      const problem =
-        error?.message ??
-        (positions.length === 0
-          ? 'It is no receiver, charger or ceiling microphone that this plugin knows.'
-          : undefined);
-      return {
-        host,
-        port,
-        address: formatEndpoint(member.entry),
-        name,
-        serial,
-        model: member.model,
-        room,
-        problem,
-        inPlaceOf: expected.get(serial ?? ''),
-        positions,
-      };
-    };
-    const devices = [...venue.roster.members].filter((member) => venue.roster.counts(member)).map(describe);
+    // The listed devices have the time of the search to answer.
+    void venue.identifyAll({ withRoom: false });
+    const { found, silent, problems } = await searchNetwork(via, [...ranges], onProgress);
+    const expectedSerials = addUnexpectedUnits(venue);
+    addFound(venue, found);
+
+    // It rejects if there is nothing to read.
+    const surveyed = await venue.survey().catch(() => undefined);
+    const primaries = venue.entries().filter(({ isPrimary }) => isPrimary);
+    const devices = primaries.map((status) => toListed(status, surveyed, expectedSerials.get(status.serial ?? '')));
     await this.close(venue);
-    devices.push(...silent.filter(({ address }) => devices.every((device) => device.address !== address)));
-    return {
-      devices: devices.sort((a, b) => byName(a.room ?? '', b.room ?? '') || byName(a.name, b.name)),
-      cached: this.cachedUnits(),
-      problems,
-    };
+
+    const addresses = new Set(devices.map(({ address }) => address));
+    devices.push(...silent.filter(({ address }) => !addresses.has(address)));
+    devices.sort((a, b) => byName(a.room ?? '', b.room ?? '') || byName(a.name, b.name));
+    return { devices, cached: readCachedUnits(this.folder), problems };
   }
 
-  async identify({ position, via, ...entry }: DeviceEntry & { position?: number; via?: string }): Promise<void> {
+  async identify({ position, via, ...entry }: IdentifyRequest): Promise<void> {
     const venue = this.open(via);
-    venue.list(entry, 'one');
+    venue.addWrittenEntry(entry, { id: 'one' });
+    // Closing the venue ends the blinking.
     setTimeout(() => void this.close(venue), IDENTIFY_MS);
     const { errors } = await venue.control('identify', ParsedScope.ofFields({ channel: position }));
     if (errors[0]) {
@@ -133,37 +87,91 @@ export class Survey {
     await Promise.all([...this.venues].map((venue) => this.close(venue)));
   }
 
-  private open(discoverVia: string | undefined): SscVenue {
-    const venue = new SscVenue({ discoverVia });
+  private open(discoverVia: string | undefined): HostVenue {
+    const venue = openHostVenue({ discoverVia });
     this.venues.add(venue);
     return venue;
   }
 
-  private close(venue: SscVenue): Promise<void> {
+  private close(venue: HostVenue): Promise<void> {
     this.venues.delete(venue);
     return venue.close();
   }
+}
 
-  /** From the caches of the main bridge and of all child bridges. One that cannot be read offers nothing to replace. */
-  private cachedUnits(): Listing['cached'] {
-    const folder = join(this.folder, 'accessories');
+async function searchNetwork(via: string | undefined, scan: string[], onProgress: ProgressListener): Promise<Searched> {
+  const silent: Listed[] = [];
+  const problems: string[] = [];
+  const run = async (options: DiscoverOptions): Promise<Found[]> => {
     try {
-      const accessories = readdirSync(folder)
-        .filter((name) => name.startsWith('cachedAccessories'))
-        .flatMap((name) => JSON.parse(readFileSync(join(folder, name), 'utf8')) as unknown[]);
-      const contexts = accessories.flatMap(
-        (each) => (isTree(each) && each.plugin === PLUGIN && readContext(each.context)) || [],
-      );
-      return [
-        ...new Map(
-          contexts.map(({ serial, origin, deviceName, name }) => [
-            serial,
-            { serial, name: origin?.name ?? deviceName ?? name },
-          ]),
-        ).values(),
-      ];
-    } catch {
+      return await discover(options);
+    } catch (error) {
+      problems.push(messageOf(error));
       return [];
     }
+  };
+  const onSilent: DiscoverOptions['onSilent'] = ({ name, host, port, problem }) => {
+    const address = formatEndpoint({ host, port });
+    silent.push({ host, port, address, name, serial: null, model: null, room: null, problem, positions: [] });
+  };
+  const [announced, scanned] = await Promise.all([
+    run({ via, onSilent }),
+    scan.length > 0 ? run({ scan, onProgress }) : [],
+  ]);
+  return { found: [...announced, ...scanned], silent, problems };
+}
+
+/** Adds each unit that answers in place of a listed one. Gives the serial that was expected, by its own. */
+function addUnexpectedUnits(venue: HostVenue): Map<string, string> {
+  const expectedSerials = new Map<string, string>();
+  for (const { entry, serial, otherSerial } of venue.entries()) {
+    if (!otherSerial) {
+      continue;
+    }
+    expectedSerials.set(otherSerial, serial ?? '');
+    venue.addEntry({ ...endpointOf(entry), serial: otherSerial }, { origin: 'found' });
   }
+  return expectedSerials;
+}
+
+function addFound(venue: HostVenue, found: readonly Found[]): void {
+  for (const device of found) {
+    const { serial } = device;
+    if (serial === null) {
+      continue;
+    }
+    const answersAlready = venue.entriesWithSerial(serial).some(({ status }) => status === 'online');
+    if (!answersAlready) {
+      venue.addEntry({ ...endpointOf(device), serial }, { origin: 'found' });
+    }
+  }
+}
+
+function toListed(status: EntryStatus, surveyed: SurveyResult | undefined, inPlaceOf: string | undefined): Listed {
+  const { id, entry, label, serial = null, model, room = null, catalog } = status;
+  const hasBattery = catalog?.has('battery') === true;
+  const states = surveyed?.states.filter((state) => state.serial === serial) ?? [];
+  const positions = states.flatMap((state) => (state.kind === 'device' ? [] : toPosition(state, hasBattery)));
+  const unsupported =
+    positions.length === 0 ? 'It is no receiver, charger or ceiling microphone that this plugin knows.' : undefined;
+  const problem = surveyed?.errorsById.get(id)?.message ?? unsupported;
+  return {
+    ...endpointOf(entry),
+    address: formatEndpoint(entry),
+    name: label,
+    serial,
+    model,
+    room,
+    problem,
+    inPlaceOf,
+    positions,
+  };
+}
+
+function toPosition(state: MicrophoneState | BayState, hasBattery: boolean): Listed['positions'][number] {
+  const { battery } = state;
+  if (state.kind === 'bay') {
+    return { number: state.bay, bay: true, name: null, present: state.docked, battery, hasBattery };
+  }
+  return { number: state.channel, bay: false, name: state.name, present: state.linked, battery, hasBattery };
 }

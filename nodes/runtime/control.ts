@@ -1,21 +1,54 @@
 import type { NodeAPI } from 'node-red';
-import { type Action, invalid, isBlank, parseAction, quote, toWire, type Value } from '../../src';
+import { type Action, invalid, isBlank, parseAction, quote, type SscError, toWire, type Value } from '../../src';
 import { flag } from './fields';
-import { registerNode, targeted } from './node';
+import { bufferAsText, scopeFor } from './message';
+import { registerNode } from './node';
 import type { Venues } from './venues';
 
-/** For a switch on a dashboard: what to do while its payload is on, and while it is off. */
-const SWITCHES = new Map<unknown, [on: Action, off: Action]>([
-  ['mute-while-on', ['mute', 'unmute']],
-  ['unmute-while-on', ['unmute', 'mute']],
+/** What to do while the payload of a dashboard's switch is on, and while it is off. */
+interface SwitchActions {
+  on: Action;
+  off: Action;
+}
+
+const SWITCHES = new Map<unknown, SwitchActions>([
+  ['mute-while-on', { on: 'mute', off: 'unmute' }],
+  ['unmute-while-on', { on: 'unmute', off: 'mute' }],
 ]);
 
-function asSwitch(payload: unknown): boolean | undefined {
-  try {
-    return toWire((payload ?? '') as Value, { type: 'boolean' }, 0) as boolean;
-  } catch {
-    return undefined;
+export function registerControl(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-control', (self) => {
+    const actionOf = actionReader(self.fields.action);
+    const allowDisruptive = flag(self.fields, 'allowDisruptive');
+    const devices = self.useDevices();
+
+    return async (message) => {
+      const action = actionOf(bufferAsText(message.payload));
+      const { states, errors } = await devices.venue.control(action, scopeFor(devices, message), { allowDisruptive });
+      message.failed = errors.map(toFailure);
+      self.status.value(() => action);
+      self.reportAll(errors, message, states);
+      return Object.assign(message, { payload: states });
+    };
+  });
+}
+
+/** An item of `msg.failed`. */
+function toFailure({ device, serial, room, code, message }: SscError): object {
+  return { device, serial, room, code, message };
+}
+
+/** Gives a function that finds the action for a payload. */
+function actionReader(field: unknown): (payload: unknown) => Action {
+  const switchActions = SWITCHES.get(field);
+  if (switchActions) {
+    return (payload) => actionOfSwitch(switchActions, payload);
   }
+  if (isBlank(field)) {
+    return actionOfPayload;
+  }
+  const own = parseAction(field);
+  return () => own;
 }
 
 function actionOfPayload(payload: unknown): Action {
@@ -28,45 +61,18 @@ function actionOfPayload(payload: unknown): Action {
   );
 }
 
-function actionOfSwitch([on, off]: [Action, Action], payload: unknown): Action {
-  const position = asSwitch(payload);
-  if (position === undefined) {
+function actionOfSwitch({ on, off }: SwitchActions, payload: unknown): Action {
+  const isOn = asSwitch(payload);
+  if (isOn === undefined) {
     throw invalid(`${quote(payload)} is neither on nor off.`, 'Send true, on or 1, or else false, off or 0.');
   }
-  return position ? on : off;
+  return isOn ? on : off;
 }
 
-function actionSource(field: unknown): (payload: unknown) => Action {
-  const pair = SWITCHES.get(field);
-  if (pair) {
-    return (payload) => actionOfSwitch(pair, payload);
+function asSwitch(payload: unknown): boolean | undefined {
+  try {
+    return toWire((payload ?? '') as Value, { type: 'boolean' }, 0) as boolean;
+  } catch {
+    return undefined;
   }
-  if (isBlank(field)) {
-    return actionOfPayload;
-  }
-  const own = parseAction(field);
-  return () => own;
-}
-
-export function registerControl(RED: NodeAPI, venues: Venues): void {
-  registerNode(RED, venues, 'ssc-control', (self) => {
-    const actionOf = actionSource(self.fields.action);
-    const allowDisruptive = flag(self.fields, 'allowDisruptive');
-    const source = self.source();
-
-    return async (message) => {
-      const action = actionOf(Buffer.isBuffer(message.payload) ? message.payload.toString() : message.payload);
-      const { states, errors } = await source.venue.control(action, targeted(source, message), { allowDisruptive });
-      message.failed = errors.map(({ device, serial, room, code, message: text }) => ({
-        device,
-        serial,
-        room,
-        code,
-        message: text,
-      }));
-      self.status.value(() => action);
-      self.reportAll(errors, message, states.length > 0);
-      return Object.assign(message, { payload: states });
-    };
-  });
 }

@@ -1,9 +1,32 @@
 import type { NodeAPI } from 'node-red';
-import { isPattern, isTree, type Member, sscError, type SscError, type Value } from '../../src';
-import { addressSource, onEach, origin, statusText } from './address';
+import { isPattern, isTree, type SscDevice, sscError, type SscError, type Value } from '../../src';
+import { aboutValue, addressReader, statusText } from './address';
+import { callOnDevices } from './address-call';
 import { flag } from './fields';
 import { registerNode } from './node';
 import type { Venues } from './venues';
+
+export function registerGet(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-get', (self) => {
+    const addressOf = addressReader(self.fields);
+    const sendsUnknown = flag(self.fields, 'unknown');
+    const devices = self.useDevices();
+
+    return (message) => {
+      const address = addressOf(message);
+      return callOnDevices(self, devices, message, address, async (target, only) => {
+        const { device, overrides } = target;
+        const value = await device.read(address, { ...overrides, only });
+        const payload = sendsUnknown ? value : withoutUnknown(address, value);
+        if (payload === null && !sendsUnknown) {
+          throw device.explain(await whyNoValue(device, address), address);
+        }
+        self.status.value(() => statusText(device, address, payload));
+        return { payload, ssc: aboutValue(target.status(), address, payload) };
+      });
+    };
+  });
+}
 
 /** A Switch node takes `null < 20` as true, and would raise a false battery alarm. */
 function withoutUnknown(address: string, value: Value): Value {
@@ -14,37 +37,22 @@ function withoutUnknown(address: string, value: Value): Value {
   return known.length > 0 ? Object.fromEntries(known) : null;
 }
 
-export function registerGet(RED: NodeAPI, venues: Venues): void {
-  registerNode(RED, venues, 'ssc-get', (self) => {
-    const addressOf = addressSource(self.fields);
-    const unknown = flag(self.fields, 'unknown');
-    const source = self.source();
-
-    return async (message) => {
-      const address = addressOf(message);
-      return onEach(self, source, message, address, async ({ member, errand }, only) => {
-        const value = await member.device.read(address, { ...errand, only });
-        const payload = unknown ? value : withoutUnknown(address, value);
-        if (payload === null && !unknown) {
-          throw member.device.explain(await explainNothing(member, address), address);
-        }
-        self.status.value(() => statusText(member, address, payload));
-        return { payload, ssc: origin(member, address, payload) };
-      });
-    };
-  });
+async function whyNoValue(device: SscDevice, address: string): Promise<SscError> {
+  const orGetNull = 'or tick "unknown" in the node to get null.';
+  if (await hasTransmitterFor(device, address)) {
+    return sscError(424, 'This transmitter has no such value, or none yet.', `Choose another address, ${orGetNull}`);
+  }
+  return sscError(424, 'There is no value now.', `Switch the transmitter on, ${orGetNull}`);
 }
 
-async function explainNothing({ catalog, device }: Member, address: string): Promise<SscError> {
-  const link = catalog?.specs.get(isPattern(address) ? address.replace('*', '1') : address)?.link;
-  const links = link && [
-    await device.read(isPattern(address) ? link.replace(/(?<=[rt]x)1/, '*') : link).catch(() => null),
-  ];
-  const linked =
-    links &&
-    links.flatMap((each) => (isTree(each) ? Object.values(each) : [each])).some((each) => catalog?.isLinked(each));
-  const remedy = 'tick "unknown" in the node to get null.';
-  return linked
-    ? sscError(424, 'This transmitter has no such value, or none yet.', `Choose another address, or ${remedy}`)
-    : sscError(424, 'There is no value now.', `Switch the transmitter on, or ${remedy}`);
+/** For a pattern, any of its channels will do. */
+async function hasTransmitterFor(device: SscDevice, address: string): Promise<boolean> {
+  const catalog = device.identity?.catalog;
+  const link = catalog?.linkOf(address);
+  if (!catalog || !link) {
+    return false;
+  }
+  const value = await device.read(link).catch(() => null);
+  const links = isTree(value) ? Object.values(value) : [value];
+  return links.some((each) => catalog.isLinked(each));
 }

@@ -1,21 +1,61 @@
 import type { Node, NodeAPI } from 'node-red';
-import { invalid, isBlank, messageOf, quote, type Target, toWire, type Value } from '../../src';
-import { addressSource, onEach, origin, statusText } from './address';
+import { type HostTarget, invalid, isBlank, messageOf, quote, toWire, type Value } from '../../src';
+import { aboutValue, addressReader, statusText } from './address';
+import { callOnDevices } from './address-call';
 import { type Fields, flag } from './fields';
-import { type Message, registerNode } from './node';
+import { bufferAsText, type Message } from './message';
+import { registerNode } from './node';
 import type { Venues } from './venues';
 
+/** The kinds of value that Node-RED works out for each message. */
 const EVALUATED = ['msg', 'flow', 'global', 'env', 'jsonata', 'json'];
+const BOOLEANS = new Map<unknown, boolean>([
+  ['true', true],
+  ['false', false],
+]);
 
-function valueSource(RED: NodeAPI, node: Node, fields: Fields): (message: Message) => unknown {
-  const type = isBlank(fields.valueType) ? 'msg' : fields.valueType;
-  const { value } = fields;
+export function registerSet(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-set', (self) => {
+    const addressOf = addressReader(self.fields);
+    const valueOf = inOrder(valueReader(RED, self.node, self.fields));
+    const allowDisruptive = flag(self.fields, 'allowDisruptive');
+    const devices = self.useDevices();
+
+    return async (message) => {
+      const address = addressOf(message);
+      const input = bufferAsText(await valueOf(message));
+      return callOnDevices(self, devices, message, address, async (target, only) => {
+        const { device, overrides } = target;
+        const wanted = withinBays(target, address, input);
+        const { value, adapted } = await device.write(address, wanted, { ...overrides, only, allowDisruptive });
+        self.status.value(() => statusText(device, address, value));
+        return { payload: value, ssc: { ...aboutValue(target.status(), address, value), adapted } };
+      });
+    };
+  });
+}
+
+type ValueReader = (message: Message) => unknown;
+
+/** An expression or a context store may take its time, and a later message must not overtake it. */
+function inOrder(read: ValueReader): (message: Message) => Promise<unknown> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (message) => {
+    const value = last.then(() => read(message));
+    last = value.catch(() => {});
+    return value;
+  };
+}
+
+/** Gives a function that finds the value to write for a message. */
+function valueReader(RED: NodeAPI, node: Node, { value, valueType }: Fields): ValueReader {
+  const type = isBlank(valueType) ? 'msg' : valueType;
   // Node-RED would make 0 of a blank number and false of a misspelt boolean. Left as text, they are refused instead.
   if (type === 'num') {
     return () => (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value);
   }
   if (type === 'bool') {
-    return () => (value === 'true' ? true : value === 'false' ? false : value);
+    return () => BOOLEANS.get(value) ?? value;
   }
   if (type === 'str' || type === 'option') {
     return () => value;
@@ -26,56 +66,29 @@ function valueSource(RED: NodeAPI, node: Node, fields: Fields): (message: Messag
   if (type === 'msg' && (isBlank(value) || value === 'payload')) {
     return ({ payload }) => payload;
   }
-  return (message) =>
-    new Promise((resolve, reject) => {
+  return (message) => {
+    const evaluated = new Promise((resolve, reject) => {
       RED.util.evaluateNodeProperty(value as string, type, node, message, (error, result) =>
         error ? reject(error) : resolve(result),
       );
-    }).catch((error: unknown) => {
-      const reason = (error as { message?: unknown } | null)?.message ?? error;
-      throw invalid(`The value cannot be worked out: ${messageOf(reason)}.`, "Check the node's value field.");
     });
+    return evaluated.catch(throwEvaluationError);
+  };
 }
 
-export function registerSet(RED: NodeAPI, venues: Venues): void {
-  registerNode(RED, venues, 'ssc-set', (self) => {
-    const addressOf = addressSource(self.fields);
-    const valueOf = valueSource(RED, self.node, self.fields);
-    const allowDisruptive = flag(self.fields, 'allowDisruptive');
-    const source = self.source();
-    // An expression or a context store may take its time, and a later message must not overtake it.
-    let turn: Promise<unknown> = Promise.resolve();
-    return async (message) => {
-      const address = addressOf(message);
-      const evaluated = turn.then(() => valueOf(message));
-      turn = evaluated.catch(() => {});
-      const input = await evaluated;
-      const typed = Buffer.isBuffer(input) ? input.toString() : input;
-      return onEach(self, source, message, address, async (chosen, only) => {
-        const { member, errand } = chosen;
-        const { value, adapted } = await member.device.write(address, withinBays(chosen, address, typed), {
-          ...errand,
-          only,
-          allowDisruptive,
-        });
-        self.status.value(() => statusText(member, address, value));
-        return { payload: value, ssc: { ...origin(member, address, value), adapted } };
-      });
-    };
-  });
+/** JSONata throws plain objects with a message. */
+function throwEvaluationError(error: unknown): never {
+  const cause = (error as { message?: unknown } | null)?.message ?? error;
+  throw invalid(`The value cannot be worked out: ${messageOf(cause)}.`, "Check the node's value field.");
 }
 
 /** A scope that names bays leaves the others alone. */
-function withinBays(
-  { member: { catalog }, wholeDevice: whole, positions }: Target,
-  address: string,
-  input: unknown,
-): unknown {
-  const entry = catalog?.specs.get(address);
-  if (whole || !catalog || entry?.list !== 'bays') {
+function withinBays({ device, wholeDevice, positions }: HostTarget, address: string, input: unknown): unknown {
+  const catalog = device.identity?.catalog;
+  const spec = catalog?.specs.get(address);
+  if (wholeDevice || !catalog || spec?.list !== 'bays') {
     return input;
   }
-  return (toWire(input as Value, entry, catalog.bays) as Value[]).map((item, i) =>
-    positions.includes(i + 1) ? item : null,
-  );
+  const byBay = toWire(input as Value, spec, catalog.bays) as Value[];
+  return byBay.map((item, i) => (positions.includes(i + 1) ? item : null));
 }

@@ -1,57 +1,97 @@
 import type { NodeAPI } from 'node-red';
-import { type Backup, hasSettings, invalid, isBlank, type Member, quote, readBackup, SscError } from '../../src';
+import {
+  type Backup,
+  type HostTarget,
+  invalid,
+  isBlank,
+  quote,
+  readBackup,
+  type SscDevice,
+  SscError,
+  withSettings,
+} from '../../src';
 import { flag } from './fields';
-import { type Message, registerNode, targeted } from './node';
+import { type Message, scopeFor } from './message';
+import { registerNode } from './node';
 import type { Venues } from './venues';
 
-const ACTIONS = ['backup', 'compare', 'restore'];
+const ACTIONS = ['backup', 'compare', 'restore'] as const;
+
+type SettingsAction = (typeof ACTIONS)[number];
 
 export function registerSettings(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-settings', (self) => {
-    const action = isBlank(self.fields.action) ? 'backup' : ACTIONS.find((each) => each === self.fields.action);
-    if (!action) {
-      throw invalid(`${quote(self.fields.action)} is not an action.`, `Choose from ${ACTIONS.join(', ')}.`);
-    }
-    const [allowDisruptive, withNames] = [flag(self.fields, 'allowDisruptive'), flag(self.fields, 'names')];
-    const source = self.source();
+    const action = parseSettingsAction(self.fields.action);
+    const allowDisruptive = flag(self.fields, 'allowDisruptive');
+    const withNames = flag(self.fields, 'names');
+    const devices = self.useDevices();
+    // Names and frequencies differ from unit to unit, so in a group they count only when asked for.
+    const names = withNames || devices.entryId !== undefined;
 
-    const work = async ({ device }: Member, backup: Backup | undefined): Promise<Partial<Message>> => {
+    const work = async (device: SscDevice, backup: Backup | undefined): Promise<Partial<Message>> => {
       if (!backup) {
         return { payload: await device.backup() };
       }
       if (action === 'compare') {
-        return { payload: await device.compare(backup, { names: withNames || source.device !== undefined }) };
+        return { payload: await device.compare(backup, { names }) };
       }
       const { changed, skipped } = await device.restore(backup, { allowDisruptive });
       return { payload: changed, skipped };
     };
 
+    const workOn = async (
+      target: HostTarget,
+      backup: Backup | undefined,
+      message: Message,
+    ): Promise<Message | SscError> => {
+      if (target.error) {
+        return target.error;
+      }
+      const { label, serial = null, room = null } = target.status();
+      try {
+        const output = await work(target.device, backup);
+        return { ...self.clone(message), ...output, ssc: { device: label, serial, room } };
+      } catch (cause) {
+        return target.withDevice(cause);
+      }
+    };
+
     return async (message) => {
       const backup = action === 'backup' ? undefined : readBackup(message.payload);
-      const { results, misfits } = await source.venue.each(targeted(source, message), (chosen) => chosen);
-      if (action === 'restore' && results.length + misfits.length > 1) {
-        throw invalid(
-          `A restore is for exactly one device, and the scope has ${results.length + misfits.length}.`,
-          'Choose a device, or name its serial in msg.target.',
-        );
-      }
-      const fit = action === 'restore' ? results : results.filter(({ member }) => hasSettings(member.catalog, backup));
-      const outcomes = await Promise.all(
-        (fit.length > 0 ? fit : results).map(async ({ member, error }) => {
-          const { device, serial, room } = member.common;
-          return (
-            error ??
-            work(member, backup).then(
-              (output) => ({ ...self.clone(message), ...output, ssc: { device, serial, room } }),
-              (cause: unknown) => member.withDevice(cause),
-            )
-          );
-        }),
+      const { results, invalidEntries } = await devices.venue.forEachDevice(
+        scopeFor(devices, message),
+        (target) => target,
       );
-      const outputs = outcomes.filter((each): each is Exclude<typeof each, SscError> => !(each instanceof SscError));
+      if (action === 'restore') {
+        assertOneDevice(results.length + invalidEntries.length);
+      }
+      const targets = withSettings(results, backup);
+      const outcomes = await Promise.all(targets.map((target) => workOn(target, backup, message)));
+      const errors = outcomes.filter((outcome) => outcome instanceof SscError);
+      const outputs = outcomes.filter((outcome): outcome is Message => !(outcome instanceof SscError));
       self.status.value(() => `${action} ${outputs.length}`);
-      self.reportAll([...outcomes.filter((each) => each instanceof SscError), ...misfits], message, outputs.length > 0);
+      self.reportAll([...errors, ...invalidEntries], message, outputs);
       return outputs;
     };
   });
+}
+
+function parseSettingsAction(field: unknown): SettingsAction {
+  if (isBlank(field)) {
+    return 'backup';
+  }
+  const action = ACTIONS.find((each) => each === field);
+  if (!action) {
+    throw invalid(`${quote(field)} is not an action.`, `Choose from ${ACTIONS.join(', ')}.`);
+  }
+  return action;
+}
+
+function assertOneDevice(count: number): void {
+  if (count > 1) {
+    throw invalid(
+      `A restore is for exactly one device, and the scope has ${count}.`,
+      'Choose a device, or name its serial in msg.target.',
+    );
+  }
 }

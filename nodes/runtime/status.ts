@@ -1,11 +1,15 @@
 import type { Node, NodeStatus } from 'node-red';
-import { printable, shorten, SscError, type Status } from '../../src';
+import { printable, shorten, SscError, type SscErrorCode, type Status } from '../../src';
+import type { Reach } from './reach';
 
 // Every status is pushed to every open editor, and a meter changes twenty times a second.
 const THROTTLE_MS = 500;
 const MAX_LENGTH = 19;
+/** The part of that which a value keeps beside the name of a room. */
+const LENGTH_BESIDE_ROOM = 13;
+/** The editor translates a text that begins with this. */
+const KEY_PREFIX = 'status.';
 
-// The editor translates these texts.
 const CONNECTION: Record<Status, NodeStatus> = {
   connecting: { fill: 'yellow', shape: 'ring', text: 'status.connecting' },
   online: { fill: 'green', shape: 'dot', text: 'status.online' },
@@ -14,90 +18,100 @@ const CONNECTION: Record<Status, NodeStatus> = {
   closed: { fill: 'grey', shape: 'ring', text: 'status.offline' },
 };
 
-export interface Reach {
-  status: Status;
-  /** Shown in place of the status, such as `3/4`. */
-  text?: string;
-  /** Goes before any other text. */
-  room?: string;
-}
-
 /** The status under a node: the connection, and while that is up, the last value or failure. */
 export class StatusLine {
   reach: (() => Reach) | undefined;
-  private last: NodeStatus | (() => string) | undefined;
+  // Whichever of these two came last.
+  private lastValue: (() => string) | undefined;
+  private lastFailure: SscErrorCode | undefined;
   private shown = '';
-  private timer: NodeJS.Timeout | undefined;
-  private stale = false;
-  private active = false;
+  private throttle: NodeJS.Timeout | undefined;
+  private hasChangedMeanwhile = false;
+  private isActive = false;
 
   constructor(private readonly node: Node) {}
 
   /** Most values are never shown, so the text is worked out only for those that are. */
   value(text: () => string): void {
-    this.last = text;
+    this.lastValue = text;
+    this.lastFailure = undefined;
     this.refresh();
   }
 
   failure(error: unknown): void {
-    const code = error instanceof SscError ? error.code : 'invalid';
-    this.last = { fill: 'red', shape: 'dot', text: typeof code === 'number' ? 'status.refused' : `status.${code}` };
+    this.lastValue = undefined;
+    this.lastFailure = error instanceof SscError ? error.code : 'invalid';
     this.refresh();
   }
 
-  /** A timeout says nothing any more once the connection has changed. */
-  readonly connectionChanged = (): void => {
-    if (typeof this.last === 'object' && /timeout|mismatch/.test(this.last.text ?? '')) {
-      this.last = undefined;
+  connectionChanged(): void {
+    const wasAboutConnection = this.lastFailure === 'timeout' || this.lastFailure === 'mismatch';
+    if (wasAboutConnection) {
+      this.lastFailure = undefined;
     }
     this.refresh();
-  };
+  }
 
   /** Until the whole flow exists, a Status node would miss what is shown. */
   start(): void {
-    this.active = true;
+    this.isActive = true;
     this.refresh();
   }
 
   close(): void {
-    this.active = false;
-    clearTimeout(this.timer);
+    this.isActive = false;
+    clearTimeout(this.throttle);
   }
 
   private refresh(): void {
-    this.stale = this.timer !== undefined;
-    if (this.stale || !this.active) {
+    this.hasChangedMeanwhile = this.throttle !== undefined;
+    if (this.throttle || !this.isActive) {
       return;
     }
-    const status = this.current();
-    const text = JSON.stringify(status);
-    if (text === this.shown) {
+    const reach = this.reach?.();
+    const status = this.current(reach);
+    const shown = { ...status, text: fitText(status.text ?? '', reach?.room) };
+    const json = JSON.stringify(shown);
+    if (json === this.shown) {
       return;
     }
-    this.shown = text;
+    this.shown = json;
     // A first "connecting" is over in milliseconds and should not hold back what follows.
-    if (status.text !== CONNECTION.connecting.text) {
-      this.timer = setTimeout(() => {
-        this.timer = undefined;
-        if (this.stale) {
-          this.refresh();
-        }
-      }, THROTTLE_MS);
+    if (status !== CONNECTION.connecting) {
+      this.throttle = setTimeout(() => this.endThrottle(), THROTTLE_MS);
     }
-    this.node.status(status);
+    this.node.status(shown);
   }
 
-  private current(): NodeStatus {
-    const reach = this.reach?.();
-    const connection = reach && { ...CONNECTION[reach.status], ...(reach.text ? { text: reach.text } : {}) };
-    const { last } = this;
-    const value =
-      typeof last === 'function' && reach?.status === 'online' ? { ...CONNECTION.online, text: last() } : undefined;
-    const status = (typeof last === 'object' ? last : value) ?? connection ?? {};
-    // The room gives way to what is said of it, and a text that the editor translates has to stand alone.
-    const text = printable(status.text ?? '');
-    const space = MAX_LENGTH - Math.min(text.length, 13) - 1;
-    const room = reach?.room && !text.startsWith('status.') ? `${shorten(printable(reach.room), space)} ` : '';
-    return { ...status, text: shorten(room + text, MAX_LENGTH) };
+  private endThrottle(): void {
+    this.throttle = undefined;
+    if (this.hasChangedMeanwhile) {
+      this.refresh();
+    }
   }
+
+  private current(reach: Reach | undefined): NodeStatus {
+    if (this.lastFailure !== undefined) {
+      const word = typeof this.lastFailure === 'number' ? 'refused' : this.lastFailure;
+      return { fill: 'red', shape: 'dot', text: `${KEY_PREFIX}${word}` };
+    }
+    if (!reach) {
+      return {};
+    }
+    const connection = CONNECTION[reach.status];
+    if (this.lastValue && reach.status === 'online') {
+      return { ...connection, text: this.lastValue() };
+    }
+    return reach.text ? { ...connection, text: reach.text } : connection;
+  }
+}
+
+/** The room gives way to what is said of it, and a text that the editor translates has to stand alone. */
+function fitText(given: string, room: string | undefined): string {
+  const text = printable(given);
+  if (!room || text.startsWith(KEY_PREFIX)) {
+    return shorten(text, MAX_LENGTH);
+  }
+  const roomLength = MAX_LENGTH - Math.min(text.length, LENGTH_BESIDE_ROOM) - 1;
+  return shorten(`${shorten(printable(room), roomLength)} ${text}`, MAX_LENGTH);
 }

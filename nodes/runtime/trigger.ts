@@ -1,34 +1,52 @@
 import type { NodeAPI } from 'node-red';
 import {
   type EventName,
-  EVENTS,
-  invalid,
-  invalidEntriesIn,
   isBlank,
-  noMatch,
+  parseEvent,
   positionOf,
-  quote,
   THRESHOLD_RANGES,
   type Thresholds,
   THRESHOLDS,
+  type VenueEvent,
+  WHOLE_DEVICE,
 } from '../../src';
 import { type Fields, numberField } from './fields';
 import { registerNode, type SscNode } from './node';
-import type { NodeScope, Venues } from './venues';
+import type { NodeDevices, Venues } from './venues';
 
-function eventsOf(field: unknown): readonly EventName[] {
-  const names: unknown[] = isBlank(field)
-    ? []
-    : typeof field === 'string'
-      ? field.split(',').map((name) => name.trim())
-      : [field].flat();
-  return names.map((name) => {
-    const event = EVENTS.find((known) => known === name);
-    if (!event) {
-      throw invalid(`${quote(name)} is not an event.`, `Choose from ${EVENTS.join(', ')}.`);
-    }
-    return event;
+export function registerTrigger(RED: NodeAPI, venues: Venues): void {
+  registerNode(RED, venues, 'ssc-trigger', (self) => {
+    const options = { events: eventsOf(self.fields.events), ...thresholdsOf(self.fields) };
+    const devices = self.useDevices();
+    const { venue, scope, entryId } = devices;
+
+    const send = ({ event, state }: VenueEvent): void => {
+      const position = positionOf(state);
+      self.node.send({ topic: event, payload: state });
+      if (event !== 'state' && event !== 'removed') {
+        self.status.value(() => (position === WHOLE_DEVICE ? event : `${event} ${position}`));
+      }
+    };
+
+    self.whenStarted(() => {
+      if (entryId !== undefined && scope.namesPositions) {
+        self.onClose(reportMissingChannel(self, devices));
+      }
+      for (const error of venue.invalidEntriesIn(scope)) {
+        self.report(error);
+      }
+      self.onClose(venue.watch(scope, options, send));
+    });
   });
+}
+
+/** A list, or one text with commas. */
+function eventsOf(field: unknown): EventName[] {
+  if (isBlank(field)) {
+    return [];
+  }
+  const names = typeof field === 'string' ? field.split(',').map((name) => name.trim()) : [field].flat();
+  return names.map(parseEvent);
 }
 
 function thresholdsOf(fields: Fields): Thresholds {
@@ -39,45 +57,20 @@ function thresholdsOf(fields: Fields): Thresholds {
   return thresholds;
 }
 
-/** A trigger on a channel that its device lacks would never fire. */
-function checkChannel(self: SscNode, { venue, selector }: NodeScope): void {
-  const stop = venue.follow(selector, (member) => {
+/** A trigger on a channel that its device lacks would never fire. This looks out for that, until the returned function is called. */
+function reportMissingChannel(self: SscNode, { venue, scope }: NodeDevices): () => void {
+  return venue.follow(scope, (entry) => {
+    const { device } = entry;
     const check = (): void => {
-      const lacks = member.catalog?.positions.every((n) => member.hasInScope(n, selector) === false);
-      if (member.status === 'online' && lacks) {
-        self.report(noMatch(venue.roster, selector));
+      if (device.status === 'online' && entry.lacksPositions()) {
+        self.report(venue.explainNoMatch(scope));
       }
     };
-    if (selector.needsNames) {
-      return member.feed.observe({ only: ['name'] }, check);
+    if (scope.needsNames) {
+      return entry.watchNames(check);
     }
     check();
-    member.device.on('status', check);
-    return () => member.device.off('status', check);
-  });
-  self.onClose(stop);
-}
-
-export function registerTrigger(RED: NodeAPI, venues: Venues): void {
-  registerNode(RED, venues, 'ssc-trigger', (self) => {
-    const options = { events: eventsOf(self.fields.events), ...thresholdsOf(self.fields) };
-    const source = self.source();
-    const { venue, selector } = source;
-    self.whenStarted(() => {
-      if (source.device !== undefined && selector.positions.length > 0) {
-        checkChannel(self, source);
-      }
-      for (const misfit of invalidEntriesIn(venue.roster, selector)) {
-        self.report(misfit);
-      }
-      const stop = venue.watch(selector, options, ({ event, state }) => {
-        const position = positionOf(state);
-        self.node.send({ topic: event, payload: state });
-        if (event !== 'state' && event !== 'removed') {
-          self.status.value(() => (position ? `${event} ${position}` : event));
-        }
-      });
-      self.onClose(stop);
-    });
+    device.on('status', check);
+    return () => device.off('status', check);
   });
 }

@@ -1,43 +1,55 @@
 import { join, resolve } from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
 import {
-  type DeviceEntry,
+  type Entry,
+  type HostVenue,
   invalid,
   isBlank,
   isTree,
+  type LogLine,
   messageOf,
+  openHostVenue,
   ParsedScope,
   parseEntry,
   parseVia,
-  SscVenue,
+  SscError,
   type VenueOptions,
   withContext,
 } from '../../src';
 import { type Fields, flag, resolved } from './fields';
 
 /** The devices that a node is for. */
-export interface NodeScope {
-  venue: SscVenue;
-  selector: ParsedScope;
-  /** Set if that is one device node. */
-  device?: string;
+export interface NodeDevices {
+  venue: HostVenue;
+  scope: ParsedScope;
+  /** Set if that is one device node. Its id is that of its entry. */
+  entryId?: string;
 }
 
+/** Ends what a config node has opened. */
+type Close = () => Promise<void>;
+
 /** Reads a device of a flow, or of a dialog that is still open. */
-export function entryOf(fields: unknown): DeviceEntry {
-  const keys = ['host', 'port', 'serial', 'mac', 'room'];
-  return parseEntry(
-    isTree(fields)
-      ? { name: fields.name, ...Object.fromEntries(keys.map((key) => [key, resolved(fields[key])])) }
-      : fields,
-  );
+export function entryOfFields(fields: unknown): Entry {
+  if (!isTree(fields)) {
+    return parseEntry(fields);
+  }
+  return parseEntry({
+    name: fields.name,
+    host: resolved(fields.host),
+    port: resolved(fields.port),
+    serial: resolved(fields.serial),
+    mac: resolved(fields.mac),
+    room: resolved(fields.room),
+  });
 }
 
 /** The venue of each `ssc-venue` node, and the one that all `ssc-device` nodes form together. */
 export class Venues {
-  private readonly byNode = new Map<string, SscVenue | Error>();
+  /** By the id of the node: its venue, or why that cannot be opened. */
+  private readonly venueNodes = new Map<string, HostVenue | SscError>();
   private readonly deviceNodes = new Map<string, Node>();
-  private ofDeviceNodes: SscVenue | undefined;
+  private venueOfDeviceNodes: HostVenue | undefined;
 
   constructor(private readonly RED: NodeAPI) {}
 
@@ -46,112 +58,136 @@ export class Venues {
     return (this.RED.settings as { sscDiscoverVia?: string }).sscDiscoverVia;
   }
 
-  get allDevices(): SscVenue {
-    return (this.ofDeviceNodes ??= new SscVenue(
-      { discoverVia: this.discoverVia, log: (level, line) => this.RED.log[level](`[ssc-device] ${line}`) },
-      (id) => logOf(this.deviceNodes.get(id)),
-    ));
+  register(): void {
+    this.registerConfigNode('ssc-device', (node, fields) => this.addDevice(node, fields));
+    this.registerConfigNode('ssc-venue', (node, fields) => this.addVenue(node, fields));
   }
 
-  register(): void {
-    const { RED } = this;
-    const config = (type: string, open: (node: Node, fields: Fields) => (removed: boolean) => Promise<unknown>): void =>
-      RED.nodes.registerType(type, function (this: Node, fields: Fields) {
-        RED.nodes.createNode(this, fields);
-        const close = open(this, fields);
-        this.on(
-          'close',
-          (removed: boolean, done: () => void) =>
-            void close(removed)
-              .catch(() => {})
-              .finally(done),
-        );
-      });
-    config('ssc-device', (node, fields) => this.addDevice(node, fields));
-    config('ssc-venue', (node, fields) => this.addVenue(node, fields));
+  /** Opens it for its first user. */
+  ofDeviceNodes(): HostVenue {
+    this.venueOfDeviceNodes ??= openHostVenue(
+      { discoverVia: this.discoverVia },
+      { parseEntry: entryOfFields, log: (line) => this.logForDeviceNode(line) },
+    );
+    return this.venueOfDeviceNodes;
   }
 
   /** Throws if the venue node is missing or wrong. */
-  venue(id: unknown): SscVenue {
-    const venue = typeof id === 'string' ? this.byNode.get(id) : undefined;
-    if (venue instanceof SscVenue) {
-      return venue;
+  ofVenueNode(id: unknown): HostVenue {
+    const venue = typeof id === 'string' ? this.venueNodes.get(id) : undefined;
+    if (!venue) {
+      throw invalid('Its venue has been deleted or disabled.', 'Open the node and choose a venue.');
     }
-    throw venue ?? invalid('Its venue has been deleted or disabled.', 'Open the node and choose a venue.');
+    if (venue instanceof SscError) {
+      throw venue;
+    }
+    return venue;
   }
 
   /** Throws if the node's choice is missing or wrong. */
-  sourceOf(fields: Fields): NodeScope {
-    const scope = { room: resolved(fields.room), channel: resolved(fields.channel) };
+  devicesOf(fields: Fields): NodeDevices {
+    const scopeFields = { room: resolved(fields.room), channel: resolved(fields.channel) };
     if (flag(fields, 'allDevices')) {
-      return { venue: this.allDevices, selector: ParsedScope.ofFields(scope) };
+      return { venue: this.ofDeviceNodes(), scope: ParsedScope.ofFields(scopeFields) };
     }
     if (!isBlank(fields.venue)) {
-      return { venue: this.venue(fields.venue), selector: ParsedScope.ofFields(scope) };
+      return { venue: this.ofVenueNode(fields.venue), scope: ParsedScope.ofFields(scopeFields) };
     }
+
     const id = typeof fields.device === 'string' ? fields.device : '';
-    const venue = this.allDevices;
-    const misfit = venue.roster.misfits.get(id);
-    if (misfit) {
-      throw misfit.error;
+    const venue = this.ofDeviceNodes();
+    const error = venue.invalidEntry(id);
+    if (error) {
+      throw error;
+    }
+    if (isBlank(id)) {
+      throw invalid('No device or venue is chosen.', 'Open the node and choose one.');
     }
     if (!this.deviceNodes.has(id)) {
-      throw isBlank(id)
-        ? invalid('No device or venue is chosen.', 'Open the node and choose one.')
-        : invalid('Its device has been deleted or disabled.', 'Open the node and choose a device.');
+      throw invalid('Its device has been deleted or disabled.', 'Open the node and choose a device.');
     }
-    return { venue, selector: ParsedScope.ofFields({ ...scope, id }), device: id };
+    return { venue, scope: ParsedScope.ofFields({ ...scopeFields, id }), entryId: id };
   }
 
-  private addDevice(node: Node, fields: Fields): () => Promise<unknown> {
+  private registerConfigNode(type: string, open: (node: Node, fields: Fields) => Close): void {
+    const { RED } = this;
+    RED.nodes.registerType(type, function (this: Node, fields: Fields) {
+      RED.nodes.createNode(this, fields);
+      const close = open(this, fields);
+      // Node-RED tells its close handlers apart by the number of their parameters.
+      this.on('close', (_removed: boolean, done: () => void) => {
+        close().then(
+          () => done(),
+          () => done(),
+        );
+      });
+    });
+  }
+
+  private addDevice(node: Node, fields: Fields): Close {
     try {
       parseVia(this.discoverVia);
     } catch (error) {
       node.error(`sscDiscoverVia in settings.js: ${messageOf(error)}`);
       return () => Promise.resolve();
     }
-    this.deviceNodes.set(node.id, node);
-    this.allDevices.list(fields, node.id, isBlank(fields.name) && isBlank(fields.host) ? node.id : undefined, entryOf);
+    const { id } = node;
+    const venue = this.ofDeviceNodes();
+    const isNameless = isBlank(fields.name) && isBlank(fields.host);
+    this.deviceNodes.set(id, node);
+    venue.addWrittenEntry(fields, { id, place: isNameless ? id : undefined });
     return () => {
-      this.deviceNodes.delete(node.id);
-      return this.allDevices.unlist(node.id);
+      this.deviceNodes.delete(id);
+      return venue.removeEntry(id);
     };
   }
 
-  private addVenue(node: Node, fields: Fields): (removed: boolean) => Promise<unknown> {
-    const folder = this.RED.settings.userDir ?? '.';
-    const inventory = (): unknown =>
-      typeof fields.inventory === 'string' && !isBlank(fields.inventory)
-        ? resolve(folder, String(resolved(fields.inventory)).trim())
-        : fields.inventory;
-    // The memory outlives the node: one that is only disabled is "removed" too, and a deletion can be undone.
-    const memory = join(folder, 'ssc-venues', `${node.id.replace(/[^\w-]/g, '_')}.json`);
-    let venue: SscVenue | undefined;
+  private addVenue(node: Node, fields: Fields): Close {
+    let venue: HostVenue | undefined;
     try {
-      const options = {
-        devices: fields.devices ?? [],
-        inventory: inventory(),
-        discover: flag(fields, 'discover'),
-        scan: resolved(fields.scan),
-        exclude: resolved(fields.exclude),
-      };
-      venue = new SscVenue(
-        { ...(options as VenueOptions), discoverVia: this.discoverVia, memory, log: logOf(node) },
-        undefined,
-        entryOf,
-      );
-      this.byNode.set(node.id, venue);
+      venue = openHostVenue(this.optionsOf(fields), { parseEntry: entryOfFields, log: (line) => logTo(node, line) });
+      this.venueNodes.set(node.id, venue);
     } catch (error) {
       node.error(messageOf(error));
-      this.byNode.set(node.id, withContext('Its venue cannot be opened.', error));
+      this.venueNodes.set(node.id, withContext('Its venue cannot be opened.', error));
     }
     return async () => {
-      this.byNode.delete(node.id);
+      this.venueNodes.delete(node.id);
       await venue?.close();
     };
   }
+
+  /** The venue itself checks their types. */
+  private optionsOf(fields: Fields): VenueOptions {
+    const folder = this.RED.settings.userDir ?? '.';
+    const { inventory } = fields;
+    const isPath = typeof inventory === 'string' && !isBlank(inventory);
+    return {
+      devices: fields.devices ?? [],
+      inventory: isPath ? resolve(folder, String(resolved(inventory)).trim()) : inventory,
+      discover: flag(fields, 'discover'),
+      scan: resolved(fields.scan),
+      exclude: resolved(fields.exclude),
+      discoverVia: this.discoverVia,
+      // The memory outlives the node: one that is only disabled is "removed" too, and a deletion can be undone.
+      memory: join(folder, 'ssc-venues', `${fields.id.replace(/[^\w-]/g, '_')}.json`),
+    } as VenueOptions;
+  }
+
+  private logForDeviceNode(line: LogLine): void {
+    const node = this.deviceNodes.get(line.entryId ?? '');
+    if (node) {
+      logTo(node, line);
+    } else {
+      this.RED.log[line.level](`[ssc-device] ${line.text}`);
+    }
+  }
 }
 
-function logOf(node: Node | undefined): VenueOptions['log'] {
-  return node && ((level, line) => (level === 'info' ? node.log(line) : node[level](line)));
+function logTo(node: Node, { level, text }: LogLine): void {
+  if (level === 'info') {
+    node.log(text);
+  } else {
+    node[level](text);
+  }
 }

@@ -1,48 +1,53 @@
-import type { Member } from '../venue/roster/member';
-import type { SscVenue } from '../venue/venue';
-import { LEVEL_STEPS } from './tile';
+import type { HostVenue } from '../venue';
+import { LEVEL_STEPS, type Tile } from './tile';
 import type { Viewer } from './viewer';
 
 const RANGE_DB = 60;
 
 /** Subscribes to the audio levels of those microphones that somebody is looking at, and to no others. */
 export class Meters {
-  /** By the key of the tile. */
+  /** By the key of the tile, from 0 to `LEVEL_STEPS`. */
   readonly levels = new Map<string, number>();
-  private readonly observed = new Map<string, { member: Member; stop: () => void }>();
+  /** By the key of the tile: what ends its subscription. */
+  private readonly stops = new Map<string, () => void>();
 
-  constructor(private readonly venue: SscVenue) {}
+  constructor(private readonly venue: HostVenue) {}
 
   follow(viewers: Iterable<Viewer>): void {
-    const { roster } = this.venue;
-    const wanted = new Map<string, [Member, number]>();
-    for (const { microphones, room, fits } of viewers) {
-      for (const { key, serial, channel, remote } of room !== undefined || microphones.length <= fits
-        ? microphones
-        : []) {
-        const member = roster.withSerial(serial ?? '').find((each) => each.status === 'online');
-        if (member && channel && !remote) {
-          wanted.set(key, [member, channel]);
-        }
-      }
-    }
-    for (const [key, { member, stop }] of this.observed) {
-      if (wanted.get(key)?.[0] === member) {
+    const wanted = new Map([...viewers].flatMap(tilesWithMeters).map((tile) => [tile.key, tile]));
+    for (const [key, stop] of this.stops) {
+      if (wanted.has(key)) {
         continue;
       }
       stop();
-      this.observed.delete(key);
+      this.stops.delete(key);
       this.levels.delete(key);
     }
-    for (const [key, [member, channel]] of wanted) {
-      if (this.observed.has(key)) {
-        continue;
+    for (const tile of wanted.values()) {
+      if (!this.stops.has(tile.key)) {
+        this.watch(tile);
       }
-      const stop = member.feed.observe({ positions: [channel], only: ['level'] }, (readings) => {
-        const decibels = readings?.own('level', channel) ?? -RANGE_DB;
-        this.levels.set(key, Math.round(LEVEL_STEPS * Math.max(0, Math.min(1, 1 + decibels / RANGE_DB))));
-      });
-      this.observed.set(key, { member, stop });
     }
   }
+
+  private watch({ key, serial, channel, remote }: Tile): void {
+    if (!serial || !channel || remote) {
+      return;
+    }
+    const stop = this.venue.watchLevel(serial, channel, (decibels) => this.levels.set(key, toSteps(decibels)));
+    this.stops.set(key, stop);
+  }
+}
+
+/** A campus that does not fit on the screen is shown as a list of rooms, which has no meters. */
+function tilesWithMeters({ microphones, room, fits }: Viewer): Tile[] {
+  return room !== undefined || microphones.length <= fits ? microphones : [];
+}
+
+function toSteps(decibels: number | null): number {
+  if (decibels === null) {
+    return 0;
+  }
+  const share = Math.max(0, Math.min(1, 1 + decibels / RANGE_DB));
+  return Math.round(LEVEL_STEPS * share);
 }

@@ -1,43 +1,60 @@
 import { invalid } from '../protocol/error';
-import { sameValue } from '../protocol/value';
-import type { ParsedScope } from '../venue/scope/parsed-scope';
-import { type EventName, THRESHOLDS, USUAL_EVENTS } from '../venue/state';
+import type { HostVenue, ParsedScope } from '../venue';
+import { type EventName, type State, THRESHOLDS, USUAL_EVENTS } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
-import type { SscVenue } from '../venue/venue';
 import { History } from './history';
 import { keyOf, readRemote } from './remote';
-import { type Tile, unknown } from './tile';
+import { roomId, type Tile, unknown } from './tile';
 
 const MAX_REMOTE = 20_000;
 const SAMPLE_MS = 30_000;
-/** What is an event for a tile of another building, of which only states come. */
-const TURNS: [keyof Tile, EventName, EventName][] = [
-  ['online', 'online', 'offline'],
-  ['linked', 'linked', 'unlinked'],
-  ['muted', 'muted', 'unmuted'],
-  ['lowBattery', 'battery-low', 'battery-ok'],
-  ['poorRf', 'rf-poor', 'rf-ok'],
+const EVENTS_HEARD: EventName[] = [...USUAL_EVENTS, 'state', 'battery-worn', 'removed'];
+/** Of another building only states come. These changes of theirs are events. */
+const REMOTE_EVENTS: { member: keyof Tile; on: EventName; off: EventName }[] = [
+  { member: 'online', on: 'online', off: 'offline' },
+  { member: 'linked', on: 'linked', off: 'unlinked' },
+  { member: 'muted', on: 'muted', off: 'unmuted' },
+  { member: 'lowBattery', on: 'battery-low', off: 'battery-ok' },
+  { member: 'poorRf', on: 'rf-poor', off: 'rf-ok' },
 ];
+
+type RemoteTile = ReturnType<typeof readRemote>;
 
 /** All that one board shows: its venue's states, those from other buildings, and their past. */
 export class Tiles {
   readonly all = new Map<string, Tile>();
   readonly history = new History();
-  private readonly remotes = new Map<string, ReturnType<typeof readRemote>>();
+  /** As they came, whatever has become of their bridges since. */
+  private readonly remotes = new Map<string, RemoteTile>();
   private readonly deadBridges = new Set<string>();
-  private readonly stop: () => void;
-  private readonly timer = setInterval(
-    () => this.all.forEach((tile) => this.history.sample(tile, Date.now())),
-    SAMPLE_MS,
-  );
+  private readonly stopWatching: () => void;
+  private readonly sampleTimer = setInterval(() => this.sampleAll(), SAMPLE_MS);
 
   constructor(
-    private readonly venue: SscVenue,
-    private readonly selector: ParsedScope,
-    private readonly changed: (key: string) => void,
+    private readonly venue: HostVenue,
+    private readonly scope: ParsedScope,
+    private readonly onChange: (key: string) => void,
   ) {
-    this.stop = venue.watch(selector, { events: [...USUAL_EVENTS, 'state', 'battery-worn', 'removed'] }, (event) =>
-      this.hear(event),
+    this.stopWatching = venue.watch(scope, { events: EVENTS_HEARD }, (event) => this.onEvent(event));
+  }
+
+  /** Throws if there is no such tile. */
+  get(key: unknown): Tile {
+    const tile = this.all.get(key as string);
+    if (!tile) {
+      throw invalid('This microphone is not on the board.', 'Reload the page.');
+    }
+    return tile;
+  }
+
+  /** `room` is from `roomId`; nothing for all. */
+  inRoom(room: string | undefined): Tile[] {
+    return [...this.all.values()].filter((tile) => room === undefined || roomId(tile.room) === room);
+  }
+
+  withItsDevice(tile: Tile): Tile[] {
+    return [...this.all.values()].filter(
+      (each) => each === tile || (each.kind === 'device' && each.serial === tile.serial),
     );
   }
 
@@ -48,77 +65,112 @@ export class Tiles {
       return;
     }
     if (typeof topic === 'string' && (payload === 'online' || payload === 'offline')) {
-      if (payload === 'online') {
-        this.deadBridges.delete(topic);
-      } else if (this.deadBridges.size < MAX_REMOTE) {
-        this.deadBridges.add(topic);
-      }
-      for (const remote of this.remotes.values()) {
-        if (remote.bridge === topic) {
-          this.showRemote(remote);
-        }
-      }
+      this.onBridgeStatus(topic, payload);
       return;
     }
-    for (const remote of [typeof payload === 'string' ? parse(payload) : payload].flat().map(readRemote)) {
-      const { key, serial, room, device } = remote.tile;
-      const own = this.all.get(key)?.remote === undefined && this.all.has(key);
-      if (own || !this.selector.coversRoom(room ?? null)) {
+    const states = [typeof payload === 'string' ? parseOrKeep(payload) : payload].flat();
+    for (const remote of states.map(readRemote)) {
+      if (!this.takesFromElsewhere(remote.tile)) {
         continue;
       }
       if (topic === 'removed') {
-        this.remove((tile) => tile.remote === true && (serial ? tile.serial === serial : tile.device === device));
-      } else if (this.remotes.size >= MAX_REMOTE && !this.remotes.has(key)) {
-        throw invalid(
-          `The board holds ${MAX_REMOTE} states from elsewhere, and takes no more.`,
-          'Split the campus over several boards.',
-        );
+        this.removeRemoteDevice(remote.tile);
       } else {
-        this.showRemote(this.remotes.set(key, remote).get(key) ?? remote);
+        this.addRemote(remote);
       }
     }
   }
 
   close(): void {
-    this.stop();
-    clearInterval(this.timer);
+    this.stopWatching();
+    clearInterval(this.sampleTimer);
   }
 
-  private hear({ event, state }: VenueEvent): void {
-    const key = keyOf(state);
+  private sampleAll(): void {
+    for (const tile of this.all.values()) {
+      this.history.sample(tile, Date.now());
+    }
+  }
+
+  private onEvent({ event, state }: VenueEvent): void {
     if (event === 'removed') {
-      return this.remove(
-        (tile) =>
-          !tile.remote && tile.serial === state.serial && (state.serial !== null || tile.device === state.device),
-      );
+      this.removeOwnDevice(state);
+      return;
     }
-    // A device that had never answered was known by its name or its host alone.
-    if (state.kind === 'device' && event === 'online') {
-      this.remove(
-        (tile) =>
-          !tile.remote &&
-          tile.serial === null &&
-          !this.venue.roster.find('serial ?').some(({ label }) => label === tile.device),
-      );
+    if (event === 'online' && state.kind === 'device') {
+      this.removeNamelessThatHaveAnswered();
     }
+    const key = keyOf(state);
     if (event !== 'state') {
       this.history.note(key, event, Date.now());
     }
-    const poorRf = event === 'rf-poor' || (event !== 'rf-ok' && this.all.get(key)?.poorRf === true);
-    const standby =
-      !state.online && this.venue.roster.withSerial(state.serial ?? '').some(({ status }) => status === 'standby');
+    const wasPoor = this.all.get(key)?.poorRf === true;
+    const poorRf = event === 'rf-poor' || (wasPoor && event !== 'rf-ok');
     this.remotes.delete(key);
-    this.put({ ...state, key, poorRf, standby });
+    this.put({ ...state, key, poorRf, standby: this.isInStandby(state) });
   }
 
-  private showRemote({ tile, bridge }: ReturnType<typeof readRemote>): void {
+  private isInStandby({ online, serial }: State): boolean {
+    if (online || serial === null) {
+      return false;
+    }
+    return this.venue.entriesWithSerial(serial).some(({ status }) => status === 'standby');
+  }
+
+  private removeOwnDevice({ serial, device }: State): void {
+    this.remove((tile) => !tile.remote && tile.serial === serial && (serial !== null || tile.device === device));
+  }
+
+  /** A device that had never answered was known by its name or its host alone, and now has tiles under its serial. */
+  private removeNamelessThatHaveAnswered(): void {
+    const stillUnknown = new Set(this.venue.entriesWithSerial(null).map(({ label }) => label));
+    this.remove((tile) => !tile.remote && tile.serial === null && !stillUnknown.has(tile.device));
+  }
+
+  /** The board's own tiles come first, and other rooms than its own are not shown. */
+  private takesFromElsewhere({ key, room }: Tile): boolean {
+    const existing = this.all.get(key);
+    const isOwn = existing !== undefined && !existing.remote;
+    return !isOwn && this.scope.coversRoom(room ?? null) === true;
+  }
+
+  private onBridgeStatus(bridge: string, status: 'online' | 'offline'): void {
+    if (status === 'online') {
+      this.deadBridges.delete(bridge);
+    } else if (this.deadBridges.size < MAX_REMOTE) {
+      this.deadBridges.add(bridge);
+    }
+    for (const remote of this.remotes.values()) {
+      if (remote.bridge === bridge) {
+        this.showRemote(remote);
+      }
+    }
+  }
+
+  private addRemote(remote: RemoteTile): void {
+    const { key } = remote.tile;
+    if (this.remotes.size >= MAX_REMOTE && !this.remotes.has(key)) {
+      throw invalid(
+        `The board holds ${MAX_REMOTE} states from elsewhere, and takes no more.`,
+        'Split the campus over several boards.',
+      );
+    }
+    this.remotes.set(key, remote);
+    this.showRemote(remote);
+  }
+
+  private removeRemoteDevice({ serial, device }: Tile): void {
+    this.remove((tile) => tile.remote === true && (serial ? tile.serial === serial : tile.device === device));
+  }
+
+  private showRemote({ tile, bridge }: RemoteTile): void {
+    const isCurrent = tile.online && !this.deadBridges.has(bridge ?? '');
+    const poorRf = typeof tile.rf === 'number' && tile.rf < THRESHOLDS.poorRf;
+    const shown = isCurrent ? { ...tile, poorRf } : unknown(tile);
     const before = this.all.get(tile.key);
-    const shown =
-      tile.online && !this.deadBridges.has(bridge ?? '')
-        ? { ...tile, poorRf: (tile.rf ?? 100) < THRESHOLDS.poorRf }
-        : unknown(tile);
-    for (const [member, on, off] of TURNS) {
-      if (typeof before?.[member] === 'boolean' && shown[member] === !before[member]) {
+    for (const { member, on, off } of REMOTE_EVENTS) {
+      const hasFlipped = typeof before?.[member] === 'boolean' && shown[member] === !before[member];
+      if (hasFlipped) {
         this.history.note(tile.key, shown[member] ? on : off, Date.now());
       }
     }
@@ -126,12 +178,13 @@ export class Tiles {
   }
 
   private put(tile: Tile): void {
-    if (sameValue(this.all.get(tile.key) as never, tile as never)) {
+    const isUnchanged = JSON.stringify(this.all.get(tile.key)) === JSON.stringify(tile);
+    if (isUnchanged) {
       return;
     }
     this.all.set(tile.key, tile);
     this.history.sample(tile, Date.now());
-    this.changed(tile.key);
+    this.onChange(tile.key);
   }
 
   private remove(which: (tile: Tile) => boolean): void {
@@ -142,12 +195,13 @@ export class Tiles {
       this.all.delete(key);
       this.remotes.delete(key);
       this.history.forget(key);
-      this.changed(key);
+      this.onChange(key);
     }
   }
 }
 
-function parse(text: string): unknown {
+/** Text that is no JSON stays as it is, so that the error can quote it. */
+function parseOrKeep(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

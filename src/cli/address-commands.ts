@@ -1,158 +1,132 @@
-import { once } from 'node:events';
-import german from '../../locales/de/ssc.json';
-import english from '../../locales/en-US/ssc.json';
-import { FAMILIES } from '../catalog/products';
-import { searchLabels, wordsOf } from '../catalog/search';
-import { CHANNEL } from '../catalog/spec';
-import { allowedValues } from '../catalog/spelling';
+// get, set and watch.
 import type { SscDevice } from '../device/device';
+import type { Change } from '../device/types';
 import { cleanAddress, isPattern } from '../protocol/address';
-import { invalid, SscError, withAdvice } from '../protocol/error';
-import { nearest, shorten } from '../protocol/text';
-import type { Value } from '../protocol/value';
+import type { Limits } from '../protocol/description';
+import { type SscError, toSscError, withAdvice } from '../protocol/error';
+import { nearest } from '../protocol/text';
+import { isTree, type Value } from '../protocol/value';
+import type { DeviceFlags } from './flags';
+import { interrupted } from './interrupted';
 import { print, printJson, printTable, remark, showValue } from './output';
 
-function show(device: SscDevice, address: string, value: Value): string {
-  return showValue(value, device.identity?.catalog.specs.get(address));
+export function get(device: SscDevice, address: string, flags: DeviceFlags): Promise<void> {
+  return printResult(device, address, device.get(address), flags);
 }
 
-function withSuggestion(device: SscDevice, error: unknown): unknown {
-  if (!(error instanceof SscError) || error.code !== 404 || !error.address || error.failures) {
-    return error;
-  }
-  const { address } = error;
-  const known = [...(device.identity?.catalog.specs.keys() ?? [])].filter((each) => each !== address);
-  const name = (of: string): string => of.slice(of.lastIndexOf('/'));
-  const meant =
-    nearest(address, known) ??
-    known.find((each) => name(each) === name(address) || name(each).startsWith(name(address)));
-  return withAdvice(error, meant ? `Did you mean ${meant}?` : 'Search with "ssc addresses <word>".');
+export async function set(device: SscDevice, address: string, text: string, flags: DeviceFlags): Promise<void> {
+  const value = await parseValue(device, address, text);
+  await printResult(device, address, device.set(address, value, { allowDisruptive: flags.allowDisruptive }), flags);
 }
 
-/** Prints the result of a get or a set. Of a pattern that fails in part, the rest is still printed. */
-export async function showResult(
-  device: SscDevice,
-  address: string,
-  result: Promise<Value>,
-  json: boolean,
-): Promise<void> {
-  const output = (value: Value): void => {
-    const target = cleanAddress(address);
-    if (json) {
-      printJson(value);
-    } else if (!isPattern(target)) {
-      print(show(device, target, value));
-    } else {
-      printTable(Object.entries(value as Record<string, Value>).map(([at, each]) => [at, show(device, at, each)]));
-    }
-  };
-  try {
-    output(await result);
-  } catch (error) {
-    if (error instanceof SscError && error.values && Object.keys(error.values).length > 0) {
-      output(error.values);
-    }
-    throw withSuggestion(device, error);
-  }
-}
-
-/** Text goes to the catalogue as it was typed. Only for an address that nobody can describe is it read as JSON. */
-export async function readArgument(
-  device: SscDevice,
-  address: string,
-  text: string,
-): Promise<string | NonNullable<Value>> {
-  const target = cleanAddress(address);
-  await device.info();
-  if (isPattern(target) || device.identity?.catalog.specs.has(target)) {
-    return text;
-  }
-  const { type } = await device.limits(target).catch(() => ({ type: undefined }));
-  try {
-    return type === 'string' ? text : ((JSON.parse(text) as Value) ?? text);
-  } catch {
-    return text;
-  }
-}
-
-export function interrupted(): Promise<unknown> {
-  return Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM'), once(process.stdout, 'error')]);
-}
-
-export async function watch(device: SscDevice, addresses: string[], json: boolean): Promise<void> {
+/** Runs until it is interrupted, or the device has refused all of the addresses. */
+export async function watch(device: SscDevice, addresses: string[], flags: DeviceFlags): Promise<void> {
   const refused = new Set<string>();
-  const failed = new Promise<never>((_, reject) => {
+  const onChange = (change: Change): void => {
+    // An address that the device lacks gives `null`, and its error at once after that.
+    queueMicrotask(() => {
+      if (change.value !== null || !refused.has(change.address)) {
+        printChange(device, change, flags);
+      }
+    });
+  };
+  const allRefused = new Promise<never>((_, reject) => {
     for (const target of addresses) {
-      const hear = (change: { address: string; value: Value }): void => {
-        const time = new Date();
-        if (refused.has(change.address) && change.value === null) {
-          return;
-        }
-        if (json) {
-          printJson({ time, ...change });
-        } else {
-          print(`${time.toTimeString().slice(0, 8)}  ${change.address}  ${show(device, change.address, change.value)}`);
-        }
-      };
-      const refuse = (cause: SscError): void => {
-        const error = withSuggestion(device, cause) as SscError;
+      device.subscribe(target, onChange, (cause) => {
+        const error = withSuggestion(device, cause);
         refused.add(cause.address ?? target);
         if (addresses.every((each) => refused.has(cleanAddress(each)))) {
           reject(error);
         } else {
           remark(error.message);
         }
-      };
-      // An address that the device lacks gives `null`, and its error at once after that.
-      device.subscribe(target, (change) => queueMicrotask(() => hear(change)), refuse);
+      });
     }
   });
-  device.on('status', (status) => {
-    if (status === 'offline') {
-      remark(device.explain(device.offlineError).message);
-    } else if (status !== 'closed') {
-      remark(`${device.description} is ${status === 'standby' ? 'in standby' : status}.`);
-    }
-  });
-  await Promise.race([failed, interrupted()]);
+  device.on('status', () => remarkOnStatus(device));
+  await Promise.race([allRefused, interrupted()]);
 }
 
-/** Searches the catalogue as the picker in Node-RED does. */
-export function listAddresses(words: string[], json: boolean): void {
-  const all = FAMILIES.flatMap(({ name: family, table }) =>
-    Object.entries(table).flatMap(([template, spec]) =>
-      spec.type === 'meta' ? [] : { address: template.replace(CHANNEL, '*'), family, ...spec },
-    ),
-  );
-  const found = searchLabels(all, words.join(' '), ({ label }) => wordsOf(label, [english, german]));
-  if (found.length === 0) {
-    const meant = nearest(
-      words.join(' '),
-      all.flatMap(({ label }) => label.toLowerCase().split(' ')),
-    );
-    throw invalid(
-      `No address matches "${words.join(' ')}".`,
-      meant ? `Did you mean "${meant}"?` : 'Try a word such as battery, gain or mute.',
-    );
-  }
+function printChange(device: SscDevice, change: Change, { json }: DeviceFlags): void {
+  const time = new Date();
+  const clock = time.toTimeString().slice(0, 'hh:mm:ss'.length);
   if (json) {
-    return printJson(
-      found.map(({ address, family, label, type, access, unit = null }) => ({
-        address,
-        family,
-        label,
-        type,
-        access,
-        unit,
-      })),
-    );
+    printJson({ time, ...change });
+  } else {
+    print(`${clock}  ${change.address}  ${showValue(device, change.address, change.value)}`);
   }
-  const rows = found.map((each) => [
-    each.address,
-    each.label,
-    each.access,
-    shorten(allowedValues(each) ?? each.unit ?? each.type, 40),
-    each.family,
-  ]);
-  printTable([['Address', 'Label', 'Access', 'Values', 'Family'], ...rows]);
+}
+
+function remarkOnStatus(device: SscDevice): void {
+  const { status, description } = device;
+  if (status === 'offline') {
+    remark(device.explain(device.offlineError).message);
+  } else if (status === 'standby') {
+    remark(`${description} is in standby.`);
+  } else if (status !== 'closed') {
+    remark(`${description} is ${status}.`);
+  }
+}
+
+/** Of a pattern that fails in part, the rest is still printed. */
+async function printResult(
+  device: SscDevice,
+  address: string,
+  result: Promise<Value>,
+  flags: DeviceFlags,
+): Promise<void> {
+  try {
+    printValue(device, address, await result, flags);
+  } catch (cause) {
+    const error = toSscError(cause);
+    const { values = {} } = error;
+    if (Object.keys(values).length > 0) {
+      printValue(device, address, values, flags);
+    }
+    throw withSuggestion(device, error);
+  }
+}
+
+function printValue(device: SscDevice, address: string, value: Value, { json }: DeviceFlags): void {
+  const target = cleanAddress(address);
+  if (json) {
+    printJson(value);
+  } else if (isPattern(target) && isTree(value)) {
+    printTable(Object.entries(value).map(([at, each]) => [at, showValue(device, at, each)]));
+  } else {
+    print(showValue(device, target, value));
+  }
+}
+
+/** Text goes to the catalogue as it was typed. Only for an address that nobody can describe is it read as JSON. */
+async function parseValue(device: SscDevice, address: string, text: string): Promise<NonNullable<Value>> {
+  const target = cleanAddress(address);
+  const { catalog } = await device.whenIdentified();
+  if (isPattern(target) || catalog.specs.has(target)) {
+    return text;
+  }
+  const limits = await device.limits(target).catch((): Limits => ({}));
+  if (limits.type === 'string') {
+    return text;
+  }
+  try {
+    return (JSON.parse(text) as Value) ?? text;
+  } catch {
+    return text;
+  }
+}
+
+/** For an address that the device does not have, names one that it does. */
+function withSuggestion(device: SscDevice, error: SscError): SscError {
+  const { address, code, failures } = error;
+  if (code !== 404 || !address || failures) {
+    return error;
+  }
+  const known = [...(device.identity?.catalog.specs.keys() ?? [])].filter((each) => each !== address);
+  const meant = nearest(address, known) ?? known.find((each) => lastNameOf(each).startsWith(lastNameOf(address)));
+  return withAdvice(error, meant ? `Did you mean ${meant}?` : 'Search with "ssc addresses <word>".');
+}
+
+function lastNameOf(address: string): string {
+  return address.slice(address.lastIndexOf('/'));
 }

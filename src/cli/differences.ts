@@ -1,92 +1,112 @@
+// Where a device disagrees with the catalogue.
 import type { AddressSpec } from '../catalog/catalog';
+import { PRODUCT } from '../catalog/common';
 import type { Identity } from '../connection/identity';
 import { meansNoSuchAddress } from '../protocol/codes';
+import type { Limits } from '../protocol/description';
 import { sameValue, type Value } from '../protocol/value';
 import type { Finding, Walk } from './walk';
 
-interface Difference {
-  address: string;
+interface Deviation {
   what: string;
   catalogue?: Value;
   device?: Value;
 }
 
-/** Everything in which a device disagrees with the catalogue. */
-export function differences(
+export function deviationsOf(
   { addresses, schema }: Walk,
-  { catalog, isKnownModel: known, info }: Identity,
-): Difference[] {
-  const product: Difference[] = known
-    ? []
-    : [{ address: '/device/identity/product', what: 'unknown product', device: info.product }];
-  const complete = Object.values(schema).every(({ error }) => error === undefined);
-  return product.concat(
-    Object.entries(addresses).flatMap(([address, finding]) => {
-      const entry = catalog.specs.get(address);
-      return (entry ? compare(entry, finding, complete) : [{ what: 'not in the catalogue' }]).map((found) => ({
-        address,
-        ...found,
-      }));
-    }),
-  );
+  { catalog, isKnownModel, info }: Identity,
+): (Deviation & { address: string })[] {
+  const isSchemaComplete = Object.values(schema).every(({ error }) => error === undefined);
+  const all: (Deviation & { address: string })[] = [];
+  if (!isKnownModel) {
+    all.push({ address: PRODUCT, what: 'unknown product', device: info.product });
+  }
+  for (const [address, finding] of Object.entries(addresses)) {
+    const spec = catalog.specs.get(address);
+    const deviations = spec ? deviationsAt(spec, finding, { isSchemaComplete }) : [{ what: 'not in the catalogue' }];
+    for (const deviation of deviations) {
+      all.push({ address, ...deviation });
+    }
+  }
+  return all;
 }
 
-function compare(
-  entry: AddressSpec,
-  { value, error, limits = {}, listed }: Finding,
-  schemaComplete: boolean,
-): Omit<Difference, 'address'>[] {
-  if (meansNoSuchAddress(error) && !(entry.needsLink && listed)) {
+function deviationsAt(
+  spec: AddressSpec,
+  finding: Finding,
+  { isSchemaComplete }: { isSchemaComplete: boolean },
+): Deviation[] {
+  const { value, error, limits = {}, listed } = finding;
+  const mayLackTransmitter = spec.needsLink && listed;
+  if (meansNoSuchAddress(error) && !mayLackTransmitter) {
     return [{ what: 'missing on the device' }];
   }
-  const found: Omit<Difference, 'address'>[] = [];
-  const check = (what: string, catalogue: Value | undefined, device: Value | undefined): void => {
-    if (device !== undefined && !sameValue(catalogue, device)) {
-      found.push({ what, catalogue: catalogue ?? null, device });
-    }
-  };
-  if (!listed && schemaComplete) {
-    found.push({ what: 'not in the schema' });
+
+  const deviations: Deviation[] = [];
+  if (!listed && isSchemaComplete) {
+    deviations.push({ what: 'not in the schema' });
   }
-  if (error !== undefined && !(entry.someTypes && typeof error === 'number')) {
-    found.push({ what: error === 'timeout' ? 'no answer' : 'answers with an error', device: error });
+  const mayBeOtherType = spec.someTypes && typeof error === 'number';
+  if (error !== undefined && !mayBeOtherType) {
+    deviations.push({ what: error === 'timeout' ? 'no answer' : 'answers with an error', device: error });
   }
-  if (entry.type === 'meta') {
-    return found;
+  if (spec.type === 'meta') {
+    return deviations;
   }
-  const options = entry.options?.map(([option]) => option);
   if (value !== undefined) {
-    if (entry.list !== 'loose') {
-      check('list or single value', entry.list ? 'list' : 'single', Array.isArray(value) ? 'list' : 'single');
-    }
-    const items = [value].flat(2);
-    check(
-      'type',
-      entry.type,
-      items.map((item) => (item === null ? 'null' : typeof item)).find((type) => type !== entry.type),
+    deviations.push(...ofValue(spec, value));
+  }
+  return [...deviations, ...ofLimits(spec, limits)];
+}
+
+function ofValue(spec: AddressSpec, value: Value): Deviation[] {
+  const { list, type, min, max } = spec;
+  const items = [value].flat(2);
+  const options = optionsOf(spec);
+  const deviations: Deviation[] = [];
+  if (list !== 'loose') {
+    deviations.push(
+      ...ifDifferent('list or single value', list ? 'list' : 'single', Array.isArray(value) ? 'list' : 'single'),
     );
-    const outside = (item: unknown): boolean =>
-      typeof item === 'number' && (item < (entry.min ?? -Infinity) || item > (entry.max ?? Infinity));
-    if (items.some(outside)) {
-      check('value outside the range', [entry.min ?? null, entry.max ?? null], value);
-    }
-    if (options && entry.list !== 'nested' && items.some((item) => !options.includes(item as string))) {
-      check('value outside the options', options, value);
-    }
   }
-  check('declared type', entry.type, limits.type);
-  for (const member of ['min', 'max', 'step', 'unit'] as const) {
-    check(member, entry[member], limits[member]);
+
+  const otherType = items.map((item) => (item === null ? 'null' : typeof item)).find((each) => each !== type);
+  deviations.push(...ifDifferent('type', type, otherType));
+
+  const isOutOfRange = (item: unknown): boolean =>
+    typeof item === 'number' && (item < (min ?? -Infinity) || item > (max ?? Infinity));
+  if (items.some(isOutOfRange)) {
+    deviations.push(...ifDifferent('value outside the range', [min ?? null, max ?? null], value));
   }
-  check(
-    'options',
-    options,
-    limits.options?.map((option) => option.value),
-  );
-  check('writable', entry.access !== 'r', limits.writable);
-  // An alias is polled by our choice.
-  if (!entry.aliases) {
-    check('subscribable', !entry.polled, limits.subscribable);
+
+  const isNoOption = (item: unknown): boolean => !options?.includes(item as Value);
+  if (options && list !== 'nested' && items.some(isNoOption)) {
+    deviations.push(...ifDifferent('value outside the options', options, value));
   }
-  return found;
+  return deviations;
+}
+
+function ofLimits(spec: AddressSpec, limits: Limits): Deviation[] {
+  const declaredOptions = limits.options?.map((option) => option.value);
+  return [
+    ...ifDifferent('declared type', spec.type, limits.type),
+    ...ifDifferent('min', spec.min, limits.min),
+    ...ifDifferent('max', spec.max, limits.max),
+    ...ifDifferent('step', spec.step, limits.step),
+    ...ifDifferent('unit', spec.unit, limits.unit),
+    ...ifDifferent('options', optionsOf(spec), declaredOptions),
+    ...ifDifferent('writable', spec.access !== 'r', limits.writable),
+    // An alias is polled by our choice.
+    ...(spec.aliases ? [] : ifDifferent('subscribable', !spec.polled, limits.subscribable)),
+  ];
+}
+
+function optionsOf({ options }: AddressSpec): Value[] | undefined {
+  return options?.map(([option]) => option);
+}
+
+/** What the device does not say is no deviation. */
+function ifDifferent(what: string, catalogue: Value | undefined, device: Value | undefined): Deviation[] {
+  return device === undefined || sameValue(catalogue, device) ? [] : [{ what, catalogue: catalogue ?? null, device }];
 }

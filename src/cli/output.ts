@@ -1,9 +1,18 @@
-import type { AddressSpec } from '../catalog/catalog';
-import { printable, shorten } from '../protocol/text';
+import type { SscDevice } from '../device/device';
+import { printable } from '../protocol/text';
 import type { Value } from '../protocol/value';
+
+/** Stands in a table for what is not known. */
+export const UNKNOWN = '-';
 
 export function print(line: string): void {
   process.stdout.write(`${printable(line)}\n`);
+}
+
+export function printLines(text: string): void {
+  for (const line of text.trimEnd().split('\n')) {
+    print(line);
+  }
 }
 
 export function printJson(data: unknown): void {
@@ -15,60 +24,23 @@ export function remark(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
 }
 
-/** Runs long work with one line of progress that is rewritten on a terminal; elsewhere, with a line now and then. */
-export async function withProgress<T>(work: (show: (text: string) => void) => Promise<T>): Promise<T> {
-  const { stderr } = process;
-  let shownAt = stderr.isTTY ? 0 : Date.now();
-  const show = (text: string): void => {
-    if (Date.now() - shownAt < (stderr.isTTY ? 80 : 5000)) {
-      return;
-    }
-    shownAt = Date.now();
-    if (stderr.isTTY) {
-      stderr.write(`\r\x1b[K${shorten(printable(text), (stderr.columns || 80) - 1)}`);
-    } else {
-      remark(text);
-    }
-  };
-  try {
-    return await work(show);
-  } finally {
-    if (stderr.isTTY) {
-      stderr.write('\r\x1b[K');
-    }
-  }
-}
-
-/** In the words of the command line. */
-export function reword(message: string): string {
-  return message.replace('(allowDisruptive)', 'with --allow-disruptive').replace('as the mac setting', 'with --mac');
-}
-
-export function printCsv(text: string): void {
-  for (const line of text.trimEnd().split('\n')) {
-    print(line);
-  }
-}
-
-export function printTable(rows: string[][]): void {
-  const cells = rows.map((row) => row.map(printable));
-  const widths = (cells[0] ?? []).map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
-  for (const row of cells) {
-    print(
-      row
-        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-        .join('  ')
-        .trimEnd(),
-    );
+export function printTable(rows: readonly (readonly string[])[]): void {
+  const table = rows.map((row) => row.map(printable));
+  const widthOf = (column: number): number => Math.max(...table.map((row) => row[column]?.length ?? 0));
+  const widths = (table[0] ?? []).map((_, column) => widthOf(column));
+  for (const row of table) {
+    const padded = row.map((cell, column) => cell.padEnd(widths[column] ?? 0));
+    print(padded.join('  ').trimEnd());
   }
 }
 
 /** A value with its unit, or with the meaning of its option. */
-export function showValue(value: Value, entry: AddressSpec | undefined): string {
+export function showValue({ identity }: SscDevice, address: string, value: Value): string {
+  const spec = identity?.catalog.specs.get(address);
   const text = typeof value === 'string' ? value : JSON.stringify(value);
-  const meaning = entry?.options?.find(([option]) => option === value)?.[1];
+  const meaning = spec?.options?.find(([option]) => option === value)?.[1];
   if (meaning && meaning !== text.toLowerCase()) {
     return `${text} (${meaning})`;
   }
-  return entry?.unit && value !== null ? `${text} ${entry.unit}` : text;
+  return spec?.unit && value !== null ? `${text} ${spec.unit}` : text;
 }

@@ -1,167 +1,205 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { PRODUCTS } from '../catalog/products';
-import { CHECK_LIMITS } from '../venue/state';
-import { listAddresses, readArgument, showResult, watch } from './address-commands';
-import { type BoardFlags, serveBoard } from './board';
-import { backUp, type DeviceFlags, loadBackup, restore, showInfo, wake, withDevice } from './device-commands';
+import type { SscDevice } from '../device/device';
+import { type Action, CHECK_LIMITS } from '../venue/state';
+import { get, set, watch } from './address-commands';
+import { listAddresses } from './addresses';
+import { serveBoard } from './board';
+import { showInfo, wake } from './device-commands';
+import { listDevices } from './discover';
 import { dump } from './dump';
+import type { CommonFlags, DeviceFlags } from './flags';
+import { withDevice } from './open';
+import { compareWithBackup, loadBackup, restoreBackup, saveBackup } from './settings-commands';
 import { runSimulators } from './simulate';
-import { act, check, compare, list, type VenueFlags } from './venue-commands';
+import { act, check } from './venue-commands';
 
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-const VIA = ['--via <host:port>', 'ask this one DNS-SD responder instead of multicasting'] as const;
-const SCAN = [
-  '--scan <range>',
-  'ask each address of a range such as 10.20.0.0/22; may be given several times',
-  collect,
-] as const;
 const ADDRESS = 'an address or a pattern, such as /rx1/mute_state or "/rx*/mute_state"';
+const seconds = numberUpTo(600, 'seconds');
+const percent = numberUpTo(100, 'per cent');
 
-function upTo(most: number, unit: string): (text: string) => number {
-  return (text) => {
-    const number = Number(text.replace(',', '.'));
-    if (text.trim() === '' || !(number >= 0 && number <= most)) {
-      throw new InvalidArgumentError(`Give ${unit}, from 0 to ${most}.`);
-    }
-    return number;
-  };
-}
-
-const [seconds, percent] = [upTo(600, 'seconds'), upTo(100, 'per cent')];
-
+/** The commands are added in the order in which the help lists them. */
 export function createProgram(version: string): Command {
   const program = new Command('ssc')
     .description('Talks to Sennheiser receivers, chargers and ceiling microphones.')
     .version(version)
-    .showHelpAfterError('Add --help to see how it is used.');
-  program.option('--json', 'print JSON, for scripts').configureHelp({ showGlobalOptions: true });
-  const flags = <T = object>(command: Command): DeviceFlags & VenueFlags & T => ({
-    json: false,
-    ...command.optsWithGlobals<T & object>(),
-  });
-  const onDevice = (name: string, description: string): Command =>
-    program
-      .command(name)
-      .description(description)
-      .argument('<host>', 'a name or an IP address, with :port if it is not 45')
-      .option('--serial <serial>', 'refuse any other unit at that address')
-      .option(...VIA);
+    .showHelpAfterError('Add --help to see how it is used.')
+    .option('--json', 'print JSON, for scripts')
+    .configureHelp({ showGlobalOptions: true });
+  addDiscover(program);
+  addVenueCommands(program);
+  addAddressCommands(program);
+  addSettingsCommands(program);
+  addTools(program);
+  return program;
+}
 
-  const onVenue = (name: string, description: string, first?: [string, string]): Command => {
-    const command = program.command(name).description(description);
-    return (first ? command.argument(...first) : command)
-      .argument('[host...]', 'names or IP addresses, with :port if it is not 45')
-      .option('--inventory <file>', 'a CSV file of devices')
-      .option('--discover', 'take the devices that announce themselves')
-      .option(...SCAN)
-      .option('--room <room>', 'only this room; it may contain *, and be given several times', collect)
-      .option('--channel <channel>', 'only this channel or bay: 1, 1,2, 1-2 or the name of a microphone', collect)
-      .option(...VIA);
-  };
-
+function addDiscover(program: Command): void {
   program
     .command('discover')
     .description('list the devices on the network')
     .option('--timeout <seconds>', 'how long to listen', seconds, 2)
-    .option(...SCAN)
+    .addOption(scanOption())
     .option('--csv', 'print an inventory')
-    .option(...VIA)
-    .action((_, command: Command) => list(flags<{ timeout: number }>(command)));
-  onVenue('status', 'show microphones and bays')
+    .addOption(viaOption())
+    .action((_, command: Command) => listDevices(flagsOf(command)));
+}
+
+function addVenueCommands(program: Command): void {
+  const acting = (action: Action) => (hosts: string[], _: unknown, command: Command) =>
+    act(action, hosts, flagsOf(command));
+  onVenue(program.command('status').description('show microphones and bays'))
     .option('--csv', 'print a table for a spreadsheet')
-    .action((hosts: string[], _, command: Command) => act('read', hosts, flags(command)));
-  onVenue('check', 'say what is not ready; the exit status is 2 if anything is not')
+    .action(acting('read'));
+  onVenue(program.command('check').description('say what is not ready; the exit status is 2 if anything is not'))
     .option('--min-battery <percent>', 'complain below this level', percent, CHECK_LIMITS.minBattery)
     .option('--min-health <percent>', 'complain below this health', percent, CHECK_LIMITS.minHealth)
-    .action((hosts: string[], _, command: Command) => check(hosts, flags(command)));
-  onVenue('mute', 'mute microphones').action((hosts: string[], _, command: Command) =>
-    act('mute', hosts, flags(command)),
-  );
-  onVenue('unmute', 'unmute microphones')
+    .action((hosts: string[], _, command: Command) => check(hosts, flagsOf(command)));
+  onVenue(program.command('mute').description('mute microphones')).action(acting('mute'));
+  onVenue(program.command('unmute').description('unmute microphones'))
     .option('--all', 'confirm that every room of an inventory or a search is meant')
-    .action((hosts: string[], _, command: Command) => act('unmute', hosts, flags(command)));
-  onVenue('identify', 'make devices, channels or bays blink').action((hosts: string[], _, command: Command) =>
-    act('identify', hosts, flags(command)),
-  );
-  onVenue('board', 'serve the board until Ctrl-C')
+    .action(acting('unmute'));
+  onVenue(program.command('identify').description('make devices, channels or bays blink')).action(acting('identify'));
+  onVenue(program.command('board').description('serve the board until Ctrl-C'))
     .option('--port <port>', 'where to serve it; 0 for any free port', '8045')
     .option('--listen <ip>', 'on which address; 0.0.0.0 opens it to the network', '127.0.0.1')
     .option('--control', 'offer mute and identify')
-    .action((hosts: string[], _, command: Command) => serveBoard(hosts, flags<BoardFlags>(command)));
-  onDevice('info', 'show a device with its microphones or bays').action((host: string, _, command: Command) =>
-    withDevice(host, flags(command), (device, venue) => showInfo(device, venue, flags(command).json)),
+    .action((hosts: string[], _, command: Command) => serveBoard(hosts, flagsOf(command)));
+}
+
+function addAddressCommands(program: Command): void {
+  onDevice(program.command('info').description('show a device with its microphones or bays')).action(
+    (host: string, _, command: Command) => {
+      const flags = flagsOf<DeviceFlags>(command);
+      return withDevice(host, flags, (device, venue) => showInfo(device, venue, flags));
+    },
   );
   program
     .command('addresses')
     .description('search the addresses of all models')
     .argument('[word...]', 'such as battery, gain or Akku')
-    .action((words: string[], _, command: Command) => listAddresses(words, flags(command).json));
-  onDevice('get', 'read an address')
+    .action((words: string[], _, command: Command) => listAddresses(words, flagsOf(command)));
+  onDevice(program.command('get').description('read an address'))
     .argument('<address>', ADDRESS)
     .action((host: string, address: string, _, command: Command) =>
-      withDevice(host, flags(command), (device) =>
-        showResult(device, address, device.get(address), flags(command).json),
-      ),
+      runOn(host, command, (device, flags) => get(device, address, flags)),
     );
-  onDevice('set', 'write an address and show the value in force')
+  onDevice(program.command('set').description('write an address and show the value in force'))
     .argument('<address>', ADDRESS)
     .argument('<value>', 'such as on, 3, "-6 dB", "push to talk" or [null,true]')
     .option('--allow-disruptive', 'consent to a restart, a reset, network settings, pairing, a power-down or standby')
     // Lets "-6 dB" pass as the value. A misspelt flag is still refused, as an argument too many.
     .allowUnknownOption()
-    .action((host: string, address: string, text: string, _, command: Command) =>
-      withDevice(host, flags(command), async (device) => {
-        const { json, allowDisruptive } = flags(command);
-        if (text.startsWith('--')) {
-          command.error(`error: unknown option ${JSON.stringify(text)}`);
-        }
-        await showResult(
-          device,
-          address,
-          device.set(address, await readArgument(device, address, text), { allowDisruptive }),
-          json,
-        );
-      }),
-    );
-  onDevice('watch', 'show values and their changes until Ctrl-C')
+    .action((host: string, address: string, text: string, _, command: Command) => {
+      if (text.startsWith('--')) {
+        command.error(`error: unknown option ${JSON.stringify(text)}`);
+      }
+      return runOn(host, command, (device, flags) => set(device, address, text, flags));
+    });
+  onDevice(program.command('watch').description('show values and their changes until Ctrl-C'))
     .argument('<address...>', ADDRESS)
     .action((host: string, addresses: string[], _, command: Command) =>
-      withDevice(host, flags(command), (device) => watch(device, addresses, flags(command).json)),
+      runOn(host, command, (device, flags) => watch(device, addresses, flags)),
     );
-  onDevice('backup', 'save the settings of a device')
+}
+
+function addSettingsCommands(program: Command): void {
+  onDevice(program.command('backup').description('save the settings of a device'))
     .option('--out <file>', 'where to write them; standard output if left out')
-    .action((host: string, _, command: Command) =>
-      withDevice(host, flags(command), (device) => backUp(device, flags(command))),
-    );
-  onVenue('compare', 'show how devices differ from a backup; the exit status is 2 if any does', ['<file>', 'a backup'])
+    .action((host: string, _, command: Command) => runOn(host, command, saveBackup));
+  const compare = program
+    .command('compare')
+    .description('show how devices differ from a backup; the exit status is 2 if any does')
+    .argument('<file>', 'a backup');
+  onVenue(compare)
     .option('--names', 'compare names, locations and frequencies too, as is done for a single host')
-    .action((file: string, hosts: string[], _, command: Command) => compare(loadBackup(file), hosts, flags(command)));
-  onDevice('restore', 'write the settings of a backup that differ')
+    .action((file: string, hosts: string[], _, command: Command) =>
+      compareWithBackup(loadBackup(file), hosts, flagsOf(command)),
+    );
+  onDevice(program.command('restore').description('write the settings of a backup that differ'))
     .argument('<file>', 'a backup')
     .option('--dry-run', 'only show what would be written')
     .option('--allow-disruptive', 'also write frequencies and encryption')
     .action((host: string, file: string, _, command: Command) =>
-      withDevice(host, flags(command), (device) => restore(device, loadBackup(file), flags(command))),
+      runOn(host, command, (device, flags) => restoreBackup(device, loadBackup(file), flags)),
     );
-  onDevice('dump', 'read everything and write a masked report of how the device differs from the catalogue')
+}
+
+function addTools(program: Command): void {
+  onDevice(
+    program
+      .command('dump')
+      .description('read everything and write a masked report of how the device differs from the catalogue'),
+  )
     .option('--out <file>', 'where to write the report')
-    .action((host: string, _, command: Command) =>
-      withDevice(host, flags(command), (device) => dump(device, flags(command))),
-    );
-  onDevice('wake', 'wake a multi-channel receiver from standby')
+    .action((host: string, _, command: Command) => runOn(host, command, dump));
+  onDevice(program.command('wake').description('wake a multi-channel receiver from standby'))
     .option('--mac <mac>', 'its MAC address, which "ssc info" shows while it is awake')
     .option('--wait <seconds>', 'how long to wait for it', seconds, 120)
-    .action((host: string, { wait }: { wait: number }, command: Command) =>
-      withDevice(host, flags(command), (device) => wake(device, flags(command).json, wait)),
-    );
+    .action((host: string, _, command: Command) => runOn(host, command, wake));
   program
     .command('simulate')
     .description('run simulated devices until Ctrl-C')
     .argument('[model...]', `any of ${Object.keys(PRODUCTS).join(', ')}`, ['SLDW', 'SLDW4CH', 'CHG4N'])
     .option('--host <ip>', 'where to listen', '127.0.0.1')
     .option('--port <port>', 'the port of the first device; 0 for any free ones', '4501')
-    .action((models: string[], _, command: Command) =>
-      runSimulators(models, flags<{ host: string; port: string }>(command)),
-    );
-  return program;
+    .action((models: string[], _, command: Command) => runSimulators(models, flagsOf(command)));
+}
+
+/** Adds what every command on one device takes. */
+function onDevice(command: Command): Command {
+  return command
+    .argument('<host>', 'a name or an IP address, with :port if it is not 45')
+    .option('--serial <serial>', 'refuse any other unit at that address')
+    .addOption(viaOption());
+}
+
+/** Adds what every command on a venue takes. */
+function onVenue(command: Command): Command {
+  return command
+    .argument('[host...]', 'names or IP addresses, with :port if it is not 45')
+    .option('--inventory <file>', 'a CSV file of devices')
+    .option('--discover', 'take the devices that announce themselves')
+    .addOption(scanOption())
+    .option('--room <room>', 'only this room; it may contain *, and be given several times', collect)
+    .option('--channel <channel>', 'only this channel or bay: 1, 1,2, 1-2 or the name of a microphone', collect)
+    .addOption(viaOption());
+}
+
+function viaOption(): Option {
+  return new Option('--via <host:port>', 'ask this one DNS-SD responder instead of multicasting');
+}
+
+function scanOption(): Option {
+  const description = 'ask each address of a range such as 10.20.0.0/22; may be given several times';
+  return new Option('--scan <range>', description).argParser(collect);
+}
+
+function flagsOf<Flags extends CommonFlags>(command: Command): Flags {
+  return { json: false, ...command.optsWithGlobals<object>() } as Flags;
+}
+
+function runOn<Flags extends DeviceFlags>(
+  host: string,
+  command: Command,
+  run: (device: SscDevice, flags: Flags) => Promise<void>,
+): Promise<void> {
+  const flags = flagsOf<Flags>(command);
+  return withDevice(host, flags, (device) => run(device, flags));
+}
+
+/** For a flag that may be given several times. */
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function numberUpTo(most: number, unit: string): (text: string) => number {
+  return (text) => {
+    const number = Number(text.replace(',', '.'));
+    const isInRange = text.trim() !== '' && number >= 0 && number <= most;
+    if (!isInRange) {
+      throw new InvalidArgumentError(`Give ${unit}, from 0 to ${most}.`);
+    }
+    return number;
+  };
 }

@@ -1,62 +1,11 @@
+// States as tables, for people and for spreadsheets.
+import { type Cell, toCsv } from '../protocol/csv';
 import type { BayState, MicrophoneState, State } from '../venue/state';
-import { toCsv } from '../venue/roster/inventory';
-import { print, printCsv, printTable } from './output';
+import { print, printLines, printTable, UNKNOWN } from './output';
 
-export const UNKNOWN = '-';
-const yesNo = (value: boolean | null): string => (value === null ? UNKNOWN : value ? 'yes' : 'no');
-const percent = (value: number | null): string => (value === null ? UNKNOWN : `${value} %`);
-const duration = (minutes: number | null): string =>
-  minutes === null ? UNKNOWN : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, '0')} min`;
-
-function microphoneRow(state: MicrophoneState): string[] {
-  const battery = percent(state.battery) + (state.lowBattery ? ' (low)' : '');
-  return [
-    `${state.channel}`,
-    state.name ?? UNKNOWN,
-    yesNo(state.linked),
-    yesNo(state.muted),
-    battery,
-    duration(state.minutesLeft),
-    percent(state.rf),
-    state.warnings?.join(', ') ?? '',
-  ];
-}
-
-function bayRow(state: BayState): string[] {
-  return [
-    `${state.bay}`,
-    yesNo(state.docked),
-    percent(state.battery),
-    yesNo(state.charging),
-    duration(state.minutesToFull),
-    state.name ?? UNKNOWN,
-    state.warnings?.join(', ') ?? '',
-  ];
-}
-
-/** A table of microphones and one of bays. With `placed`, each row begins with its room and its device. */
-export function printStates(states: readonly State[], placed: boolean): void {
-  const place = (state?: State): string[] =>
-    !placed ? [] : state ? [state.room ?? UNKNOWN, state.device] : ['Room', 'Device'];
-  const microphones = states.flatMap((state) =>
-    state.kind === 'microphone' ? [[...place(state), ...microphoneRow(state)]] : [],
-  );
-  const bays = states.flatMap((state) => (state.kind === 'bay' ? [[...place(state), ...bayRow(state)]] : []));
-  if (microphones.length > 0) {
-    printTable([
-      [...place(), 'Channel', 'Name', 'Linked', 'Muted', 'Battery', 'Time left', 'RF', 'Warnings'],
-      ...microphones,
-    ]);
-  }
-  if (microphones.length > 0 && bays.length > 0) {
-    print('');
-  }
-  if (bays.length > 0) {
-    printTable([[...place(), 'Bay', 'Docked', 'Battery', 'Charging', 'Full in', 'Microphone', 'Warnings'], ...bays]);
-  }
-}
-
-const COLUMNS = [
+const MICROPHONE_HEADER = ['Channel', 'Name', 'Linked', 'Muted', 'Battery', 'Time left', 'RF', 'Warnings'];
+const BAY_HEADER = ['Bay', 'Docked', 'Battery', 'Charging', 'Full in', 'Microphone', 'Warnings'];
+const CSV_COLUMNS = [
   'room',
   'device',
   'serial',
@@ -80,10 +29,72 @@ const COLUMNS = [
   'warnings',
 ];
 
+/** A table of microphones and one of bays. `withPlace`, each row begins with its room and its device. */
+export function printStates(states: readonly State[], { withPlace }: { withPlace: boolean }): void {
+  const placeHeader = withPlace ? ['Room', 'Device'] : [];
+  const placeOf = ({ room, device }: State): string[] => (withPlace ? [room ?? UNKNOWN, device] : []);
+  const microphones = states.filter((state) => state.kind === 'microphone');
+  const bays = states.filter((state) => state.kind === 'bay');
+  if (microphones.length > 0) {
+    const rows = microphones.map((state) => [...placeOf(state), ...microphoneRow(state)]);
+    printTable([[...placeHeader, ...MICROPHONE_HEADER], ...rows]);
+  }
+  if (microphones.length > 0 && bays.length > 0) {
+    print('');
+  }
+  if (bays.length > 0) {
+    const rows = bays.map((state) => [...placeOf(state), ...bayRow(state)]);
+    printTable([[...placeHeader, ...BAY_HEADER], ...rows]);
+  }
+}
+
 export function printStatesAsCsv(states: readonly State[]): void {
-  const cells = (state: State): Record<string, string | number | boolean | null> => ({
-    ...state,
-    warnings: state.warnings?.join('; ') ?? null,
+  const rows = states.map((state) => {
+    const cells: Record<string, Cell> = { ...state, warnings: state.warnings?.join('; ') };
+    return CSV_COLUMNS.map((column) => cells[column]);
   });
-  printCsv(toCsv([COLUMNS, ...states.map(cells).map((row) => COLUMNS.map((column) => row[column]))]));
+  printLines(toCsv([CSV_COLUMNS, ...rows]));
+}
+
+function microphoneRow(state: MicrophoneState): string[] {
+  return [
+    String(state.channel),
+    state.name ?? UNKNOWN,
+    yesOrNo(state.linked),
+    yesOrNo(state.muted),
+    percent(state.battery) + (state.lowBattery ? ' (low)' : ''),
+    duration(state.minutesLeft),
+    percent(state.rf),
+    state.warnings?.join(', ') ?? '',
+  ];
+}
+
+function bayRow(state: BayState): string[] {
+  return [
+    String(state.bay),
+    yesOrNo(state.docked),
+    percent(state.battery),
+    yesOrNo(state.charging),
+    duration(state.minutesToFull),
+    state.name ?? UNKNOWN,
+    state.warnings?.join(', ') ?? '',
+  ];
+}
+
+function yesOrNo(value: boolean | null): string {
+  if (value === null) {
+    return UNKNOWN;
+  }
+  return value ? 'yes' : 'no';
+}
+
+function percent(value: number | null): string {
+  return value === null ? UNKNOWN : `${value} %`;
+}
+
+function duration(minutes: number | null): string {
+  if (minutes === null) {
+    return UNKNOWN;
+  }
+  return `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, '0')} min`;
 }

@@ -1,3 +1,7 @@
+import type { Catalog } from '../catalog/catalog';
+import { invalid } from '../protocol/error';
+import { quote } from '../protocol/text';
+
 export interface CommonState {
   serial: string | null;
   /** The user's name for the device, else its own. */
@@ -51,9 +55,20 @@ export interface DeviceState extends CommonState {
 
 export type State = MicrophoneState | BayState | DeviceState;
 
-/** The number of the channel or bay; 0 for the device itself. */
+/** Stands for the device itself among the numbers of its channels or bays. */
+export const WHOLE_DEVICE = 0;
+
+/** The number of the channel or bay, or `WHOLE_DEVICE`. */
 export function positionOf(state: State): number {
-  return state.kind === 'microphone' ? state.channel : state.kind === 'bay' ? state.bay : 0;
+  if (state.kind === 'microphone') {
+    return state.channel;
+  }
+  return state.kind === 'bay' ? state.bay : WHOLE_DEVICE;
+}
+
+/** The kind of state that a model has for each of its channels or bays. */
+export function stateKindOf({ positionKind }: Catalog): 'microphone' | 'bay' {
+  return positionKind === 'bay' ? 'bay' : 'microphone';
 }
 
 /** Each listener gets a state of its own, since flows change their messages. */
@@ -87,6 +102,14 @@ export const EVENTS = [
 ] as const;
 
 export type EventName = (typeof EVENTS)[number];
+
+export function parseEvent(input: unknown): EventName {
+  const event = EVENTS.find((name) => name === input);
+  if (!event) {
+    throw invalid(`${quote(input)} is not an event.`, `Choose from ${EVENTS.join(', ')}.`);
+  }
+  return event;
+}
 
 const ON_REQUEST: EventName[] = ['state', 'speaking', 'silent', 'live', 'speaker', 'battery-worn', 'removed'];
 
@@ -132,9 +155,8 @@ export function describeState(state: State): string {
   if (state.kind === 'bay') {
     return `${state.device}, bay ${state.bay}`;
   }
-  return state.name === state.device
-    ? state.device
-    : state.name
-      ? `${state.name} (${state.device})`
-      : `${state.device}, channel ${state.channel}`;
+  if (state.name === state.device) {
+    return state.device;
+  }
+  return state.name ? `${state.name} (${state.device})` : `${state.device}, channel ${state.channel}`;
 }

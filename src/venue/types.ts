@@ -1,5 +1,6 @@
 import type { Device } from '../device/types';
 import type { SscError } from '../protocol/error';
+import type { LogLevel } from './log';
 import type { Action, EventName, State, Thresholds } from './state';
 
 export interface VenueDevice {
@@ -26,7 +27,7 @@ export interface VenueOptions {
   /** The path of a file in which found devices, their models and rooms are remembered. */
   memory?: string;
   /** Hears what belongs in a log: outages, returns, and settings that cannot be read. */
-  log?: (level: 'debug' | 'info' | 'warn' | 'error', line: string) => void;
+  log?: (level: LogLevel, line: string) => void;
   /** Hears how far the first scan has come. */
   onProgress?: (done: number, total: number) => void;
 }

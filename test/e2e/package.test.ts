@@ -40,7 +40,7 @@ it.each([
   ['dist/homebridge/index.js', 'dist/nodes'],
 ])('%s loads nothing of the other host, the simulator or the command line', async (entry, other) => {
   const loaded = await evaluate(`(require(${JSON.stringify(join(root, entry))}), Object.keys(require.cache))`);
-  expect(loaded).toContainEqual(expect.stringContaining('src/connection/scheduler.js'));
+  expect(loaded).toContainEqual(expect.stringContaining('src/connection/udp/scheduler.js'));
   expect(
     loaded.filter((file) => new RegExp(`${other}|src/(simulator|cli)/|commander|plugin-ui-utils`).test(file)),
   ).toEqual([]);

@@ -1,22 +1,26 @@
+// What each action writes to one device.
 import type { Catalog } from '../../catalog/catalog';
-import { LOOKUP_MS, now } from '../../connection/timing';
-import { invalid, sscError, type SscError } from '../../protocol/error';
+import { FAMILIES, nameInSentence } from '../../catalog/products';
+import type { Written } from '../../device/call';
+import { invalid, isRefusal, sscError, type SscError, toSscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
+import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
 import type { Target } from '../scope/targets';
-import type { Action } from '../state';
+import { type Action, WHOLE_DEVICE } from '../state';
 
 export interface Outcome {
-  /** The channels or bays for which the action was done; 0 is the device itself. */
+  /** The channels or bays for which the action was done, or `WHOLE_DEVICE`. */
   done: readonly number[];
+  /** What is known of the device afterwards. */
   values?: Map<string, Value>;
   error?: SscError;
 }
 
-/** Why a model cannot take the action, if it cannot. In a group that is no failure. */
-export function obstacle(catalog: Catalog, action: Action): SscError | undefined {
+/** Why a model cannot do the action, if it cannot. */
+export function whyModelCannot(catalog: Catalog, action: Action): SscError | undefined {
   if (action === 'standby' || action === 'wake') {
-    return catalog.control('standby') ? undefined : invalid('It has no standby.', 'Choose a multi-channel receiver.');
+    return catalog.control('standby') ? undefined : noStandby();
   }
   if (catalog.positions.length === 0) {
     return invalid(
@@ -30,128 +34,134 @@ export function obstacle(catalog: Catalog, action: Action): SscError | undefined
   if (!catalog.has('mute')) {
     return invalid('It has no microphone channels.', 'Choose a receiver.');
   }
-  return action === 'power-off' && !catalog.family.controls.powerOff
-    ? invalid('It cannot switch a transmitter off.', 'Do that by hand.')
-    : undefined;
+  if (action === 'power-off' && !catalog.family.controls.powerOff) {
+    return invalid('It cannot switch a transmitter off.', 'Do that by hand.');
+  }
+  return undefined;
 }
 
-/** Does an action on one device that answers. Its writes have their place in the order before this returns. */
-export async function perform(chosen: Target, action: Action): Promise<Outcome> {
-  const { member, positions, wholeDevice: whole, errand } = chosen;
-  const catalog = member.catalog as Catalog;
-  if (action === 'standby') {
-    const { adapted } = await member.device.write(catalog.control('standby'), true, {
-      ...errand,
-      allowDisruptive: true,
-    });
-    if (adapted) {
-      throw sscError(406, 'The device stayed on.', 'Try again when it is idle.');
-    }
-    return { done: [0] };
+function noStandby(): SscError {
+  const families = FAMILIES.filter(({ controls }) => controls.standby).map(nameInSentence);
+  return invalid('It has no standby.', `Choose a ${families.join(' or ')}.`);
+}
+
+/** Does an action that writes, on one device that answers. Its writes have their place in the order before this returns. */
+export function perform(target: Target, action: Action): Promise<Outcome> {
+  const catalog = target.member.catalog as Catalog;
+  switch (action) {
+    case 'mute':
+    case 'unmute':
+      return setMutes(target, catalog, action === 'mute');
+    case 'identify':
+      return identify(target, catalog);
+    case 'power-off':
+      return forEachPosition(target, (channel) => powerOff(target, catalog, channel));
+    case 'standby':
+      return standby(target, catalog);
+    default:
+      throw new Error(`${action} writes nothing by itself`);
   }
-  if (action === 'read') {
-    const values = new Map<string, Value>();
-    let { error } = await member.read({ positions, rf: true }, errand, values);
-    for (let before = 0; error?.code === 'timeout' && values.size > before && now() < (chosen.patience ?? 0);) {
-      before = values.size;
-      ({ error } = await member.read({ positions, rf: true }, { serial: errand.serial }, values));
-    }
-    // A check must not call a device ready that it could read only in part.
-    const failed =
-      values.size === 0 || error?.code === 'mismatch' || (chosen.patience !== undefined && error?.code === 'timeout');
-    return { done: values.size > 0 ? positions : [], values, error: failed ? error : undefined };
-  }
-  const written = new Map<string, Value>();
-  const blinking = action === 'identify' && whole ? member.blinker.start(catalog, undefined, errand) : undefined;
-  const act = (position: number): Promise<void> =>
-    action === 'identify'
-      ? (blinking ?? member.blinker.start(catalog, position, errand))
-      : action === 'power-off'
-        ? powerOff(chosen, position)
-        : mute(chosen, position, action === 'mute', written);
+}
+
+/** Acts on all channels or bays side by side. The outcome has the first error. */
+async function forEachPosition({ positions }: Target, act: (position: number) => Promise<void>): Promise<Outcome> {
   const results = await Promise.allSettled(positions.map(act));
   const done = positions.filter((_, i) => results[i]?.status === 'fulfilled');
-  const error = results.find((result) => result.status === 'rejected')?.reason as SscError | undefined;
-  if (done.length === 0 || chosen.stateless) {
-    return { done, error };
-  }
-  const brief = { ...errand, deadline: Math.min(errand.deadline, now() + LOOKUP_MS) };
-  const values =
-    (action !== 'power-off' && member.feed.current({ positions })) || (await member.read({ positions }, brief)).values;
-  for (const [address, value] of written) {
+  const failure = results.find((result) => result.status === 'rejected');
+  return { done, error: failure && toSscError(failure.reason) };
+}
+
+async function setMutes(target: Target, catalog: Catalog, muted: boolean): Promise<Outcome> {
+  const values = new Map<string, Value>();
+  const { done, error } = await forEachPosition(target, async (channel) => {
+    const address = catalog.addressOf('mute', channel) ?? '';
+    const { value, superseded } = await writeMute(target, address, muted);
     values.set(address, value);
-  }
+    // A later command has taken its place, and answers for the outcome.
+    if (superseded) {
+      return;
+    }
+    if (asBoolean(value) !== muted) {
+      throw leftAsItWas(channel, muted ? 'unmuted' : 'muted');
+    }
+
+    const ownSwitch = catalog.addressOf('ownMute', channel);
+    if (muted || !ownSwitch) {
+      return;
+    }
+    const ownMute = await target.member.open().read(ownSwitch, target.overrides);
+    values.set(ownSwitch, ownMute);
+    if (asBoolean(ownMute)) {
+      throw silencedByOwnSwitch(channel);
+    }
+  });
   return { done, values, error };
 }
 
-/** Succeeds only if the device confirms this very value, or a later command has taken its place. */
-async function mute(
-  { member, errand }: Target,
-  channel: number,
-  muted: boolean,
-  written: Map<string, Value>,
-): Promise<void> {
-  const catalog = member.catalog as Catalog;
-  const [address = '', own] = [catalog.addressOf('mute', channel), catalog.addressOf('ownMute', channel)];
-  const { value, superseded } = await member.device.write(address, muted, errand).catch((error: SscError) => {
+async function writeMute({ member, overrides }: Target, address: string, muted: boolean): Promise<Written> {
+  try {
+    return await member.open().write(address, muted, overrides);
+  } catch (cause) {
+    const error = toSscError(cause);
     if (error.code !== 404) {
       throw error;
     }
-    member.missesMute(address);
+    member.noteMissingMute(address);
     throw sscError(
-      404,
+      error.code,
       `It cannot be muted over the network: its firmware has no ${address}.`,
       'Check for a firmware update.',
     );
-  });
-  written.set(address, value);
-  if (superseded) {
-    return;
   }
-  if (asBoolean(value) !== muted) {
-    throw sscError(
-      406,
-      `The device left channel ${channel} ${muted ? 'unmuted' : 'muted'}.`,
-      "Check the transmitter's mute switch and the channel's mute mode.",
-    );
+}
+
+function leftAsItWas(channel: number, state: 'muted' | 'unmuted'): SscError {
+  return sscError(
+    406,
+    `The device left channel ${channel} ${state}.`,
+    "Check the transmitter's mute switch and the channel's mute mode.",
+  );
+}
+
+function silencedByOwnSwitch(channel: number): SscError {
+  return sscError(
+    406,
+    `Channel ${channel} is still silent: the transmitter's own mute switch is on.`,
+    'Switch it off at the transmitter.',
+  );
+}
+
+function identify(target: Target, catalog: Catalog): Promise<Outcome> {
+  const { member, wholeDevice, overrides } = target;
+  if (!wholeDevice) {
+    return forEachPosition(target, (position) => member.blink(catalog, position, overrides));
   }
-  if (muted || !own) {
-    return;
-  }
-  written.set(own, await member.device.read(own, errand));
-  if (asBoolean(written.get(own))) {
-    throw sscError(
-      406,
-      `Channel ${channel} is still silent: the transmitter's own mute switch is on.`,
-      'Switch it off at the transmitter.',
-    );
-  }
+  const blinking = member.blink(catalog, undefined, overrides);
+  return forEachPosition(target, () => blinking);
 }
 
 /** A transmitter that is off already refuses, and is as it should be. */
-async function powerOff({ member, errand }: Target, channel: number): Promise<void> {
-  const catalog = member.catalog as Catalog;
-  await member.device
-    .write(catalog.control('powerOff', channel), true, { ...errand, allowDisruptive: true })
-    .catch(async (error: SscError) => {
-      if (typeof error.code !== 'number') {
-        throw error;
-      }
-      const { values } = await member.read({ positions: [channel], only: ['linked'] }, errand);
-      if (new Readings(catalog, values).linked(channel) !== false) {
-        throw error;
-      }
-    });
+async function powerOff({ member, overrides }: Target, catalog: Catalog, channel: number): Promise<void> {
+  try {
+    await member.open().write(catalog.control('powerOff', channel), true, { ...overrides, allowDisruptive: true });
+  } catch (error) {
+    if (!isRefusal(toSscError(error))) {
+      throw error;
+    }
+    const { values } = await readValues(member, { positions: [channel], only: ['linked'] }, overrides);
+    const isOff = new Readings(catalog, values).linked(channel) === false;
+    if (!isOff) {
+      throw error;
+    }
+  }
 }
 
-/** Whether all the chosen microphones of a device are muted, once the commands before this one are through. */
-export async function areMuted(
-  { member, positions, errand }: Target,
-  after: Promise<unknown> | undefined,
-): Promise<boolean> {
-  const catalog = member.catalog as Catalog;
-  const addresses = new Readings(catalog, new Map()).addresses({ positions, only: ['mute', 'ownMute'] });
-  const values = await member.device.readBeforeWriting(addresses, after, errand);
-  const readings = new Readings(catalog, new Map(addresses.map((address, i) => [address, values[i] ?? null])));
-  return positions.every((channel) => readings.muted(channel));
+async function standby({ member, overrides }: Target, catalog: Catalog): Promise<Outcome> {
+  const { adapted } = await member
+    .open()
+    .write(catalog.control('standby'), true, { ...overrides, allowDisruptive: true });
+  if (adapted) {
+    throw sscError(406, 'The device stayed on.', 'Try again when it is idle.');
+  }
+  return { done: [WHOLE_DEVICE] };
 }

@@ -1,94 +1,118 @@
+// The morning check.
 import { warningInWords } from '../../catalog/products';
 import { isFleeting, isLowBattery } from '../../catalog/warnings';
-import { invalid } from '../../protocol/error';
-import { byName, fold, printable, quote } from '../../protocol/text';
+import { invalid, type SscError, textOf } from '../../protocol/error';
+import { quote } from '../../protocol/text';
+import type { Docks } from '../live/docks';
+import { deviceState } from '../live/states';
+import type { Selection } from '../scope/selection';
 import { CHECK_LIMITS, describeState, type State } from '../state';
 import type { CheckOptions, CheckResult, Problem } from '../types';
+import { reportOf } from './check-report';
+import type { Result } from './command';
+import { survey } from './survey';
 
-const WORST_FIRST: Problem['problem'][] = ['offline', 'missing', 'battery', 'worn', 'warning'];
+export type CheckLimits = Required<CheckOptions>;
 
-export function parseLimits(options: CheckOptions = {}): Required<CheckOptions> {
-  const limits = {
-    minBattery: options.minBattery ?? CHECK_LIMITS.minBattery,
-    minHealth: options.minHealth ?? CHECK_LIMITS.minHealth,
-  };
-  for (const [name, value] of Object.entries(limits)) {
-    if (typeof value !== 'number' || !(value >= 0 && value <= 100)) {
-      throw invalid(`${name} is ${quote(value)}.`, 'Give per cent, from 0 to 100.');
-    }
-  }
-  return limits;
-}
-
-/** `speaksForPack` is false for a bay whose microphone is among the states itself. */
-export function problemsOf(
-  state: State,
-  speaksForPack: boolean,
-  { minBattery, minHealth }: Required<CheckOptions>,
-): Problem[] {
-  const problems: Problem[] = [];
-  const who = describeState(state) + (state.kind === 'bay' && state.name ? ` (${state.name})` : '');
-  const add = (problem: Problem['problem'], what: string): number =>
-    problems.push({ problem, text: `${who}${what}`, state });
-  if (state.kind === 'microphone' && state.linked === false && state.docked === false) {
-    add('missing', ' is neither switched on nor in a charger.');
-  }
-  if (state.kind !== 'device' && speaksForPack) {
-    const warned = state.warnings?.some(isLowBattery);
-    const level = state.battery === null ? '' : ` at ${state.battery} %`;
-    if (warned) {
-      add('battery', ` reports a low battery${level}.`);
-    } else if (state.battery !== null && state.battery < minBattery) {
-      add('battery', ` is${level}${state.charging ? ' and charging' : ''}.`);
-    }
-    if (state.health !== null && state.health < minHealth) {
-      add(
-        'worn',
-        ` has a worn pack: ${state.health} % health${state.cycles === null ? '' : ` after ${state.cycles} cycles`}.`,
-      );
-    }
-  }
-  const warnings = state.warnings?.filter((warning) => !isLowBattery(warning) && !isFleeting(warning)) ?? [];
-  if (warnings.length > 0) {
-    add('warning', `: ${warnings.map(warningInWords).join(', ')}.`);
-  }
-  return problems;
-}
-
-export function summarise(unsorted: Problem[], states: readonly State[]): CheckResult {
-  const amount = ({ problem, state }: Problem): number =>
-    state.kind === 'device'
-      ? 0
-      : problem === 'battery'
-        ? (state.battery ?? 0)
-        : problem === 'worn'
-          ? (state.health ?? 0)
-          : 0;
-  const problems = unsorted
-    .map((problem) => ({ ...problem, text: printable(problem.text) }))
-    .sort(
-      (a, b) =>
-        WORST_FIRST.indexOf(a.problem) - WORST_FIRST.indexOf(b.problem) ||
-        amount(a) - amount(b) ||
-        byName(a.text, b.text),
-    );
-  const rooms = new Map<string, string[]>();
-  for (const {
-    text,
-    state: { room },
-  } of problems) {
-    rooms.set(fold(room ?? ''), [
-      ...(rooms.get(fold(room ?? '')) ?? [`${printable(room ?? 'No room')}:`]),
-      `- ${text}`,
-    ]);
-  }
-  const count = (n: number, thing: string): string => `${n} ${thing}${n === 1 ? '' : 's'}`;
-  const microphones = count(states.filter(({ kind }) => kind === 'microphone').length, 'microphone');
-  const head =
-    problems.length === 0 ? `All ready: ${microphones} checked.` : `Not ready: ${count(problems.length, 'problem')}.`;
+export function parseLimits(options: CheckOptions = {}): CheckLimits {
   return {
-    ready: problems.length === 0,
-    problems,
-    text: [head, ...[...rooms.values()].map((lines) => lines.join('\n'))].join('\n\n'),
+    minBattery: parsePercent('minBattery', options.minBattery ?? CHECK_LIMITS.minBattery),
+    minHealth: parsePercent('minHealth', options.minHealth ?? CHECK_LIMITS.minHealth),
   };
+}
+
+export async function check(selection: Selection, docks: Docks, limits: CheckLimits): Promise<CheckResult> {
+  const { states, results } = await survey(selection, docks);
+  const problems = [...results.flatMap(problemOfDevice), ...selection.invalidEntries().map(problemOfInvalidEntry)];
+  const baysOfMicrophones = baysHolding(results, docks);
+  for (const state of states) {
+    // A pack is listed once: under its microphone, if that is in the scope too.
+    const isListedElsewhere = state.kind === 'bay' && baysOfMicrophones.has(bayKey(state.serial, state.bay));
+    const findings = [
+      ...whereabouts(state),
+      ...(isListedElsewhere ? [] : packFindings(state, limits)),
+      ...warningFindings(state),
+    ];
+    for (const { problem, predicate } of findings) {
+      problems.push({ problem, text: subjectOf(state) + predicate, state });
+    }
+  }
+  return reportOf(problems, states);
+}
+
+/** `predicate` goes on from the name of the microphone, bay or device. */
+interface Finding {
+  problem: Problem['problem'];
+  predicate: string;
+}
+
+function parsePercent(name: string, value: unknown): number {
+  if (typeof value === 'number' && value >= 0 && value <= 100) {
+    return value;
+  }
+  throw invalid(`${name} is ${quote(value)}.`, 'Give per cent, from 0 to 100.');
+}
+
+function problemOfDevice({ target, error }: Result): Problem[] {
+  if (!error) {
+    return [];
+  }
+  const text = textOf(error).summary ?? error.message;
+  return [{ problem: 'offline', text, state: deviceState(target.member, undefined) }];
+}
+
+function problemOfInvalidEntry({ message, device = '', room = null }: SscError): Problem {
+  const state: State = { kind: 'device', serial: null, device, room, online: false, model: null, warnings: null };
+  return { problem: 'offline', text: message, state };
+}
+
+function bayKey(serial: string | null | undefined, bay: number): string {
+  return `${serial} ${bay}`;
+}
+
+/** The bays in which the microphones of these results sit. */
+function baysHolding(results: readonly Result[], docks: Docks): Set<string> {
+  const bays = new Set<string>();
+  for (const { target, done } of results) {
+    for (const channel of done) {
+      const dock = docks.dockOf(target.member.transmitters[channel - 1]);
+      if (dock) {
+        bays.add(bayKey(dock.charger.serial, dock.bay));
+      }
+    }
+  }
+  return bays;
+}
+
+function subjectOf(state: State): string {
+  return state.kind === 'bay' && state.name ? `${describeState(state)} (${state.name})` : describeState(state);
+}
+
+function whereabouts(state: State): Finding[] {
+  const isMissing = state.kind === 'microphone' && state.linked === false && state.docked === false;
+  return isMissing ? [{ problem: 'missing', predicate: ' is neither switched on nor in a charger.' }] : [];
+}
+
+function packFindings(state: State, { minBattery, minHealth }: CheckLimits): Finding[] {
+  if (state.kind === 'device') {
+    return [];
+  }
+  const { battery, charging, health, cycles, warnings } = state;
+  const findings: Finding[] = [];
+  const atLevel = battery === null ? '' : ` at ${battery} %`;
+  if (warnings?.some(isLowBattery)) {
+    findings.push({ problem: 'battery', predicate: ` reports a low battery${atLevel}.` });
+  } else if (battery !== null && battery < minBattery) {
+    findings.push({ problem: 'battery', predicate: ` is${atLevel}${charging ? ' and charging' : ''}.` });
+  }
+  if (health !== null && health < minHealth) {
+    const afterCycles = cycles === null ? '' : ` after ${cycles} cycles`;
+    findings.push({ problem: 'worn', predicate: ` has a worn pack: ${health} % health${afterCycles}.` });
+  }
+  return findings;
+}
+
+function warningFindings({ warnings }: State): Finding[] {
+  const faults = warnings?.filter((warning) => !isLowBattery(warning) && !isFleeting(warning)) ?? [];
+  return faults.length > 0 ? [{ problem: 'warning', predicate: `: ${faults.map(warningInWords).join(', ')}.` }] : [];
 }

@@ -1,35 +1,17 @@
-// The judgement of batteries, radio and warnings, for both hosts. It is pure: the time is handed in, and no timer is held.
+// The judgement of batteries, radio and warnings, for all hosts. It is pure: the time is handed in, and no timer is held.
 import { isFleeting, isLowBattery } from '../../catalog/warnings';
-import { CHECK_LIMITS, type EventName, type MicrophoneState, type Thresholds } from '../state';
+import { type BayState, CHECK_LIMITS, type EventName, type MicrophoneState, type Thresholds } from '../state';
+import { Latch } from './latch';
 
 /** How far a value must recover before it counts as fine again. */
 const MARGIN = { battery: 5, minutes: 15, rf: 20, health: 5, cycles: 3 };
-/** How long a reading must hold. A gauge may say anything in the moment after a link comes up. */
-const HOLD_MS = { battery: 2000, rf: 3000, silence: 2000 };
-const FLEETING_MS = 60_000;
-
-/** An alarm that rises and falls only on a verdict that has held for a time. A `null` verdict leaves it as it is. */
-class Latch {
-  /** When `feed` should be called again, even if nothing changes. */
-  dueAt = Infinity;
-
-  constructor(
-    private readonly riseMs: number,
-    private readonly fallMs: number,
-    public on = false,
-  ) {}
-
-  /** Gives whether it has just changed. */
-  feed(verdict: boolean | null, time: number): boolean {
-    const differs = verdict !== null && verdict !== this.on;
-    this.dueAt = differs ? Math.min(this.dueAt, time + (verdict ? this.riseMs : this.fallMs)) : Infinity;
-    if (this.dueAt > time) {
-      return false;
-    }
-    [this.on, this.dueAt] = [!this.on, Infinity];
-    return true;
-  }
-}
+/** A gauge may say anything in the moment after a link comes up. */
+const BATTERY_HOLD = { riseMs: 2000, fallMs: 2000 };
+const WEAR_HOLD = { riseMs: BATTERY_HOLD.riseMs, fallMs: 0 };
+const RF_HOLD = { riseMs: 3000, fallMs: 0 };
+const SPEECH_HOLD = { riseMs: 0, fallMs: 2000 };
+/** A warning that comes and goes with a loud word is told this often at most. */
+const FLEETING_EVERY_MS = 60_000;
 
 /** What one reading says. A pack in a charger is where a warning would send it. */
 export function isLow(
@@ -45,161 +27,204 @@ export function isLow(
   return battery === null ? null : battery <= threshold;
 }
 
-/** True in the bad range, false from `fine` on, and `null` in between or without a value. */
-function band(value: number | null, isBad: (value: number) => boolean, fine: number): boolean | null {
-  return value === null ? null : isBad(value) ? true : value >= fine ? false : null;
+/** True in the bad range, false from `fineFrom` on, and `null` in between or without a value. */
+function verdictOn(value: number | null, isBad: (value: number) => boolean, fineFrom: number): boolean | null {
+  if (value === null) {
+    return null;
+  }
+  if (isBad(value)) {
+    return true;
+  }
+  return value >= fineFrom ? false : null;
+}
+
+export interface Judgement {
+  events: EventName[];
+  /** The settled verdict, in place of that of the one reading. */
+  lowBattery: boolean | null;
 }
 
 /** The alarms of one microphone. */
 export class MicrophoneAlarms {
-  private battery: Latch;
-  /** The alarm was raised for another pack than the one that is there now. */
-  private inherited: Latch | undefined;
-  private readonly runtime = new Latch(HOLD_MS.battery, HOLD_MS.battery);
-  private readonly rf = new Latch(HOLD_MS.rf, 0);
-  private readonly speech = new Latch(0, HOLD_MS.silence);
-  private transmitter: string | undefined;
-  /** The last level before the link was lost, and whether it has been. */
-  private last = { level: Infinity, interrupted: false };
+  private battery = new Latch(BATTERY_HOLD);
+  /** An alarm that was raised for another pack than the one that is there now. It still has to be ended. */
+  private formerBattery: Latch | undefined;
+  private readonly runtime = new Latch(BATTERY_HOLD);
+  private readonly rf = new Latch(RF_HOLD);
+  private readonly speech = new Latch(SPEECH_HOLD);
+  private readonly packChanges = new PackChanges();
 
-  constructor(
-    private readonly thresholds: Thresholds,
-    wasLow: boolean,
-  ) {
-    this.battery = new Latch(HOLD_MS.battery, HOLD_MS.battery, wasLow);
-  }
+  constructor(private readonly thresholds: Thresholds) {}
 
+  /** When `judge` should be called again, even if nothing changes. */
   get dueAt(): number {
-    return Math.min(
-      this.battery.dueAt,
-      this.inherited?.dueAt ?? Infinity,
-      this.runtime.dueAt,
-      this.rf.dueAt,
-      this.speech.dueAt,
-    );
+    const formerDueAt = this.formerBattery?.dueAt ?? Infinity;
+    return Math.min(this.battery.dueAt, formerDueAt, this.runtime.dueAt, this.rf.dueAt, this.speech.dueAt);
   }
 
-  /** Gives the events, and puts the settled verdict in the state's `lowBattery`. */
+  resumeLowBattery(): void {
+    this.battery.isOn = true;
+  }
+
   judge(
     state: MicrophoneState,
-    transmitter: string | null | undefined,
-    level: number | null,
+    { transmitter, level }: { transmitter: string | null | undefined; level: number | null },
     time: number,
-  ): EventName[] {
-    const { lowBattery, lowRuntime, poorRf, speakingLevel } = this.thresholds;
-    const events: EventName[] = [];
-    if (this.isAnotherPack(state, transmitter)) {
-      if (this.battery.on) {
-        [this.inherited, this.battery] = [this.battery, new Latch(HOLD_MS.battery, HOLD_MS.battery)];
-      }
-      this.runtime.on = false;
+  ): Judgement {
+    const isAnotherPack = this.packChanges.update(state, transmitter);
+    if (isAnotherPack) {
+      this.armForNewPack();
     }
-    const low = isLow(state, lowBattery);
-    const good = state.battery !== null && state.battery >= Math.min(100, lowBattery + MARGIN.battery);
-    const verdict = low ? true : good ? false : null;
-    if (this.battery.feed(verdict, time)) {
-      events.push(this.battery.on ? 'battery-low' : 'battery-ok');
-    }
-    if (this.battery.on) {
-      this.inherited = undefined;
-    }
-    if (this.inherited?.on && this.inherited.feed(verdict, time)) {
-      events.push('battery-ok');
-    }
-    state.lowBattery = low === null ? null : this.battery.on && !state.docked && !state.charging;
-    const short = band(state.charging ? null : state.minutesLeft, (n) => n <= lowRuntime, lowRuntime + MARGIN.minutes);
-    if (this.runtime.feed(short, time) && this.runtime.on) {
-      events.push('runtime-low');
-    }
-    if (
-      this.rf.feed(
-        band(state.rf, (n) => n < poorRf, Math.min(100, poorRf + MARGIN.rf)),
-        time,
-      )
-    ) {
-      events.push(this.rf.on ? 'rf-poor' : 'rf-ok');
-    }
-    if (this.speech.feed(level !== null && level > speakingLevel, time)) {
-      events.push(this.speech.on ? 'speaking' : 'silent');
-    }
-    return events;
+    const readsLow = isLow(state, this.thresholds.lowBattery);
+    const events = [
+      this.judgeBattery(state, readsLow, time),
+      this.judgeRuntime(state, time),
+      this.judgeRf(state, time),
+      this.judgeSpeech(level, time),
+    ].filter((event) => event !== undefined);
+    const isAlarming = this.battery.isOn && !state.docked && !state.charging;
+    return { events, lowBattery: readsLow === null ? null : isAlarming };
   }
 
-  /** Another transmitter has been paired, or this one has come back from a pause with more than it had. */
-  private isAnotherPack({ linked, battery, docked }: MicrophoneState, transmitter: string | null | undefined): boolean {
-    const paired = Boolean(transmitter && this.transmitter && transmitter !== this.transmitter);
-    this.transmitter = transmitter ?? this.transmitter;
-    if (linked === false) {
-      this.last.interrupted = true;
+  private armForNewPack(): void {
+    if (this.battery.isOn) {
+      this.formerBattery = this.battery;
+      this.battery = new Latch(BATTERY_HOLD);
     }
-    if (battery === null || docked) {
-      return paired;
+    this.runtime.isOn = false;
+  }
+
+  private judgeBattery({ battery }: MicrophoneState, readsLow: boolean | null, time: number): EventName | undefined {
+    const fineFrom = Math.min(100, this.thresholds.lowBattery + MARGIN.battery);
+    const verdict = readsLow ? true : verdictOn(battery, () => false, fineFrom);
+    const change = this.battery.update(verdict, time);
+    if (this.battery.isOn) {
+      this.formerBattery = undefined;
     }
-    const swapped = this.last.interrupted && battery >= this.last.level + MARGIN.battery;
-    // A gauge of 0 just after the link may not be the pack's yet.
-    if (battery > 0 || !this.last.interrupted) {
-      this.last = { level: battery, interrupted: false };
+    if (change) {
+      return change === 'rose' ? 'battery-low' : 'battery-ok';
     }
-    return paired || swapped;
+    const formerChange = this.formerBattery?.isOn ? this.formerBattery.update(verdict, time) : undefined;
+    return formerChange && 'battery-ok';
+  }
+
+  private judgeRuntime({ charging, minutesLeft }: MicrophoneState, time: number): EventName | undefined {
+    const { lowRuntime } = this.thresholds;
+    const verdict = charging
+      ? null
+      : verdictOn(minutesLeft, (minutes) => minutes <= lowRuntime, lowRuntime + MARGIN.minutes);
+    return this.runtime.update(verdict, time) === 'rose' ? 'runtime-low' : undefined;
+  }
+
+  private judgeRf({ rf }: MicrophoneState, time: number): EventName | undefined {
+    const { poorRf } = this.thresholds;
+    const verdict = verdictOn(rf, (quality) => quality < poorRf, Math.min(100, poorRf + MARGIN.rf));
+    const change = this.rf.update(verdict, time);
+    return change && (change === 'rose' ? 'rf-poor' : 'rf-ok');
+  }
+
+  private judgeSpeech(level: number | null, time: number): EventName | undefined {
+    const change = this.speech.update(level !== null && level > this.thresholds.speakingLevel, time);
+    return change && (change === 'rose' ? 'speaking' : 'silent');
   }
 }
 
-/** Which packs have been called worn. One pack is seen in its microphone and in its bay, and is news once. */
-export class WornPacks {
-  private readonly packs = new Map<string, { health: number; cycles: number | null }>();
+/** Notices when a microphone has another pack. */
+class PackChanges {
+  private transmitter: string | undefined;
+  /** The last level before the link was lost. */
+  private lastLevel = Infinity;
+  private wasInterrupted = false;
 
-  /** Whether this reading is of a worn pack that has not been reported. */
-  isNews(id: string, health: number | null, cycles: number | null): boolean {
-    const known = this.packs.get(id);
-    if (health === null) {
+  /** Gives whether another transmitter has been paired, or this one has come back from a pause with more than it had. */
+  update({ linked, battery, docked }: MicrophoneState, transmitter: string | null | undefined): boolean {
+    const isNewlyPaired = Boolean(transmitter && this.transmitter && transmitter !== this.transmitter);
+    this.transmitter = transmitter ?? this.transmitter;
+    if (linked === false) {
+      this.wasInterrupted = true;
+    }
+    if (battery === null || docked) {
+      return isNewlyPaired;
+    }
+
+    const hasMoreThanBefore = this.wasInterrupted && battery >= this.lastLevel + MARGIN.battery;
+    // A gauge of 0 just after the link may not be the pack's yet.
+    if (battery > 0 || !this.wasInterrupted) {
+      this.lastLevel = battery;
+      this.wasInterrupted = false;
+    }
+    return isNewlyPaired || hasMoreThanBefore;
+  }
+}
+
+/** The packs that have been called worn, by id, with their cycles. One pack is seen in its microphone and in its bay, and is told once. */
+export type WornPacks = Map<string, { cycles: number | null }>;
+
+/** Tells when the pack in one microphone or bay is worn, unless it has been told of that pack. */
+export class WearAlarm {
+  private readonly latch = new Latch(WEAR_HOLD);
+
+  constructor(private readonly told: WornPacks) {}
+
+  get dueAt(): number {
+    return this.latch.dueAt;
+  }
+
+  /** Gives whether to tell now. */
+  update(packId: string, { health, cycles }: Pick<BayState, 'health' | 'cycles'>, time: number): boolean {
+    const isWornAndUntold = health !== null && this.review(packId, health, cycles);
+    if (this.latch.update(isWornAndUntold, time) !== 'rose') {
       return false;
     }
-    const another =
-      known !== undefined &&
-      cycles !== null &&
-      known.cycles !== null &&
-      Math.abs(cycles - known.cycles) > MARGIN.cycles;
-    if (known && !another) {
-      known.cycles = cycles ?? known.cycles;
+    this.latch.isOn = false;
+    this.told.set(packId, { cycles });
+    return true;
+  }
+
+  /** Brings what was told up to date, and gives whether this is a worn pack that was not. */
+  private review(packId: string, health: number, cycles: number | null): boolean {
+    const isSound = health >= CHECK_LIMITS.minHealth + MARGIN.health;
+    if (isSound) {
+      this.told.delete(packId);
     }
-    return health < CHECK_LIMITS.minHealth && (!known || another);
-  }
-
-  reported(id: string, health: number, cycles: number | null): void {
-    this.packs.set(id, { health, cycles });
-  }
-
-  /** A sound pack has taken its place. */
-  clear(id: string, health: number | null): void {
-    if (health !== null && health >= CHECK_LIMITS.minHealth + MARGIN.health) {
-      this.packs.delete(id);
+    const told = this.told.get(packId);
+    // The id may be that of the transmitter, so only the cycles tell one of its packs from another.
+    if (told && !areFarApart(told.cycles, cycles)) {
+      told.cycles = cycles ?? told.cycles;
+      return false;
     }
+    return health < CHECK_LIMITS.minHealth;
   }
+}
 
-  static latch(): Latch {
-    return new Latch(HOLD_MS.battery, 0);
-  }
+function areFarApart(cycles: number | null, other: number | null): boolean {
+  return cycles !== null && other !== null && Math.abs(cycles - other) > MARGIN.cycles;
 }
 
 /** Tells a new warning from those that were there before. */
 export class WarningAlarm {
   private known: string[] | undefined;
-  private fleetingAt = -Infinity;
+  private fleetingToldAt = -Infinity;
 
-  isNews(warnings: string[] | null, time: number): boolean {
+  /** Gives whether to tell now. The warnings that are there at first are not new. */
+  update(warnings: string[] | null, time: number): boolean {
     if (!warnings) {
       return false;
     }
-    const before = this.known;
-    this.known = warnings.map((warning) => warning.toLowerCase());
-    const added = before ? this.known.filter((warning) => !before.includes(warning)) : [];
+    const current = warnings.map((warning) => warning.toLowerCase());
+    const before = this.known ?? current;
+    this.known = current;
+    const added = current.filter((warning) => !before.includes(warning));
+    if (added.length === 0) {
+      return false;
+    }
     if (!added.every(isFleeting)) {
       return true;
     }
-    if (added.length === 0 || time - this.fleetingAt < FLEETING_MS) {
+    if (time - this.fleetingToldAt < FLEETING_EVERY_MS) {
       return false;
     }
-    this.fleetingAt = time;
+    this.fleetingToldAt = time;
     return true;
   }
 }

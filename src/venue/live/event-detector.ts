@@ -1,24 +1,41 @@
-import { Timer, now } from '../../connection/timing';
-import { MicrophoneAlarms, WarningAlarm, WornPacks } from './alarms';
-import type { BayState, EventName, MicrophoneState, State, Thresholds } from '../state';
+import { now, Timer } from '../../connection/timing';
+import { sameValue, type Value } from '../../protocol/value';
+import { type BayState, type EventName, type MicrophoneState, positionOf, type State, type Thresholds } from '../state';
+import { MicrophoneAlarms, WarningAlarm, WearAlarm, type WornPacks } from './alarms';
 
 /** A charger that stops from this level on has finished. */
 const NEARLY_FULL = 95;
-/** Radio quality wobbles all the time. */
-const RF_NEWS = 5;
+/** Radio quality wobbles all the time, so a smaller change makes no `state` event. */
+const LEAST_RF_CHANGE = 5;
 
 /** What a state does not say. */
-export interface Details {
+export interface StateDetails {
   /** The device is in a standby that was asked for. */
-  asleep?: boolean;
+  isInStandby?: boolean;
   level?: number | null;
   /** The id of the transmitter or the pack. */
-  pack?: string | null;
+  packId?: string | null;
   /** Whether the microphone is in a charger, as far as its own charger tells. */
-  inBay?: boolean | null;
+  isInBay?: boolean | null;
   /** Whether docking is told of the microphone, since nobody tells it of the bay. */
-  speaksForBay?: boolean;
+  tellsDocking?: boolean;
 }
+
+type Charge = Pick<BayState, 'battery' | 'charging'>;
+
+/** The events for something that turns on, and off again. */
+interface Transition {
+  on: EventName;
+  off?: EventName;
+  /** What it is taken to have been before its first value. Without this, the first value is no event. */
+  assumed?: boolean;
+}
+
+const OUTAGE: Transition = { on: 'offline', off: 'online', assumed: false };
+const LINK: Transition = { on: 'linked', off: 'unlinked' };
+const MUTE: Transition = { on: 'muted', off: 'unmuted' };
+const DOCKING: Transition = { on: 'docked', off: 'undocked' };
+const CHARGED: Transition = { on: 'charged' };
 
 /**
  * Turns the successive states of one microphone, bay or device into events. It compares with what was last known,
@@ -26,125 +43,133 @@ export interface Details {
  */
 export class EventDetector {
   state: State | undefined;
-  private details: Details = {};
-  private told: State | undefined;
-  private live: boolean | null | undefined;
-  private readonly known = new Map<EventName, boolean>();
+  private details: StateDetails = {};
+  /** The state of the last `state` event. */
+  private lastTold: State | undefined;
+  private lastLive: boolean | null | undefined;
+  private readonly lastKnown = new Map<Transition, boolean>();
   private readonly warnings = new WarningAlarm();
-  private readonly worn = WornPacks.latch();
+  private readonly wear: WearAlarm;
   private alarms: MicrophoneAlarms | undefined;
-  private readonly alarm = new Timer(() => this.state && this.update({ ...this.state }, this.details, 1));
-  private events: EventName[] = [];
+  private readonly timer = new Timer(() => this.onTimer());
 
   constructor(
     private readonly thresholds: Thresholds,
-    private readonly packs: WornPacks,
-    private readonly wasLow: boolean,
+    wornPacks: WornPacks,
     private readonly emit: (event: EventName, state: State) => void,
-  ) {}
+  ) {
+    this.wear = new WearAlarm(wornPacks);
+  }
 
-  /** `early`: a timer may ring a moment before its time. */
-  update(state: State, details: Details, early = 0): void {
-    const time = now() + early;
-    [this.state, this.details] = [state, details];
-    if (state.kind === 'device') {
-      this.change(state.online ? false : details.asleep ? null : true, 'offline', 'online', false);
-    } else {
-      if (state.kind === 'microphone') {
-        this.microphone(state, details, time);
-      } else {
-        this.docking(state.docked, state);
-      }
-      this.wear(state, details.pack ?? `${state.serial} ${state.kind === 'bay' ? state.bay : state.channel}`, time);
+  /** Begins with the battery alarm on. */
+  resumeLowBattery(): void {
+    this.microphoneAlarms().resumeLowBattery();
+  }
+
+  update(state: State, details: StateDetails, time = now()): void {
+    this.state = state;
+    this.details = details;
+    const events = this.eventsOfKind(state, details, time);
+    if (this.warnings.update(state.warnings, time)) {
+      events.push('warning');
     }
-    if (this.warnings.isNews(state.warnings, time)) {
-      this.events.push('warning');
+    if (!this.lastTold || differ(this.lastTold, state)) {
+      this.lastTold = state;
+      events.push('state');
     }
-    if (this.isNews(state)) {
-      this.told = state;
-      this.events.push('state');
-    }
-    this.alarm.set(Math.min(this.alarms?.dueAt ?? Infinity, this.worn.dueAt));
-    for (const event of this.events.splice(0)) {
+    this.timer.set(Math.min(this.alarms?.dueAt ?? Infinity, this.wear.dueAt));
+    for (const event of events) {
       this.emit(event, state);
     }
   }
 
   stop(): void {
-    this.alarm.set(Infinity);
+    this.timer.stop();
   }
 
-  private isNews(state: State): boolean {
-    const told = this.told as Record<string, unknown> | undefined;
-    return (
-      !told ||
-      Object.entries(state).some(([key, value]: [string, unknown]) => {
-        const before = told[key];
-        if (key === 'rf' && typeof value === 'number' && typeof before === 'number') {
-          return Math.abs(value - before) >= RF_NEWS;
-        }
-        return (
-          value !== before && !(Array.isArray(value) && Array.isArray(before) && value.join('\n') === before.join('\n'))
-        );
-      })
-    );
-  }
-
-  private microphone(
-    state: MicrophoneState,
-    { level = null, pack, inBay = null, speaksForBay }: Details,
-    time: number,
-  ): void {
-    this.change(state.linked, 'linked', 'unlinked');
-    this.change(state.muted, 'muted', 'unmuted');
-    if (state.live !== this.live) {
-      this.events.push('live');
-    }
-    this.live = state.live;
-    this.alarms ??= new MicrophoneAlarms(this.thresholds, this.wasLow);
-    this.events.push(...this.alarms.judge(state, pack, level, time));
-    const others = this.events.length;
-    this.docking(inBay, inBay ? state : { battery: null, charging: null });
-    if (!speaksForBay) {
-      this.events.length = others;
+  /** A reading may have held for long enough by now. A timer may fire a moment early. */
+  private onTimer(): void {
+    if (this.state) {
+      this.update({ ...this.state }, this.details, now() + 1);
     }
   }
 
-  private docking(docked: boolean | null, { battery, charging }: Pick<BayState, 'battery' | 'charging'>): void {
-    this.change(docked, 'docked', 'undocked');
+  private microphoneAlarms(): MicrophoneAlarms {
+    this.alarms ??= new MicrophoneAlarms(this.thresholds);
+    return this.alarms;
+  }
+
+  private eventsOfKind(state: State, details: StateDetails, time: number): EventName[] {
+    if (state.kind === 'device') {
+      const sleepsOnRequest = !state.online && details.isInStandby;
+      return sleepsOnRequest ? [] : this.transition(OUTAGE, !state.online);
+    }
+    const events =
+      state.kind === 'bay' ? this.dockingEvents(state.docked, state) : this.microphoneEvents(state, details, time);
+    const packId = details.packId ?? `${state.serial} ${positionOf(state)}`;
+    if (this.wear.update(packId, state, time)) {
+      events.push('battery-worn');
+    }
+    return events;
+  }
+
+  private microphoneEvents(state: MicrophoneState, details: StateDetails, time: number): EventName[] {
+    const { level = null, packId, isInBay = null, tellsDocking } = details;
+    const events = [...this.transition(LINK, state.linked), ...this.transition(MUTE, state.muted)];
+    if (state.live !== this.lastLive) {
+      events.push('live');
+    }
+    this.lastLive = state.live;
+
+    const judgement = this.microphoneAlarms().judge(state, { transmitter: packId, level }, time);
+    state.lowBattery = judgement.lowBattery;
+    events.push(...judgement.events);
+
+    const docking = this.dockingEvents(isInBay, isInBay ? state : { battery: null, charging: null });
+    if (tellsDocking) {
+      events.push(...docking);
+    }
+    return events;
+  }
+
+  private dockingEvents(docked: boolean | null, { battery, charging }: Charge): EventName[] {
+    const events = this.transition(DOCKING, docked);
     // A pack that is full when it is put in has not been charged now.
     if (docked === false) {
-      this.known.delete('charged');
+      this.lastKnown.delete(CHARGED);
     }
     if (battery === null) {
-      return;
+      return events;
     }
-    const full = battery === 100 || (charging === false && battery >= NEARLY_FULL);
-    if (full || battery < NEARLY_FULL || !this.known.has('charged')) {
-      this.change(full, 'charged');
+    const isFull = battery === 100 || (charging === false && battery >= NEARLY_FULL);
+    // A full pack that is topped up now and then is not charged anew each time.
+    const isToppedUp = !isFull && battery >= NEARLY_FULL && this.lastKnown.has(CHARGED);
+    if (!isToppedUp) {
+      events.push(...this.transition(CHARGED, isFull));
     }
+    return events;
   }
 
-  private wear({ health, cycles }: MicrophoneState | BayState, pack: string, time: number): void {
-    this.packs.clear(pack, health);
-    if (!this.worn.feed(this.packs.isNews(pack, health, cycles), time) || health === null) {
-      return;
-    }
-    this.worn.on = false;
-    this.packs.reported(pack, health, cycles);
-    this.events.push('battery-worn');
-  }
-
-  /** Raises an event when a known value changes. The first one counts only against an `assumed` one. */
-  private change(value: boolean | null, on: EventName, off?: EventName, assumed?: boolean): void {
+  /** Notes a value, and gives the event if a known value has changed. */
+  private transition(transition: Transition, value: boolean | null): EventName[] {
     if (value === null) {
-      return;
+      return [];
     }
-    const before = this.known.get(on) ?? assumed;
-    this.known.set(on, value);
-    const event = value ? on : off;
-    if (event && before !== undefined && before !== value) {
-      this.events.push(event);
-    }
+    const before = this.lastKnown.get(transition) ?? transition.assumed;
+    this.lastKnown.set(transition, value);
+    const event = value ? transition.on : transition.off;
+    const hasChanged = before !== undefined && before !== value;
+    return hasChanged && event ? [event] : [];
   }
+}
+
+function differ(before: State, after: State): boolean {
+  const earlier = before as unknown as Record<string, Value>;
+  return Object.entries(after).some(([key, value]: [string, Value]) => {
+    const old = earlier[key];
+    if (key === 'rf' && typeof value === 'number' && typeof old === 'number') {
+      return Math.abs(value - old) >= LEAST_RF_CHANGE;
+    }
+    return !sameValue(old, value);
+  });
 }

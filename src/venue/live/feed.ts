@@ -1,110 +1,134 @@
 import type { Catalog } from '../../catalog/catalog';
 import { LOCATION } from '../../catalog/common';
-import type { SscError } from '../../protocol/error';
+import type { Identity } from '../../connection/identity';
+import type { Status } from '../../connection/info';
+import type { SscDevice } from '../../device/device';
+import type { ValueListener } from '../../device/pattern-subscription';
 import type { Value } from '../../protocol/value';
-import type { Member } from '../roster/member';
+import type { Entry } from '../roster/entry';
 import { type Interest, Readings } from './readings';
 
 /** How long to wait for the next missing value before going on with gaps in the picture. */
-const COMPLETE_MS = 2000;
+const WAIT_FOR_MISSING_MS = 2000;
 /** A charger reports one docking in several lists, which may come in several datagrams. */
-const SETTLE_MS = 80;
+const CHARGER_SETTLE_MS = 80;
 
-interface Observer {
-  interest: Interest;
-  addresses: string[];
-  /** Has had a complete picture since the device last came online. */
-  ready: boolean;
-  /** Without readings, the device is not online. */
-  see(readings: Readings | undefined): void;
+/** What a feed needs of its member. */
+export interface FeedSource {
+  readonly entry: Entry;
+  readonly status: Status;
+  readonly serial: string | undefined;
+  readonly identity: Identity | undefined;
+  open(): SscDevice;
+  learn(readings: Readings): void;
+  noteMissingMute(address: string): void;
 }
 
-/** Keeps the values of one device that its observers want, and tells them when anything changes. */
+/** Without readings, the device is not online. */
+export type ReadingsListener = (readings: Readings | undefined) => void;
+
+interface Listening {
+  interest: Interest;
+  listener: ReadingsListener;
+  addresses: string[];
+  /** It has had a complete picture since the device last came online, or has waited long enough for one. */
+  isReady: boolean;
+}
+
+/** Keeps those values of one device that its listeners want, and tells them when anything changes. */
 export class Feed {
-  private readonly observers = new Set<Observer>();
+  private readonly listenings = new Set<Listening>();
+  /** By address: what ends its watch. */
   private readonly watched = new Map<string, () => void>();
   private readonly values = new Map<string, Value>();
   private catalog: Catalog | undefined;
   private serial: string | undefined;
-  private patience: NodeJS.Timeout | undefined;
-  private due = false;
+  private missingTimer: NodeJS.Timeout | undefined;
+  private isTellDue = false;
+  /** More than a meter or a mute has changed, which may change what the member keeps and what has to be watched. */
+  private needsReview = false;
 
-  constructor(private readonly member: Member) {}
+  constructor(private readonly member: FeedSource) {}
 
-  observe(interest: Interest, see: Observer['see']): () => void {
-    const observer: Observer = { interest, addresses: [], ready: false, see };
-    this.observers.add(observer);
-    this.member.open();
-    this.subscribe();
-    setImmediate(() => this.refresh());
+  /** Calls `listener` soon and then at each change, until the returned function is called. */
+  listen(interest: Interest, listener: ReadingsListener): () => void {
+    const listening: Listening = { interest, listener, addresses: [], isReady: false };
+    this.listenings.add(listening);
+    this.watchWhatIsWanted();
+    setImmediate(() => this.tellSoon());
     return () => {
-      if (this.observers.delete(observer)) {
-        this.subscribe();
+      const wasListening = this.listenings.delete(listening);
+      if (wasListening) {
+        this.watchWhatIsWanted();
       }
     };
   }
 
   /** The values in memory, if they cover the interest. */
-  current(interest: Interest): Map<string, Value> | undefined {
-    const addresses = this.catalog && new Readings(this.catalog, this.values).addresses(interest);
-    return addresses?.every((address) => this.values.has(address)) ? new Map(this.values) : undefined;
+  currentValues(interest: Interest): Map<string, Value> | undefined {
+    const addresses = this.readings()?.addressesFor(interest);
+    return addresses && this.hasAll(addresses) ? new Map(this.values) : undefined;
   }
 
-  /** Tells the observers, once all that has just come in is there. */
-  refresh(): void {
-    if (this.due || this.observers.size === 0) {
+  /** Tells the listeners, once all that has just come in is there. */
+  tellSoon(): void {
+    if (this.isTellDue || this.listenings.size === 0) {
       return;
     }
-    this.due = true;
+    this.isTellDue = true;
     const tell = (): void => {
-      this.due = false;
+      this.isTellDue = false;
       this.tell();
     };
-    if (this.catalog?.bays && this.member.status === 'online') {
-      setTimeout(tell, SETTLE_MS).unref();
+    if (this.catalog?.positionKind === 'bay' && this.member.status === 'online') {
+      setTimeout(tell, CHARGER_SETTLE_MS).unref();
     } else {
       queueMicrotask(tell);
     }
   }
 
-  deviceChanged(): void {
+  onDeviceChanged(): void {
     const { status, serial } = this.member;
     if (status !== 'online' || serial !== this.serial) {
       this.values.clear();
-      for (const observer of this.observers) {
-        observer.ready = false;
+      for (const listening of this.listenings) {
+        listening.isReady = false;
       }
     }
     this.serial = serial;
-    if (this.observers.size > 0) {
-      this.subscribe();
+    if (this.listenings.size > 0) {
+      this.watchWhatIsWanted();
     }
-    this.refresh();
+    this.tellSoon();
   }
 
-  /** The connection says goodbye for the watches, without the pauses of background traffic. */
+  /** The watches are left to the connection, which ends them without the pauses of background traffic. */
   close(): void {
-    this.observers.clear();
-    clearTimeout(this.patience);
+    this.listenings.clear();
+    clearTimeout(this.missingTimer);
   }
 
-  private subscribe(): void {
-    const { device, identity, entry } = this.member;
-    this.catalog = identity?.catalog;
-    const readings = this.catalog && new Readings(this.catalog, this.values);
+  private readings(): Readings | undefined {
+    return this.catalog && new Readings(this.catalog, this.values);
+  }
+
+  private hasAll(addresses: readonly string[]): boolean {
+    return addresses.every((address) => this.values.has(address));
+  }
+
+  private watchWhatIsWanted(): void {
+    const device = this.member.open();
+    this.catalog = this.member.identity?.catalog;
     const wanted = new Set<string>();
-    for (const observer of this.observers) {
-      observer.addresses = readings?.addresses(observer.interest) ?? [];
-      if (!observer.interest.only && entry.room === undefined && this.catalog?.specs.has(LOCATION)) {
-        observer.addresses.push(LOCATION);
-      }
-      for (const address of observer.addresses) {
+    for (const listening of this.listenings) {
+      listening.addresses = this.addressesFor(listening.interest);
+      for (const address of listening.addresses) {
         wanted.add(address);
       }
     }
     for (const address of wanted) {
       if (!this.watched.has(address)) {
-        this.watched.set(address, device.watch(address, this.hear));
+        this.watched.set(address, device.watch(address, this.onValue));
       }
     }
     for (const [address, stop] of this.watched) {
@@ -115,70 +139,90 @@ export class Feed {
       this.watched.delete(address);
       this.values.delete(address);
     }
-    this.waitForRest();
+    this.waitForMissing();
   }
 
-  private waitForRest(): void {
-    clearTimeout(this.patience);
-    this.patience = undefined;
-    if (this.member.status !== 'online' || [...this.observers].every(({ ready }) => ready)) {
+  private addressesFor(interest: Interest): string[] {
+    const addresses = this.readings()?.addressesFor(interest) ?? [];
+    const locationIsRoom = this.member.entry.room === undefined && this.catalog?.specs.has(LOCATION);
+    if (locationIsRoom && !interest.only) {
+      addresses.push(LOCATION);
+    }
+    return addresses;
+  }
+
+  private waitForMissing(): void {
+    clearTimeout(this.missingTimer);
+    this.missingTimer = undefined;
+    const allAreReady = [...this.listenings].every(({ isReady }) => isReady);
+    if (this.member.status !== 'online' || allAreReady) {
       return;
     }
-    this.patience = setTimeout(() => {
-      for (const observer of this.observers) {
-        observer.ready = true;
+    this.missingTimer = setTimeout(() => {
+      for (const listening of this.listenings) {
+        listening.isReady = true;
       }
-      this.refresh();
-    }, COMPLETE_MS);
+      this.tellSoon();
+    }, WAIT_FOR_MISSING_MS);
   }
 
-  private readonly hear = (address: string, value: Value, error?: SscError): void => {
-    const { catalog, values } = this;
-    const before = values.get(address);
-    if (before === undefined && this.patience) {
-      this.patience.refresh();
+  private readonly onValue: ValueListener = (address, value, error) => {
+    const { catalog } = this;
+    const before = this.values.get(address);
+    const isFirst = before === undefined;
+    if (isFirst) {
+      this.missingTimer?.refresh();
     }
-    values.set(address, value);
-    const entry = catalog?.specs.get(address);
-    if (catalog && entry && !entry.meter) {
-      if (catalog.mutes.includes(address) && error?.code === 404) {
-        this.member.missesMute(address);
+    this.values.set(address, value);
+    const spec = catalog?.specs.get(address);
+    if (catalog && spec && !spec.meter) {
+      const isMute = catalog.mutes.includes(address);
+      if (isMute && error?.code === 404) {
+        this.member.noteMissingMute(address);
       }
-      // What was known without a transmitter is no news of the one that has come.
-      if (before !== undefined && catalog.isLinked(before) === false && catalog.isLinked(value) === true) {
-        for (const other of values.keys()) {
-          if (catalog.specs.get(other)?.link === address) {
-            values.delete(other);
-          }
-        }
+      if (catalog.isLinked(before) === false && catalog.isLinked(value) === true) {
+        this.forgetValuesBehind(address);
       }
-      this.unsettled ||= before === undefined || !catalog.mutes.includes(address);
+      if (isFirst || !isMute) {
+        this.needsReview = true;
+      }
     }
-    this.refresh();
+    this.tellSoon();
   };
 
-  /** More than a meter or a mute has changed. */
-  private unsettled = false;
+  /** What was known without a transmitter says nothing of the one that has come. */
+  private forgetValuesBehind(link: string): void {
+    for (const address of this.values.keys()) {
+      if (this.catalog?.specs.get(address)?.link === link) {
+        this.values.delete(address);
+      }
+    }
+  }
 
   private tell(): void {
     const { status } = this.member;
     if (status === 'connecting' || status === 'closed') {
       return;
     }
-    const readings = status === 'online' && this.catalog ? new Readings(this.catalog, this.values) : undefined;
-    for (const observer of this.observers) {
-      observer.ready ||= readings !== undefined && observer.addresses.every((address) => this.values.has(address));
-    }
-    const observers = [...this.observers].filter(({ ready }) => ready || !readings);
-    if (readings && this.unsettled && observers.length > 0) {
-      this.unsettled = false;
+    const readings = status === 'online' ? this.readings() : undefined;
+    const toBeTold = readings ? this.readyListenings() : [...this.listenings];
+    if (readings && this.needsReview && toBeTold.length > 0) {
+      this.needsReview = false;
       this.member.learn(readings);
-      this.subscribe();
+      this.watchWhatIsWanted();
     }
-    for (const observer of observers) {
-      if (this.observers.has(observer)) {
-        observer.see(readings);
+    for (const listening of toBeTold) {
+      // An earlier listener may have ended a later one.
+      if (this.listenings.has(listening)) {
+        listening.listener(readings);
       }
     }
+  }
+
+  private readyListenings(): Listening[] {
+    for (const listening of this.listenings) {
+      listening.isReady ||= this.hasAll(listening.addresses);
+    }
+    return [...this.listenings].filter(({ isReady }) => isReady);
   }
 }

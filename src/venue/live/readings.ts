@@ -1,10 +1,8 @@
 import type { Catalog } from '../../catalog/catalog';
 import { NAME } from '../../catalog/common';
-import type { Facts, Role } from '../../catalog/roles';
+import type { Facts, Role, Source } from '../../catalog/roles';
 import { isAboutReception } from '../../catalog/warnings';
 import type { Value } from '../../protocol/value';
-
-export type Values = ReadonlyMap<string, Value>;
 
 /** What somebody wants to know of a device. */
 export interface Interest {
@@ -17,7 +15,7 @@ export interface Interest {
 }
 
 // The mutes go first, so that they are also the first to be known.
-const STATE_ROLES: Role[] = [
+const STATE_ROLES: readonly Role[] = [
   'mute',
   'linked',
   'ownMute',
@@ -38,83 +36,124 @@ const STATE_ROLES: Role[] = [
 export class Readings {
   constructor(
     readonly catalog: Catalog,
-    private readonly values: Values,
+    private readonly values: ReadonlyMap<string, Value>,
   ) {}
 
   /** `null` if the device gives none, and `undefined` if it has not been asked or has not answered. */
   fact<R extends Role>(role: R, position = 0): Facts[R] | null | undefined {
-    let fact: null | undefined = null;
+    let isUnanswered = false;
     for (const source of this.catalog.sources(role, position)) {
       const value = this.values.get(source.address);
-      const reading = value === undefined || value === null ? value : source.read(value, position);
-      if (reading !== undefined && reading !== null) {
+      if (value === undefined) {
+        isUnanswered ||= !source.fallback;
+        continue;
+      }
+      const reading = value === null ? null : source.read(value, position);
+      if (reading !== null) {
         return reading;
       }
-      if (reading === undefined && !source.fallback) {
-        fact = undefined;
-      }
     }
-    return fact;
+    return isUnanswered ? undefined : null;
   }
 
+  /** A wired microphone is always linked. */
   linked(channel: number): boolean | null {
     return this.catalog.has('linked') ? (this.fact('linked', channel) ?? null) : true;
   }
 
-  /** A fact of the transmitter, which ends with its link. */
-  own<R extends Role>(role: R, channel: number): Facts[R] | null {
+  /** A fact that ends with the transmitter's link. */
+  ofTransmitter<R extends Role>(role: R, channel: number): Facts[R] | null {
     return this.linked(channel) === false ? null : (this.fact(role, channel) ?? null);
   }
 
   /** Either mute silences the microphone. */
   muted(channel: number): boolean | null {
-    const [mute, own] = [
-      this.fact('mute', channel),
-      this.linked(channel) === false ? null : this.fact('ownMute', channel),
-    ];
-    return mute || own ? true : own === undefined ? null : (mute ?? null);
+    const receiverMute = this.fact('mute', channel);
+    const ownMute = this.linked(channel) === false ? null : this.fact('ownMute', channel);
+    if (receiverMute || ownMute) {
+      return true;
+    }
+    return ownMute === undefined ? null : (receiverMute ?? null);
   }
 
-  warnings(role: 'warnings' | 'deviceWarnings', position = 0): string[] | null {
-    const off = role === 'warnings' && this.linked(position) === false;
-    const sources = this.catalog
-      .sources(role, position)
-      .filter(({ address }) => !off || !this.catalog.specs.get(address)?.link);
-    if (sources.some(({ address }) => !this.values.has(address)) || (role === 'warnings' && sources.length === 0)) {
+  /** Those of a microphone or a bay. */
+  warnings(position: number): string[] | null {
+    const isOff = this.linked(position) === false;
+    const isOfTransmitter = ({ address }: Source<unknown>): boolean => Boolean(this.catalog.specs.get(address)?.link);
+    const sources = this.catalog.sources('warnings', position).filter((source) => !isOff || !isOfTransmitter(source));
+    if (sources.length === 0) {
       return null;
     }
-    const all = sources.flatMap((source) => source.read(this.values.get(source.address) ?? null, position) ?? []);
-    return [...new Set(off ? all.filter((warning) => !isAboutReception(warning)) : all)];
+    const warnings = this.gatherWarnings(sources, position);
+    return isOff && warnings ? warnings.filter((warning) => !isAboutReception(warning)) : warnings;
   }
 
-  /** The addresses behind an interest. A fallback is among them once the transmitter has shown that it is needed. */
-  addresses({ positions = this.catalog.positions, rf, level, only }: Interest): string[] {
+  deviceWarnings(): string[] | null {
+    return this.gatherWarnings(this.catalog.sources('deviceWarnings'), 0);
+  }
+
+  /** The addresses behind an interest. */
+  addressesFor(interest: Interest): string[] {
+    const { catalog } = this;
     const addresses = new Set<string>();
-    for (const role of only ?? [...STATE_ROLES, ...(rf ? ['rf' as const] : []), ...(level ? ['level' as const] : [])]) {
-      for (const position of positions) {
-        const [first, ...others] = this.catalog.sources(role, position);
-        if (first) {
-          addresses.add(first.address);
-        }
-        const lacking = (): boolean =>
-          first !== undefined &&
-          this.values.has(first.address) &&
-          first.read(this.values.get(first.address) ?? null, position) === null &&
-          this.linked(position) === true;
-        for (const { address, fallback } of others) {
-          if (!fallback || lacking()) {
+    for (const role of rolesOf(interest)) {
+      for (const position of interest.positions ?? catalog.positions) {
+        for (const { address, fallback } of catalog.sources(role, position)) {
+          if (!fallback || this.needsFallback(role, position)) {
             addresses.add(address);
           }
         }
       }
     }
-    if (only) {
-      return [...addresses];
+    const all = [...addresses];
+    if (interest.only) {
+      return all;
     }
-    return [
-      ...addresses,
-      ...(this.catalog.specs.has(NAME) ? [NAME] : []),
-      ...this.catalog.sources('deviceWarnings').map(({ address }) => address),
-    ];
+    if (catalog.specs.has(NAME)) {
+      all.push(NAME);
+    }
+    for (const { address } of catalog.sources('deviceWarnings')) {
+      all.push(address);
+    }
+    return all;
   }
+
+  /** A transmitter is there, and the first source has answered without a reading. */
+  private needsFallback(role: Role, position: number): boolean {
+    const [first] = this.catalog.sources(role, position);
+    const value = first && this.values.get(first.address);
+    if (!first || value === undefined) {
+      return false;
+    }
+    return first.read(value, position) === null && this.linked(position) === true;
+  }
+
+  /** `null` until every source has answered. */
+  private gatherWarnings(sources: readonly Source<string[]>[], position: number): string[] | null {
+    const warnings = new Set<string>();
+    for (const source of sources) {
+      const value = this.values.get(source.address);
+      if (value === undefined) {
+        return null;
+      }
+      for (const warning of source.read(value, position) ?? []) {
+        warnings.add(warning);
+      }
+    }
+    return [...warnings];
+  }
+}
+
+function rolesOf({ only, rf, level }: Interest): readonly Role[] {
+  if (only) {
+    return only;
+  }
+  const roles = [...STATE_ROLES];
+  if (rf) {
+    roles.push('rf');
+  }
+  if (level) {
+    roles.push('level');
+  }
+  return roles;
 }

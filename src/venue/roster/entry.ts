@@ -11,12 +11,40 @@ export interface Entry extends Endpoint {
   room?: string;
 }
 
-/** An entry that cannot be read. It stays in the venue, so that a command for its room does not look complete. */
+/** `listed` by somebody, `found` on the network, or `kept` because a host has something that stands for it. */
+export type EntryOrigin = 'listed' | 'found' | 'kept';
+
+/** An entry that cannot be read. */
 export interface InvalidEntry {
   error: SscError;
   name: string;
   /** `undefined` if it could be in any room. */
   room?: string;
+}
+
+export function parseEntry(item: unknown): Entry {
+  if (!isTree(item)) {
+    throw invalid(
+      `${quote(item)} is not a device.`,
+      'Give an object such as { "host": "rx-hall.local" }, or delete the entry.',
+    );
+  }
+  const name = parseName(item.name, 'name');
+  const room = parseName(item.room, 'room');
+  return {
+    ...parseEndpoint(item.host, item.port),
+    serial: parseSerial(item.serial),
+    mac: parseMac(item.mac),
+    name,
+    room,
+  };
+}
+
+/** `place` says where the item stands, such as "Line 4 of campus.csv". */
+export function toInvalidEntry(item: unknown, cause: unknown, place?: string): InvalidEntry {
+  const name = textIn(item, 'name') ?? textIn(item, 'host') ?? place ?? 'A device';
+  const subject = place && place !== name ? `${place} (${name})` : name;
+  return { name, room: textIn(item, 'room'), error: revise(toSscError(cause), { subject }) };
 }
 
 function parseName(input: unknown, what: string): string | undefined {
@@ -29,31 +57,7 @@ function parseName(input: unknown, what: string): string | undefined {
   throw invalid(`${quote(input)} is not a ${what}.`, 'Give text.');
 }
 
-export function parseEntry(item: unknown): Entry {
-  if (!isTree(item)) {
-    throw invalid(
-      `${quote(item)} is not a device.`,
-      'Give an object such as { "host": "rx-hall.local" }, or delete the entry.',
-    );
-  }
-  const [name, room] = [parseName(item.name, 'name'), parseName(item.room, 'room')];
-  return {
-    ...parseEndpoint(item.host, item.port),
-    serial: parseSerial(item.serial),
-    mac: parseMac(item.mac),
-    name,
-    room,
-  };
-}
-
-/** `place` says where the item stands, such as "Line 4 of campus.csv". */
-export function toInvalidEntry(item: unknown, error: unknown, place?: string): InvalidEntry {
-  const text = (key: string): string | undefined =>
-    (isTree(item) && typeof item[key] === 'string' && item[key].trim()) || undefined;
-  const name = text('name') ?? text('host') ?? place ?? 'A device';
-  return {
-    name,
-    room: text('room'),
-    error: revise(toSscError(error), { subject: place && place !== name ? `${place} (${name})` : name }),
-  };
+function textIn(item: unknown, key: string): string | undefined {
+  const value = isTree(item) ? item[key] : undefined;
+  return typeof value === 'string' && !isBlank(value) ? value.trim() : undefined;
 }

@@ -1,11 +1,15 @@
 import Papa from 'papaparse';
+import { toCsv } from '../../protocol/csv';
 import { decodeText } from '../../protocol/encoding';
 import { DEFAULT_PORT } from '../../protocol/endpoint';
 import { invalid } from '../../protocol/error';
+import { fold, isBlank } from '../../protocol/text';
 import { type Entry, type InvalidEntry, parseEntry, toInvalidEntry } from './entry';
 
+type Field = keyof Entry;
+
 /** Headers without case, spaces or marks, the most telling first. */
-const HEADERS: Record<keyof Entry, string[]> = {
+const HEADERS: Record<Field, string[]> = {
   host: [
     'host',
     'ipaddress',
@@ -25,103 +29,71 @@ const HEADERS: Record<keyof Entry, string[]> = {
   name: ['name', 'devicename', 'gerätename', 'geraetename', 'device', 'gerät', 'geraet', 'bezeichnung'],
   room: ['room', 'raum', 'roomname', 'raumname', 'location', 'standort', 'ort'],
 };
-const SEPARATORS = [',', ';', '\t', '|'];
-const FORMULA = /^[=+\-@\t\r]/;
+const DELIMITERS = [',', ';', '\t', '|'];
+const LINES_SEARCHED_FOR_HEADER = 50;
+/** A quoted cell may span a few lines. A quote that is never closed must not swallow the rest of the file. */
+const MOST_LINES_OF_A_ROW = 8;
+/** A workbook is a zip file. */
+const ZIP_SIGNATURE = [0x50, 0x4b, 0x03];
 
-type Columns = [keyof Entry, number][];
-
-function columnsOf(cells: string[]): Columns {
-  const headers = cells.map((cell) =>
-    cell
-      .normalize('NFC')
-      .toLowerCase()
-      .replace(/[^\p{L}\d]/gu, ''),
-  );
-  return (Object.keys(HEADERS) as (keyof Entry)[]).flatMap((key): Columns => {
-    const header = HEADERS[key].find((each) => headers.includes(each));
-    return header ? [[key, headers.indexOf(header)]] : [];
-  });
+export interface Inventory {
+  entries: Entry[];
+  invalidEntries: InvalidEntry[];
 }
 
-/** Undoes what keeps a cell text in a spreadsheet: `="…"`, or an apostrophe before it. */
-function clean(cell = ''): string {
-  return cell
-    .trim()
-    .replace(/^="(.*)"$/s, '$1')
-    .replace(/^"(.*)"$/s, '$1')
-    .replace(/^'(?=[=+\-@\d])/, '');
+interface Header {
+  lineIndex: number;
+  delimiter: string;
+  cells: string[];
+  /** The index of each field's column. */
+  columns: Map<Field, number>;
 }
+
+interface Row {
+  cells: string[];
+  lineCount: number;
+  hasOpenQuote: boolean;
+}
+
+type Item = Partial<Record<Field, string>>;
 
 /** Reads a CSV file as people save it. One bad row costs only that row. Throws if there is no header. */
-export function parseInventory(bytes: Uint8Array, file: string): { entries: Entry[]; invalidEntries: InvalidEntry[] } {
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3) {
+export function parseInventory(bytes: Uint8Array, file: string): Inventory {
+  if (ZIP_SIGNATURE.every((byte, i) => bytes[i] === byte)) {
     throw invalid(`${file} is a workbook.`, 'Save it as CSV.');
   }
-  const lines = decodeText(bytes)
-    .replaceAll('\x1a', '')
-    .split(/\r\n?|\n/);
-  const parse = (text: string, delimiter: string): Papa.ParseResult<string[]> =>
-    Papa.parse<string[]>(text, { delimiter, newline: '\n' });
-  // A title may hold the word "host" too, so the header is the line that names most columns.
-  const [header] = lines
-    .slice(0, 50)
-    .flatMap((line, at) =>
-      SEPARATORS.map((delimiter) => ({ at, delimiter, cells: parse(line, delimiter).data[0] ?? [] })),
-    )
-    .map((each) => ({ ...each, columns: columnsOf(each.cells) }))
-    .filter(({ columns }) => columns[0]?.[0] === 'host')
-    .sort((a, b) => b.columns.length - a.columns.length || b.cells.length - a.cells.length);
+  // Old programs end a file with Ctrl-Z.
+  const text = decodeText(bytes).replaceAll('\x1a', '');
+  const lines = text.split(/\r\n?|\n/);
+  const header = findHeader(lines);
   if (!header) {
     throw invalid(
       `${file} has no header row with a column for the host.`,
       'Begin it with a line such as: host,name,room',
     );
   }
-  const result: ReturnType<typeof parseInventory> = { entries: [], invalidEntries: [] };
-  for (let at = header.at + 1; at < lines.length; at++) {
-    const place = `Line ${at + 1} of ${file}`;
-    // A quoted cell may span a few lines. A quote that is never closed must not swallow the rest of the file.
-    const spans = [1, 2, 3, 4, 5, 6, 7, 8].find(
-      (count) => parse(lines.slice(at, at + count).join('\n'), header.delimiter).errors.length === 0,
-    );
-    const cells = parse(lines.slice(at, at + (spans ?? 1)).join('\n'), header.delimiter).data[0] ?? [];
-    at += (spans ?? 1) - 1;
-    const item = Object.fromEntries(header.columns.map(([key, i]) => [key, clean(cells[i]).replace(/\s+/g, ' ')]));
-    const repeatsHeader = item.host === clean(header.cells[header.columns[0]?.[1] ?? 0]);
-    if (repeatsHeader || Object.values(item).every((cell) => cell === '') || cells[0]?.startsWith('#')) {
+
+  const inventory: Inventory = { entries: [], invalidEntries: [] };
+  let lineIndex = header.lineIndex + 1;
+  while (lineIndex < lines.length) {
+    const place = `Line ${lineIndex + 1} of ${file}`;
+    const row = readRow(lines, lineIndex, header.delimiter);
+    lineIndex += row.lineCount;
+    const item = itemOf(row, header);
+    if (isNoDevice(row, item, header)) {
       continue;
     }
     try {
-      if (!spans) {
-        throw invalid('A quote is not closed.', 'Correct the line.');
-      }
-      if (cells.slice(header.cells.length).some((cell) => cell.trim() !== '')) {
-        throw invalid(
-          'It has more cells than the header.',
-          `Put quotes around a cell that holds "${header.delimiter}".`,
-        );
-      }
-      // A spreadsheet may have taken the serial or the port for a number, and grouped its digits or given it decimals.
-      for (const key of ['serial', 'port']) {
-        item[key] =
-          item[key]?.replace(/^(\d+|\d{1,3}([,. '’]\d{3})+)([.,]00?)?$/, (_, digits: string) =>
-            digits.replace(/\D/g, ''),
-          ) ?? '';
-      }
-      result.entries.push(parseEntry(item));
+      assertWellFormed(row, header);
+      inventory.entries.push(parseEntry({ ...item, serial: plainDigits(item.serial), port: plainDigits(item.port) }));
     } catch (error) {
-      result.invalidEntries.push(toInvalidEntry(item, error, place));
+      inventory.invalidEntries.push(toInvalidEntry(item, error, place));
     }
   }
-  return result;
+  return inventory;
 }
 
-/** A table in which no name becomes a formula when a spreadsheet opens it. */
-export function toCsv(rows: readonly (readonly (string | number | boolean | null | undefined)[])[]): string {
-  return `${Papa.unparse(rows as unknown[][], { escapeFormulae: FORMULA, newline: '\n' })}\n`;
-}
-
-export function formatInventory(devices: readonly { [K in keyof Entry | 'model']?: string | number | null }[]): string {
+export function formatInventory(devices: readonly { [K in Field | 'model']?: string | number | null }[]): string {
   const rows = devices.map(({ host, port, serial, mac, name, room, model }) => [
     host,
     port ?? DEFAULT_PORT,
@@ -132,4 +104,87 @@ export function formatInventory(devices: readonly { [K in keyof Entry | 'model']
     model,
   ]);
   return toCsv([['host', 'port', 'serial', 'mac', 'name', 'room', 'model'], ...rows]);
+}
+
+function parseCsv(text: string, delimiter: string): { cells: string[]; isValid: boolean } {
+  const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
+  return { cells: data[0] ?? [], isValid: errors.length === 0 };
+}
+
+/** A title may hold the word "host" too, so the header is the line that names most columns. */
+function findHeader(lines: readonly string[]): Header | undefined {
+  const candidates: Header[] = [];
+  for (const [lineIndex, line] of lines.slice(0, LINES_SEARCHED_FOR_HEADER).entries()) {
+    for (const delimiter of DELIMITERS) {
+      const { cells } = parseCsv(line, delimiter);
+      const columns = columnsOf(cells);
+      if (columns.has('host')) {
+        candidates.push({ lineIndex, delimiter, cells, columns });
+      }
+    }
+  }
+  candidates.sort((a, b) => b.columns.size - a.columns.size || b.cells.length - a.cells.length);
+  return candidates[0];
+}
+
+function columnsOf(cells: readonly string[]): Map<Field, number> {
+  const words = cells.map((cell) => fold(cell).replace(/[^\p{L}\d]/gu, ''));
+  const columns = new Map<Field, number>();
+  for (const field of Object.keys(HEADERS) as Field[]) {
+    const header = HEADERS[field].find((each) => words.includes(each));
+    if (header) {
+      columns.set(field, words.indexOf(header));
+    }
+  }
+  return columns;
+}
+
+function readRow(lines: readonly string[], start: number, delimiter: string): Row {
+  for (let lineCount = 1; lineCount <= MOST_LINES_OF_A_ROW; lineCount++) {
+    const { cells, isValid } = parseCsv(lines.slice(start, start + lineCount).join('\n'), delimiter);
+    if (isValid) {
+      return { cells, lineCount, hasOpenQuote: false };
+    }
+  }
+  return { cells: parseCsv(lines[start] ?? '', delimiter).cells, lineCount: 1, hasOpenQuote: true };
+}
+
+function itemOf({ cells }: Row, { columns }: Header): Item {
+  const item: Item = {};
+  for (const [field, index] of columns) {
+    item[field] = unprotect(cells[index]).replace(/\s+/g, ' ');
+  }
+  return item;
+}
+
+/** An empty row, a comment, or the header once more. */
+function isNoDevice({ cells }: Row, item: Item, header: Header): boolean {
+  const hostHeader = unprotect(header.cells[header.columns.get('host') ?? 0]);
+  const isEmpty = Object.values(item).every((cell) => cell === '');
+  return isEmpty || item.host === hostHeader || cells[0]?.startsWith('#') === true;
+}
+
+function assertWellFormed({ cells, hasOpenQuote }: Row, header: Header): void {
+  if (hasOpenQuote) {
+    throw invalid('A quote is not closed.', 'Correct the line.');
+  }
+  const surplus = cells.slice(header.cells.length);
+  if (!surplus.every(isBlank)) {
+    throw invalid('It has more cells than the header.', `Put quotes around a cell that holds "${header.delimiter}".`);
+  }
+}
+
+/** Undoes what keeps a cell text in a spreadsheet: `="…"`, or an apostrophe before it. */
+function unprotect(cell = ''): string {
+  return cell
+    .trim()
+    .replace(/^="(.*)"$/s, '$1')
+    .replace(/^"(.*)"$/s, '$1')
+    .replace(/^'(?=[=+\-@\d])/, '');
+}
+
+/** A spreadsheet may have taken a serial or a port for a number, and grouped its digits or given it decimals. */
+function plainDigits(cell = ''): string {
+  const wholePart = /^(\d+|\d{1,3}([,. '’]\d{3})+)([.,]00?)?$/.exec(cell)?.[1];
+  return wholePart === undefined ? cell : wholePart.replace(/\D/g, '');
 }

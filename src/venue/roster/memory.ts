@@ -1,129 +1,153 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { decodeText } from '../../protocol/encoding';
-import { type Endpoint, parseEndpoint } from '../../protocol/endpoint';
+import { endpointOf, formatEndpoint } from '../../protocol/endpoint';
 import { messageOf } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
+import type { Entry } from './entry';
+import type { Member } from './member';
+import { parseStoredDevice, type RememberedDevice, type StoredDevice } from './remembered-device';
+import type { Roster } from './roster';
 
 const FORMAT = 1;
 const SAVE_MS = 1000;
 
-/** The least that can be known of a device that is off. */
-export type RememberedDevice = Pick<Remembered, 'host' | 'port' | 'serial' | 'name'> & Partial<Remembered>;
-
-/** What stays true of a device while it is off. */
-export interface Remembered extends Endpoint {
-  /** It was found. If not, `host` and `port` are those of its entry. */
-  found: boolean;
-  serial: string | null;
-  product: string | null;
-  model: string | null;
-  name: string | null;
-  location: string | null;
-  mac: string | null;
-  family: string;
-  channels: number;
-  bays: number;
-  /** The names of its microphones. */
-  names: (string | null)[];
-}
-
-function parseRemembered(item: unknown): Remembered {
-  if (!isTree(item) || typeof item.family !== 'string') {
-    throw new Error('a device in it is damaged');
-  }
-  const text = (value: unknown): string | null => (typeof value === 'string' ? value : null);
-  const count = (value: unknown): number => (Number.isInteger(value) ? Math.max(0, Math.min(64, value as number)) : 0);
-  return {
-    ...parseEndpoint(item.host, item.port),
-    found: item.found === true,
-    serial: text(item.serial),
-    product: text(item.product),
-    model: text(item.model),
-    name: text(item.name),
-    location: text(item.location),
-    mac: text(item.mac),
-    family: item.family,
-    channels: count(item.channels),
-    bays: count(item.bays),
-    names: Array.isArray(item.names) ? item.names.map(text) : [],
-  };
-}
-
 /** The file in which a venue remembers its devices. */
 export class VenueMemory {
-  readonly devices: Remembered[] = [];
-  private written = '';
-  private writable = true;
-  private complained = false;
+  /** What the file held when the venue was opened. */
+  readonly devices: StoredDevice[] = [];
+  /** The same by serial, and the listed ones by host too. */
+  private readonly byKey = new Map<string, StoredDevice>();
+  private textOnDisk = '';
+  private isWritable = true;
+  private hasWarnedOfWriting = false;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly path: string,
-    private readonly current: () => RememberedDevice[],
-    private readonly warn: (line: string) => void,
+    private readonly roster: Roster,
+    private readonly warn: (text: string) => void,
   ) {
     try {
-      this.written = decodeText(readFileSync(path));
-      const file: unknown = JSON.parse(this.written);
-      if (!isTree(file) || file.format !== FORMAT || !Array.isArray(file.devices)) {
-        throw new Error(`it is not of format ${FORMAT}`);
-      }
-      this.devices = file.devices.map(parseRemembered);
+      this.textOnDisk = decodeText(readFileSync(path));
+      this.devices = parseMemory(this.textOnDisk);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') {
+      if (codeOf(error) !== 'ENOENT') {
         this.setAside(error);
       }
     }
+    for (const device of this.devices) {
+      if (device.serial) {
+        this.byKey.set(device.serial, device);
+      }
+      if (!device.found) {
+        this.byKey.set(formatEndpoint(device), device);
+      }
+    }
+  }
+
+  recall(entry: Entry): StoredDevice | undefined {
+    return this.byKey.get(entry.serial ?? formatEndpoint(entry));
+  }
+
+  forget(serial: string): void {
+    this.byKey.delete(serial);
   }
 
   saveSoon(): void {
     this.timer ??= setTimeout(() => this.save(), SAVE_MS).unref();
   }
 
-  /** Beside the file first and then over it, so that a power cut leaves the old one or the new. */
   save(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    const text = `${JSON.stringify({ format: FORMAT, devices: this.current() }, null, 1)}\n`;
-    if (!this.writable || text === this.written) {
+    // A host remembers for itself what it keeps.
+    const members = this.roster.members.filter(({ origin }) => origin !== 'kept');
+    const devices = members.flatMap((member) => toRemember(member) ?? []);
+    const text = `${JSON.stringify({ format: FORMAT, devices }, null, 1)}\n`;
+    if (!this.isWritable || text === this.textOnDisk) {
       return;
     }
     try {
-      mkdirSync(dirname(this.path), { recursive: true });
-      const draft = `${this.path}.${process.pid}.tmp`;
-      const file = openSync(draft, 'w');
-      try {
-        writeFileSync(file, text);
-        fsyncSync(file);
-      } finally {
-        closeSync(file);
-      }
-      renameSync(draft, this.path);
-      [this.written, this.complained] = [text, false];
+      writeAtomically(this.path, text);
+      this.textOnDisk = text;
+      this.hasWarnedOfWriting = false;
     } catch (error) {
-      if (!this.complained) {
+      if (!this.hasWarnedOfWriting) {
         this.warn(
           `The venue's memory cannot be written: ${messageOf(error)}. Devices that are off will be unknown after a restart.`,
         );
       }
-      this.complained = true;
+      this.hasWarnedOfWriting = true;
     }
   }
 
   private setAside(error: unknown): void {
-    const aside = `${this.path}.${new Date().toISOString().replace(/\D/g, '')}.unreadable`;
-    try {
-      if ((error as NodeJS.ErrnoException).code === 'EISDIR') {
-        throw error;
-      }
-      renameSync(this.path, aside);
-    } catch {
-      this.writable = false;
-    }
-    const outcome = this.writable
+    const stamp = new Date().toISOString().replace(/\D/g, '');
+    const aside = `${this.path}.${stamp}.unreadable`;
+    const isFolder = codeOf(error) === 'EISDIR';
+    this.isWritable = !isFolder && tryToRename(this.path, aside);
+    const outcome = this.isWritable
       ? `It is kept as ${aside}, and a new one is begun.`
       : 'It is left alone, and nothing is remembered.';
     this.warn(`The venue's memory ${this.path} cannot be read: ${messageOf(error)}. ${outcome}`);
   }
+}
+
+function parseMemory(text: string): StoredDevice[] {
+  const file: unknown = JSON.parse(text);
+  if (!isTree(file) || file.format !== FORMAT || !Array.isArray(file.devices)) {
+    throw new Error(`it is not of format ${FORMAT}`);
+  }
+  return file.devices.map(parseStoredDevice);
+}
+
+function toRemember(member: Member): RememberedDevice | undefined {
+  const { identity, origin, entry, remembered, device } = member;
+  if (!identity) {
+    return remembered;
+  }
+  const { serial, product, model, name, channels, bays } = identity.info;
+  const endpoint = origin === 'listed' ? entry : (device?.answersAt ?? remembered ?? entry);
+  return {
+    found: origin === 'found',
+    ...endpointOf(endpoint),
+    serial,
+    product,
+    model,
+    name,
+    location: member.location ?? null,
+    mac: identity.macs[0] ?? null,
+    family: identity.catalog.family.name,
+    channels,
+    bays,
+    names: Array.from(member.names, (each) => each ?? null),
+  };
+}
+
+/** Beside the file first and then over it, so that a power cut leaves the old one or the new. */
+function writeAtomically(path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  const draft = `${path}.${process.pid}.tmp`;
+  const file = openSync(draft, 'w');
+  try {
+    writeFileSync(file, text);
+    fsyncSync(file);
+  } finally {
+    closeSync(file);
+  }
+  renameSync(draft, path);
+}
+
+function tryToRename(from: string, to: string): boolean {
+  try {
+    renameSync(from, to);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
 }

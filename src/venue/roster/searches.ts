@@ -4,144 +4,154 @@ import { explainSilent, search, type Search } from '../../discovery/finder';
 import { pause } from '../../discovery/pause';
 import type { FoundListener } from '../../discovery/probe';
 import { type ProgressListener, scan } from '../../discovery/scan';
-import type { Endpoint } from '../../protocol/endpoint';
+import { type Endpoint, endpointOf } from '../../protocol/endpoint';
 import type { Range } from '../../protocol/range';
-import { messageOf, printable } from '../../protocol/text';
+import { messageOf } from '../../protocol/text';
 import type { Member } from './member';
-import type { Log, Roster } from './roster';
+import type { Roster } from './roster';
 
 /** Ranges are scanned again after a pause, which is short after a device has gone missing and then grows. */
-const RESCAN_MS = { first: 5000, longest: 600_000 };
+const RESCAN_MS = { afterLoss: 1000, shortest: 5000, longest: 600_000 };
 const REVIEW_MS = 5000;
+const MAX_LOGGED_LINES = 1000;
 
-export interface Plan {
+export interface SearchPlan {
   discover: boolean;
   via: Endpoint | undefined;
   ranges: Range[];
+  /** Hears how far the first scan has come. */
   onProgress?: ProgressListener;
 }
 
 /** Keeps looking for devices, by DNS-SD and by scans, and puts what it finds on the roster. */
 export class Searches {
-  /** The first search and scan are over. */
-  readonly done: Promise<unknown>;
-  /** The serials that have been met. */
-  readonly met = new Set<string>();
+  /** Settles when the first search and scan are over. */
+  readonly firstRound: Promise<void>;
+  readonly foundSerials = new Set<string>();
   private readonly stopper = new AbortController();
-  private readonly searching: Search | undefined;
-  private readonly alarm = new Timer(() => void this.scan());
+  private readonly discovery: Search | undefined;
+  private readonly reviewTimer: NodeJS.Timeout | undefined;
+  private readonly scanTimer = new Timer(() => void this.scan());
   private readonly missing = new WeakSet<Member>();
-  private readonly said = new Set<string>();
-  private readonly timer: NodeJS.Timeout | undefined;
-  private pause = RESCAN_MS.longest;
-  private scanning = false;
+  private readonly logged = new Set<string>();
+  private pauseMs = RESCAN_MS.longest;
+  private isScanning = false;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: SearchPlan,
     private readonly roster: Roster,
-    private readonly log: Log,
+    private readonly warn: (text: string) => void,
   ) {
+    const running: Promise<void>[] = [];
     if (plan.discover) {
-      this.searching = search(plan.via, this.meet);
-      this.timer = setInterval(() => this.review(), REVIEW_MS);
+      this.discovery = search(plan.via, this.onFound);
+      this.reviewTimer = setInterval(() => this.warnOfObstacles(), REVIEW_MS);
+      running.push(pause(LISTEN_MS, this.stopper.signal));
     }
-    this.done = Promise.all([
-      plan.discover && pause(LISTEN_MS, this.stopper.signal),
-      plan.ranges.length > 0 && this.scan(plan.onProgress),
-    ]).then(() => this.review(true));
     if (plan.ranges.length > 0) {
-      roster.on('changed', (member) => member && this.follow(member));
+      running.push(this.scan(plan.onProgress));
+      roster.onChange((member) => member && this.rescanIfLost(member));
     }
+    this.firstRound = Promise.all(running).then(() => this.afterFirstRound());
   }
 
-  get active(): boolean {
-    return this.plan.discover || this.plan.ranges.length > 0;
+  private get isClosed(): boolean {
+    return this.stopper.signal.aborted;
   }
 
   close(): void {
     this.stopper.abort();
-    this.searching?.stop();
-    this.alarm.set(Infinity);
-    clearInterval(this.timer);
+    this.discovery?.stop();
+    this.scanTimer.stop();
+    clearInterval(this.reviewTimer);
   }
 
-  private readonly meet: FoundListener = ({ host, port, serial }, { isKnownFamily }) => {
-    if (!isKnownFamily || serial === null || this.stopper.signal.aborted) {
+  private readonly onFound: FoundListener = (found, { isKnownFamily }) => {
+    const { serial } = found;
+    if (!isKnownFamily || serial === null || this.isClosed) {
       return;
     }
-    this.met.add(serial);
-    const known = this.roster.withSerial(serial);
+    this.foundSerials.add(serial);
+    const known = this.roster.index.withSerial(serial);
     // An entry without a serial stands for its address, and does not follow the unit that it once had.
-    if (!known.some(({ entry, status }) => entry.serial !== undefined || status === 'online')) {
-      this.roster.add({ host, port, serial }, 'found')?.open();
+    const following = known.filter(({ entry }) => entry.serial !== undefined);
+    const isInVenue = following.length > 0 || known.some(({ status }) => status === 'online');
+    if (!isInVenue) {
+      this.roster.add({ ...endpointOf(found), serial }, { origin: 'found' })?.open();
     }
-    for (const member of known) {
-      if (member.entry.serial !== undefined) {
-        member.device.addCandidate({ host, port });
-      }
+    for (const member of following) {
+      member.open().addCandidate(found);
     }
   };
 
-  private follow(member: Member): void {
+  /** A unit that has gone may have another address in the ranges now. */
+  private rescanIfLost(member: Member): void {
     if (member.status === 'online') {
       this.missing.delete(member);
     }
-    if (
-      member.status !== 'offline' ||
-      member.entry.serial === undefined ||
-      this.missing.has(member) ||
-      this.stopper.signal.aborted
-    ) {
+    const isLost = member.status === 'offline' && member.entry.serial !== undefined;
+    if (!isLost || this.missing.has(member) || this.isClosed) {
       return;
     }
     this.missing.add(member);
-    this.pause = RESCAN_MS.first;
-    if (!this.scanning) {
-      this.alarm.noLaterThan(now() + RESCAN_MS.first / 5);
+    this.pauseMs = RESCAN_MS.shortest;
+    if (!this.isScanning) {
+      this.scanTimer.noLaterThan(now() + RESCAN_MS.afterLoss);
     }
   }
 
-  private async scan(progress?: ProgressListener): Promise<void> {
-    this.scanning = true;
-    await scan(this.plan.ranges, { signal: this.stopper.signal, onFound: this.meet, onProgress: progress }).catch(
-      (error: unknown) => this.once(messageOf(error)),
-    );
-    this.scanning = false;
-    if (!this.stopper.signal.aborted) {
-      this.alarm.set(now() + this.pause);
+  private async scan(onProgress?: ProgressListener): Promise<void> {
+    this.isScanning = true;
+    try {
+      await scan(this.plan.ranges, { signal: this.stopper.signal, onFound: this.onFound, onProgress });
+    } catch (error) {
+      this.warnOnce(messageOf(error));
     }
-    this.pause = Math.min(RESCAN_MS.longest, this.pause * 2);
+    this.isScanning = false;
+    if (!this.isClosed) {
+      this.scanTimer.set(now() + this.pauseMs);
+    }
+    this.pauseMs = Math.min(RESCAN_MS.longest, this.pauseMs * 2);
   }
 
-  private review(first = false): void {
-    if (this.stopper.signal.aborted) {
+  private afterFirstRound(): void {
+    if (this.isClosed) {
       return;
     }
-    const [problem, silent = []] = [this.searching?.problem(), this.searching?.silent()];
-    if (problem) {
-      this.once(`Devices cannot be discovered. ${problem.message} List them, or scan their range.`);
-    }
-    for (const device of silent) {
-      this.once(explainSilent(device));
-    }
-    if (!first || problem || silent.length + this.met.size > 0) {
+    const { discovery, plan } = this;
+    this.warnOfObstacles();
+    const hasObstacle = discovery !== undefined && (discovery.problem() !== undefined || discovery.silent().length > 0);
+    if (hasObstacle || this.foundSerials.size > 0) {
       return;
     }
-    if (this.plan.discover) {
-      this.once(
+    if (plan.discover) {
+      this.warnOnce(
         'Discovery has found no device so far. Check that this machine is on their network and that their mDNS is on. Behind a router, list them or scan their range.',
       );
     }
-    if (this.plan.ranges.length > 0) {
-      this.once(
-        `The scan of ${this.plan.ranges.map(({ text }) => text).join(', ')} has found no device. Check the range, and that UDP port 45 is open towards it.`,
+    if (plan.ranges.length > 0) {
+      const ranges = plan.ranges.map(({ text }) => text).join(', ');
+      this.warnOnce(
+        `The scan of ${ranges} has found no device. Check the range, and that UDP port 45 is open towards it.`,
       );
     }
   }
 
-  private once(line: string): void {
-    if (this.said.size < 1000 && this.said.size < this.said.add(line).size) {
-      this.log('warn', printable(line));
+  private warnOfObstacles(): void {
+    const problem = this.discovery?.problem();
+    if (problem) {
+      this.warnOnce(`Devices cannot be discovered. ${problem.message} List them, or scan their range.`);
     }
+    for (const device of this.discovery?.silent() ?? []) {
+      this.warnOnce(explainSilent(device));
+    }
+  }
+
+  private warnOnce(text: string): void {
+    if (this.logged.has(text) || this.logged.size >= MAX_LOGGED_LINES) {
+      return;
+    }
+    this.logged.add(text);
+    this.warn(text);
   }
 }

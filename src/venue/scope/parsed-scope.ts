@@ -1,198 +1,131 @@
-import { parseSerial } from '../../protocol/endpoint';
-import { invalid } from '../../protocol/error';
-import { fold, isBlank, quote } from '../../protocol/text';
-import { isTree } from '../../protocol/value';
+import type { PositionKind } from '../../catalog/catalog';
+import { fold } from '../../protocol/text';
+import { type Conditions, parseScope, parseScopeFields, type Positions, type ScopeFields } from './conditions';
 
-const MEMBERS = ['room', 'device', 'serial', 'channel', 'bay', 'name'];
-const MAX_POSITION = 64;
-const REMEDY = `Give any of ${MEMBERS.join(', ')}, or a state from a trigger.`;
-
-/** Channels or bays, by number or by the folded name of the microphone. */
-interface Positions {
-  kind?: 'channel' | 'bay';
-  numbers: number[];
-  names: string[];
-}
+/** `undefined` if it depends on something that is not known. */
+export type Verdict = boolean | undefined;
 
 /** What a scope is held against. `undefined` is not known. */
-export interface Subject {
-  id: string | undefined;
+export interface ScopeSubject {
+  id: string;
   room: string | null | undefined;
   name: string | undefined;
   serial: string | undefined;
 }
 
-/** A scope that has been read. Within each list, one item must match; and every list must. */
+/** A scope that has been read. It knows no venue: `Selection` holds it against one. */
 export class ParsedScope {
-  /** The ids of entries, with which a host picks one device. */
-  ids: string[][] = [];
-  rooms: string[][] = [];
-  devices: string[][] = [];
-  serials: string[][] = [];
-  positions: Positions[] = [];
-  /** What was asked for, for messages. */
-  given: object = {};
+  private constructor(readonly conditions: Conditions) {}
 
   /** What cannot be read is refused, since leaving it out would widen the scope. */
   static of(input: unknown): ParsedScope {
-    if (input instanceof ParsedScope) {
-      return input;
-    }
-    const selector = new ParsedScope();
-    if (input === undefined) {
-      return selector;
-    }
-    if (!isTree(input) || Object.prototype.toString.call(input) !== '[object Object]' || ArrayBuffer.isView(input)) {
-      throw invalid(`${quote(input)} is not a target.`, REMEDY);
-    }
-    const number = { microphone: ['channel'], bay: ['bay'], device: [] }[input.kind as string];
-    const scope = Array.isArray(number)
-      ? Object.fromEntries(['serial', ...number].map((key) => [key, input[key]]))
-      : input;
-    const isEmpty = (value: unknown): boolean => [value].flat().some(isBlank) || [value].flat().length === 0;
-    const isOne = (value: unknown): boolean => !Array.isArray(value) && /^\s*\d+\s*$/.test(String(value));
-    // Nothing that is left out can widen one channel or bay of one unit.
-    const exact = !isEmpty(scope.serial) && !Array.isArray(scope.serial) && (isOne(scope.channel) || isOne(scope.bay));
-    for (const [key, value] of Object.entries(scope)) {
-      if (exact && (!MEMBERS.includes(key) || isEmpty(value))) {
-        continue;
-      }
-      if (!MEMBERS.includes(key)) {
-        throw invalid(`The target has ${quote(key)}, which is no part of a scope.`, REMEDY);
-      }
-      if (isEmpty(value)) {
-        throw invalid(`The target's ${key} is empty.`, 'Give a value, or leave it out to mean all.');
-      }
-      selector.add(key, [value].flat());
-    }
-    return selector;
+    return input instanceof ParsedScope ? input : new ParsedScope(parseScope(input));
   }
 
   /** The fields of a node or the flags of a command, where blank means all and `channel` is a channel or a bay. */
-  static ofFields({ id, room, channel }: { id?: string; room?: unknown; channel?: unknown }): ParsedScope {
-    const selector = new ParsedScope();
-    if (id !== undefined) {
-      selector.ids.push([id]);
-    }
-    if (!isBlank(room)) {
-      selector.add('room', [room].flat());
-    }
-    if (!isBlank(channel)) {
-      selector.add('position', [channel].flat());
-    }
-    return selector;
+  static ofFields(fields: ScopeFields): ParsedScope {
+    return new ParsedScope(parseScopeFields(fields));
   }
 
+  /** It names channels or bays, and not whole devices. */
+  get namesPositions(): boolean {
+    return this.conditions.positions.length > 0;
+  }
+
+  /** It names microphones by their names, which have to be read from the devices. */
+  get needsNames(): boolean {
+    return this.conditions.positions.some(({ names }) => names.length > 0);
+  }
+
+  /** What is in both. */
   and(other: ParsedScope): ParsedScope {
-    const both = new ParsedScope();
-    for (const key of ['ids', 'rooms', 'devices', 'serials'] as const) {
-      both[key] = [...this[key], ...other[key]];
-    }
-    both.positions = [...this.positions, ...other.positions];
-    both.given = { ...this.given, ...other.given };
-    return both;
+    const a = this.conditions;
+    const b = other.conditions;
+    return new ParsedScope({
+      ids: [...a.ids, ...b.ids],
+      rooms: [...a.rooms, ...b.rooms],
+      devices: [...a.devices, ...b.devices],
+      serials: [...a.serials, ...b.serials],
+      positions: [...a.positions, ...b.positions],
+      given: { ...a.given, ...b.given },
+    });
   }
 
-  /** `undefined` if that depends on something that is not known. */
-  covers({ id, room, name, serial }: Subject): boolean | undefined {
-    const verdicts = [
-      ...this.ids.map((ids) => id !== undefined && ids.includes(id)),
+  covers({ id, room, name, serial }: ScopeSubject): Verdict {
+    const { ids, devices, serials } = this.conditions;
+    return allOf([
+      isInEach(ids, id),
       this.coversRoom(room),
-      ...this.devices.map((names) => (name === undefined ? undefined : names.includes(fold(name)))),
-      ...this.serials.map((serials) => (serial === undefined ? undefined : serials.includes(serial.toLowerCase()))),
-    ];
-    return verdicts.includes(false) ? false : verdicts.includes(undefined) ? undefined : true;
+      isInEach(devices, devices.length > 0 && name !== undefined ? fold(name) : undefined),
+      isInEach(serials, serial?.toLowerCase()),
+    ]);
   }
 
-  coversRoom(room: string | null | undefined): boolean | undefined {
-    if (this.rooms.length === 0) {
+  coversRoom(room: string | null | undefined): Verdict {
+    const { rooms } = this.conditions;
+    if (rooms.length === 0) {
       return true;
     }
-    return room === undefined
-      ? undefined
-      : room !== null && this.rooms.every((rooms) => rooms.some((each) => fitsRoom(each, fold(room))));
-  }
-
-  get needsNames(): boolean {
-    return this.positions.some(({ names }) => names.length > 0);
+    if (room === undefined) {
+      return undefined;
+    }
+    if (room === null) {
+      return false;
+    }
+    const folded = fold(room);
+    return rooms.every((patterns) => patterns.some((pattern) => fitsRoom(pattern, folded)));
   }
 
   /** `name` is that of the microphone; a bay has none. */
-  coversPosition(kind: 'channel' | 'bay', number: number, name: string | null | undefined): boolean | undefined {
-    const verdicts = this.positions.map((wanted) => {
-      if ((wanted.kind ?? kind) !== kind) {
-        return false;
-      }
-      if (wanted.numbers.includes(number)) {
-        return true;
-      }
-      if (wanted.names.length === 0 || kind === 'bay' || name === null) {
-        return false;
-      }
-      return name === undefined ? undefined : wanted.names.includes(fold(name));
-    });
-    return verdicts.includes(false) ? false : verdicts.includes(undefined) ? undefined : true;
-  }
-
-  private add(key: string, items: unknown[]): void {
-    const texts = items.map((item) => {
-      if ((typeof item === 'string' && !isBlank(item)) || (typeof item === 'number' && Number.isFinite(item))) {
-        return String(item);
-      }
-      throw invalid(
-        `The target's ${key === 'position' ? 'channel' : key} is ${quote(item)}.`,
-        'Give text or a number.',
-      );
-    });
-    this.given = { ...this.given, [key === 'position' ? 'channel' : key]: items.length === 1 ? items[0] : items };
-    if (key === 'room') {
-      this.rooms.push(texts.map(fold));
-    } else if (key === 'device') {
-      this.devices.push(texts.map(fold));
-    } else if (key === 'serial') {
-      this.serials.push(texts.map((text) => parseSerial(text)?.toLowerCase() ?? ''));
-    } else if (key === 'name') {
-      this.positions.push({ kind: 'channel', numbers: [], names: texts.map(fold) });
-    } else {
-      this.positions.push(parsePositions(texts, key === 'position' ? undefined : (key as 'channel' | 'bay')));
-    }
+  coversPosition(kind: PositionKind, number: number, name: string | null | undefined): Verdict {
+    return allOf(this.conditions.positions.map((wanted) => isAmong(wanted, kind, number, name)));
   }
 }
 
-function parsePositions(texts: string[], kind: Positions['kind']): Positions {
-  const positions: Positions = { kind, numbers: [], names: [] };
-  for (const part of texts.flatMap((text) => text.split(','))) {
-    const [, first, last = first] = /^\s*(\d+)\s*(?:[-–]\s*(\d+)\s*)?$/.exec(part) ?? [];
-    const [from, to] = [Number(first), Number(last)];
-    if (from >= 1 && to >= from && to <= MAX_POSITION) {
-      for (let n = from; n <= to; n++) {
-        positions.numbers.push(n);
-      }
-    } else if (/\p{L}/u.test(part) && kind !== 'bay') {
-      positions.names.push(fold(part));
-    } else {
-      throw invalid(
-        `${quote(part)} is not a channel or bay.`,
-        'Give a number from 1, 1,2 or 1-2, or the name of a microphone.',
-      );
-    }
+/** One no is enough. Otherwise one doubt is. */
+function allOf(verdicts: readonly Verdict[]): Verdict {
+  if (verdicts.includes(false)) {
+    return false;
   }
-  return positions;
+  return verdicts.includes(undefined) ? undefined : true;
 }
 
+function isInEach(lists: readonly string[][], item: string | undefined): Verdict {
+  if (lists.length === 0) {
+    return true;
+  }
+  return item === undefined ? undefined : lists.every((list) => list.includes(item));
+}
+
+function isAmong(wanted: Positions, kind: PositionKind, number: number, name: string | null | undefined): Verdict {
+  if (wanted.kind !== undefined && wanted.kind !== kind) {
+    return false;
+  }
+  if (wanted.numbers.includes(number)) {
+    return true;
+  }
+  const mayMatchByName = wanted.names.length > 0 && kind === 'channel';
+  if (!mayMatchByName || name === null) {
+    return false;
+  }
+  return name === undefined ? undefined : wanted.names.includes(fold(name));
+}
+
+/** In the pattern, `*` stands for any text. */
 function fitsRoom(pattern: string, room: string): boolean {
-  const [head = '', ...parts] = pattern.split('*');
-  const tail = parts.pop();
+  const [head = '', ...middle] = pattern.split('*');
+  const tail = middle.pop();
   if (tail === undefined) {
     return pattern === room;
   }
-  let at = head.length;
-  for (const part of parts) {
-    const found = room.indexOf(part, at);
-    if (found === -1) {
+  let matchedUpTo = head.length;
+  for (const part of middle) {
+    const start = room.indexOf(part, matchedUpTo);
+    if (start === -1) {
       return false;
     }
-    at = found + part.length;
+    matchedUpTo = start + part.length;
   }
-  return room.startsWith(head) && room.endsWith(tail) && room.length - tail.length >= at;
+  const hasRoomForTail = room.length - tail.length >= matchedUpTo;
+  return room.startsWith(head) && room.endsWith(tail) && hasRoomForTail;
 }

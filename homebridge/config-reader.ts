@@ -1,0 +1,68 @@
+import { isBlank, messageOf, nearest, quote } from '../src';
+
+/** A setting that cannot be read. */
+export function refuse(remedy: string): never {
+  throw new Error(remedy);
+}
+
+export function oneOf<T extends string>(input: unknown, choices: readonly T[]): T {
+  const word = typeof input === 'string' ? input.trim().toLowerCase() : undefined;
+  const choice = choices.find((each) => each.toLowerCase() === word);
+  return choice ?? refuse(`Give ${choices.map((each) => `"${each}"`).join(' or ')}.`);
+}
+
+export function trueOrFalse(input: unknown): boolean {
+  return typeof input === 'boolean' ? input : oneOf(input, ['true', 'false']) === 'true';
+}
+
+/** Reads settings one by one. What cannot be read gets one line through `complain`, and costs only itself. */
+export class ConfigReader {
+  /** Whether there has been anything to complain of. */
+  hasFailed = false;
+
+  constructor(private readonly complain: (line: string) => void) {}
+
+  fail(line: string): void {
+    this.hasFailed = true;
+    this.complain(line);
+  }
+
+  /** Takes keys in any case, and complains of the others. `prefix` says where the object stands. */
+  withKnownKeys(given: Record<string, unknown>, keys: readonly string[], prefix = ''): Record<string, unknown> {
+    const known: Record<string, unknown> = {};
+    for (const [key, value] of Object.entries(given)) {
+      const letters = key.toLowerCase().replace(/[\s_-]/g, '');
+      const proper = keys.find((each) => each.toLowerCase() === letters);
+      const isSecondSpelling = proper !== undefined && proper !== key && proper in given;
+      const isOfHomebridge = key.startsWith('_');
+      if (proper && !isSecondSpelling) {
+        known[proper] = value;
+      } else if (!isOfHomebridge) {
+        const meant = proper ?? nearest(key, keys);
+        const remedy = meant ? `Did you mean "${meant}"?` : `Choose from ${keys.join(', ')}.`;
+        this.fail(`The setting ${prefix}${quote(key)} is ignored. ${remedy}`);
+      }
+    }
+    return known;
+  }
+
+  /** Gives nothing if `parse` throws. */
+  required<T>(name: string, input: unknown, parse: (input: unknown) => T): T | undefined {
+    try {
+      return parse(input);
+    } catch (error) {
+      this.fail(`The setting ${name} is ignored: it is ${quote(input)}. ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+
+  /** Likewise, and blank is no mistake. */
+  optional<T>(name: string, input: unknown, parse: (input: unknown) => T): T | undefined {
+    return isBlank(input) ? undefined : this.required(name, input, parse);
+  }
+
+  /** The items that can be read. */
+  list<T>(name: string, items: readonly unknown[], parse: (input: unknown, index: number) => T | undefined): T[] {
+    return items.flatMap((item, i) => this.required(`${name}[${i}]`, item, (input) => parse(input, i)) ?? []);
+  }
+}

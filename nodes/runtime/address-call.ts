@@ -1,0 +1,76 @@
+import { type HostTarget, isPattern, sscError, SscError } from '../../src';
+import { isOfChannels, lacksAddress } from './address';
+import { type Message, scopeFor } from './message';
+import type { SscNode } from './node';
+import type { NodeDevices } from './venues';
+
+/** Does a get or a set on one device, and gives the members of its message. `only` picks the addresses of a pattern. */
+export type AddressCall = (target: HostTarget, only: (address: string) => boolean) => Promise<Partial<Message>>;
+
+/** What has come of a call on one device of a group. With none of these, the device was passed over. */
+interface Outcome {
+  output?: Partial<Message>;
+  error?: SscError;
+  /** The device does not have the address, which in a group is no failure. */
+  refusal?: SscError;
+}
+
+/** Does a get or a set on a node's devices, and gives a message for each. */
+export async function callOnDevices(
+  self: SscNode,
+  devices: NodeDevices,
+  message: Message,
+  address: string,
+  call: AddressCall,
+): Promise<Message[]> {
+  const { venue, entryId } = devices;
+  const single = entryId === undefined ? undefined : venue.open(entryId);
+  if (single) {
+    // `msg.target` is ignored here, since flows from before there were scopes may carry anything in it.
+    const output = await call({ ...single, positions: [], wholeDevice: true, overrides: {} }, () => true);
+    return [Object.assign(message, { topic: address }, output)];
+  }
+
+  const scope = scopeFor(devices, message);
+  const { results, invalidEntries } = await venue.forEachDevice(scope, (target) => callInGroup(target, address, call));
+  const errors = [...results.flatMap(({ error }) => error ?? []), ...invalidEntries];
+  const outputs = results.flatMap(({ output }) => output ?? []);
+  if (outputs.length + errors.length === 0) {
+    throw noDeviceHas(address, results.find(({ refusal }) => refusal)?.refusal);
+  }
+  const messages = outputs.map((output) => Object.assign(self.clone(message), { topic: address }, output));
+  self.reportAll(errors, message, messages);
+  return messages;
+}
+
+async function callInGroup(target: HostTarget, address: string, call: AddressCall): Promise<Outcome> {
+  const { device, wholeDevice, positions, error } = target;
+  if (error) {
+    return isKnownToLack(target, address) ? {} : { error };
+  }
+  const only = (each: string): boolean =>
+    wholeDevice || isOfChannels(device, each, (channel) => positions.includes(channel));
+  if (!isPattern(address) && !only(address)) {
+    return {};
+  }
+  try {
+    return { output: await call(target, only) };
+  } catch (cause) {
+    return lacksAddress(cause) ? { refusal: cause } : { error: target.withDevice(cause) };
+  }
+}
+
+/** Of a device that is away, only its table can tell. */
+function isKnownToLack(target: HostTarget, address: string): boolean {
+  const specs = target.status().catalog?.specs;
+  return specs !== undefined && specs.size > 0 && !isPattern(address) && !specs.has(address);
+}
+
+/** `refusal` is what one of the devices has answered. */
+function noDeviceHas(address: string, refusal: SscError | undefined): SscError {
+  const reason = `No device in the scope has ${address}.`;
+  if (!refusal) {
+    return sscError(404, reason, 'Check the address and the channel.');
+  }
+  return new SscError(404, `${reason} ${refusal.message}`, { reason, remedy: refusal.remedy });
+}

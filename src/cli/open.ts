@@ -1,0 +1,94 @@
+// Opens the device or the venue that a command is for, and closes it afterwards.
+import type { SscDevice } from '../device/device';
+import { parseEndpoint } from '../protocol/endpoint';
+import { invalid } from '../protocol/error';
+import { type EntryHandle, type HostVenue, type LogLine, openHostVenue, ParsedScope, parseEntry } from '../venue';
+import { assertNotEmpty, type DeviceFlags, type VenueFlags } from './flags';
+import { remark } from './output';
+import { scanProgress, withProgress } from './progress';
+
+/** How long a unit that is not at its address is searched for by its serial. */
+const FOLLOW_MS = 3000;
+
+/** Gives whether it is online in time. */
+export function untilOnline(device: SscDevice, ms: number): Promise<boolean> {
+  if (device.status === 'online') {
+    return Promise.resolve(true);
+  }
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms, false);
+    device.on('status', (status) => {
+      if (status !== 'online') {
+        return;
+      }
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}
+
+export async function withDevice(
+  host: string,
+  { serial, mac, via }: DeviceFlags,
+  use: (device: SscDevice, venue: HostVenue) => Promise<void>,
+): Promise<void> {
+  const venue = openHostVenue({ discoverVia: via });
+  try {
+    venue.addEntry(parseEntry({ ...parseEndpoint(host), serial, mac }), { id: host });
+    const { device } = venue.open(host) as EntryHandle;
+    // With a MAC address it is about to be woken, and would be waited for in vain.
+    if (serial !== undefined && mac === undefined) {
+      await untilOnline(device, FOLLOW_MS);
+    }
+    await use(device, venue);
+  } finally {
+    await venue.close();
+  }
+}
+
+/** Whether there may be more devices than those that are named one by one. */
+export function isCampus({ inventory, discover, scan }: VenueFlags): boolean {
+  return inventory !== undefined || discover === true || scan !== undefined;
+}
+
+/** Whatever is about one device is among the errors of the command. */
+function isNotAmongErrors({ level, isAboutOutage }: LogLine): boolean {
+  return level === 'warn' && !isAboutOutage;
+}
+
+/** Waits for the first answers, search and scan, so that no command works on part of a campus. `isShown` picks from the venue's log. */
+export async function withVenue(
+  hosts: string[],
+  flags: VenueFlags,
+  use: (venue: HostVenue, scope: ParsedScope) => Promise<void>,
+  isShown: (line: LogLine) => boolean = isNotAmongErrors,
+): Promise<void> {
+  if (hosts.length === 0 && !isCampus(flags)) {
+    throw invalid('There are no devices.', 'Give hosts, or --inventory, --discover or --scan.');
+  }
+  for (const name of ['room', 'channel', 'inventory', 'scan'] as const) {
+    assertNotEmpty(name, flags[name]);
+  }
+  const scope = ParsedScope.ofFields(flags);
+  const devices = hosts.map((host) => parseEndpoint(host));
+  const { inventory, discover, scan, via, json } = flags;
+  const log = (line: LogLine): void => {
+    if (!json && isShown(line)) {
+      remark(line.text);
+    }
+  };
+  const venue = await withProgress(async (show) => {
+    const opened = openHostVenue(
+      { devices, inventory, discover, scan, discoverVia: via, onProgress: scanProgress(show) },
+      { log },
+    );
+    show('Asking the devices…');
+    await opened.ready;
+    return opened;
+  });
+  try {
+    await use(venue, scope);
+  } finally {
+    await venue.close();
+  }
+}

@@ -1,0 +1,56 @@
+// `venue.control`: an action, and the states that it leaves.
+import { LOOKUP_MS, now } from '../../connection/timing';
+import type { Value } from '../../protocol/value';
+import type { Docks } from '../live/docks';
+import { readValues } from '../live/read-values';
+import type { Target } from '../scope/targets';
+import type { Action } from '../state';
+import type { ControlResult } from '../types';
+import { type Outcome, perform } from './actions';
+import type { Command } from './command';
+import { readDocksFor, statesOf, withoutRepeats } from './result-states';
+
+export async function control(command: Command, docks: Docks): Promise<ControlResult> {
+  const isRead = command.action === 'read';
+  const { results, errors } = await command.run(isRead ? readOnce : performAndRead);
+  if (isRead) {
+    await readDocksFor(results, docks, command.turn.deadline);
+  }
+  // What the chargers said long ago must not pass for current.
+  const currentDocks = isRead || docks.isWatched ? docks : undefined;
+  const states = results.flatMap((result) => statesOf(result, currentDocks));
+  return { states: withoutRepeats(states), errors };
+}
+
+/** A device that has given some of its values counts as read. */
+async function readOnce({ member, positions, overrides }: Target): Promise<Outcome> {
+  const { values, error } = await readValues(member, { positions, rf: true }, overrides);
+  if (values.size === 0) {
+    return { done: [], values, error };
+  }
+  return { done: positions, values, error: error?.code === 'mismatch' ? error : undefined };
+}
+
+async function performAndRead(target: Target, action: Action): Promise<Outcome> {
+  const { done, values: written = [], error } = await perform(target, action);
+  if (done.length === 0 || action === 'standby') {
+    return { done, error };
+  }
+  const values = await valuesAfter(target, action);
+  for (const [address, value] of written) {
+    values.set(address, value);
+  }
+  return { done, values, error };
+}
+
+/** From memory if somebody watches the device; else by a brief read. */
+async function valuesAfter({ member, positions, overrides }: Target, action: Action): Promise<Map<string, Value>> {
+  // A power-off changes more than it has written, and the notifications may still be on their way.
+  const inMemory = action === 'power-off' ? undefined : member.feed.currentValues({ positions });
+  if (inMemory) {
+    return inMemory;
+  }
+  const deadline = Math.min(overrides.deadline, now() + LOOKUP_MS);
+  const { values } = await readValues(member, { positions }, { ...overrides, deadline });
+  return values;
+}

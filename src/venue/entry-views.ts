@@ -1,0 +1,75 @@
+// Turns the venue's members into what hosts get to see of them.
+import { numbersUpTo } from '../catalog/catalog';
+import type { Status } from '../connection/info';
+import type { Availability, EntryHandle, EntryStatus, FollowedEntry, HostTarget } from './host-venue';
+import type { Member } from './roster/member';
+import type { Roster } from './roster/roster';
+import type { Selection } from './scope/selection';
+import type { Target } from './scope/targets';
+
+export function statusOf(roster: Roster, member: Member): EntryStatus {
+  const { id, entry, origin, isFromInventory, status, label, serial, room, model, catalog, lacksMute } = member;
+  const { device, identity, remembered } = member;
+  const channels = numbersUpTo(catalog?.channels ?? 0);
+  return {
+    id,
+    entry,
+    origin,
+    isFromInventory,
+    isPrimary: roster.isPrimary(member),
+    isInConflict: roster.isInConflict(member),
+    status,
+    otherSerial: device?.otherSerial,
+    answersAt: device?.answersAt,
+    label,
+    description: device?.description ?? label,
+    serial,
+    room,
+    model,
+    product: (identity?.info ?? remembered)?.product,
+    info: identity && { ...identity.info },
+    mac: identity?.macs[0],
+    catalog,
+    microphoneNames: channels.map((channel) => member.nameOf(channel) ?? null),
+    lacksMute,
+  };
+}
+
+export function handleOf(roster: Roster, member: Member): EntryHandle {
+  return {
+    device: member.open(),
+    status: () => statusOf(roster, member),
+    withDevice: (cause) => member.withDevice(cause),
+  };
+}
+
+export function hostTargetOf(roster: Roster, { member, positions, wholeDevice, overrides, error }: Target): HostTarget {
+  return { ...handleOf(roster, member), positions, wholeDevice, overrides, error };
+}
+
+export function followedEntryOf(selection: Selection, member: Member): FollowedEntry {
+  return {
+    ...handleOf(selection.roster, member),
+    includesChannel: (channel) => selection.includesPosition(member, channel),
+    lacksPositions: () => selection.lacksPositions(member),
+    watchNames: (listener) =>
+      member.feed.listen({ only: ['name'] }, (readings) => {
+        if (readings) {
+          listener();
+        }
+      }),
+  };
+}
+
+export function availabilityOf(selection: Selection): Availability {
+  const members = selection.candidates().filter((member) => !selection.lacksPositions(member));
+  const count = (status: Status): number => members.filter((member) => member.status === status).length;
+  const invalid = selection.invalidEntries().length;
+  return {
+    total: members.length + invalid,
+    online: count('online'),
+    connecting: count('connecting'),
+    offline: count('offline'),
+    invalid,
+  };
+}

@@ -1,0 +1,51 @@
+import { invalid } from '../../protocol/error';
+import { quote } from '../../protocol/text';
+import { type EventName, parseEvent, THRESHOLD_RANGES, type Thresholds, THRESHOLDS, USUAL_EVENTS } from '../state';
+import type { WatchOptions } from '../types';
+
+export interface HostWatchOptions extends WatchOptions {
+  /** Leaves `rf` out of `state` events, which spares the device a meter. */
+  withoutRf?: boolean;
+  /** Whether a microphone's battery alarm was on when the host last ran. It then stays on until a good reading. */
+  hadLowBattery?: (serial: string | null, channel: number) => boolean;
+}
+
+/** The options of a watch, checked and with their defaults. */
+export interface WatchSettings extends Pick<HostWatchOptions, 'hadLowBattery'> {
+  events: readonly EventName[];
+  /** The events were chosen, and are not the usual ones by default. */
+  areEventsNamed: boolean;
+  thresholds: Thresholds;
+  /** Which meters the events need. */
+  meters: { rf: boolean; level: boolean };
+}
+
+export function parseWatchOptions(options: HostWatchOptions): WatchSettings {
+  const named = [options.events ?? []].flat().map(parseEvent);
+  const events = named.length > 0 ? named : USUAL_EVENTS;
+  const wantsAny = (...names: EventName[]): boolean => names.some((name) => events.includes(name));
+  return {
+    events,
+    areEventsNamed: named.length > 0,
+    thresholds: parseThresholds(options),
+    meters: {
+      rf: wantsAny('rf-poor', 'rf-ok') || (wantsAny('state') && !options.withoutRf),
+      level: wantsAny('speaking', 'silent', 'speaker'),
+    },
+    hadLowBattery: options.hadLowBattery,
+  };
+}
+
+function parseThresholds(options: Partial<Thresholds>): Thresholds {
+  const thresholds = { ...THRESHOLDS };
+  for (const name of Object.keys(THRESHOLDS) as (keyof Thresholds)[]) {
+    const [min, max] = THRESHOLD_RANGES[name];
+    const value = options[name] ?? THRESHOLDS[name];
+    const isInRange = typeof value === 'number' && value >= min && value <= max;
+    if (!isInRange) {
+      throw invalid(`${name} is ${quote(value)}.`, `Give a number from ${min} to ${max}.`);
+    }
+    thresholds[name] = value;
+  }
+  return thresholds;
+}

@@ -1,0 +1,62 @@
+import { parseVia } from '../discovery/mdns-sockets';
+import { parseSerial } from '../protocol/endpoint';
+import { invalid } from '../protocol/error';
+import { parseRange, splitList } from '../protocol/range';
+import { isBlank, nearest, quote } from '../protocol/text';
+import { isTree } from '../protocol/value';
+import type { RosterSettings } from './roster/roster';
+import type { SourceSettings } from './roster/sources';
+import type { VenueOptions } from './types';
+
+const OPTIONS = ['devices', 'inventory', 'discover', 'discoverVia', 'scan', 'exclude', 'memory', 'log', 'onProgress'];
+
+/** A venue's options, checked and in one spelling. */
+export type VenueSettings = SourceSettings & RosterSettings;
+
+/** Throws for options that make no sense. */
+export function parseVenueOptions(options: VenueOptions): VenueSettings {
+  assertKnownOptions(options);
+  const { devices = [], discover = false, discoverVia, onProgress } = options;
+  if (!Array.isArray(devices)) {
+    throw invalid(`devices is ${quote(devices)}.`, 'Give a list.');
+  }
+  if (typeof discover !== 'boolean') {
+    throw invalid(`discover is ${quote(discover)}.`, 'Give true or false.');
+  }
+  const inventory = parsePath('inventory', options.inventory);
+  const memory = parsePath('memory', options.memory);
+  return {
+    devices,
+    inventory: inventory?.trim() || undefined,
+    memory,
+    discover,
+    discoverVia,
+    via: parseVia(discoverVia),
+    ranges: splitList(options.scan).map(parseRange),
+    excluded: new Set(splitList(options.exclude).flatMap((serial) => parseSerial(serial)?.toLowerCase() ?? [])),
+    onProgress,
+  };
+}
+
+function assertKnownOptions(options: unknown): void {
+  if (!isTree(options)) {
+    throw invalid('openVenue takes an object.', 'Give one such as { devices: [{ host: "rx-hall.local" }] }.');
+  }
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (!unknown) {
+    return;
+  }
+  const meant = nearest(unknown, OPTIONS);
+  const remedy = meant ? `Did you mean "${meant}"?` : `Choose from ${OPTIONS.join(', ')}.`;
+  throw invalid(`${quote(unknown)} is not an option of a venue.`, remedy);
+}
+
+function parsePath(name: string, path: unknown): string | undefined {
+  if (typeof path === 'string') {
+    return path || undefined;
+  }
+  if (isBlank(path)) {
+    return undefined;
+  }
+  throw invalid(`${name} is ${quote(path)}.`, 'Give the path of a file.');
+}

@@ -1,0 +1,77 @@
+import type { Warning } from '../../connection/connection';
+import type { SscDevice } from '../../device/device';
+import { formatEndpoint } from '../../protocol/endpoint';
+import type { SscError } from '../../protocol/error';
+import type { Log, LogLevel } from '../log';
+import type { Member } from './member';
+
+/** What the log needs to know of the roster. */
+interface Standing {
+  isPrimary(member: Member): boolean;
+  conflictOf(member: Member): SscError | undefined;
+}
+
+/** A stray unmute has opened a microphone for a moment. A malformed reply has done no harm. */
+const WARNING_LEVELS: Record<Warning['kind'], LogLevel> = { 'stray-unmute': 'warn', 'malformed-reply': 'debug' };
+
+/** Nothing is said of a device that is simply there. */
+const AS_EXPECTED = 'online';
+
+/** Writes a venue's log lines about its devices: one when a device goes, with the reason, and one when it is back. */
+export class DeviceLog {
+  private readonly lastLogged = new WeakMap<Member, string>();
+
+  constructor(
+    private readonly roster: Standing,
+    private readonly log: Log,
+  ) {}
+
+  onChange(member: Member): void {
+    // Two entries of one unit hear of an outage one after the other, and only then is it clear which is primary.
+    queueMicrotask(() => this.logIfNew(member));
+  }
+
+  onWarning(member: Member, { kind, text }: Warning): void {
+    if (this.roster.isPrimary(member)) {
+      this.log({ level: WARNING_LEVELS[kind], text, entryId: member.id });
+    }
+  }
+
+  onMissingMute(member: Member, address: string): void {
+    const text =
+      `${member.open().description} cannot be muted over the network: its firmware has no ${address}. ` +
+      'Battery and identify still work. Check for a firmware update.';
+    this.log({ level: 'warn', text, entryId: member.id });
+  }
+
+  private logIfNew(member: Member): void {
+    const { device, id: entryId } = member;
+    if (!device || !this.roster.isPrimary(member)) {
+      return;
+    }
+    const conflict = this.roster.conflictOf(member);
+    const situation = conflict ? 'conflict' : situationOf(device);
+    const isNew = situation !== (this.lastLogged.get(member) ?? AS_EXPECTED);
+    if (!isNew || situation === 'connecting' || situation === 'closed') {
+      return;
+    }
+    this.lastLogged.set(member, situation);
+    if (conflict) {
+      this.log({ level: 'error', text: conflict.message, entryId });
+    } else {
+      this.log({ ...describeStatus(device), entryId, isAboutOutage: true });
+    }
+  }
+}
+
+function situationOf({ status, movedTo }: SscDevice): string {
+  return status === 'online' && movedTo ? `online at ${formatEndpoint(movedTo)}` : status;
+}
+
+function describeStatus(device: SscDevice): { level: LogLevel; text: string } {
+  const { status, description } = device;
+  if (status === 'offline') {
+    return { level: 'warn', text: `${description} is offline: ${device.offlineError.message}` };
+  }
+  return { level: 'info', text: `${description} is ${status === 'online' ? 'back online' : 'in standby'}.` };
+}

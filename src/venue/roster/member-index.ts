@@ -1,0 +1,117 @@
+import { formatEndpoint } from '../../protocol/endpoint';
+import { fold } from '../../protocol/text';
+import type { Member } from './member';
+
+const NO_SERIAL = 'no serial';
+const CHARGER = 'charger';
+const UNIDENTIFIED = 'unidentified';
+
+/** What tells one unit from another: its serial, and until that is known, its host. */
+export function unitOf({ serial, entry }: Member): string {
+  return serial === undefined ? `host ${formatEndpoint(entry)}` : serialKey(serial);
+}
+
+/** Finds members by what is known of them, so that a command for one room costs the same in any venue. */
+export class MemberIndex {
+  private readonly membersByKey = new Map<string, Set<Member>>();
+  private readonly keysByMember = new Map<Member, readonly string[]>();
+
+  withSerial(serial: string): Member[] {
+    return this.find(serialKey(serial));
+  }
+
+  withoutSerial(): Member[] {
+    return this.find(NO_SERIAL);
+  }
+
+  ofUnit(unit: string): Member[] {
+    return this.find(unit);
+  }
+
+  /** With `undefined`, those that could be in any. */
+  inRoom(room: string | undefined): Member[] {
+    return this.find(roomKey(room));
+  }
+
+  /** The receivers that are paired with this transmitter. */
+  withTransmitter(id: string): Member[] {
+    return this.find(transmitterKey(id));
+  }
+
+  /** The chargers, and the devices that have never said what they are. */
+  possibleChargers(): Member[] {
+    return [...this.find(CHARGER), ...this.find(UNIDENTIFIED)];
+  }
+
+  /** The unit under which it was filed last. */
+  filedUnitOf(member: Member): string | undefined {
+    return this.keysByMember.get(member)?.[0];
+  }
+
+  /** Files a member under what is known of it now. */
+  file(member: Member): void {
+    const keys = keysOf(member);
+    const isUnchanged = keys.join('\n') === this.keysByMember.get(member)?.join('\n');
+    if (isUnchanged) {
+      return;
+    }
+    this.remove(member);
+    this.keysByMember.set(member, keys);
+    for (const key of keys) {
+      const members = this.membersByKey.get(key) ?? new Set();
+      members.add(member);
+      this.membersByKey.set(key, members);
+    }
+  }
+
+  remove(member: Member): void {
+    for (const key of this.keysByMember.get(member) ?? []) {
+      const members = this.membersByKey.get(key);
+      members?.delete(member);
+      if (members?.size === 0) {
+        this.membersByKey.delete(key);
+      }
+    }
+    this.keysByMember.delete(member);
+  }
+
+  private find(key: string): Member[] {
+    return [...(this.membersByKey.get(key) ?? [])];
+  }
+}
+
+/** The unit comes first. */
+function keysOf(member: Member): string[] {
+  const { serial, room, catalog, transmitters } = member;
+  const keys = [unitOf(member), roomKey(room)];
+  if (serial === undefined) {
+    keys.push(NO_SERIAL);
+  }
+  if (!catalog) {
+    keys.push(UNIDENTIFIED);
+  }
+  if (catalog?.positionKind === 'bay') {
+    keys.push(CHARGER);
+  }
+  for (const id of transmitters) {
+    if (id) {
+      keys.push(transmitterKey(id));
+    }
+  }
+  return keys;
+}
+
+function serialKey(serial: string): string {
+  return `serial ${serial.toLowerCase()}`;
+}
+
+function transmitterKey(id: string): string {
+  return `transmitter ${id}`;
+}
+
+function roomKey(room: string | null | undefined): string {
+  if (room === undefined) {
+    return 'unknown room';
+  }
+  return room === null ? 'no room' : `room ${fold(room)}`;
+}

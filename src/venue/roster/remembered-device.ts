@@ -1,0 +1,69 @@
+import { Catalog } from '../../catalog/catalog';
+import { FAMILIES, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
+import { type Endpoint, parseEndpoint } from '../../protocol/endpoint';
+import { isTree } from '../../protocol/value';
+
+const MAX_POSITIONS = 64;
+
+/** What stays true of a device while it is off, as a venue's memory stores it. */
+export interface StoredDevice extends Endpoint {
+  /** It was found. If not, `host` and `port` are those of its entry. */
+  found: boolean;
+  serial: string | null;
+  product: string | null;
+  model: string | null;
+  name: string | null;
+  location: string | null;
+  mac: string | null;
+  family: string;
+  channels: number;
+  bays: number;
+  /** The names of its microphones. */
+  names: (string | null)[];
+}
+
+/** A host may know less of a device than that. */
+export type RememberedDevice = Pick<StoredDevice, 'host' | 'port' | 'serial' | 'name'> & Partial<StoredDevice>;
+
+export function rememberedCatalog({ product, family, channels = 0, bays = 0 }: RememberedDevice): Catalog | undefined {
+  if (!family) {
+    return undefined;
+  }
+  const build = productOf(product) ?? {
+    family: FAMILIES.find(({ name }) => name === family) ?? UNKNOWN_FAMILY,
+    channels,
+    bays,
+  };
+  return Catalog.of(build);
+}
+
+export function parseStoredDevice(item: unknown): StoredDevice {
+  if (!isTree(item) || typeof item.family !== 'string') {
+    throw new Error('a device in it is damaged');
+  }
+  return {
+    ...parseEndpoint(item.host, item.port),
+    found: item.found === true,
+    serial: textOrNull(item.serial),
+    product: textOrNull(item.product),
+    model: textOrNull(item.model),
+    name: textOrNull(item.name),
+    location: textOrNull(item.location),
+    mac: textOrNull(item.mac),
+    family: item.family,
+    channels: positionCount(item.channels),
+    bays: positionCount(item.bays),
+    names: Array.isArray(item.names) ? item.names.map(textOrNull) : [],
+  };
+}
+
+function textOrNull(value: unknown): string | null {
+  return typeof value === 'string' ? value : null;
+}
+
+function positionCount(value: unknown): number {
+  if (typeof value !== 'number' || !Number.isInteger(value)) {
+    return 0;
+  }
+  return Math.max(0, Math.min(MAX_POSITIONS, value));
+}

@@ -1,0 +1,131 @@
+import { basename } from 'node:path';
+import { endpointOf } from '../../protocol/endpoint';
+import { type SscError, toSscError } from '../../protocol/error';
+import type { Log } from '../log';
+import { type Entry, toInvalidEntry } from './entry';
+import { loadInventory } from './inventory-file';
+import type { Member, MemberSetup } from './member';
+import { VenueMemory } from './memory';
+import type { Roster } from './roster';
+import { Searches, type SearchPlan } from './searches';
+
+const INVENTORY_ID = 'inventory';
+
+export interface SourceSettings extends SearchPlan {
+  devices: readonly unknown[];
+  inventory: string | undefined;
+  memory: string | undefined;
+}
+
+/** Fills the roster: from the list, the inventory, the memory, and what the searches find. */
+export class Sources {
+  private readonly memory: VenueMemory | undefined;
+  private searches: Searches | undefined;
+
+  constructor(
+    private readonly roster: Roster,
+    private readonly settings: SourceSettings,
+    private readonly log: Log | undefined,
+    private readonly parse: (item: unknown) => Entry,
+  ) {
+    if (settings.memory) {
+      this.memory = new VenueMemory(settings.memory, roster, (text) => this.warn(text));
+    }
+  }
+
+  /** Whether devices are looked for, by discovery or by scans. */
+  get isSearching(): boolean {
+    return this.settings.discover || this.settings.ranges.length > 0;
+  }
+
+  get inventoryError(): SscError | undefined {
+    return this.roster.invalidEntries.get(INVENTORY_ID)?.error;
+  }
+
+  /** The entries are on the roster when this returns. It settles when they have answered and the first searches are over. */
+  async start(): Promise<void> {
+    const { roster, settings } = this;
+    for (const [i, item] of settings.devices.entries()) {
+      this.addWritten(item, { id: `devices[${i}]`, place: `Device ${i + 1} of the list` });
+    }
+    if (settings.inventory) {
+      this.addInventory(settings.inventory);
+    }
+    this.addFoundEarlier();
+    roster.onChange(() => this.memory?.saveSoon());
+
+    const identify = (member: Member): Promise<unknown> => member.waitUntilIdentified({ withRoom: true });
+    const listed = roster.members.map(identify);
+    this.searches = new Searches(settings, roster, (text) => this.log?.({ level: 'warn', text }));
+    await Promise.all([...listed, this.searches.firstRound]);
+    // Those that have been found meanwhile may not have said their room yet.
+    await Promise.all(roster.members.filter(({ status }) => status === 'online').map(identify));
+  }
+
+  add(entry: Entry, setup: Partial<MemberSetup> = {}): Member | undefined {
+    return this.roster.add(entry, { ...setup, remembered: setup.remembered ?? this.memory?.recall(entry) });
+  }
+
+  addWritten(item: unknown, setup: Partial<MemberSetup> & { id: string; place?: string }): void {
+    try {
+      this.add(this.parse(item), setup);
+    } catch (error) {
+      this.roster.addInvalid(setup.id, toInvalidEntry(item, error, setup.place));
+    }
+  }
+
+  wasFound(serial: string): boolean {
+    return this.searches?.foundSerials.has(serial) === true;
+  }
+
+  /** Drops a device that was found. Gives whether there was one. */
+  forget(serial: string): boolean {
+    const found = this.roster.index.withSerial(serial).filter(({ origin }) => origin === 'found');
+    for (const member of found) {
+      void this.roster.remove(member);
+    }
+    this.memory?.forget(serial);
+    return found.length > 0;
+  }
+
+  close(): void {
+    this.searches?.close();
+    this.memory?.save();
+  }
+
+  private addInventory(path: string): void {
+    try {
+      const { entries, invalidEntries } = loadInventory(path);
+      for (const entry of entries) {
+        this.add(entry, { isFromInventory: true });
+      }
+      for (const [i, invalidEntry] of invalidEntries.entries()) {
+        this.roster.addInvalid(`${INVENTORY_ID}[${i}]`, invalidEntry);
+      }
+    } catch (error) {
+      this.roster.addInvalid(INVENTORY_ID, { name: basename(path), error: toSscError(error) });
+    }
+  }
+
+  private addFoundEarlier(): void {
+    for (const device of this.memory?.devices ?? []) {
+      const { found, serial } = device;
+      if (!found || !serial) {
+        continue;
+      }
+      const isListed = this.roster.index.withSerial(serial).some(({ entry }) => entry.serial !== undefined);
+      if (!isListed) {
+        this.add({ ...endpointOf(device), serial }, { origin: 'found' });
+      }
+    }
+  }
+
+  /** A memory that does not work must not go unnoticed for want of a log. */
+  private warn(text: string): void {
+    if (this.log) {
+      this.log({ level: 'warn', text });
+    } else {
+      process.emitWarning(text, 'SscWarning');
+    }
+  }
+}

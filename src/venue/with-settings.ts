@@ -1,0 +1,12 @@
+import { hasSettings } from '../device/settings/backup';
+import type { Backup } from '../device/settings/backup-file';
+import type { HostTarget } from './host-venue';
+
+/**
+ * The targets that have settings at all, or those of a backup. In a group, the others are passed over. If that leaves
+ * none, it gives all, so that each says why.
+ */
+export function withSettings(targets: readonly HostTarget[], backup: Backup | undefined): HostTarget[] {
+  const fitting = targets.filter((target) => hasSettings(target.status().catalog, backup));
+  return fitting.length > 0 ? fitting : [...targets];
+}
