@@ -2,7 +2,7 @@ import { Component, type JSX } from 'preact';
 import { fold } from '../../protocol/text';
 import { wordOf } from '../tile';
 import { type Room, worstFirst } from './rooms';
-import { Shape } from './wall';
+import { Shape } from './shape';
 import { t, titleOf, troubleText } from './words';
 
 const WORDS = ['live', 'muted', 'charging', 'off', 'unknown'] as const;

@@ -1,10 +1,13 @@
 import { type JSX, render } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { Campus } from './campus';
-import { Check, Details } from './dialogs';
+import { Check } from './check-dialog';
+import { Details } from './details-dialog';
+import { ask, urlOf } from './requests';
 import { type Room, roomsOf, worstFirst } from './rooms';
-import { ask, urlOf, usePicture } from './stream';
-import { Shape, Wall } from './wall';
+import { Shape } from './shape';
+import { usePicture } from './stream';
+import { Wall } from './wall';
 import { language, t, titleOf, troubleText } from './words';
 
 const SHOWN_TROUBLES = 30;

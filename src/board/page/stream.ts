@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import { LEVEL_STEPS, type Tile, unknown, type Update } from '../tile';
+import { urlOf } from './requests';
 
 /** The server speaks every 1.5 s. */
 const SILENCE_MS = 4000;
@@ -9,26 +10,6 @@ interface Picture {
   status: 'connecting' | 'live' | 'lost';
   control: boolean;
   tiles: Tile[];
-}
-
-export function urlOf(path: string, query: Record<string, string | number | undefined> = {}): string {
-  const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
-  // From the origin, which holds no user name and password even if the page's own URL does.
-  return `${location.origin}${location.pathname.replace(/\/$/, '')}/${path}?${new URLSearchParams(given)}`;
-}
-
-/** Rejects with the server's own words. */
-export async function ask<T>(url: string, body?: object): Promise<T> {
-  const options = body && {
-    method: 'POST',
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify(body),
-  };
-  const answer = (await (await fetch(url, options)).json()) as T & { error?: string };
-  if (answer.error) {
-    throw new Error(answer.error);
-  }
-  return answer;
 }
 
 /** Levels change all the time, so they go straight to their bars and draw nothing else. */
