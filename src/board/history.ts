@@ -1,16 +1,69 @@
 import { type EventName, EVENTS } from '../venue/state';
-import { HISTORY_MINUTES, type Past, type Tile } from './tile';
+import { HISTORY_MINUTES, MINUTE_MS, type Past, type PastEvent, type Tile } from './tile';
 
-const MINUTE_MS = 60_000;
 const MAX_EVENTS = 200;
-const NONE = 255;
+/** Marks a minute without a reading. It is above every percentage, so any reading is lower. */
+const NO_READING = 255;
+/** Where each reading stands among those of its minute. */
+const OFFSETS = { battery: 0, rf: 1 };
+const READINGS_PER_MINUTE = 2;
+
+type Series = keyof typeof OFFSETS;
 
 interface Trace {
   /** Battery and radio of each minute in turn, as a ring. */
   readings: Uint8Array;
+  /** The newest minute in the ring, counted from 1970. */
   minute: number;
-  /** The second and the event in one number, which costs no object. */
+  /** Packed, the oldest first. */
   events: number[];
+}
+
+function indexOf(minute: number, series: Series): number {
+  return READINGS_PER_MINUTE * (minute % HISTORY_MINUTES) + OFFSETS[series];
+}
+
+function emptyTrace(minute: number): Trace {
+  const readings = new Uint8Array(READINGS_PER_MINUTE * HISTORY_MINUTES).fill(NO_READING);
+  return { readings, minute, events: [] };
+}
+
+/** Turns the ring to `minute`, and clears the old readings whose places it passes. */
+function advance(trace: Trace, minute: number): void {
+  const first = Math.max(trace.minute + 1, minute - HISTORY_MINUTES);
+  for (let passed = first; passed <= minute; passed++) {
+    trace.readings[indexOf(passed, 'battery')] = NO_READING;
+    trace.readings[indexOf(passed, 'rf')] = NO_READING;
+  }
+  trace.minute = minute;
+}
+
+function keepLowest(trace: Trace, series: Series, value: number | null | undefined): void {
+  if (typeof value !== 'number') {
+    return;
+  }
+  const index = indexOf(trace.minute, series);
+  trace.readings[index] = Math.min(trace.readings[index] ?? NO_READING, Math.round(value));
+}
+
+/** The oldest first. In a ring, that is the one after the newest. */
+function readingsOf(trace: Trace, series: Series): (number | null)[] {
+  return Array.from({ length: HISTORY_MINUTES }, (_, i) => {
+    const reading = trace.readings[indexOf(trace.minute + 1 + i, series)] ?? NO_READING;
+    return reading === NO_READING ? null : reading;
+  });
+}
+
+/** The second and the event in one number, which costs no object. */
+function packEvent(time: number, event: EventName): number {
+  const second = Math.floor(time / 1000);
+  return second * EVENTS.length + EVENTS.indexOf(event);
+}
+
+function unpackEvent(packed: number): PastEvent {
+  const second = Math.floor(packed / EVENTS.length);
+  const event = EVENTS[packed % EVENTS.length] as EventName;
+  return [second * 1000, event];
 }
 
 /** The last 12 hours of each tile, in a fixed amount of memory. The time is handed in. */
@@ -18,22 +71,19 @@ export class History {
   private readonly traces = new Map<string, Trace>();
 
   /** Keeps the lowest reading of each minute, since it is the dropout that somebody will ask about. */
-  sample({ key, kind, battery, rf }: Tile, time: number): void {
-    if (kind === 'device') {
+  sample(tile: Tile, time: number): void {
+    if (tile.kind === 'device') {
       return;
     }
-    const { readings, minute } = this.traceOf(key, time);
-    for (const [i, value] of [battery, rf].entries()) {
-      const at = 2 * (minute % HISTORY_MINUTES) + i;
-      if (typeof value === 'number') {
-        readings[at] = Math.min(readings[at] ?? NONE, Math.round(value));
-      }
-    }
+    const trace = this.advanceTrace(tile.key, time);
+    keepLowest(trace, 'battery', tile.battery);
+    keepLowest(trace, 'rf', tile.rf);
   }
 
   note(key: string, event: EventName, time: number): void {
-    const { events } = this.traceOf(key, time);
-    if (events.push(Math.floor(time / 1000) * EVENTS.length + EVENTS.indexOf(event)) > MAX_EVENTS) {
+    const { events } = this.advanceTrace(key, time);
+    events.push(packEvent(time, event));
+    if (events.length > MAX_EVENTS) {
       events.shift();
     }
   }
@@ -42,37 +92,28 @@ export class History {
     this.traces.delete(key);
   }
 
-  eventsOf(key: string, time: number): Past['events'] {
-    return (this.traces.get(key)?.events ?? [])
-      .map((packed): Past['events'][number] => [
-        Math.floor(packed / EVENTS.length) * 1000,
-        EVENTS[packed % EVENTS.length] as EventName,
-      ])
-      .filter(([at]) => at > time - HISTORY_MINUTES * MINUTE_MS);
+  eventsOf(key: string, time: number): PastEvent[] {
+    const since = time - HISTORY_MINUTES * MINUTE_MS;
+    const packedEvents = this.traces.get(key)?.events ?? [];
+    return packedEvents.map(unpackEvent).filter(([eventTime]) => eventTime > since);
   }
 
   pastOf(key: string, time: number): Past {
-    const { readings, minute } = this.traceOf(key, time);
-    const series = (offset: number): (number | null)[] =>
-      Array.from(
-        { length: HISTORY_MINUTES },
-        (_, i) => readings[2 * ((minute + 1 + i) % HISTORY_MINUTES) + offset] ?? NONE,
-      ).map((value) => (value === NONE ? null : value));
-    return { until: minute * MINUTE_MS, battery: series(0), rf: series(1), events: this.eventsOf(key, time) };
+    const trace = this.advanceTrace(key, time);
+    return {
+      until: trace.minute * MINUTE_MS,
+      battery: readingsOf(trace, 'battery'),
+      rf: readingsOf(trace, 'rf'),
+      events: this.eventsOf(key, time),
+    };
   }
 
-  private traceOf(key: string, time: number): Trace {
+  /** Brings the trace of a tile up to `time`. A tile that has none gets one. */
+  private advanceTrace(key: string, time: number): Trace {
     const minute = Math.floor(time / MINUTE_MS);
-    const trace = this.traces.get(key) ?? {
-      readings: new Uint8Array(2 * HISTORY_MINUTES).fill(NONE),
-      minute,
-      events: [],
-    };
+    const trace = this.traces.get(key) ?? emptyTrace(minute);
     this.traces.set(key, trace);
-    for (let passed = Math.max(trace.minute + 1, minute - HISTORY_MINUTES); passed <= minute; passed++) {
-      trace.readings.fill(NONE, 2 * (passed % HISTORY_MINUTES), 2 * (passed % HISTORY_MINUTES) + 2);
-    }
-    trace.minute = minute;
+    advance(trace, minute);
     return trace;
   }
 }

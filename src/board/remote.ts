@@ -1,53 +1,98 @@
 import { invalid } from '../protocol/error';
 import { quote } from '../protocol/text';
-import { isTree, type Value } from '../protocol/value';
+import { isTree, type Tree, type Value } from '../protocol/value';
 import type { Tile } from './tile';
 
-const TEXTS = ['serial', 'room', 'name', 'model'];
-const FLAGS = ['linked', 'muted', 'live', 'docked', 'charging', 'lowBattery'];
-const PER_CENT = ['battery', 'health', 'rf'];
-const COUNTS = ['minutesLeft', 'minutesToFull', 'cycles'];
+const MAX_TEXT_LENGTH = 200;
+const MAX_WARNINGS = 10;
+const MAX_PERCENT = 100;
+const MAX_COUNT = 100_000;
 
-export function keyOf({
-  serial,
-  device,
-  kind,
-  channel,
-  bay,
-}: Pick<Tile, 'serial' | 'device' | 'kind' | 'channel' | 'bay'>): string {
-  return `${serial ?? device}-${kind === 'device' ? kind : (channel ?? bay)}`;
+export interface RemoteTile {
+  tile: Tile;
+  /** Names its sender. */
+  bridge: string | undefined;
 }
 
-/** Reads a state that has come from elsewhere. Whatever is not as a state has it becomes unknown. `bridge` names its sender. */
-export function readRemote(input: unknown): { tile: Tile; bridge: string | undefined } {
+type TileIdentity = Pick<Tile, 'serial' | 'device' | 'kind' | 'channel' | 'bay'>;
+
+export function keyOf({ serial, device, kind, channel, bay }: TileIdentity): string {
+  const position = kind === 'device' ? 'device' : (channel ?? bay);
+  return `${serial ?? device}-${position}`;
+}
+
+function readText(value: Value | undefined): string | null {
+  return typeof value === 'string' ? value.slice(0, MAX_TEXT_LENGTH) : null;
+}
+
+function readFlag(value: Value | undefined): boolean | null {
+  return typeof value === 'boolean' ? value : null;
+}
+
+function readNumber(value: Value | undefined, max: number): number | null {
+  const isInRange = typeof value === 'number' && value >= 0 && value <= max;
+  return isInRange ? value : null;
+}
+
+function readWarnings(value: Value | undefined): string[] | null {
+  if (!Array.isArray(value)) {
+    return null;
+  }
+  const texts = value.slice(0, MAX_WARNINGS).map(readText);
+  return texts.filter((text) => text !== null);
+}
+
+function isInteger(value: Value | undefined): value is number {
+  return Number.isInteger(value);
+}
+
+/** Gives nothing for an unknown kind, or for a microphone or bay without its number. */
+function readPosition({ kind, channel, bay }: Tree): Pick<Tile, 'kind' | 'channel' | 'bay'> | undefined {
+  if (kind === 'microphone' && isInteger(channel)) {
+    return { kind, channel };
+  }
+  if (kind === 'bay' && isInteger(bay)) {
+    return { kind, bay };
+  }
+  return kind === 'device' ? { kind } : undefined;
+}
+
+/** Reads a state that has come from elsewhere. Whatever is not as a state has it becomes unknown. */
+export function readRemote(input: unknown): RemoteTile {
   const state = isTree(input) ? input : {};
-  const { kind, channel, bay, warnings } = state;
-  const number = kind === 'microphone' ? channel : kind === 'bay' ? bay : kind === 'device' ? 0 : undefined;
-  const text = (value: Value | undefined): string | null => (typeof value === 'string' ? value.slice(0, 200) : null);
-  if (!Number.isInteger(number) || (text(state.serial) ?? text(state.device)) === null) {
+  const position = readPosition(state);
+  const serial = readText(state.serial);
+  const device = readText(state.device) ?? serial;
+  if (!position || device === null) {
     throw invalid(`${quote(input)} is not a state.`, 'Send what a trigger gives for "state".');
   }
-  const within = (value: Value | undefined, max: number): number | null =>
-    typeof value === 'number' && value >= 0 && value <= max ? value : null;
-  const members = {
-    ...Object.fromEntries(TEXTS.map((name) => [name, text(state[name])])),
-    ...Object.fromEntries(FLAGS.map((name) => [name, typeof state[name] === 'boolean' ? state[name] : null])),
-    ...Object.fromEntries(PER_CENT.map((name) => [name, within(state[name], 100)])),
-    ...Object.fromEntries(COUNTS.map((name) => [name, within(state[name], 100_000)])),
-    ...(kind !== 'device' && { [kind === 'bay' ? 'bay' : 'channel']: number }),
-    warnings: Array.isArray(warnings) ? warnings.slice(0, 10).flatMap((each) => text(each) ?? []) : null,
-  };
-  const tile = {
-    ...members,
-    key: '',
-    kind,
-    device: text(state.device) ?? text(state.serial),
+  const tile: Tile = {
+    key: keyOf({ ...position, serial, device }),
+    ...position,
+    device,
+    serial,
+    room: readText(state.room),
+    name: readText(state.name),
+    model: readText(state.model),
     online: state.online === true,
+    linked: readFlag(state.linked),
+    muted: readFlag(state.muted),
+    live: readFlag(state.live),
+    docked: readFlag(state.docked),
+    charging: readFlag(state.charging),
+    lowBattery: readFlag(state.lowBattery),
+    battery: readNumber(state.battery, MAX_PERCENT),
+    health: readNumber(state.health, MAX_PERCENT),
+    rf: readNumber(state.rf, MAX_PERCENT),
+    minutesLeft: readNumber(state.minutesLeft, MAX_COUNT),
+    minutesToFull: readNumber(state.minutesToFull, MAX_COUNT),
+    cycles: readNumber(state.cycles, MAX_COUNT),
+    warnings: readWarnings(state.warnings),
     remote: true,
-  } as Tile;
+  };
   // An instance of the first release sends no `live`.
   if (!('live' in state) && tile.linked && tile.muted === false) {
     tile.live = true;
   }
-  return { tile: { ...tile, key: keyOf(tile) }, bridge: text(state.bridge) ?? undefined };
+  return { tile, bridge: readText(state.bridge) ?? undefined };
 }

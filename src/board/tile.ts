@@ -16,19 +16,26 @@ export interface Tile extends Partial<Omit<MicrophoneState, 'kind'>>, Partial<Pi
   remote?: boolean;
 }
 
+/** Of a tile that the page has, only what has changed. */
+export type TileChanges = Partial<Tile> & { key: string };
+
 /** One message of the stream. One with nothing in it says that the server is there. */
 export interface Update {
   /** The first: everything follows. */
   hello?: { control: boolean };
-  /** Of a tile that the page has, only what has changed. */
-  tiles?: (Partial<Tile> & { key: string })[];
+  tiles?: TileChanges[];
   gone?: string[];
   /** From 0 to `LEVEL_STEPS`. */
   levels?: Record<string, number>;
 }
 
 export const LEVEL_STEPS = 20;
+export const MINUTE_MS = 60_000;
 export const HISTORY_MINUTES = 12 * 60;
+/** Stands for the room of the tiles that have none. */
+export const NO_ROOM = '-';
+
+export type PastEvent = [time: number, event: EventName];
 
 export interface Past {
   /** The start of the last minute. */
@@ -36,12 +43,13 @@ export interface Past {
   /** For each minute, the lowest reading. */
   battery: (number | null)[];
   rf: (number | null)[];
-  events: [time: number, event: EventName][];
+  events: PastEvent[];
 }
 
 export const TROUBLES = ['offline', 'battery', 'rf', 'warning'] as const;
 export type Trouble = (typeof TROUBLES)[number];
 
+/** The warnings that are a trouble of their own: not a low battery, and not those that pass by themselves. */
 export function warningsOf({ warnings }: Tile): string[] {
   return warnings?.filter((warning) => !isLowBattery(warning) && !isFleeting(warning)) ?? [];
 }
@@ -49,35 +57,36 @@ export function warningsOf({ warnings }: Tile): string[] {
 /** What needs a person now, worst first. An outage is the trouble of the device, not of each of its microphones. */
 export function troublesOf(tile: Tile): Trouble[] {
   if (!tile.online) {
-    return tile.kind === 'device' && !tile.standby ? ['offline'] : [];
+    const isOutage = tile.kind === 'device' && !tile.standby;
+    return isOutage ? ['offline'] : [];
   }
-  const found = {
+  const applies = {
     offline: false,
     battery: tile.lowBattery,
     rf: tile.poorRf && tile.linked,
     warning: warningsOf(tile).length > 0,
   };
-  return TROUBLES.filter((trouble) => found[trouble]);
+  return TROUBLES.filter((trouble) => applies[trouble]);
 }
 
-export function wordOf({
-  kind,
-  online,
-  live,
-  linked,
-  muted,
-  docked,
-}: Tile): 'live' | 'muted' | 'off' | 'charging' | 'unknown' {
-  if (!online || kind === 'device') {
+/** The one word in which a tile sums up its state. */
+export type Word = 'live' | 'muted' | 'off' | 'charging' | 'unknown';
+
+export function wordOf(tile: Tile): Word {
+  if (!tile.online || tile.kind === 'device') {
     return 'unknown';
   }
-  if (docked) {
+  if (tile.docked) {
     return 'charging';
   }
-  if (linked === false || (kind === 'bay' && docked === false)) {
+  const isEmptyBay = tile.kind === 'bay' && tile.docked === false;
+  if (tile.linked === false || isEmptyBay) {
     return 'off';
   }
-  return muted ? 'muted' : live ? 'live' : 'unknown';
+  if (tile.muted) {
+    return 'muted';
+  }
+  return tile.live ? 'live' : 'unknown';
 }
 
 /** The same tile once its source has fallen silent: it claims nothing. */
@@ -85,7 +94,7 @@ export function unknown({ key, kind, device, room, serial, name, channel, bay, m
   return { key, kind, device, room, serial, name, channel, bay, model, remote, online: false };
 }
 
-/** One spelling for a room, which is `-` for none. */
+/** One spelling for a room, which is `NO_ROOM` for none. */
 export function roomId(room: string | null | undefined): string {
-  return fold(room ?? '') || '-';
+  return fold(room ?? '') || NO_ROOM;
 }

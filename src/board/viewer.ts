@@ -1,14 +1,24 @@
 import type { ServerResponse } from 'node:http';
 import { sameValue } from '../protocol/value';
-import { roomId, type Tile, type Update } from './tile';
+import { roomId, type Tile, type TileChanges, type Update } from './tile';
 
 /** A page that has stopped reading is dropped, and starts afresh when it comes back. */
 const MAX_UNSENT_BYTES = 8_000_000;
 
+/** The members in which a tile differs from what was sent of it, if any. One that it has lost becomes `null`. */
+function changesOf(key: string, sent: Tile | undefined, tile: Tile): TileChanges | undefined {
+  const members = Object.keys({ ...sent, ...tile }) as (keyof Tile)[];
+  const changed = members.filter((name) => !sameValue(sent?.[name] ?? null, tile[name] ?? null));
+  if (changed.length === 0) {
+    return undefined;
+  }
+  return { key, ...Object.fromEntries(changed.map((name) => [name, tile[name] ?? null])) };
+}
+
 /** One open page. It knows what that has been sent, and sends only what differs. */
 export class Viewer {
-  private readonly sent = new Map<string, Tile>();
-  private readonly levels = new Map<string, number>();
+  private readonly sentTiles = new Map<string, Tile>();
+  private readonly sentLevels = new Map<string, number>();
 
   /** `fits`: how many microphones the page shows as tiles. With more it shows a list, which has no meters. */
   constructor(
@@ -18,24 +28,26 @@ export class Viewer {
   ) {}
 
   get microphones(): Tile[] {
-    return [...this.sent.values()].filter(({ kind }) => kind === 'microphone');
+    return [...this.sentTiles.values()].filter(({ kind }) => kind === 'microphone');
   }
 
+  /** Sends what has become of the tiles with these keys. */
   update(keys: Iterable<string>, all: ReadonlyMap<string, Tile>, hello?: Update['hello']): void {
     const update: Update = { hello };
     for (const key of keys) {
-      const [tile, before] = [all.get(key), this.sent.get(key)];
-      if (!tile || (this.room !== undefined && roomId(tile.room) !== this.room)) {
-        if (this.sent.delete(key)) {
-          (update.gone ??= []).push(key);
+      const tile = all.get(key);
+      const sent = this.sentTiles.get(key);
+      if (tile && this.shows(tile)) {
+        this.sentTiles.set(key, tile);
+        const changes = changesOf(key, sent, tile);
+        if (changes) {
+          update.tiles ??= [];
+          update.tiles.push(changes);
         }
-        continue;
-      }
-      this.sent.set(key, tile);
-      const members = Object.keys({ ...before, ...tile }) as (keyof Tile)[];
-      const changes = members.filter((name) => !sameValue(before?.[name] ?? null, tile[name] ?? null));
-      if (changes.length > 0) {
-        (update.tiles ??= []).push({ key, ...Object.fromEntries(changes.map((name) => [name, tile[name] ?? null])) });
+      } else if (sent) {
+        this.sentTiles.delete(key);
+        update.gone ??= [];
+        update.gone.push(key);
       }
     }
     if (hello || update.tiles || update.gone) {
@@ -44,9 +56,13 @@ export class Viewer {
   }
 
   showLevels(levels: ReadonlyMap<string, number>): void {
-    const changes = [...levels].filter(([key, level]) => this.sent.has(key) && (this.levels.get(key) ?? 0) !== level);
-    for (const [key, level] of changes) {
-      this.levels.set(key, level);
+    const changes: [key: string, level: number][] = [];
+    for (const [key, level] of levels) {
+      const sentLevel = this.sentLevels.get(key) ?? 0;
+      if (this.sentTiles.has(key) && level !== sentLevel) {
+        this.sentLevels.set(key, level);
+        changes.push([key, level]);
+      }
     }
     if (changes.length > 0) {
       this.send({ levels: Object.fromEntries(changes) });
@@ -63,5 +79,9 @@ export class Viewer {
 
   end(): void {
     this.response.end();
+  }
+
+  private shows(tile: Tile): boolean {
+    return this.room === undefined || roomId(tile.room) === this.room;
   }
 }
