@@ -1,73 +1,103 @@
 import { Component, type JSX } from 'preact';
 import { fold } from '../../protocol/text';
-import { wordOf } from '../tile';
+import { type Tile, wordOf } from '../tile';
 import { type Room, worstFirst } from './rooms';
 import { Shape } from './shape';
+import { linkToRoom, type View } from './view';
 import { t, titleOf, troubleText } from './words';
 
-const WORDS = ['live', 'muted', 'charging', 'off', 'unknown'] as const;
+const COUNTED_WORDS = ['live', 'muted', 'charging', 'off', 'unknown'] as const;
 
-interface LineProps {
-  room: Room;
-  link: (room: Room) => JSX.AnchorHTMLAttributes;
+/** How many tiles are live, how many muted, and so on. */
+function Counts({ tiles }: { tiles: Tile[] }): JSX.Element {
+  const words = tiles.map(wordOf);
+  return (
+    <span class="counts">
+      {COUNTED_WORDS.map((word) => {
+        const count = words.filter((other) => other === word).length;
+        return (
+          count > 0 && (
+            <span key={word}>
+              <Shape of={word} />
+              {count} {t(word)}
+            </span>
+          )
+        );
+      })}
+    </span>
+  );
 }
 
-class Line extends Component<LineProps> {
-  /** One mute should not draw 500 rooms again. */
-  override shouldComponentUpdate({ room }: LineProps): boolean {
-    const [before, after] = [this.props.room, room].map(({ tiles, troubles }) => [
-      ...tiles,
-      ...troubles.map(({ tile }) => tile),
-    ]);
-    return before?.length !== after?.length || before?.some((tile, i) => tile !== after?.[i]) === true;
+/** The worst trouble of a room, and how many more it has. */
+function troubleSummary(room: Room): string | undefined {
+  const [worst, ...others] = room.troubles;
+  if (!worst) {
+    return undefined;
+  }
+  const text = `${titleOf(worst.tile)}: ${troubleText(worst.tile, worst.trouble)}`;
+  return others.length > 0 ? `${text} (+${others.length})` : text;
+}
+
+/** Every tile that the line of a room is drawn from. */
+function tilesBehindLine(room: Room): Tile[] {
+  return [...room.tiles, ...room.troubles.map(({ tile }) => tile)];
+}
+
+interface RoomLineProps {
+  room: Room;
+  view: View;
+}
+
+class RoomLine extends Component<RoomLineProps> {
+  /** One mute should not draw 500 rooms again. A tile that has not changed is still the same object. */
+  override shouldComponentUpdate(next: RoomLineProps): boolean {
+    const before = tilesBehindLine(this.props.room);
+    const after = tilesBehindLine(next.room);
+    return before.length !== after.length || before.some((tile, i) => tile !== after[i]);
   }
 
-  override render({ room, link }: LineProps): JSX.Element {
-    const [worst] = room.troubles;
-    const counts = WORDS.map((word) => [word, room.tiles.filter((tile) => wordOf(tile) === word).length] as const);
+  override render({ room, view }: RoomLineProps): JSX.Element {
+    const summary = troubleSummary(room);
     return (
-      <a class={`line${worst ? ' troubled' : ''}`} data-room={room.key} {...link(room)}>
+      <a class={summary ? 'line troubled' : 'line'} data-room={room.key} {...linkToRoom(view, room.name ?? room.key)}>
         <b>{room.name ?? t('noRoom')}</b>
-        <span class="counts">
-          {counts.map(
-            ([word, count]) =>
-              count > 0 && (
-                <span key={word}>
-                  <Shape of={word} />
-                  {count} {t(word)}
-                </span>
-              ),
-          )}
-        </span>
+        <Counts tiles={room.tiles} />
         <span class="note">
-          {worst && <Shape of="trouble" />}
-          {worst &&
-            `${titleOf(worst.tile)}: ${troubleText(worst.tile, worst.trouble)}${room.troubles.length > 1 ? ` (+${room.troubles.length - 1})` : ''}`}
+          {summary && <Shape of="trouble" />}
+          {summary}
         </span>
       </a>
     );
   }
 }
 
+/** A room is found by its own name, or by that of a microphone or device in it. */
+function matches(room: Room, foldedFilter: string): boolean {
+  if (room.key.includes(foldedFilter)) {
+    return true;
+  }
+  return room.tiles.some((tile) => fold(`${tile.name ?? ''} ${tile.device}`).includes(foldedFilter));
+}
+
+function troubledFirst(a: Room, b: Room): number {
+  const worstOfA = a.troubles[0];
+  const worstOfB = b.troubles[0];
+  if (worstOfA && worstOfB) {
+    return worstFirst(worstOfA, worstOfB);
+  }
+  return b.troubles.length - a.troubles.length;
+}
+
 /** One line for each room, troubled rooms first. */
-export function Campus({
-  rooms,
-  filter,
-  link,
-}: Pick<LineProps, 'link'> & { rooms: Room[]; filter: string }): JSX.Element {
-  const wanted = fold(filter);
-  const shown = rooms
-    .filter(
-      ({ key, tiles }) =>
-        key.includes(wanted) || tiles.some(({ name, device }) => fold(`${name ?? ''} ${device}`).includes(wanted)),
-    )
-    .sort(({ troubles: [a] }, { troubles: [b] }) => (a && b ? worstFirst(a, b) : Number(!a) - Number(!b)));
+export function Campus({ rooms, view }: { rooms: Room[]; view: View }): JSX.Element {
+  const foldedFilter = fold(view.filter);
+  const shown = rooms.filter((room) => matches(room, foldedFilter)).sort(troubledFirst);
   return (
     <nav class="campus">
       {shown.length === 0 ? (
         <p class="empty">{t('noMatch')}</p>
       ) : (
-        shown.map((room) => <Line key={room.key} room={room} link={link} />)
+        shown.map((room) => <RoomLine key={room.key} room={room} view={view} />)
       )}
     </nav>
   );

@@ -1,51 +1,64 @@
 import type { JSX } from 'preact';
 import type { CheckResult, Problem } from '../../venue/types';
-import { type Tile, warningsOf } from '../tile';
+import type { Tile } from '../tile';
 import { Dialog } from './dialog';
-import { urlOf, useAnswer } from './requests';
-import { placeOf, t, titleOf, warningText } from './words';
+import { type Answer, hasSucceeded, urlOf, useAnswer } from './requests';
+import { placeOf, t, titleOf, troubleText } from './words';
+
+function subjectText(tile: Tile): string {
+  const place = tile.kind === 'device' ? '' : placeOf(tile);
+  return place ? `${titleOf(tile)} (${place})` : titleOf(tile);
+}
 
 function problemText({ problem, state }: Problem): string {
   const tile: Tile = { ...state, key: '' };
-  const what = {
+  const descriptions = {
     offline: t('trouble-offline'),
     missing: t('missing'),
     battery: `${t('battery')} ${tile.battery ?? '–'} %`,
     worn: `${t('worn')} ${tile.health} %`,
-    warning: warningsOf(tile).map(warningText).join(', '),
+    warning: troubleText(tile, 'warning'),
   };
-  return `${titleOf(tile)}${tile.kind !== 'device' && placeOf(tile) ? ` (${placeOf(tile)})` : ''}: ${what[problem]}`;
+  return `${subjectText(tile)}: ${descriptions[problem]}`;
 }
 
-export function Check({ room, close }: { room: string | undefined; close: () => void }): JSX.Element {
-  const result = useAnswer<CheckResult>(urlOf('check', { room }));
-  const problems = result && !(result instanceof Error) ? result.problems : [];
+function verdictText(result: Answer<CheckResult>): string {
+  if (!result) {
+    return t('checking');
+  }
+  if (result instanceof Error) {
+    return result.message;
+  }
+  return result.ready ? t('ready') : t('notReady', result.problems.length);
+}
+
+function RoomProblems({ room, problems }: { room: string | null; problems: Problem[] }): JSX.Element {
   return (
-    <Dialog title={t('check')} close={close}>
+    <div>
+      <h3>{room ?? t('noRoom')}</h3>
+      <ul>
+        {problems.map((problem, i) => (
+          <li key={i} title={problem.text}>
+            {problemText(problem)}
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}
+
+/** Runs the check for one room, or for all, when it opens. */
+export function CheckDialog({ room, onClose }: { room: string | undefined; onClose: () => void }): JSX.Element {
+  const result = useAnswer<CheckResult>(urlOf('check', { room }));
+  const problems = hasSucceeded(result) ? result.problems : [];
+  const roomsWithProblems = [...new Set(problems.map(({ state }) => state.room))];
+  return (
+    <Dialog title={t('check')} onClose={onClose}>
       <p role="status">
-        <b>
-          {!result
-            ? t('checking')
-            : result instanceof Error
-              ? result.message
-              : result.ready
-                ? t('ready')
-                : t('notReady', problems.length)}
-        </b>
+        <b>{verdictText(result)}</b>
       </p>
-      {[...new Set(problems.map(({ state }) => state.room))].map((name) => (
-        <div key={name}>
-          <h3>{name ?? t('noRoom')}</h3>
-          <ul>
-            {problems
-              .filter(({ state }) => state.room === name)
-              .map((problem, i) => (
-                <li key={i} title={problem.text}>
-                  {problemText(problem)}
-                </li>
-              ))}
-          </ul>
-        </div>
+      {roomsWithProblems.map((name) => (
+        <RoomProblems key={name} room={name} problems={problems.filter(({ state }) => state.room === name)} />
       ))}
       <p class="place">
         <a href={urlOf('events.csv', { room })}>{t('saveEvents')}</a>

@@ -1,45 +1,95 @@
 import type { JSX } from 'preact';
-import { type Past, type Tile, troublesOf, wordOf } from '../tile';
+import { MINUTE_MS, type Past, type Tile, troublesOf, wordOf } from '../tile';
+import type { Action } from './commands';
 import { Dialog } from './dialog';
-import { MINUTE_MS, Plot } from './plot';
-import { urlOf, useAnswer } from './requests';
+import { Plot } from './plot';
+import { type Answer, hasSucceeded, urlOf, useAnswer } from './requests';
 import { Shape } from './shape';
-import { durationText, placeOf, t, timeText, titleOf, troubleText } from './words';
+import { durationText, placeOf, t, type TextKey, timeText, titleOf, troubleText } from './words';
 
-interface DetailsProps {
-  tile: Tile;
-  failure: string;
-  close: () => void;
-  command: ((action: string) => void) | undefined;
+/** Asks again when the tile shows something new, and when it is drawn in a new minute. */
+function usePast(tile: Tile): Answer<Past> {
+  const minute = Math.floor(Date.now() / MINUTE_MS);
+  const refreshKey = `${wordOf(tile)} ${tile.battery} ${troublesOf(tile).join()} ${minute}`;
+  return useAnswer<Past>(urlOf('past', { key: tile.key }), refreshKey);
 }
 
-export function Details({ tile, failure, close, command }: DetailsProps): JSX.Element {
-  const word = wordOf(tile);
-  const past = useAnswer<Past>(
-    urlOf('past', { key: tile.key }),
-    `${word} ${tile.battery} ${troublesOf(tile).join()} ${Math.floor(Date.now() / MINUTE_MS)}`,
-  );
-  const percent = (value?: number | null): string | undefined => (typeof value === 'number' ? `${value} %` : undefined);
-  const facts = {
-    battery: percent(tile.battery),
-    timeLeft: typeof tile.minutesLeft === 'number' ? durationText(tile.minutesLeft) : undefined,
-    rf: percent(tile.rf),
-    health: percent(tile.health),
-    cycles: tile.cycles,
-  };
+function percentText(value: number | null | undefined): string | undefined {
+  return typeof value === 'number' ? `${value} %` : undefined;
+}
+
+function Figure({ label, value }: { label: TextKey; value: string | number | null | undefined }): JSX.Element {
   return (
-    <Dialog title={titleOf(tile)} close={close}>
-      <p class="place">{[tile.room, placeOf(tile), tile.serial && `S/N ${tile.serial}`].filter(Boolean).join(' · ')}</p>
-      <p class="actions">
-        <b class="word">
-          <Shape of={word} />
-          {t(word)}
-        </b>
-        {command && tile.kind === 'microphone' && (
-          <button onClick={() => command(tile.muted ? 'unmute' : 'mute')}>{t(tile.muted ? 'unmute' : 'mute')}</button>
-        )}
-        {command && tile.kind !== 'device' && <button onClick={() => command('identify')}>{t('identify')}</button>}
-      </p>
+    <div>
+      <dt>{t(label)}</dt>
+      <dd>{value ?? '–'}</dd>
+    </div>
+  );
+}
+
+function Figures({ tile }: { tile: Tile }): JSX.Element {
+  const timeLeft = typeof tile.minutesLeft === 'number' ? durationText(tile.minutesLeft) : undefined;
+  return (
+    <dl>
+      <Figure label="battery" value={percentText(tile.battery)} />
+      <Figure label="timeLeft" value={timeLeft} />
+      <Figure label="rf" value={percentText(tile.rf)} />
+      <Figure label="health" value={percentText(tile.health)} />
+      <Figure label="cycles" value={tile.cycles} />
+    </dl>
+  );
+}
+
+/** The newest first. */
+function EventList({ past }: { past: Past }): JSX.Element {
+  return (
+    <ol class="events">
+      {past.events.toReversed().map(([time, event], i) => (
+        <li key={i}>
+          <time>{timeText(time)}</time> {t(`event-${event}` as TextKey)}
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+interface ActionsProps {
+  tile: Tile;
+  canControl: boolean;
+  onAction: (action: Action) => void;
+}
+
+function Actions({ tile, canControl, onAction }: ActionsProps): JSX.Element {
+  const word = wordOf(tile);
+  const canMute = canControl && tile.kind === 'microphone';
+  const canIdentify = canControl && tile.kind !== 'device';
+  const muteAction = tile.muted ? 'unmute' : 'mute';
+  return (
+    <p class="actions">
+      <b class="word">
+        <Shape of={word} />
+        {t(word)}
+      </b>
+      {canMute && <button onClick={() => onAction(muteAction)}>{t(muteAction)}</button>}
+      {canIdentify && <button onClick={() => onAction('identify')}>{t('identify')}</button>}
+    </p>
+  );
+}
+
+interface DetailsDialogProps extends ActionsProps {
+  /** Why the last command failed, or blank. */
+  failure: string;
+  onClose: () => void;
+}
+
+export function DetailsDialog({ tile, failure, canControl, onAction, onClose }: DetailsDialogProps): JSX.Element {
+  const past = usePast(tile);
+  const serial = tile.serial && `S/N ${tile.serial}`;
+  const place = [tile.room, placeOf(tile), serial].filter(Boolean).join(' · ');
+  return (
+    <Dialog title={titleOf(tile)} onClose={onClose}>
+      <p class="place">{place}</p>
+      <Actions tile={tile} canControl={canControl} onAction={onAction} />
       {failure && (
         <p class="note" role="alert">
           {failure}
@@ -51,24 +101,11 @@ export function Details({ tile, failure, close, command }: DetailsProps): JSX.El
           {troubleText(tile, trouble)}
         </p>
       ))}
-      <dl>
-        {Object.entries(facts).map(([name, value]) => (
-          <div key={name}>
-            <dt>{t(name as keyof typeof facts)}</dt>
-            <dd>{value ?? '–'}</dd>
-          </div>
-        ))}
-      </dl>
-      {past && !(past instanceof Error) && (
+      <Figures tile={tile} />
+      {hasSucceeded(past) && (
         <>
           <Plot past={past} />
-          <ol class="events">
-            {past.events.toReversed().map(([time, event], i) => (
-              <li key={i}>
-                <time>{timeText(time)}</time> {t(`event-${event}` as Parameters<typeof t>[0])}
-              </li>
-            ))}
-          </ol>
+          <EventList past={past} />
         </>
       )}
       <p class="place">

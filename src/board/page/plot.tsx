@@ -1,66 +1,97 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { HISTORY_MINUTES, type Past } from '../tile';
+import { HISTORY_MINUTES, MINUTE_MS, type Past } from '../tile';
 import { t, timeText } from './words';
 
-export const MINUTE_MS = 60_000;
-const PLOT = { left: 34, top: 14, width: HISTORY_MINUTES, height: 200 };
+/** The area within the axes. One unit of its width is one minute. */
+const AREA = { left: 34, top: 14, width: HISTORY_MINUTES, height: 200 };
+/** The area and the labels around it. */
+const VIEW_BOX = { width: AREA.width + 50, height: AREA.height + 40 };
+const GRID_PERCENTS = [0, 50, 100];
+const EVENT_MARK_LENGTH = 7;
+/** Minutes are counted from the left edge, so this one is now. */
+const LAST_MINUTE = HISTORY_MINUTES - 1;
 
-export function Plot({ past: { until, battery, rf, events } }: { past: Past }): JSX.Element {
-  const [pointed, point] = useState<number>();
-  const start = until - (HISTORY_MINUTES - 1) * MINUTE_MS;
-  const x = (time: number): number => PLOT.left + (time - start) / MINUTE_MS;
-  const y = (percent: number): number => PLOT.top + PLOT.height * (1 - percent / 100);
-  const path = (series: (number | null)[]): string =>
-    series
-      .map((value, i) =>
-        value === null ? '' : `${typeof series[i - 1] === 'number' ? 'L' : 'M'}${PLOT.left + i} ${y(value)}h1`,
-      )
-      .join('');
-  const hours = Array.from({ length: HISTORY_MINUTES }, (_, i) => start + i * MINUTE_MS).filter(
-    (time) => new Date(time).getMinutes() === 0 && new Date(time).getHours() % 2 === 0,
+function xOf(minute: number): number {
+  return AREA.left + minute;
+}
+
+function yOf(percent: number): number {
+  return AREA.top + AREA.height * (1 - percent / 100);
+}
+
+/** A line through the readings, with a gap wherever a minute has none. */
+function tracePath(readings: (number | null)[]): string {
+  let path = '';
+  for (const [minute, percent] of readings.entries()) {
+    if (percent !== null) {
+      const continuesLine = typeof readings[minute - 1] === 'number';
+      path += `${continuesLine ? 'L' : 'M'}${xOf(minute)} ${yOf(percent)}h1`;
+    }
+  }
+  return path;
+}
+
+function isEvenHour(time: number): boolean {
+  const date = new Date(time);
+  return date.getMinutes() === 0 && date.getHours() % 2 === 0;
+}
+
+function minuteUnderPointer(event: JSX.TargetedPointerEvent<SVGSVGElement>): number {
+  const bounds = event.currentTarget.getBoundingClientRect();
+  const x = ((event.clientX - bounds.left) / bounds.width) * VIEW_BOX.width;
+  const minute = Math.round(x - AREA.left);
+  return Math.max(0, Math.min(LAST_MINUTE, minute));
+}
+
+function GridLine({ percent }: { percent: number }): JSX.Element {
+  return (
+    <g>
+      <path class="grid" d={`M${AREA.left} ${yOf(percent)}h${AREA.width}`} />
+      <text x={AREA.left - 6} y={yOf(percent) + 4} text-anchor="end">
+        {percent}
+      </text>
+    </g>
   );
-  const at = pointed ?? HISTORY_MINUTES - 1;
-  const follow = ({ currentTarget, clientX }: JSX.TargetedPointerEvent<SVGSVGElement>): void => {
-    const { left, width } = currentTarget.getBoundingClientRect();
-    point(
-      Math.max(
-        0,
-        Math.min(HISTORY_MINUTES - 1, Math.round(((clientX - left) / width) * (PLOT.width + 50) - PLOT.left)),
-      ),
-    );
-  };
+}
+
+/** Battery and RF over time. The caption gives the readings under the pointer, or else the latest. */
+export function Plot({ past }: { past: Past }): JSX.Element {
+  const [pointedMinute, setPointedMinute] = useState<number>();
+  const captionMinute = pointedMinute ?? LAST_MINUTE;
+
+  const start = past.until - LAST_MINUTE * MINUTE_MS;
+  const timeOf = (minute: number): number => start + minute * MINUTE_MS;
+  const xOfTime = (time: number): number => xOf((time - start) / MINUTE_MS);
+  const labelledTimes = Array.from({ length: HISTORY_MINUTES }, (_, minute) => timeOf(minute)).filter(isEvenHour);
+  const eventMarks = past.events.map(([time]) => `M${xOfTime(time)} ${yOf(0)}v${EVENT_MARK_LENGTH}`);
+
   return (
     <figure>
       <figcaption>
-        <b>{timeText(start + at * MINUTE_MS)}</b>
-        <span class="key-battery">{`${t('battery')} ${battery[at] ?? '–'} %`}</span>
-        <span class="key-rf">{`${t('rf')} ${rf[at] ?? '–'} %`}</span>
+        <b>{timeText(timeOf(captionMinute))}</b>
+        <span class="key-battery">{`${t('battery')} ${past.battery[captionMinute] ?? '–'} %`}</span>
+        <span class="key-rf">{`${t('rf')} ${past.rf[captionMinute] ?? '–'} %`}</span>
       </figcaption>
       <svg
-        viewBox={`0 0 ${PLOT.width + 50} ${PLOT.height + 40}`}
+        viewBox={`0 0 ${VIEW_BOX.width} ${VIEW_BOX.height}`}
         role="img"
         aria-label={t('plot')}
-        onPointerMove={follow}
-        onPointerLeave={() => point(undefined)}
+        onPointerMove={(event) => setPointedMinute(minuteUnderPointer(event))}
+        onPointerLeave={() => setPointedMinute(undefined)}
       >
-        {[0, 50, 100].map((percent) => (
-          <g key={percent}>
-            <path class="grid" d={`M${PLOT.left} ${y(percent)}h${PLOT.width}`} />
-            <text x={PLOT.left - 6} y={y(percent) + 4} text-anchor="end">
-              {percent}
-            </text>
-          </g>
+        {GRID_PERCENTS.map((percent) => (
+          <GridLine key={percent} percent={percent} />
         ))}
-        {hours.map((time) => (
-          <text key={time} x={x(time)} y={y(0) + 22} text-anchor="middle">
+        {labelledTimes.map((time) => (
+          <text key={time} x={xOfTime(time)} y={yOf(0) + 22} text-anchor="middle">
             {timeText(time)}
           </text>
         ))}
-        <path class="marks" d={events.map(([time]) => `M${x(time)} ${y(0)}v7`).join('')} />
-        <path class="trace-rf" d={path(rf)} />
-        <path class="trace-battery" d={path(battery)} />
-        {pointed !== undefined && <path class="marks" d={`M${PLOT.left + pointed} ${y(100)}V${y(0)}`} />}
+        <path class="marks" d={eventMarks.join('')} />
+        <path class="trace-rf" d={tracePath(past.rf)} />
+        <path class="trace-battery" d={tracePath(past.battery)} />
+        {pointedMinute !== undefined && <path class="marks" d={`M${xOf(pointedMinute)} ${yOf(100)}V${yOf(0)}`} />}
       </svg>
     </figure>
   );

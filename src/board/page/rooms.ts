@@ -1,5 +1,12 @@
 import { byName } from '../../protocol/text';
-import { roomId, type Tile, type Trouble, TROUBLES, troublesOf } from '../tile';
+import { NO_ROOM, roomId, type Tile, type Trouble, TROUBLES, troublesOf } from '../tile';
+
+const KIND_ORDER = ['microphone', 'bay', 'device'];
+
+export interface TileTrouble {
+  tile: Tile;
+  trouble: Trouble;
+}
 
 export interface Room {
   key: string;
@@ -7,44 +14,79 @@ export interface Room {
   /** Those that are drawn. */
   tiles: Tile[];
   /** Worst first. */
-  troubles: { tile: Tile; trouble: Trouble }[];
+  troubles: TileTrouble[];
 }
 
-export function worstFirst(a: Room['troubles'][number], b: Room['troubles'][number]): number {
-  return TROUBLES.indexOf(a.trouble) - TROUBLES.indexOf(b.trouble) || (a.tile.battery ?? 0) - (b.tile.battery ?? 0);
+/** Of two troubles of one kind, that of the emptier battery is the worse. */
+export function worstFirst(a: TileTrouble, b: TileTrouble): number {
+  const byKind = TROUBLES.indexOf(a.trouble) - TROUBLES.indexOf(b.trouble);
+  return byKind || (a.tile.battery ?? 0) - (b.tile.battery ?? 0);
+}
+
+function compareTiles(a: Tile, b: Tile): number {
+  if (a.kind !== b.kind) {
+    return KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind);
+  }
+  const byDevice = a.device === b.device ? 0 : byName(a.device, b.device);
+  return byDevice || byName(a.key, b.key);
+}
+
+/** By name, with the tiles that have no room last. */
+function compareRooms(a: Room, b: Room): number {
+  const noRoomLast = Number(a.key === NO_ROOM) - Number(b.key === NO_ROOM);
+  return noRoomLast || byName(a.key, b.key);
+}
+
+/** A microphone and the bay that holds it have the same room and name. */
+function packId(tile: Tile): string {
+  return `${roomId(tile.room)} ${tile.name}`;
+}
+
+/** What the microphones' tiles already show, so that no other tile needs to. */
+interface ShownByMicrophones {
+  serials: Set<Tile['serial']>;
+  dockedPacks: Set<string>;
+}
+
+function shownByMicrophones(tiles: readonly Tile[]): ShownByMicrophones {
+  const microphones = tiles.filter((tile) => tile.kind === 'microphone');
+  return {
+    serials: new Set(microphones.map((tile) => tile.serial)),
+    dockedPacks: new Set(microphones.filter((tile) => tile.docked).map(packId)),
+  };
 }
 
 /** A bay is drawn if it holds a pack that no microphone shows, and a device if nothing else stands for it. */
-export function roomsOf(all: readonly Tile[]): Room[] {
+function isDrawn(tile: Tile, shown: ShownByMicrophones): boolean {
+  switch (tile.kind) {
+    case 'microphone':
+      return true;
+    case 'bay': {
+      const holdsUnshownPack = tile.docked === true && !shown.dockedPacks.has(packId(tile));
+      return holdsUnshownPack || troublesOf(tile).length > 0;
+    }
+    case 'device':
+      return !tile.online && !shown.serials.has(tile.serial);
+  }
+}
+
+export function roomsOf(tiles: readonly Tile[]): Room[] {
+  const shown = shownByMicrophones(tiles);
   const rooms = new Map<string, Room>();
-  const withMicrophones = new Set(all.flatMap(({ kind, serial }) => (kind === 'microphone' ? [serial] : [])));
-  const shownDocked = new Set(
-    all.flatMap(({ kind, docked, name, room }) => (kind === 'microphone' && docked ? `${roomId(room)} ${name}` : [])),
-  );
-  for (const tile of all) {
+  for (const tile of tiles) {
     const key = roomId(tile.room);
     const room = rooms.get(key) ?? { key, name: tile.room ?? undefined, tiles: [], troubles: [] };
-    const troubles = troublesOf(tile);
     rooms.set(key, room);
-    room.troubles.push(...troubles.map((trouble) => ({ tile, trouble })));
-    const drawn = {
-      microphone: true,
-      bay: troubles.length > 0 || (tile.docked && !shownDocked.has(`${key} ${tile.name}`)),
-      device: !tile.online && !withMicrophones.has(tile.serial),
-    }[tile.kind];
-    if (drawn) {
+    for (const trouble of troublesOf(tile)) {
+      room.troubles.push({ tile, trouble });
+    }
+    if (isDrawn(tile, shown)) {
       room.tiles.push(tile);
     }
   }
-  const order = ['microphone', 'bay', 'device'];
-  for (const { tiles, troubles } of rooms.values()) {
-    tiles.sort(
-      (a, b) =>
-        order.indexOf(a.kind) - order.indexOf(b.kind) ||
-        (a.device === b.device ? 0 : byName(a.device, b.device)) ||
-        byName(a.key, b.key),
-    );
-    troubles.sort(worstFirst);
+  for (const room of rooms.values()) {
+    room.tiles.sort(compareTiles);
+    room.troubles.sort(worstFirst);
   }
-  return [...rooms.values()].sort((a, b) => Number(a.key === '-') - Number(b.key === '-') || byName(a.key, b.key));
+  return [...rooms.values()].sort(compareRooms);
 }

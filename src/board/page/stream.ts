@@ -6,9 +6,12 @@ import { urlOf } from './requests';
 const SILENCE_MS = 4000;
 const RETRY_MS = 1000;
 
-interface Picture {
-  status: 'connecting' | 'live' | 'lost';
-  control: boolean;
+export type StreamStatus = 'connecting' | 'live' | 'lost';
+
+interface Snapshot {
+  status: StreamStatus;
+  /** The server takes commands. */
+  canControl: boolean;
   tiles: Tile[];
 }
 
@@ -22,52 +25,74 @@ function showLevels(levels: Record<string, number>): void {
   }
 }
 
-/** The tiles of one room, or of all. Without word from the server, they claim nothing. */
-export function usePicture(room: string | undefined, fits: number): Picture {
-  const [picture, setPicture] = useState<Picture>({ status: 'connecting', control: false, tiles: [] });
-  useEffect(() => {
-    const tiles = new Map<string, Tile>();
-    let levels: Record<string, number> = {};
-    let [source, timer, control]: [EventSource | undefined, number, boolean] = [undefined, 0, false];
-    const after = (ms: number, action: () => void): void => {
-      clearTimeout(timer);
-      timer = window.setTimeout(action, ms);
-    };
-    const lose = (): void => {
-      source?.close();
-      setPicture({ status: 'lost', control: false, tiles: [...tiles.values()].map(unknown) });
-      after(RETRY_MS, connect);
-    };
-    const hear = ({ data }: MessageEvent<string>): void => {
-      const update = JSON.parse(data) as Update;
-      after(SILENCE_MS, lose);
-      if (update.hello) {
-        [control, levels] = [update.hello.control, {}];
-      }
-      if (update.hello) {
-        tiles.clear();
-      }
-      for (const changes of update.tiles ?? []) {
-        tiles.set(changes.key, { ...tiles.get(changes.key), ...changes } as Tile);
-      }
-      for (const key of update.gone ?? []) {
-        tiles.delete(key);
-      }
-      if (update.hello || update.tiles || update.gone) {
-        setPicture({ status: 'live', control, tiles: [...tiles.values()] });
-      }
-      showLevels(Object.assign(levels, update.levels));
-    };
-    function connect(): void {
-      source = Object.assign(new EventSource(urlOf('events', { room, fits })), { onmessage: hear, onerror: lose });
-      after(SILENCE_MS, lose);
+/** Puts the server's updates together, and connects again whenever they stop. */
+class TileStream {
+  private readonly tiles = new Map<string, Tile>();
+  private levels: Record<string, number> = {};
+  private canControl = false;
+  private source: EventSource | undefined;
+  /** While connected it waits for silence, and otherwise for the next attempt. */
+  private timer: number | undefined;
+
+  constructor(
+    private readonly url: string,
+    private readonly onChange: (snapshot: Snapshot) => void,
+  ) {}
+
+  connect(): void {
+    this.source = new EventSource(this.url);
+    this.source.onmessage = (event: MessageEvent<string>) => this.onUpdate(JSON.parse(event.data) as Update);
+    this.source.onerror = () => this.onLost();
+    this.setTimer(SILENCE_MS, () => this.onLost());
+  }
+
+  close(): void {
+    this.source?.close();
+    clearTimeout(this.timer);
+  }
+
+  private onUpdate(update: Update): void {
+    this.setTimer(SILENCE_MS, () => this.onLost());
+    if (update.hello) {
+      this.canControl = update.hello.control;
+      this.levels = {};
+      this.tiles.clear();
     }
-    setPicture({ status: 'connecting', control: false, tiles: [] });
-    connect();
-    return () => {
-      source?.close();
-      clearTimeout(timer);
-    };
-  }, [room, fits]);
-  return picture;
+    for (const changes of update.tiles ?? []) {
+      this.tiles.set(changes.key, { ...this.tiles.get(changes.key), ...changes } as Tile);
+    }
+    for (const key of update.gone ?? []) {
+      this.tiles.delete(key);
+    }
+    if (update.hello || update.tiles || update.gone) {
+      this.onChange({ status: 'live', canControl: this.canControl, tiles: [...this.tiles.values()] });
+    }
+    Object.assign(this.levels, update.levels);
+    showLevels(this.levels);
+  }
+
+  private onLost(): void {
+    this.source?.close();
+    this.onChange({ status: 'lost', canControl: false, tiles: [...this.tiles.values()].map(unknown) });
+    this.setTimer(RETRY_MS, () => this.connect());
+  }
+
+  private setTimer(ms: number, action: () => void): void {
+    clearTimeout(this.timer);
+    this.timer = window.setTimeout(action, ms);
+  }
+}
+
+const CONNECTING: Snapshot = { status: 'connecting', canControl: false, tiles: [] };
+
+/** The tiles of one room, or of all. Without word from the server, they claim nothing. */
+export function useStream(room: string | undefined, maxTiles: number): Snapshot {
+  const [snapshot, setSnapshot] = useState(CONNECTING);
+  useEffect(() => {
+    const stream = new TileStream(urlOf('events', { room, fits: maxTiles }), setSnapshot);
+    setSnapshot(CONNECTING);
+    stream.connect();
+    return () => stream.close();
+  }, [room, maxTiles]);
+  return snapshot;
 }

@@ -1,0 +1,111 @@
+import type { JSX } from 'preact';
+import { useMemo, useRef } from 'preact/hooks';
+import { NO_ROOM, type Tile } from '../tile';
+import { Campus } from './campus';
+import { CheckDialog } from './check-dialog';
+import { useCommands } from './commands';
+import { DetailsDialog } from './details-dialog';
+import { Header } from './header';
+import { type Room, roomsOf } from './rooms';
+import { useSize } from './size';
+import { type StreamStatus, useStream } from './stream';
+import { useView, type View } from './view';
+import { Wall } from './wall';
+import { t } from './words';
+
+const PIXELS_PER_TILE = 36_000;
+const TILES_ON_ANY_SCREEN = 12;
+
+/** How many microphones are shown as tiles on a screen of this size. */
+const MAX_TILES = Math.max(TILES_ON_ANY_SCREEN, Math.floor((innerWidth * innerHeight) / PIXELS_PER_TILE));
+
+function pageTitle(view: View, rooms: Room[]): string {
+  if (view.room === undefined) {
+    return t('title');
+  }
+  const nameFromUrl = view.room === NO_ROOM ? t('noRoom') : view.room;
+  return rooms[0]?.name ?? nameFromUrl;
+}
+
+function emptyText(view: View, status: StreamStatus): string {
+  if (status !== 'live') {
+    return t('connecting');
+  }
+  return view.room === undefined ? t('noDevices') : t('emptyRoom');
+}
+
+function countMicrophones(tiles: Tile[]): number {
+  return tiles.filter((tile) => tile.kind === 'microphone').length;
+}
+
+interface MainProps {
+  view: View;
+  status: StreamStatus;
+  rooms: Room[];
+  showsList: boolean;
+  onMuteRoom: ((room: Room) => void) | undefined;
+}
+
+/** The list of rooms, the wall of tiles, or the reason why there is neither. */
+function Main({ view, status, rooms, showsList, onMuteRoom }: MainProps): JSX.Element {
+  const element = useRef<HTMLElement>(null);
+  const size = useSize(element);
+  const roomsWithTiles = rooms.filter((room) => room.tiles.length > 0);
+
+  let content: JSX.Element;
+  if (showsList) {
+    content = <Campus rooms={rooms} view={view} />;
+  } else if (roomsWithTiles.length > 0) {
+    content = <Wall rooms={roomsWithTiles} size={size} view={view} onMuteRoom={onMuteRoom} />;
+  } else {
+    content = <p class="empty">{emptyText(view, status)}</p>;
+  }
+  return <main ref={element}>{content}</main>;
+}
+
+export function App(): JSX.Element {
+  const view = useView();
+  const { status, canControl, tiles } = useStream(view.room, MAX_TILES);
+  const rooms = useMemo(() => roomsOf(tiles), [tiles]);
+  const { send, failure } = useCommands();
+
+  const showsList = view.room === undefined && rooms.length > 1 && countMicrophones(tiles) > MAX_TILES;
+  const openTile = tiles.find((tile) => tile.key === view.tileKey);
+  const muteRoom = (room: Room): void => send({ action: 'mute', room: room.key });
+  const title = pageTitle(view, rooms);
+  document.title = title;
+
+  return (
+    <>
+      <Header
+        title={title}
+        view={view}
+        status={status}
+        rooms={rooms}
+        failure={failure}
+        isFailureInDialog={openTile !== undefined}
+        hasFilter={showsList}
+      />
+      <Main
+        view={view}
+        status={status}
+        rooms={rooms}
+        showsList={showsList}
+        onMuteRoom={canControl ? muteRoom : undefined}
+      />
+      {openTile && (
+        <DetailsDialog
+          key={openTile.key}
+          tile={openTile}
+          failure={failure}
+          canControl={canControl && !openTile.remote}
+          onAction={(action) => send({ action, key: openTile.key })}
+          onClose={() => view.replace({ tile: undefined })}
+        />
+      )}
+      {view.isCheckOpen && status === 'live' && (
+        <CheckDialog room={view.room} onClose={() => view.replace({ check: undefined })} />
+      )}
+    </>
+  );
+}

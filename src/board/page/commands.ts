@@ -1,0 +1,29 @@
+import { useEffect, useState } from 'preact/hooks';
+import { fetchJson, urlOf } from './requests';
+
+const SHOW_FAILURE_MS = 10_000;
+
+export type Action = 'mute' | 'unmute' | 'identify';
+
+/** It is for one tile, or for a whole room. */
+type Command = { action: Action; key: string } | { action: Action; room: string };
+
+interface Commands {
+  send: (command: Command) => void;
+  /** Why the last command failed. It is blank again after a while. */
+  failure: string;
+}
+
+export function useCommands(): Commands {
+  const [failure, setFailure] = useState('');
+  useEffect(() => {
+    const timer = setTimeout(() => setFailure(''), SHOW_FAILURE_MS);
+    return () => clearTimeout(timer);
+  }, [failure]);
+
+  function send(command: Command): void {
+    setFailure('');
+    fetchJson(urlOf('command'), command).catch((error: Error) => setFailure(error.message));
+  }
+  return { send, failure };
+}
