@@ -1,6 +1,26 @@
-import { labelStyle, LOOK, optional, showDefaults } from './common';
-import { prepareScope, SCOPE_FIELDS, scopedLabel } from './scope';
+import { showDefaults } from './form';
+import { labelStyle, LOOK } from './look';
+import { SCOPE_FIELDS } from './scope';
+import { prepareScope } from './scope-form';
+import { scopedLabel } from './scope-label';
+import { optional } from './validators';
 import { t } from './words';
+
+const DEFAULT_PATH = '/mics';
+
+function isPath(value: unknown): boolean {
+  return /^\s*\/?[\w.~-]+(\/[\w.~-]+)*\/?\s*$/.test(String(value));
+}
+
+function pathOf(node: EditorNode): string {
+  return (node.path as string | undefined) || DEFAULT_PATH;
+}
+
+/** Single slashes only, since a link that starts with two would lead to another host. */
+function linkTo(node: EditorNode): string {
+  const path = `/${RED.settings.httpNodeRoot ?? ''}/${pathOf(node)}`;
+  return path.replace(/[/\\\s]+/g, '/');
+}
 
 RED.nodes.registerType('ssc-board', {
   ...LOOK,
@@ -10,21 +30,17 @@ RED.nodes.registerType('ssc-board', {
   defaults: {
     name: { value: '' },
     ...SCOPE_FIELDS,
-    path: {
-      value: '/mics',
-      validate: optional('path', (path) => /^\s*\/?[\w.~-]+(\/[\w.~-]+)*\/?\s*$/.test(String(path))),
-    },
+    path: { value: DEFAULT_PATH, validate: optional('path', isPath) },
     control: { value: false },
   },
   paletteLabel: () => t('board.title'),
   label() {
-    return scopedLabel(this, `${t('board.verb')} ${(this.path as string | undefined) || '/mics'}`);
+    return scopedLabel(this, `${t('board.verb')} ${pathOf(this)}`);
   },
   labelStyle,
   oneditprepare() {
     prepareScope(this);
-    showDefaults(this, { path: '/mics' });
-    const path = `/${RED.settings.httpNodeRoot ?? ''}/${(this.path as string | undefined) || 'mics'}`;
-    $('#ssc-open').attr('href', path.replace(/[/\\\s]+/g, '/'));
+    showDefaults(this, { path: DEFAULT_PATH });
+    $('#ssc-open').attr('href', linkTo(this));
   },
 });

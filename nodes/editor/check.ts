@@ -1,6 +1,10 @@
 import { CHECK_LIMITS } from '../../src/browser';
-import { inRange, labelStyle, LOOK, showDefaults } from './common';
-import { prepareScope, SCOPE_FIELDS, scopedLabel } from './scope';
+import { showDefaults } from './form';
+import { labelStyle, LOOK } from './look';
+import { SCOPE_FIELDS } from './scope';
+import { prepareScope } from './scope-form';
+import { scopedLabel } from './scope-label';
+import { inRange } from './validators';
 import { t } from './words';
 
 RED.nodes.registerType('ssc-check', {

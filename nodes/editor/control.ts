@@ -1,9 +1,37 @@
 import { ACTIONS, isDisruptiveAction } from '../../src/browser';
-import { labelStyle, LOOK, showConsent } from './common';
-import { prepareScope, SCOPE_FIELDS, scopedLabel } from './scope';
+import { type ConsentNeed, showConsent, withdrawConsent } from './consent';
+import { field, option } from './form';
+import { labelStyle, LOOK } from './look';
+import { SCOPE_FIELDS } from './scope';
+import { prepareScope } from './scope-form';
+import { scopedLabel } from './scope-label';
 import { t } from './words';
 
 const CHOICES = [...ACTIONS, 'mute-while-on', 'unmute-while-on'];
+
+/** A blank action comes from the message, and may then be any. */
+function consentNeedOf(action: string): ConsentNeed {
+  if (isDisruptiveAction(action)) {
+    return 'needed';
+  }
+  return action === '' ? 'possible' : 'none';
+}
+
+function prepareAction(node: EditorNode): void {
+  let previousAction = (node.action as string | undefined) ?? '';
+  const select = field('action');
+  select.append(CHOICES.map((action) => option(action, t(`action.${action}`))));
+  select.val(previousAction);
+  select.on('change', () => {
+    const action = (select.val() as string | null) ?? '';
+    if (action !== previousAction) {
+      withdrawConsent();
+    }
+    showConsent(consentNeedOf(action));
+    previousAction = action;
+  });
+  select.trigger('change');
+}
 
 RED.nodes.registerType('ssc-control', {
   ...LOOK,
@@ -24,22 +52,6 @@ RED.nodes.registerType('ssc-control', {
   labelStyle,
   oneditprepare() {
     prepareScope(this);
-    let before = (this.action as string | undefined) ?? '';
-    const select = $('#node-input-action')
-      .append(
-        CHOICES.map((action) =>
-          $('<option>')
-            .val(action)
-            .text(t(`action.${action}`)),
-        ),
-      )
-      .val(before);
-    select
-      .on('change', () => {
-        const action = (select.val() as string | null) ?? '';
-        showConsent(isDisruptiveAction(action) ? 'needed' : action === '' ? 'possible' : 'none', action !== before);
-        before = action;
-      })
-      .trigger('change');
+    prepareAction(this);
   },
 });

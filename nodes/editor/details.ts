@@ -8,27 +8,38 @@ export function rangeText({ min, max, unit = '' }: AddressSpec): string {
   return `${t('picker.range', { min, max })} ${unit}`.trim();
 }
 
-/** Type, range and unit of an address, in one line. */
-export function typeText(entry: AddressSpec): string {
-  const type = t(`type.${entry.options && !entry.list ? 'option' : entry.type}`);
-  const list = entry.list === 'bays' ? t('type.bays') : entry.list ? t('type.list') : '';
-  return [type, list, entry.options ? '' : rangeText(entry)].filter(Boolean).join(' · ');
+function listText({ list }: AddressSpec): string {
+  if (!list) {
+    return '';
+  }
+  return list === 'bays' ? t('type.bays') : t('type.list');
 }
 
-export function valueText(value: Value, entry: AddressSpec): string {
+/** Type, range and unit of an address, in one line. */
+export function typeText(spec: AddressSpec): string {
+  const type = spec.options && !spec.list ? 'option' : spec.type;
+  const range = spec.options ? '' : rangeText(spec);
+  return [t(`type.${type}`), listText(spec), range].filter(Boolean).join(' · ');
+}
+
+/** What a value means, in the user's language, if it is one of the address's options. */
+export function optionText(value: Value, spec: AddressSpec): string | undefined {
+  const [, meaning] = spec.options?.find(([option]) => option === value) ?? [];
+  return meaning ? meaningText(meaning) : undefined;
+}
+
+export function valueText(value: Value, spec: AddressSpec): string {
   if (value === null) {
     return t('status.unknown');
   }
   if (isTree(value) || Array.isArray(value)) {
-    return (
-      Object.values(value)
-        .map((item) => valueText(item, entry))
-        .join(', ') || '[]'
-    );
+    const items = Object.values(value).map((item) => valueText(item, spec));
+    return items.join(', ') || '[]';
   }
-  const meaning = entry.options?.find(([option]) => option === value)?.[1];
-  if (meaning) {
-    return value === '' ? meaningText(meaning) : `${value} (${meaningText(meaning)})`;
+  const meaning = optionText(value, spec);
+  if (meaning !== undefined) {
+    return value === '' ? meaning : `${value} (${meaning})`;
   }
-  return `${value === '' ? '""' : value} ${entry.unit ?? ''}`.trim();
+  const shown = value === '' ? '""' : value;
+  return `${shown} ${spec.unit ?? ''}`.trim();
 }

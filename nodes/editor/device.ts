@@ -1,71 +1,106 @@
 import { formatEndpoint, isBlank, parseEndpoint, parsePort, productOf, PRODUCTS } from '../../src/browser';
-import { accepts, isVariable, optional, showDefaults } from './common';
-import { busy, show, showFailure, showSilent } from './result';
-import { discover, type Info, inspect } from './server';
+import { configField, option, showDefaults } from './form';
+import { appendSilentDevices, appendToResult, showBusy, showFailure, showNoneFound, showResult } from './result';
+import { type Answer, type DeviceInfo, discover, type FoundDevice, inspect, type Inspection } from './server';
+import { accepts, isVariable, optional } from './validators';
 import { t } from './words';
 
-const field = (name: string): JQuery => $(`#node-config-input-${name}`);
+const DEFAULT_PORT = 45;
 
-function summary({ serial, version }: Info): string {
-  return `${t('device.serial')} ${serial ?? '?'} · ${t('device.firmware')} ${version ?? '?'}`;
+function setField(name: string, value: string | number | null | undefined): void {
+  configField(name)
+    .val(value ?? '')
+    .trigger('change');
 }
 
-function fill(values: Record<string, string | number | null | undefined>): void {
-  for (const [name, value] of Object.entries(values)) {
-    field(name)
-      .val(value ?? '')
-      .trigger('change');
+function showDeviceInfo(info: DeviceInfo, answersAt: string | undefined): void {
+  const details = [
+    `${t('device.serial')} ${info.serial ?? '?'}`,
+    `${t('device.firmware')} ${info.version ?? '?'}`,
+    `${t('device.answersAt')} ${answersAt ?? '?'}`,
+  ];
+  showResult('good', `${info.model ?? '?'} · ${info.name ?? '?'}`, details.join(' · '));
+}
+
+/** Shows what the device with these settings has said of itself, and fills the dialog from it. */
+function applyInspection(settings: EditorNode, { info, mac, at, room, error }: Answer<Inspection>): void {
+  if (error || !info) {
+    showFailure(error ?? { code: 'server', message: '' });
+    return;
+  }
+  showDeviceInfo(info, at);
+  if (room) {
+    configField('room').attr('placeholder', room);
+  }
+  setField('product', productOf(info.product) ? info.product : '');
+  if (isBlank(configField('name').val())) {
+    setField('name', info.name);
+  }
+  // A host from a variable is meant to be another unit elsewhere.
+  if (!isVariable(settings.host) && !isVariable(settings.serial)) {
+    setField('serial', info.serial);
+    setField('mac', mac);
   }
 }
 
-function test(id: string): void {
-  const settings = { id, host: field('host').val(), port: field('port').val(), serial: field('serial').val() };
-  void busy(t('device.testing'), inspect(settings), ({ info, mac, at, room, error }) => {
-    if (error || !info) {
-      return showFailure(error ?? { code: 'server', message: '' });
+function testConnection(nodeId: string): void {
+  const settings = {
+    id: nodeId,
+    host: configField('host').val(),
+    port: configField('port').val(),
+    serial: configField('serial').val(),
+  };
+  void showBusy(t('device.testing'), inspect(settings), (answer) => applyInspection(settings, answer));
+}
+
+/** A line of the list of found devices. A click takes the device into the dialog. */
+function foundDeviceRow(nodeId: string, device: FoundDevice): JQuery {
+  const model = $('<span class="ssc-soft">').text(` ${device.model ?? ''}`);
+  const title = $('<span class="ssc-title">')
+    .text(device.name ?? '?')
+    .append(model);
+  const endpoint = $('<span class="ssc-path">').text(formatEndpoint(device));
+  return $('<button type="button" class="ssc-row">')
+    .append(title, endpoint)
+    .on('click', () => {
+      setField('host', device.host);
+      setField('port', device.port);
+      setField('serial', device.serial);
+      testConnection(nodeId);
+    });
+}
+
+function discoverDevices(nodeId: string): void {
+  void showBusy(t('device.searching'), discover(), ({ devices = [], silent = [], error }) => {
+    if (error) {
+      showFailure(error);
+      return;
     }
-    show(
-      'good',
-      `${info.model ?? '?'} · ${info.name ?? '?'}`,
-      `${summary(info)} · ${t('device.answersAt')} ${at ?? '?'}`,
-    );
-    if (room) {
-      field('room').attr('placeholder', room);
+    if (devices.length === 0) {
+      showNoneFound();
+    } else {
+      const rows = devices.map((device) => foundDeviceRow(nodeId, device));
+      showResult('busy', t('device.pick'));
+      appendToResult($('<div class="ssc-list ssc-short">').append(rows));
     }
-    fill({ product: productOf(info.product) ? info.product : '' });
-    if (isBlank(field('name').val())) {
-      fill({ name: info.name });
-    }
-    // A host from a variable is meant to be another unit elsewhere.
-    if (!isVariable(settings.host) && !isVariable(settings.serial)) {
-      fill({ serial: info.serial, mac });
-    }
+    appendSilentDevices(silent);
   });
 }
 
-function list(id: string): void {
-  void busy(t('device.searching'), discover(), ({ devices = [], silent = [], error }) => {
-    if (error) {
-      return showFailure(error);
+/** The MAC address serves to wake a device from standby, so a model without standby has no use for it. */
+function showMacIfNeeded(): void {
+  const model = productOf(String(configField('product').val()));
+  const hasStandby = model?.family.controls.standby !== undefined;
+  $('#ssc-mac').toggle(hasStandby);
+}
+
+/** They belong to the unit at the old host. Kept in a copy of a room, they would lead back to that one. */
+function clearSerialAndMac(): void {
+  for (const name of ['serial', 'mac']) {
+    if (!isVariable(configField(name).val())) {
+      setField(name, '');
     }
-    if (devices.length === 0) {
-      return showSilent(show('bad', t('device.noneFound'), t('device.noneFoundHelp')), silent);
-    }
-    const rows = devices.map((found) =>
-      $('<button type="button" class="ssc-row">')
-        .append(
-          $('<span class="ssc-title">')
-            .text(found.name ?? '?')
-            .append($('<span class="ssc-soft">').text(` ${found.model ?? ''}`)),
-        )
-        .append($('<span class="ssc-path">').text(formatEndpoint(found)))
-        .on('click', () => {
-          fill({ host: found.host, port: found.port, serial: found.serial });
-          test(id);
-        }),
-    );
-    showSilent(show('busy', t('device.pick')).append($('<div class="ssc-list ssc-short">').append(rows)), silent);
-  });
+  }
 }
 
 RED.nodes.registerType('ssc-device', {
@@ -73,7 +108,7 @@ RED.nodes.registerType('ssc-device', {
   defaults: {
     name: { value: '' },
     host: { value: '', required: true, validate: optional('host', accepts(parseEndpoint)) },
-    port: { value: 45, validate: optional('port', accepts(parsePort)) },
+    port: { value: DEFAULT_PORT, validate: optional('port', accepts(parsePort)) },
     serial: { value: '' },
     product: { value: '' },
     mac: { value: '' },
@@ -83,25 +118,13 @@ RED.nodes.registerType('ssc-device', {
     return this.name || (this.host as string) || t('device.title');
   },
   oneditprepare() {
-    const product = field('product').append(
-      Object.entries(PRODUCTS).map(([code, { model }]) => $('<option>').val(code).text(model)),
-    );
-    product.on('change', () =>
-      $('#ssc-mac').toggle(productOf(String(product.val()))?.family.controls.standby !== undefined),
-    );
-    fill({ product: this.product as string | undefined });
-    showDefaults(this, { port: 45 });
-    // They belong to the unit at the old host. Kept in a copy of a room, they would lead back to that one.
-    field('host')
-      .add(field('port'))
-      .on('input', () =>
-        fill(
-          Object.fromEntries(
-            ['serial', 'mac'].filter((name) => !isVariable(field(name).val())).map((name) => [name, '']),
-          ),
-        ),
-      );
-    $('#ssc-test').on('click', () => test(this.id));
-    $('#ssc-discover').on('click', () => list(this.id));
+    const models = Object.entries(PRODUCTS).map(([code, { model }]) => option(code, model));
+    configField('product').append(models).on('change', showMacIfNeeded);
+    setField('product', this.product as string | undefined);
+    showDefaults(this, { port: DEFAULT_PORT });
+    configField('host').on('input', clearSerialAndMac);
+    configField('port').on('input', clearSerialAndMac);
+    $('#ssc-test').on('click', () => testConnection(this.id));
+    $('#ssc-discover').on('click', () => discoverDevices(this.id));
   },
 });

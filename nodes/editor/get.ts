@@ -1,7 +1,10 @@
 import { addressText } from './choices';
-import { labelStyle, LOOK, validAddress } from './common';
+import { labelStyle, LOOK } from './look';
 import { Picker } from './picker';
-import { placeText, prepareScope, SCOPE_FIELDS } from './scope';
+import { SCOPE_FIELDS } from './scope';
+import { prepareScope } from './scope-form';
+import { scopePrefix } from './scope-label';
+import { validAddress } from './validators';
 import { t } from './words';
 
 RED.nodes.registerType('ssc-get', {
@@ -17,11 +20,11 @@ RED.nodes.registerType('ssc-get', {
   },
   paletteLabel: () => t('get.title'),
   label() {
-    return this.name || `${placeText(this)}${t('get.verb')} ${addressText(this, 'get')}`;
+    return this.name || `${scopePrefix(this)}${t('get.verb')} ${addressText(this, 'get')}`;
   },
   labelStyle,
   oneditprepare() {
-    prepareScope(this, true);
+    prepareScope(this, { channelOnlyForGroups: true });
     new Picker('get');
   },
 });

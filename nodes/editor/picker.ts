@@ -1,26 +1,51 @@
 import { isReadable } from '../../src/browser';
-import { channelText, type Choice, choicesFor, find, search, tidy, type Use } from './choices';
+import {
+  channelText,
+  type Choice,
+  choicesFor,
+  findChoice,
+  type Operation,
+  searchChoices,
+  tryCleanAddress,
+} from './choices';
 import { typeText, valueText } from './details';
-import { devicesInDialog } from './scope';
+import { devicesInDialog } from './dialog-devices';
+import { field, selectedNode } from './form';
 import { failureText, inspect } from './server';
 import { labelText, t } from './words';
 
+/** Why the picker tells of an address: the user has changed it, or the dialog is only setting itself up. */
+export type Cause = 'user' | 'setup';
+
+const NO_ROW = -1;
+
+/** The product code of a device or, without one, the codes of the group that the dialog has chosen. */
+async function fetchProductCodes(device: EditorNode | undefined): Promise<string | unknown[] | null | undefined> {
+  if (device) {
+    const { info } = await inspect(device);
+    return info?.product;
+  }
+  const group = await devicesInDialog();
+  return [...new Set(group.map(({ product }) => product))];
+}
+
 /** The address field of a dialog: typing searches the list below it, and any address can still be typed. */
 export class Picker {
-  private readonly input = $('#node-input-address');
+  private readonly input = field('address');
   private readonly list = $('<div class="ssc-list" role="listbox" id="ssc-choices" tabindex="-1">');
   private readonly details = $('<div class="ssc-details" id="ssc-details" aria-live="polite">');
   private device: EditorNode | undefined;
-  private product: unknown;
+  private productCodes: unknown;
   private choices: Choice[] = [];
-  private shown: Choice[] = [];
-  private active = -1;
-  private request = 0;
+  private shownChoices: Choice[] = [];
+  private activeRow = NO_ROW;
+  /** Counts up, so that a value which comes late is not shown for another address. */
+  private latestRequest = 0;
 
-  /** `changed` hears of every new address; `byUser` is false while the dialog is only setting itself up. */
+  /** `onChange` hears of every new address. */
   constructor(
-    private readonly use: Use,
-    private readonly changed: (choice: Choice | undefined, byUser: boolean) => void = () => {},
+    private readonly operation: Operation,
+    private readonly onChange: (choice: Choice | undefined, cause: Cause) => void = () => {},
   ) {
     this.input.attr({
       role: 'combobox',
@@ -29,111 +54,147 @@ export class Picker {
       autocomplete: 'off',
       spellcheck: 'false',
     });
-    this.input.closest('.form-row').after($('<div class="form-row ssc-indent">').append(this.list, this.details));
-    this.input.on('input', () => this.render(true)).on('keydown', (event) => this.key(event));
-    $('#node-input-device, #node-input-venue').on('change', () => void this.deviceChanged());
-    void this.deviceChanged();
+    const listRow = $('<div class="form-row ssc-indent">').append(this.list, this.details);
+    this.input.closest('.form-row').after(listRow);
+    this.input.on('input', () => this.render('user'));
+    this.input.on('keydown', (event) => this.onKeyDown(event));
+    field('device').on('change', () => void this.onDeviceChanged());
+    field('venue').on('change', () => void this.onDeviceChanged());
+    void this.onDeviceChanged();
   }
 
-  private async deviceChanged(): Promise<void> {
-    const device = (this.device = RED.nodes.node($('#node-input-device').val()));
-    this.setProduct(device?.product);
-    const product = device
-      ? (await inspect(device)).info?.product
-      : [...new Set((await devicesInDialog()).map((each) => each.product))];
-    if (product?.length && product !== this.product && device === this.device && this.list[0]?.isConnected) {
-      this.setProduct(product);
+  private get text(): string {
+    return String(this.input.val());
+  }
+
+  /** Offers at once what the device node knows, and corrects that when the devices have answered. */
+  private async onDeviceChanged(): Promise<void> {
+    const device = selectedNode('device');
+    this.device = device;
+    this.offerProducts(device?.product);
+
+    const productCodes = await fetchProductCodes(device);
+    const isStillWanted = device === this.device && this.list[0]?.isConnected;
+    if (isStillWanted && productCodes?.length && productCodes !== this.productCodes) {
+      this.offerProducts(productCodes);
     }
   }
 
-  private setProduct(product: unknown): void {
-    this.product = product;
-    this.choices = choicesFor(product, this.use);
-    this.render(false);
+  private offerProducts(productCodes: unknown): void {
+    this.productCodes = productCodes;
+    this.choices = choicesFor(productCodes, this.operation);
+    this.render('setup');
   }
 
-  private render(byUser: boolean): void {
-    const text = String(this.input.val());
-    // A word is a search, even if it happens to be an address too.
-    const chosen = text.includes('/') || !byUser ? find(this.choices, text) : undefined;
-    this.shown = chosen ? this.choices : search(this.choices, text);
-    this.list.empty().append(this.shown.map((choice, i) => this.row(choice, i)));
-    if (this.shown.length === 0) {
+  private render(cause: Cause): void {
+    const { text } = this;
+    // A word that is being typed is a search, even if it happens to be an address too.
+    const isSearch = cause === 'user' && !text.includes('/');
+    const chosen = isSearch ? undefined : findChoice(this.choices, text);
+    this.shownChoices = chosen ? this.choices : searchChoices(this.choices, text);
+
+    this.list.empty().append(this.shownChoices.map((choice, index) => this.createRow(choice, index)));
+    if (this.shownChoices.length === 0) {
       this.list.append($('<div class="ssc-empty">').text(t('picker.nothing')));
     }
-    this.activate(chosen ? this.shown.indexOf(chosen) : -1);
-    void this.describe(chosen, text);
-    this.changed(chosen, byUser);
+    this.activateRow(chosen ? this.shownChoices.indexOf(chosen) : NO_ROW);
+
+    this.latestRequest += 1;
+    if (chosen) {
+      void this.showDetails(chosen);
+    } else {
+      this.details.text(this.hintFor(text));
+    }
+    this.onChange(chosen, cause);
   }
 
-  private row(choice: Choice, i: number): JQuery {
-    const title = $('<span class="ssc-title">')
-      .text(labelText(choice.entry.label))
-      .append($('<span class="ssc-soft">').text(` ${channelText(choice)}`));
-    if (choice.entry.disruptive && this.use === 'set') {
+  private createRow(choice: Choice, index: number): JQuery {
+    const channel = $('<span class="ssc-soft">').text(` ${channelText(choice)}`);
+    const title = $('<span class="ssc-title">').text(labelText(choice.spec.label)).append(channel);
+    if (choice.spec.disruptive && this.operation === 'set') {
       title.append(' ', $('<i class="fa fa-exclamation-triangle ssc-caution">'));
     }
-    return $(`<div class="ssc-row" role="option" id="ssc-choice-${i}">`)
+    return $(`<div class="ssc-row" role="option" id="ssc-choice-${index}">`)
       .attr('data-address', choice.address)
       .append(title, $('<span class="ssc-path">').text(choice.address))
       .on('click', (event) => {
         // The list moves after a click, so the second of a double click would hit another row.
-        if ((event.detail ?? 1) <= 1) {
+        const clickCount = event.detail ?? 1;
+        if (clickCount <= 1) {
           this.choose(choice);
         }
       });
   }
 
-  private choose({ address }: Choice): void {
-    this.input.val(address).trigger('change').trigger('focus');
-    this.render(true);
+  private choose(choice: Choice): void {
+    this.input.val(choice.address).trigger('change').trigger('focus');
+    this.render('user');
   }
 
-  private activate(index: number): void {
-    this.active = index;
-    const row = this.list
-      .children()
-      .attr('aria-selected', 'false')
-      .filter(`#ssc-choice-${index}`)
-      .attr('aria-selected', 'true')[0];
-    this.input.attr('aria-activedescendant', row?.id ?? null);
+  private activateRow(index: number): void {
+    this.activeRow = index;
+    const rows = this.list.children();
+    const active = rows.filter(`#ssc-choice-${index}`);
+    rows.attr('aria-selected', 'false');
+    active.attr('aria-selected', 'true');
+    this.input.attr('aria-activedescendant', active.attr('id') ?? null);
     // The dialog has no size yet while it is being set up.
-    requestAnimationFrame(() =>
-      this.list.scrollTop(row ? row.offsetTop - (this.list.height() ?? 0) / 2 + row.offsetHeight / 2 : 0),
-    );
+    requestAnimationFrame(() => this.scrollToMiddle(active[0]));
   }
 
-  private key(event: JQuery.KeyDownEvent): void {
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    // Enter after a search word takes the best match.
-    const choice = this.shown[this.active] ?? (/^[^/]+$/.test(String(this.input.val())) ? this.shown[0] : undefined);
-    if (step) {
-      this.activate(Math.max(0, Math.min(this.shown.length - 1, this.active + step)));
-    } else if (event.key === 'Enter' && choice && !event.ctrlKey && !event.metaKey) {
+  private scrollToMiddle(row: HTMLElement | undefined): void {
+    if (!row) {
+      this.list.scrollTop(0);
+      return;
+    }
+    const listHeight = this.list.height() ?? 0;
+    this.list.scrollTop(row.offsetTop - listHeight / 2 + row.offsetHeight / 2);
+  }
+
+  private onKeyDown(event: JQuery.KeyDownEvent): void {
+    if (event.key === 'ArrowDown' || event.key === 'ArrowUp') {
+      const step = event.key === 'ArrowDown' ? 1 : -1;
+      const lastRow = this.shownChoices.length - 1;
+      this.activateRow(Math.max(0, Math.min(lastRow, this.activeRow + step)));
+      event.preventDefault();
+      return;
+    }
+    const isPlainEnter = event.key === 'Enter' && !event.ctrlKey && !event.metaKey;
+    const choice = this.choiceForEnter();
+    if (isPlainEnter && choice) {
       this.choose(choice);
-    } else {
-      return;
+      event.preventDefault();
     }
-    event.preventDefault();
   }
 
-  private async describe(choice: Choice | undefined, text: string): Promise<void> {
-    const request = ++this.request;
-    if (!choice) {
-      const blank = this.use === 'subscribe' ? 'picker.choose' : 'picker.blank';
-      this.details.text(
-        t(text.trim() === '' ? blank : text.includes('/') && tidy(text) ? 'picker.typed' : 'picker.choose'),
-      );
+  /** Enter takes the active row or, after a search word, the best match. */
+  private choiceForEnter(): Choice | undefined {
+    const isSearchWord = this.text !== '' && !this.text.includes('/');
+    const bestMatch = isSearchWord ? this.shownChoices[0] : undefined;
+    return this.shownChoices[this.activeRow] ?? bestMatch;
+  }
+
+  /** What to say of a text that is none of the choices. */
+  private hintFor(text: string): string {
+    if (text.trim() === '') {
+      // A subscribe node has no input, so no message can bring its address.
+      return this.operation === 'subscribe' ? t('picker.choose') : t('picker.blank');
+    }
+    const isTypedAddress = text.includes('/') && tryCleanAddress(text);
+    return isTypedAddress ? t('picker.typed') : t('picker.choose');
+  }
+
+  /** Shows the type of an address and, on one device, its present value. */
+  private async showDetails({ address, spec }: Choice): Promise<void> {
+    const request = this.latestRequest;
+    const presentValue = $('<div class="ssc-soft" id="ssc-now">');
+    this.details.empty().append($('<div>').text(typeText(spec)), presentValue);
+    if (!this.device || !isReadable(spec)) {
       return;
     }
-    const now = $('<div class="ssc-soft" id="ssc-now">');
-    this.details.empty().append($('<div>').text(typeText(choice.entry)), now);
-    if (!this.device || !isReadable(choice.entry)) {
-      return;
-    }
-    const { value, error } = await inspect(this.device, choice.address);
-    if (request === this.request) {
-      now.text(error ? failureText(error) : `${t('picker.now')} ${valueText(value ?? null, choice.entry)}`);
+    const { value = null, error } = await inspect(this.device, address);
+    if (request === this.latestRequest) {
+      presentValue.text(error ? failureText(error) : `${t('picker.now')} ${valueText(value, spec)}`);
     }
   }
 }

@@ -6,11 +6,14 @@ interface EditorNode {
   [field: string]: unknown;
 }
 
+/** Gives `true`, or what is wrong. */
+type Validator = (this: EditorNode, value: unknown, options: unknown) => boolean | string;
+
 interface FieldDefinition {
   value: unknown;
   type?: string;
   required?: boolean;
-  validate?(this: EditorNode, value: unknown, options: unknown): boolean | string;
+  validate?: Validator;
 }
 
 interface NodeDefinition {
@@ -28,7 +31,13 @@ interface NodeDefinition {
   oneditsave?(this: EditorNode): void;
 }
 
-type ValueType = string | { value: string; label: string; icon?: string; options: { value: string; label: string }[] };
+interface ValueOption {
+  value: string;
+  label: string;
+}
+
+/** The name of one of Node-RED's types, or a drop-down of our own. */
+type ValueType = string | { value: string; label: string; icon?: string; options: ValueOption[] };
 
 interface JQuery {
   typedInput(options: { types: ValueType[]; typeField: string; default?: string }): JQuery;

@@ -1,7 +1,9 @@
+// What the dialogs ask of the runtime. Paths are relative and go through jQuery, which keeps the login token and a
+// custom admin root.
 import type { Value } from '../../src/browser';
 import { t } from './words';
 
-export interface Info {
+export interface DeviceInfo {
   product: string | null;
   model: string | null;
   serial: string | null;
@@ -10,37 +12,30 @@ export interface Info {
 }
 
 export interface Failure {
+  /** A number is the error code of a device. */
   code: string | number;
   message: string;
 }
 
-async function ask<T>(
-  path: string,
-  query: Record<string, unknown>,
-  post = false,
-): Promise<Partial<T> & { error?: Failure }> {
-  try {
-    // Relative and through jQuery, which keeps the login token and a custom admin root.
-    return (await (post
-      ? $.ajax({ url: path, method: 'POST', contentType: 'application/json', data: JSON.stringify(query) })
-      : $.getJSON(path, query))) as T & object;
-  } catch (failure) {
-    const { status } = failure as JQuery.jqXHR;
-    return { error: { code: status === 401 || status === 403 ? 'forbidden' : 'server', message: '' } } as Partial<T> & {
-      error: Failure;
-    };
-  }
+/** No request rejects. One that has failed has `error`, and may lack everything else. */
+export type Answer<T> = Partial<T> & { error?: Failure };
+
+export type FoundDevice = DeviceInfo & { host: string; port: number };
+
+/** A device that announces itself and does not answer. */
+export interface SilentDevice {
+  name: string;
+  host: string;
+  port: number;
 }
 
-export type Found = Info & { host: string; port: number };
-
-export interface Search {
-  devices: Found[];
-  silent: { name: string; host: string; port: number }[];
+export interface SearchResult {
+  devices: FoundDevice[];
+  silent: SilentDevice[];
 }
 
 /** A device of a venue, as the runtime knows it. */
-export interface Known {
+export interface KnownDevice {
   host: string;
   port: number;
   serial: string | null;
@@ -56,26 +51,72 @@ export interface Known {
   names: (string | null)[];
 }
 
-type Answer<T> = ReturnType<typeof ask<T>>;
+export interface Inspection {
+  info: DeviceInfo;
+  mac?: string;
+  /** The IP address and port at which it has answered. */
+  at?: string;
+  room?: string;
+  value?: Value;
+}
 
-export const discover = (): Answer<Search> => ask('ssc/discover', {});
-export const scan = (range: string): Answer<Search> => ask('ssc/scan', { scan: range }, true);
-export const progress = (): Answer<{ done: number; total: number }> => ask('ssc/progress', {});
-export const identify = (entry: object): Answer<object> => ask('ssc/identify', { ...entry }, true);
-export const forget = (id: string, serial: string): Answer<object> => ask('ssc/forget', { id, serial }, true);
-/** Of a deployed venue node; without `id`, of the device nodes. */
-export const deployed = (id?: string): Answer<{ devices: Known[] }> => ask('ssc/devices', { id });
-/** Asks devices that need not be deployed. */
-export const probe = (devices: object[]): Answer<{ devices: (Known | null)[] }> => ask('ssc/probe', { devices }, true);
+async function answerOf<T>(send: () => JQuery.jqXHR): Promise<Answer<T>> {
+  try {
+    return (await send()) as Answer<T>;
+  } catch (failure) {
+    const { status } = failure as JQuery.jqXHR;
+    const isForbidden = status === 401 || status === 403;
+    const error: Failure = { code: isForbidden ? 'forbidden' : 'server', message: '' };
+    return { error } as Answer<T>;
+  }
+}
+
+function get<T>(path: string, query: object = {}): Promise<Answer<T>> {
+  return answerOf(() => $.getJSON(path, query));
+}
+
+function post<T>(path: string, body: object): Promise<Answer<T>> {
+  return answerOf(() =>
+    $.ajax({ url: path, method: 'POST', contentType: 'application/json', data: JSON.stringify(body) }),
+  );
+}
+
+export function discover(): Promise<Answer<SearchResult>> {
+  return get('ssc/discover');
+}
+
+export function scan(range: string): Promise<Answer<SearchResult>> {
+  return post('ssc/scan', { scan: range });
+}
+
+export function scanProgress(): Promise<Answer<{ done: number; total: number }>> {
+  return get('ssc/progress');
+}
+
+export function identify(entry: object): Promise<Answer<object>> {
+  return post('ssc/identify', entry);
+}
+
+/** Makes a deployed venue forget a device that it has found. */
+export function forget(venueId: string, serial: string): Promise<Answer<object>> {
+  return post('ssc/forget', { id: venueId, serial });
+}
+
+/** Of a deployed venue node; without `venueId`, of the device nodes. */
+export function deployedDevices(venueId?: string): Promise<Answer<{ devices: KnownDevice[] }>> {
+  return get('ssc/devices', { id: venueId });
+}
+
+/** Asks devices that need not be deployed. The answers are in the order of the entries. */
+export function probe(entries: object[]): Promise<Answer<{ devices: (KnownDevice | null)[] }>> {
+  return post('ssc/probe', { devices: entries });
+}
 
 /** Asks the device with these settings what it is and, given an address, for its value. It need not be deployed. */
-export function inspect(
-  { id, host, port, serial }: EditorNode,
-  address?: string,
-): ReturnType<typeof ask<{ info: Info; mac?: string; at?: string; room?: string; value?: Value }>> {
-  return ask('ssc/inspect', { id, host, port, serial, address });
+export function inspect({ id, host, port, serial }: EditorNode, address?: string): Promise<Answer<Inspection>> {
+  return get('ssc/inspect', { id, host, port, serial, address });
 }
 
 export function failureText({ code }: Failure): string {
-  return t(`failure.${typeof code === 'number' ? 'refused' : code}`);
+  return typeof code === 'number' ? t('failure.refused') : t(`failure.${code}`);
 }

@@ -1,10 +1,37 @@
 import { isDisruptive, isPattern } from '../../src/browser';
-import { addressText, choiceOf, tidy } from './choices';
-import { labelStyle, LOOK, showConsent, validAddress } from './common';
+import { addressText, type Choice, choiceOf, tryCleanAddress } from './choices';
+import { type ConsentNeed, showConsent, withdrawConsent } from './consent';
+import { constantText, SCALAR_TYPES, validValue } from './constant';
+import { field } from './form';
+import { labelStyle, LOOK } from './look';
 import { Picker } from './picker';
-import { constantText, validValue, ValueField } from './value-field';
-import { placeText, prepareScope, SCOPE_FIELDS } from './scope';
+import { SCOPE_FIELDS } from './scope';
+import { prepareScope } from './scope-form';
+import { scopePrefix } from './scope-label';
+import { validAddress } from './validators';
+import { ValueField } from './value-field';
 import { t } from './words';
+
+/** Goes after the label of a node whose value is a short constant. */
+function valueSuffix(node: EditorNode): string {
+  if (!SCALAR_TYPES.includes(node.valueType as string)) {
+    return '';
+  }
+  const spec = choiceOf(node, 'set')?.spec;
+  return `: ${constantText(String(node.value), spec)}`;
+}
+
+function consentNeedOf(choice: Choice | undefined): ConsentNeed {
+  if (choice) {
+    return choice.spec.disruptive ? 'needed' : 'none';
+  }
+  const typedAddress = tryCleanAddress(field('address').val());
+  if (typedAddress && isDisruptive(typedAddress)) {
+    return 'needed';
+  }
+  // An address from the message, or a typed pattern, may turn out to be disruptive.
+  return !typedAddress || isPattern(typedAddress) ? 'possible' : 'none';
+}
 
 RED.nodes.registerType('ssc-set', {
   ...LOOK,
@@ -21,20 +48,18 @@ RED.nodes.registerType('ssc-set', {
   },
   paletteLabel: () => t('set.title'),
   label() {
-    const constant = ['str', 'num', 'bool', 'option'].includes(this.valueType as string);
-    const value = constant ? `: ${constantText(String(this.value), choiceOf(this, 'set')?.entry)}` : '';
-    return this.name || `${placeText(this)}${t('set.verb')} ${addressText(this, 'set')}${value}`;
+    return this.name || `${scopePrefix(this)}${t('set.verb')} ${addressText(this, 'set')}${valueSuffix(this)}`;
   },
   labelStyle,
   oneditprepare() {
-    prepareScope(this, true);
-    const value = new ValueField(this);
-    new Picker('set', (choice, byUser) => {
-      value.fit(choice?.entry, byUser);
-      const address = tidy($('#node-input-address').val());
-      const needed = choice ? choice.entry.disruptive : address && isDisruptive(address);
-      // An address from the message, or a typed pattern, may turn out to be disruptive.
-      showConsent(needed ? 'needed' : !choice && (!address || isPattern(address)) ? 'possible' : 'none', byUser);
+    prepareScope(this, { channelOnlyForGroups: true });
+    const valueField = new ValueField(this);
+    new Picker('set', (choice, cause) => {
+      valueField.fitTo(choice?.spec, cause);
+      if (cause === 'user') {
+        withdrawConsent();
+      }
+      showConsent(consentNeedOf(choice));
     });
   },
 });

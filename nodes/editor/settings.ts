@@ -1,6 +1,21 @@
-import { labelStyle, LOOK, showConsent, showDefaults } from './common';
-import { prepareScope, SCOPE_FIELDS, scopedLabel } from './scope';
+import { showConsent, withdrawConsent } from './consent';
+import { field, showDefaults } from './form';
+import { labelStyle, LOOK } from './look';
+import { SCOPE_FIELDS } from './scope';
+import { prepareScope } from './scope-form';
+import { scopedLabel } from './scope-label';
 import { t } from './words';
+
+function showFieldsOfAction(): void {
+  const action = field('action').val();
+  $('#ssc-names').toggle(action === 'compare');
+  if (action === 'restore') {
+    showConsent('possible');
+  } else {
+    withdrawConsent();
+    showConsent('none');
+  }
+}
 
 RED.nodes.registerType('ssc-settings', {
   ...LOOK,
@@ -16,21 +31,13 @@ RED.nodes.registerType('ssc-settings', {
   },
   paletteLabel: () => t('settings.title'),
   label() {
-    return scopedLabel(
-      this,
-      t(`settings.${this.action === 'compare' || this.action === 'restore' ? this.action : 'backup'}`),
-    );
+    const action = this.action === 'compare' || this.action === 'restore' ? this.action : 'backup';
+    return scopedLabel(this, t(`settings.${action}`));
   },
   labelStyle,
   oneditprepare() {
-    prepareScope(this, true);
+    prepareScope(this, { channelOnlyForGroups: true });
     showDefaults(this, { action: 'backup' });
-    const action = $('#node-input-action');
-    action
-      .on('change', () => {
-        $('#ssc-names').toggle(action.val() === 'compare');
-        showConsent(action.val() === 'restore' ? 'possible' : 'none', action.val() !== 'restore');
-      })
-      .trigger('change');
+    field('action').on('change', showFieldsOfAction).trigger('change');
   },
 });

@@ -1,8 +1,14 @@
 import { addressText } from './choices';
-import { inRange, labelStyle, LOOK, showDefaults, validAddress } from './common';
+import { showDefaults } from './form';
+import { labelStyle, LOOK } from './look';
 import { Picker } from './picker';
-import { placeText, prepareScope, SCOPE_FIELDS } from './scope';
+import { SCOPE_FIELDS } from './scope';
+import { prepareScope } from './scope-form';
+import { scopePrefix } from './scope-label';
+import { inRange, validAddress } from './validators';
 import { t } from './words';
+
+const DAY_MS = 86_400_000;
 
 RED.nodes.registerType('ssc-subscribe', {
   ...LOOK,
@@ -15,20 +21,18 @@ RED.nodes.registerType('ssc-subscribe', {
     address: { value: '', required: true, validate: validAddress },
     initial: { value: true },
     unknown: { value: false },
-    minInterval: { value: 0, validate: inRange(0, 86_400_000) },
+    minInterval: { value: 0, validate: inRange(0, DAY_MS) },
   },
   paletteLabel: () => t('subscribe.title'),
   label() {
-    return (
-      this.name ||
-      (this.address
-        ? `${placeText(this)}${t('subscribe.verb')} ${addressText(this, 'subscribe')}`
-        : t('subscribe.title'))
-    );
+    if (!this.address) {
+      return this.name || t('subscribe.title');
+    }
+    return this.name || `${scopePrefix(this)}${t('subscribe.verb')} ${addressText(this, 'subscribe')}`;
   },
   labelStyle,
   oneditprepare() {
-    prepareScope(this, true);
+    prepareScope(this, { channelOnlyForGroups: true });
     showDefaults(this, { initial: true, minInterval: 0 });
     new Picker('subscribe');
   },

@@ -1,134 +1,122 @@
-import { asText, type AddressSpec, toWire, type Value } from '../../src/browser';
-import { choiceOf } from './choices';
-import { current, isVariable } from './common';
+import type { AddressSpec } from '../../src/browser';
 import { rangeText } from './details';
+import { field } from './form';
+import type { Cause } from './picker';
 import { meaningText, t } from './words';
 
-const DYNAMIC = ['msg', 'flow', 'global', 'env', 'jsonata'];
-const CONSTANT = ['str', 'num', 'bool', 'json'];
+const DYNAMIC_TYPES = ['msg', 'flow', 'global', 'env', 'jsonata'];
+const CONSTANT_TYPES = ['str', 'num', 'bool', 'json'];
 
-/** The kind of constant that suits an address, and a harmless value to start from. */
-function fitting(entry: AddressSpec): { type: ValueType; start: string } {
-  if (entry.list) {
-    return { type: 'json', start: entry.list === 'bays' ? '[true]' : '[]' };
-  }
-  if (entry.options) {
-    const options = entry.options.map(([value, meaning]) => ({ value: String(value), label: meaningText(meaning) }));
-    return {
-      type: { value: 'option', label: t('type.option'), icon: 'fa fa-list', options },
-      start: options[0]?.value ?? '',
-    };
-  }
-  if (entry.type === 'number') {
-    return { type: 'num', start: String(Math.max(0, entry.min ?? 0)) };
-  }
-  return entry.type === 'boolean' ? { type: 'bool', start: 'true' } : { type: 'str', start: '' };
+/** What a typed input holds. */
+interface TypedValue {
+  type: string;
+  value: string;
 }
 
-export function constantText(value: string, entry: AddressSpec | undefined): string {
-  try {
-    const wire: Value = entry?.options ? toWire(value, entry, 0) : value;
-    const meaning = entry?.options?.find(([option]) => option === wire)?.[1];
-    return meaning ? meaningText(meaning) : value;
-  } catch {
-    return value;
-  }
+/** The kind of constant that suits an address, with a harmless value to start from. */
+interface SuitedConstant extends TypedValue {
+  /** The lines of the drop-down, if the type is `option`. */
+  options?: ValueOption[];
 }
 
-/** A constant must be one that the address takes. */
-export function validValue(this: EditorNode, value: unknown, _options: unknown): boolean | string {
-  const type = current(this, 'valueType');
-  if (!['str', 'num', 'bool', 'option', 'json'].includes(type as string) || isVariable(value)) {
-    return true;
+function suitedConstant(spec: AddressSpec): SuitedConstant {
+  if (spec.list) {
+    return { type: 'json', value: spec.list === 'bays' ? '[true]' : '[]' };
   }
-  const entry = choiceOf(
-    { id: this.id, device: current(this, 'device'), address: current(this, 'address') },
-    'set',
-  )?.entry;
-  try {
-    const typed = (type === 'json' ? JSON.parse(String(value)) : value) as Value;
-    // In a group, the same address may take other values on another model.
-    const wire =
-      entry && RED.nodes.node(current(this, 'device'))?.product
-        ? toWire(typed, entry, 4)
-        : entry?.type === 'boolean' && !entry.list
-          ? toWire(typed, entry, 0)
-          : typed;
-    const outside =
-      entry &&
-      !entry.options &&
-      entry.type === 'number' &&
-      !entry.list &&
-      !(
-        parseFloat(asText(wire) ?? '') >= (entry.min ?? -Infinity) &&
-        parseFloat(asText(wire) ?? '') <= (entry.max ?? Infinity)
-      );
-    return outside ? `${t('invalid.number')}: ${rangeText(entry)}` : true;
-  } catch {
-    return t('invalid.value');
+  if (spec.options) {
+    const options = spec.options.map(([value, meaning]) => ({ value: String(value), label: meaningText(meaning) }));
+    return { type: 'option', value: options[0]?.value ?? '', options };
   }
+  if (spec.type === 'number') {
+    return { type: 'num', value: String(Math.max(0, spec.min ?? 0)) };
+  }
+  if (spec.type === 'boolean') {
+    return { type: 'bool', value: 'true' };
+  }
+  return { type: 'str', value: '' };
+}
+
+/** Keeps what the node sends. A text is only shown as an option where it is one, and as a text where it is not. */
+function keepValue({ type, value }: TypedValue, suited: SuitedConstant | undefined): TypedValue {
+  if (type !== 'option' && type !== 'str') {
+    return { type, value };
+  }
+  const isOption = suited?.options?.some((option) => option.value === value);
+  return { type: isOption ? 'option' : 'str', value };
+}
+
+/** The constants to offer: all for an unknown address, else the one that suits it and the one that is in use. */
+function constantTypes(suited: SuitedConstant | undefined, typeInUse: string): ValueType[] {
+  if (!suited) {
+    return CONSTANT_TYPES;
+  }
+  const { type, options } = suited;
+  const suitedType = options ? { value: type, label: t('type.option'), icon: 'fa fa-list', options } : type;
+  const usesOtherConstant = CONSTANT_TYPES.includes(typeInUse) && typeInUse !== type;
+  return usesOtherConstant ? [suitedType, typeInUse] : [suitedType];
 }
 
 /** The set node's value: a drop-down, a range or a text to suit the address, or a value from elsewhere. */
 export class ValueField {
-  private readonly input = $('#node-input-value');
+  private readonly input = field('value');
   private readonly slider = $('#ssc-slider');
-  private entry: AddressSpec | undefined;
+  private spec: AddressSpec | undefined;
   /** A new node starts on msg.payload without anyone having chosen that. */
-  private untouched: boolean;
+  private isUntouched: boolean;
 
   constructor(node: EditorNode) {
     const type = (node.valueType as string | undefined) || 'msg';
-    this.untouched = !node.address && type === 'msg' && (node.value ?? 'payload') === 'payload';
+    const defaultValue = type === 'msg' ? 'payload' : '';
+    const value = (node.value as string | undefined) ?? defaultValue;
+    this.isUntouched = !node.address && type === 'msg' && value === 'payload';
+
     // Until the address is known, an option is shown as the text that it is stored as.
-    $('#node-input-valueType').val(type === 'option' ? 'str' : type);
-    this.input.val((node.value as string | undefined) ?? (type === 'msg' ? 'payload' : ''));
-    this.input.typedInput({ types: [...DYNAMIC, ...CONSTANT], typeField: '#node-input-valueType' });
+    field('valueType').val(type === 'option' ? 'str' : type);
+    this.input.val(value);
+    this.input.typedInput({ types: [...DYNAMIC_TYPES, ...CONSTANT_TYPES], typeField: '#node-input-valueType' });
     this.input.on('change', () => this.showRange());
     this.slider.on('input', () => this.input.typedInput('value', String(this.slider.val())));
   }
 
-  fit(entry: AddressSpec | undefined, byUser: boolean): void {
-    const isNew = byUser && entry !== undefined && entry.template !== this.entry?.template;
-    this.entry = entry ?? (byUser ? this.entry : undefined);
-    if (!entry && byUser && !String($('#node-input-address').val()).includes('/')) {
+  /** Only the user's choice of another address changes what the node sends. Opening a dialog never does. */
+  fitTo(spec: AddressSpec | undefined, cause: Cause): void {
+    const isSearching = !spec && cause === 'user' && !String(field('address').val()).includes('/');
+    if (isSearching) {
       return;
     }
-    let type = this.input.typedInput('type');
-    let value = this.input.typedInput('value');
-    const suited = entry && fitting(entry);
-    const suitedName = typeof suited?.type === 'object' ? suited.type.value : suited?.type;
-    const isOption = typeof suited?.type === 'object' && suited.type.options.some((option) => option.value === value);
-    if (suited && suitedName && isNew && (!DYNAMIC.includes(type) || (this.untouched && value === 'payload'))) {
-      [type, value] = [suitedName, suited.start];
+    // The same address on another channel takes the same values.
+    const isNewAddress = cause === 'user' && spec !== undefined && spec.template !== this.spec?.template;
+    const suited = spec && suitedConstant(spec);
+    const present = { type: this.input.typedInput('type'), value: this.input.typedInput('value') };
+    const startsAfresh = suited && isNewAddress && !this.isChosenDynamic(present);
+    const { type, value } = startsAfresh ? suited : keepValue(present, suited);
+
+    this.spec = spec;
+    if (isNewAddress) {
+      this.isUntouched = false;
     }
-    // Opening a dialog never changes what the node sends.
-    else if (type === 'option' || type === 'str') {
-      type = isOption ? 'option' : 'str';
-    }
-    if (isNew) {
-      this.untouched = false;
-    }
-    const constants = suited
-      ? [suited.type, ...CONSTANT.filter((other) => other === type && other !== suitedName)]
-      : CONSTANT;
-    this.input.typedInput('types', [...constants, ...DYNAMIC]);
+    this.input.typedInput('types', [...constantTypes(suited, type), ...DYNAMIC_TYPES]);
     this.input.typedInput('type', type);
     this.input.typedInput('value', value);
-    if (!entry) {
-      this.entry = undefined;
-    }
     this.showRange();
   }
 
+  /** A value from elsewhere suits any address, so it stays if the user has chosen it. */
+  private isChosenDynamic({ type, value }: TypedValue): boolean {
+    const isInitialPayload = this.isUntouched && value === 'payload';
+    return DYNAMIC_TYPES.includes(type) && !isInitialPayload;
+  }
+
   private showRange(): void {
-    const { entry } = this;
-    const ranged = entry?.min !== undefined && entry.max !== undefined && this.input.typedInput('type') === 'num';
-    $('#ssc-range').toggle(ranged);
-    if (!ranged) {
+    const { spec } = this;
+    const hasRange = spec?.min !== undefined && spec.max !== undefined;
+    const showsSlider = hasRange && this.input.typedInput('type') === 'num';
+    $('#ssc-range').toggle(showsSlider);
+    if (!showsSlider) {
       return;
     }
-    this.slider.attr({ min: entry.min, max: entry.max, step: entry.step ?? 1 }).val(this.input.typedInput('value'));
-    $('#ssc-range-text').text(rangeText(entry));
+    this.slider.attr({ min: spec.min, max: spec.max, step: spec.step ?? 1 });
+    this.slider.val(this.input.typedInput('value'));
+    $('#ssc-range-text').text(rangeText(spec));
   }
 }

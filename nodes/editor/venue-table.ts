@@ -1,211 +1,188 @@
-import { asText, fold, formatEndpoint, isBlank, parseEndpoint, parseEntry, type Value } from '../../src/browser';
-import { accepts, isVariable } from './common';
-import { show, showFailure } from './result';
-import { forget, identify, type Known, probe } from './server';
+import { asText, fold, isBlank, type Value } from '../../src/browser';
+import { showFailure } from './result';
+import { forget, type KnownDevice, probe } from './server';
+import {
+  canBeAdded,
+  COLUMNS,
+  endpointText,
+  type Entry,
+  modelCell,
+  reportedName,
+  type Row,
+  rowElement,
+  type RowHandlers,
+  statusCell,
+} from './venue-row';
 import { t } from './words';
 
-export type Listed = Record<string, unknown>;
-
-interface Row {
-  entry: Listed;
-  /** `listed` is saved with the node; `seen` has been found by a button; the others are the deployed venue's. */
-  kind: 'listed' | 'seen' | 'found' | 'inventory';
-  known?: Known | null;
+/** By serial where both have one, and otherwise by host and port. */
+function isSameDevice(row: Row, entry: Entry): boolean {
+  const serial = row.entry.serial || row.known?.serial;
+  if (serial && entry.serial) {
+    return asText(serial as Value) === entry.serial;
+  }
+  return endpointText(row.entry) === endpointText(entry);
 }
 
-export function isValidEntry(entry: unknown): boolean {
-  return accepts(parseEntry)(entry) || Object.values(entry ?? {}).some(isVariable);
-}
-
-function addressOf({ host, port }: Listed): string {
-  return accepts(() => parseEndpoint(host, port))(host)
-    ? formatEndpoint(parseEndpoint(host, port))
-    : ((host as string | undefined) ?? '');
+function searchText({ entry, known }: Row): string {
+  return fold([...Object.values(entry), known?.device, known?.room, known?.model].join(' '));
 }
 
 /** The devices of a venue's dialog. */
 export class VenueTable {
   private rows: Row[];
+  private readonly handlers: RowHandlers = {
+    onHostChanged: (row) => void this.drawAndProbe([row]),
+    onAdd: (row) => this.makeListed([row]),
+    onRemove: (row) => void this.remove(row),
+  };
 
   constructor(
-    private readonly id: string,
-    listed: Listed[],
+    private readonly venueId: string,
+    entries: Entry[],
   ) {
-    this.rows = listed.map((entry) => ({ entry: { ...entry }, kind: 'listed' }));
+    this.rows = entries.map((entry) => ({ entry: { ...entry }, kind: 'listed' }));
     $('#ssc-filter').on('input', () => this.draw());
-    $('#ssc-add-all').on('click', () =>
-      this.list(this.shown().filter(({ kind }) => kind === 'seen' || kind === 'found')),
-    );
-    $('#ssc-add-one').on('click', () => {
-      this.rows.unshift({ entry: {}, kind: 'listed', known: null });
-      $('#ssc-filter').val('');
-      this.draw();
-      $('#ssc-devices input').eq(2).trigger('focus');
-    });
-    void this.ask(this.rows);
+    $('#ssc-add-all').on('click', () => this.makeListed(this.shownRows().filter(canBeAdded)));
+    $('#ssc-add-one').on('click', () => this.addEmptyRow());
+    void this.drawAndProbe(this.rows);
   }
 
   /** What the node saves. A row that was begun and left empty is none. */
-  get listed(): Listed[] {
-    return this.rows
-      .filter(({ kind, entry }) => kind === 'listed' && !Object.values(entry).every(isBlank))
-      .map(({ entry }) => entry);
+  get listedEntries(): Entry[] {
+    const entries = this.rows.filter((row) => row.kind === 'listed').map((row) => row.entry);
+    return entries.filter((entry) => !Object.values(entry).every(isBlank));
   }
 
   /** All of the venue, with the names and rooms that its devices give. */
-  get inventory(): Listed[] {
-    return this.rows.flatMap(({ kind, entry, known }) =>
-      kind === 'seen' || isBlank(entry.host)
-        ? []
-        : {
-            ...entry,
-            name: entry.name || (known?.model ? known.device : ''),
-            room: entry.room || known?.room,
-            model: known?.model,
-          },
-    );
+  get inventory(): Entry[] {
+    const inVenue = this.rows.filter((row) => row.kind !== 'seen' && !isBlank(row.entry.host));
+    return inVenue.map((row) => ({
+      ...row.entry,
+      name: row.entry.name || reportedName(row),
+      room: row.entry.room || row.known?.room,
+      model: row.known?.model,
+    }));
   }
 
-  /** Adds those that are not there yet, and gives how many. An import also brings a listed device up to date. */
-  add(entries: Listed[], kind: Row['kind'], known?: Known[]): number {
-    const before = this.rows.length;
-    const unasked: Row[] = [];
-    for (const [i, entry] of entries.entries()) {
-      const twin = this.rows.find((row) => {
-        const serial = row.entry.serial || row.known?.serial;
-        return entry.serial && serial
-          ? asText(serial as Value) === entry.serial
-          : addressOf(row.entry) === addressOf(entry);
-      });
-      const row = twin ?? this.rows[this.rows.push({ entry, kind, known: known?.[i] }) - 1];
-      if (twin && kind === 'listed') {
-        Object.assign(twin, { kind, entry: { ...twin.entry, ...entry } });
-      }
-      if (row && !known && (!twin || kind === 'listed')) {
-        unasked.push(row);
+  /** Adds what a search has found and is not there yet, and gives how many that is. */
+  addSeen(entries: Entry[]): number {
+    const added: Row[] = [];
+    for (const entry of entries) {
+      if (!this.findRow(entry)) {
+        const row: Row = { entry, kind: 'seen' };
+        this.rows.push(row);
+        added.push(row);
       }
     }
-    void this.ask(unasked);
-    return this.rows.length - before;
+    void this.drawAndProbe(added);
+    return added.length;
   }
 
-  private async ask(rows: Row[]): Promise<void> {
+  /** Lists every entry. A device that is already there is brought up to date. */
+  addImported(entries: Entry[]): void {
+    const imported: Row[] = [];
+    for (const entry of entries) {
+      let row = this.findRow(entry);
+      if (row) {
+        row.kind = 'listed';
+        row.entry = { ...row.entry, ...entry };
+      } else {
+        row = { entry, kind: 'listed' };
+        this.rows.push(row);
+      }
+      imported.push(row);
+    }
+    void this.drawAndProbe(imported);
+  }
+
+  /** Adds the devices of the deployed venue that are not there yet. The runtime knows them, so they are not probed. */
+  addDeployed(kind: 'inventory' | 'found', devices: KnownDevice[]): void {
+    for (const known of devices) {
+      const entry = { host: known.host, port: known.port, serial: known.serial };
+      if (!this.findRow(entry)) {
+        this.rows.push({ entry, kind, known });
+      }
+    }
+    this.draw();
+  }
+
+  private findRow(entry: Entry): Row | undefined {
+    return this.rows.find((row) => isSameDevice(row, entry));
+  }
+
+  private addEmptyRow(): void {
+    this.rows.unshift({ entry: {}, kind: 'listed', known: null });
+    $('#ssc-filter').val('');
+    this.draw();
+    $('#ssc-devices input').eq(COLUMNS.host).trigger('focus');
+  }
+
+  private makeListed(rows: Row[]): void {
+    for (const row of rows) {
+      row.kind = 'listed';
+      if (row.known?.mac) {
+        row.entry = { ...row.entry, mac: row.known.mac };
+      }
+    }
+    this.draw();
+  }
+
+  private async remove(row: Row): Promise<void> {
+    if (row.kind === 'found') {
+      const { error } = await forget(this.venueId, String(row.entry.serial));
+      if (error) {
+        showFailure(error);
+        return;
+      }
+    }
+    this.rows = this.rows.filter((other) => other !== row);
+    this.draw();
+  }
+
+  /** Draws the table at once, and again with what these rows' devices have answered. */
+  private async drawAndProbe(rows: Row[]): Promise<void> {
     this.draw();
     if (rows.length === 0) {
       return;
     }
-    const { devices } = await probe(rows.map(({ entry }) => entry));
+    const { devices } = await probe(rows.map((row) => row.entry));
     for (const [i, row] of rows.entries()) {
       row.known = devices?.[i] ?? null;
     }
-    // Not while somebody types in the table.
-    if ($('#ssc-devices input:focus').length === 0) {
-      return this.draw();
-    }
-    for (const [i, row] of this.shown().entries()) {
-      $('#ssc-devices tr')
-        .eq(i)
-        .children()
-        .slice(3, 5)
-        .replaceWith((cell) => this.answerCells(row)[cell] as JQuery);
+    const isUserTyping = $('#ssc-devices input:focus').length > 0;
+    if (isUserTyping) {
+      this.drawAnswers();
+    } else {
+      this.draw();
     }
   }
 
-  private list(rows: Row[]): void {
-    for (const row of rows) {
-      Object.assign(row, { kind: 'listed', entry: { ...row.entry, ...(row.known?.mac && { mac: row.known.mac }) } });
-    }
-    this.draw();
-  }
-
-  private shown(): Row[] {
+  private shownRows(): Row[] {
     const filter = fold(String($('#ssc-filter').val() ?? ''));
-    return this.rows.filter(({ entry, known }) =>
-      fold([...Object.values(entry), known?.device, known?.room, known?.model].join(' ')).includes(filter),
-    );
+    return this.rows.filter((row) => searchText(row).includes(filter));
   }
 
   private draw(): void {
-    const shown = this.shown();
-    const empty = $('<tr>').append($('<td colspan="6" class="ssc-empty">').text(t('venue.empty')));
-    $('#ssc-devices')
-      .empty()
-      .append(this.rows.length > 0 ? shown.map((row) => this.line(row)) : empty);
-    $('#ssc-count').text(t('venue.count', { listed: this.listed.length, all: this.rows.length }));
-    $('#ssc-add-all').prop('disabled', !shown.some(({ kind }) => kind === 'seen' || kind === 'found'));
+    const shown = this.shownRows();
+    const body = $('#ssc-devices').empty();
+    if (this.rows.length > 0) {
+      body.append(shown.map((row) => rowElement(row, this.handlers)));
+    } else {
+      const note = $(`<td colspan="${COLUMNS.count}" class="ssc-empty">`).text(t('venue.empty'));
+      body.append($('<tr>').append(note));
+    }
+    $('#ssc-count').text(t('venue.count', { listed: this.listedEntries.length, all: this.rows.length }));
+    $('#ssc-add-all').prop('disabled', !shown.some(canBeAdded));
   }
 
-  private answerCells({ known, kind }: Row): JQuery[] {
-    const status =
-      known === undefined
-        ? '…'
-        : known === null
-          ? ''
-          : `${known.status === 'online' ? '✓' : '✗'} ${t(`status.${known.status}`)}`;
-    const model = $('<td>')
-      .text(known?.model ?? '')
-      .attr('title', known?.serial ?? '');
-    return [
-      kind === 'listed' ? model : model.append($('<div class="ssc-soft">').text(t(`venue.${kind}Row`))),
-      $('<td>')
-        .text(status)
-        .addClass(known?.status === 'online' ? 'ssc-yes' : 'ssc-no'),
-    ];
-  }
-
-  private line(row: Row): JQuery {
-    const { entry, kind, known } = row;
-    const cell = (value: unknown, hint: unknown, label: string, change: (text: string) => void): JQuery => {
-      const input = $('<input type="text">')
-        .val((value as string | undefined) ?? '')
-        .attr({ placeholder: (hint as string | undefined) ?? '', 'aria-label': label })
-        .prop('readOnly', kind !== 'listed');
-      return $('<td>').append(input.on('change', () => change(String(input.val()).trim())));
-    };
-    const button = (icon: string, title: string, action: () => unknown): JQuery =>
-      $(`<button type="button" class="red-ui-button red-ui-button-small"><i class="fa fa-${icon}"></i></button>`)
-        .attr({ title, 'aria-label': title })
-        .on('click', () => void action());
-    const host = cell(addressOf(entry), t('device.host'), t('device.host'), (text) => {
-      // Serial and MAC belong to the unit at the old host.
-      for (const key of ['port', 'serial', 'mac']) {
-        delete entry[key];
-      }
-      entry.host = text;
-      host.children().toggleClass('input-error', !isValidEntry(entry));
-      void this.ask([row]);
-    });
-    host.children().toggleClass('input-error', !isBlank(entry.host) && !isValidEntry(entry));
-    const blink = async (): Promise<unknown> => {
-      const { error } = await identify(entry);
-      return error
-        ? showFailure(error)
-        : show(
-            'good',
-            `${(entry.name as string | undefined) ?? known?.device ?? addressOf(entry)}: ${t('venue.blinking')}`,
-          );
-    };
-    const drop = async (): Promise<void> => {
-      const { error } = kind === 'found' ? await forget(this.id, String(entry.serial)) : { error: undefined };
-      if (error) {
-        return showFailure(error);
-      }
-      this.rows = this.rows.filter((other) => other !== row);
-      this.draw();
-    };
-    const buttons = [
-      ...(kind === 'seen' || kind === 'found' ? [button('plus', t('venue.add'), () => this.list([row]))] : []),
-      button('lightbulb-o', t('venue.identify'), blink),
-      button('trash', t('venue.forget'), drop).prop('disabled', kind === 'inventory'),
-    ];
-    return $('<tr>')
-      .addClass(`ssc-${kind}-row`)
-      .append(
-        cell(entry.name, known?.model && known.device, t('field.name'), (text) => (entry.name = text)),
-        cell(entry.room, known?.room, t('field.room'), (text) => (entry.room = text)),
-        host,
-        this.answerCells(row),
-        $('<td class="ssc-buttons">').append(buttons),
-      );
+  /** Leaves the inputs alone, so that they keep the focus and what has been typed. */
+  private drawAnswers(): void {
+    const lines = $('#ssc-devices tr');
+    for (const [i, row] of this.shownRows().entries()) {
+      const cells = lines.eq(i).children();
+      cells.eq(COLUMNS.model).replaceWith(modelCell(row));
+      cells.eq(COLUMNS.status).replaceWith(statusCell(row));
+    }
   }
 }

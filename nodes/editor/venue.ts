@@ -1,119 +1,156 @@
 import { formatInventory, messageOf, parseInventory, parseRange, splitList } from '../../src/browser';
-import { accepts, isVariable } from './common';
-import { busy, show, showFailure, showSilent } from './result';
-import { deployed, discover, progress, scan, type Search } from './server';
-import { isValidEntry, type Listed, VenueTable } from './venue-table';
+import { appendSilentDevices, showBusy, showFailure, showNoneFound, showResult } from './result';
+import {
+  type Answer,
+  deployedDevices,
+  discover,
+  type FoundDevice,
+  scan,
+  scanProgress,
+  type SearchResult,
+} from './server';
+import { accepts, isVariable } from './validators';
+import { type Entry, isValidEntry } from './venue-row';
+import { VenueTable } from './venue-table';
 import { t } from './words';
 
-const PROGRESS_MS = 400;
-const LISTS = ['scan', 'exclude'];
+const PROGRESS_INTERVAL_MS = 400;
+const MAX_SHOWN_ERRORS = 10;
+/** With it, a spreadsheet reads a file as UTF-8. */
+const BYTE_ORDER_MARK = '\uFEFF';
+/** The fields that are saved as a list and edited as one line of text. */
+const LIST_FIELDS = ['scan', 'exclude'];
+
+/** That of the dialog which was opened last. */
 let table: VenueTable | undefined;
 
-function search(text: string, work: ReturnType<typeof discover>): Promise<void> {
-  return busy(text, work, ({ devices = [], silent = [] as Search['silent'], error }) => {
-    if (error) {
-      return showFailure(error);
-    }
-    const added =
-      table?.add(
-        devices.map(({ host, port, serial }) => ({ host, port, ...(serial && { serial }) })),
-        'seen',
-      ) ?? 0;
-    showSilent(
-      devices.length > 0
-        ? show('good', t('venue.foundSome', { all: devices.length, added }))
-        : show('bad', t('device.noneFound'), t('device.noneFoundHelp')),
-      silent,
-    );
-  });
+function listInput(name: string): JQuery {
+  return $(`#ssc-${name}-list`);
+}
+
+function entryOf({ host, port, serial }: FoundDevice): Entry {
+  return serial ? { host, port, serial } : { host, port };
+}
+
+function showSearchResult({ devices = [], silent = [], error }: Answer<SearchResult>): void {
+  if (error) {
+    showFailure(error);
+    return;
+  }
+  const added = table?.addSeen(devices.map(entryOf)) ?? 0;
+  if (devices.length > 0) {
+    showResult('good', t('venue.foundSome', { all: devices.length, added }));
+  } else {
+    showNoneFound();
+  }
+  appendSilentDevices(silent);
 }
 
 async function scanRange(): Promise<void> {
-  let scanning = true;
-  const watch = async (): Promise<void> => {
-    const { done = 0, total = 0 } = await progress();
-    if (scanning && total > 0) {
-      show('busy', `${t('venue.scanning')} ${Math.floor((100 * done) / total)} %`);
+  let isScanning = true;
+  async function showProgress(): Promise<void> {
+    const { done = 0, total = 0 } = await scanProgress();
+    // An answer that comes after the scan's own must not replace the result.
+    if (isScanning && total > 0) {
+      const percent = Math.floor((100 * done) / total);
+      showResult('busy', `${t('venue.scanning')} ${percent} %`);
     }
-  };
-  const timer = setInterval(() => void watch(), PROGRESS_MS);
-  const work = scan(String($('#ssc-scan-range').val() || $('#ssc-scan-list').val())).finally(() => (scanning = false));
-  await search(t('venue.scanning'), work);
+  }
+  const timer = setInterval(() => void showProgress(), PROGRESS_INTERVAL_MS);
+  const range = String($('#ssc-scan-range').val() || listInput('scan').val());
+  await showBusy(t('venue.scanning'), scan(range), showSearchResult);
+  isScanning = false;
   clearInterval(timer);
 }
 
 async function importFile(file: File): Promise<void> {
   try {
-    const { entries, invalidEntries } = parseInventory(new Uint8Array(await file.arrayBuffer()), file.name);
-    table?.add(JSON.parse(JSON.stringify(entries)) as Listed[], 'listed');
-    show(
-      invalidEntries.length > 0 ? 'bad' : 'good',
-      t('venue.imported', { n: entries.length, bad: invalidEntries.length }),
-      ...invalidEntries.slice(0, 10).map(({ error }) => error.message),
-    );
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    const { entries, invalidEntries } = parseInventory(bytes, file.name);
+    // JSON drops the members that are `undefined`, which would wipe out those of a listed device.
+    table?.addImported(JSON.parse(JSON.stringify(entries)) as Entry[]);
+    const summary = t('venue.imported', { n: entries.length, bad: invalidEntries.length });
+    const errors = invalidEntries.slice(0, MAX_SHOWN_ERRORS).map(({ error }) => error.message);
+    showResult(errors.length > 0 ? 'bad' : 'good', summary, ...errors);
   } catch (error) {
-    show('bad', messageOf(error));
+    showResult('bad', messageOf(error));
   }
 }
 
+function prepareImport(): void {
+  const fileInput = $<HTMLInputElement>('#ssc-file');
+  fileInput.on('change', (event) => {
+    const file = event.target.files?.[0];
+    if (file) {
+      // Unless it is emptied, choosing the same file again is no change.
+      void importFile(file).finally(() => fileInput.val(''));
+    }
+  });
+  $('#ssc-import').on('click', () => fileInput.trigger('click'));
+}
+
 function exportFile(): void {
-  // With the mark, a spreadsheet reads it as UTF-8.
-  const href = URL.createObjectURL(
-    new Blob([`\uFEFF${formatInventory(table?.inventory ?? [])}`], { type: 'text/csv' }),
-  );
-  Object.assign(document.createElement('a'), { href, download: 'inventory.csv' }).click();
-  URL.revokeObjectURL(href);
+  const csv = BYTE_ORDER_MARK + formatInventory(table?.inventory ?? []);
+  const url = URL.createObjectURL(new Blob([csv], { type: 'text/csv' }));
+  const link = document.createElement('a');
+  link.href = url;
+  link.download = 'inventory.csv';
+  link.click();
+  URL.revokeObjectURL(url);
+}
+
+async function showDeployedDevices(venueId: string): Promise<void> {
+  const tableWhenAsked = table;
+  const { devices = [] } = await deployedDevices(venueId);
+  if (table !== tableWhenAsked) {
+    return;
+  }
+  const fromInventory = devices.filter((device) => device.inventory);
+  const found = devices.filter((device) => device.found);
+  table?.addDeployed('inventory', fromInventory);
+  table?.addDeployed('found', found);
+}
+
+function validEntries(devices: unknown, _options: unknown): boolean | string {
+  const entries = [devices ?? []].flat();
+  return entries.every(isValidEntry) || t('invalid.host');
+}
+
+function validRanges(ranges: unknown, _options: unknown): boolean | string {
+  const isRange = accepts(parseRange);
+  return splitList(ranges).every((range) => isVariable(range) || isRange(range)) || t('invalid.range');
 }
 
 RED.nodes.registerType('ssc-venue', {
   category: 'config',
   defaults: {
     name: { value: '' },
-    devices: {
-      value: [],
-      validate: (devices, _options) => [devices ?? []].flat().every(isValidEntry) || t('invalid.host'),
-    },
+    devices: { value: [], validate: validEntries },
     inventory: { value: '' },
     discover: { value: false },
-    scan: {
-      value: [],
-      validate: (ranges, _options) =>
-        splitList(ranges).every((range) => isVariable(range) || accepts(parseRange)(range)) || t('invalid.range'),
-    },
+    scan: { value: [], validate: validRanges },
     exclude: { value: [] },
   },
   label() {
     return this.name || t('venue.title');
   },
   oneditprepare() {
-    const opened = (table = new VenueTable(this.id, Array.isArray(this.devices) ? (this.devices as Listed[]) : []));
-    for (const name of LISTS) {
-      $(`#ssc-${name}-list`).val(splitList(this[name]).join(', '));
+    const entries = Array.isArray(this.devices) ? (this.devices as Entry[]) : [];
+    table = new VenueTable(this.id, entries);
+    for (const name of LIST_FIELDS) {
+      listInput(name).val(splitList(this[name]).join(', '));
     }
-    $('#ssc-discover').on('click', () => void search(t('device.searching'), discover()));
+    $('#ssc-discover').on('click', () => void showBusy(t('device.searching'), discover(), showSearchResult));
     $('#ssc-scan').on('click', () => void scanRange());
     $('#ssc-export').on('click', exportFile);
-    const picker = $<HTMLInputElement>('#ssc-file').on('change', ({ target }) => {
-      if (target.files?.[0]) {
-        void importFile(target.files[0]).finally(() => picker.val(''));
-      }
-    });
-    $('#ssc-import').on('click', () => picker.trigger('click'));
-    void deployed(this.id).then(({ devices = [] }) => {
-      for (const kind of table === opened ? (['inventory', 'found'] as const) : []) {
-        const known = devices.filter((device) => device[kind]);
-        opened.add(
-          known.map(({ host, port, serial }) => ({ host, port, serial })),
-          kind,
-          known,
-        );
-      }
-    });
+    prepareImport();
+    void showDeployedDevices(this.id);
   },
   oneditsave() {
-    this.devices = table?.listed ?? this.devices;
-    for (const name of LISTS) {
-      this[name] = splitList($(`#ssc-${name}-list`).val()).map((item) => String(item).trim());
+    this.devices = table?.listedEntries ?? this.devices;
+    for (const name of LIST_FIELDS) {
+      const items = splitList(listInput(name).val());
+      this[name] = items.map((item) => String(item).trim());
     }
   },
 });

@@ -13,9 +13,11 @@ export function labelText(label: string): string {
 
 /** Translates the meaning of an option. A quantity reads the same everywhere. */
 export function meaningText(meaning: string): string {
-  return /^[+-]?\d+ (dB|Hz|°)$/.test(meaning) ? meaning : t(`meaning.${labelKey(meaning)}`);
+  const isQuantity = /^[+-]?\d+ (dB|Hz|°)$/.test(meaning);
+  return isQuantity ? meaning : t(`meaning.${labelKey(meaning)}`);
 }
 
+/** The words by which a label is found, in every language. */
 export function searchWords(label: string): string {
   return wordsOf(label, [en, de]);
 }
