@@ -1,85 +1,136 @@
-import { formatEndpoint, ipToNumber, isTree, parseEntry, parseRange } from '../../src';
+import { type Endpoint, formatEndpoint, ipToNumber, isTree, parseEntry, parseRange } from '../../src';
 import { readSettings, type Settings } from '../config';
 import { isExcluded, isInRooms } from '../removal';
 import type { Block, Listed, Options, Placement, Reading } from './public/listing';
 
-/** What the blocks of a config would do with each device, by the plugin's own reading of them. */
-export function readBlocks(blocks: Block[], devices: Listed[], folder: string): Reading {
-  const options: Options[] = [];
-  const all = blocks.map((block) => {
-    const complaints: string[] = [];
-    const settings = readSettings(block, (line) => complaints.push(line), folder);
-    const { discover, bays, lowBattery, switchMeans, identifySwitches = '', sensors = [] } = settings;
-    options.push({ discover, bays, lowBattery, switchMeans, identifySwitches, sensors, complaints });
-    return settings;
-  });
-  const placements = devices.map((device) => {
-    const candidates = all.flatMap((settings, i) => place(device, settings, blocks[i] ?? {}, i) ?? []);
-    return (
-      candidates.find(({ leftOut }) => !leftOut) ??
-      candidates[0] ?? {
-        excludedPositions: [],
-        ...(all.some((each) => each.exclude.has(device.serial?.toLowerCase() ?? '')) && {
-          leftOut: 'excluded' as const,
-        }),
-      }
-    );
-  });
-  return { placements, options };
+/** One block of the config: as the user wrote it, and as the plugin reads it. */
+interface ParsedBlock {
+  index: number;
+  written: Block;
+  settings: Settings;
+  complaints: string[];
 }
 
-function place(device: Listed, settings: Settings, written: Block, block: number): Placement | undefined {
-  const { serial, address, host, port } = device;
-  const leadsHere = (entry: { serial?: string; host: string; port: number }): boolean =>
-    entry.serial !== undefined && serial !== null ? entry.serial === serial : formatEndpoint(entry) === address;
-  const items: unknown = Object.entries(written).find(([key]) => key.toLowerCase() === 'devices')?.[1];
-  const index = (Array.isArray(items) ? items : []).findIndex((item) => {
+/** What the blocks of a config would do with each device, by the plugin's own reading of them. */
+export function readBlocks(blocks: Block[], devices: Listed[], folder: string): Reading {
+  const parsedBlocks = blocks.map((written, index): ParsedBlock => {
+    const complaints: string[] = [];
+    const settings = readSettings(written, (line) => complaints.push(line), folder);
+    return { index, written, settings, complaints };
+  });
+  return {
+    placements: devices.map((device) => placeInConfig(device, parsedBlocks)),
+    options: parsedBlocks.map(optionsOf),
+  };
+}
+
+function optionsOf({ settings, complaints }: ParsedBlock): Options {
+  const { discover, bays, lowBattery, switchMeans, identifySwitches = '', sensors = [] } = settings;
+  return { discover, bays, lowBattery, switchMeans, identifySwitches, sensors, complaints };
+}
+
+/** A block that brings the device into HomeKit counts before one that leaves it out. */
+function placeInConfig(device: Listed, blocks: ParsedBlock[]): Placement {
+  const placements = blocks.flatMap((block) => placeInBlock(device, block) ?? []);
+  const placement = placements.find(({ leftOut }) => !leftOut) ?? placements[0];
+  if (placement) {
+    return placement;
+  }
+  if (blocks.some(({ settings }) => isDeviceExcluded(device, settings))) {
+    return { excludedPositions: [], leftOut: 'excluded' };
+  }
+  return { excludedPositions: [] };
+}
+
+/** Gives nothing if the block does not reach the device at all. */
+function placeInBlock(device: Listed, { index, written, settings }: ParsedBlock): Placement | undefined {
+  const entryIndex = indexOfWrittenEntry(device, written);
+  const through = entryIndex === undefined ? sourceWithoutEntry(device, settings) : 'its entry';
+  if (!through) {
+    return undefined;
+  }
+  const entry = settings.entries.find((candidate) => isEntryOf(device, candidate));
+  return {
+    block: index,
+    entry: entryIndex,
+    through,
+    leftOut: reasonForLeavingOut(device, entry?.room ?? device.room, settings),
+    excludedPositions: excludedPositionsOf(device, settings),
+    replaces: entry?.replaces,
+  };
+}
+
+/** By serial where both have one, and otherwise by host and port. */
+function isEntryOf(device: Listed, entry: Endpoint & { serial?: string }): boolean {
+  if (entry.serial !== undefined && device.serial !== null) {
+    return entry.serial === device.serial;
+  }
+  return formatEndpoint(entry) === device.address;
+}
+
+function withLowerCaseKeys(item: unknown): unknown {
+  if (!isTree(item)) {
+    return item;
+  }
+  return Object.fromEntries(Object.entries(item).map(([key, value]) => [key.toLowerCase(), value]));
+}
+
+/** The page edits the list as it was written, so entries that cannot be read keep their places in the count. */
+function indexOfWrittenEntry(device: Listed, written: Block): number | undefined {
+  const [, items] = Object.entries(written).find(([key]) => key.toLowerCase() === 'devices') ?? [];
+  if (!Array.isArray(items)) {
+    return undefined;
+  }
+  const index = items.findIndex((item) => {
     try {
-      return leadsHere(
-        parseEntry(
-          isTree(item)
-            ? Object.fromEntries(Object.entries(item).map(([key, value]) => [key.toLowerCase(), value]))
-            : item,
-        ),
-      );
+      return isEntryOf(device, parseEntry(withLowerCaseKeys(item)));
     } catch {
       return false;
     }
   });
-  const entry = settings.entries.find(leadsHere);
-  const scanned = settings.scan
-    .map(parseRange)
-    .some((range) => range.port === port && ipToNumber(host) >= range.first && ipToNumber(host) <= range.last);
-  const found = device.problem === undefined && device.inPlaceOf === undefined;
-  const through =
-    index >= 0
-      ? 'its entry'
-      : entry
-        ? 'the inventory'
-        : found && scanned
-          ? 'the scan'
-          : found && settings.discover
-            ? 'discovery'
-            : undefined;
-  if (!through) {
+  return index === -1 ? undefined : index;
+}
+
+/** How a block reaches a device that is not in its `devices`, if it does. */
+function sourceWithoutEntry(device: Listed, settings: Settings): Placement['through'] {
+  if (settings.entries.some((entry) => isEntryOf(device, entry))) {
+    return 'the inventory';
+  }
+  const wouldBeFound = device.problem === undefined && device.inPlaceOf === undefined;
+  if (!wouldBeFound) {
     return undefined;
   }
+  if (isInScannedRange(device, settings)) {
+    return 'the scan';
+  }
+  return settings.discover ? 'discovery' : undefined;
+}
+
+function isInScannedRange({ host, port }: Listed, settings: Settings): boolean {
+  const ip = ipToNumber(host);
+  const ranges = settings.scan.map(parseRange);
+  return ranges.some((range) => range.port === port && ip >= range.first && ip <= range.last);
+}
+
+function isDeviceExcluded(device: Listed, settings: Settings): boolean {
+  return settings.exclude.has(device.serial?.toLowerCase() ?? '');
+}
+
+function reasonForLeavingOut(device: Listed, room: string | null, settings: Settings): Placement['leftOut'] {
+  if (isDeviceExcluded(device, settings)) {
+    return 'excluded';
+  }
+  if (isInRooms(room, settings.rooms) === false) {
+    return 'room';
+  }
+  const isCharger = device.positions[0]?.bay;
+  return isCharger && !settings.bays ? 'bays' : undefined;
+}
+
+function excludedPositionsOf(device: Listed, settings: Settings): number[] {
+  const serial = device.serial ?? '';
   const excluded = device.positions.filter(({ number, bay }) =>
-    isExcluded({ serial: serial ?? '', kind: bay ? 'bay' : 'microphone', number }, settings),
+    isExcluded({ serial, kind: bay ? 'bay' : 'microphone', number }, settings),
   );
-  const leftOut = settings.exclude.has(serial?.toLowerCase() ?? '')
-    ? 'excluded'
-    : isInRooms(entry?.room ?? device.room, settings.rooms) === false
-      ? 'room'
-      : !settings.bays && device.positions[0]?.bay
-        ? 'bays'
-        : undefined;
-  return {
-    block,
-    entry: index >= 0 ? index : undefined,
-    through,
-    leftOut,
-    excludedPositions: excluded.map(({ number }) => number),
-    replaces: entry?.replaces,
-  };
+  return excluded.map(({ number }) => number);
 }

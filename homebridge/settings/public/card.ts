@@ -1,135 +1,182 @@
-import { button, checkbox, element, select } from './dom';
-import { addEntry, listIn, setExcluded, setIn } from './edits';
-import type { Block, Listed, Listing, Placement } from './listing';
+import { button, checkbox, type Choice, element, select } from './dom';
+import { addEntry, addExclusion, entriesIn, removeEntry, removeExclusion } from './edits';
+import type { Block, Listed, Listing, Placement, Position } from './listing';
+import { sleep } from './sleep';
+import { placementText, positionText } from './texts';
 
 const BLINK_MS = 5000;
-const LEFT_OUT = {
-  excluded: 'it is excluded',
-  room: 'its room is not among the chosen rooms',
-  bays: 'bays get no accessories',
-};
 
+/** What a card needs of the page. */
 export interface Page {
   blocks: Block[];
-  /** The block that devices are added to. */
-  chosen: number;
+  /** The index of the block that devices are added to. */
+  chosenBlock: number;
   listing: Listing;
   identify(device: Listed, position?: number): Promise<unknown>;
   /** Saves the blocks, and says what has become of the device. */
   save(device: Listed): Promise<void>;
 }
 
-export function nameOf(blocks: Block[], i: number): string {
-  return typeof blocks[i]?.name === 'string' ? blocks[i].name : `Block ${i + 1}`;
+/** The units that have accessories and do not answer, which another unit may therefore replace. */
+function missingUnits({ devices, cached }: Listing): Choice[] {
+  const answering = new Set(devices.filter((device) => !device.problem).map((device) => device.serial));
+  const missing = cached.filter((unit) => !answering.has(unit.serial));
+  return missing.map((unit) => [unit.serial, `${unit.name} (${unit.serial})`]);
 }
 
-export function whereabouts({ block, through, leftOut, replaces }: Placement, blocks: Block[]): string {
-  if (leftOut) {
-    return `Not in HomeKit: ${LEFT_OUT[leftOut]}`;
+function findEntry(blocks: Block[], serial: string): Block | undefined {
+  const entries = blocks.flatMap(entriesIn) as (Block | undefined)[];
+  return entries.find((entry) => String(entry?.serial) === serial);
+}
+
+/** One device on the page, with the controls that bring it into HomeKit or leave it out. */
+export class DeviceCard {
+  /** The block that its controls change. */
+  private readonly block: Block;
+  private readonly isInHomeKit: boolean;
+
+  constructor(
+    private readonly device: Listed,
+    private readonly placement: Placement,
+    private readonly page: Page,
+  ) {
+    this.block = page.blocks[placement.block ?? page.chosenBlock] ?? {};
+    this.isInHomeKit = placement.block !== undefined && !placement.leftOut;
   }
-  return block === undefined
-    ? 'Not in HomeKit'
-    : `In HomeKit through ${through} in "${nameOf(blocks, block)}"${replaces ? `, in place of ${replaces}` : ''}`;
-}
 
-function positionText({ number, bay, name, present, battery, hasBattery }: Listed['positions'][number]): string {
-  const state =
-    present === false
-      ? bay
-        ? 'empty'
-        : 'off'
-      : !hasBattery
-        ? 'wired'
-        : battery === null
-          ? 'level unknown'
-          : `${battery} %`;
-  return `${bay ? `Bay ${number}` : `${number}. ${name ?? 'Microphone'}`}: ${state}`;
-}
+  render(): HTMLElement {
+    const { problem, positions } = this.device;
+    const heading = element('div', 'ssc-line', this.title(), ...this.controls());
+    const body = problem
+      ? element('div', 'ssc-problem', problem)
+      : element('ul', '', ...positions.map((position) => this.positionItem(position)));
+    return element('div', 'ssc-device', heading, body);
+  }
 
-export function card(device: Listed, placement: Placement, page: Page): HTMLElement {
-  const { name, host, port, serial, problem } = device;
-  const block = page.blocks[placement.block ?? page.chosen] ?? {};
-  const inside = placement.block !== undefined && !placement.leftOut;
-  const edit = (change: () => void) => (): Promise<void> => {
-    change();
-    return page.save(device);
-  };
-  const identify = (position?: number): HTMLButtonElement =>
-    button(
-      'Identify',
-      async (node) => {
-        await page.identify(device, position);
-        node.textContent = 'Blinking';
-        await new Promise((resolve) => setTimeout(resolve, BLINK_MS));
-        node.textContent = 'Identify';
-      },
-      position ? 'ssc-quiet' : 'btn-primary',
+  private title(): HTMLElement {
+    const { name, room, model, address, serial } = this.device;
+    const details = [room, model, address, serial && `serial ${serial}`].filter(Boolean).join(' · ');
+    const placementClass = this.isInHomeKit ? 'ssc-where ssc-in' : 'ssc-where';
+    return element(
+      'div',
+      '',
+      element('strong', '', name),
+      element('div', 'ssc-soft', details),
+      element('div', placementClass, placementText(this.placement, this.page.blocks)),
     );
-  const add = (replaces?: string): void => {
-    for (const each of page.blocks) {
-      setExcluded(each, serial ?? '', false);
+  }
+
+  private controls(): HTMLElement[] {
+    const controls: HTMLElement[] = [];
+    if (!this.device.problem) {
+      controls.push(this.identifyButton());
+      const replaceable = missingUnits(this.page.listing);
+      if (replaceable.length > 0 && !this.placement.replaces) {
+        controls.push(this.replacesSelect(replaceable));
+      }
+      if (this.canBeAdded()) {
+        controls.push(button('Add', () => this.add()));
+      }
+    }
+    if (this.canBeLeftOut()) {
+      controls.push(button('Leave out', () => this.leaveOut(), 'ssc-quiet'));
+    }
+    return controls;
+  }
+
+  private canBeAdded(): boolean {
+    const { entry, through, leftOut } = this.placement;
+    const isWrittenDown = entry !== undefined || through === 'the inventory';
+    return !isWrittenDown || leftOut === 'excluded';
+  }
+
+  /** It takes a serial to exclude, or an entry to remove. */
+  private canBeLeftOut(): boolean {
+    return this.isInHomeKit && (this.device.serial !== null || this.placement.entry !== undefined);
+  }
+
+  /** For one microphone or bay, or for the whole device. */
+  private identifyButton(position?: number): HTMLButtonElement {
+    const blink = async (node: HTMLButtonElement): Promise<void> => {
+      await this.page.identify(this.device, position);
+      node.textContent = 'Blinking';
+      await sleep(BLINK_MS);
+      node.textContent = 'Identify';
+    };
+    return button('Identify', blink, position ? 'ssc-quiet' : 'btn-primary');
+  }
+
+  private replacesSelect(units: Choice[]): HTMLSelectElement {
+    return select({
+      label: 'Replaces…',
+      choices: [['', 'Replaces…'], ...units],
+      value: '',
+      onChange: (serial) => this.add(serial),
+    });
+  }
+
+  private positionItem(position: Position): HTMLElement {
+    const label = this.isInHomeKit ? this.positionCheckbox(position) : element('span', '', positionText(position));
+    return element('li', '', label, this.identifyButton(position.number));
+  }
+
+  private positionCheckbox(position: Position): HTMLElement {
+    const id = `${this.device.serial}-${position.bay ? 'bay' : ''}${position.number}`;
+    return checkbox({
+      label: positionText(position),
+      checked: !this.placement.excludedPositions.includes(position.number),
+      onChange: (isWanted) => {
+        if (isWanted) {
+          removeExclusion(this.block, id);
+        } else {
+          addExclusion(this.block, id);
+        }
+        return this.page.save(this.device);
+      },
+    });
+  }
+
+  /** `replaces` is the serial of the unit whose accessories it is to take over. */
+  private add(replaces?: string): Promise<void> {
+    for (const block of this.page.blocks) {
+      removeExclusion(block, this.device.serial ?? '');
+    }
+    this.writeEntry(replaces);
+    return this.page.save(this.device);
+  }
+
+  private writeEntry(replaces: string | undefined): void {
+    const { name, host, port, serial } = this.device;
+    const ownEntry = this.ownEntry();
+    if (ownEntry) {
+      if (replaces) {
+        ownEntry.replaces = replaces;
+      }
+      return;
     }
     // The entry of the unit that it replaces becomes its own, and keeps its name and room.
-    const former = page.blocks
-      .flatMap((each) => listIn(each, 'devices') as Block[])
-      .find((entry) => replaces && String(entry?.serial) === replaces);
-    const own = listIn(block, 'devices')[placement.entry ?? -1] as Block | undefined;
-    if (own && replaces) {
-      own.replaces = replaces;
-    } else if (former) {
-      Object.assign(former, { host, port, serial, replaces });
-    } else if (!own && (replaces || placement.through !== 'the inventory')) {
-      addEntry(block, { name, host, port, serial: serial ?? undefined, replaces });
+    const replacedEntry = replaces ? findEntry(this.page.blocks, replaces) : undefined;
+    if (replacedEntry) {
+      Object.assign(replacedEntry, { host, port, serial, replaces });
+      return;
     }
-  };
-  const leaveOut = (): void => {
-    if (serial !== null) {
-      setExcluded(block, serial, true);
-    } else {
-      setIn(block, 'devices', listIn(block, 'devices').toSpliced(placement.entry ?? Infinity, 1));
+    // A device of the inventory needs an entry only to say what it replaces.
+    if (replaces || this.placement.through !== 'the inventory') {
+      addEntry(this.block, { name, host, port, serial: serial ?? undefined, replaces });
     }
-  };
-  const answering = new Set(page.listing.devices.flatMap((each) => (each.problem ? [] : each.serial)));
-  const gone = page.listing.cached.filter((unit) => !answering.has(unit.serial));
-  const choices = gone.map((unit): [string, string] => [unit.serial, `${unit.name} (${unit.serial})`]);
-  const actions = [
-    !problem && identify(),
-    !problem &&
-      gone.length > 0 &&
-      !placement.replaces &&
-      select('Replaces…', [['', 'Replaces…'], ...choices], '', (replaced) => edit(() => add(replaced))()),
-    !problem &&
-      (placement.entry === undefined
-        ? placement.through !== 'the inventory' || placement.leftOut === 'excluded'
-        : placement.leftOut === 'excluded') &&
-      button(
-        'Add',
-        edit(() => add()),
-      ),
-    inside && (serial !== null || placement.entry !== undefined) && button('Leave out', edit(leaveOut), 'ssc-quiet'),
-  ];
-  const positions = device.positions.map((each) => {
-    const id = `${serial}-${each.bay ? 'bay' : ''}${each.number}`;
-    const text = positionText(each);
-    const label = inside
-      ? checkbox(text, !placement.excludedPositions.includes(each.number), (on) =>
-          edit(() => setExcluded(block, id, !on))(),
-        )
-      : element('span', '', text);
-    return element('li', '', label, identify(each.number));
-  });
-  const facts = [device.room, device.model, device.address, serial && `serial ${serial}`].filter(Boolean).join(' · ');
-  const title = element(
-    'div',
-    '',
-    element('strong', '', name),
-    element('div', 'ssc-soft', facts),
-    element('div', `ssc-where${inside ? ' ssc-in' : ''}`, whereabouts(placement, page.blocks)),
-  );
-  return element(
-    'div',
-    'ssc-device',
-    element('div', 'ssc-line', title, ...actions),
-    problem ? element('div', 'ssc-problem', problem) : element('ul', '', ...positions),
-  );
+  }
+
+  private ownEntry(): Block | undefined {
+    const index = this.placement.entry;
+    return index === undefined ? undefined : (entriesIn(this.block)[index] as Block | undefined);
+  }
+
+  private leaveOut(): Promise<void> {
+    if (this.device.serial !== null) {
+      addExclusion(this.block, this.device.serial);
+    } else if (this.placement.entry !== undefined) {
+      removeEntry(this.block, this.placement.entry);
+    }
+    return this.page.save(this.device);
+  }
 }

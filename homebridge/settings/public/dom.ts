@@ -1,79 +1,87 @@
+// The page's controls. If the handler of one fails, the page shows why.
+import { showIfFails } from './note';
+
+export type Choice = [value: string, text: string];
+
+type Handler<T> = (value: T) => Promise<unknown>;
+
 /** Strings become text nodes, so nothing that a device says can be markup. */
 export function element<K extends keyof HTMLElementTagNameMap>(
   tag: K,
   className: string,
-  ...children: (Node | string | false | undefined)[]
+  ...children: (Node | string)[]
 ): HTMLElementTagNameMap[K] {
   const node = document.createElement(tag);
   node.className = className;
-  node.append(...children.filter((child) => child !== false && child !== undefined));
+  node.append(...children);
   return node;
 }
 
-export function say(text: string, bad = false): void {
-  const note = document.getElementById('note') as HTMLElement;
-  note.textContent = text;
-  note.className = text === '' ? '' : `alert ${bad ? 'alert-danger' : 'alert-info'}`;
+export function labelled(label: string, control: HTMLElement): HTMLLabelElement {
+  return element('label', 'ssc-field', element('span', '', label), control);
 }
 
-export function attempt(work: Promise<unknown>): Promise<unknown> {
-  return work.catch((error: unknown) =>
-    say(
-      (error as { message?: string } | undefined)?.message ?? 'The Homebridge UI did not answer. Reload the page.',
-      true,
-    ),
-  );
-}
-
+/** It is disabled until `onClick` is done. */
 export function button(
   text: string,
-  action: (button: HTMLButtonElement) => Promise<unknown>,
-  look = 'btn-primary',
+  onClick: Handler<HTMLButtonElement>,
+  look: 'btn-primary' | 'ssc-quiet' = 'btn-primary',
 ): HTMLButtonElement {
   const node = element('button', `btn btn-sm ${look}`, text);
   node.type = 'button';
   node.addEventListener('click', () => {
     node.disabled = true;
-    void attempt(action(node)).finally(() => (node.disabled = false));
+    void showIfFails(onClick(node)).finally(() => {
+      node.disabled = false;
+    });
   });
   return node;
 }
 
-export function checkbox(
-  text: string,
-  checked: boolean,
-  changed: (checked: boolean) => Promise<unknown>,
-): HTMLLabelElement {
+interface CheckboxOptions {
+  label: string;
+  checked: boolean;
+  onChange: Handler<boolean>;
+}
+
+export function checkbox({ label, checked, onChange }: CheckboxOptions): HTMLLabelElement {
   const box = element('input', '');
-  Object.assign(box, { type: 'checkbox', checked, onchange: () => void attempt(changed(box.checked)) });
-  return element('label', 'ssc-check', box, element('span', '', text));
+  box.type = 'checkbox';
+  box.checked = checked;
+  box.addEventListener('change', () => void showIfFails(onChange(box.checked)));
+  return element('label', 'ssc-check', box, element('span', '', label));
 }
 
-export function select(
-  label: string,
-  choices: [value: string, text: string][],
-  value: string,
-  changed: (value: string) => Promise<unknown>,
-): HTMLSelectElement {
-  const node = element(
-    'select',
-    'form-select form-select-sm',
-    ...choices.map(([each, text]) => new Option(text, each)),
-  );
-  return Object.assign(node, { value, ariaLabel: label, onchange: () => void attempt(changed(node.value)) });
+interface SelectOptions {
+  label: string;
+  choices: Choice[];
+  value: string;
+  onChange: Handler<string>;
 }
 
-export function input(
-  label: string,
-  value: string,
-  placeholder: string,
-  changed?: (value: string) => Promise<unknown>,
-): HTMLInputElement {
+export function select({ label, choices, value, onChange }: SelectOptions): HTMLSelectElement {
+  const options = choices.map(([optionValue, text]) => new Option(text, optionValue));
+  const node = element('select', 'form-select form-select-sm', ...options);
+  node.value = value;
+  node.ariaLabel = label;
+  node.addEventListener('change', () => void showIfFails(onChange(node.value)));
+  return node;
+}
+
+interface TextInputOptions {
+  label: string;
+  placeholder: string;
+  value?: string;
+  onChange?: Handler<string>;
+}
+
+export function textInput({ label, placeholder, value = '', onChange }: TextInputOptions): HTMLInputElement {
   const node = element('input', 'form-control form-control-sm');
-  return Object.assign(node, {
-    value,
-    placeholder,
-    ariaLabel: label,
-    onchange: () => changed && void attempt(changed(node.value.trim())),
-  });
+  node.value = value;
+  node.placeholder = placeholder;
+  node.ariaLabel = label;
+  if (onChange) {
+    node.addEventListener('change', () => void showIfFails(onChange(node.value.trim())));
+  }
+  return node;
 }

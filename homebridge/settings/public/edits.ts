@@ -1,10 +1,13 @@
 // Changes to a config block that leave everything else as the user wrote it.
 import type { Block } from './listing';
 
+/** The key as the user has spelt it, such as `Low-Battery` for `lowBattery`. */
 function keyIn(block: Block, name: string): string {
-  return name in block
-    ? name
-    : (Object.keys(block).find((key) => key.toLowerCase().replace(/[\s_-]/g, '') === name.toLowerCase()) ?? name);
+  if (name in block) {
+    return name;
+  }
+  const isOtherSpelling = (key: string): boolean => key.toLowerCase().replace(/[\s_-]/g, '') === name.toLowerCase();
+  return Object.keys(block).find(isOtherSpelling) ?? name;
 }
 
 export function valueIn(block: Block, name: string): unknown {
@@ -20,23 +23,51 @@ export function setIn(block: Block, name: string, value: unknown): void {
   }
 }
 
-export function listIn(block: Block, name: string): unknown[] {
-  const value = valueIn(block, name) ?? [];
-  return typeof value === 'string' && name !== 'devices'
-    ? value.split(/[,;]/).flatMap((item) => item.trim() || [])
-    : [value].flat();
+/** The items of a text, between commas or semicolons. */
+export function splitItems(text: string): string[] {
+  const items = text.split(/[,;]/).map((item) => item.trim());
+  return items.filter((item) => item !== '');
 }
 
-export function setExcluded(block: Block, id: string, excluded: boolean): void {
-  const all = listIn(block, 'exclude').flatMap((item): unknown[] =>
-    typeof item === 'string' ? item.split(/\s*[,;]\s*/) : [item],
-  );
-  const others = all.filter((item) => String(item).trim().toLowerCase() !== id.toLowerCase());
-  if (excluded || others.length < all.length) {
-    setIn(block, 'exclude', excluded ? [...others, id] : others);
-  }
+/** A list may be written as one item, or as one text that holds them all. */
+export function listIn(block: Block, name: string): unknown[] {
+  const value = valueIn(block, name) ?? [];
+  return typeof value === 'string' ? splitItems(value) : [value].flat();
+}
+
+/** Unlike that of other lists, a text here is one entry. */
+export function entriesIn(block: Block): unknown[] {
+  return [valueIn(block, 'devices') ?? []].flat();
 }
 
 export function addEntry(block: Block, entry: Block): void {
-  setIn(block, 'devices', [...listIn(block, 'devices'), JSON.parse(JSON.stringify(entry))]);
+  const withoutUndefined: unknown = JSON.parse(JSON.stringify(entry));
+  setIn(block, 'devices', [...entriesIn(block), withoutUndefined]);
+}
+
+export function removeEntry(block: Block, index: number): void {
+  setIn(block, 'devices', entriesIn(block).toSpliced(index, 1));
+}
+
+/** One item of the list may itself hold several. */
+function exclusionsIn(block: Block): unknown[] {
+  return listIn(block, 'exclude').flatMap((item) => (typeof item === 'string' ? item.split(/\s*[,;]\s*/) : [item]));
+}
+
+function without(exclusions: unknown[], id: string): unknown[] {
+  return exclusions.filter((item) => String(item).trim().toLowerCase() !== id.toLowerCase());
+}
+
+/** `id` is a serial, or that of one microphone or bay. */
+export function addExclusion(block: Block, id: string): void {
+  const others = without(exclusionsIn(block), id);
+  setIn(block, 'exclude', [...others, id]);
+}
+
+export function removeExclusion(block: Block, id: string): void {
+  const exclusions = exclusionsIn(block);
+  const others = without(exclusions, id);
+  if (others.length < exclusions.length) {
+    setIn(block, 'exclude', others);
+  }
 }

@@ -1,5 +1,16 @@
 export type Block = Record<string, unknown>;
 
+/** A microphone or a bay. */
+export interface Position {
+  number: number;
+  bay: boolean;
+  name: string | null;
+  /** The microphone is on, or the bay is in use. */
+  present: boolean | null;
+  battery: number | null;
+  hasBattery: boolean;
+}
+
 /** What the page's server says of one device. */
 export interface Listed {
   host: string;
@@ -12,15 +23,7 @@ export interface Listed {
   problem?: string;
   /** It answers where an entry expects another unit. */
   inPlaceOf?: string;
-  /** `present`: the microphone is on, or the bay is in use. */
-  positions: {
-    number: number;
-    bay: boolean;
-    name: string | null;
-    present: boolean | null;
-    battery: number | null;
-    hasBattery: boolean;
-  }[];
+  positions: Position[];
 }
 
 export interface Listing {

@@ -1,5 +1,5 @@
-import { checkbox, element, input, select } from './dom';
-import { listIn, setIn, valueIn } from './edits';
+import { checkbox, type Choice, element, labelled, select, textInput } from './dom';
+import { listIn, setIn, splitItems, valueIn } from './edits';
 import type { Block, Options } from './listing';
 
 const SENSORS = {
@@ -10,58 +10,90 @@ const SENSORS = {
 };
 
 /** The options of one block. Only what the user touches is written. */
-export function optionsForm(block: Block, options: Options, changed: () => Promise<void>): HTMLElement[] {
-  const write =
-    (name: string) =>
-    (value: unknown): Promise<void> => {
-      setIn(block, name, value === '' ? undefined : value);
-      return changed();
-    };
-  const row = (label: string, control: HTMLElement): HTMLElement =>
-    element('label', 'ssc-field', element('span', '', label), control);
-  const choice = (name: keyof Options, label: string, choices: [string, string][]): HTMLElement =>
-    row(label, select(label, choices, String(options[name]), write(name)));
-  const text = (name: string, label: string, hint: string): HTMLElement =>
-    row(label, input(label, String((valueIn(block, name) as string | undefined) ?? ''), hint, write(name)));
-  const list = (name: string, label: string, hint: string): HTMLElement =>
-    row(
-      label,
-      input(label, listIn(block, name).join(', '), hint, (typed) => write(name)(typed && listIn({ typed }, 'typed'))),
+export class OptionsForm {
+  constructor(
+    private readonly block: Block,
+    private readonly options: Options,
+    private readonly onChange: () => Promise<unknown>,
+  ) {}
+
+  render(): HTMLElement[] {
+    return [
+      this.flagField('discover', 'Add every device that is found on the network'),
+      this.flagField('bays', 'Give charger bays accessories'),
+      this.choiceField('switchMeans', "A microphone's switch is on when it is", [
+        ['unmuted', 'Unmuted: "turn everything off" mutes it'],
+        ['muted', 'Muted: "turn everything off" opens it'],
+      ]),
+      this.choiceField('identifySwitches', 'Identify switches', [
+        ['', 'As they are; separate for new devices'],
+        ['separate', 'On an accessory of their own'],
+        ['grouped', 'Inside each accessory'],
+        ['none', 'None'],
+      ]),
+      this.numberField('lowBattery', 'Low battery at or below (%)', '20'),
+      this.sensorsField(),
+      this.listField('rooms', 'Only these rooms', 'All; or such as Hall A, North*'),
+      this.listField('scan', 'Add every device in these ranges', '10.20.0.0/22'),
+      this.textField('inventory', 'Inventory (a CSV file)', 'campus.csv'),
+      this.listField('exclude', 'Left out', '1050000100, 1050000200-4'),
+      this.textField('name', 'Name in the log', 'Sennheiser'),
+      this.textField('discoverVia', 'DNS-SD responder', 'Usually empty'),
+    ];
+  }
+
+  /** A field that is left blank takes its key out of the block. */
+  private write(name: string, value: unknown): Promise<unknown> {
+    setIn(this.block, name, value === '' ? undefined : value);
+    return this.onChange();
+  }
+
+  private flagField(name: 'discover' | 'bays', label: string): HTMLElement {
+    return checkbox({ label, checked: this.options[name], onChange: (checked) => this.write(name, checked) });
+  }
+
+  private choiceField(name: keyof Options, label: string, choices: Choice[]): HTMLElement {
+    const value = String(this.options[name]);
+    const onChange = (chosen: string): Promise<unknown> => this.write(name, chosen);
+    return labelled(label, select({ label, choices, value, onChange }));
+  }
+
+  /** What is no number is written as typed, so that the plugin's own complaint about it is shown. */
+  private numberField(name: keyof Options, label: string, placeholder: string): HTMLElement {
+    const value = String(this.options[name]);
+    const onChange = (typed: string): Promise<unknown> => this.write(name, /^\d+$/.test(typed) ? Number(typed) : typed);
+    return labelled(label, textInput({ label, placeholder, value, onChange }));
+  }
+
+  private textField(name: string, label: string, placeholder: string): HTMLElement {
+    const value = String((valueIn(this.block, name) as string | undefined) ?? '');
+    const onChange = (typed: string): Promise<unknown> => this.write(name, typed);
+    return labelled(label, textInput({ label, placeholder, value, onChange }));
+  }
+
+  private listField(name: string, label: string, placeholder: string): HTMLElement {
+    const value = listIn(this.block, name).join(', ');
+    const onChange = (typed: string): Promise<unknown> => this.write(name, typed === '' ? '' : splitItems(typed));
+    return labelled(label, textInput({ label, placeholder, value, onChange }));
+  }
+
+  private sensorsField(): HTMLElement {
+    const chosen = new Set(this.options.sensors);
+    const boxes = Object.entries(SENSORS).map(([sensor, label]) =>
+      checkbox({
+        label,
+        checked: chosen.has(sensor),
+        onChange: (checked) => {
+          if (checked) {
+            chosen.add(sensor);
+          } else {
+            chosen.delete(sensor);
+          }
+          return this.write('sensors', [...chosen]);
+        },
+      }),
     );
-  const sensors = new Set(options.sensors);
-  const sensor = ([name, label]: [string, string]): HTMLElement =>
-    checkbox(label, sensors.has(name), (on) => {
-      sensors[on ? 'add' : 'delete'](name);
-      return write('sensors')([...sensors]);
-    });
-  const level = input('Low battery at or below (%)', String(options.lowBattery), '20', (typed) =>
-    write('lowBattery')(/^\d+$/.test(typed) ? Number(typed) : typed),
-  );
-  return [
-    checkbox('Add every device that is found on the network', options.discover, write('discover')),
-    checkbox('Give charger bays accessories', options.bays, write('bays')),
-    choice('switchMeans', "A microphone's switch is on when it is", [
-      ['unmuted', 'Unmuted: "turn everything off" mutes it'],
-      ['muted', 'Muted: "turn everything off" opens it'],
-    ]),
-    choice('identifySwitches', 'Identify switches', [
-      ['', 'As they are; separate for new devices'],
-      ['separate', 'On an accessory of their own'],
-      ['grouped', 'Inside each accessory'],
-      ['none', 'None'],
-    ]),
-    row('Low battery at or below (%)', level),
-    element(
-      'div',
-      'ssc-field',
-      element('span', '', 'Sensors on each microphone'),
-      element('div', '', ...Object.entries(SENSORS).map(sensor)),
-    ),
-    list('rooms', 'Only these rooms', 'All; or such as Hall A, North*'),
-    list('scan', 'Add every device in these ranges', '10.20.0.0/22'),
-    text('inventory', 'Inventory (a CSV file)', 'campus.csv'),
-    list('exclude', 'Left out', '1050000100, 1050000200-4'),
-    text('name', 'Name in the log', 'Sennheiser'),
-    text('discoverVia', 'DNS-SD responder', 'Usually empty'),
-  ];
+    const title = element('span', '', 'Sensors on each microphone');
+    return element('div', 'ssc-field', title, element('div', '', ...boxes));
+  }
 }

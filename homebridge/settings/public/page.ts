@@ -1,142 +1,162 @@
+// The Homebridge UI's own form drops unknown keys and empty lists, so this page stands in for it.
 import type { IHomebridgePluginUi } from '@homebridge/plugin-ui-utils/ui.interface';
-import { card, nameOf, type Page, whereabouts } from './card';
-import { attempt, button, element, input, say, select } from './dom';
+import { DeviceCard, type Page } from './card';
+import { saveBlocks } from './config-file';
+import { button, element, labelled, select, textInput } from './dom';
 import { addEntry, valueIn } from './edits';
-import type { Block, Listing, Reading } from './listing';
-import { optionsForm } from './options';
+import type { Block, Listed, Listing, Placement, Reading } from './listing';
+import { clearNote, showError, showIfFails, showNote } from './note';
+import { OptionsForm } from './options';
+import { blockName, placementText } from './texts';
 
 declare const homebridge: IHomebridgePluginUi;
 
-// The UI's own form drops unknown keys and empty lists, so this page stands in for it.
-const part = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
-const SAVE_MS = { step: 150, limit: 5000 };
-let saving: Promise<unknown> = Promise.resolve();
+const NOT_PLACED: Placement = { excludedPositions: [] };
+const NONE_FOUND =
+  'No device was found. Check that Homebridge is on their network and that their mDNS is on, or scan their range. ' +
+  'An EW-DX with firmware 4 answers only once Legacy access is chosen for it in Control Cockpit.';
 
 const page: Page = {
   blocks: [],
-  chosen: 0,
+  chosenBlock: 0,
   listing: { devices: [], cached: [], problems: [] },
-  identify: ({ host, port, serial }, position) =>
-    homebridge.request('/identify', {
-      host,
-      port,
-      serial,
-      position,
-      via: valueIn(page.blocks[0] ?? {}, 'discoverVia'),
-    }),
-  async save(device) {
-    await save();
-    const placement = (await show(true)).placements[page.listing.devices.indexOf(device)];
-    if (placement) {
-      say(`Saved. ${device.name}: ${whereabouts(placement, page.blocks)}. Restart Homebridge to apply it.`);
-    }
-  },
+  identify,
+  save: saveAndReport,
 };
 
-/** One save at a time. If the file does not hold the change afterwards, the page goes back to what it does hold. */
-function save(): Promise<void> {
-  const write = async (): Promise<void> => {
-    const wanted = structuredClone(page.blocks);
-    await homebridge.updatePluginConfig(wanted);
-    // The UI may answer before it has written the file, or never. So the file is asked.
-    homebridge.savePluginConfig().catch(() => {});
-    const gist = (all: Block[]): string =>
-      JSON.stringify(all.map((block) => [valueIn(block, 'devices'), valueIn(block, 'exclude')]));
-    let blocks: Block[] = [];
-    for (let waited = 0; waited < SAVE_MS.limit; waited += SAVE_MS.step) {
-      await new Promise((resolve) => setTimeout(resolve, SAVE_MS.step));
-      ({ blocks } = (await homebridge.request('/saved').catch(() => ({ blocks }))) as { blocks: Block[] });
-      if (gist(blocks) === gist(wanted)) {
-        return;
-      }
-    }
-    await load(blocks);
+let lastSave: Promise<unknown> = Promise.resolve();
+
+function section(id: string): HTMLElement {
+  return document.getElementById(id) as HTMLElement;
+}
+
+function identify({ host, port, serial }: Listed, position?: number): Promise<unknown> {
+  const via = valueIn(page.blocks[0] ?? {}, 'discoverVia');
+  return homebridge.request('/identify', { host, port, serial, position, via });
+}
+
+/** If the file does not hold the change afterwards, the page goes back to what it does hold. */
+async function saveOrRevert(): Promise<void> {
+  const result = await saveBlocks(page.blocks);
+  if (!result.isSaved) {
+    await load(result.blocksInFile);
     throw new Error('The Homebridge UI could not save the config, so nothing has changed. See its log.');
-  };
-  const done = saving.then(write);
-  saving = done.catch(() => {});
-  return done;
+  }
+}
+
+/** One save at a time. */
+function save(): Promise<void> {
+  const thisSave = lastSave.then(saveOrRevert);
+  lastSave = thisSave.catch(() => {});
+  return thisSave;
+}
+
+async function saveAndReport(device: Listed): Promise<void> {
+  await save();
+  const { placements } = await showAll();
+  const placement = placements[page.listing.devices.indexOf(device)];
+  if (placement) {
+    showNote(`Saved. ${device.name}: ${placementText(placement, page.blocks)}. Restart Homebridge to apply it.`);
+  }
 }
 
 async function load(blocks: Block[]): Promise<void> {
   page.blocks = blocks.length > 0 ? blocks : [{ platform: 'SennheiserSSC', name: 'Sennheiser' }];
   await homebridge.updatePluginConfig(page.blocks);
-  await show(true);
+  await showAll();
 }
 
-async function show(withOptions: boolean): Promise<Reading> {
-  const { blocks, listing, chosen } = page;
+/** Shows what the plugin makes of the blocks. The options are left alone, since the user may be typing in them. */
+async function showDevices(): Promise<Reading> {
+  const { blocks, listing, chosenBlock } = page;
   const reading = (await homebridge.request('/read', { blocks, devices: listing.devices })) as Reading;
-  part('devices').replaceChildren(
-    ...listing.devices.map((device, i) => card(device, reading.placements[i] ?? { excludedPositions: [] }, page)),
-  );
-  const [block, options] = [blocks[chosen], reading.options[chosen]];
-  part('complaints').replaceChildren(...(options?.complaints ?? []).map((line) => element('div', 'ssc-problem', line)));
-  if (!withOptions || !block || !options) {
-    return reading;
-  }
-  const choose = (i: string): Promise<unknown> => ((page.chosen = Number(i)), show(true));
-  const chooser = select(
-    'Block',
-    blocks.map((_, i) => [String(i), nameOf(blocks, i)]),
-    String(chosen),
-    choose,
-  );
-  part('block').replaceChildren(
-    blocks.length > 1
-      ? element('label', 'ssc-field', element('span', '', 'Add to, and show the options of'), chooser)
-      : '',
-  );
-  part('options').replaceChildren(
-    ...optionsForm(
-      block,
-      options,
-      async () => void (await homebridge.updatePluginConfig(page.blocks), await show(false)),
-    ),
-  );
+  const cards = listing.devices.map((device, i) => new DeviceCard(device, reading.placements[i] ?? NOT_PLACED, page));
+  section('devices').replaceChildren(...cards.map((card) => card.render()));
+  const complaints = reading.options[chosenBlock]?.complaints ?? [];
+  section('complaints').replaceChildren(...complaints.map((line) => element('div', 'ssc-problem', line)));
   return reading;
 }
 
-async function search(range?: string): Promise<void> {
-  say('Searching the network…');
-  page.listing = (await homebridge.request('/devices', { blocks: page.blocks, range })) as Listing;
-  await show(false);
-  const none =
-    'No device was found. Check that Homebridge is on their network and that their mDNS is on, or scan their range. ' +
-    'An EW-DX with firmware 4 answers only once Legacy access is chosen for it in Control Cockpit.';
-  const { problems, devices } = page.listing;
-  say(problems.join(' ') || (devices.length === 0 ? none : ''), problems.length > 0);
+async function showAll(): Promise<Reading> {
+  const { blocks, chosenBlock } = page;
+  const reading = await showDevices();
+  const block = blocks[chosenBlock];
+  const options = reading.options[chosenBlock];
+  if (block && options) {
+    section('block').replaceChildren(blocks.length > 1 ? blockChooser(blocks, chosenBlock) : '');
+    section('options').replaceChildren(...new OptionsForm(block, options, onOptionChanged).render());
+  }
+  return reading;
 }
 
-const [range, host] = [
-  input('Range', '', 'A range, such as 10.20.0.0/22'),
-  input('Host', '', 'A host, such as rx-hall.local'),
-];
-const addHost = async (): Promise<void> => {
-  if (host.value.trim() === '') {
-    return say('Type a name or an IP address first.', true);
+function blockChooser(blocks: Block[], chosenBlock: number): HTMLElement {
+  const chooser = select({
+    label: 'Block',
+    choices: blocks.map((_, i) => [String(i), blockName(blocks, i)]),
+    value: String(chosenBlock),
+    onChange(index) {
+      page.chosenBlock = Number(index);
+      return showAll();
+    },
+  });
+  return labelled('Add to, and show the options of', chooser);
+}
+
+/** An option is only handed to the UI, whose own Save button writes it. */
+async function onOptionChanged(): Promise<void> {
+  await homebridge.updatePluginConfig(page.blocks);
+  await showDevices();
+}
+
+async function search(range?: string): Promise<void> {
+  showNote('Searching the network…');
+  page.listing = (await homebridge.request('/devices', { blocks: page.blocks, range })) as Listing;
+  await showDevices();
+  const { problems, devices } = page.listing;
+  if (problems.length > 0) {
+    showError(problems.join(' '));
+  } else if (devices.length === 0) {
+    showNote(NONE_FOUND);
+  } else {
+    clearNote();
   }
-  addEntry(page.blocks[page.chosen] ?? {}, { host: host.value.trim() });
+}
+
+async function addHost(hostInput: HTMLInputElement): Promise<void> {
+  const host = hostInput.value.trim();
+  if (host === '') {
+    showError('Type a name or an IP address first.');
+    return;
+  }
+  addEntry(page.blocks[page.chosenBlock] ?? {}, { host });
   await save();
-  host.value = '';
+  hostInput.value = '';
   await search();
-};
-part('search').append(button('Search again', () => search(range.value)));
-part('tools').append(
-  element(
-    'div',
-    'ssc-line',
-    range,
-    button('Scan', () => search(range.value)),
-  ),
-  element('div', 'ssc-line', host, button('Add host', addHost)),
-);
-homebridge.addEventListener('progress', (event) =>
-  say(`Scanning: ${(event as MessageEvent<{ percent: number }>).data.percent} %`),
-);
-void attempt(
-  homebridge
-    .getPluginConfig()
-    .then(load)
-    .then(() => search()),
-);
+}
+
+function showTools(): void {
+  const rangeInput = textInput({ label: 'Range', placeholder: 'A range, such as 10.20.0.0/22' });
+  const hostInput = textInput({ label: 'Host', placeholder: 'A host, such as rx-hall.local' });
+  const searchButton = button('Search again', () => search(rangeInput.value));
+  const scanButton = button('Scan', () => search(rangeInput.value));
+  const addButton = button('Add host', () => addHost(hostInput));
+  section('search').append(searchButton);
+  section('tools').append(
+    element('div', 'ssc-line', rangeInput, scanButton),
+    element('div', 'ssc-line', hostInput, addButton),
+  );
+}
+
+function showScanProgress(event: Event): void {
+  const { percent } = (event as MessageEvent<{ percent: number }>).data;
+  showNote(`Scanning: ${percent} %`);
+}
+
+async function start(): Promise<void> {
+  await load(await homebridge.getPluginConfig());
+  await search();
+}
+
+showTools();
+homebridge.addEventListener('progress', showScanProgress);
+void showIfFails(start());
