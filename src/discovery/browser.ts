@@ -1,7 +1,8 @@
+import type { SrvData } from 'dns-packet';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
-import { addressesOf, Querier } from './querier';
-import { keyOf, type Question, SERVICE } from './records';
+import { Querier } from './querier';
+import { instanceOf, keyOf, type Question, SERVICE } from './records';
 
 /** A service instance and the IP addresses at which it may answer, the likeliest first. */
 export interface Sighting {
@@ -15,15 +16,18 @@ const INSTANCES: Question = { name: SERVICE, type: 'PTR' };
 /** Lists the instances of `_ssc._udp` (RFC 6763), asking for whatever a responder leaves out. It needs no TXT record. */
 export class Browser {
   private readonly querier: Querier;
-  private readonly leave: () => void;
-  private readonly asking = new Map<string, () => void>();
+  private readonly leaveQuerier: () => void;
+  /** For each question that is being asked, the function that ends it. */
+  private readonly activeQuestions = new Map<string, () => void>();
 
-  /** `changed` gets all that there is, each time. */
+  /** `onChange` gets all that there is, each time. */
   constructor(
     via: Endpoint | undefined,
-    private readonly changed: (sightings: Sighting[]) => void,
+    private readonly onChange: (sightings: Sighting[]) => void,
   ) {
-    ({ querier: this.querier, leave: this.leave } = Querier.join(via, () => this.look()));
+    const { querier, leave } = Querier.join(via, () => this.onCacheChanged());
+    this.querier = querier;
+    this.leaveQuerier = leave;
   }
 
   get problem(): SscError | undefined {
@@ -32,52 +36,59 @@ export class Browser {
 
   /** Searches anew, and no longer takes these instances as known. */
   doubt(instances: readonly string[]): void {
-    const names = new Set(instances.map((instance) => `${instance}.${SERVICE}`.toLowerCase()));
-    for (const name of [...names]) {
-      for (const { record } of this.querier.cache.get({ name, type: 'SRV' })) {
-        if (record.type === 'SRV') {
-          names.add(record.data.target.toLowerCase());
-        }
-      }
-    }
-    this.querier.doubt(({ record }) => names.has((record.type === 'PTR' ? record.data : record.name).toLowerCase()));
+    const instanceNames = instances.map((instance) => `${instance}.${SERVICE}`);
+    const hostNames = instanceNames.flatMap((name) => this.servicesOf(name)).map(({ target }) => target);
+    const doubted = new Set([...instanceNames, ...hostNames].map((name) => name.toLowerCase()));
+    this.querier.reconfirm(({ record }) => {
+      // A PTR record is named after the service, and has the instance as its data.
+      const subject = record.type === 'PTR' ? record.data : record.name;
+      return doubted.has(subject.toLowerCase());
+    });
   }
 
   close(): void {
-    for (const stop of this.asking.values()) {
-      stop();
+    for (const stopAsking of this.activeQuestions.values()) {
+      stopAsking();
     }
-    this.leave();
+    this.leaveQuerier();
   }
 
-  private look(): void {
-    const { querier, asking } = this;
-    const needed: Question[] = [INSTANCES];
+  /** The host names and ports that the cache has for an instance. */
+  private servicesOf(name: string): SrvData[] {
+    const cached = this.querier.cache.get({ name, type: 'SRV' });
+    return cached.flatMap(({ record }) => (record.type === 'SRV' ? record.data : []));
+  }
+
+  /** Follows each instance to its host name and on to its addresses. Each step is a question to keep asking. */
+  private onCacheChanged(): void {
+    const questions: Question[] = [INSTANCES];
     const sightings: Sighting[] = [];
-    for (const { host: name } of querier.cache.get(INSTANCES)) {
-      needed.push({ name, type: 'SRV' });
-      for (const { record } of querier.cache.get({ name, type: 'SRV' })) {
-        if (record.type !== 'SRV') {
-          continue;
-        }
-        needed.push({ name: record.data.target, type: 'A' });
-        const hosts = addressesOf(querier, record.data.target);
+    for (const { value: name } of this.querier.cache.get(INSTANCES)) {
+      questions.push({ name, type: 'SRV' });
+      for (const { target, port } of this.servicesOf(name)) {
+        questions.push({ name: target, type: 'A' });
+        const hosts = this.querier.addressesOf(target);
         if (hosts.length > 0) {
-          sightings.push({ instance: name.slice(0, -SERVICE.length - 1), port: record.data.port, hosts });
+          sightings.push({ instance: instanceOf(name), port, hosts });
         }
       }
     }
-    const wanted = new Map(needed.map((question) => [keyOf(question), question]));
-    for (const [key, stop] of asking) {
-      if (!wanted.has(key) && asking.delete(key)) {
-        stop();
+    this.askOnly(questions);
+    this.onChange(sightings);
+  }
+
+  private askOnly(questions: Question[]): void {
+    const wanted = new Map(questions.map((question) => [keyOf(question), question]));
+    for (const [key, stopAsking] of this.activeQuestions) {
+      if (!wanted.has(key)) {
+        this.activeQuestions.delete(key);
+        stopAsking();
       }
     }
     for (const [key, question] of wanted) {
-      if (!asking.has(key)) {
-        asking.set(key, querier.ask(question));
+      if (!this.activeQuestions.has(key)) {
+        this.activeQuestions.set(key, this.querier.ask(question));
       }
     }
-    this.changed(sightings);
   }
 }

@@ -7,56 +7,57 @@ import type { SscError } from '../protocol/error';
 import { isBlank } from '../protocol/text';
 
 const MDNS_PORT = 5353;
-const GROUPS = { IPv4: '224.0.0.251', IPv6: 'ff02::fb' };
+const MULTICAST_GROUPS = { IPv4: '224.0.0.251', IPv6: 'ff02::fb' };
+/** As RFC 6762, 11 asks. */
+const MULTICAST_TTL = 255;
+const ANY_PORT = 0;
+/** The key of the one socket that there is with `via`. A multicast socket's key is its interface. */
+const VIA_KEY = 'via';
 
 export function parseVia(via: unknown): Endpoint | undefined {
   return isBlank(via) ? undefined : parseEndpoint(via, undefined, MDNS_PORT);
 }
 
-interface Link {
+interface OpenSocket {
   socket: dgram.Socket;
-  to: Endpoint;
+  destination: Endpoint;
   /** Joins the multicast group. It throws while the socket is a member. */
-  join?: () => void;
-  ready: boolean;
+  joinGroup?: () => void;
+  isReady: boolean;
+}
+
+/** One IP address of a network interface. */
+interface LocalAddress {
+  interfaceName: string;
+  info: NetworkInterfaceInfo;
+}
+
+interface LocalSubnet {
+  zone: string;
+  addresses: BlockList;
 }
 
 /** One multicast socket for each interface and IP version; or, with `via`, one that talks to that responder alone. */
 export class MdnsSockets {
   /** Why no socket could be opened, if none could. */
   problem: SscError | undefined;
-  private readonly links = new Map<string, Link>();
-  private subnets: [zone: string, subnet: BlockList][] = [];
+  private readonly sockets = new Map<string, OpenSocket>();
+  private subnets: LocalSubnet[] = [];
 
-  /** `opened` is called for each socket that becomes ready. `zone` names the interface of a packet. */
+  /** `onReady` is called for each socket that becomes ready. `zone` names the interface of a packet. */
   constructor(
     private readonly via: Endpoint | undefined,
-    private readonly opened: () => void,
-    private readonly receive: (packet: Buffer, zone: string) => void,
+    private readonly onReady: () => void,
+    private readonly onPacket: (packet: Buffer, zone: string) => void,
   ) {}
 
-  /** Follows the interfaces, as cables come and go. */
+  /** Opens the sockets that are missing, and closes those that are of no more use. */
   refresh(): void {
     try {
-      if (this.via) {
-        return this.links.has('via') ? undefined : this.open('via', this.via);
-      }
-      const interfaces = Object.entries(networkInterfaces()).flatMap(([name, infos = []]) =>
-        infos.map((info) => ({ name, info })),
-      );
-      this.subnets = interfaces.map(({ name, info }) => [name, subnetOf(info)]);
-      const wanted = new Map(
-        interfaces.map(({ name, info }) => [info.family === 'IPv4' ? info.address : `::%${name}`, GROUPS[info.family]]),
-      );
-      for (const [key, link] of this.links) {
-        if (!wanted.has(key) || hasLostMembership(link)) {
-          this.drop(key);
-        }
-      }
-      for (const [key, host] of wanted) {
-        if (!this.links.has(key)) {
-          this.open(key, { host, port: MDNS_PORT });
-        }
+      if (!this.via) {
+        this.followInterfaces();
+      } else if (!this.sockets.has(VIA_KEY)) {
+        this.open(VIA_KEY, this.via);
       }
     } catch (error) {
       this.problem = explainSocketError(error);
@@ -64,64 +65,88 @@ export class MdnsSockets {
   }
 
   send(packet: Buffer): void {
-    for (const { socket, to, ready } of this.links.values()) {
-      if (ready) {
-        socket.send(packet, to.port, to.host, () => {});
+    for (const { socket, destination, isReady } of this.sockets.values()) {
+      if (isReady) {
+        socket.send(packet, destination.port, destination.host, () => {});
       }
     }
   }
 
   close(): void {
-    for (const key of this.links.keys()) {
+    for (const key of this.sockets.keys()) {
       this.drop(key);
     }
   }
 
-  private open(key: string, to: Endpoint): void {
-    const v6 = to.host.includes(':');
-    const socket = dgram.createSocket({ type: v6 ? 'udp6' : 'udp4', reuseAddr: true, ipv6Only: v6 });
-    const link: Link = {
-      socket,
-      to,
-      ready: false,
-      join: this.via ? undefined : () => socket.addMembership(to.host, key),
-    };
-    this.links.set(key, link);
-    const fail = (error: unknown): void => {
-      if (this.links.get(key) === link && !link.ready) {
+  /** Interfaces come and go with their cables. */
+  private followInterfaces(): void {
+    const addresses = localAddresses();
+    this.subnets = addresses.map(({ interfaceName, info }) => ({ zone: interfaceName, addresses: subnetOf(info) }));
+    const groups = new Map(
+      addresses.map((local) => [multicastInterfaceOf(local), MULTICAST_GROUPS[local.info.family]]),
+    );
+    for (const [key, opened] of this.sockets) {
+      const isStale = !groups.has(key) || probeMembership(opened) === 'lost';
+      if (isStale) {
         this.drop(key);
       }
-      if (this.links.size === 0) {
-        this.problem = explainSocketError(error);
+    }
+    for (const [key, group] of groups) {
+      if (!this.sockets.has(key)) {
+        this.open(key, { host: group, port: MDNS_PORT });
       }
-    };
-    socket.on('error', fail);
-    socket.on('message', (packet, sender) => {
-      const zone = this.zoneOf(sender);
-      if (zone !== undefined) {
-        this.receive(packet, zone);
+    }
+  }
+
+  private open(key: string, destination: Endpoint): void {
+    const isIpv6 = destination.host.includes(':');
+    const socket = dgram.createSocket({ type: isIpv6 ? 'udp6' : 'udp4', reuseAddr: true, ipv6Only: isIpv6 });
+    const joinGroup = this.via ? undefined : () => socket.addMembership(destination.host, key);
+    const opened: OpenSocket = { socket, destination, joinGroup, isReady: false };
+    this.sockets.set(key, opened);
+    socket.on('error', (error) => this.onError(key, opened, error));
+    socket.on('message', (packet, sender) => this.onMessage(packet, sender));
+    socket.once('listening', () => this.onListening(key, opened));
+    socket.bind({ port: this.via ? ANY_PORT : MDNS_PORT, exclusive: true });
+  }
+
+  private onListening(key: string, opened: OpenSocket): void {
+    try {
+      if (opened.joinGroup) {
+        opened.joinGroup();
+        opened.socket.setMulticastInterface(key);
+        opened.socket.setMulticastTTL(MULTICAST_TTL);
       }
-    });
-    socket.once('listening', () => {
-      try {
-        if (link.join) {
-          link.join();
-          socket.setMulticastInterface(key);
-          socket.setMulticastTTL(255);
-        }
-      } catch (error) {
-        return fail(error);
-      }
-      link.ready = true;
-      this.problem = undefined;
-      this.opened();
-    });
-    socket.bind({ port: this.via ? 0 : MDNS_PORT, exclusive: true });
+    } catch (error) {
+      this.onError(key, opened, error);
+      return;
+    }
+    opened.isReady = true;
+    this.problem = undefined;
+    this.onReady();
+  }
+
+  /** A socket that could not be set up is dropped, so that the next refresh tries again. */
+  private onError(key: string, opened: OpenSocket, error: unknown): void {
+    const isCurrent = this.sockets.get(key) === opened;
+    if (isCurrent && !opened.isReady) {
+      this.drop(key);
+    }
+    if (this.sockets.size === 0) {
+      this.problem = explainSocketError(error);
+    }
+  }
+
+  private onMessage(packet: Buffer, sender: dgram.RemoteInfo): void {
+    const zone = this.zoneOf(sender);
+    if (zone !== undefined) {
+      this.onPacket(packet, zone);
+    }
   }
 
   private drop(key: string): void {
-    this.links.get(key)?.socket.close();
-    this.links.delete(key);
+    this.sockets.get(key)?.socket.close();
+    this.sockets.delete(key);
   }
 
   /**
@@ -129,40 +154,65 @@ export class MdnsSockets {
    * On Linux every socket hears every interface, so the sender tells more than the socket.
    */
   private zoneOf({ address, port, family }: dgram.RemoteInfo): string | undefined {
-    if (port !== (this.via?.port ?? MDNS_PORT)) {
+    const responderPort = this.via?.port ?? MDNS_PORT;
+    if (port !== responderPort) {
       return undefined;
     }
     if (this.via) {
-      return this.via.host.split('%')[1] ?? '';
+      return zoneIn(this.via.host);
     }
     if (isLinkLocal(address)) {
-      return address.split('%')[1] ?? '';
+      return zoneIn(address);
     }
-    const zone = this.subnets.find(([, subnet]) =>
-      subnet.check(withoutZone(address), family === 'IPv4' ? 'ipv4' : 'ipv6'),
-    )?.[0];
+    const subnet = this.subnets.find(({ addresses }) => addresses.check(withoutZone(address), ipVersionOf(family)));
+    if (subnet) {
+      return subnet.zone;
+    }
     // A device that found no DHCP server is on the link too, whatever our own address.
-    return zone ?? (address.startsWith('169.254.') ? '' : undefined);
+    return address.startsWith('169.254.') ? '' : undefined;
   }
 }
 
-/** An interface that is made anew with the same address has forgotten its members, and nothing else shows it. */
-function hasLostMembership({ join, ready }: Link): boolean {
+function localAddresses(): LocalAddress[] {
+  const interfaces = Object.entries(networkInterfaces());
+  return interfaces.flatMap(([interfaceName, infos = []]) => infos.map((info) => ({ interfaceName, info })));
+}
+
+/** A socket names its interface by an address for IPv4, and by a zone for IPv6. */
+function multicastInterfaceOf({ interfaceName, info }: LocalAddress): string {
+  return info.family === 'IPv4' ? info.address : `::%${interfaceName}`;
+}
+
+/** Blank if the address has none. */
+function zoneIn(address: string): string {
+  return address.split('%')[1] ?? '';
+}
+
+function ipVersionOf(family: 'IPv4' | 'IPv6'): 'ipv4' | 'ipv6' {
+  return family === 'IPv4' ? 'ipv4' : 'ipv6';
+}
+
+/**
+ * An interface that is made anew with the same address has forgotten its members, and nothing else shows it.
+ * So the socket joins its group again, which only a member is refused with EADDRINUSE.
+ */
+function probeMembership({ joinGroup, isReady }: OpenSocket): 'intact' | 'lost' {
+  if (!joinGroup || !isReady) {
+    return 'intact';
+  }
   try {
-    if (!join || !ready) {
-      return false;
-    }
-    join();
-    return true;
+    joinGroup();
+    return 'lost';
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'EADDRINUSE';
+    return (error as NodeJS.ErrnoException).code === 'EADDRINUSE' ? 'intact' : 'lost';
   }
 }
 
 function subnetOf({ address, cidr, family }: NetworkInterfaceInfo): BlockList {
   const subnet = new BlockList();
   if (cidr) {
-    subnet.addSubnet(address, Number(cidr.split('/')[1]), family === 'IPv4' ? 'ipv4' : 'ipv6');
+    const prefixLength = Number(cidr.split('/')[1]);
+    subnet.addSubnet(address, prefixLength, ipVersionOf(family));
   }
   return subnet;
 }

@@ -1,21 +1,38 @@
+import type { StringAnswer } from 'dns-packet';
 import { now, Timer } from '../connection/timing';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import { MdnsSockets } from './mdns-sockets';
-import { type Cached, keyOf, type Question, readResponse, RecordCache, writeQuery } from './records';
+import { writeQuery } from './query-packets';
+import { type CachedRecord, RecordCache } from './record-cache';
+import { keyOf, type Question, readResponse } from './records';
 
-const FIRST_PAUSE_MS = 1000;
+/** The pause between two queries starts at this, and doubles. No question is asked more often. */
+const MIN_PAUSE_MS = 1000;
 /** A responder that is asked directly may not announce, so it is asked more often. */
-const LONGEST_PAUSE_MS = { multicast: 3_600_000, via: 60_000 };
+const MAX_PAUSE_MS = { multicast: 3_600_000, via: 60_000 };
 /** Such a responder also gives its records only 10 s to live. */
-const VIA_TTL = 120;
-const HOUSEKEEPING_MS = 1000;
-const INTERFACES_EVERY = 3;
+const MIN_VIA_TTL_SECONDS = 120;
+/** The random delay before a first query, which keeps hosts that start together apart. */
+const FIRST_QUERY_DELAY_MS = { min: 20, max: 120 };
+/** A timer may ring this much too early. */
+const TIMER_TOLERANCE_MS = 1;
+/** Added to each pause, so that it is never too short on the wire. */
+const PAUSE_MARGIN_MS = 10;
+/** A record whose refresh goes unanswered is asked for again after this share of its life. */
+const REFRESH_STEP_SHARE = 0.05;
+/** The records of a burst of packets reach the listeners as one change. */
+const NOTIFY_DELAY_MS = 10;
+const MAINTENANCE_INTERVAL_MS = 1000;
+const ROUNDS_PER_INTERFACE_CHECK = 3;
+const MAX_ADDRESSES = 6;
 
-interface Standing extends Question {
+/** A question whose answers somebody wants to be kept current. */
+interface ActiveQuestion extends Question {
   askers: number;
   dueAt: number;
   askedAt: number;
+  /** The pause after its next query. */
   pause: number;
 }
 
@@ -25,35 +42,36 @@ const queriers = new Map<string, Querier>();
 export class Querier {
   readonly cache = new RecordCache();
   private readonly listeners = new Set<() => void>();
-  private readonly questions = new Map<string, Standing>();
+  private readonly questions = new Map<string, ActiveQuestion>();
   private readonly sockets: MdnsSockets;
-  private readonly alarm = new Timer(() => this.query());
-  private readonly news = new Timer(() =>
-    [...this.listeners].forEach((listener) => this.listeners.has(listener) && listener()),
-  );
-  private readonly timer = setInterval(() => this.keepHouse(), HOUSEKEEPING_MS);
-  private rounds = 0;
+  private readonly queryTimer = new Timer(() => this.sendDueQuestions());
+  private readonly notifyTimer = new Timer(() => this.notifyListeners());
+  private readonly maintenanceTimer = setInterval(() => this.maintain(), MAINTENANCE_INTERVAL_MS);
+  private maintenanceRounds = 0;
 
-  /** `changed` hears that the cache has changed, until `leave`. */
-  static join(via: Endpoint | undefined, changed: () => void): { querier: Querier; leave: () => void } {
+  /** `onChange` hears that the cache has changed, until `leave`. */
+  static join(via: Endpoint | undefined, onChange: () => void): { querier: Querier; leave: () => void } {
     const key = via ? formatEndpoint(via) : '';
     const querier = queriers.get(key) ?? new Querier(via);
     queriers.set(key, querier);
-    querier.listeners.add(changed);
-    querier.news.noLaterThan(now());
-    const leave = (): void => {
-      if (querier.listeners.delete(changed) && querier.listeners.size === 0 && queriers.delete(key)) {
+    querier.listeners.add(onChange);
+    querier.notifyTimer.noLaterThan(now());
+
+    function leave(): void {
+      const wasListening = querier.listeners.delete(onChange);
+      if (wasListening && querier.listeners.size === 0) {
+        queriers.delete(key);
         querier.close();
       }
-    };
+    }
     return { querier, leave };
   }
 
   private constructor(private readonly via: Endpoint | undefined) {
     this.sockets = new MdnsSockets(
       via,
-      () => this.startOver(),
-      (packet, zone) => this.receive(packet, zone),
+      () => this.restartAll(),
+      (packet, zone) => this.onPacket(packet, zone),
     );
     this.sockets.refresh();
   }
@@ -65,119 +83,161 @@ export class Querier {
   /** Keeps the answers to a question in the cache, until the returned function is called. */
   ask(question: Question): () => void {
     const key = keyOf(question);
-    const standing = this.questions.get(key) ?? {
-      ...question,
-      askers: 0,
-      dueAt: Infinity,
-      askedAt: -Infinity,
-      pause: 0,
-    };
-    this.questions.set(key, standing);
-    if (standing.askers++ === 0) {
-      this.restart(standing);
+    const active = this.questions.get(key) ?? { ...question, askers: 0, dueAt: Infinity, askedAt: -Infinity, pause: 0 };
+    this.questions.set(key, active);
+    active.askers += 1;
+    if (active.askers === 1) {
+      this.restart(active);
     }
     return () => {
-      if (--standing.askers === 0) {
+      active.askers -= 1;
+      if (active.askers === 0) {
         this.questions.delete(key);
       }
     };
   }
 
+  /** The IP addresses of a host name in the cache: IPv4 first, and of those the newest. */
+  addressesOf(name: string): string[] {
+    const addresses = this.cache.get({ name, type: 'A' }).map((cached) => cached.value);
+    return addresses.sort((a, b) => rankOf(a) - rankOf(b)).slice(0, MAX_ADDRESSES);
+  }
+
   /** Forgets records that have proved wrong, so that they are asked for and no longer given as known (RFC 6762, 10.4). */
-  doubt(which: (cached: Cached) => boolean): void {
-    if (this.cache.remove(which)) {
-      this.news.noLaterThan(now());
-    }
-    this.startOver();
+  reconfirm(isWrong: (cached: CachedRecord) => boolean): void {
+    this.removeRecords(isWrong);
+    this.restartAll();
   }
 
-  private startOver(): void {
-    for (const standing of this.questions.values()) {
-      this.restart(standing);
+  private restartAll(): void {
+    for (const question of this.questions.values()) {
+      this.restart(question);
     }
   }
 
-  private restart(standing: Standing): void {
-    // Questions that arise together go together, after a delay that keeps hosts which start together apart.
-    const soon = this.alarm.moment < now() + 120 ? this.alarm.moment : now() + 20 + Math.random() * 100;
-    standing.pause = FIRST_PAUSE_MS;
-    standing.dueAt = Math.max(soon, standing.askedAt + FIRST_PAUSE_MS);
-    this.alarm.noLaterThan(standing.dueAt);
+  private restart(question: ActiveQuestion): void {
+    question.pause = MIN_PAUSE_MS;
+    question.dueAt = Math.max(this.firstQueryMoment(), question.askedAt + MIN_PAUSE_MS);
+    this.queryTimer.noLaterThan(question.dueAt);
   }
 
-  private query(): void {
+  /** Questions that arise together go together, so a query that is about to leave takes a new one along. */
+  private firstQueryMoment(): number {
+    const { min, max } = FIRST_QUERY_DELAY_MS;
+    if (this.queryTimer.moment < now() + max) {
+      return this.queryTimer.moment;
+    }
+    return now() + min + Math.random() * (max - min);
+  }
+
+  private sendDueQuestions(): void {
     const time = now();
-    const due: Standing[] = [];
-    for (const standing of this.questions.values()) {
-      const answers = this.cache.get(standing);
-      const ageing = answers.filter(
-        ({ heardAt, expiresAt, refreshAt }) => time >= heardAt + (expiresAt - heardAt) * refreshAt,
-      );
-      const scheduled = standing.dueAt <= time + 1;
-      if (scheduled) {
-        standing.dueAt = time + standing.pause + 10;
-        standing.pause = Math.min(standing.pause * 2, LONGEST_PAUSE_MS[this.via ? 'via' : 'multicast']);
+    const due: ActiveQuestion[] = [];
+    for (const question of this.questions.values()) {
+      const isScheduled = question.dueAt <= time + TIMER_TOLERANCE_MS;
+      if (isScheduled) {
+        this.scheduleNext(question, time);
       }
-      this.alarm.noLaterThan(standing.dueAt);
+      this.queryTimer.noLaterThan(question.dueAt);
+
+      const answers = this.cache.get(question);
+      const expiring = answers.filter((cached) => needsRefresh(cached, time));
       // A list of instances can always grow. Any other question is over once it has an answer.
-      const wanted = (scheduled && (standing.type === 'PTR' || answers.length === 0)) || ageing.length > 0;
-      if (!wanted || time - standing.askedAt < FIRST_PAUSE_MS - 2) {
+      const isOpen = question.type === 'PTR' || answers.length === 0;
+      const isWanted = (isScheduled && isOpen) || expiring.length > 0;
+      const wasJustAsked = time - question.askedAt < MIN_PAUSE_MS - 2 * TIMER_TOLERANCE_MS;
+      if (!isWanted || wasJustAsked) {
         continue;
       }
-      for (const cached of ageing) {
-        cached.refreshAt += 0.05;
+      for (const cached of expiring) {
+        cached.refreshShare += REFRESH_STEP_SHARE;
       }
-      standing.askedAt = time;
-      due.push(standing);
+      question.askedAt = time;
+      due.push(question);
     }
-    const known = due
-      .flatMap((standing) => (standing.type === 'PTR' ? this.cache.get(standing) : []))
-      .map(({ record, expiresAt }) => ({ record, ttl: Math.floor((expiresAt - time) / 1000) }))
-      .flatMap(({ record, ttl }) => (ttl > (record.ttl ?? 0) / 2 ? { ...record, ttl } : []));
-    if (due.length > 0) {
-      for (const packet of writeQuery(due, known)) {
-        this.sockets.send(packet);
-      }
+    if (due.length === 0) {
+      return;
+    }
+    for (const packet of writeQuery(due, this.knownAnswersTo(due, time))) {
+      this.sockets.send(packet);
     }
   }
 
-  private keepHouse(): void {
+  private scheduleNext(question: ActiveQuestion, time: number): void {
+    const maxPause = this.via ? MAX_PAUSE_MS.via : MAX_PAUSE_MS.multicast;
+    question.dueAt = time + question.pause + PAUSE_MARGIN_MS;
+    question.pause = Math.min(question.pause * 2, maxPause);
+  }
+
+  /** The instances that responders need not name again: those with more than half their life left (RFC 6762, 7.1). */
+  private knownAnswersTo(questions: Question[], time: number): StringAnswer[] {
+    const instances = questions.filter(({ type }) => type === 'PTR').flatMap((question) => this.cache.get(question));
+    const knownAnswers: StringAnswer[] = [];
+    for (const { record, expiresAt } of instances) {
+      const secondsLeft = Math.floor((expiresAt - time) / 1000);
+      if (record.type === 'PTR' && secondsLeft > (record.ttl ?? 0) / 2) {
+        knownAnswers.push({ ...record, ttl: secondsLeft });
+      }
+    }
+    return knownAnswers;
+  }
+
+  /** Follows the interfaces, drops the records that have expired and asks for those that soon will. */
+  private maintain(): void {
     const time = now();
-    if (++this.rounds % INTERFACES_EVERY === 0) {
+    this.maintenanceRounds += 1;
+    if (this.maintenanceRounds % ROUNDS_PER_INTERFACE_CHECK === 0) {
       this.sockets.refresh();
     }
-    if (this.cache.remove(({ expiresAt }) => expiresAt <= time)) {
-      this.news.noLaterThan(time);
-    }
-    this.query();
+    this.removeRecords((cached) => cached.expiresAt <= time);
+    this.sendDueQuestions();
   }
 
-  private receive(packet: Buffer, zone: string): void {
+  private removeRecords(matches: (cached: CachedRecord) => boolean): void {
+    const hasChanged = this.cache.remove(matches);
+    if (hasChanged) {
+      this.notifyTimer.noLaterThan(now());
+    }
+  }
+
+  private onPacket(packet: Buffer, zone: string): void {
     const time = now();
     for (const record of readResponse(packet)) {
-      const ttl = this.via && record.ttl ? Math.max(record.ttl, VIA_TTL) : record.ttl;
-      if (this.cache.put({ ...record, ttl }, zone, time)) {
-        this.news.noLaterThan(time + 10);
+      // A goodbye has a TTL of 0, which must stay.
+      const ttl = this.via && record.ttl ? Math.max(record.ttl, MIN_VIA_TTL_SECONDS) : record.ttl;
+      const isNew = this.cache.put({ ...record, ttl }, zone, time);
+      if (isNew) {
+        this.notifyTimer.noLaterThan(time + NOTIFY_DELAY_MS);
+      }
+    }
+  }
+
+  private notifyListeners(): void {
+    for (const listener of [...this.listeners]) {
+      // One listener may make another leave.
+      if (this.listeners.has(listener)) {
+        listener();
       }
     }
   }
 
   private close(): void {
-    clearInterval(this.timer);
-    this.alarm.set(Infinity);
-    this.news.set(Infinity);
+    clearInterval(this.maintenanceTimer);
+    this.queryTimer.set(Infinity);
+    this.notifyTimer.set(Infinity);
     this.sockets.close();
   }
 }
 
-const MAX_ADDRESSES = 6;
+function needsRefresh({ heardAt, expiresAt, refreshShare }: CachedRecord, time: number): boolean {
+  const life = expiresAt - heardAt;
+  return time >= heardAt + life * refreshShare;
+}
 
-/** The IP addresses of a host name in the cache: IPv4 first, and of those the newest. */
-export function addressesOf({ cache }: Querier, name: string): string[] {
-  const rank = (host: string): number => (host.includes(':') ? 2 : host.startsWith('169.254.') ? 1 : 0);
-  return cache
-    .get({ name, type: 'A' })
-    .map(({ host }) => host)
-    .sort((a, b) => rank(a) - rank(b))
-    .slice(0, MAX_ADDRESSES);
+/** The lower, the likelier: IPv4, then IPv4 that a device has given itself, then IPv6. */
+function rankOf(address: string): number {
+  if (address.includes(':')) {
+    return 2;
+  }
+  return address.startsWith('169.254.') ? 1 : 0;
 }
