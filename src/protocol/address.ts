@@ -69,8 +69,12 @@ export function toTree(leaves: Iterable<readonly [string, Value]>): Tree {
     const last = names.pop() ?? '';
     let node = root;
     for (const name of names) {
-      const child = node[name];
-      node = isTree(child) ? child : (node[name] = Object.create(null) as Tree);
+      let child = node[name];
+      if (!isTree(child)) {
+        child = Object.create(null) as Tree;
+        node[name] = child;
+      }
+      node = child;
     }
     node[last] = value;
   }

@@ -31,22 +31,27 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    const latin = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
-    const doubt = NOT_WESTERN.exec(latin);
-    if (doubt) {
-      throw invalid(
-        `Line ${latin.slice(0, doubt.index).split('\n').length} is in an encoding that cannot be told.`,
-        'Save the file as UTF-8.',
-      );
-    }
-    const umlaut = MAC_OR_DOS_UMLAUT.exec(latin)?.[0].charCodeAt(1);
-    if (umlaut === 0x8a || umlaut === 0x9a || umlaut === 0x9f) {
-      return new TextDecoder('macintosh').decode(bytes);
-    }
-    if (umlaut !== undefined && umlaut in DOS) {
-      return latin.replace(/[\x80-\xff]/g, (char) => DOS[char.charCodeAt(0)] ?? char);
-    }
-    // By hand, since some versions of Node.js decode this code page as Latin-1.
-    return latin.replace(/[\x80-\x9f]/g, (char) => WINDOWS[char.charCodeAt(0) - 0x80] ?? char);
+    return decodeCodePage(bytes);
   }
+}
+
+/** Tells the Windows, Mac and DOS code pages apart by their umlauts, and refuses what is none of them. */
+function decodeCodePage(bytes: Uint8Array): string {
+  const latin = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+  const doubt = NOT_WESTERN.exec(latin);
+  if (doubt) {
+    throw invalid(
+      `Line ${latin.slice(0, doubt.index).split('\n').length} is in an encoding that cannot be told.`,
+      'Save the file as UTF-8.',
+    );
+  }
+  const umlaut = MAC_OR_DOS_UMLAUT.exec(latin)?.[0].charCodeAt(1);
+  if (umlaut === 0x8a || umlaut === 0x9a || umlaut === 0x9f) {
+    return new TextDecoder('macintosh').decode(bytes);
+  }
+  if (umlaut !== undefined && umlaut in DOS) {
+    return latin.replace(/[\x80-\xff]/g, (char) => DOS[char.charCodeAt(0)] ?? char);
+  }
+  // By hand, since some versions of Node.js decode this code page as Latin-1.
+  return latin.replace(/[\x80-\x9f]/g, (char) => WINDOWS[char.charCodeAt(0) - 0x80] ?? char);
 }

@@ -11,20 +11,27 @@ export interface Endpoint {
 const HOST_NAME = /^[\p{L}\p{N}_]([\p{L}\p{N}_.-]{0,252})$/u;
 const IPV4 = /^((25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(\.|$)){4}$/;
 
+const HOST_REMEDY = 'Give a name or an IP address, such as rx-hall.local, 192.168.1.50:45 or [fe80::1%eth0].';
+const MAX_HOST_LENGTH = 300;
+
+function hostTextOf(input: unknown): string {
+  if (isBlank(input)) {
+    throw invalid('The host is missing.', HOST_REMEDY);
+  }
+  const text = typeof input === 'string' ? input.trim() : input;
+  if (typeof text !== 'string' || text.length > MAX_HOST_LENGTH) {
+    throw invalid(`${quote(text)} is not a host.`, HOST_REMEDY);
+  }
+  return text;
+}
+
 /** Reads a host as people type it: with spaces, with `:port`, or as IPv6 in brackets or with a zone. */
 export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPort = DEFAULT_PORT): Endpoint {
-  const remedy = 'Give a name or an IP address, such as rx-hall.local, 192.168.1.50:45 or [fe80::1%eth0].';
-  const text = typeof hostInput === 'string' ? hostInput.trim() : hostInput;
-  if (text === '' || text === undefined || text === null) {
-    throw invalid('The host is missing.', remedy);
-  }
-  if (typeof text !== 'string' || text.length > 300) {
-    throw invalid(`${quote(text)} is not a host.`, remedy);
-  }
+  const text = hostTextOf(hostInput);
   const parts = /^\[\s*(.*?)\s*\](?:\s*:(.*))?$/.exec(text) ?? /^([^:]*?)\s*:([^:]*)$/.exec(text);
   const host = cleanHost(parts?.[1] ?? text);
   if (!host) {
-    throw invalid(`${quote(text)} is not a host.`, remedy);
+    throw invalid(`${quote(text)} is not a host.`, HOST_REMEDY);
   }
   const inHost = parsePort(parts?.[2]);
   const port = parsePort(portInput);

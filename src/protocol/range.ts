@@ -22,17 +22,26 @@ export function numberToIp(number: number): string {
   return [24, 16, 8, 0].map((shift) => (number >>> shift) & 255).join('.');
 }
 
+/** The end of a range may be a whole address, or only its last part. */
+function lastIpOf(firstIp: string, end: string | undefined): string {
+  if (end === undefined) {
+    return firstIp;
+  }
+  return end.includes('.') ? end : firstIp.replace(/\d+$/, end);
+}
+
+function isCompleteIp(ip: string): boolean {
+  return isIpAddress(ip) && !ip.endsWith('.');
+}
+
 /** Reads `10.20.0.0/22`, `10.20.0.10-10.20.0.99`, `10.20.0.10-99` or one address, each with an optional `:port`. */
 export function parseRange(input: unknown): Range {
   const text = typeof input === 'string' ? input.replace(/\s+/g, '') : '';
   const [, ip = '', bits, end, port] = /^([\d.]+)(?:\/(\d\d?)|-([\d.]+))?(?::(\d+))?$/.exec(text) ?? [];
-  const lastIp = end === undefined ? ip : end.includes('.') ? end : ip.replace(/\d+$/, end);
+  const lastIp = lastIpOf(ip, end);
   const size = 2 ** (32 - Number(bits ?? 32));
-  if (
-    ![ip, lastIp].every((each) => isIpAddress(each) && !each.endsWith('.')) ||
-    size < 1 ||
-    ipToNumber(lastIp) < ipToNumber(ip)
-  ) {
+  const isOrdered = ipToNumber(ip) <= ipToNumber(lastIp);
+  if (![ip, lastIp].every(isCompleteIp) || size < 1 || !isOrdered) {
     throw invalid(`${quote(input)} is not a range.`, 'Give one such as 10.20.0.0/22 or 10.20.0.10-99.');
   }
   const first = ipToNumber(ip) - (ipToNumber(ip) % size);

@@ -46,7 +46,8 @@ export function decodeReply(datagram: Buffer): Readonly<Reply> {
     if (familiar.size >= FAMILIAR.count) {
       familiar.clear();
     }
-    familiar.set(text, (reply = parseText(text)));
+    reply = parseText(text);
+    familiar.set(text, reply);
   }
   return reply;
 }

@@ -48,7 +48,8 @@ export function nearest(typed: string, choices: Iterable<string>): string | unde
   for (const choice of choices) {
     const steps = distance(typed.toLowerCase(), choice.toLowerCase());
     if (steps < least) {
-      [best, least] = [choice, steps];
+      best = choice;
+      least = steps;
     }
   }
   return best;

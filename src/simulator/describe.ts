@@ -4,12 +4,7 @@ import type { Answer, Memory } from './memory';
 
 /** Answers `/osc/schema` and `/osc/limits`. */
 export function describe(memory: Memory, method: string, argument: Value, quoted: boolean): Answer {
-  const tree = Array.isArray(argument) ? argument[0] : undefined;
-  const address = isTree(tree)
-    ? [...toLeaves(tree).keys()][0]
-    : argument === null && method === SCHEMA
-      ? ''
-      : undefined;
+  const address = addressAskedFor(method, argument);
   if (address === undefined) {
     return { code: 454 };
   }
@@ -18,6 +13,15 @@ export function describe(memory: Memory, method: string, argument: Value, quoted
     return { code: 454 };
   }
   return { value: [address === '' ? description : toTree([[address, description]])] };
+}
+
+/** A schema request without an argument is for the root. */
+function addressAskedFor(method: string, argument: Value): string | undefined {
+  const tree = Array.isArray(argument) ? argument[0] : undefined;
+  if (isTree(tree)) {
+    return [...toLeaves(tree).keys()][0];
+  }
+  return argument === null && method === SCHEMA ? '' : undefined;
 }
 
 function childrenOf({ values, catalog }: Memory, branch: string): Value | undefined {

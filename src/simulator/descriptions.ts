@@ -87,21 +87,39 @@ const MULTI_CHANNEL: Description = {
   }),
 };
 
+const EMPTY_BAY = {
+  active: false,
+  device_type: 0,
+  ipei: '',
+  last_paired_rfpi: '',
+  serial: '',
+  charging: false,
+  bat_gauge: 0,
+  bat_bars: bars(0),
+  bat_health: 0,
+  bat_cycles: 0,
+  bat_timetofull: 0,
+};
+
+function occupiedBay(truth: Truth): Record<string, Value> {
+  return {
+    active: true,
+    device_type: truth.type === 'bodypack' ? 2 : 1,
+    ipei: truth.id,
+    last_paired_rfpi: truth.receiverId,
+    serial: truth.serial,
+    charging: truth.battery < 100,
+    bat_gauge: truth.battery,
+    bat_bars: bars(truth.battery),
+    bat_health: truth.health,
+    bat_cycles: truth.cycles,
+    bat_timetofull: toFull(truth),
+  };
+}
+
 const CHARGER: Description = {
   quirks: {},
-  bay: (truth) => ({
-    active: truth !== undefined,
-    device_type: truth ? (truth.type === 'bodypack' ? 2 : 1) : 0,
-    ipei: truth?.id ?? '',
-    last_paired_rfpi: truth?.receiverId ?? '',
-    serial: truth?.serial ?? '',
-    charging: truth !== undefined && truth.battery < 100,
-    bat_gauge: truth?.battery ?? 0,
-    bat_bars: bars(truth?.battery ?? 0),
-    bat_health: truth?.health ?? 0,
-    bat_cycles: truth?.cycles ?? 0,
-    bat_timetofull: truth ? toFull(truth) : 0,
-  }),
+  bay: (truth) => (truth ? occupiedBay(truth) : EMPTY_BAY),
   showFault: (charger, bay, fault) => {
     const [states = [], masks = []] = charger.get('/bays/state') as Value[][];
     charger.set('/bays/state', [
@@ -113,6 +131,10 @@ const CHARGER: Description = {
 
 const LATER: Partial<Quirks> = { terminator: '', repeatKeys: false, errors: 'text', singleValues: true };
 
+function ewDxTypeOf(truth: Truth): string {
+  return truth.type === 'handheld' ? 'SKM' : 'SK';
+}
+
 const EW_DX: Description = {
   quirks: { ...LATER, outOfRange: 'refuse' },
   channel: (truth) => ({
@@ -121,7 +143,7 @@ const EW_DX: Description = {
     '/mates/tx#/battery/lifetime': truth.disposable ? 0 : Math.round((truth.battery / 100) * RUNTIME_MIN),
     '/mates/tx#/battery/type': truth.disposable ? 'Primary Cell' : 'Battery',
     '/mates/tx#/warnings': isLow(truth) ? ['LowBattery'] : [],
-    '/mates/tx#/type': truth.type === 'handheld' ? 'SKM' : 'SK',
+    '/mates/tx#/type': ewDxTypeOf(truth),
   }),
 };
 
@@ -129,7 +151,7 @@ const EW_DX_CHARGER: Description = {
   quirks: LATER,
   values: { '/bays/warnings': [[], []], '/device/warnings': [], '/bays/bat_gauge': [null, null] },
   bay: (truth) => ({
-    device_type: truth ? (truth.type === 'handheld' ? 'EW-DX SKM' : 'EW-DX SK') : 'NONE',
+    device_type: truth ? `EW-DX ${ewDxTypeOf(truth)}` : 'NONE',
     serial: truth?.serial ?? '',
     bat_gauge: truth?.battery ?? null,
     bat_health: truth?.health ?? null,

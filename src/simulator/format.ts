@@ -19,9 +19,10 @@ export function format({ xid, values = [], errors = [] }: Message, quirks: Quirk
     const tagged =
       xid !== undefined && (quirks.xid === 'always' || (quirks.xid === 'not-with-errors' && faults.length === 0));
     const all: Leaf[] = tagged ? [['/osc/xid', xid], ...leaves] : leaves;
-    const members = (quirks.repeatKeys ? all.map((leaf) => [leaf]) : all.length > 0 ? [all] : []).map((group) =>
-      JSON.stringify(toTree(group)).slice(1, -1),
-    );
+    const groups = quirks.repeatKeys ? all.map((leaf) => [leaf]) : [all];
+    const members = groups
+      .filter((group) => group.length > 0)
+      .map((group) => JSON.stringify(toTree(group)).slice(1, -1));
     if (faults.length > 0) {
       members.push(`"osc":{"error":${formatErrors(faults, quirks.errors)}}`);
     }

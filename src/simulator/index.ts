@@ -11,13 +11,18 @@ export type { SimulatedDevice, Transmitter } from './types';
 
 let lastSerial = 1_050_000_000;
 
+function nextSerial(): string {
+  lastSerial += 1;
+  return String(lastSerial);
+}
+
 /** Starts a simulated device on a real UDP socket. */
 export async function simulate(options: SimulatorOptions): Promise<SimulatedDevice> {
   const product = Object.hasOwn(PRODUCTS, options.model) ? productOf(options.model) : undefined;
   if (!product) {
     throw new RangeError(`${quote(options.model)} is not a model. Choose one of ${Object.keys(PRODUCTS).join(', ')}.`);
   }
-  const device = new Simulation(product, options.serial ?? String(++lastSerial), options);
+  const device = new Simulation(product, options.serial ?? nextSerial(), options);
   await device.listen(options.port ?? 0);
   return device;
 }

@@ -26,32 +26,40 @@ const STARTING_VALUES: Record<string, Value> = {
   '/mates/tx#/led_active': true,
 };
 const SECOND_OPTION = /\/(mute_mode|bat_type|sync_info)$/;
+const DEFAULT_MAX_LENGTH = 64;
 
 export type Answer = { value: Value; address?: string; code?: undefined } | { code: number };
 
-function startingValue(entry: AddressSpec, bays: number): Value {
-  const given = STARTING_VALUES[entry.template];
-  if (given !== undefined) {
-    return entry.list ? given : ([given].flat()[0] ?? null);
+/** A meter starts at its floor, and any other number as near to 0 as its range allows. */
+function startingNumber(spec: AddressSpec): number {
+  const { min = 0, max = 0 } = spec;
+  if (spec.meter) {
+    return min;
   }
-  const option = entry.options?.[SECOND_OPTION.test(entry.address) ? 1 : 0]?.[0];
-  const scalar =
-    option ??
-    {
-      boolean: false,
-      number: entry.meter
-        ? (entry.min ?? 0)
-        : Math.min(entry.max ?? 0, Math.max(0, entry.min ?? 0)) || Math.max(0, entry.min ?? 0),
-      string: '',
-      meta: null,
-    }[entry.type];
-  if (entry.list === 'bays') {
+  const lowest = Math.max(0, min);
+  return Math.min(max, lowest) || lowest;
+}
+
+function startingScalar(spec: AddressSpec): Value {
+  const optionIndex = SECOND_OPTION.test(spec.address) ? 1 : 0;
+  const option = spec.options?.[optionIndex]?.[0];
+  const byType = { boolean: false, number: startingNumber(spec), string: '', meta: null };
+  return option ?? byType[spec.type];
+}
+
+function startingValue(spec: AddressSpec, bays: number): Value {
+  const given = STARTING_VALUES[spec.template];
+  if (given !== undefined) {
+    return spec.list ? given : ([given].flat()[0] ?? null);
+  }
+  const scalar = startingScalar(spec);
+  if (spec.list === 'bays') {
     return Array<Value>(bays).fill(scalar);
   }
-  if (entry.list === 'nested') {
-    return bays > 0 && entry.type === 'number' ? [0, 1].map(() => Array<Value>(bays).fill(0)) : [[scalar]];
+  if (spec.list === 'nested') {
+    return bays > 0 && spec.type === 'number' ? [0, 1].map(() => Array<Value>(bays).fill(0)) : [[scalar]];
   }
-  return entry.list === 'plain' ? [scalar] : scalar;
+  return spec.list === 'plain' ? [scalar] : scalar;
 }
 
 /** The values of one simulated device, and the rules by which clients may read and write them. */
@@ -63,9 +71,9 @@ export class Memory {
     private readonly quirks: Quirks,
     private readonly changed: (address: string) => void,
   ) {
-    for (const entry of catalog.specs.values()) {
-      if (entry.type !== 'meta' || entry.address === '/osc/ping') {
-        this.values.set(entry.address, startingValue(entry, catalog.bays));
+    for (const spec of catalog.specs.values()) {
+      if (spec.type !== 'meta' || spec.address === '/osc/ping') {
+        this.values.set(spec.address, startingValue(spec, catalog.bays));
       }
     }
   }
@@ -84,23 +92,15 @@ export class Memory {
     if (value === undefined || this.quirks.missing?.includes(address)) {
       return { code: 404 };
     }
-    const entry = this.catalog.specs.get(address);
-    if (entry?.link && !this.catalog.isLinked(this.values.get(entry.link))) {
-      return this.quirks.unlinked !== 'zero'
-        ? { code: this.quirks.unlinked }
-        : entry.type === 'number'
-          ? { value: 0 }
-          : { value };
+    const spec = this.catalog.specs.get(address);
+    if (spec?.link && !this.catalog.isLinked(this.values.get(spec.link))) {
+      return this.readUnlinked(spec, value);
     }
     // A value that this transmitter or its battery does not have.
-    if (entry?.link && value === null) {
+    if (spec?.link && value === null) {
       return { code: this.quirks.unlinked === 'zero' ? 424 : this.quirks.unlinked };
     }
-    const alias = entry?.aliases?.find((other) => this.values.get(other));
-    if (!entry?.aliases) {
-      return { value };
-    }
-    return { value: this.values.get(alias ?? address) ?? 0, address: this.quirks.aliases ? alias : address };
+    return spec?.aliases ? this.readAliased(address, spec.aliases) : { value };
   }
 
   write(address: string, value: Value): Answer {
@@ -108,14 +108,14 @@ export class Memory {
     if (current.code !== undefined) {
       return current;
     }
-    const entry = this.catalog.specs.get(address);
-    if (entry?.access === 'r' || this.quirks.refusing.includes(address)) {
+    const spec = this.catalog.specs.get(address);
+    if (spec?.access === 'r' || this.quirks.refusing.includes(address)) {
       return { code: 406 };
     }
     if (this.quirks.stubborn.includes(address)) {
       return current;
     }
-    const accepted = this.accept(entry, current.value, value);
+    const accepted = this.accept(spec, current.value, value);
     if (accepted === undefined) {
       return { code: 406 };
     }
@@ -123,37 +123,68 @@ export class Memory {
     return { value: accepted };
   }
 
-  private accept(entry: AddressSpec | undefined, current: Value, value: Value): Value | undefined {
+  private readUnlinked(spec: AddressSpec, value: Value): Answer {
+    if (this.quirks.unlinked !== 'zero') {
+      return { code: this.quirks.unlinked };
+    }
+    return { value: spec.type === 'number' ? 0 : value };
+  }
+
+  private readAliased(address: string, aliases: readonly string[]): Answer {
+    const alias = aliases.find((other) => this.values.get(other));
+    return { value: this.values.get(alias ?? address) ?? 0, address: this.quirks.aliases ? alias : address };
+  }
+
+  /** The value that the device takes for a written one, or `undefined` if it refuses. */
+  private accept(spec: AddressSpec | undefined, current: Value, value: Value): Value | undefined {
     if (Array.isArray(current)) {
-      if (Array.isArray(value) && current.length === 0) {
-        return value;
-      }
-      if (!Array.isArray(value) || value.length !== current.length) {
-        return undefined;
-      }
-      const items = current.map((item, i) => (value[i] === null ? item : this.accept(entry, item, value[i] ?? null)));
-      return items.includes(undefined) ? undefined : (items as Value[]);
+      return Array.isArray(value) ? this.acceptList(spec, current, value) : undefined;
     }
     if (typeof value !== typeof current) {
       return undefined;
     }
-    const options = entry?.options?.map(([option]) => option);
     if (typeof value === 'string') {
-      return (options && !options.includes(value)) || value.length > (entry?.maxLength ?? 64) ? undefined : value;
+      return acceptsText(spec, value) ? value : undefined;
     }
-    if (typeof value !== 'number' || !entry) {
-      return value;
+    return typeof value === 'number' && spec ? this.acceptNumber(spec, value) : value;
+  }
+
+  /** A `null` leaves its item as it is. */
+  private acceptList(spec: AddressSpec | undefined, current: Value[], list: Value[]): Value | undefined {
+    if (current.length === 0) {
+      return list;
     }
+    if (list.length !== current.length) {
+      return undefined;
+    }
+    const items = current.map((item, i) => (list[i] === null ? item : this.accept(spec, item, list[i] ?? null)));
+    return items.includes(undefined) ? undefined : (items as Value[]);
+  }
+
+  private acceptNumber(spec: AddressSpec, value: number): number | undefined {
+    const options = spec.options?.map(([option]) => option);
     if (options?.includes(value)) {
       return value;
     }
+    // Only options that count up from 0 are a range.
     if (options && options.at(-1) !== options.length - 1) {
       return undefined;
     }
-    const min = entry.min ?? (options ? 0 : -Infinity);
-    const max = entry.max ?? (options ? options.length - 1 : Infinity);
-    const step = entry.step ?? 1;
-    const adapted = Math.min(max, Math.max(min, Number((Math.round(value / step) * step).toFixed(3)))) || 0;
+    const adapted = nearestInRange(spec, value);
     return adapted === value || this.quirks.outOfRange === 'clamp' ? adapted : undefined;
   }
+}
+
+function acceptsText(spec: AddressSpec | undefined, text: string): boolean {
+  const isOffered = spec?.options?.some(([option]) => option === text) ?? true;
+  return isOffered && text.length <= (spec?.maxLength ?? DEFAULT_MAX_LENGTH);
+}
+
+function nearestInRange(spec: AddressSpec, value: number): number {
+  const { options, step = 1 } = spec;
+  const min = spec.min ?? (options ? 0 : -Infinity);
+  const max = spec.max ?? (options ? options.length - 1 : Infinity);
+  const onStep = Number((Math.round(value / step) * step).toFixed(3));
+  // Rounding can give -0.
+  return Math.min(max, Math.max(min, onStep)) || 0;
 }

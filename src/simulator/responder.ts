@@ -66,7 +66,8 @@ export async function advertise(
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
     clearInterval(timer);
-    return (closing ??= new Promise((resolve) => socket.close(resolve)));
+    closing ??= new Promise((resolve) => socket.close(resolve));
+    return closing;
   };
   return { via: `127.0.0.1:${socket.address().port}`, close };
 }

@@ -3,7 +3,7 @@ import { SUBSCRIBE, toLeaves, toTree } from '../protocol/address';
 import { SUBSCRIPTION_ENDED } from '../protocol/codes';
 import type { Endpoint } from '../protocol/endpoint';
 import type { Leaf } from '../protocol/request';
-import { asNumber, isTree, type Value } from '../protocol/value';
+import { asNumber, isTree, type Tree, type Value } from '../protocol/value';
 import type { Message } from './format';
 import type { Memory } from './memory';
 import type { Quirks } from './options';
@@ -21,10 +21,18 @@ interface Client {
   subscriptions: Map<string, Subscription>;
 }
 
+/** A request to subscribe, once it has been read. */
+interface SubscribeRequest {
+  addresses: string[];
+  options: Tree;
+  from: Endpoint;
+  xid: Value | undefined;
+}
+
 /** The subscriber slots of a simulated device. */
 export class Subscribers {
   readonly clients = new Map<string, Client>();
-  private readonly alarm = new Timer(() => this.expire());
+  private readonly expiryTimer = new Timer(() => this.expire());
 
   constructor(
     private readonly memory: Memory,
@@ -33,10 +41,10 @@ export class Subscribers {
   ) {}
 
   request(argument: Value, from: Endpoint, xid: Value | undefined): void {
-    const refuse = (code: number): void => this.send({ xid, errors: [[SUBSCRIBE, code]] }, from);
     const tree = Array.isArray(argument) && argument.length === 1 ? argument[0] : undefined;
     if (!isTree(tree)) {
-      return refuse(Array.isArray(argument) && argument.length > 1 ? 414 : 406);
+      const hasSeveralTrees = Array.isArray(argument) && argument.length > 1;
+      return this.refuse(hasSeveralTrees ? 414 : 406, from, xid);
     }
     // As on hardware, options count only as the first key.
     const options = Object.keys(tree)[0] === '#' && isTree(tree['#']) ? tree['#'] : {};
@@ -49,25 +57,65 @@ export class Subscribers {
       return this.send({ xid, values: [[SUBSCRIBE, argument]] }, from);
     }
     if (!this.clients.has(key) && this.clients.size >= this.quirks.slots) {
-      return this.quirks.whenFull === 'refuse' ? refuse(503) : undefined;
+      return this.quirks.whenFull === 'refuse' ? this.refuse(503, from, xid) : undefined;
     }
+    this.subscribe({ addresses, options, from, xid });
+  }
 
+  notify(addresses: string[]): void {
+    for (const [key, { endpoint, subscriptions }] of this.clients) {
+      const wanted = addresses.filter((address) => subscriptions.has(address));
+      const values = wanted.flatMap((address) => this.leafOf(address));
+      if (values.length === 0) {
+        continue;
+      }
+      this.tell(
+        { xid: this.quirks.xidOnNotifications ? subscriptions.get(wanted[0] ?? '')?.xid : undefined, values },
+        endpoint,
+      );
+      const usedUp: string[] = [];
+      for (const address of wanted) {
+        const subscription = subscriptions.get(address) as Subscription;
+        subscription.left -= 1;
+        if (subscription.left <= 0) {
+          usedUp.push(address);
+        }
+      }
+      this.finish(key, usedUp);
+    }
+  }
+
+  drop(client: Endpoint): void {
+    this.clients.delete(keyOf(client));
+  }
+
+  clear(): void {
+    this.clients.clear();
+    this.expiryTimer.set(Infinity);
+  }
+
+  private refuse(code: number, to: Endpoint, xid: Value | undefined): void {
+    this.send({ xid, errors: [[SUBSCRIBE, code]] }, to);
+  }
+
+  private subscribe({ addresses, options, from, xid }: SubscribeRequest): void {
     const failed = addresses.flatMap((address): Leaf[] => {
       const code = this.refusalOf(address);
       return code ? [[address, code]] : [];
     });
     const accepted = addresses.filter((address) => !failed.some(([other]) => other === address));
     if (accepted.length === 0 || (failed.length > 0 && this.quirks.badSubscription === 'refuse')) {
-      return refuse(406);
+      return this.refuse(406, from, xid);
     }
     const lifetime = Math.min(asNumber(options.lifetime) ?? DEFAULTS.lifetime, this.quirks.maxLifetime);
+    const key = keyOf(from);
     const client = this.clients.get(key) ?? { endpoint: from, subscriptions: new Map<string, Subscription>() };
     this.clients.set(key, client);
     const until = now() + lifetime * 1000;
     for (const address of accepted) {
       client.subscriptions.set(address, { until, left: asNumber(options.count) ?? DEFAULTS.count, xid });
     }
-    this.alarm.noLaterThan(until);
+    this.expiryTimer.noLaterThan(until);
 
     const { firstValues } = this.quirks;
     const values = accepted.flatMap((address) => this.leafOf(address));
@@ -90,33 +138,6 @@ export class Subscribers {
     if (firstValues === 'after-ack') {
       this.tell(first, from);
     }
-  }
-
-  notify(addresses: string[]): void {
-    for (const [key, { endpoint, subscriptions }] of this.clients) {
-      const wanted = addresses.filter((address) => subscriptions.has(address));
-      const values = wanted.flatMap((address) => this.leafOf(address));
-      if (values.length === 0) {
-        continue;
-      }
-      this.tell(
-        { xid: this.quirks.xidOnNotifications ? subscriptions.get(wanted[0] ?? '')?.xid : undefined, values },
-        endpoint,
-      );
-      this.finish(
-        key,
-        wanted.filter((address) => --(subscriptions.get(address) as Subscription).left <= 0),
-      );
-    }
-  }
-
-  drop(client: Endpoint): void {
-    this.clients.delete(keyOf(client));
-  }
-
-  clear(): void {
-    this.clients.clear();
-    this.alarm.set(Infinity);
   }
 
   private tell({ xid, values = [] }: Message, to: Endpoint): void {
@@ -165,7 +186,7 @@ export class Subscribers {
         [...subscriptions].filter(([, { until }]) => until <= now()).map(([address]) => address),
       );
       for (const { until } of subscriptions.values()) {
-        this.alarm.noLaterThan(until);
+        this.expiryTimer.noLaterThan(until);
       }
     }
   }

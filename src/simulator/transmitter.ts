@@ -62,10 +62,15 @@ export class SimulatedTransmitter implements Transmitter {
   speak(milliseconds: number, decibels = -20): void {
     this.hush();
     let syllable = 0;
-    const say = (): void =>
-      syllable * SYLLABLE_MS >= milliseconds
-        ? this.hush()
-        : this.setLevel(decibels - (SPEECH[syllable++ % SPEECH.length] ?? 0));
+    const say = (): void => {
+      if (syllable * SYLLABLE_MS >= milliseconds) {
+        this.hush();
+        return;
+      }
+      const drop = SPEECH[syllable % SPEECH.length] ?? 0;
+      syllable += 1;
+      this.setLevel(decibels - drop);
+    };
     this.speech = setInterval(say, SYLLABLE_MS);
     say();
   }

@@ -44,8 +44,13 @@ export class Wire {
     if (this.closed) {
       return;
     }
-    const socket = fromOtherPort ? (this.otherSocket ??= this.open().bind(0, this.host)) : this.socket;
+    const socket = fromOtherPort ? this.openOtherSocket() : this.socket;
     this.carry(() => socket.send(text, to.port, to.host));
+  }
+
+  private openOtherSocket(): dgram.Socket {
+    this.otherSocket ??= this.open().bind(0, this.host);
+    return this.otherSocket;
   }
 
   async close(): Promise<void> {
