@@ -40,10 +40,8 @@ export async function scale(bench: Bench): Promise<Row[]> {
   const [site] = costs;
   return costs.flatMap(({ count, time, cpu, heap }): Row[] => {
     const [maxHeap, maxCpu] = count === SITE || !site ? [20_000, 0.042] : [site.heap * 1.25, site.cpu * 12.5];
-    const [kilobytes, share] = [
-      (bytes: number): string => `${(bytes / 1000).toFixed(1)} KB`,
-      (part: number): string => `${(part * 100).toFixed(1)} %`,
-    ];
+    const kilobytes = (bytes: number): string => `${(bytes / 1000).toFixed(1)} KB`;
+    const share = (part: number): string => `${(part * 100).toFixed(1)} %`;
     return [
       { work: `${count} receivers: all values known`, ours: duration(time) },
       { work: '… heap for each', ours: kilobytes(heap), target: `≤ ${kilobytes(maxHeap)}`, met: heap <= maxHeap },
@@ -54,7 +52,8 @@ export async function scale(bench: Bench): Promise<Row[]> {
 
 export async function rooms(bench: Bench): Promise<Row[]> {
   const { places } = await bench.receivers(SITE * 10 + 50);
-  const [large, small] = [bench.client(), bench.client()];
+  const large = bench.client();
+  const small = bench.client();
   await large.call('open', places.slice(50));
   await small.call('open', places.slice(0, 50));
   const [ours = [], baseline = []] = await race(300, [() => large.call('muteRoom'), () => small.call('muteRoom')]);
@@ -100,7 +99,8 @@ export async function soak(bench: Bench): Promise<Row[]> {
   }
   await devices.call('endChaos');
   await sleep(20_000);
-  const [truth, heard] = [await devices.call('truth'), await client.call('heard')];
+  const truth = await devices.call('truth');
+  const heard = await client.call('heard');
   const right = truth.flatMap((values, i) =>
     Object.entries(values).map(([address, value]) => heard[i]?.[address] === value),
   );

@@ -15,8 +15,12 @@ function within(work: string, value: number, limit: number, format: (value: numb
 
 /** Every minute has its sample, and every microphone as many events as are kept. */
 function historyBytes(microphones: number): number {
-  const used = (): number => (globalThis.gc?.(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
-  const [before, history] = [used(), new History()];
+  const used = (): number => {
+    globalThis.gc?.();
+    return process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers;
+  };
+  const before = used();
+  const history = new History();
   const tiles = Array.from(
     { length: microphones },
     (_, i) => ({ key: `${i}-1`, kind: 'microphone', battery: 50, rf: 90 }) as Tile,

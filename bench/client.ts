@@ -37,8 +37,9 @@ const methods = {
     let muted = false;
     const timed = (all: (value: boolean) => Promise<unknown>[]) => async (): Promise<number> => {
       await sleep(20);
+      muted = !muted;
       const start = clock();
-      await Promise.all(all((muted = !muted)));
+      await Promise.all(all(muted));
       return clock() - start;
     };
     return race(rounds, [

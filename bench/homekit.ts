@@ -21,7 +21,8 @@ const BARE_PLUGIN = `module.exports = (api) => api.registerPlatform('Bare', clas
 
 export async function homekit(bench: Bench): Promise<Row[]> {
   const { places } = await bench.receivers(2);
-  const [home, plugins] = [resolve('.'), bench.folder()];
+  const home = resolve('.');
+  const plugins = bench.folder();
   symlinkSync(home, join(plugins, 'homebridge-sennheiser-ssc'));
   mkdirSync(join(plugins, 'homebridge-bare'));
   writeFileSync(join(plugins, 'homebridge-bare/index.js'), BARE_PLUGIN);
@@ -56,8 +57,9 @@ export async function homekit(bench: Bench): Promise<Row[]> {
     let value = true;
     return async () => {
       await sleep(5);
+      value = !value;
       const start = clock();
-      const result = await client.setCharacteristics({ [`${accessory?.aid}.${on?.iid}`]: (value = !value) });
+      const result = await client.setCharacteristics({ [`${accessory?.aid}.${on?.iid}`]: value });
       const time = clock() - start;
       if (/"status":-/.test(JSON.stringify(result))) {
         throw new Error(`The write to ${name} failed.`);

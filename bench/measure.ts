@@ -32,9 +32,11 @@ export function megabytes(bytes: number): string {
 
 /** Compares the same percentile of two sets of times. */
 export function compare(work: string, ours: number[], baseline: number[], limit?: number, rank = 50): Row {
-  const [a, b] = [percentile(ours, rank), percentile(baseline, rank)];
-  const row = { work, ours: `${duration(a)} (${(a / b).toFixed(2)}×)`, baseline: duration(b) };
-  return limit === undefined ? row : { ...row, target: `≤ ${limit.toFixed(1)}×`, met: a / b <= limit };
+  const ourTime = percentile(ours, rank);
+  const baselineTime = percentile(baseline, rank);
+  const ratio = ourTime / baselineTime;
+  const row = { work, ours: `${duration(ourTime)} (${ratio.toFixed(2)}×)`, baseline: duration(baselineTime) };
+  return limit === undefined ? row : { ...row, target: `≤ ${limit.toFixed(1)}×`, met: ratio <= limit };
 }
 
 /** Gives the time until `done()`. */

@@ -27,7 +27,8 @@ export function node(id: string, type: string, fields: object, to?: string): Flo
 }
 
 export async function start(bench: Bench, nodes: FlowNode[]): Promise<NodeRed> {
-  const [home, port] = [resolve('.'), await freePort()];
+  const home = resolve('.');
+  const port = await freePort();
   const flows = [{ id: 'tab', type: 'tab' }, ...nodes];
   const settings = { nodesDir: [home, resolve('launch/probe')], sscDiscoverVia: NOWHERE };
   const program = bench.keep(
