@@ -11,7 +11,7 @@ const error = (code, message) => expect.objectContaining({ code, message });
 
 it('connect refuses what is no object', () => {
   expect(() => connect('hall')).toThrow(
-    error('invalid', "connect takes an object, such as { host: 'rx-hall.local' }."),
+    error('invalid', "connect takes an object. Give one such as { host: 'rx-hall.local' }."),
   );
 });
 
@@ -48,7 +48,7 @@ it('an address that acts when it is read can be neither read nor subscribed', as
   const { device, sim } = await hall('EWDX2CH');
   const address = '/device/restore';
   await expect(settled(device.get(address))).rejects.toEqual(
-    error('invalid', `${HALL} ${address}: Reading this address may set it off, so it can only be written.`),
+    error('invalid', `${HALL} ${address}: Reading this address may set it off, so it can only be written. Use set.`),
   );
   const [listener, onError] = [vi.fn(), vi.fn()];
   device.subscribe(address, listener, onError);
@@ -63,7 +63,7 @@ it('an address that acts when it is read can be neither read nor subscribed', as
 it('subscribe refuses a listener that is no function', async () => {
   const { device } = await hall();
   expect(() => device.subscribe('/brightness')).toThrow(
-    error('invalid', `${HALL} /brightness: The listener must be a function.`),
+    error('invalid', `${HALL} /brightness: The listener must be a function. Give one that takes each change.`),
   );
 });
 
@@ -104,7 +104,10 @@ describe('a call that gets nowhere names the cause', () => {
   it('a socket that cannot be opened', async () => {
     control.failWith = 'EACCES';
     await expect(settled(open({ host: '127.0.0.1', port: 9 }).info())).rejects.toEqual(
-      error('timeout', '127.0.0.1:9: no answer. The network reports: EACCES.'),
+      error(
+        'timeout',
+        "127.0.0.1:9: no answer. The network reports: EACCES. Check this machine's network and its routes.",
+      ),
     );
   });
 });
@@ -122,7 +125,10 @@ describe('wake', () => {
     const { device } = await hall('SLDW2CH');
     control.failWith = 'EACCES';
     await expect(settled(device.wake())).rejects.toEqual(
-      error('timeout', `${HALL}: the wake-up packet could not be sent. The network reports: EACCES.`),
+      error(
+        'timeout',
+        `${HALL}: the wake-up packet could not be sent. The network reports: EACCES. Check this machine's network and its routes.`,
+      ),
     );
   });
 

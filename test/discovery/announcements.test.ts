@@ -126,7 +126,7 @@ describe('discover', () => {
     control.failWith = 'EACCES';
     await expect(settled(discover(options))).rejects.toMatchObject({
       code: 'timeout',
-      message: `The network cannot be ${verb}. The network reports: EACCES.`,
+      message: `The network cannot be ${verb}. The network reports: EACCES. Check this machine's network and its routes.`,
     });
   });
 

@@ -59,7 +59,9 @@ it('checks and mutes one room, also one with a star in its name and the devices 
       ['', '?room=hall', '?room=H*'].map(async (query) => (await read(`${url}/check${query}`)).text.split('\n')[0]),
     ),
   ).toEqual(['Not ready: 1 problem.', 'Not ready: 1 problem.', 'All ready: 1 microphone checked.']);
-  expect(await read(`${url}/check?room=Nave`)).toEqual({ error: 'This board has no devices of its own in that room.' });
+  expect(await read(`${url}/check?room=Nave`)).toEqual({
+    error: 'This board has no devices of its own in that room. Use the board of the building that it is in.',
+  });
   const mutes = () => sims.map((sim) => sim.transmitter().muted);
   await command(url, { action: 'mute', room: 'H*' });
   expect(mutes()).toEqual([false, true, false]);
@@ -72,10 +74,18 @@ it('says why it refuses a request, or why a command has failed', async () => {
   const { url } = await served(sim);
   const identify = { action: 'identify', key: '1-1' };
   for (const [body, headers, outcome] of [
-    [{ action: 'toggle', key: '1-1' }, {}, [400, 'The board can mute, unmute and identify, and nothing else.']],
-    [{ action: 'mute', key: '1-device' }, {}, [400, 'This can only be seen from here.']],
-    [{ ...identify, more: 'x'.repeat(2000) }, {}, [400, 'The command is too long.']],
-    [undefined, {}, [400, 'The command is not JSON.']],
+    [
+      { action: 'toggle', key: '1-1' },
+      {},
+      [400, 'The board can mute, unmute and identify, and nothing else. Send one of these.'],
+    ],
+    [
+      { action: 'mute', key: '1-device' },
+      {},
+      [400, 'This can only be seen from here. Choose a microphone or a bay of this building.'],
+    ],
+    [{ ...identify, more: 'x'.repeat(2000) }, {}, [400, 'The command is too long. Send at most 2000 bytes.']],
+    [undefined, {}, [400, 'The command is not JSON. Send an object with "action" and "key".']],
     [identify, { origin: 'http://localhost:1' }, [403, 'Commands are taken only from the board itself.']],
     [identify, { origin: 'https://mics.example', 'x-forwarded-host': 'mics.example' }, [200, undefined]],
     [identify, { 'sec-fetch-site': 'same-origin' }, [200, undefined]],
@@ -130,7 +140,10 @@ it('shows the states of another building, with their events, until they are remo
     poorRf: false,
     warnings: ['Hot'],
   });
-  expect(await command(url, { action: 'mute', key: '9-1' })).toEqual([400, 'This can only be seen from here.']);
+  expect(await command(url, { action: 'mute', key: '9-1' })).toEqual([
+    400,
+    'This can only be seen from here. Choose a microphone or a bay of this building.',
+  ]);
 
   show(JSON.stringify({ ...state, muted: true, rf: 10 }));
   await expect.poll(() => tiles['9-1']).toMatchObject({ muted: true, poorRf: true });

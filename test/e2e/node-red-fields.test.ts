@@ -152,7 +152,7 @@ it('in a venue, get, set and subscribe keep to the chosen channels and bays', as
     ],
     [
       { topic: '/rx{1}/name', target: second },
-      /No device in the scope has .* None of its addresses belongs to the chosen channels\.$/,
+      /No device in the scope has .* None of its addresses belongs to the chosen channels\. Check the pattern and the channel\.$/,
     ],
     [{ topic: '/nope' }, /No device in the scope has \/nope\. .* error 404/],
   ])

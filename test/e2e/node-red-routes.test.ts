@@ -47,12 +47,14 @@ it('the editor can probe, identify and scan for devices that are not deployed', 
       null,
     ],
   });
-  expect(await post('probe', {})).toEqual(invalid('Give a list of up to 5000 devices.'));
+  expect(await post('probe', {})).toEqual(
+    invalid('The devices are no list, or too many. Give a list of up to 5000 devices.'),
+  );
 
   expect([await post('identify', at(hall)), hall.get('/device/identification/visual')]).toEqual([{}, true]);
   expect(await post('identify', at(foyer))).toMatchObject({ error: { code: 406 } });
   expect(await call('identify', { method: 'POST', body: new URLSearchParams(at(hall)) })).toEqual(
-    invalid('Send JSON.'),
+    invalid('The request has no JSON body. Send JSON.'),
   );
 
   expect(await post('scan', { scan: ' ' })).toEqual(invalid('There is no range. Give one such as 10.20.0.0/22.'));

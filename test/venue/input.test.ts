@@ -13,7 +13,7 @@ const SCOPE = 'Give any of room, device, serial, channel, bay, name, or a state 
 
 describe('a venue refuses', () => {
   it.each([
-    ['hall', 'openVenue takes an object, such as { devices: [{ host: "rx-hall.local" }] }.'],
+    ['hall', 'openVenue takes an object. Give one such as { devices: [{ host: "rx-hall.local" }] }.'],
     [{ device: [] }, '"device" is not an option of a venue. Did you mean "devices"?'],
     [
       { zzz: 1 },
@@ -36,7 +36,7 @@ describe('a venue refuses', () => {
     ],
     [{ lowBattery: 101 }, () => {}, 'lowBattery is 101. Give a number from 0 to 100.'],
     [{ speakingLevel: '-20' }, () => {}, 'speakingLevel is "-20". Give a number from -60 to 0.'],
-    [{}, undefined, 'The listener must be a function.'],
+    [{}, undefined, 'The listener must be a function. Give one that takes each event.'],
   ])('a watch with %j and the listener %o', (options, listener, message) => {
     expect(() => venueOf().venue.watch({}, options, listener)).toThrow(invalid(message));
   });
@@ -151,7 +151,7 @@ describe('an entry that cannot be read', () => {
     expect(problems).toEqual([
       {
         problem: 'offline',
-        text: 'Device 1 of the list: Give an object such as { "host": "rx-hall.local" }, or delete the entry.',
+        text: 'Device 1 of the list: 7 is not a device. Give an object such as { "host": "rx-hall.local" }, or delete the entry.',
         state: {
           kind: 'device',
           serial: null,

@@ -31,8 +31,8 @@ describe('a search that finds nothing says so once', () => {
     const { lines } = venueWith({ discover: true, scan: ['127.0.5.1'] });
     await pass(30_000);
     expect(lines).toEqual([
-      'warn The network cannot be scanned. The network reports: EACCES.',
-      'warn Devices cannot be discovered. The network reports: EACCES. List them, or scan their range.',
+      "warn The network cannot be scanned. The network reports: EACCES. Check this machine's network and its routes.",
+      "warn Devices cannot be discovered. The network reports: EACCES. Check this machine's network and its routes. List them, or scan their range.",
     ]);
   });
 });
