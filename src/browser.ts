@@ -1,11 +1,11 @@
 // What the Node-RED editor may use of the adapter: data and pure functions, which run in a browser. It is not public.
 export { Catalog, type AddressSpec, isDisruptive, isReadable, isWritable } from './catalog/catalog';
-export { productOf, PRODUCTS } from './catalog/products';
+export { MOST_BAYS, productOf, PRODUCTS } from './catalog/products';
 export { labelKey, searchLabels, wordsOf } from './catalog/search';
 export { CHANNEL } from './catalog/spec';
 export { toWire } from './catalog/spelling';
 export { cleanAddress, isPattern } from './protocol/address';
-export { formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
+export { DEFAULT_PORT, formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
 export { parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';

@@ -2,6 +2,7 @@
 export { Board } from './board/board';
 export { type AddressSpec, type Catalog, channelOf, isFactoryName, isReadable } from './catalog/catalog';
 export { LOCATION } from './catalog/common';
+export { causesOfSilence } from './catalog/products';
 export { toWire } from './catalog/spelling';
 export { IDENTIFY_MS } from './device/blinker';
 export { SscDevice } from './device/device';

@@ -45,7 +45,7 @@ function placeInConfig(device: Listed, blocks: ParsedBlock[]): Placement {
 /** Gives nothing if the block does not reach the device at all. */
 function placeInBlock(device: Listed, { index, written, settings }: ParsedBlock): Placement | undefined {
   const entryIndex = indexOfWrittenEntry(device, written);
-  const through = entryIndex === undefined ? sourceWithoutEntry(device, settings) : 'its entry';
+  const through = entryIndex === undefined ? sourceWithoutEntry(device, settings) : 'entry';
   if (!through) {
     return undefined;
   }
@@ -94,14 +94,14 @@ function indexOfWrittenEntry(device: Listed, written: Block): number | undefined
 /** How a block reaches a device that is not in its `devices`, if it does. */
 function sourceWithoutEntry(device: Listed, settings: Settings): Placement['through'] {
   if (settings.entries.some((entry) => isEntryOf(device, entry))) {
-    return 'the inventory';
+    return 'inventory';
   }
   const wouldBeFound = device.problem === undefined && device.inPlaceOf === undefined;
   if (!wouldBeFound) {
     return undefined;
   }
   if (isInScannedRange(device, settings)) {
-    return 'the scan';
+    return 'scan';
   }
   return settings.discover ? 'discovery' : undefined;
 }

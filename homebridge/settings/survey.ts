@@ -1,6 +1,7 @@
 import {
   type BayState,
   byName,
+  causesOfSilence,
   discover,
   type DiscoverOptions,
   endpointOf,
@@ -14,12 +15,14 @@ import {
   type MicrophoneState,
   openHostVenue,
   ParsedScope,
+  positionOf,
   splitList,
   type SurveyResult,
 } from '../../src';
 import { readSettings } from '../config';
+import { serialOf } from '../names';
 import { readCachedUnits } from './cached-units';
-import type { Block, Listed, Listing } from './public/listing';
+import type { Block, Listed, Listing, Position } from './public/listing';
 
 export interface ListRequest {
   blocks: Block[];
@@ -69,7 +72,7 @@ export class Survey {
     const addresses = new Set(devices.map(({ address }) => address));
     devices.push(...silent.filter(({ address }) => !addresses.has(address)));
     devices.sort((a, b) => byName(a.room ?? '', b.room ?? '') || byName(a.name, b.name));
-    return { devices, cached: readCachedUnits(this.folder), problems };
+    return { devices, cached: readCachedUnits(this.folder), problems, causesOfSilence: causesOfSilence() };
   }
 
   async identify({ position, via, ...entry }: IdentifyRequest): Promise<void> {
@@ -168,10 +171,12 @@ function toListed(status: EntryStatus, surveyed: SurveyResult | undefined, inPla
   };
 }
 
-function toPosition(state: MicrophoneState | BayState, hasBattery: boolean): Listed['positions'][number] {
-  const { battery } = state;
+function toPosition(state: MicrophoneState | BayState, hasBattery: boolean): Position {
+  const number = positionOf(state);
+  const id = serialOf({ serial: String(state.serial), kind: state.kind, number });
+  const common = { id, number, battery: state.battery, hasBattery };
   if (state.kind === 'bay') {
-    return { number: state.bay, bay: true, name: null, present: state.docked, battery, hasBattery };
+    return { ...common, bay: true, name: null, present: state.docked };
   }
-  return { number: state.channel, bay: false, name: state.name, present: state.linked, battery, hasBattery };
+  return { ...common, bay: false, name: state.name, present: state.linked };
 }

@@ -1,5 +1,5 @@
 // A value that is written into a set node, as opposed to one that comes from a message or a context.
-import { type AddressSpec, asText, toWire, type Value } from '../../src/browser';
+import { type AddressSpec, asText, MOST_BAYS, toWire, type Value } from '../../src/browser';
 import { choiceOf } from './choices';
 import { optionText, rangeText } from './details';
 import { currentValue } from './form';
@@ -9,8 +9,6 @@ import { t } from './words';
 /** The types of a constant that is a single value. */
 export const SCALAR_TYPES = ['str', 'num', 'bool', 'option'];
 
-/** Those of the largest charger. */
-const MAX_BAYS = 4;
 const NO_BAYS = 0;
 
 /** A constant for a node's label: the meaning of an option, and anything else as it was typed. */
@@ -28,7 +26,7 @@ export function constantText(value: string, spec: AddressSpec | undefined): stri
 /** Throws for a value that the address is sure to refuse. */
 function toWireIfCertain(value: Value, spec: AddressSpec, device: EditorNode | undefined): Value {
   if (device?.product) {
-    return toWire(value, spec, MAX_BAYS);
+    return toWire(value, spec, MOST_BAYS);
   }
   // In a group, the same address may take other values on another model. Only a boolean is the same everywhere.
   const isBoolean = spec.type === 'boolean' && !spec.list;

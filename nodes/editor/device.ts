@@ -1,11 +1,17 @@
-import { formatEndpoint, isBlank, parseEndpoint, parsePort, productOf, PRODUCTS } from '../../src/browser';
+import {
+  DEFAULT_PORT,
+  formatEndpoint,
+  isBlank,
+  parseEndpoint,
+  parsePort,
+  productOf,
+  PRODUCTS,
+} from '../../src/browser';
 import { configField, option, showDefaults } from './form';
 import { appendSilentDevices, appendToResult, showBusy, showFailure, showNoneFound, showResult } from './result';
 import { type Answer, type DeviceInfo, discover, type FoundDevice, inspect, type Inspection } from './server';
 import { accepts, isVariable, optional } from './validators';
 import { t } from './words';
-
-const DEFAULT_PORT = 45;
 
 function setField(name: string, value: string | number | null | undefined): void {
   configField(name)

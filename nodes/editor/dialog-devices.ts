@@ -1,4 +1,4 @@
-import { productOf } from '../../src/browser';
+import { Catalog, productOf } from '../../src/browser';
 import { field, selectedNode } from './form';
 import { deployedDevices, type KnownDevice, probe } from './server';
 
@@ -31,8 +31,7 @@ function selectedSource(): { entries: Entry[]; venue?: EditorNode } {
 /** One `null` for each channel or bay of the entry's model. */
 function unknownNames(entry: Entry): null[] {
   const model = productOf(entry.product as string | undefined);
-  const count = model ? model.channels || model.bays : 0;
-  return Array<null>(count).fill(null);
+  return model ? Catalog.of(model).positions.map(() => null) : [];
 }
 
 function completeFromEntry(device: KnownDevice, entry: Entry): KnownDevice {

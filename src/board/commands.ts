@@ -2,7 +2,7 @@ import { invalid } from '../protocol/error';
 import { isTree } from '../protocol/value';
 import { type HostVenue, ParsedScope } from '../venue';
 import type { CheckResult } from '../venue/types';
-import { roomId, type Tile } from './tile';
+import { NO_ROOM, roomId, type Tile } from './tile';
 import type { Tiles } from './tiles';
 
 /** What a page can have done: the check, and mute, unmute or identify. None of it reaches beyond the board's own scope. */
@@ -55,7 +55,7 @@ export class BoardCommands {
       );
     }
     // A scope cannot say "no room", and would take a star in a room's name for any text. So the room's units are named.
-    const needsSerials = room === roomId(null) || room.includes('*');
+    const needsSerials = room === NO_ROOM || room.includes('*');
     const serials = new Set(own.flatMap(({ serial }) => serial ?? []));
     return this.scope.and(ParsedScope.of(needsSerials ? { serial: [...serials] } : { room }));
   }

@@ -3,7 +3,7 @@ import type { HostVenue, ParsedScope } from '../venue';
 import { type EventName, type State, THRESHOLDS, USUAL_EVENTS } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
 import { History } from './history';
-import { keyOf, readRemote } from './remote';
+import { keyOf, readRemote, type RemoteTile } from './remote';
 import { roomId, type Tile, unknown } from './tile';
 
 const MAX_REMOTE = 20_000;
@@ -17,8 +17,6 @@ const REMOTE_EVENTS: { member: keyof Tile; on: EventName; off: EventName }[] = [
   { member: 'lowBattery', on: 'battery-low', off: 'battery-ok' },
   { member: 'poorRf', on: 'rf-poor', off: 'rf-ok' },
 ];
-
-type RemoteTile = ReturnType<typeof readRemote>;
 
 /** All that one board shows: its venue's states, those from other buildings, and their past. */
 export class Tiles {

@@ -43,6 +43,9 @@ export const PRODUCTS = {
 /** The most channels that any known model has. */
 export const MOST_CHANNELS = Math.max(...Object.values(PRODUCTS).map(({ channels }) => channels));
 
+/** Likewise, of bays. */
+export const MOST_BAYS = Math.max(...Object.values(PRODUCTS).map(({ bays }) => bays));
+
 /** Other codes of the same models. Firmware 4 of the EW-DX adds an S. */
 const SYNONYMS = new Map([
   ['EWDX2CHS', 'EWDX2CH'],

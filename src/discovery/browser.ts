@@ -35,7 +35,7 @@ export class Browser {
   }
 
   /** Searches anew, and no longer takes these instances as known. */
-  doubt(instances: readonly string[]): void {
+  reconfirm(instances: readonly string[]): void {
     const instanceNames = instances.map((instance) => `${instance}.${SERVICE}`);
     const hostNames = instanceNames.flatMap((name) => this.servicesOf(name)).map(({ target }) => target);
     const doubted = new Set([...instanceNames, ...hostNames].map((name) => name.toLowerCase()));

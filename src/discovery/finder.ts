@@ -79,7 +79,7 @@ class Finder {
   join(listener: FoundListener, wrongAt?: Endpoint): Search {
     const isRunning = this.listeners.size > 0;
     if (isRunning) {
-      this.browser.doubt(wrongAt ? this.instancesAt(wrongAt) : []);
+      this.browser.reconfirm(wrongAt ? this.instancesAt(wrongAt) : []);
     }
     this.listeners.add(listener);
     return {

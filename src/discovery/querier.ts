@@ -15,7 +15,7 @@ const MAX_PAUSE_MS = { multicast: 3_600_000, via: 60_000 };
 const MIN_VIA_TTL_SECONDS = 120;
 /** The random delay before a first query, which keeps hosts that start together apart. */
 const FIRST_QUERY_DELAY_MS = { min: 20, max: 120 };
-/** A timer may ring this much too early. */
+/** A timer may fire this much too early. */
 const TIMER_TOLERANCE_MS = 1;
 /** Added to each pause, so that it is never too short on the wire. */
 const PAUSE_MARGIN_MS = 10;
@@ -223,8 +223,8 @@ export class Querier {
 
   private close(): void {
     clearInterval(this.maintenanceTimer);
-    this.queryTimer.set(Infinity);
-    this.notifyTimer.set(Infinity);
+    this.queryTimer.stop();
+    this.notifyTimer.stop();
     this.sockets.close();
   }
 }

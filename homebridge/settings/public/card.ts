@@ -86,7 +86,7 @@ export class DeviceCard {
 
   private canBeAdded(): boolean {
     const { entry, through, leftOut } = this.placement;
-    const isWrittenDown = entry !== undefined || through === 'the inventory';
+    const isWrittenDown = entry !== undefined || through === 'inventory';
     return !isWrittenDown || leftOut === 'excluded';
   }
 
@@ -121,7 +121,7 @@ export class DeviceCard {
   }
 
   private positionCheckbox(position: Position): HTMLElement {
-    const id = `${this.device.serial}-${position.bay ? 'bay' : ''}${position.number}`;
+    const { id } = position;
     return checkbox({
       label: positionText(position),
       checked: !this.placement.excludedPositions.includes(position.number),
@@ -161,7 +161,7 @@ export class DeviceCard {
       return;
     }
     // A device of the inventory needs an entry only to say what it replaces.
-    if (replaces || this.placement.through !== 'the inventory') {
+    if (replaces || this.placement.through !== 'inventory') {
       addEntry(this.block, { name, host, port, serial: serial ?? undefined, replaces });
     }
   }

@@ -2,6 +2,8 @@ export type Block = Record<string, unknown>;
 
 /** A microphone or a bay. */
 export interface Position {
+  /** Its accessory's SerialNumber, by which it is excluded. */
+  id: string;
   number: number;
   bay: boolean;
   name: string | null;
@@ -31,6 +33,8 @@ export interface Listing {
   /** The units that have accessories. */
   cached: { serial: string; name: string }[];
   problems: string[];
+  /** Why devices of some families may be silent. */
+  causesOfSilence: string[];
 }
 
 /** What a config means for one device. */
@@ -39,7 +43,7 @@ export interface Placement {
   block?: number;
   /** Its place in that block's `devices`. */
   entry?: number;
-  through?: 'its entry' | 'the inventory' | 'discovery' | 'the scan';
+  through?: 'entry' | 'inventory' | 'discovery' | 'scan';
   /** Why it is not in HomeKit all the same. */
   leftOut?: 'excluded' | 'room' | 'bays';
   excludedPositions: number[];

@@ -13,13 +13,12 @@ declare const homebridge: IHomebridgePluginUi;
 
 const NOT_PLACED: Placement = { excludedPositions: [] };
 const NONE_FOUND =
-  'No device was found. Check that Homebridge is on their network and that their mDNS is on, or scan their range. ' +
-  'An EW-DX with firmware 4 answers only once Legacy access is chosen for it in Control Cockpit.';
+  'No device was found. Check that Homebridge is on their network and that their mDNS is on, or scan their range.';
 
 const page: Page = {
   blocks: [],
   chosenBlock: 0,
-  listing: { devices: [], cached: [], problems: [] },
+  listing: { devices: [], cached: [], problems: [], causesOfSilence: [] },
   identify,
   save: saveAndReport,
 };
@@ -116,7 +115,7 @@ async function search(range?: string): Promise<void> {
   if (problems.length > 0) {
     showError(problems.join(' '));
   } else if (devices.length === 0) {
-    showNote(NONE_FOUND);
+    showNote([NONE_FOUND, ...page.listing.causesOfSilence].join(' '));
   } else {
     clearNote();
   }

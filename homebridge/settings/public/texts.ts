@@ -1,5 +1,7 @@
 import type { Block, Placement, Position } from './listing';
 
+const SOURCES = { entry: 'its entry', inventory: 'the inventory', discovery: 'discovery', scan: 'the scan' };
+
 const REASONS_FOR_LEAVING_OUT = {
   excluded: 'it is excluded',
   room: 'its room is not among the chosen rooms',
@@ -16,10 +18,10 @@ export function placementText({ block, through, leftOut, replaces }: Placement, 
   if (leftOut) {
     return `Not in HomeKit: ${REASONS_FOR_LEAVING_OUT[leftOut]}`;
   }
-  if (block === undefined) {
+  if (block === undefined || through === undefined) {
     return 'Not in HomeKit';
   }
-  const text = `In HomeKit through ${through} in "${blockName(blocks, block)}"`;
+  const text = `In HomeKit through ${SOURCES[through]} in "${blockName(blocks, block)}"`;
   return replaces ? `${text}, in place of ${replaces}` : text;
 }
 
