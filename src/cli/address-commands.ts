@@ -2,6 +2,7 @@
 import type { SscDevice } from '../device/device';
 import type { Change } from '../device/types';
 import { cleanAddress, isPattern } from '../protocol/address';
+import { meansNoSuchAddress } from '../protocol/codes';
 import type { Limits } from '../protocol/description';
 import { type SscError, toSscError, withAdvice } from '../protocol/error';
 import { nearest } from '../protocol/text';
@@ -119,7 +120,7 @@ async function parseValue(device: SscDevice, address: string, text: string): Pro
 /** For an address that the device does not have, names one that it does. */
 function withSuggestion(device: SscDevice, error: SscError): SscError {
   const { address, code, failures } = error;
-  if (code !== 404 || !address || failures) {
+  if (!meansNoSuchAddress(code) || !address || failures) {
     return error;
   }
   const known = [...(device.identity?.catalog.specs.keys() ?? [])].filter((each) => each !== address);

@@ -23,7 +23,7 @@ const ADVICE: Record<number, Advice> = {
   ],
   408: ['The device ran out of time.', 'Try again.'],
   409: NOT_NOW,
-  410: NO_ADDRESS,
+  410: ['The address is gone.', 'Check the model, its firmware and the transmitter.'],
   413: SPLIT_IT,
   414: SPLIT_IT,
   416: ['The position is outside the array.', 'Check its length.'],
@@ -50,7 +50,7 @@ export function asksToSplit(code: number): boolean {
 }
 
 export function meansNoSuchAddress(code: unknown): boolean {
-  return code === 404 || code === 454;
+  return typeof code === 'number' && ADVICE[code] === NO_ADDRESS;
 }
 
 export function meansBadValue(code: unknown): boolean {

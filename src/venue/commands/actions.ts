@@ -2,6 +2,7 @@
 import type { Catalog } from '../../catalog/catalog';
 import { FAMILIES, nameInSentence } from '../../catalog/products';
 import type { Written } from '../../device/call';
+import { meansNoSuchAddress } from '../../protocol/codes';
 import { invalid, isRefusal, sscError, type SscError, toSscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
 import { readValues } from '../live/read-values';
@@ -103,7 +104,7 @@ async function writeMute({ member, overrides }: Target, address: string, muted: 
     return await member.open().write(address, muted, overrides);
   } catch (cause) {
     const error = toSscError(cause);
-    if (error.code !== 404) {
+    if (!meansNoSuchAddress(error.code)) {
       throw error;
     }
     member.noteMissingMute(address);

@@ -4,6 +4,7 @@ import type { Identity } from '../../connection/identity';
 import type { Status } from '../../connection/info';
 import type { SscDevice } from '../../device/device';
 import type { ValueListener } from '../../device/pattern-subscription';
+import { meansNoSuchAddress } from '../../protocol/codes';
 import type { Value } from '../../protocol/value';
 import type { Entry } from '../roster/entry';
 import { type Interest, Readings } from './readings';
@@ -177,7 +178,7 @@ export class Feed {
     const spec = catalog?.specs.get(address);
     if (catalog && spec && !spec.meter) {
       const isMute = catalog.mutes.includes(address);
-      if (isMute && error?.code === 404) {
+      if (isMute && meansNoSuchAddress(error?.code)) {
         this.member.noteMissingMute(address);
       }
       if (catalog.isLinked(before) === false && catalog.isLinked(value) === true) {
