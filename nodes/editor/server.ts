@@ -14,6 +14,8 @@ export interface DeviceInfo {
 export interface Failure {
   /** A number is the error code of a device. */
   code: string | number;
+  /** Of a timeout: the device has answered other things meanwhile. */
+  deviceAnswers?: boolean;
   message: string;
 }
 
@@ -117,6 +119,9 @@ export function inspect({ id, host, port, serial }: EditorNode, address?: string
   return get('ssc/inspect', { id, host, port, serial, address });
 }
 
-export function failureText({ code }: Failure): string {
+export function failureText({ code, deviceAnswers }: Failure): string {
+  if (deviceAnswers) {
+    return t('failure.unanswered');
+  }
   return typeof code === 'number' ? t('failure.refused') : t(`failure.${code}`);
 }

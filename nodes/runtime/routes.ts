@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { invalid, toSscError } from '../../src';
+import { invalid, textOf, toSscError } from '../../src';
 import { DialogRequests, type Query } from './dialog-requests';
 import type { Venues } from './venues';
 
@@ -46,7 +46,8 @@ async function bodyFor(answer: Answer, query: Query | undefined): Promise<object
     }
     return await answer(query);
   } catch (cause) {
-    const { code, message } = toSscError(cause);
-    return { error: { code, message } };
+    const error = toSscError(cause);
+    const { code, message } = error;
+    return { error: { code, message, deviceAnswers: textOf(error).deviceAnswers || undefined } };
   }
 }

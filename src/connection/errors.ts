@@ -1,5 +1,5 @@
 // The errors that every transport has in common.
-import { sscError, type SscError } from '../protocol/error';
+import { revise, sscError, type SscError } from '../protocol/error';
 import { messageOf } from '../protocol/text';
 
 export const NO_ANSWER = sscError(
@@ -7,6 +7,19 @@ export const NO_ANSWER = sscError(
   'no answer.',
   'Check that the device is on and reachable, and that host and port are right.',
 );
+
+export const ADDRESS_IGNORED = revise(NO_ANSWER, {
+  reason: 'the device is online, but ignores this address.',
+  remedy:
+    'Check its spelling, and whether this firmware has it. If other addresses fail too, the network is losing messages.',
+  deviceAnswers: true,
+});
+
+export const TOO_SLOW = revise(NO_ANSWER, {
+  reason: 'the device is online, but this was not done in time.',
+  remedy: 'Ask for less at once, or check the network for delay and loss.',
+  deviceAnswers: true,
+});
 
 export const CLOSED = sscError('closed', 'the connection is closed.', 'Try again.');
 

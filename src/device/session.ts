@@ -172,8 +172,7 @@ export class Session extends EventEmitter {
     if (isExplained) {
       return error;
     }
-    const isAboutAbsence = error.code === 'timeout' || (error.code === 'closed' && this.closed);
-    const text = textOf(isAboutAbsence ? this.offlineError : error);
+    const text = this.isAboutAbsence(error) ? { deviceAnswers: false, ...textOf(this.offlineError) } : textOf(error);
     if (!address) {
       return revise(error, { ...text, subject: this.description });
     }
@@ -218,6 +217,15 @@ export class Session extends EventEmitter {
       }
       this.whenUsable(context.deadline, run);
     });
+  }
+
+  /** Whether `offlineError` says more than this error does. */
+  private isAboutAbsence(error: SscError): boolean {
+    if (error.code === 'closed') {
+      return this.closed;
+    }
+    const deviceAnswers = textOf(error).deviceAnswers && this.status === 'online';
+    return error.code === 'timeout' && !deviceAnswers;
   }
 
   private newContext({ order, deadline, serial }: CallOverrides): OwnedContext {

@@ -54,6 +54,8 @@ export interface ErrorText {
   note?: string;
   /** A shorter form of the whole message, for a list of many. */
   summary?: string;
+  /** Of a timeout: the device has answered other things meanwhile. */
+  deviceAnswers?: boolean;
 }
 
 // Beside the errors, since any member of theirs would be public.

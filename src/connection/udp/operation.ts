@@ -53,6 +53,7 @@ abstract class BaseOperation<Result> {
   notBefore = 0;
   /** The copies that have left and were not refused. */
   sends = 0;
+  firstSentAt = Infinity;
   /** The number of the last request that held it. */
   requestNumber = 0;
   /** It shares its request with no other operation. */

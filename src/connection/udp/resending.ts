@@ -27,9 +27,14 @@ export class Resending {
         this.lastResend = request.number;
       }
       operation.sends++;
+      operation.firstSentAt = Math.min(operation.firstSentAt, request.sentAt);
       operation.requestNumber = request.number;
       if (operation.deadline === Infinity) {
         operation.deadline = request.sentAt + this.timeFor(operation);
+      }
+      if (operation.purpose === 'probe') {
+        // It is over before it would be sent again.
+        operation.deadline = Math.min(operation.deadline, request.sentAt + this.roundTrip.resendAfter);
       }
     }
     if (request.operations[0]?.kind === 'write') {

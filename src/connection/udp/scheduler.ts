@@ -13,6 +13,7 @@ import type { RoundTrip } from './round-trip';
 import { type Moment, rankQuestions, rankWrites } from './send-order';
 import { SerialProof } from './serial-proof';
 import { type SchedulerHooks, Settler } from './settler';
+import { Timeouts } from './timeouts';
 
 /**
  * Sends the operations of one connection, and hands each reply to those that it answers. Nothing is sent after its
@@ -26,6 +27,7 @@ import { type SchedulerHooks, Settler } from './settler';
  * | `Packer` | what fits into one datagram |
  * | `Matcher` | which request a reply answers |
  * | `Settler`, `ReadBack` | how an operation ends |
+ * | `Timeouts` | why a call has run out of time |
  */
 export class Scheduler {
   readonly pending = new PendingOperations(() => this.runSoon());
@@ -36,12 +38,14 @@ export class Scheduler {
   private readonly packer = new Packer();
   private readonly matcher = new Matcher();
   private readonly settler: Settler;
+  private readonly timeouts: Timeouts;
   private readonly timer = new Timer(() => this.runSoon());
   private lastSentAt = -Infinity;
   private isRunDue = false;
 
   constructor(private readonly hooks: SchedulerHooks) {
     this.settler = new Settler(this.pending, this.proof, this.matcher, hooks);
+    this.timeouts = new Timeouts(this.pending, this.roundTrip, hooks);
   }
 
   get lastRequestNumber(): number {
@@ -221,7 +225,9 @@ export class Scheduler {
     const time = now();
     for (const operation of this.pending.all()) {
       if (operation.deadline <= time) {
-        this.settler.onDeadline(operation);
+        this.settler.onDeadline(operation, this.timeouts.errorFor(operation));
+      } else {
+        this.timeouts.probeIfDue(operation, time);
       }
     }
     if (this.pending.size === 0) {
@@ -311,6 +317,7 @@ export class Scheduler {
     for (const operation of this.pending.all()) {
       consider(operation.deadline);
       consider(operation.notBefore);
+      consider(this.timeouts.probeAt(operation));
       if (operation.kind === 'write') {
         consider(this.pending.writes.heldUntil(operation));
       } else if (nothingInFlight) {

@@ -1,7 +1,7 @@
 import { meansBusy } from '../../protocol/codes';
+import type { SscError } from '../../protocol/error';
 import { asBoolean, asNumber, confirms, type Value } from '../../protocol/value';
 import type { Failure, Warning, WriteResult } from '../connection';
-import { NO_ANSWER } from '../errors';
 import { CALL_MS, now } from '../timing';
 import { nextOrder } from '../write-queues';
 import type { Matcher } from './matcher';
@@ -23,6 +23,8 @@ import { StrayUnmutes } from './stray-unmutes';
 export interface SchedulerHooks {
   send(text: string): void;
   isOnline(): boolean;
+  /** When the device last said anything of use. */
+  lastHeardAt(): number;
   /** The serial that somebody has given for this address, if it is that of the unit which answers. */
   pinnedSerial(): string | undefined;
   /** Hears each value that was read or written, before the one who asked does. */
@@ -107,11 +109,11 @@ export class Settler implements WriteFinisher {
     this.hooks.onProof();
   }
 
-  onDeadline(operation: Operation): void {
+  onDeadline(operation: Operation, error: SscError): void {
     if (operation.kind === 'write') {
       this.readBack.onDeadline(operation);
     }
-    this.fail(operation, { error: NO_ANSWER });
+    this.fail(operation, { error });
   }
 
   /** Older writes get their turn back, unless the one that fails may have been applied. */

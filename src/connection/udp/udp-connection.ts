@@ -177,6 +177,10 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks 
     return this.liveness.isOnline;
   }
 
+  lastHeardAt(): number {
+    return this.liveness.lastHeardAt;
+  }
+
   pinnedSerial(): string | undefined {
     const serial = this.identity?.info.serial;
     return serial && this.users.insistOn(serial) ? serial : undefined;

@@ -8,7 +8,7 @@ import { Blinker } from '../../device/blinker';
 import type { CallOverrides } from '../../device/call';
 import { SscDevice } from '../../device/device';
 import { formatEndpoint } from '../../protocol/endpoint';
-import { revise, type SscError, type SscErrorDetails } from '../../protocol/error';
+import { revise, type SscError, type SscErrorDetails, toSscError } from '../../protocol/error';
 import { Feed, type FeedSource } from '../live/feed';
 import type { Readings } from '../live/readings';
 import type { ScopeSubject } from '../scope/parsed-scope';
@@ -167,16 +167,23 @@ export class Member implements ScopeSubject, FeedSource {
     return this.device;
   }
 
-  /** Waits until the device has said what it is, and `withRoom` also where it stands. Never rejects. */
-  async waitUntilIdentified({ withRoom, deadline }: { withRoom: boolean; deadline?: number }): Promise<void> {
+  /** Waits until the device has said what it is, and `withRoom` also where it stands. Never rejects, but gives the error. */
+  async waitUntilIdentified({
+    withRoom,
+    deadline,
+  }: {
+    withRoom: boolean;
+    deadline?: number;
+  }): Promise<SscError | undefined> {
     const device = this.open();
     try {
       await device.whenIdentified({ deadline });
       if (withRoom && this.mustBeAskedForRoom) {
         await device.read(LOCATION, { deadline: Math.max(deadline ?? 0, now() + 1) });
       }
-    } catch {
-      // Its status and its room show how far it got.
+      return undefined;
+    } catch (error) {
+      return toSscError(error);
     }
   }
 

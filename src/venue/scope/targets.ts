@@ -50,10 +50,8 @@ export async function withTarget<T>(
   use: (target: Target) => T | Promise<T>,
 ): Promise<T | undefined> {
   const isKnownEnough = member.status === 'online' && !lacksRoom(selection, member) && !lacksNames(selection, member);
-  if (!isKnownEnough) {
-    await askDevice(selection, member, turn);
-  }
-  const target = toTarget(selection, member, turn);
+  const failure = isKnownEnough ? undefined : await askDevice(selection, member, turn);
+  const target = toTarget(selection, member, turn, failure);
   return target && use(target);
 }
 
@@ -101,20 +99,22 @@ function lacksNames(selection: Selection, member: Member): boolean {
   return selection.meansDeviceOf(member) === true && !member.feed.currentValues({ only: ['name'] });
 }
 
-async function askDevice(selection: Selection, member: Member, turn: Turn): Promise<void> {
+/** Asks for what the scope depends on. Gives why that has failed, if it has. */
+async function askDevice(selection: Selection, member: Member, turn: Turn): Promise<SscError | undefined> {
   const deadline = member.isAway ? Math.min(turn.deadline, now() + QUICK_TRY_MS) : turn.deadline;
-  await member.waitUntilIdentified({ withRoom: needsRoom(selection), deadline });
+  const failure = await member.waitUntilIdentified({ withRoom: needsRoom(selection), deadline });
   if (!lacksNames(selection, member)) {
-    return;
+    return failure;
   }
   const { error } = await readValues(member, { only: ['name'] }, turn);
   // The names from before may belong to other channels by now.
   if (error) {
     member.names = [];
   }
+  return error;
 }
 
-function toTarget(selection: Selection, member: Member, turn: Turn): Target | undefined {
+function toTarget(selection: Selection, member: Member, turn: Turn, failure: SscError | undefined): Target | undefined {
   const isMeant = selection.meansDeviceOf(member);
   if (isMeant === false || selection.lacksPositions(member)) {
     return undefined;
@@ -132,13 +132,14 @@ function toTarget(selection: Selection, member: Member, turn: Turn): Target | un
   return {
     ...target,
     maybeInScope: isMeant === undefined,
-    error: roster.conflictOf(member) ?? whyUnreachable(selection, member),
+    error: roster.conflictOf(member) ?? whyUnreachable(selection, member, failure),
   };
 }
 
-function whyUnreachable(selection: Selection, member: Member): SscError {
+function whyUnreachable(selection: Selection, member: Member, failure: SscError | undefined): SscError {
   const device = member.open();
-  const error = device.explain(device.offlineError);
+  // A device that is online has only kept its room or its names to itself.
+  const error = failure && member.status === 'online' ? failure : device.explain(device.offlineError);
   const couldBeAnywhere = needsRoom(selection) && member.room === undefined;
   return member.withDevice(couldBeAnywhere ? withAdvice(error, GIVE_IT_A_ROOM) : error);
 }
