@@ -35,6 +35,7 @@ const KEYS = [
   'switchMeans',
   'sensors',
   'identifySwitches',
+  'trace',
 ];
 const ENTRY_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'replaces'];
 
@@ -74,6 +75,7 @@ interface AccessorySettings {
 export interface Settings extends DeviceSettings, AccessorySettings {
   /** False if a key or a device setting could not be read. It may have been anybody's entry, so then nothing is removed. */
   complete: boolean;
+  trace: boolean;
 }
 
 /** Never throws. Whatever cannot be read gets one line through `complain`, and the rest works. `folder` is where a relative inventory lies. */
@@ -81,8 +83,10 @@ export function readSettings(block: Config, complain: (line: string) => void, fo
   const deviceReader = new ConfigReader(complain);
   const config = deviceReader.withKnownKeys(block, KEYS);
   const devices = readDeviceSettings(deviceReader, config, folder);
-  const accessories = readAccessorySettings(new ConfigReader(complain), config);
-  return { ...devices, ...accessories, complete: !deviceReader.hasFailed };
+  const otherReader = new ConfigReader(complain);
+  const accessories = readAccessorySettings(otherReader, config);
+  const trace = otherReader.optional('trace', config.trace, trueOrFalse) ?? false;
+  return { ...devices, ...accessories, trace, complete: !deviceReader.hasFailed };
 }
 
 /** Adds the devices of a second block on the same bridge. Nobody can tell whose each cached accessory is, so none is removed. */
@@ -94,6 +98,7 @@ export function mergeSettings(settings: Settings, second: Settings): void {
   settings.discover ||= second.discover;
   settings.exclude = new Set([...settings.exclude, ...second.exclude]);
   settings.bays ||= second.bays;
+  settings.trace ||= second.trace;
   settings.complete = false;
 }
 

@@ -95,7 +95,7 @@ export class Platform implements DynamicPlatformPlugin {
   }
 
   private openVenue(): HostVenue {
-    const { discover, discoverVia, scan, exclude } = this.settings;
+    const { discover, discoverVia, scan, exclude, trace } = this.settings;
     if (discover) {
       this.log.info('Looking for Sennheiser devices on the network.');
     }
@@ -104,6 +104,7 @@ export class Platform implements DynamicPlatformPlugin {
       discoverVia,
       scan,
       exclude: [...exclude],
+      trace,
       // A name may hold a per cent sign, which Homebridge's log would take for a placeholder.
       log: (level, line) => this.log[level]('%s', line),
     });

@@ -25,8 +25,8 @@ export function readBlocks(blocks: Block[], devices: Listed[], folder: string): 
 }
 
 function optionsOf({ settings, complaints }: ParsedBlock): Options {
-  const { discover, bays, lowBattery, switchMeans, identifySwitches = '', sensors = [] } = settings;
-  return { discover, bays, lowBattery, switchMeans, identifySwitches, sensors, complaints };
+  const { discover, bays, trace, lowBattery, switchMeans, identifySwitches = '', sensors = [] } = settings;
+  return { discover, bays, trace, lowBattery, switchMeans, identifySwitches, sensors, complaints };
 }
 
 /** A block that brings the device into HomeKit counts before one that leaves it out. */

@@ -119,6 +119,7 @@ RED.nodes.registerType('ssc-device', {
     product: { value: '' },
     mac: { value: '' },
     room: { value: '' },
+    trace: { value: false },
   },
   label() {
     return this.name || (this.host as string) || t('device.title');

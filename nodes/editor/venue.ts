@@ -130,6 +130,7 @@ RED.nodes.registerType('ssc-venue', {
     discover: { value: false },
     scan: { value: [], validate: validRanges },
     exclude: { value: [] },
+    trace: { value: false },
   },
   label() {
     return this.name || t('venue.title');

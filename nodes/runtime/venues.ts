@@ -135,7 +135,7 @@ export class Venues {
     const venue = this.ofDeviceNodes();
     const isNameless = isBlank(fields.name) && isBlank(fields.host);
     this.deviceNodes.set(id, node);
-    venue.addWrittenEntry(fields, { id, place: isNameless ? id : undefined });
+    venue.addWrittenEntry(fields, { id, place: isNameless ? id : undefined, trace: wantsTrace(node, fields) });
     return () => {
       this.deviceNodes.delete(id);
       return venue.removeEntry(id);
@@ -145,7 +145,10 @@ export class Venues {
   private addVenue(node: Node, fields: Fields): Close {
     let venue: HostVenue | undefined;
     try {
-      venue = openHostVenue(this.optionsOf(fields), { parseEntry: entryOfFields, log: (line) => logTo(node, line) });
+      venue = openHostVenue(
+        { ...this.optionsOf(fields), trace: wantsTrace(node, fields) },
+        { parseEntry: entryOfFields, log: (line) => logOnNode(node, line) },
+      );
       this.venueNodes.set(node.id, venue);
     } catch (error) {
       node.error(messageOf(error));
@@ -177,17 +180,27 @@ export class Venues {
   private logForDeviceNode(line: LogLine): void {
     const node = this.deviceNodes.get(line.entryId ?? '');
     if (node) {
-      logTo(node, line);
+      logOnNode(node, line);
     } else {
       this.RED.log[line.level](`[ssc-device] ${line.text}`);
     }
   }
 }
 
-function logTo(node: Node, { level, text }: LogLine): void {
+function logOnNode(node: Node, { level, text }: LogLine): void {
   if (level === 'info') {
     node.log(text);
   } else {
     node[level](text);
+  }
+}
+
+/** A mistake in this field must not cost the devices. */
+function wantsTrace(node: Node, fields: Fields): boolean {
+  try {
+    return flag(fields, 'trace');
+  } catch (error) {
+    node.error(messageOf(error));
+    return false;
   }
 }

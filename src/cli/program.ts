@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { PRODUCTS } from '../catalog/products';
+import { traceWholeProcess } from '../connection/trace';
 import type { SscDevice } from '../device/device';
 import { type Action, CHECK_LIMITS } from '../venue/state';
 import { get, set, watch } from './address-commands';
@@ -25,6 +26,8 @@ export function createProgram(version: string): Command {
     .version(version)
     .showHelpAfterError('Add --help to see how it is used.')
     .option('--json', 'print JSON, for scripts')
+    .option('--trace', 'show each message to and from a device on standard error')
+    .on('option:trace', traceWholeProcess)
     .configureHelp({ showGlobalOptions: true });
   addDiscover(program);
   addVenueCommands(program);

@@ -1,3 +1,4 @@
+import { isWholeProcessTraced } from '../connection/trace';
 import { printable, shorten } from '../protocol/text';
 import { remark } from './output';
 
@@ -10,7 +11,8 @@ export type ShowProgress = (text: string) => void;
 /** Runs long work with one line of progress that is rewritten on a terminal; elsewhere, with a line now and then. */
 export async function withProgress<T>(work: (show: ShowProgress) => Promise<T>): Promise<T> {
   const { stderr } = process;
-  const rewrites = stderr.isTTY;
+  // A line that is rewritten would run into those of a trace.
+  const rewrites = stderr.isTTY && !isWholeProcessTraced();
   const pauseMs = rewrites ? REDRAW_MS : LINE_EVERY_MS;
   let shownAt = rewrites ? 0 : Date.now();
   const show: ShowProgress = (text) => {

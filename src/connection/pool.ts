@@ -50,15 +50,17 @@ function share(endpoint: Endpoint): Shared {
 export async function release(connection: Connection, user: ConnectionUser): Promise<void> {
   const key = formatEndpoint(connection.endpoint);
   const shared = open.get(key);
-  if (shared?.connection !== connection) {
+  if (shared?.connection !== connection || !shared.users.has(user)) {
     return;
   }
-  shared.users.remove(user);
-  const onlyPoolIsLeft = shared.users.size === 1;
-  if (!onlyPoolIsLeft) {
+  // The other one is the pool's own.
+  const isLastUser = shared.users.size === 2;
+  if (!isLastUser) {
+    shared.users.remove(user);
     return;
   }
 
+  shared.users.clear();
   open.delete(key);
   const serial = connection.identity?.info.serial ?? '';
   if (connectionsBySerial.get(serial) === connection) {

@@ -2,6 +2,7 @@ import type { Connection, Warning } from '../connection/connection';
 import type { Status } from '../connection/info';
 import { acquire, listenForSerial, release } from '../connection/pool';
 import { FIRST_CONTACT_MS, now, Timer } from '../connection/timing';
+import type { Tracer } from '../connection/trace';
 import type { ConnectionUser } from '../connection/users';
 import { searchForUnit } from '../discovery/finder';
 import { explainUnresolved, resolveName } from '../discovery/names';
@@ -16,6 +17,8 @@ const MAX_ADDRESSES_OF_A_NAME = 4;
 export interface WantedDevice {
   endpoint: Endpoint;
   serial: string | undefined;
+  name: string | undefined;
+  tracer: Tracer | undefined;
   /** The one DNS-SD responder to ask, if any. */
   via: Endpoint | undefined;
   /** Whether the serial may be followed to another address just now. */
@@ -54,6 +57,14 @@ export class AddressResolver implements ConnectionUser {
     this.holdCandidates();
     // The connection may be open already, and a caller has had no chance to listen yet.
     queueMicrotask(() => this.changed());
+  }
+
+  get name(): string | undefined {
+    return this.wanted.name;
+  }
+
+  get tracers(): Tracer[] {
+    return this.wanted.tracer ? [this.wanted.tracer] : [];
   }
 
   /** The connection, if the right unit is on it. */

@@ -3,6 +3,7 @@ import { explainSocketError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { DeviceInfo } from '../connection/info';
 import { lastWakeableAt } from '../connection/pool';
+import { tracersFor } from '../connection/trace';
 import { cleanAddress, isPattern } from '../protocol/address';
 import type { Limits, Schema } from '../protocol/description';
 import { type Endpoint, parseMac } from '../protocol/endpoint';
@@ -231,6 +232,8 @@ export class SscDevice extends Session implements Device {
       ip: connection?.endpoint.host,
       port: this.bestEndpoint.port,
       broadcasts: this.owner?.broadcasts() ?? [],
+      description: this.description,
+      tracers: tracersFor([this.owner?.tracer]),
     };
     try {
       await sendWakeUp(wakeUp, () => this.status === 'online' || this.closed);

@@ -5,6 +5,7 @@ import { CLOSED, NO_ANSWER, otherUnitError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { Status } from '../connection/info';
 import { CALL_MS, now } from '../connection/timing';
+import type { Tracer } from '../connection/trace';
 import { nextOrder } from '../connection/write-queues';
 import { parseVia } from '../discovery/mdns-sockets';
 import { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from '../protocol/endpoint';
@@ -20,6 +21,8 @@ import type { ConnectOptions, DeviceEvents } from './types';
 export interface DeviceOwner {
   /** What the device called itself before this process began. */
   readonly formerName: string | null | undefined;
+  /** Set if the device's messages are traced. */
+  readonly tracer: Tracer | undefined;
   /** Whether its serial may be followed to another address just now. */
   mayFollow(): boolean;
   /** Further addresses for wake-up packets. */
@@ -60,6 +63,8 @@ export class Session extends EventEmitter {
     this.resolver = new AddressResolver({
       endpoint: this.endpoint,
       serial: parseSerial(options.serial),
+      name: this.givenName,
+      tracer: owner?.tracer,
       via: parseVia(options.discoverVia),
       mayFollow: () => owner?.mayFollow() ?? true,
       changed: () => this.onChange(),

@@ -2,7 +2,8 @@ import dgram from 'node:dgram';
 import { once } from 'node:events';
 import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Endpoint, isLoopback } from '../protocol/endpoint';
+import { trace, type Tracer } from '../connection/trace';
+import { type Endpoint, formatEndpoint, isLoopback } from '../protocol/endpoint';
 import { ipToNumber, numberToIp } from '../protocol/range';
 
 const WAKE_PORTS = [9, 7];
@@ -16,6 +17,9 @@ export interface WakeUp {
   port: number;
   /** The broadcast addresses of routed subnets that it may be in. */
   broadcasts: readonly string[];
+  /** What a trace calls the device. */
+  description: string;
+  tracers: readonly Tracer[];
 }
 
 export function magicPacket(mac: string): Buffer {
@@ -39,6 +43,7 @@ export async function sendWakeUp(wakeUp: WakeUp, isDone: () => boolean): Promise
       // Only a simulator can be on loopback, and without root it cannot listen on port 9.
       const ports = isSimulated && isLast ? [...WAKE_PORTS, port] : WAKE_PORTS;
       const destinations = hosts.flatMap((host) => ports.map((each) => ({ host, port: each })));
+      traceRound(wakeUp, destinations);
       await sendRound(socket, macs, destinations);
       await sleep(isLast ? 0 : ROUND_MS);
       if (isDone()) {
@@ -65,6 +70,11 @@ function ownBroadcasts(): string[] {
     .filter(({ family, internal }) => family === 'IPv4' && !internal)
     .map(({ address, netmask }) => numberToIp(ipToNumber(address) | ~ipToNumber(netmask)));
   return [...new Set(['255.255.255.255', ...directed])];
+}
+
+function traceRound({ tracers, description, macs }: WakeUp, destinations: readonly Endpoint[]): void {
+  const to = destinations.map(formatEndpoint).join(', ');
+  trace(tracers, { direction: 'sent', peer: description, text: `Wake-on-LAN for ${macs.join(', ')} to ${to}` });
 }
 
 async function sendRound(

@@ -1,7 +1,7 @@
 import type { SrvData } from 'dns-packet';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
-import { Querier } from './querier';
+import { Querier, type TracerSource } from './querier';
 import { instanceOf, keyOf, type Question, SERVICE } from './records';
 
 /** A service instance and the IP addresses at which it may answer, the likeliest first. */
@@ -24,8 +24,9 @@ export class Browser {
   constructor(
     via: Endpoint | undefined,
     private readonly onChange: (sightings: Sighting[]) => void,
+    tracers: TracerSource,
   ) {
-    const { querier, leave } = Querier.join(via, () => this.onCacheChanged());
+    const { querier, leave } = Querier.join(via, () => this.onCacheChanged(), tracers);
     this.querier = querier;
     this.leaveQuerier = leave;
   }

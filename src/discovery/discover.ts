@@ -1,4 +1,5 @@
 import type { Found } from '../connection/info';
+import { tracersFor } from '../connection/trace';
 import { formatEndpoint } from '../protocol/endpoint';
 import { invalid, withContext } from '../protocol/error';
 import { parseRange, splitList } from '../protocol/range';
@@ -60,6 +61,9 @@ export async function discover(options: DiscoverOptions = {}): Promise<Found[]> 
   };
 
   const listens = ranges.length === 0 || via !== undefined;
-  await Promise.all([listens ? listen() : undefined, scan(ranges, { signal, onFound, onProgress })]);
+  await Promise.all([
+    listens ? listen() : undefined,
+    scan(ranges, { signal, onFound, onProgress, tracers: tracersFor() }),
+  ]);
   return [...devices.values()].sort((a, b) => byName(a.name ?? '', b.name ?? ''));
 }

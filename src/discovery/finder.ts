@@ -2,11 +2,12 @@ import { setMaxListeners } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
 import type { Found } from '../connection/info';
 import { now } from '../connection/timing';
+import { type Tracer, tracersFor } from '../connection/trace';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import { Browser, type Sighting } from './browser';
 import { pause } from './pause';
-import { type FoundListener, probe } from './probe';
+import { type FoundListener, probe, type ProbeOptions } from './probe';
 
 /** How long the likeliest address has before the others are tried too. */
 const HEAD_START_MS = 400;
@@ -48,7 +49,8 @@ const finders = new Map<string, Finder>();
 
 /** Turns sightings into identified devices, for everyone in the process who is looking. Each is asked once. */
 class Finder {
-  private readonly listeners = new Set<FoundListener>();
+  /** Each with the tracer of its search, if that is traced. */
+  private readonly listeners = new Map<FoundListener, Tracer | undefined>();
   private readonly candidates = new Map<string, Candidate>();
   private readonly browser: Browser;
 
@@ -63,7 +65,15 @@ class Finder {
     private readonly key: string,
     via: Endpoint | undefined,
   ) {
-    this.browser = new Browser(via, (sightings) => this.update(sightings));
+    this.browser = new Browser(
+      via,
+      (sightings) => this.update(sightings),
+      () => this.tracers,
+    );
+  }
+
+  private get tracers(): readonly Tracer[] {
+    return tracersFor([...this.listeners.values()]);
   }
 
   /** What was learnt earlier may be out of date. Asking again costs nothing where a connection is open. */
@@ -76,12 +86,12 @@ class Finder {
   }
 
   /** `wrongAt` is an address whose announcements have proved wrong. */
-  join(listener: FoundListener, wrongAt?: Endpoint): Search {
+  join(listener: FoundListener, { tracer, wrongAt }: { tracer?: Tracer; wrongAt?: Endpoint }): Search {
     const isRunning = this.listeners.size > 0;
     if (isRunning) {
       this.browser.reconfirm(wrongAt ? this.instancesAt(wrongAt) : []);
     }
-    this.listeners.add(listener);
+    this.listeners.set(listener, tracer);
     return {
       problem: () => this.browser.problem,
       silent: () => this.silent(),
@@ -139,15 +149,16 @@ class Finder {
     this.candidates.set(key, candidate);
     const onFound: FoundListener = (found, about) => {
       candidate.found = found;
-      for (const listener of [...this.listeners]) {
+      for (const listener of [...this.listeners.keys()]) {
         if (this.listeners.has(listener)) {
           listener(found, about);
         }
       }
       candidate.attempts.abort();
     };
+    const options = { signal, onFound, tracers: this.tracers };
     for (const [i, host] of sighting.hosts.entries()) {
-      const start = (): Promise<void> => probeUntilAborted({ host, port: sighting.port }, signal, onFound);
+      const start = (): Promise<void> => probeUntilAborted({ host, port: sighting.port }, options);
       void (i === 0 ? start() : pause(HEAD_START_MS, signal).then(start));
     }
   }
@@ -157,10 +168,11 @@ function keyOfSighting({ instance, port, hosts }: Sighting): string {
   return `${instance} ${port} ${hosts.toSorted().join()}`;
 }
 
-async function probeUntilAborted(endpoint: Endpoint, signal: AbortSignal, onFound: FoundListener): Promise<void> {
+async function probeUntilAborted(endpoint: Endpoint, options: ProbeOptions): Promise<void> {
+  const { signal } = options;
   let pauseMs = RETRY_MS.first;
   while (!signal.aborted) {
-    const answered = await probe(endpoint, signal, onFound);
+    const answered = await probe(endpoint, options);
     if (!answered) {
       await pause(pauseMs, signal);
     }
@@ -169,15 +181,15 @@ async function probeUntilAborted(endpoint: Endpoint, signal: AbortSignal, onFoun
 }
 
 /** Reports the devices that announce themselves, until it is stopped. */
-export function search(via: Endpoint | undefined, onFound: FoundListener): Search {
+export function search(via: Endpoint | undefined, onFound: FoundListener, tracer?: Tracer): Search {
   const finder = Finder.for(via);
   finder.askAgain(() => true);
-  return finder.join(onFound);
+  return finder.join(onFound, { tracer });
 }
 
 /** Has whatever announces itself probed, in search of a unit that is no longer at `lastAt`. The pool tells where it answers. */
 export function searchForUnit(via: Endpoint | undefined, serial: string, lastAt: Endpoint | undefined): Search {
   const finder = Finder.for(via);
   finder.askAgain(({ found }) => found?.serial === serial);
-  return finder.join(() => {}, lastAt);
+  return finder.join(() => {}, { wrongAt: lastAt });
 }

@@ -2,22 +2,27 @@ import { UNKNOWN_FAMILY } from '../catalog/products';
 import type { Found } from '../connection/info';
 import { acquire, release } from '../connection/pool';
 import { CALL_MS } from '../connection/timing';
+import type { Tracer } from '../connection/trace';
 import type { ConnectionUser } from '../connection/users';
 import type { Endpoint } from '../protocol/endpoint';
 
 /** `isKnownFamily` is false for another SSC product, which shares the protocol and the service type. */
 export type FoundListener = (found: Found, about: { isKnownFamily: boolean }) => void;
 
-/**
- * Asks who is at an address, over the connection that the process has to it or a brief one. `onFound` is called while
- * that is open, so that whoever wants the device takes the socket over. Gives whether there was an answer.
- */
-export function probe(endpoint: Endpoint, signal: AbortSignal, onFound: FoundListener): Promise<boolean> {
+export interface ProbeOptions {
+  signal: AbortSignal;
+  /** Is called while the connection is open, so that whoever wants the device takes the socket over. */
+  onFound: FoundListener;
+  tracers: readonly Tracer[];
+}
+
+/** Asks who is at an address, over the connection that the process has to it or a brief one. Gives whether there was an answer. */
+export function probe(endpoint: Endpoint, { signal, onFound, tracers }: ProbeOptions): Promise<boolean> {
   if (signal.aborted) {
     return Promise.resolve(false);
   }
   return new Promise((resolve) => {
-    const user: ConnectionUser = { serial: undefined, changed: reportIfIdentified };
+    const user: ConnectionUser = { serial: undefined, tracers, changed: reportIfIdentified };
     const connection = acquire(endpoint, user);
     const timer = setTimeout(end, CALL_MS);
     let isOver = false;

@@ -1,7 +1,9 @@
 import type { StringAnswer } from 'dns-packet';
 import { now, Timer } from '../connection/timing';
+import { type Tracer, tracersFor } from '../connection/trace';
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
+import { traceQuery, traceResponse } from './dns-trace';
 import { MdnsSockets } from './mdns-sockets';
 import { writeQuery } from './query-packets';
 import { type CachedRecord, RecordCache } from './record-cache';
@@ -36,12 +38,15 @@ interface ActiveQuestion extends Question {
   pause: number;
 }
 
+export type TracerSource = () => readonly Tracer[];
+
 const queriers = new Map<string, Querier>();
 
 /** A continuous mDNS querier (RFC 6762, 5.2 and 7), shared by everybody in the process who asks the same way. */
 export class Querier {
   readonly cache = new RecordCache();
-  private readonly listeners = new Set<() => void>();
+  /** Each with what gives the tracers that it has just now. */
+  private readonly listeners = new Map<() => void, TracerSource>();
   private readonly questions = new Map<string, ActiveQuestion>();
   private readonly sockets: MdnsSockets;
   private readonly queryTimer = new Timer(() => this.sendDueQuestions());
@@ -50,11 +55,15 @@ export class Querier {
   private maintenanceRounds = 0;
 
   /** `onChange` hears that the cache has changed, until `leave`. */
-  static join(via: Endpoint | undefined, onChange: () => void): { querier: Querier; leave: () => void } {
+  static join(
+    via: Endpoint | undefined,
+    onChange: () => void,
+    tracers: TracerSource = () => [],
+  ): { querier: Querier; leave: () => void } {
     const key = via ? formatEndpoint(via) : '';
     const querier = queriers.get(key) ?? new Querier(via);
     queriers.set(key, querier);
-    querier.listeners.add(onChange);
+    querier.listeners.set(onChange, tracers);
     querier.notifyTimer.noLaterThan(now());
 
     function leave(): void {
@@ -78,6 +87,10 @@ export class Querier {
 
   get problem(): SscError | undefined {
     return this.sockets.problem;
+  }
+
+  private get tracers(): readonly Tracer[] {
+    return tracersFor([...this.listeners.values()].flatMap((tracers) => tracers()));
   }
 
   /** Keeps the answers to a question in the cache, until the returned function is called. */
@@ -158,6 +171,7 @@ export class Querier {
     if (due.length === 0) {
       return;
     }
+    traceQuery(this.tracers, this.via, due);
     for (const packet of writeQuery(due, this.knownAnswersTo(due, time))) {
       this.sockets.send(packet);
     }
@@ -202,7 +216,13 @@ export class Querier {
 
   private onPacket(packet: Buffer, zone: string): void {
     const time = now();
-    for (const record of readResponse(packet)) {
+    const records = readResponse(packet);
+    // Every printer and phone on the network announces its addresses too.
+    const isOfInterest = records.some((record) => this.questions.has(keyOf(record)));
+    if (isOfInterest) {
+      traceResponse(this.tracers, this.via, records);
+    }
+    for (const record of records) {
       // A goodbye has a TTL of 0, which must stay.
       const ttl = this.via && record.ttl ? Math.max(record.ttl, MIN_VIA_TTL_SECONDS) : record.ttl;
       const isNew = this.cache.put({ ...record, ttl }, zone, time);
@@ -213,7 +233,7 @@ export class Querier {
   }
 
   private notifyListeners(): void {
-    for (const listener of [...this.listeners]) {
+    for (const listener of [...this.listeners.keys()]) {
       // One listener may make another leave.
       if (this.listeners.has(listener)) {
         listener();

@@ -3,12 +3,13 @@ import { once, setMaxListeners } from 'node:events';
 import { PRODUCT } from '../catalog/common';
 import { explainSocketError } from '../connection/errors';
 import { isOnlineAt } from '../connection/pool';
+import { trace, type TracedMessage } from '../connection/trace';
 import { toTree } from '../protocol/address';
-import type { Endpoint } from '../protocol/endpoint';
+import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import { withContext } from '../protocol/error';
 import { numberToIp, type Range } from '../protocol/range';
 import { pause } from './pause';
-import { type FoundListener, probe } from './probe';
+import { probe, type ProbeOptions } from './probe';
 
 const QUESTION = JSON.stringify(toTree([[PRODUCT, null]]));
 /** 400 datagrams a second. */
@@ -21,9 +22,7 @@ const WAIT_FOR_ANSWERS_MS = { betweenPasses: 200, atTheEnd: 800 };
 
 export type ProgressListener = (done: number, total: number) => void;
 
-export interface ScanOptions {
-  signal: AbortSignal;
-  onFound: FoundListener;
+export interface ScanOptions extends ProbeOptions {
   onProgress?: ProgressListener;
 }
 
@@ -86,7 +85,10 @@ class Scan {
   }
 
   private async listen(): Promise<void> {
-    this.socket.on('message', (_, { address, port }) => this.onAnswer(address, port));
+    this.socket.on('message', (datagram, { address: host, port }) => {
+      this.trace('received', { host, port }, datagram);
+      this.onAnswer(host, port);
+    });
     const listening = once(this.socket, 'listening');
     this.socket.bind({ port: 0, exclusive: true });
     try {
@@ -117,9 +119,17 @@ class Scan {
     if (isOnlineAt(endpoint)) {
       this.identify(endpoint);
     } else {
+      this.trace('sent', endpoint, QUESTION);
       this.socket.send(QUESTION, endpoint.port, endpoint.host, () => {});
     }
     this.budget--;
+  }
+
+  private trace(direction: TracedMessage['direction'], endpoint: Endpoint, message: string | Buffer): void {
+    const { tracers } = this.options;
+    if (tracers.length > 0) {
+      trace(tracers, { direction, peer: formatEndpoint(endpoint), text: message.toString() });
+    }
   }
 
   private async keepPace(passesDone: number): Promise<void> {
@@ -154,10 +164,9 @@ class Scan {
   }
 
   private async probeTwice(endpoint: Endpoint): Promise<void> {
-    const { signal, onFound } = this.options;
-    const answered = await probe(endpoint, signal, onFound);
+    const answered = await probe(endpoint, this.options);
     if (!answered) {
-      await probe(endpoint, signal, onFound);
+      await probe(endpoint, this.options);
     }
   }
 }

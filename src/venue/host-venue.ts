@@ -7,7 +7,7 @@ import type { SetOptions } from '../device/types';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import type { HostWatchOptions } from './live/watch-options';
-import type { LogLine } from './log';
+import type { Log } from './log';
 import type { Entry, EntryOrigin } from './roster/entry';
 import type { RememberedDevice } from './roster/remembered-device';
 import type { ParsedScope } from './scope/parsed-scope';
@@ -94,6 +94,8 @@ export interface WrittenEntryOptions extends EntryOptions {
   id: string;
   /** Where it stands, for an error: "Device 2 of the list". */
   place?: string;
+  /** Traces this one device, in lines that carry its id. */
+  trace?: boolean;
 }
 
 /** How the devices of a scope are. `total` counts those in standby and the entries that cannot be read too. */
@@ -113,7 +115,7 @@ export interface SurveyResult extends ControlResult {
 /** What a host may do in its own way. */
 export interface HostHooks {
   /** In place of the option `log`. */
-  log?(line: LogLine): void;
+  log?: Log;
   parseEntry?(item: unknown): Entry;
 }
 

@@ -1,3 +1,7 @@
+import { type Tracer, traceToStandardError } from '../connection/trace';
+import { shield } from '../device/shield';
+import { printable } from '../protocol/text';
+
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
 
 export interface LogLine {
@@ -10,3 +14,13 @@ export interface LogLine {
 }
 
 export type Log = (line: LogLine) => void;
+
+/** The venue's log; nothing if nobody listens. A listener that throws stops nothing. */
+export function logTo(listener: Log | undefined): Log | undefined {
+  return listener && ((line) => shield(listener, { ...line, text: printable(line.text) }));
+}
+
+/** Writes a trace to a log, or without one to standard error. */
+export function tracerTo(log: Log | undefined, entryId?: string): Tracer {
+  return log ? (text) => log({ level: 'info', text, entryId }) : traceToStandardError;
+}

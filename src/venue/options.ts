@@ -1,3 +1,4 @@
+import type { Tracer } from '../connection/trace';
 import { parseVia } from '../discovery/mdns-sockets';
 import { parseSerial } from '../protocol/endpoint';
 import { invalid } from '../protocol/error';
@@ -8,21 +9,31 @@ import type { RosterSettings } from './roster/roster';
 import type { SourceSettings } from './roster/sources';
 import type { VenueOptions } from './types';
 
-const OPTIONS = ['devices', 'inventory', 'discover', 'discoverVia', 'scan', 'exclude', 'memory', 'log', 'onProgress'];
+const OPTIONS = [
+  'devices',
+  'inventory',
+  'discover',
+  'discoverVia',
+  'scan',
+  'exclude',
+  'memory',
+  'log',
+  'onProgress',
+  'trace',
+];
 
 /** A venue's options, checked and in one spelling. */
 export type VenueSettings = SourceSettings & RosterSettings;
 
-/** Throws for options that make no sense. */
-export function parseVenueOptions(options: VenueOptions): VenueSettings {
+/** Throws for options that make no sense. `tracer` is used if they ask for a trace. */
+export function parseVenueOptions(options: VenueOptions, tracer: Tracer): VenueSettings {
   assertKnownOptions(options);
-  const { devices = [], discover = false, discoverVia, onProgress } = options;
+  const { devices = [], discoverVia, onProgress } = options;
   if (!Array.isArray(devices)) {
     throw invalid(`devices is ${quote(devices)}.`, 'Give a list.');
   }
-  if (typeof discover !== 'boolean') {
-    throw invalid(`discover is ${quote(discover)}.`, 'Give true or false.');
-  }
+  const discover = parseSwitch('discover', options.discover);
+  const isTraced = parseSwitch('trace', options.trace);
   const inventory = parsePath('inventory', options.inventory);
   const memory = parsePath('memory', options.memory);
   return {
@@ -35,6 +46,7 @@ export function parseVenueOptions(options: VenueOptions): VenueSettings {
     ranges: splitList(options.scan).map(parseRange),
     excluded: new Set(splitList(options.exclude).flatMap((serial) => parseSerial(serial)?.toLowerCase() ?? [])),
     onProgress,
+    tracer: isTraced ? tracer : undefined,
   };
 }
 
@@ -49,6 +61,13 @@ function assertKnownOptions(options: unknown): void {
   const meant = nearest(unknown, OPTIONS);
   const remedy = meant ? `Did you mean "${meant}"?` : `Choose from ${OPTIONS.join(', ')}.`;
   throw invalid(`${quote(unknown)} is not an option of a venue.`, remedy);
+}
+
+function parseSwitch(name: string, value: unknown = false): boolean {
+  if (typeof value !== 'boolean') {
+    throw invalid(`${name} is ${quote(value)}.`, 'Give true or false.');
+  }
+  return value;
 }
 
 function parsePath(name: string, path: unknown): string | undefined {

@@ -1,6 +1,5 @@
 import type { Device } from '../device/types';
 import type { SscError } from '../protocol/error';
-import type { LogLevel } from './log';
 import type { Action, EventName, State, Thresholds } from './state';
 
 export interface VenueDevice {
@@ -27,7 +26,9 @@ export interface VenueOptions {
   /** The path of a file in which found devices, their models and rooms are remembered. */
   memory?: string;
   /** Hears what belongs in a log: outages, returns, and settings that cannot be read. */
-  log?: (level: LogLevel, line: string) => void;
+  log?: (level: 'debug' | 'info' | 'warn' | 'error', line: string) => void;
+  /** Gives a line for each message to or from a device: to `log` at the level `info`, or without one to standard error. */
+  trace?: boolean;
   /** Hears how far the first scan has come. */
   onProgress?: (done: number, total: number) => void;
 }

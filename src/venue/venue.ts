@@ -1,8 +1,6 @@
 import { CALL_MS, now } from '../connection/timing';
-import { shield } from '../device/shield';
 import type { Device, SetOptions } from '../device/types';
 import { invalid, sscError, type SscError } from '../protocol/error';
-import { printable } from '../protocol/text';
 import { perform } from './commands/actions';
 import { check, parseLimits } from './commands/check';
 import { Command, parseAction } from './commands/command';
@@ -27,7 +25,7 @@ import { readValues } from './live/read-values';
 import type { Interest } from './live/readings';
 import { VenueWatch } from './live/venue-watch';
 import { type HostWatchOptions, parseWatchOptions } from './live/watch-options';
-import type { Log, LogLine } from './log';
+import { type Log, logTo, tracerTo } from './log';
 import { parseVenueOptions } from './options';
 import { type Entry, parseEntry } from './roster/entry';
 import type { Member } from './roster/member';
@@ -52,6 +50,7 @@ export function openHostVenue(options: VenueOptions = {}, hooks: HostHooks = {})
 /** Joins the parts of a venue, and holds no rule of its own. `HostVenue` says what each member does. */
 class SscVenue implements HostVenue {
   readonly ready: Promise<void>;
+  private readonly log: Log | undefined;
   private readonly roster: Roster;
   private readonly sources: Sources;
   private readonly docks: Docks;
@@ -60,8 +59,9 @@ class SscVenue implements HostVenue {
   private closing: Promise<void> | undefined;
 
   constructor(options: VenueOptions, hooks: HostHooks) {
-    const settings = parseVenueOptions(options);
-    const log = logFor(options, hooks);
+    const log = logTo(logListenerOf(options, hooks));
+    const settings = parseVenueOptions(options, tracerTo(log));
+    this.log = log;
     this.roster = new Roster(settings, log ?? (() => {}));
     this.docks = new Docks(this.roster);
     this.sources = new Sources(this.roster, settings, log, (item) => (hooks.parseEntry ?? parseEntry)(item));
@@ -137,7 +137,8 @@ class SscVenue implements HostVenue {
   }
 
   addWrittenEntry(item: unknown, options: WrittenEntryOptions): void {
-    this.sources.addWritten(item, options);
+    const tracer = options.trace ? tracerTo(this.log, options.id) : undefined;
+    this.sources.addWritten(item, { ...options, tracer });
   }
 
   async removeEntry(id: string): Promise<void> {
@@ -286,11 +287,10 @@ class SscVenue implements HostVenue {
   }
 }
 
-/** Gives nothing if nobody listens. A log that throws stops nothing. */
-function logFor(options: VenueOptions, hooks: HostHooks): Log | undefined {
-  if (!hooks.log && !options.log) {
-    return undefined;
+/** The options have not been checked yet, and may be anything. */
+function logListenerOf(options: VenueOptions | null, hooks: HostHooks): Log | undefined {
+  if (hooks.log || !options?.log) {
+    return hooks.log;
   }
-  const write = (line: LogLine): unknown => (hooks.log ? hooks.log(line) : options.log?.(line.level, line.text));
-  return (line) => shield(write, { ...line, text: printable(line.text) });
+  return ({ level, text }) => options.log?.(level, text);
 }

@@ -54,6 +54,7 @@ export interface Placement {
 export interface Options {
   discover: boolean;
   bays: boolean;
+  trace: boolean;
   lowBattery: number;
   switchMeans: string;
   identifySwitches: string;

@@ -39,6 +39,7 @@ export class OptionsForm {
       this.listField('exclude', 'Left out', '1050000100, 1050000200-4'),
       this.textField('name', 'Name in the log', 'Sennheiser'),
       this.textField('discoverVia', 'DNS-SD responder', 'Usually empty'),
+      this.flagField('trace', 'Trace: log every message to and from the devices'),
     ];
   }
 
@@ -48,7 +49,7 @@ export class OptionsForm {
     return this.onChange();
   }
 
-  private flagField(name: 'discover' | 'bays', label: string): HTMLElement {
+  private flagField(name: 'discover' | 'bays' | 'trace', label: string): HTMLElement {
     return checkbox({ label, checked: this.options[name], onChange: (checked) => this.write(name, checked) });
   }
 

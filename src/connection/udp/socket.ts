@@ -4,6 +4,12 @@ import { type Endpoint, withoutZone } from '../../protocol/endpoint';
 import type { SscError } from '../../protocol/error';
 import { explainSocketError } from '../errors';
 
+export interface SocketListener {
+  onDatagram(datagram: Buffer): void;
+  /** A datagram has come from another IP address than the device's, and does not count. */
+  onStrayDatagram(datagram: Buffer, sender: string): void;
+}
+
 /** The one UDP socket to a device. If it cannot be opened, the next send tries again. */
 export class DeviceSocket {
   /** Why the last datagram could not be sent. */
@@ -15,7 +21,7 @@ export class DeviceSocket {
 
   constructor(
     private readonly endpoint: Endpoint,
-    private readonly receive: (datagram: Buffer) => void,
+    private readonly listener: SocketListener,
   ) {
     const { host } = endpoint;
     this.family = host.includes(':') ? 6 : 4;
@@ -67,7 +73,9 @@ export class DeviceSocket {
     // Replies may come from any port, so only the sender's address counts.
     socket.on('message', (datagram, { address }) => {
       if (address === this.sender || withoutZone(address) === this.sender) {
-        this.receive(datagram);
+        this.listener.onDatagram(datagram);
+      } else {
+        this.listener.onStrayDatagram(datagram, address);
       }
     });
     this.socket = socket;

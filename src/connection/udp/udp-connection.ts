@@ -28,13 +28,13 @@ import type { Match } from './match';
 import { Read, Write } from './operation';
 import { Scheduler } from './scheduler';
 import type { SchedulerHooks } from './settler';
-import { DeviceSocket } from './socket';
+import { DeviceSocket, type SocketListener } from './socket';
 import { Subscriptions } from './subscriptions';
 
 const MALFORMED_WARNING_EVERY_MS = 60_000;
 
 /** SSC v1: JSON over UDP. It joins the socket, the scheduler, the liveness and the subscriptions of one address. */
-export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks {
+export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks, SocketListener {
   identity: Identity | undefined;
   generation = 0;
   private readonly socket: DeviceSocket;
@@ -52,7 +52,7 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks 
     predecessorClosed: Promise<void> | undefined,
     unitInStandby: Identity | undefined,
   ) {
-    this.socket = new DeviceSocket(endpoint, (datagram) => this.receive(datagram));
+    this.socket = new DeviceSocket(endpoint, this);
     this.identity = unitInStandby;
     // A device may know its clients by IP address alone, and would then take the old socket's goodbye for ours.
     this.liveness = new Liveness(this.scheduler, this, this.rhythm, predecessorClosed);
@@ -156,7 +156,7 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks 
 
     const confirmed = wasOnline && (await sayGoodbye(scheduler, subscribed));
     if (!confirmed && this.identity) {
-      this.socket.send(BARE_CLOSE);
+      this.send(BARE_CLOSE);
     }
     scheduler.fail(CLOSED);
     await new Promise(setImmediate);
@@ -166,6 +166,9 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks 
   // What the scheduler and the liveness call.
 
   send(text: string): void {
+    if (this.users.isTraced) {
+      this.users.trace(this, 'sent', text);
+    }
     if (this.isOnline()) {
       this.socket.send(text);
     } else {
@@ -240,8 +243,20 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks 
 
   // What comes from the device.
 
-  private receive(datagram: Buffer): void {
-    const reply = decodeReply(datagram);
+  onDatagram(datagram: Buffer): void {
+    if (this.users.isTraced) {
+      this.users.trace(this, 'received', datagram.toString());
+    }
+    this.receive(decodeReply(datagram));
+  }
+
+  onStrayDatagram(datagram: Buffer, sender: string): void {
+    if (this.users.isTraced) {
+      this.users.trace(this, 'received', `(ignored, since it is from ${sender}) ${datagram.toString()}`);
+    }
+  }
+
+  private receive(reply: Readonly<Reply>): void {
     this.tapListener?.(reply.text);
     if (this.isPlainNotification(reply)) {
       for (const [address, value] of reply.values) {

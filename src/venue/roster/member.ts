@@ -4,6 +4,7 @@ import type { Warning } from '../../connection/connection';
 import type { Identity } from '../../connection/identity';
 import type { DeviceInfo, Status } from '../../connection/info';
 import { nextPhase, now } from '../../connection/timing';
+import type { Tracer } from '../../connection/trace';
 import { Blinker } from '../../device/blinker';
 import type { CallOverrides } from '../../device/call';
 import { SscDevice } from '../../device/device';
@@ -22,6 +23,7 @@ export interface MemberSetup {
   origin: EntryOrigin;
   isFromInventory?: boolean;
   remembered?: RememberedDevice;
+  tracer?: Tracer;
 }
 
 /** What a member needs of its roster. */
@@ -54,6 +56,7 @@ export class Member implements ScopeSubject, FeedSource {
   hasUnlinked = false;
   /** Only for an entry without a room. */
   private readonly locationPoll: LocationPoll | undefined;
+  private readonly tracer: Tracer | undefined;
   private lastSerial: string | undefined;
 
   constructor(
@@ -65,6 +68,7 @@ export class Member implements ScopeSubject, FeedSource {
     this.origin = setup.origin;
     this.isFromInventory = setup.isFromInventory ?? false;
     this.remembered = setup.remembered;
+    this.tracer = setup.tracer;
     this.names = [...(setup.remembered?.names ?? [])];
     this.lastSerial = this.serial;
     const rhythm = nextPhase();
@@ -159,6 +163,7 @@ export class Member implements ScopeSubject, FeedSource {
     const options = { ...entry, mac: entry.mac ?? remembered?.mac, discoverVia: owner.discoverVia };
     this.device = new SscDevice(options, {
       formerName: remembered?.name,
+      tracer: this.tracer,
       mayFollow: () => owner.mayFollow(this),
       broadcasts: () => owner.broadcastsFor(this),
       changed: () => this.onDeviceChanged(),

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Warning } from '../../connection/connection';
+import type { Tracer } from '../../connection/trace';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { sscError, type SscError } from '../../protocol/error';
 import { ipToNumber, type Range } from '../../protocol/range';
@@ -16,6 +17,8 @@ export interface RosterSettings {
   ranges: readonly Range[];
   /** Serials in lower case. */
   excluded: ReadonlySet<string>;
+  /** Set if the whole venue is traced. */
+  tracer?: Tracer;
 }
 
 /** Gets the member that has come, gone or changed; nothing for an invalid entry. */
@@ -63,12 +66,12 @@ export class Roster implements MemberOwner {
     if (this.isExcluded(entry.serial)) {
       return undefined;
     }
-    const { id = this.makeUpId(), origin = 'listed' } = setup;
+    const { id = this.makeUpId(), origin = 'listed', tracer = this.settings.tracer } = setup;
     const former = this.byId.get(id);
     if (former) {
       void this.remove(former);
     }
-    const member = new Member(entry, { ...setup, id, origin }, this);
+    const member = new Member(entry, { ...setup, id, origin, tracer }, this);
     this.byId.set(id, member);
     this.update(member);
     for (const rival of this.rivalsOf(member)) {

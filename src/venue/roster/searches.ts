@@ -1,4 +1,5 @@
 import { now, Timer } from '../../connection/timing';
+import { type Tracer, tracersFor } from '../../connection/trace';
 import { LISTEN_MS } from '../../discovery/discover';
 import { explainSilent, search, type Search } from '../../discovery/finder';
 import { pause } from '../../discovery/pause';
@@ -21,6 +22,7 @@ export interface SearchPlan {
   ranges: Range[];
   /** Hears how far the first scan has come. */
   onProgress?: ProgressListener;
+  tracer?: Tracer;
 }
 
 /** Keeps looking for devices, by DNS-SD and by scans, and puts what it finds on the roster. */
@@ -44,7 +46,7 @@ export class Searches {
   ) {
     const running: Promise<void>[] = [];
     if (plan.discover) {
-      this.discovery = search(plan.via, this.onFound);
+      this.discovery = search(plan.via, this.onFound, plan.tracer);
       this.reviewTimer = setInterval(() => this.warnOfObstacles(), REVIEW_MS);
       running.push(pause(LISTEN_MS, this.stopper.signal));
     }
@@ -103,7 +105,13 @@ export class Searches {
   private async scan(onProgress?: ProgressListener): Promise<void> {
     this.isScanning = true;
     try {
-      await scan(this.plan.ranges, { signal: this.stopper.signal, onFound: this.onFound, onProgress });
+      const { ranges, tracer } = this.plan;
+      await scan(ranges, {
+        signal: this.stopper.signal,
+        onFound: this.onFound,
+        onProgress,
+        tracers: tracersFor([tracer]),
+      });
     } catch (error) {
       this.warnOnce(messageOf(error));
     }
