@@ -1,32 +1,37 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { importRules } from './scripts/lint-imports.mjs';
 
-// Imports run one way. Each layer of the adapter may import only those after it.
-const LAYERS = ['cli', 'board', 'venue', 'device', 'discovery', 'connection', 'catalog', 'protocol'];
-const HOSTS = {
-  regex: '^(node-red|homebridge|@homebridge/.*)$|/(nodes|homebridge)(/|$)',
-  message: 'The adapter knows no host.',
+const NODE_GLOBALS =
+  'process console Buffer URL URLSearchParams fetch performance structuredClone setTimeout clearTimeout setInterval clearInterval setImmediate';
+
+// One thought in a line.
+const plainCode = {
+  curly: 'error',
+  complexity: ['error', 15],
+  'max-depth': ['error', 4],
+  'no-multi-assign': 'error',
+  'no-nested-ternary': 'error',
+  'no-sequences': ['error', { allowInParentheses: false }],
+  'no-restricted-syntax': [
+    'error',
+    {
+      selector:
+        ':matches(VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"], AssignmentExpression[left.type="ArrayPattern"][right.type="ArrayExpression"])',
+      message: 'Give each value a line of its own.',
+    },
+    {
+      selector:
+        ':not(ExpressionStatement, ArrowFunctionExpression, ForStatement) > :matches(AssignmentExpression, UpdateExpression)',
+      message: 'Change a variable in a statement of its own.',
+    },
+    { selector: 'ReturnStatement > UnaryExpression[operator="void"]', message: 'Do it, and then return.' },
+  ],
 };
-const PURE = { regex: '^node:', message: 'The protocol and the catalogue do no I/O.' };
-const ENTRIES = { regex: '^\\.\\./(index|ssc|browser)$|^\\.\\.$', message: 'The entry files are for the outside.' };
-
-const above = (names) => ({
-  regex: `^\\.\\./(${names.join('|')})(/|$)`,
-  message: `Imports run one way: ${LAYERS.join(', ')}.`,
-});
-const restrict = (files, ...patterns) => ({
-  files: [files],
-  rules: { 'no-restricted-imports': ['error', { patterns }] },
-});
-const throughEntry = (entry) => ({
-  regex: entry ? `/src(?!/${entry}$)(/|$)` : '/src/',
-  message: `Reach the adapter through src/${entry ?? 'index'}.`,
-});
-const apart = (other) => ({ regex: `^${other}$|/(${other})(/|$)`, message: 'The hosts never import each other.' });
 
 export default defineConfig(
-  { ignores: ['dist', '.build', '.demo', '.hosts'] },
+  { ignores: ['dist', '.build', '.demo', '.hosts', 'coverage'] },
   js.configs.recommended,
   {
     files: ['**/*.{ts,tsx}'],
@@ -34,38 +39,16 @@ export default defineConfig(
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
+      ...plainCode,
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
-      curly: 'error',
     },
   },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['**/*.{js,mjs}'],
-    languageOptions: {
-      globals: Object.fromEntries(
-        'process console Buffer URL URLSearchParams fetch performance structuredClone setTimeout clearTimeout setInterval clearInterval setImmediate'
-          .split(' ')
-          .map((name) => [name, 'readonly']),
-      ),
-    },
+    languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.split(' ').map((name) => [name, 'readonly'])) },
   },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
-  ...LAYERS.map((layer, i) =>
-    restrict(
-      `src/${layer}/**`,
-      HOSTS,
-      ENTRIES,
-      ...(i > 0 ? [above([...LAYERS.slice(0, i), 'simulator'])] : []),
-      ...(i >= LAYERS.indexOf('catalog') ? [PURE] : []),
-    ),
-  ),
-  restrict('src/simulator/**', HOSTS, ENTRIES, above(['cli', 'board', 'venue'])),
-  restrict('src/*.ts', HOSTS, {
-    regex: '^\\./(cli|simulator)(/|$)',
-    message: 'A host loads neither the simulator nor the command line.',
-  }),
-  restrict('nodes/**', throughEntry(), apart('homebridge')),
-  restrict('nodes/editor/**', throughEntry('browser'), apart('homebridge')),
-  restrict('homebridge/**', throughEntry(), apart('nodes|node-red')),
+  importRules,
 );

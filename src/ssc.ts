@@ -2,7 +2,7 @@
 import { SscDevice } from './device/device';
 import type { ConnectOptions, Device } from './device/types';
 import type { Venue, VenueOptions } from './venue/types';
-import { openHostVenue } from './venue/venue';
+import { openHostVenue } from './venue';
 
 export type { Address, Result, ValueAt } from './catalog/typing';
 export type { DeviceInfo, Found, Status } from './connection/info';
