@@ -8,7 +8,7 @@ import { CALL_MS, now } from '../connection/timing';
 import type { Tracer } from '../connection/trace';
 import { nextOrder } from '../connection/write-queues';
 import { parseVia } from '../discovery/mdns-sockets';
-import { type Endpoint, formatEndpoint, parseEndpoint, parseSerial } from '../protocol/endpoint';
+import { type Endpoint, formatEndpoint, parseEndpointIn, parseSerial } from '../protocol/endpoint';
 import { revise, sscError, type SscError, textOf, toSscError, withContext } from '../protocol/error';
 import { AddressResolver } from './address-resolver';
 import { BacklogShare } from './backlog';
@@ -56,7 +56,7 @@ export class Session extends EventEmitter {
   ) {
     super();
     this.setMaxListeners(0);
-    this.endpoint = parseEndpoint(options.host, options.port);
+    this.endpoint = parseEndpointIn(options);
     this.hostAndPort = formatEndpoint(this.endpoint);
     const name = typeof options.name === 'string' ? options.name.trim() : '';
     this.givenName = name || undefined;
@@ -121,7 +121,8 @@ export class Session extends EventEmitter {
       return sscError('timeout', 'the device is in standby.', 'Wake it first.');
     }
     if (problem) {
-      return withContext(NO_ANSWER.reason, problem);
+      // A transport may know of a cause that is no silence at all.
+      return problem.code === 'timeout' ? withContext(NO_ANSWER.reason, problem) : problem;
     }
     const causes = causesOfSilence(this.identity?.catalog.family);
     return revise(NO_ANSWER, {

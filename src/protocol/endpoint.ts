@@ -42,6 +42,11 @@ export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPo
   return { host, port: inHost ?? port ?? defaultPort };
 }
 
+/** Reads where a device is from its options, its entry or what is stored of it. */
+export function parseEndpointIn({ host, port }: { host?: unknown; port?: unknown }): Endpoint {
+  return parseEndpoint(host, port);
+}
+
 /** The part of an entry or a found device that says where it is. */
 export function endpointOf({ host, port }: Endpoint): Endpoint {
   return { host, port };

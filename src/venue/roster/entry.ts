@@ -1,4 +1,4 @@
-import { type Endpoint, parseEndpoint, parseMac, parseSerial } from '../../protocol/endpoint';
+import { type Endpoint, parseEndpointIn, parseMac, parseSerial } from '../../protocol/endpoint';
 import { invalid, revise, type SscError, toSscError } from '../../protocol/error';
 import { isBlank, quote } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
@@ -32,7 +32,7 @@ export function parseEntry(item: unknown): Entry {
   const name = parseName(item.name, 'name');
   const room = parseName(item.room, 'room');
   return {
-    ...parseEndpoint(item.host, item.port),
+    ...parseEndpointIn(item),
     serial: parseSerial(item.serial),
     mac: parseMac(item.mac),
     name,

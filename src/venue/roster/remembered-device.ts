@@ -1,6 +1,6 @@
 import { Catalog } from '../../catalog/catalog';
 import { FAMILIES, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
-import { type Endpoint, parseEndpoint } from '../../protocol/endpoint';
+import { type Endpoint, parseEndpointIn } from '../../protocol/endpoint';
 import { isTree } from '../../protocol/value';
 
 const MAX_POSITIONS = 64;
@@ -42,7 +42,7 @@ export function parseStoredDevice(item: unknown): StoredDevice {
     throw new Error('a device in it is damaged');
   }
   return {
-    ...parseEndpoint(item.host, item.port),
+    ...parseEndpointIn(item),
     found: item.found === true,
     serial: textOrNull(item.serial),
     product: textOrNull(item.product),
