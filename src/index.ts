@@ -7,6 +7,7 @@ export { toWire } from './catalog/spelling';
 export { IDENTIFY_MS } from './device/blinker';
 export { SscDevice } from './device/device';
 
+export { parseReadable } from './device/guards';
 export { readBackup } from './device/settings/backup-file';
 export { parseVia } from './discovery/mdns-sockets';
 export { cleanAddress, isPattern } from './protocol/address';

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { type Change, cleanAddress, type FollowedEntry, type SscError } from '../../src';
+import { type Change, type FollowedEntry, parseReadable, type SscError } from '../../src';
 import { aboutValue, isOfChannels, lacksAddress, statusText } from './address';
 import { flag, numberField, resolved } from './fields';
 import type { Message } from './message';
@@ -20,7 +20,7 @@ export function registerSubscribe(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-subscribe', (self) => {
     const { fields } = self;
     const settings: SubscribeSettings = {
-      address: cleanAddress(resolved(fields.address ?? '')),
+      address: parseReadable(resolved(fields.address ?? '')),
       sendsInitial: flag(fields, 'initial', true),
       sendsUnknown: flag(fields, 'unknown'),
       intervalMs: numberField(fields, 'minInterval', 0, [0, DAY_MS]),

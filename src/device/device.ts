@@ -8,12 +8,10 @@ import { cleanAddress, isPattern } from '../protocol/address';
 import type { Limits, Schema } from '../protocol/description';
 import { type Endpoint, parseMac } from '../protocol/endpoint';
 import { invalid, revise, type SscError, type SscErrorCode, toSscError, withContext } from '../protocol/error';
-import { assertSendable } from '../protocol/request';
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
 import type { CallOptions, CallOverrides, Written } from './call';
-import { assertReadable, assertSingle, assertValue, assertWritable } from './guards';
+import { assertReadable, assertSingle, assertValue, assertWellFormed, assertWritable } from './guards';
 import type { ValueListener } from './pattern-subscription';
-import { compile } from './patterns';
 import { type DeviceOwner, Session } from './session';
 import { backUp } from './settings/backup';
 import type { Backup, Difference, Restored } from './settings/backup-file';
@@ -244,15 +242,12 @@ export class SscDevice extends Session implements Device {
     connection?.expectWakeUp();
   }
 
-  /** Cleans an address or a pattern. A pattern is compiled here, so that a malformed one is refused at once. */
+  /** Cleans an address or a pattern, and throws if it cannot be used. */
   private parseTarget(address: unknown, assertAllowed: (target: string) => void): string {
     let target = '';
     try {
       target = cleanAddress(address);
-      if (isPattern(target)) {
-        compile(target);
-      }
-      assertSendable(target, true);
+      assertWellFormed(target);
       assertAllowed(target);
       return target;
     } catch (error) {

@@ -1,12 +1,29 @@
 // What may not be read or written, whatever the device.
 import { isDisruptive } from '../catalog/catalog';
-import { CLOSE, covers, isPattern, SUBSCRIBE } from '../protocol/address';
+import { cleanAddress, CLOSE, covers, isPattern, SUBSCRIBE } from '../protocol/address';
 import { invalid, sscError } from '../protocol/error';
 import { assertSendable } from '../protocol/request';
 import { isTree, type Value } from '../protocol/value';
+import { compile } from './patterns';
 import type { SetOptions } from './types';
 
 const MACHINERY = ['/osc/xid', '/osc/error', SUBSCRIBE, CLOSE];
+
+/** Throws for a clean address or pattern that cannot be sent. A pattern is compiled here, so that a malformed one is refused at once. */
+export function assertWellFormed(target: string): void {
+  if (isPattern(target)) {
+    compile(target);
+  }
+  assertSendable(target, true);
+}
+
+/** Cleans an address or a pattern, and throws if no device could be asked for it. */
+export function parseReadable(input: unknown): string {
+  const target = cleanAddress(input);
+  assertWellFormed(target);
+  assertReadable(target);
+  return target;
+}
 
 export function assertSingle(address: string): void {
   if (isPattern(address)) {

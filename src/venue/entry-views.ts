@@ -1,6 +1,7 @@
 // Turns the venue's members into what hosts get to see of them.
 import { numbersUpTo } from '../catalog/catalog';
 import type { Status } from '../connection/info';
+import { shield } from '../device/shield';
 import type { Availability, EntryHandle, EntryStatus, FollowedEntry, HostTarget } from './host-venue';
 import type { Member } from './roster/member';
 import type { Roster } from './roster/roster';
@@ -55,7 +56,7 @@ export function followedEntryOf(selection: Selection, member: Member): FollowedE
     watchNames: (listener) =>
       member.feed.listen({ only: ['name'] }, (readings) => {
         if (readings) {
-          listener();
+          shield(listener, undefined);
         }
       }),
   };

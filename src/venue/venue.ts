@@ -1,4 +1,5 @@
 import { CALL_MS, now } from '../connection/timing';
+import { shield } from '../device/shield';
 import type { Device, SetOptions } from '../device/types';
 import { invalid, sscError, type SscError } from '../protocol/error';
 import { perform } from './commands/actions';
@@ -228,18 +229,18 @@ class SscVenue implements HostVenue {
 
   follow(scope: AnyScope, start: (entry: FollowedEntry) => () => void): () => void {
     const selection = this.select(scope);
-    return follow(selection, (member) => start(followedEntryOf(selection, member)));
+    return follow(selection, (member) => shield(start, followedEntryOf(selection, member)));
   }
 
   watchLevel(serial: string, channel: number, listener: (level: number | null) => void): () => void {
     const interest: Interest = { positions: [channel], only: ['level'] };
     return follow(this.select({ serial }), (member) =>
-      member.feed.listen(interest, (readings) => listener(readings?.ofTransmitter('level', channel) ?? null)),
+      member.feed.listen(interest, (readings) => shield(listener, readings?.ofTransmitter('level', channel) ?? null)),
     );
   }
 
   onEntryChange(listener: (id: string | undefined) => void): () => void {
-    return this.roster.onChange((member) => listener(member?.id));
+    return this.roster.onChange((member) => shield(listener, member?.id));
   }
 
   close(): Promise<void> {

@@ -35,6 +35,7 @@ it('each wrong field is named when the flow starts, with its remedy', async () =
       { ...rx, channel: 'Pulpit' },
       'No device here is in the scope {"channel":"Pulpit"}. There are: Hall (channel 1 rx1, 2 rx2).',
     ],
+    ['subscribe', { ...rx, address: '/osc/xid' }, 'This belongs to the protocol and holds no value.'],
     ['trigger', { venue: 'partly' }, misfit],
     ['subscribe', { venue: 'partly', address: '/rx1/name' }, misfit],
     ['board', { ...rx, path: '/a b' }, '"/a b" is not a path. Give one such as /mics.'],

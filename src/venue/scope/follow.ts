@@ -1,9 +1,11 @@
 import type { Member } from '../roster/member';
 import type { Selection } from './selection';
 
+type Stop = () => void;
+
 /** Calls `start` for each member when it enters the scope, and what that has returned when it leaves or the following ends. */
-export function follow(selection: Selection, start: (member: Member) => () => void): () => void {
-  const stops = new Map<Member, () => void>();
+export function follow(selection: Selection, start: (member: Member) => Stop | undefined): Stop {
+  const stops = new Map<Member, Stop | undefined>();
   const review = (member: Member): void => {
     // Only the device itself can settle a doubt.
     if (selection.mayInclude(member)) {
@@ -23,7 +25,7 @@ export function follow(selection: Selection, start: (member: Member) => () => vo
   return () => {
     stopListening();
     for (const stop of stops.values()) {
-      stop();
+      stop?.();
     }
     stops.clear();
   };
