@@ -90,7 +90,7 @@ export interface CheckResult {
 
 /** A set of devices, seen as rooms, microphones and bays. */
 export interface Venue {
-  /** The first greetings, search and scan are over. It never rejects. */
+  /** The listed devices have had their time to answer, and the first search and scan are over. It never rejects. */
   readonly ready: Promise<void>;
   /** Rejects only if the command is wrong as a whole. */
   control(action: Action, scope?: Scope, options?: { allowDisruptive?: boolean }): Promise<ControlResult>;
