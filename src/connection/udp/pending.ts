@@ -2,7 +2,7 @@ import { now } from '../timing';
 import { WriteQueues } from '../write-queues';
 import { type LaneName, LANES, type Operation, type Question, type Write } from './operation';
 
-export class Lane {
+class Lane {
   readonly questions = new Set<Question>();
   /** When it last had a turn, or began to wait for one. */
   waitingSince = 0;

@@ -63,7 +63,8 @@ export class StrayUnmutes {
   takeReopened({ xid, values }: Readonly<Reply>, returnsXids: boolean): string[] {
     const reopened: string[] = [];
     for (const [address, microphone] of this.microphones) {
-      if (asBoolean(values.get(address)) !== false) {
+      const isMeantToBeOpen = microphone.lastWord === 'unmute';
+      if (isMeantToBeOpen || asBoolean(values.get(address)) !== false) {
         continue;
       }
       const answersAnUnmute = microphone.unmutes.some((unmute) =>
