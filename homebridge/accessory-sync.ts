@@ -159,8 +159,8 @@ export class AccessorySync {
     }
 
     const hasAnythingToIdentify = Object.keys(switches).length > 0 && this.bridge.of(serial).length > 0;
-    const asItIs = this.bridge.hasGroupedIdentify(serial) ? 'grouped' : 'separate';
-    return hasAnythingToIdentify && (this.settings.identifySwitches ?? asItIs) === 'separate';
+    const presentLayout = this.bridge.hasGroupedIdentify(serial) ? 'grouped' : 'separate';
+    return hasAnythingToIdentify && (this.settings.identifySwitches ?? presentLayout) === 'separate';
   }
 
   /** A unit that has turned up in place of a listed one is to get that one's accessories, once the settings say so. */

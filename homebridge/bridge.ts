@@ -77,8 +77,8 @@ export class Bridge {
     const uuid = this.freeUuidFor(context);
     const cached = this.unreadable.get(uuid);
     if (!cached) {
-      const hasRoom = this.makeRoomFor(context, reserved);
-      if (!hasRoom) {
+      const hasSpace = this.makeSpaceFor(context, reserved);
+      if (!hasSpace) {
         return undefined;
       }
     }
@@ -151,7 +151,7 @@ export class Bridge {
   }
 
   /** On a full bridge, a microphone takes the place of some identify switches. Gives whether there is room. */
-  private makeRoomFor({ kind }: Place, reserved: number): boolean {
+  private makeSpaceFor({ kind }: Place, reserved: number): boolean {
     if (this.size + reserved < this.capacity) {
       return true;
     }

@@ -23,8 +23,8 @@ export function addSensors(accessory: Accessory<MicrophoneState>): void {
   const { hap, settings } = accessory.dependencies;
   for (const sensor of SENSORS) {
     const type = KINDS[sensor].isContact ? hap.Service.ContactSensor : hap.Service.OccupancySensor;
-    const asItIs = accessory.has(type, sensor) || sensor === 'lowBattery';
-    const isWanted = settings.sensors?.includes(sensor) ?? asItIs;
+    const isWantedByDefault = accessory.has(type, sensor) || sensor === 'lowBattery';
+    const isWanted = settings.sensors?.includes(sensor) ?? isWantedByDefault;
     const isPossible = sensor !== 'lowBattery' || accessory.context.hasBattery;
     if (isWanted && isPossible) {
       addSensor(accessory, sensor, KINDS[sensor]);

@@ -4,11 +4,11 @@ import { type Message, scopeFor } from './message';
 import type { SscNode } from './node';
 import type { NodeDevices } from './venues';
 
-/** Does a get or a set on one device, and gives the members of its message. `only` picks the addresses of a pattern. */
+/** Does a get or a set on one device, and gives the fields of its message. `only` picks the addresses of a pattern. */
 export type AddressCall = (target: HostTarget, only: (address: string) => boolean) => Promise<Partial<Message>>;
 
 /** What has come of a call on one device of a group. With none of these, the device was passed over. */
-interface Outcome {
+interface DeviceAnswer {
   output?: Partial<Message>;
   error?: SscError;
   /** The device does not have the address, which in a group is no failure. */
@@ -43,7 +43,7 @@ export async function callOnDevices(
   return messages;
 }
 
-async function callInGroup(target: HostTarget, address: string, call: AddressCall): Promise<Outcome> {
+async function callInGroup(target: HostTarget, address: string, call: AddressCall): Promise<DeviceAnswer> {
   const { device, wholeDevice, positions, error } = target;
   if (error) {
     return isKnownToLack(target, address) ? {} : { error };

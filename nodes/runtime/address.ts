@@ -41,7 +41,7 @@ function specOf(catalog: Catalog | undefined, address: string, value: Value): Ad
   return areAlike ? first : undefined;
 }
 
-/** The members of `msg.ssc` that say where a value is from. */
+/** The fields of `msg.ssc` that say where a value is from. */
 export function aboutValue(
   { label, serial, room, catalog }: EntryStatus,
   address: string,

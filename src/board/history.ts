@@ -10,7 +10,7 @@ const READINGS_PER_MINUTE = 2;
 
 type Series = keyof typeof OFFSETS;
 
-interface Trace {
+interface Timeline {
   /** Battery and radio of each minute in turn, as a ring. */
   readings: Uint8Array;
   /** The newest minute in the ring, counted from 1970. */
@@ -23,33 +23,33 @@ function indexOf(minute: number, series: Series): number {
   return READINGS_PER_MINUTE * (minute % HISTORY_MINUTES) + OFFSETS[series];
 }
 
-function emptyTrace(minute: number): Trace {
+function emptyTimeline(minute: number): Timeline {
   const readings = new Uint8Array(READINGS_PER_MINUTE * HISTORY_MINUTES).fill(NO_READING);
   return { readings, minute, events: [] };
 }
 
 /** Turns the ring to `minute`, and clears the old readings whose places it passes. */
-function advance(trace: Trace, minute: number): void {
-  const first = Math.max(trace.minute + 1, minute - HISTORY_MINUTES);
+function advance(timeline: Timeline, minute: number): void {
+  const first = Math.max(timeline.minute + 1, minute - HISTORY_MINUTES);
   for (let passed = first; passed <= minute; passed++) {
-    trace.readings[indexOf(passed, 'battery')] = NO_READING;
-    trace.readings[indexOf(passed, 'rf')] = NO_READING;
+    timeline.readings[indexOf(passed, 'battery')] = NO_READING;
+    timeline.readings[indexOf(passed, 'rf')] = NO_READING;
   }
-  trace.minute = minute;
+  timeline.minute = minute;
 }
 
-function keepLowest(trace: Trace, series: Series, value: number | null | undefined): void {
+function keepLowest(timeline: Timeline, series: Series, value: number | null | undefined): void {
   if (typeof value !== 'number') {
     return;
   }
-  const index = indexOf(trace.minute, series);
-  trace.readings[index] = Math.min(trace.readings[index] ?? NO_READING, Math.round(value));
+  const index = indexOf(timeline.minute, series);
+  timeline.readings[index] = Math.min(timeline.readings[index] ?? NO_READING, Math.round(value));
 }
 
 /** The oldest first. In a ring, that is the one after the newest. */
-function readingsOf(trace: Trace, series: Series): (number | null)[] {
+function readingsOf(timeline: Timeline, series: Series): (number | null)[] {
   return Array.from({ length: HISTORY_MINUTES }, (_, i) => {
-    const reading = trace.readings[indexOf(trace.minute + 1 + i, series)] ?? NO_READING;
+    const reading = timeline.readings[indexOf(timeline.minute + 1 + i, series)] ?? NO_READING;
     return reading === NO_READING ? null : reading;
   });
 }
@@ -68,20 +68,20 @@ function unpackEvent(packed: number): PastEvent {
 
 /** The last 12 hours of each tile, in a fixed amount of memory. The time is handed in. */
 export class History {
-  private readonly traces = new Map<string, Trace>();
+  private readonly timelines = new Map<string, Timeline>();
 
   /** Keeps the lowest reading of each minute, since it is the dropout that somebody will ask about. */
   sample(tile: Tile, time: number): void {
     if (tile.kind === 'device') {
       return;
     }
-    const trace = this.advanceTrace(tile.key, time);
-    keepLowest(trace, 'battery', tile.battery);
-    keepLowest(trace, 'rf', tile.rf);
+    const timeline = this.advanceTimeline(tile.key, time);
+    keepLowest(timeline, 'battery', tile.battery);
+    keepLowest(timeline, 'rf', tile.rf);
   }
 
   note(key: string, event: EventName, time: number): void {
-    const { events } = this.advanceTrace(key, time);
+    const { events } = this.advanceTimeline(key, time);
     events.push(packEvent(time, event));
     if (events.length > MAX_EVENTS) {
       events.shift();
@@ -89,31 +89,31 @@ export class History {
   }
 
   forget(key: string): void {
-    this.traces.delete(key);
+    this.timelines.delete(key);
   }
 
   eventsOf(key: string, time: number): PastEvent[] {
     const since = time - HISTORY_MINUTES * MINUTE_MS;
-    const packedEvents = this.traces.get(key)?.events ?? [];
+    const packedEvents = this.timelines.get(key)?.events ?? [];
     return packedEvents.map(unpackEvent).filter(([eventTime]) => eventTime > since);
   }
 
   pastOf(key: string, time: number): Past {
-    const trace = this.advanceTrace(key, time);
+    const timeline = this.advanceTimeline(key, time);
     return {
-      until: trace.minute * MINUTE_MS,
-      battery: readingsOf(trace, 'battery'),
-      rf: readingsOf(trace, 'rf'),
+      until: timeline.minute * MINUTE_MS,
+      battery: readingsOf(timeline, 'battery'),
+      rf: readingsOf(timeline, 'rf'),
       events: this.eventsOf(key, time),
     };
   }
 
-  /** Brings the trace of a tile up to `time`. A tile that has none gets one. */
-  private advanceTrace(key: string, time: number): Trace {
+  /** Brings the timeline of a tile up to `time`. A tile that has none gets one. */
+  private advanceTimeline(key: string, time: number): Timeline {
     const minute = Math.floor(time / MINUTE_MS);
-    const trace = this.traces.get(key) ?? emptyTrace(minute);
-    this.traces.set(key, trace);
-    advance(trace, minute);
-    return trace;
+    const timeline = this.timelines.get(key) ?? emptyTimeline(minute);
+    this.timelines.set(key, timeline);
+    advance(timeline, minute);
+    return timeline;
   }
 }

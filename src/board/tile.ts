@@ -3,7 +3,7 @@ import { isFleeting, isLowBattery } from '../catalog/warnings';
 import { fold } from '../protocol/text';
 import type { BayState, EventName, MicrophoneState, State } from '../venue/state';
 
-/** Any state, flat. A member that its kind lacks is left out. */
+/** Any state, flat. A field that its kind lacks is left out. */
 export interface Tile extends Partial<Omit<MicrophoneState, 'kind'>>, Partial<Pick<BayState, 'bay' | 'minutesToFull'>> {
   key: string;
   kind: State['kind'];

@@ -10,12 +10,12 @@ const MAX_REMOTE = 20_000;
 const SAMPLE_MS = 30_000;
 const EVENTS_HEARD: EventName[] = [...USUAL_EVENTS, 'state', 'battery-worn', 'removed'];
 /** Of another building only states come. These changes of theirs are events. */
-const REMOTE_EVENTS: { member: keyof Tile; on: EventName; off: EventName }[] = [
-  { member: 'online', on: 'online', off: 'offline' },
-  { member: 'linked', on: 'linked', off: 'unlinked' },
-  { member: 'muted', on: 'muted', off: 'unmuted' },
-  { member: 'lowBattery', on: 'battery-low', off: 'battery-ok' },
-  { member: 'poorRf', on: 'rf-poor', off: 'rf-ok' },
+const REMOTE_EVENTS: { field: keyof Tile; on: EventName; off: EventName }[] = [
+  { field: 'online', on: 'online', off: 'offline' },
+  { field: 'linked', on: 'linked', off: 'unlinked' },
+  { field: 'muted', on: 'muted', off: 'unmuted' },
+  { field: 'lowBattery', on: 'battery-low', off: 'battery-ok' },
+  { field: 'poorRf', on: 'rf-poor', off: 'rf-ok' },
 ];
 
 /** All that one board shows: its venue's states, those from other buildings, and their past. */
@@ -96,7 +96,7 @@ export class Tiles {
       return;
     }
     if (event === 'online' && state.kind === 'device') {
-      this.removeNamelessThatHaveAnswered();
+      this.removeTilesThatGainedSerial();
     }
     const key = keyOf(state);
     if (event !== 'state') {
@@ -120,7 +120,7 @@ export class Tiles {
   }
 
   /** A device that had never answered was known by its name or its host alone, and now has tiles under its serial. */
-  private removeNamelessThatHaveAnswered(): void {
+  private removeTilesThatGainedSerial(): void {
     const stillUnknown = new Set(this.venue.entriesWithSerial(null).map(({ label }) => label));
     this.remove((tile) => !tile.remote && tile.serial === null && !stillUnknown.has(tile.device));
   }
@@ -166,10 +166,10 @@ export class Tiles {
     const poorRf = typeof tile.rf === 'number' && tile.rf < THRESHOLDS.poorRf;
     const shown = isCurrent ? { ...tile, poorRf } : unknown(tile);
     const before = this.all.get(tile.key);
-    for (const { member, on, off } of REMOTE_EVENTS) {
-      const hasFlipped = typeof before?.[member] === 'boolean' && shown[member] === !before[member];
+    for (const { field, on, off } of REMOTE_EVENTS) {
+      const hasFlipped = typeof before?.[field] === 'boolean' && shown[field] === !before[field];
       if (hasFlipped) {
-        this.history.note(tile.key, shown[member] ? on : off, Date.now());
+        this.history.note(tile.key, shown[field] ? on : off, Date.now());
       }
     }
     this.put(shown);

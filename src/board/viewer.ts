@@ -5,7 +5,7 @@ import { roomId, type Tile, type TileChanges, type Update } from './tile';
 /** A page that has stopped reading is dropped, and starts afresh when it comes back. */
 const MAX_UNSENT_BYTES = 8_000_000;
 
-/** The members in which a tile differs from what was sent of it, if any. One that it has lost becomes `null`. */
+/** The fields in which a tile differs from what was sent of it, if any. One that it has lost becomes `null`. */
 function changesOf(key: string, sent: Tile | undefined, tile: Tile): TileChanges | undefined {
   const members = Object.keys({ ...sent, ...tile }) as (keyof Tile)[];
   const changed = members.filter((name) => !sameValue(sent?.[name] ?? null, tile[name] ?? null));

@@ -1,6 +1,6 @@
 export type Status = 'connecting' | 'online' | 'offline' | 'standby' | 'closed';
 
-/** What a device says it is. A member that it does not give is `null`. */
+/** What a device says it is. A field that it does not give is `null`. */
 export interface DeviceInfo {
   /** The product code, such as `SLDW4CH`. */
   product: string | null;

@@ -11,6 +11,7 @@ import { invalid, revise, type SscError, type SscErrorCode, toSscError, withCont
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
 import type { CallOptions, CallOverrides, Written } from './call';
 import { assertReadable, assertSingle, assertValue, assertWellFormed, assertWritable } from './guards';
+import { PatternCall } from './pattern-call';
 import type { ValueListener } from './pattern-subscription';
 import { type DeviceOwner, Session } from './session';
 import { backUp } from './settings/backup';
@@ -18,7 +19,6 @@ import type { Backup, Difference, Restored } from './settings/backup-file';
 import { compare } from './settings/compare';
 import { restore } from './settings/restore';
 import { shield } from './shield';
-import { TargetCall } from './target-call';
 import type { Change, CompareOptions, ConnectOptions, Device, RestoreOptions, SetOptions } from './types';
 import { sendWakeUp } from './wake';
 
@@ -72,26 +72,28 @@ export class SscDevice extends Session implements Device {
 
   /** `get`, with the options of a venue. */
   async read(address: unknown, options: CallOptions = {}): Promise<Value> {
-    const target = this.parseTarget(address, assertReadable);
-    if (!isPattern(target)) {
-      return this.call(target, options, (call) => call.read(target));
+    const requested = this.parseRequested(address, assertReadable);
+    if (!isPattern(requested)) {
+      return this.call(requested, options, (call) => call.read(requested));
     }
-    return this.call(target, options, (call, share) =>
-      new TargetCall(call, share, target, options, this).readPattern(),
+    return this.call(requested, options, (call, share) =>
+      new PatternCall(call, share, requested, options, this).readPattern(),
     );
   }
 
   /** `set`, and also whether the device adapted the value. The write takes its place in the order before this returns. */
   write(address: unknown, input: unknown, options: CallOptions = {}): Promise<Written> {
-    let target = '';
+    let requested = '';
     try {
-      target = this.parseTarget(address, (each) => assertWritable(each, options));
-      assertValue(target, input);
+      requested = this.parseRequested(address, (each) => assertWritable(each, options));
+      assertValue(requested, input);
     } catch (error) {
-      return Promise.reject(this.explain(error, target));
+      return Promise.reject(this.explain(error, requested));
     }
     const value = copyOf(input);
-    return this.call(target, options, (call, share) => new TargetCall(call, share, target, options, this).write(value));
+    return this.call(requested, options, (call, share) =>
+      new PatternCall(call, share, requested, options, this).write(value),
+    );
   }
 
   /**
@@ -134,15 +136,15 @@ export class SscDevice extends Session implements Device {
     listener: (change: Change<ValueAt<A>>) => unknown,
     onError?: (error: SscError) => unknown,
   ): () => void {
-    const target = this.parseTarget(address, assertReadable);
+    const requested = this.parseRequested(address, assertReadable);
     if (this.closed) {
-      throw this.explain(this.offlineError, target);
+      throw this.explain(this.offlineError, requested);
     }
     if (typeof listener !== 'function') {
-      throw this.explain(invalid('The listener must be a function.', 'Give one that takes each change.'), target);
+      throw this.explain(invalid('The listener must be a function.', 'Give one that takes each change.'), requested);
     }
 
-    const fail = (error: SscError, at = target): void => {
+    const fail = (error: SscError, at = requested): void => {
       if (onError) {
         shield(onError, this.explain(error, at));
       }
@@ -165,18 +167,18 @@ export class SscDevice extends Session implements Device {
         fail(error, at);
       }
     };
-    return this.watch(target, onValue, fail);
+    return this.watch(requested, onValue, fail);
   }
 
   async schema(branch = '/'): Promise<Schema> {
     const isRoot = typeof branch === 'string' && /^[\s/]*$/.test(branch);
-    const target = isRoot ? '' : this.parseTarget(branch, assertSingle);
-    return this.call(target || '/', {}, (call) => call.schema(target));
+    const requested = isRoot ? '' : this.parseRequested(branch, assertSingle);
+    return this.call(requested || '/', {}, (call) => call.schema(requested));
   }
 
   async limits(address: Address): Promise<Limits> {
-    const target = this.parseTarget(address, assertSingle);
-    return this.call(target, {}, (call) => call.limits(target));
+    const requested = this.parseRequested(address, assertSingle);
+    return this.call(requested, {}, (call) => call.limits(requested));
   }
 
   backup(): Promise<Backup> {
@@ -243,15 +245,15 @@ export class SscDevice extends Session implements Device {
   }
 
   /** Cleans an address or a pattern, and throws if it cannot be used. */
-  private parseTarget(address: unknown, assertAllowed: (target: string) => void): string {
-    let target = '';
+  private parseRequested(address: unknown, assertAllowed: (requested: string) => void): string {
+    let requested = '';
     try {
-      target = cleanAddress(address);
-      assertWellFormed(target);
-      assertAllowed(target);
-      return target;
+      requested = cleanAddress(address);
+      assertWellFormed(requested);
+      assertAllowed(requested);
+      return requested;
     } catch (error) {
-      throw this.explain(error, target.length < LONGEST_QUOTED_ADDRESS ? target : undefined);
+      throw this.explain(error, requested.length < LONGEST_QUOTED_ADDRESS ? requested : undefined);
     }
   }
 }

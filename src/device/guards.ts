@@ -10,19 +10,19 @@ import type { SetOptions } from './types';
 const MACHINERY = ['/osc/xid', '/osc/error', SUBSCRIBE, CLOSE];
 
 /** Throws for a clean address or pattern that cannot be sent. A pattern is compiled here, so that a malformed one is refused at once. */
-export function assertWellFormed(target: string): void {
-  if (isPattern(target)) {
-    compile(target);
+export function assertWellFormed(requested: string): void {
+  if (isPattern(requested)) {
+    compile(requested);
   }
-  assertSendable(target, true);
+  assertSendable(requested, true);
 }
 
 /** Cleans an address or a pattern, and throws if no device could be asked for it. */
 export function parseReadable(input: unknown): string {
-  const target = cleanAddress(input);
-  assertWellFormed(target);
-  assertReadable(target);
-  return target;
+  const requested = cleanAddress(input);
+  assertWellFormed(requested);
+  assertReadable(requested);
+  return requested;
 }
 
 export function assertSingle(address: string): void {

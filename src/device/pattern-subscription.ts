@@ -19,7 +19,7 @@ export class PatternSubscription {
   private retryTimer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly target: string,
+    private readonly requested: string,
     private readonly onValue: ValueListener,
     private readonly onError: ((error: SscError) => void) | undefined,
   ) {}
@@ -32,12 +32,12 @@ export class PatternSubscription {
     this.detach();
     this.connection = connection;
     this.generation = connection.generation;
-    if (connection.identity?.catalog.specs.get(this.target)?.actsOnRead) {
+    if (connection.identity?.catalog.specs.get(this.requested)?.actsOnRead) {
       this.refuse(invalid('This address is an action, and holds no value.', 'Choose another.'));
-    } else if (isPattern(this.target)) {
+    } else if (isPattern(this.requested)) {
       void this.expandAndListen(connection, startCall);
     } else {
-      this.listen(connection, [this.target]);
+      this.listen(connection, [this.requested]);
     }
   }
 
@@ -59,7 +59,9 @@ export class PatternSubscription {
     const isStillWanted = (): boolean =>
       this.isAttachedTo(connection, generation) && connection.generation === generation && this.stops.length === 0;
     try {
-      const addresses = await expand(this.target, 'read', startCall().identity, (branch) => startCall().schema(branch));
+      const addresses = await expand(this.requested, 'read', startCall().identity, (branch) =>
+        startCall().schema(branch),
+      );
       if (isStillWanted()) {
         this.listen(connection, addresses);
       }

@@ -142,8 +142,8 @@ export class Session extends EventEmitter {
   }
 
   /** Unlike `subscribe`, this repeats a value that is confirmed after an outage. */
-  watch(target: string, onValue: ValueListener, onError?: (error: SscError) => void): () => void {
-    const subscription = new PatternSubscription(target, onValue, onError);
+  watch(requested: string, onValue: ValueListener, onError?: (error: SscError) => void): () => void {
+    const subscription = new PatternSubscription(requested, onValue, onError);
     this.subscriptions.add(subscription);
     this.attach([subscription]);
     return () => {

@@ -9,7 +9,7 @@ export interface Schema {
   leaves: string[];
 }
 
-/** What a device says about one address. A member that it leaves out is absent. */
+/** What a device says about one address. A field that it leaves out is absent. */
 export interface Limits {
   type?: string;
   min?: number;

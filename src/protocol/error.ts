@@ -58,7 +58,7 @@ export interface ErrorText {
   deviceAnswers?: boolean;
 }
 
-// Beside the errors, since any member of theirs would be public.
+// Beside the errors, since any field of theirs would be public.
 const texts = new WeakMap<SscError, ErrorText>();
 
 function fromText(code: SscErrorCode, text: ErrorText, details: SscErrorDetails): SscError {

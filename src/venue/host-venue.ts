@@ -42,7 +42,7 @@ export interface EntryStatus {
   room: string | null | undefined;
   model: string | null;
   product: string | null | undefined;
-  /** What it said when it last answered. The members above may also be remembered from an earlier run. */
+  /** What it said when it last answered. The fields above may also be remembered from an earlier run. */
   info: DeviceInfo | undefined;
   mac: string | undefined;
   catalog: Catalog | undefined;

@@ -11,7 +11,7 @@ export interface CommonState {
   online: boolean;
 }
 
-/** In every state, a member that is not known is `null`. */
+/** In every state, a field that is not known is `null`. */
 export interface MicrophoneState extends CommonState {
   kind: 'microphone';
   channel: number;

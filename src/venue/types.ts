@@ -35,7 +35,7 @@ export interface VenueOptions {
 
 export type OneOrMore<T> = T | readonly T[];
 
-/** All members that are given must match. A state is a scope too, and counts by its serial and number alone. */
+/** All fields that are given must match. A state is a scope too, and counts by its serial and number alone. */
 export type Scope =
   | State
   | {

@@ -41,14 +41,14 @@ import type { Action } from './state';
 import type { CheckOptions, CheckResult, ControlResult, VenueEvent, VenueOptions } from './types';
 
 /** How long a call waits for the first search, if there is no device to act on yet. */
-const FIRST_FIND_MS = 1000;
+const FIRST_SEARCH_MS = 1000;
 
 /** Returns at once. Throws an `SscError` for options that make no sense. */
 export function openHostVenue(options: VenueOptions = {}, hooks: HostHooks = {}): HostVenue {
   return new SscVenue(options, hooks);
 }
 
-/** Joins the parts of a venue, and holds no rule of its own. `HostVenue` says what each member does. */
+/** Joins the parts of a venue, and holds no rule of its own. `HostVenue` says what each method does. */
 class SscVenue implements HostVenue {
   readonly ready: Promise<void>;
   private readonly log: Log | undefined;
@@ -79,9 +79,9 @@ class SscVenue implements HostVenue {
     const selection = this.select(scope);
     // Made before the wait, since a command has its place in the order from the moment that it is given.
     const command = new Command(selection, parseAction(action), options);
-    const firstFind = this.firstFind(selection);
-    if (firstFind) {
-      await firstFind;
+    const firstSearch = this.waitForFirstSearch(selection);
+    if (firstSearch) {
+      await firstSearch;
     }
     return control(command, this.docks);
   }
@@ -100,7 +100,7 @@ class SscVenue implements HostVenue {
 
   async survey(scope?: AnyScope): Promise<SurveyResult> {
     const selection = this.select(scope);
-    await this.firstFind(selection);
+    await this.waitForFirstSearch(selection);
     const { states, errors, results } = await survey(selection, this.docks);
     const errorsById = new Map<string, SscError>();
     for (const { target, error } of results) {
@@ -118,14 +118,14 @@ class SscVenue implements HostVenue {
     if (this.sources.isSearching && !this.isReady) {
       await this.ready;
     }
-    await this.firstFind(selection);
+    await this.waitForFirstSearch(selection);
     return check(selection, this.docks, limits);
   }
 
   async devices(scope?: AnyScope): Promise<Device[]> {
     const selection = this.select(scope);
     const { results } = await this.visit(selection, (target) => target);
-    const certain = results.filter(({ maybeInScope, member }) => !maybeInScope && selection.isRepresentative(member));
+    const certain = results.filter(({ maybeInScope, member }) => !maybeInScope && selection.countsAsPrimary(member));
     return certain.map(({ member }) => member.open());
   }
 
@@ -264,9 +264,9 @@ class SscVenue implements HostVenue {
 
   private async visit<T>(selection: Selection, use: (target: Target) => T | Promise<T>): Promise<Visited<T>> {
     const turn = newTurn();
-    const firstFind = this.firstFind(selection);
-    if (firstFind) {
-      await firstFind;
+    const firstSearch = this.waitForFirstSearch(selection);
+    if (firstSearch) {
+      await firstSearch;
     }
     return visitTargets(selection, turn, use);
   }
@@ -278,12 +278,12 @@ class SscVenue implements HostVenue {
   }
 
   /** Gives nothing to wait for, unless the venue is new and has no device for the scope yet. */
-  private firstFind(selection: Selection): Promise<unknown> | undefined {
+  private waitForFirstSearch(selection: Selection): Promise<unknown> | undefined {
     this.assertOpen();
     if (this.isReady || selection.candidates().length > 0) {
       return undefined;
     }
-    const timeUp = new Promise((resolve) => setTimeout(resolve, FIRST_FIND_MS).unref());
+    const timeUp = new Promise((resolve) => setTimeout(resolve, FIRST_SEARCH_MS).unref());
     return Promise.race([this.ready, timeUp]);
   }
 }

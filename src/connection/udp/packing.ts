@@ -39,8 +39,8 @@ export class Packer {
       carriesSerial && kind === 'read' && address === SERIAL;
 
     const { operations, leaves } = gather(candidates, Math.max(1, this.maxAddresses), ridesAlong);
-    const hasRoomForSerial = !leaves.some(({ address }) => overlap(address, SERIAL));
-    const request = trimToFit(first.kind, operations, leaves, carriesSerial && hasRoomForSerial);
+    const hasSpaceForSerial = !leaves.some(({ address }) => overlap(address, SERIAL));
+    const request = trimToFit(first.kind, operations, leaves, carriesSerial && hasSpaceForSerial);
     if (!request.withSerial) {
       request.operations = request.operations.filter((operation) => !ridesAlong(operation));
     }
@@ -69,9 +69,9 @@ function gather(
     // Reads of one address share its leaf.
     const needsLeaf = !ridesAlong(operation) && !leaves.some(({ address }) => address === operation.address);
     if (needsLeaf) {
-      const hasRoom =
+      const hasSpace =
         leaves.length < maxAddresses && !leaves.some(({ address }) => overlap(address, operation.address));
-      if (!hasRoom) {
+      if (!hasSpace) {
         continue;
       }
       leaves.push(operation);

@@ -62,7 +62,7 @@ export class SerialProof {
     if (serial !== null) {
       this.serial = serial;
       this.receivedAt = time;
-    } else if (!this.standsOnHeartbeat(request, reply, time)) {
+    } else if (!this.mayGoWithoutSerial(request, reply, time)) {
       return false;
     }
     this.provenRequest = Math.max(this.provenRequest, request.number);
@@ -100,7 +100,7 @@ export class SerialProof {
   }
 
   /** A device may leave its serial out even when asked for it. What it said then counts while an earlier proof is fresh. */
-  private standsOnHeartbeat(request: SentRequest, { xid, faults }: Readonly<Reply>, time: number): boolean {
+  private mayGoWithoutSerial(request: SentRequest, { xid, faults }: Readonly<Reply>, time: number): boolean {
     // Bare values may be a notification, which never holds the serial. They count only if that has come meanwhile.
     const isAnswer = xid === request.xid || faults.length > 0 || this.receivedAt >= request.sentAt;
     if (!isAnswer || time - this.receivedAt > PROOF_MS.mute) {

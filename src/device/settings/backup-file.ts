@@ -58,12 +58,12 @@ export function readBackup(input: unknown): Backup {
     format: 1,
     product,
     serial: asText(backup.serial),
-    settings: readSettings(backup.settings),
+    settings: parseSavedSettings(backup.settings),
     gaps: readGaps(backup.gaps),
   };
 }
 
-function readSettings(given: Tree): Record<string, Value> {
+function parseSavedSettings(given: Tree): Record<string, Value> {
   const settings: Record<string, Value> = {};
   for (const [key, value] of Object.entries(given)) {
     const address = readAddress(key);

@@ -4,7 +4,7 @@ import { fold, quote } from '../../protocol/text';
 import type { Value } from '../../protocol/value';
 import { explainNoMatch } from '../scope/no-match';
 import type { Selection } from '../scope/selection';
-import { newTurn, type Target, withoutDoubtful, withTarget } from '../scope/targets';
+import { dropNeedlessMaybes, newTurn, type Target, withTarget } from '../scope/targets';
 import { type Action, ACTIONS, isDisruptiveAction, WHOLE_DEVICE } from '../state';
 import { type Outcome, whyModelCannot } from './actions';
 import { toggle } from './toggle';
@@ -58,8 +58,8 @@ export class Command {
   /** Rejects only if the command is wrong as a whole. */
   async run(step: Step): Promise<CommandResult> {
     const { selection, action } = this;
-    const attempts = withoutDoubtful(await Promise.all(this.start(step)), selection);
-    const results = attempts.filter((result) => !result.isPassedOver && !this.isSecondEntry(result, attempts));
+    const attempts = dropNeedlessMaybes(await Promise.all(this.start(step)), selection);
+    const results = attempts.filter((result) => !result.isPassedOver && !this.isSpareTwin(result, attempts));
     const errors = [...results.flatMap(({ error }) => error ?? []), ...selection.invalidEntries()];
     if (results.length + errors.length > 0) {
       return { results, errors };
@@ -81,9 +81,9 @@ export class Command {
   }
 
   /** Only when the devices have answered is it known which entries lead to one unit. */
-  private isSecondEntry({ target: { member } }: Result, attempts: readonly Result[]): boolean {
+  private isSpareTwin({ target: { member } }: Result, attempts: readonly Result[]): boolean {
     const { selection } = this;
-    if (selection.isRepresentative(member) || member.serial === undefined) {
+    if (selection.countsAsPrimary(member) || member.serial === undefined) {
       return false;
     }
     const twins = selection.roster.index.withSerial(member.serial).filter((twin) => twin !== member);

@@ -11,7 +11,7 @@ import type { Speakers } from './speaker-detector';
 import { deviceState, positionState } from './states';
 import type { WatchSettings } from './watch-options';
 
-/** The members of a state that stay true of a device that has left. */
+/** The fields of a state that stay true of a device that has left. */
 const LASTING = ['kind', 'serial', 'device', 'room', 'model', 'channel', 'bay', 'name'];
 
 /** What the devices of one watch share. */
@@ -151,7 +151,12 @@ export class DeviceWatch {
     }
 
     const detector = this.detectorOf(channel);
-    detector.update(state, { packId, level, isInBay: this.isInBay(state), tellsDocking: this.tellsDocking(channel) });
+    detector.update(state, {
+      packId,
+      level,
+      isInBay: this.isInBay(state),
+      reportsDockingOnMicrophone: this.reportsDockingOnMicrophone(channel),
+    });
     if (context.settings.events.includes('speaker') && !context.isStopped) {
       const isSpeaking = state.live && level !== null && level > context.settings.thresholds.speakingLevel;
       context.speakers.hear(detector, state, isSpeaking ? level : null);
@@ -168,14 +173,14 @@ export class DeviceWatch {
   }
 
   /** A watch that asks for docking, and does not cover the bay, hears it of the microphone. */
-  private tellsDocking(channel: number): boolean {
+  private reportsDockingOnMicrophone(channel: number): boolean {
     const { context } = this;
     const dock = this.lastDocks.get(channel);
     const coversBay =
       dock !== undefined &&
       context.isWatching(dock.charger) &&
       context.selection.includesPosition(dock.charger, dock.bay);
-    return context.settings.areEventsNamed && !coversBay;
+    return context.settings.hasChosenEvents && !coversBay;
   }
 
   private detectorOf(position: number): EventDetector {
@@ -235,9 +240,9 @@ export class DeviceWatch {
 }
 
 function withNothingKnown(state: State): State {
-  const members = Object.entries(state).map(([key, value]: [string, unknown]) => [
+  const fields = Object.entries(state).map(([key, value]: [string, unknown]) => [
     key,
     LASTING.includes(key) ? value : null,
   ]);
-  return { ...Object.fromEntries(members), online: false } as State;
+  return { ...Object.fromEntries(fields), online: false } as State;
 }

@@ -18,7 +18,7 @@ export interface StateDetails {
   /** Whether the microphone is in a charger, as far as its own charger tells. */
   isInBay?: boolean | null;
   /** Whether docking is told of the microphone, since nobody tells it of the bay. */
-  tellsDocking?: boolean;
+  reportsDockingOnMicrophone?: boolean;
 }
 
 type Charge = Pick<BayState, 'battery' | 'charging'>;
@@ -114,7 +114,7 @@ export class EventDetector {
   }
 
   private microphoneEvents(state: MicrophoneState, details: StateDetails, time: number): EventName[] {
-    const { level = null, packId, isInBay = null, tellsDocking } = details;
+    const { level = null, packId, isInBay = null, reportsDockingOnMicrophone } = details;
     const events = [...this.transition(LINK, state.linked), ...this.transition(MUTE, state.muted)];
     if (state.live !== this.lastLive) {
       events.push('live');
@@ -126,7 +126,7 @@ export class EventDetector {
     events.push(...judgement.events);
 
     const docking = this.dockingEvents(isInBay, isInBay ? state : { battery: null, charging: null });
-    if (tellsDocking) {
+    if (reportsDockingOnMicrophone) {
       events.push(...docking);
     }
     return events;

@@ -14,7 +14,7 @@ export interface HostWatchOptions extends WatchOptions {
 export interface WatchSettings extends Pick<HostWatchOptions, 'hadLowBattery'> {
   events: readonly EventName[];
   /** The events were chosen, and are not the usual ones by default. */
-  areEventsNamed: boolean;
+  hasChosenEvents: boolean;
   thresholds: Thresholds;
   /** Which meters the events need. */
   meters: { rf: boolean; level: boolean };
@@ -26,7 +26,7 @@ export function parseWatchOptions(options: HostWatchOptions): WatchSettings {
   const wantsAny = (...names: EventName[]): boolean => names.some((name) => events.includes(name));
   return {
     events,
-    areEventsNamed: named.length > 0,
+    hasChosenEvents: named.length > 0,
     thresholds: parseThresholds(options),
     meters: {
       rf: wantsAny('rf-poor', 'rf-ok') || (wantsAny('state') && !options.withoutRf),

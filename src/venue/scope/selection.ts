@@ -24,7 +24,7 @@ export class Selection {
   }
 
   /** Whether this member stands for its device, so that a unit with several entries counts once. */
-  isRepresentative(member: Member): boolean {
+  countsAsPrimary(member: Member): boolean {
     return this.picksEntries || this.roster.isPrimary(member);
   }
 
@@ -66,7 +66,7 @@ export class Selection {
 
   /** What the scope chooses from. */
   choices(): Member[] {
-    return this.picksEntries ? this.shortlist() : this.roster.members.filter((member) => this.isRepresentative(member));
+    return this.picksEntries ? this.shortlist() : this.roster.members.filter((member) => this.countsAsPrimary(member));
   }
 
   /** An error for each entry that cannot be read and may be in the scope. */
@@ -85,7 +85,7 @@ export class Selection {
   }
 
   private verdictOn(member: Member): Verdict {
-    if (!this.roster.has(member) || !this.isRepresentative(member)) {
+    if (!this.roster.has(member) || !this.countsAsPrimary(member)) {
       return false;
     }
     return this.meansDeviceOf(member);

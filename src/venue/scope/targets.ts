@@ -62,9 +62,9 @@ export async function visitTargets<T>(
   use: (target: Target) => T | Promise<T>,
 ): Promise<Visited<T>> {
   const visit = async (target: Target): Promise<{ target: Target; result: T } | undefined> =>
-    selection.isRepresentative(target.member) ? { target, result: await use(target) } : undefined;
+    selection.countsAsPrimary(target.member) ? { target, result: await use(target) } : undefined;
   const visits = await Promise.all(selection.candidates().map((member) => withTarget(selection, member, turn, visit)));
-  const results = withoutDoubtful(visits, selection).map(({ result }) => result);
+  const results = dropNeedlessMaybes(visits, selection).map(({ result }) => result);
   const invalidEntries = selection.invalidEntries();
   if (results.length + invalidEntries.length === 0) {
     throw explainNoMatch(selection);
@@ -73,7 +73,7 @@ export async function visitTargets<T>(
 }
 
 /** Once the unit with a serial or a name is found, a silent one that has never given its own is not missed. */
-export function withoutDoubtful<T extends { target: Target }>(
+export function dropNeedlessMaybes<T extends { target: Target }>(
   visits: readonly (T | undefined)[],
   { scope }: Selection,
 ): T[] {

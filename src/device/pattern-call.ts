@@ -6,31 +6,31 @@ import type { Call, CallOptions, WriteOutcome, Written } from './call';
 import { assertWritable } from './guards';
 import { expand, expandAtOnce, matches } from './patterns';
 
-type Outcome = { value: Value; error?: undefined } | { error: SscError };
+type AddressResult = { value: Value; error?: undefined } | { error: SscError };
 
 /** What gives an error its device and address. */
 interface Explainer {
   explain(cause: unknown, address?: string): SscError;
 }
 
-/** A get or a set of one target: an address, or a pattern that stands for several. */
-export class TargetCall {
+/** A get or a set of what is `requested`: a pattern that stands for several addresses, or a single one. */
+export class PatternCall {
   constructor(
     private readonly call: Call,
     private readonly share: BacklogShare,
-    private readonly target: string,
+    private readonly requested: string,
     private readonly options: CallOptions,
     private readonly device: Explainer,
   ) {}
 
   async readPattern(): Promise<Value> {
-    const { call, target } = this;
+    const { call, requested } = this;
     const matching =
-      expandAtOnce(target, 'read', call.identity) ??
-      (await expand(target, 'read', call.identity, (branch) => call.schema(branch)));
+      expandAtOnce(requested, 'read', call.identity) ??
+      (await expand(requested, 'read', call.identity, (branch) => call.schema(branch)));
     const addresses = this.narrow(matching);
     this.share.claim(addresses.length);
-    const read = (address: string): Promise<Outcome> =>
+    const read = (address: string): Promise<AddressResult> =>
       call.read(address).then(
         (value) => ({ value }),
         (error: SscError) => ({ error }),
@@ -40,8 +40,8 @@ export class TargetCall {
 
   /** The writes have their place in the order before this returns. */
   write(value: Value): Promise<Written> {
-    const { call, target } = this;
-    const known = isPattern(target) ? expandAtOnce(target, 'write', call.identity) : [target];
+    const { call, requested } = this;
+    const known = isPattern(requested) ? expandAtOnce(requested, 'write', call.identity) : [requested];
     if (known?.every((address) => call.isPrepared(address, value))) {
       return this.send(this.narrow(known), () => value);
     }
@@ -49,10 +49,11 @@ export class TargetCall {
   }
 
   private async prepareAndSend(known: readonly string[] | undefined, value: Value): Promise<Written> {
-    const { call, target } = this;
-    const release = call.reserve((address) => matches(target, address));
+    const { call, requested } = this;
+    const release = call.reserve((address) => matches(requested, address));
     try {
-      const matching = known ?? (await expand(target, 'write', call.identity, (branch) => call.brief().schema(branch)));
+      const matching =
+        known ?? (await expand(requested, 'write', call.identity, (branch) => call.brief().schema(branch)));
       const addresses = this.narrow(matching);
       const values = await Promise.all(addresses.map((address) => call.prepare(address, value)));
       return this.send(addresses, (i) => values[i] ?? value);
@@ -64,8 +65,8 @@ export class TargetCall {
   private send(addresses: readonly string[], valueAt: (index: number) => Value): Promise<Written> {
     this.share.claim(addresses.length);
     return new Promise((resolve, reject) => {
-      if (!isPattern(this.target)) {
-        this.call.write(this.target, valueAt(0), (outcome) =>
+      if (!isPattern(this.requested)) {
+        this.call.write(this.requested, valueAt(0), (outcome) =>
           outcome.error ? reject(outcome.error) : resolve(outcome),
         );
         return;
@@ -127,11 +128,11 @@ export class TargetCall {
   }
 
   /** All of a pattern that could be done has been. This gives it, or throws with what could not. */
-  private gather(addresses: readonly string[], outcomes: readonly Outcome[]): Record<string, Value> {
+  private gather(addresses: readonly string[], outcomes: readonly AddressResult[]): Record<string, Value> {
     const values: Record<string, Value> = {};
     const failures: Record<string, SscError> = {};
     for (const [i, outcome] of outcomes.entries()) {
-      const address = addresses[i] ?? this.target;
+      const address = addresses[i] ?? this.requested;
       if (outcome.error) {
         failures[address] = this.device.explain(outcome.error, address);
       } else {
@@ -142,7 +143,7 @@ export class TargetCall {
     if (!errors[0]) {
       return values;
     }
-    const note = `(${errors.length} of the ${addresses.length} addresses of ${this.target} failed.)`;
-    throw revise(errors[0], { note }, { address: this.target, values, failures });
+    const note = `(${errors.length} of the ${addresses.length} addresses of ${this.requested} failed.)`;
+    throw revise(errors[0], { note }, { address: this.requested, values, failures });
   }
 }
