@@ -149,7 +149,7 @@ function parseList(input: unknown): unknown[] {
 
 function parseItem(reader: ConfigReader, input: unknown, index: number): Omit<ConfigEntry, 'key'> {
   if (!isTree(input)) {
-    return parseEntry(input);
+    return refuse('Give an object such as { "host": "rx-hall.local" }, or delete the entry.');
   }
   const item = reader.withKnownKeys(input, ENTRY_KEYS, `devices[${index}].`);
   return { ...parseEntry(item), replaces: parseSerial(item.replaces) };
