@@ -43,6 +43,8 @@ export class VenueEntries {
     }
     const entry = { ...endpointOf(context), serial, name: origin?.name };
     this.venue.addEntry(entry, { id, origin: 'kept', remembered: toRemembered(context) });
+    // Only an open device follows its serial, and no watch opens an entry that is not primary.
+    this.venue.open(id);
   }
 
   /** The unit has no accessories any more. */
