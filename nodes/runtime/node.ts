@@ -67,12 +67,11 @@ export class SscNode {
         this.status.connectionChanged();
       });
     });
-    // Following a scope is what connects its devices.
-    const stopFollowing = venue.follow(scope, () => () => {});
+    const stopConnecting = venue.keepConnected(scope);
     this.onClose(() => {
       stopListening();
       clearImmediate(refresh);
-      stopFollowing();
+      stopConnecting();
     });
     return devices;
   }

@@ -23,7 +23,7 @@ export interface EntryStatus {
   entry: Entry;
   origin: EntryOrigin;
   isFromInventory: boolean;
-  /** It stands for its device: that is not excluded, and no other entry of the same unit comes before it. */
+  /** It stands for its device, which is not excluded. Of the entries of one unit, that is one, and any that are in conflict. */
   isPrimary: boolean;
   /** Another entry gives the same serial, and another unit answers at this one's host. */
   isInConflict: boolean;
@@ -169,6 +169,8 @@ export interface HostVenue extends Venue {
 
   /** Connects the device of one entry. */
   open(id: string): EntryHandle | undefined;
+  /** Connects each device that is or comes to be in the scope, until the returned function is called. */
+  keepConnected(scope: AnyScope): () => void;
   /** Connects all devices, and waits until each has said what it is or its time is up. Never rejects. */
   identifyAll(options: { withRoom: boolean }): Promise<void>;
   /** Likewise, and has the names of their microphones read, for a list to choose from. */

@@ -197,6 +197,10 @@ class SscVenue implements HostVenue {
     return member && handleOf(this.roster, member);
   }
 
+  keepConnected(scope: AnyScope): () => void {
+    return follow(this.select(scope), () => undefined);
+  }
+
   async identifyAll({ withRoom }: { withRoom: boolean }): Promise<void> {
     await Promise.all(this.roster.members.map((member) => member.waitUntilIdentified({ withRoom })));
   }
@@ -235,7 +239,12 @@ class SscVenue implements HostVenue {
   watchLevel(serial: string, channel: number, listener: (level: number | null) => void): () => void {
     const interest: Interest = { positions: [channel], only: ['level'] };
     return follow(this.select({ serial }), (member) =>
-      member.feed.listen(interest, (readings) => shield(listener, readings?.ofTransmitter('level', channel) ?? null)),
+      member.feed.listen(interest, (readings) => {
+        // An entry in conflict leads to another unit, and its silence says nothing of this one.
+        if (!this.roster.isInConflict(member)) {
+          shield(listener, readings?.ofTransmitter('level', channel) ?? null);
+        }
+      }),
     );
   }
 

@@ -53,6 +53,19 @@ it('a unit that is listed twice is in a scope once, but either entry can be pick
   expect([idsIn({}), idsIn(ParsedScope.ofFields({ id: 'a' }))]).toEqual([['b'], ['a']]);
 });
 
+it('a level is not wiped by a second entry with the same serial, at whose host another unit answers', async () => {
+  const sim = await start('SLDW', { serial: '7', values: { '/audio/out1/level_db': -20 } });
+  const other = await start('SLDW', { serial: '8' });
+  const venue = open();
+  venue.addEntry(at(sim, { serial: '7' }), { id: 'a' });
+  venue.addEntry(at(other, { serial: '7' }), { id: 'b' });
+  await settled(venue.identifyAll({ withRoom: true }));
+  const levels = [];
+  venue.watchLevel('7', 1, (level) => levels.push(level));
+  await pass(3000);
+  expect([venue.entry('b').isInConflict, [...new Set(levels)]]).toEqual([true, [-20]]);
+});
+
 describe('a scope that is followed', () => {
   it('gains and loses a device as that changes its room', async () => {
     const sim = await start('SLDW', { values: { '/device/location': 'Hall' } });
