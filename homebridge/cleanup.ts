@@ -3,7 +3,7 @@ import { type EntryStatus, printable } from '../src';
 import type { Accessory } from './accessories/accessory';
 import type { Bridge } from './bridge';
 import type { ConfigEntry, Settings } from './config';
-import { isExcluded, isOutsideRooms, isUnwanted } from './removal';
+import { isExcluded, isOutsideRooms, isSerialExcluded, isUnwanted } from './removal';
 import type { VenueEntries } from './venue-entries';
 
 /** Gathers what the devices have answered, and removes the accessories that removal.ts then finds unwanted. */
@@ -82,7 +82,7 @@ export class Cleanup {
   private noteExcludedEntries(): void {
     for (const entry of this.settings.entries) {
       const { serial } = entry;
-      if (serial !== undefined && this.settings.exclude.has(serial.toLowerCase())) {
+      if (serial !== undefined && isSerialExcluded(serial, this.settings)) {
         this.answers.set(entry, serial);
       }
     }

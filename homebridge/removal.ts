@@ -9,9 +9,13 @@ export type Answers = ReadonlyMap<ConfigEntry, string>;
 
 type Room = string | null | undefined;
 
-export function isExcluded(place: Place, { exclude, bays }: Settings): boolean {
-  const isNamed = exclude.has(place.serial.toLowerCase()) || exclude.has(serialOf(place).toLowerCase());
-  return isNamed || (place.kind === 'bay' && !bays);
+export function isSerialExcluded(serial: string | null | undefined, { exclude }: Settings): boolean {
+  return typeof serial === 'string' && exclude.has(serial.toLowerCase());
+}
+
+export function isExcluded(place: Place, settings: Settings): boolean {
+  const isNamed = isSerialExcluded(place.serial, settings) || isSerialExcluded(serialOf(place), settings);
+  return isNamed || (place.kind === 'bay' && !settings.bays);
 }
 
 /** `undefined` if the room is not known. */

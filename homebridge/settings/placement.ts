@@ -1,6 +1,6 @@
 import { type Endpoint, formatEndpoint, ipToNumber, isTree, parseEntry, parseRange } from '../../src';
 import { readSettings, type Settings } from '../config';
-import { isExcluded, isInRooms } from '../removal';
+import { isExcluded, isInRooms, isSerialExcluded } from '../removal';
 import type { Block, Listed, Options, Placement, Reading } from './public/listing';
 
 /** One block of the config: as the user wrote it, and as the plugin reads it. */
@@ -36,7 +36,7 @@ function placeInConfig(device: Listed, blocks: ParsedBlock[]): Placement {
   if (placement) {
     return placement;
   }
-  if (blocks.some(({ settings }) => isDeviceExcluded(device, settings))) {
+  if (blocks.some(({ settings }) => isSerialExcluded(device.serial, settings))) {
     return { excludedPositions: [], leftOut: 'excluded' };
   }
   return { excludedPositions: [] };
@@ -112,12 +112,8 @@ function isInScannedRange({ host, port }: Listed, settings: Settings): boolean {
   return ranges.some((range) => range.port === port && ip >= range.first && ip <= range.last);
 }
 
-function isDeviceExcluded(device: Listed, settings: Settings): boolean {
-  return settings.exclude.has(device.serial?.toLowerCase() ?? '');
-}
-
 function reasonForLeavingOut(device: Listed, room: string | null, settings: Settings): Placement['leftOut'] {
-  if (isDeviceExcluded(device, settings)) {
+  if (isSerialExcluded(device.serial, settings)) {
     return 'excluded';
   }
   if (isInRooms(room, settings.rooms) === false) {

@@ -29,7 +29,7 @@ const CSV_COLUMNS = [
   'warnings',
 ];
 
-/** A table of microphones and one of bays. `withPlace`, each row begins with its room and its device. */
+/** A table of microphones and one of bays. With `withPlace`, each row begins with its room and its device. */
 export function printStates(states: readonly State[], { withPlace }: { withPlace: boolean }): void {
   const placeHeader = withPlace ? ['Room', 'Device'] : [];
   const placeOf = ({ room, device }: State): string[] => (withPlace ? [room ?? UNKNOWN, device] : []);

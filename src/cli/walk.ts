@@ -3,6 +3,7 @@ import type { Identity } from '../connection/identity';
 import type { SscDevice } from '../device/device';
 import { isSafeToRead } from '../device/patterns';
 import { covers, namesOf } from '../protocol/address';
+import { meansUnavailable } from '../protocol/codes';
 import type { Limits } from '../protocol/description';
 import { isRefusal, type SscErrorCode, toSscError } from '../protocol/error';
 import { MAX_DEPTH, type Value } from '../protocol/value';
@@ -129,7 +130,7 @@ class Walker {
       return;
     }
     finding.error = code;
-    const mayBeGone = typeof code === 'string' || code === 503;
+    const mayBeGone = typeof code === 'string' || meansUnavailable(code);
     if (mayBeGone) {
       // What comes next says nothing of this address.
       this.startRecording();

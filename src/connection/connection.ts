@@ -1,4 +1,4 @@
-// The wall between `device/` and a transport. Only plain data crosses it.
+// The wall between `device/` and a transport. Nothing of a transport's own making, such as an xid, crosses it.
 import type { Limits, Schema } from '../protocol/description';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';

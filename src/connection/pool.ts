@@ -6,6 +6,8 @@ import { openConnection } from './transports';
 import { type ConnectionUser, Users } from './users';
 
 const MAX_REMEMBERED = 10_000;
+/** The pool counts among the users of each connection. */
+const POOL_AS_USER = 1;
 
 interface Shared {
   connection: Connection;
@@ -53,8 +55,7 @@ export async function release(connection: Connection, user: ConnectionUser): Pro
   if (shared?.connection !== connection || !shared.users.has(user)) {
     return;
   }
-  // The other one is the pool's own.
-  const isLastUser = shared.users.size === 2;
+  const isLastUser = shared.users.size - POOL_AS_USER === 1;
   if (!isLastUser) {
     shared.users.remove(user);
     return;

@@ -21,13 +21,18 @@ export class BacklogShare {
     backlogs.set(key, this.backlog);
   }
 
-  /** Counts addresses that the call is about to ask for. Throws if too much is waiting. */
-  claim(addresses: number): void {
+  /** Throws if too much is waiting, or would be with so many more addresses. */
+  assertHasSpace(addresses = 0): void {
     const { backlog } = this;
     if (backlog.calls > MAX_WAITING.calls || backlog.addresses + addresses > MAX_WAITING.addresses) {
       throw sscError('busy', `${backlog.calls - 1} calls are already waiting.`, 'Send fewer, or subscribe instead.');
     }
-    backlog.addresses += addresses;
+  }
+
+  /** Counts addresses that the call is about to ask for. Throws if there is no space for them. */
+  claim(addresses: number): void {
+    this.assertHasSpace(addresses);
+    this.backlog.addresses += addresses;
     this.addresses += addresses;
   }
 

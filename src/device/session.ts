@@ -215,7 +215,7 @@ export class Session extends EventEmitter {
       };
       try {
         if (!this.closed) {
-          share.claim(0);
+          share.assertHasSpace();
         }
       } catch (error) {
         fail(error);

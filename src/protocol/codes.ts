@@ -57,7 +57,12 @@ export function meansBadValue(code: unknown): boolean {
   return code === 406 || code === 422;
 }
 
+/** The device as a whole is out of service, and may be about to go. */
+export function meansUnavailable(code: unknown): boolean {
+  return code === 503;
+}
+
 /** The device cannot answer just now, as while it boots. That says nothing about the address. */
 export function meansBusy(code: unknown): boolean {
-  return code === 408 || code === 409 || code === 423 || code === 429 || code === 503;
+  return code === 408 || code === 409 || code === 423 || code === 429 || meansUnavailable(code);
 }

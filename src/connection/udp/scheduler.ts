@@ -112,7 +112,10 @@ export class Scheduler {
     }
   }
 
-  /** Whether there has been a silence since this request. With xids, a resend just before it is a sure sign of one too. */
+  /**
+   * Whether the device has been silent, and so may have been swapped, since this request. With xids, only a real loss
+   * causes a resend, so a resend of the request before it counts too.
+   */
   hasResentSince(requestNumber: number): boolean {
     return this.resending.hasResentSince(this.matcher.returnsXids ? requestNumber - 1 : requestNumber);
   }
@@ -246,7 +249,7 @@ export class Scheduler {
     const writesWait = writes.length > 0;
     const othersWait = this.pending.size > writes.length;
     if (othersWait && this.resending.questionsFreeAt() <= time) {
-      // Beside writes, only a lane that has starved gets its turn. They overtake it at once.
+      // While writes wait, only questions that have waited too long are sent. The writes follow without waiting for the answer.
       this.sendQuestions({ time, lastSentAt: this.lastSentAt, roundTripMs: this.roundTrip.estimate, writesWait });
     }
     if (writesWait) {

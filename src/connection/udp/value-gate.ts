@@ -51,7 +51,7 @@ export class ValueGate {
       if (!this.scheduler.proof.coversRequest(offer.requestNumber)) {
         continue;
       }
-      // A proof from after a silence says little about a value from before it, or from the subscription that ended it.
+      // The unit may have been swapped during a silence between the value and the proof, so the value is read anew.
       if (this.scheduler.hasResentSince(offer.requestNumber)) {
         this.unproven.delete(subscription);
         this.upkeep.read(subscription);

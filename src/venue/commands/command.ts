@@ -67,7 +67,7 @@ export class Command {
 
     // For a single device, it is an error that it cannot do the action.
     const onlyError = attempts.length === 1 ? attempts[0]?.error : undefined;
-    throw onlyError ?? explainNoMatch(selection, `can do ${action} for`);
+    throw onlyError ?? explainNoMatch(selection, action);
   }
 
   /** Gives a promise for each candidate, which brings nothing if that turns out not to be in the scope. */
@@ -99,7 +99,7 @@ async function attempt(target: Target, action: Action, step: Step): Promise<Resu
     return passedOver;
   }
   try {
-    // These two are for a device that does not answer too.
+    // A device in standby does not answer, so these two come before the look at its error.
     if (action === 'wake' && !target.maybeInScope) {
       return await wake(target);
     }

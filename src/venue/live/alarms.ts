@@ -27,6 +27,14 @@ export function isLow(
   return battery === null ? null : battery <= threshold;
 }
 
+/** As `verdictOn`, but the device's own warning counts as low too, even without a figure. */
+function verdictOnBattery(battery: number | null, readsLow: boolean | null, fineFrom: number): boolean | null {
+  if (readsLow) {
+    return true;
+  }
+  return battery !== null && battery >= fineFrom ? false : null;
+}
+
 /** True in the bad range, false from `fineFrom` on, and `null` in between or without a value. */
 function verdictOn(value: number | null, isBad: (value: number) => boolean, fineFrom: number): boolean | null {
   if (value === null) {
@@ -96,7 +104,7 @@ export class MicrophoneAlarms {
 
   private judgeBattery({ battery }: MicrophoneState, readsLow: boolean | null, time: number): EventName | undefined {
     const fineFrom = Math.min(100, this.thresholds.lowBattery + MARGIN.battery);
-    const verdict = readsLow ? true : verdictOn(battery, () => false, fineFrom);
+    const verdict = verdictOnBattery(battery, readsLow, fineFrom);
     const change = this.battery.update(verdict, time);
     if (this.battery.isOn) {
       this.formerBattery = undefined;
@@ -104,8 +112,10 @@ export class MicrophoneAlarms {
     if (change) {
       return change === 'rose' ? 'battery-low' : 'battery-ok';
     }
-    const formerChange = this.formerBattery?.isOn ? this.formerBattery.update(verdict, time) : undefined;
-    return formerChange && 'battery-ok';
+    if (!this.formerBattery?.isOn) {
+      return undefined;
+    }
+    return this.formerBattery.update(verdict, time) ? 'battery-ok' : undefined;
   }
 
   private judgeRuntime({ charging, minutesLeft }: MicrophoneState, time: number): EventName | undefined {
@@ -172,7 +182,11 @@ export class WearAlarm {
 
   /** Gives whether to tell now. */
   update(packId: string, { health, cycles }: Pick<BayState, 'health' | 'cycles'>, time: number): boolean {
-    const isWornAndUntold = health !== null && this.review(packId, health, cycles);
+    if (health !== null) {
+      this.updateTold(packId, health, cycles);
+    }
+    const isWorn = health !== null && health < CHECK_LIMITS.minHealth;
+    const isWornAndUntold = isWorn && !this.toldOf(packId, cycles);
     if (this.latch.update(isWornAndUntold, time) !== 'rose') {
       return false;
     }
@@ -181,19 +195,21 @@ export class WearAlarm {
     return true;
   }
 
-  /** Brings what was told up to date, and gives whether this is a worn pack that was not. */
-  private review(packId: string, health: number, cycles: number | null): boolean {
+  private updateTold(packId: string, health: number, cycles: number | null): void {
     const isSound = health >= CHECK_LIMITS.minHealth + MARGIN.health;
     if (isSound) {
       this.told.delete(packId);
     }
-    const told = this.told.get(packId);
-    // The id may be that of the transmitter, so only the cycles tell one of its packs from another.
-    if (told && !areFarApart(told.cycles, cycles)) {
+    const told = this.toldOf(packId, cycles);
+    if (told) {
       told.cycles = cycles ?? told.cycles;
-      return false;
     }
-    return health < CHECK_LIMITS.minHealth;
+  }
+
+  /** The id may be that of the transmitter, so only the cycles tell one of its packs from another. */
+  private toldOf(packId: string, cycles: number | null): { cycles: number | null } | undefined {
+    const told = this.told.get(packId);
+    return told && !areFarApart(told.cycles, cycles) ? told : undefined;
   }
 }
 

@@ -172,7 +172,7 @@ export class DeviceWatch {
     return lastDock && this.context.docks.hasAnswered(lastDock.charger) ? false : null;
   }
 
-  /** A watch that asks for docking, and does not cover the bay, hears it of the microphone. */
+  /** Docking is an event of the bay. If the user has chosen it but does not watch that bay, the microphone reports it. */
   private reportsDockingOnMicrophone(channel: number): boolean {
     const { context } = this;
     const dock = this.lastDocks.get(channel);

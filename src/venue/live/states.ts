@@ -53,6 +53,7 @@ function microphoneState(
     rf: readings ? readings.ofTransmitter('rf', channel) : null,
     warnings: readings ? readings.warnings(channel) : null,
   };
+  // For a single read. A watch replaces it with the verdict of its own thresholds and delays.
   state.lowBattery = isLow(state, THRESHOLDS.lowBattery);
   return state;
 }

@@ -79,7 +79,10 @@ export class VenueWatch implements WatchContext {
     this.changed.clear();
     const successors: Member[] = [];
     for (const member of members) {
-      const successor = this.isStopped || this.selection.includes(member) ? undefined : this.release(member);
+      if (this.isStopped || this.selection.includes(member)) {
+        continue;
+      }
+      const successor = this.release(member);
       if (successor) {
         successors.push(successor);
       }

@@ -1,13 +1,14 @@
 import { invalid, type SscError } from '../../protocol/error';
 import { byName, listSome, quote } from '../../protocol/text';
 import type { Member } from '../roster/member';
+import type { Action } from '../state';
 import type { ParsedScope } from './parsed-scope';
 import type { Selection } from './selection';
 
 const MOST_LISTED = 20;
 
-/** Says that no device `what`, and lists what exists. */
-export function explainNoMatch(selection: Selection, what = 'is in the scope'): SscError {
+/** Says that no device is in the scope, or that none in it can do the action. Lists what exists. */
+export function explainNoMatch(selection: Selection, action?: Action): SscError {
   const { scope } = selection;
   const choices = selection.choices();
   // These are meant, but lack the channel or cannot do the action.
@@ -16,7 +17,11 @@ export function explainNoMatch(selection: Selection, what = 'is in the scope'): 
   if (existing.length === 0) {
     return invalid('The venue has no devices.', 'List some, or switch discovery on.');
   }
-  const reason = [`No device here ${what} ${quote(scope.conditions.given)}.`, ...missingPosition(meant, scope)];
+  const given = quote(scope.conditions.given);
+  const nothingFits = action
+    ? `No device here can do ${action} for ${given}.`
+    : `No device here is in the scope ${given}.`;
+  const reason = [nothingFits, ...missingPosition(meant, scope)];
   return invalid(reason.join(' '), existing.join(' '));
 }
 

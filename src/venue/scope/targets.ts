@@ -72,16 +72,19 @@ export async function visitTargets<T>(
   return { results, invalidEntries };
 }
 
-/** Once the unit with a serial or a name is found, a silent one that has never given its own is not missed. */
+/**
+ * A device that has never answered may have any serial or name, so it counts as a failure of a scope that gives one.
+ * That is needless once as many devices have been found as the scope names.
+ */
 export function dropNeedlessMaybes<T extends { target: Target }>(
   visits: readonly (T | undefined)[],
   { scope }: Selection,
 ): T[] {
   const all = visits.filter((visit) => visit !== undefined);
   const { serials, devices } = scope.conditions;
-  const unitsNamed = Math.min(...[...serials, ...devices].map((list) => list.length));
   const certain = all.filter(({ target }) => !target.maybeInScope);
-  return certain.length >= unitsNamed ? certain : all;
+  const hasFoundAll = [...serials, ...devices].some((named) => certain.length >= named.length);
+  return hasFoundAll ? certain : all;
 }
 
 function needsRoom({ scope }: Selection): boolean {
@@ -121,7 +124,7 @@ function toTarget(selection: Selection, member: Member, turn: Turn, failure: Ssc
   }
   const { scope, roster } = selection;
   const positions = selection.positionsOf(member);
-  // A serial in the scope is held to the same rule as one in the entry.
+  // If the scope names a serial, the call must prove it, so that no other unit at that address is touched.
   const serial = scope.conditions.serials.length > 0 ? member.serial : undefined;
   const target: Target = { member, positions, wholeDevice: !scope.namesPositions, overrides: { ...turn, serial } };
 
