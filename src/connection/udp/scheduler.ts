@@ -2,6 +2,7 @@ import type { SscError } from '../../protocol/error';
 import type { Reply } from '../../protocol/reply';
 import type { Value } from '../../protocol/value';
 import type { Reservation } from '../connection';
+import { CLOSED } from '../errors';
 import { GAP_MS, now, Timer } from '../timing';
 import type { Match } from './match';
 import { Matcher } from './matcher';
@@ -42,6 +43,7 @@ export class Scheduler {
   private readonly timer = new Timer(() => this.runSoon());
   private lastSentAt = -Infinity;
   private isRunDue = false;
+  private isClosed = false;
 
   constructor(private readonly hooks: SchedulerHooks) {
     this.settler = new Settler(this.pending, this.proof, this.matcher, hooks);
@@ -94,6 +96,12 @@ export class Scheduler {
       }
     }
     this.runSoon();
+  }
+
+  /** Nothing is sent any more. A task of several steps may still ask for its next one, which then fails. */
+  close(): void {
+    this.isClosed = true;
+    this.fail(CLOSED);
   }
 
   /** Takes a question out without settling it. */
@@ -227,7 +235,9 @@ export class Scheduler {
   private run(): void {
     const time = now();
     for (const operation of this.pending.all()) {
-      if (operation.deadline <= time) {
+      if (this.isClosed) {
+        this.settler.fail(operation, { error: CLOSED });
+      } else if (operation.deadline <= time) {
         this.settler.onDeadline(operation, this.timeouts.errorFor(operation));
       } else {
         this.timeouts.probeIfDue(operation, time);
@@ -238,7 +248,7 @@ export class Scheduler {
       this.timer.stop();
       return;
     }
-    if (this.resending.writesFreeAt() <= time) {
+    if (!this.isClosed && this.resending.writesFreeAt() <= time) {
       this.sendNext(time);
     }
     this.timer.set(this.nextRunAfter(time));

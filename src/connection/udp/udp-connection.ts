@@ -158,7 +158,7 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
     if (!confirmed && this.identity) {
       this.send(BARE_CLOSE);
     }
-    scheduler.fail(CLOSED);
+    scheduler.close();
     await new Promise(setImmediate);
     this.socket.close();
   }
