@@ -18,10 +18,15 @@ const ARROWS = { sent: '>', received: '<' };
 const PASSWORD_VALUE = /("[^"]*passw[^"]*"\s*:\s*)(?:"(?:[^"\\]|\\.)*"?|\[[^\]]*\]?|-?\d[\d.]*)/gi;
 const NO_TRACERS: readonly Tracer[] = [];
 
-/** The console, unlike the stream itself, does not throw when nobody reads any more. */
 export function traceToStandardError(line: string): void {
+  // A reader that has had enough, such as `head`, must not end the process.
+  if (!process.stderr.listeners('error').includes(ignore)) {
+    process.stderr.on('error', ignore);
+  }
   console.error('%s', line);
 }
+
+function ignore(): void {}
 
 let processTracers = debuglog('ssc').enabled ? [traceToStandardError] : NO_TRACERS;
 

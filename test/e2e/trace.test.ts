@@ -1,4 +1,5 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { expect, inject, it } from 'vitest';
 import { hostOf, ssc } from '../support/cli';
@@ -23,6 +24,17 @@ it('ssc --trace shows both directions on standard error, before or after the com
   }
   expect((await ssc('set', host, '/rx1/mute_state', 'on', '--trace')).err).toContain('"mute_state":true');
   expect(await ssc('get', host, GAUGE)).toEqual({ status: 0, out: '80 %\n', err: '' });
+});
+
+it('a command is finished even if nobody reads its trace any more', async () => {
+  const sim = await start('SLDW', { network: { delay: 20 } });
+  const main = `${inject('paths').installed}/node_modules/.bin/ssc`;
+  const child = spawn(process.execPath, [main, 'mute', hostOf(sim), '--trace'], {
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  child.stderr.once('data', () => child.stderr.destroy());
+  const [status] = await once(child, 'exit');
+  expect([status, sim.get('/rx1/mute_state')]).toEqual([0, true]);
 });
 
 it('NODE_DEBUG=ssc traces any program that uses the library', async () => {
