@@ -15,6 +15,22 @@ export const ADDRESS_IGNORED = revise(NO_ANSWER, {
   deviceAnswers: true,
 });
 
+/** For when the time ran out before the addresses of one request had been tried apart. */
+export function oneOfIgnoredError(addresses: readonly string[]): SscError {
+  return revise(ADDRESS_IGNORED, {
+    reason: `the device is online, but ignores at least one of these, which were sent together: ${addresses.join(', ')}.`,
+    remedy: 'Try each of them alone. If none fails then, the network is losing messages.',
+  });
+}
+
+/** `unanswered` are those of the addresses that tell what a device is. */
+export function unidentifiedError(unanswered: readonly string[]): SscError {
+  return revise(ADDRESS_IGNORED, {
+    reason: `the device answers, but has yet to say what it is: nothing has come for ${unanswered.join(', ')}.`,
+    remedy: 'Try again. If it stays so, its firmware ignores that, or the network is losing messages.',
+  });
+}
+
 export const TOO_SLOW = revise(NO_ANSWER, {
   reason: 'the device is online, but this was not done in time.',
   remedy: 'Ask for less at once, or check the network for delay and loss.',

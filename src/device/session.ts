@@ -122,7 +122,8 @@ export class Session extends EventEmitter {
     }
     if (problem) {
       // A transport may know of a cause that is no silence at all.
-      return problem.code === 'timeout' ? withContext(NO_ANSWER.reason, problem) : problem;
+      const isSilence = problem.code === 'timeout' && !textOf(problem).deviceAnswers;
+      return isSilence ? withContext(NO_ANSWER.reason, problem) : problem;
     }
     const causes = causesOfSilence(this.identity?.catalog.family);
     return revise(NO_ANSWER, {

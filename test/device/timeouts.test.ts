@@ -75,6 +75,76 @@ it('telling the two apart costs one request, and none while the device answers',
   expect(sim.sent('product').length).toBeLessThanOrEqual(1);
 });
 
+it('on a lossy link too, its owner is seldom sent to host and port', async () => {
+  const { device, sim } = await pair('SLDW', { seed: 3, quirks: { deaf: ['/audio/low_cut'] } });
+  sim.network.loss = 0.15;
+  const reasons = [];
+  for (let i = 0; i < 100; i++) {
+    reasons.push((await failureOf(device.get('/audio/low_cut'))).reason);
+  }
+  expect(reasons.filter((reason) => reason === IGNORED).length).toBeGreaterThanOrEqual(96);
+});
+
+it('telling the two apart takes no attempt from the call', async () => {
+  const { device, sim } = await pair('SLDW', { quirks: { deaf: ['/audio/low_cut'] } });
+  await failureOf(device.get('/audio/low_cut'));
+  expect(sim.sent('low_cut')).toHaveLength(10);
+});
+
+describe('a healthy address is not blamed for one that was sent with it', () => {
+  const MUTES = [1, 2, 3, 4].map((channel) => `/rx${channel}/mute_state`);
+  const reasonsOf = ({ failures }) => Object.entries(failures).map(([address, { reason }]) => [address, reason]);
+  const deafToThird = (delay) => pair('SLDW4CH', { network: { delay }, quirks: { deaf: [MUTES[2]] } });
+
+  it('on a fast link, the one is found', async () => {
+    const { device } = await deafToThird(0);
+    expect(reasonsOf(await failureOf(device.set('/rx*/mute_state', true)))).toEqual([[MUTES[2], IGNORED]]);
+  });
+
+  it('on a slow link, all that may be to blame are named', async () => {
+    const { device } = await deafToThird(150);
+    const reason = `the device is online, but ignores at least one of these, which were sent together: ${MUTES.join(', ')}.`;
+    expect(reasonsOf(await failureOf(device.set('/rx*/mute_state', true)))).toEqual(
+      MUTES.map((mute) => [mute, reason]),
+    );
+  });
+
+  it.each([50, 100, 150, 200, 250])('with %i ms each way, in a read or a mute', async (delay) => {
+    const { device } = await deafToThird(delay);
+    for (const call of [() => device.get('/rx*/mute_state'), () => device.set('/rx*/mute_state', true)]) {
+      for (const [address, reason] of reasonsOf(await failureOf(call()))) {
+        expect(reason).not.toBe('no answer.');
+        expect(reason === IGNORED ? address : MUTES[2]).toBe(MUTES[2]);
+      }
+    }
+  });
+});
+
+describe('a device that answers, and ignores part of what identifies it', () => {
+  it.each([
+    ['/device/identity/serial', 0],
+    ['/device/identity/serial', 150],
+    ['/device/identity/product', 0],
+    ['/device/name', 150],
+  ])('is said to ignore %s, with %i ms each way', async (address, delay) => {
+    const sim = await start('SLDW', { network: { delay }, quirks: { deaf: [address] } });
+    const { code, reason, message } = await failureOf(open(sim).get('/brightness'));
+    expect(code).toBe('timeout');
+    expect(reason).toBe(`the device answers, but has yet to say what it is: nothing has come for ${address}.`);
+    expect(message).not.toMatch(/no answer|host and port/);
+  });
+
+  it('is said to give no answer once it is switched off', async () => {
+    const sim = await start('SLDW', { quirks: { deaf: ['/device/identity/serial'] } });
+    const device = open(sim);
+    await pass(20_000);
+    expect((await failureOf(device.get('/brightness'))).reason).toContain('/device/identity/serial');
+    sim.switchOff();
+    await pass(10_000);
+    expect((await failureOf(device.get('/brightness'))).reason).toBe('no answer.');
+  });
+});
+
 it('calls that wait too long behind others do not blame their address or the host', async () => {
   const { device } = await pair('SLDW4CH', { quirks: { answerTime: 300 } });
   const { failures } = await failureOf(device.get('/{rx*,mates/tx*}/*'));

@@ -19,18 +19,26 @@ const MAX_POSITIONS = 64;
 /** `'silent'`: nothing answered. `'busy'`: something did, and a second try is worth it. */
 export type IdentifyResult = Identity | 'silent' | 'busy';
 
+export interface IdentifyOptions {
+  /** A device that passes over an address which could place it in a family does not have it. */
+  silenceMeansNo: boolean;
+  /** One of the first four questions is answered. `unanswered` are the addresses of those that are not yet. */
+  onBasicAnswer(unanswered: string[]): void;
+}
+
 /** One try at asking a device what it is. */
 export class Identification {
-  /** With `silenceMeansNo`, a device that passes over an address which could place it in a family does not have it. */
+  private readonly unansweredBasics = new Set([PRODUCT, SERIAL, NAME, VERSION]);
+
   constructor(
     private readonly scheduler: Scheduler,
-    private readonly options: { silenceMeansNo: boolean },
+    private readonly options: IdentifyOptions,
   ) {}
 
   async run(): Promise<IdentifyResult> {
     const basics = await this.readBasics();
     const [product, serial, name, version] = basics.map((result) => asText(valueOf(result)));
-    const anyAnswered = basics.some(({ error }) => !error || isRefusal(error));
+    const anyAnswered = basics.some(isAnswer);
     if (!anyAnswered) {
       return 'silent';
     }
@@ -87,8 +95,8 @@ export class Identification {
 
   /** Gives the product code, the serial, the name and the version. */
   private async readBasics(): Promise<ReadResult[]> {
-    const essentials = this.readAll([PRODUCT, SERIAL], CALL_MS);
-    const extras = this.readAll([NAME, VERSION], CALL_MS);
+    const essentials = Promise.all([this.readBasic(PRODUCT), this.readBasic(SERIAL)]);
+    const extras = Promise.all([this.readBasic(NAME), this.readBasic(VERSION)]);
     const results = await essentials;
     // Calls are waiting, and they can do without a name.
     const giveUp = setTimeout(
@@ -98,6 +106,15 @@ export class Identification {
     results.push(...(await extras));
     clearTimeout(giveUp);
     return results;
+  }
+
+  private async readBasic(address: string): Promise<ReadResult> {
+    const result = await this.read(address, CALL_MS);
+    if (isAnswer(result)) {
+      this.unansweredBasics.delete(address);
+      this.options.onBasicAnswer([...this.unansweredBasics]);
+    }
+    return result;
   }
 
   /** Finds the family by its signature, and the channels by the schema. Gives nothing if that has to be tried again. */
@@ -135,6 +152,10 @@ function catalogFor(family: Family, schema: Value, signature: Value): Catalog {
     channels: family.roles.mute ? Math.min(MAX_POSITIONS, channels) : 0,
     bays: family.roles.docked ? Math.min(MAX_POSITIONS, bays) : 0,
   });
+}
+
+function isAnswer({ error }: ReadResult): boolean {
+  return !error || isRefusal(error);
 }
 
 function valueOf(result: ReadResult | undefined): Value {

@@ -1,5 +1,7 @@
 import { PRODUCT, SERIAL } from '../../catalog/common';
+import type { SscError } from '../../protocol/error';
 import type { Reply } from '../../protocol/reply';
+import { unidentifiedError } from '../errors';
 import type { Identity } from '../identity';
 import type { Status } from '../info';
 import { FIRST_CONTACT_MS, HEARTBEAT_MS, nextBeat, now, PROBE_MS, RESEND_MS, SILENCE_MS, Timer } from '../timing';
@@ -47,6 +49,8 @@ export class Liveness {
   private phase: Phase = { name: 'offline' };
   private readonly timer = new Timer(() => this.onTimer());
   private standbyAskedAt = -Infinity;
+  /** What a device that has answered part of an identification has left unanswered. */
+  private unansweredBasics: readonly string[] = [];
 
   /** `rhythm` is from `nextPhase`. Nothing is sent before `notBefore` has settled. */
   constructor(
@@ -66,6 +70,12 @@ export class Liveness {
 
   get isIdentified(): boolean {
     return this.phase.name === 'online' || this.phase.name === 'standby';
+  }
+
+  /** Set if the device answers, and is only not online because it has yet to say what it is. */
+  get problem(): SscError | undefined {
+    const isThere = now() - this.lastHeardAt < SILENCE_MS;
+    return isThere && this.unansweredBasics.length > 0 ? unidentifiedError(this.unansweredBasics) : undefined;
   }
 
   /** An identification changes nothing until it has succeeded. */
@@ -176,7 +186,11 @@ export class Liveness {
     await this.notBefore;
     for (let tries = 1; this.phase === phase; tries++) {
       const isLenient = tries >= LENIENT_TRY;
-      const result = await new Identification(this.scheduler, { silenceMeansNo: isLenient }).run();
+      const identification = new Identification(this.scheduler, {
+        silenceMeansNo: isLenient,
+        onBasicAnswer: (unanswered) => (this.unansweredBasics = unanswered),
+      });
+      const result = await identification.run();
       if (this.phase !== phase) {
         return;
       }
@@ -198,6 +212,7 @@ export class Liveness {
   private onIdentified(identity: Identity): void {
     const subscriptions = this.hooks.onIdentified(identity);
     this.lastHeardAt = now();
+    this.unansweredBasics = [];
     if (identity.standby) {
       this.enter(standby());
     } else {

@@ -71,6 +71,11 @@ export class Matcher {
     return match;
   }
 
+  /** The requests that held this operation, of those that still lack an answer. */
+  requestsWith(operation: Operation): SentRequest[] {
+    return this.requests.filter(({ operations }) => operations.includes(operation));
+  }
+
   private forgetOldRequests(time: number): void {
     const isOld = (request: SentRequest | undefined): boolean =>
       request !== undefined && request.sentAt < time - REMEMBERED.ms;

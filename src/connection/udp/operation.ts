@@ -58,6 +58,8 @@ abstract class BaseOperation<Result> {
   requestNumber = 0;
   /** It shares its request with no other operation. */
   alone = false;
+  /** The device has answered or refused it, which does not always end it. */
+  wasAnswered = false;
   done = false;
 
   constructor(

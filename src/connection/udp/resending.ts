@@ -32,10 +32,6 @@ export class Resending {
       if (operation.deadline === Infinity) {
         operation.deadline = request.sentAt + this.timeFor(operation);
       }
-      if (operation.purpose === 'probe') {
-        // It is over before it would be sent again.
-        operation.deadline = Math.min(operation.deadline, request.sentAt + this.roundTrip.resendAfter);
-      }
     }
     if (request.operations[0]?.kind === 'write') {
       this.lastWrite = request;

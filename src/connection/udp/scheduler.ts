@@ -1,3 +1,4 @@
+import { PRODUCT } from '../../catalog/common';
 import type { SscError } from '../../protocol/error';
 import type { Reply } from '../../protocol/reply';
 import type { Value } from '../../protocol/value';
@@ -6,8 +7,8 @@ import { CLOSED } from '../errors';
 import { GAP_MS, now, Timer } from '../timing';
 import type { Match } from './match';
 import { Matcher } from './matcher';
-import type { Operation, Question, SentRequest, Write } from './operation';
-import { Packer } from './packing';
+import { type Operation, type Question, Read, type SentRequest, type Write } from './operation';
+import { type PackedRequest, Packer } from './packing';
 import { PendingOperations } from './pending';
 import { Resending } from './resending';
 import type { RoundTrip } from './round-trip';
@@ -47,7 +48,7 @@ export class Scheduler {
 
   constructor(private readonly hooks: SchedulerHooks) {
     this.settler = new Settler(this.pending, this.proof, this.matcher, hooks);
-    this.timeouts = new Timeouts(this.pending, this.roundTrip, hooks);
+    this.timeouts = new Timeouts(this.matcher, this.roundTrip, hooks);
   }
 
   get lastRequestNumber(): number {
@@ -183,9 +184,11 @@ export class Scheduler {
       }
     }
     for (const [operation, value] of match.answers) {
+      operation.wasAnswered = true;
       this.settler.onAnswer(operation, value, request);
     }
     for (const [operation, failure] of match.refusals) {
+      operation.wasAnswered = true;
       this.settler.onRefusal(operation, failure, request, reply.xid);
     }
     if (match.refusedTogether.length > 0) {
@@ -239,8 +242,8 @@ export class Scheduler {
         this.settler.fail(operation, { error: CLOSED });
       } else if (operation.deadline <= time) {
         this.settler.onDeadline(operation, this.timeouts.errorFor(operation));
-      } else {
-        this.timeouts.probeIfDue(operation, time);
+      } else if (this.timeouts.probeAt(operation) <= time) {
+        this.sendProbe(time);
       }
     }
     if (this.pending.size === 0) {
@@ -305,8 +308,21 @@ export class Scheduler {
         this.settler.strayUnmutes.noteSent(operation, request, this.matcher.returnsXids);
       }
     }
-    this.hooks.send(`${packed.body.head}${request.xid}${packed.body.tail}`);
-    this.lastSentAt = time;
+    this.transmit(packed, request);
+  }
+
+  /** Any reply shows that the device is there. Nothing waits for it, so the probe takes no turn from a call. */
+  private sendProbe(time: number): void {
+    const probe = new Read({ address: PRODUCT, purpose: 'probe' });
+    probe.done = true;
+    const packed = this.packer.pack([probe], { withSerial: false });
+    this.timeouts.noteProbe(time);
+    this.transmit(packed, this.matcher.register(packed, time));
+  }
+
+  private transmit({ body }: PackedRequest, { xid, sentAt }: SentRequest): void {
+    this.hooks.send(`${body.head}${xid}${body.tail}`);
+    this.lastSentAt = sentAt;
   }
 
   private needsSerial(operations: readonly Operation[]): boolean {

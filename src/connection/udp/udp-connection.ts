@@ -68,7 +68,7 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
   }
 
   get problem(): SscError | undefined {
-    return this.socket.problem;
+    return this.socket.problem ?? this.liveness.problem;
   }
 
   get roundTripMs(): number {
