@@ -1,6 +1,7 @@
 // The trace: one line for each message to or from a device.
 import { debuglog } from 'node:util';
 import { printable } from '../protocol/text';
+import { hidePasswords } from './hide-passwords';
 
 /** Takes the lines of a trace. */
 export type Tracer = (line: string) => void;
@@ -14,8 +15,6 @@ export interface TracedMessage {
 }
 
 const ARROWS = { sent: '>', received: '<' };
-/** The value of a member that is called a password. No device that we know has one, but any address can be written. */
-const PASSWORD_VALUE = /("[^"]*passw[^"]*"\s*:\s*)(?:"(?:[^"\\]|\\.)*"?|\[[^\]]*\]?|-?\d[\d.]*)/gi;
 const NO_TRACERS: readonly Tracer[] = [];
 
 export function traceToStandardError(line: string): void {
@@ -49,8 +48,7 @@ export function trace(tracers: readonly Tracer[], { direction, peer, text }: Tra
   if (tracers.length === 0) {
     return;
   }
-  const safeText = text.replace(PASSWORD_VALUE, '$1"***"');
-  const line = printable(`${new Date().toISOString()} ${peer} ${ARROWS[direction]} ${safeText}`);
+  const line = printable(`${new Date().toISOString()} ${peer} ${ARROWS[direction]} ${hidePasswords(text)}`);
   for (const tracer of tracers) {
     tracer(line);
   }

@@ -77,7 +77,7 @@ describe('a venue with trace', () => {
     const { lines } = venueWith({ devices: [device.endpoint], trace: true });
     await settled(device.set('/device/auth/Password', password));
     const about = lines.filter((line) => line.includes('"Password":') && !line.includes('limits'));
-    expect(about).toEqual(Array(2).fill(expect.stringMatching(/"Password":"\*\*\*"}}}$/)));
+    expect(about).toEqual(Array(2).fill(expect.stringMatching(/"Password":\[?"\*\*\*"\]?}}}$/)));
   });
 
   it('shows discovery and scans, also of what does not answer', async () => {
