@@ -203,6 +203,16 @@ it('speaks German, behind a login and under another admin root', async () => {
   expect(await page.evaluate(() => RED.nodes.getNodeHelp('ssc-get'))).toContain('Liest den Wert');
 });
 
+it('the picker says so if a device is online and ignores the address', async () => {
+  const sim = await start('SLDW', { quirks: { deaf: ['/audio/low_cut'] } });
+  const { page, tray, edit, shows } = await editor([device('rx', sim), node('get', 1, { device: 'rx' })]);
+  await edit('get');
+  await page.fill('#node-input-address', 'low cut');
+  await page.click('[data-address="/audio/low_cut"]');
+  await shows('#ssc-now', 'The device is online, but has not answered this.');
+  await shoot(tray, 'picker-ignored');
+});
+
 it('a device whose name is markup stays text', async () => {
   const sim = await start('SLDW', { name: MARKUP, values: { '/device/identity/version': MARKUP } });
   const settings = { sscDiscoverVia: closing(await advertise([sim])).via };
