@@ -21,13 +21,9 @@ export class Matcher {
 
   /** Gives a request its number and its xid, and remembers it for a while. */
   register({ operations, withSerial }: PackedRequest, sentAt: number): SentRequest {
-    if (this.nextXid > MAX_XID) {
-      this.firstXid = 2;
-      this.nextXid = 2;
-    }
+    const evenXid = this.takeXid();
     // Subscriptions get odd xids, because those may return on notifications long after the request is done.
-    const xid = isAboutSubscription(operations[0]) ? this.nextXid + 1 : this.nextXid;
-    this.nextXid += 2;
+    const xid = isAboutSubscription(operations[0]) ? evenXid + 1 : evenXid;
     this.lastRequestNumber++;
     const request = {
       xid,
@@ -41,6 +37,17 @@ export class Matcher {
     this.forgetOldRequests(sentAt);
     this.requests.push(request);
     return request;
+  }
+
+  /** Gives an even xid. Without `register`, the reply that brings it back answers nothing, and is no notification. */
+  takeXid(): number {
+    if (this.nextXid > MAX_XID) {
+      this.firstXid = 2;
+      this.nextXid = 2;
+    }
+    const xid = this.nextXid;
+    this.nextXid += 2;
+    return xid;
   }
 
   match(reply: Readonly<Reply>, time: number): Match {

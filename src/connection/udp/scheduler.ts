@@ -1,21 +1,21 @@
-import { PRODUCT } from '../../catalog/common';
 import type { SscError } from '../../protocol/error';
 import type { Reply } from '../../protocol/reply';
+import type { Body } from '../../protocol/request';
 import type { Value } from '../../protocol/value';
 import type { Reservation } from '../connection';
 import { CLOSED } from '../errors';
 import { GAP_MS, now, Timer } from '../timing';
 import type { Match } from './match';
 import { Matcher } from './matcher';
-import { type Operation, type Question, Read, type SentRequest, type Write } from './operation';
-import { type PackedRequest, Packer } from './packing';
+import type { Operation, Question, SentRequest, Write } from './operation';
+import { Packer } from './packing';
 import { PendingOperations } from './pending';
 import { Resending } from './resending';
 import type { RoundTrip } from './round-trip';
 import { type Moment, rankQuestions, rankWrites } from './send-order';
 import { SerialProof } from './serial-proof';
 import { type SchedulerHooks, Settler } from './settler';
-import { Timeouts } from './timeouts';
+import { PROBE, Timeouts } from './timeouts';
 
 /**
  * Sends the operations of one connection, and hands each reply to those that it answers. Nothing is sent after its
@@ -308,21 +308,18 @@ export class Scheduler {
         this.settler.strayUnmutes.noteSent(operation, request, this.matcher.returnsXids);
       }
     }
-    this.transmit(packed, request);
+    this.transmit(packed.body, request.xid, time);
   }
 
-  /** Any reply shows that the device is there. Nothing waits for it, so the probe takes no turn from a call. */
+  /** Any reply shows that the device is there. So a probe is no operation, and takes no turn from a call. */
   private sendProbe(time: number): void {
-    const probe = new Read({ address: PRODUCT, purpose: 'probe' });
-    probe.done = true;
-    const packed = this.packer.pack([probe], { withSerial: false });
     this.timeouts.noteProbe(time);
-    this.transmit(packed, this.matcher.register(packed, time));
+    this.transmit(PROBE, this.matcher.takeXid(), time);
   }
 
-  private transmit({ body }: PackedRequest, { xid, sentAt }: SentRequest): void {
-    this.hooks.send(`${body.head}${xid}${body.tail}`);
-    this.lastSentAt = sentAt;
+  private transmit({ head, tail }: Body, xid: number, time: number): void {
+    this.hooks.send(`${head}${xid}${tail}`);
+    this.lastSentAt = time;
   }
 
   private needsSerial(operations: readonly Operation[]): boolean {

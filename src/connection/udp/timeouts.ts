@@ -1,4 +1,6 @@
+import { PRODUCT } from '../../catalog/common';
 import type { SscError } from '../../protocol/error';
+import { encodeBody } from '../../protocol/request';
 import { ADDRESS_IGNORED, NO_ANSWER, oneOfIgnoredError, TOO_SLOW } from '../errors';
 import { CALL_MS } from '../timing';
 import type { Matcher } from './matcher';
@@ -9,6 +11,8 @@ import type { RoundTrip } from './round-trip';
 const BEFORE_DEADLINE_MS = { heard: 0.75 * CALL_MS, probe: 0.5 * CALL_MS };
 /** A probe may be lost too. This gives a call three of them. */
 const PROBE_EVERY_MS = 400;
+
+export const PROBE = encodeBody([[PRODUCT, null]]);
 
 /**
  * Tells why a call has run out of time. A device that has just been unplugged is as silent as one that ignores an
