@@ -7,6 +7,7 @@ import { RESEND_MS, SETTLE_MS } from './timing';
 const BACKLOG_MS = { slowLink: 400, fastLink: 2100 };
 const FAST_LINK_MS = 5;
 const MAX_REMEMBERED = 256;
+const NONE: readonly never[] = [];
 
 let lastOrder = 0;
 
@@ -40,7 +41,7 @@ interface LastWrite {
 /** Each address has a queue, in which its writes stand as they were asked for. */
 export class WriteQueues<Write extends QueuedWrite> {
   readonly reservations = new Set<Reservation>();
-  private readonly queues = new Map<string, Write[]>();
+  private readonly queues = new Map<string, readonly Write[]>();
   private readonly lastWrites = new Map<string, LastWrite>();
 
   get isEmpty(): boolean {
@@ -59,7 +60,7 @@ export class WriteQueues<Write extends QueuedWrite> {
 
   /** The oldest first. */
   of(address: string): readonly Write[] {
-    return this.queues.get(address) ?? [];
+    return this.queues.get(address) ?? NONE;
   }
 
   isNewest(write: Write): boolean {
@@ -67,28 +68,23 @@ export class WriteQueues<Write extends QueuedWrite> {
   }
 
   /** The writes that are over when this one has been applied. */
-  replacedBy(write: Write): Write[] {
-    if (write.style === 'once') {
-      return [];
-    }
+  replacedBy(write: Write): readonly Write[] {
     const queue = this.of(write.address);
-    return queue.slice(0, Math.max(0, queue.indexOf(write)));
+    const place = queue.indexOf(write);
+    return place > 0 && write.style !== 'once' ? queue.slice(0, place) : NONE;
   }
 
   add(write: Write): void {
-    const queue = this.queues.get(write.address);
-    if (!queue) {
-      this.queues.set(write.address, [write]);
-      return;
-    }
+    const queue = this.of(write.address);
     const lastOlder = queue.findLastIndex(({ context }) => context.order <= write.context.order);
-    queue.splice(lastOlder + 1, 0, write);
+    this.queues.set(write.address, queue.toSpliced(lastOlder + 1, 0, write));
   }
 
   remove(write: Write): void {
-    const queue = this.queues.get(write.address) ?? [];
-    queue.splice(queue.indexOf(write), 1);
-    if (queue.length === 0) {
+    const queue = this.of(write.address);
+    if (queue.length > 1) {
+      this.queues.set(write.address, queue.toSpliced(queue.indexOf(write), 1));
+    } else {
       this.queues.delete(write.address);
     }
   }

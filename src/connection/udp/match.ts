@@ -25,8 +25,8 @@ export interface Match {
   unsolicitedFaults: readonly Fault[];
 }
 
-/** The match of a reply that answers nothing. */
-export function emptyMatch({ values, faults }: Readonly<Reply>): Match {
+/** The match of a reply that answers nothing. It takes those of its values and faults that may have come unasked. */
+export function emptyMatch(values: ReadonlyMap<string, Value> | undefined, faults: readonly Fault[]): Match {
   return {
     request: undefined,
     isExact: false,

@@ -58,7 +58,9 @@ export class Matcher {
     }
     const request = hasOurXid ? this.requests.find((each) => each.xid === xid) : this.guess(reply, time);
 
-    const match = emptyMatch(reply);
+    // What carries our xid was asked for. Only a subscription's xid may also come with a notification.
+    const mayBeNotification = !hasOurXid || xid % 2 !== 0;
+    const match = emptyMatch(mayBeNotification ? reply.values : undefined, hasOurXid ? [] : reply.faults);
     if (request && !isNotificationFor(request, reply)) {
       const wasOnlyAttempt = !request.answered && request.operations.every(({ sends }) => sends === 1);
       match.isExact = hasOurXid || wasOnlyAttempt;
@@ -66,13 +68,6 @@ export class Matcher {
       assignReply(request, reply, match);
       if (request.open.length === 0) {
         this.requests.splice(this.requests.indexOf(request), 1);
-      }
-    }
-    if (hasOurXid) {
-      // What carries our xid was asked for. Only a subscription's xid may also come with a notification.
-      match.unsolicitedFaults = [];
-      if (xid % 2 === 0) {
-        match.unsolicited.clear();
       }
     }
     return match;
