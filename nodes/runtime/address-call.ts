@@ -62,7 +62,7 @@ async function callInGroup(target: HostTarget, address: string, call: AddressCal
 
 /** Of a device that is away, only its table can tell. */
 function isKnownToLack(target: HostTarget, address: string): boolean {
-  const specs = target.status().catalog?.specs;
+  const specs = target.summary().catalog?.specs;
   return specs !== undefined && specs.size > 0 && !isPattern(address) && !specs.has(address);
 }
 

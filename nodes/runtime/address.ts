@@ -4,7 +4,7 @@ import {
   type Catalog,
   channelOf,
   cleanAddress,
-  type EntryStatus,
+  type EntrySummary,
   invalid,
   isBlank,
   isPattern,
@@ -43,7 +43,7 @@ function specOf(catalog: Catalog | undefined, address: string, value: Value): Ad
 
 /** The fields of `msg.ssc` that say where a value is from. */
 export function aboutValue(
-  { label, serial, room, catalog }: EntryStatus,
+  { label, serial, room, catalog }: EntrySummary,
   address: string,
   value: Value,
 ): Record<string, unknown> {

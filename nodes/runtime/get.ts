@@ -22,7 +22,7 @@ export function registerGet(RED: NodeAPI, venues: Venues): void {
           throw device.explain(await whyNoValue(device, address), address);
         }
         self.status.value(() => statusText(device, address, payload));
-        return { payload, ssc: aboutValue(target.status(), address, payload) };
+        return { payload, ssc: aboutValue(target.summary(), address, payload) };
       });
     };
   });

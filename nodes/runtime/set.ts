@@ -29,7 +29,7 @@ export function registerSet(RED: NodeAPI, venues: Venues): void {
         const wanted = withinBays(target, address, input);
         const { value, adapted } = await device.write(address, wanted, { ...overrides, only, allowDisruptive });
         self.status.value(() => statusText(device, address, value));
-        return { payload: value, ssc: { ...aboutValue(target.status(), address, value), adapted } };
+        return { payload: value, ssc: { ...aboutValue(target.summary(), address, value), adapted } };
       });
     };
   });

@@ -47,7 +47,7 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
       if (target.error) {
         return target.error;
       }
-      const { label, serial = null, room = null } = target.status();
+      const { label, serial = null, room = null } = target.summary();
       try {
         const output = await work(target.device, backup);
         return { ...self.clone(message), ...output, ssc: { device: label, serial, room } };

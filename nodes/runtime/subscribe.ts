@@ -117,7 +117,7 @@ class DeviceSubscription {
   }
 
   private send({ address, value, previous, initial }: Change): void {
-    const ssc = aboutValue(this.entry.status(), address, value);
+    const ssc = aboutValue(this.entry.summary(), address, value);
     ssc.previous = previous;
     ssc.initial = initial;
     const message: Message = { topic: address, payload: value, ssc };

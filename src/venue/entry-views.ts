@@ -40,6 +40,7 @@ export function handleOf(roster: Roster, member: Member): EntryHandle {
   return {
     device: member.open(),
     status: () => statusOf(roster, member),
+    summary: () => ({ label: member.label, serial: member.serial, room: member.room, catalog: member.catalog }),
     withDevice: (cause) => member.withDevice(cause),
   };
 }

@@ -52,10 +52,14 @@ export interface EntryStatus {
   lacksMute: boolean;
 }
 
+export type EntrySummary = Pick<EntryStatus, 'label' | 'serial' | 'room' | 'catalog'>;
+
 /** The device of one entry, for a host that makes calls of its own. It stays open with the venue. */
 export interface EntryHandle {
   readonly device: SscDevice;
   status(): EntryStatus;
+  /** A part of `status` that costs little enough to be asked for with each message. */
+  summary(): EntrySummary;
   /** Says which device and room an error is about. */
   withDevice(cause: unknown): SscError;
 }
