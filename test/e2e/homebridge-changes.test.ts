@@ -79,8 +79,8 @@ it('a spare that has accessories of its own gives them up for those of the unit 
   const ids = bridge.home.ids()['1-1'];
   await old.close();
   await bridge.restart({ devices: [entry(spare, { replaces: '1' })], identifySwitches: 'none' });
-  await bridge.shows(['2-1']);
-  expect(bridge.home.ids()['2-1']).toEqual(ids);
+  // Until the spare has answered, its own accessory is still there under the same serial.
+  await expect.poll(async () => (await bridge.home.list(), bridge.home.ids())).toEqual({ '2-1': ids });
   await logs(bridge, /Removed|takes over/, [
     'Removed Spare: the accessory of 1 takes its place.',
     `Spare (127.0.0.1:${spare.port}), serial 2, takes over the accessories of 1, with their rooms and scenes.`,
