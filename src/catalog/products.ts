@@ -71,6 +71,16 @@ export function familyOf(code: string | null | undefined): Family | undefined {
   return code === 'EWD1' ? UNKNOWN_FAMILY : undefined;
 }
 
+/** Whether a product of no known family is a loudspeaker or a charger, as far as its code tells. */
+export function hasNoMicrophoneByCode(code: string | null | undefined): boolean {
+  return /^(KH|CHG|L ?6000)/i.test(code ?? '');
+}
+
+/** Likewise, whether it is a receiver or a microphone. */
+export function hasMicrophoneByCode(code: string | null | undefined): boolean {
+  return /^(EW|EM|SL|TC|MCR)/i.test(code ?? '');
+}
+
 /** A family's name as it stands inside a sentence: "rack receiver", but "EW-DX receiver". */
 export function nameInSentence({ name }: Family): string {
   return name.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());

@@ -1,5 +1,5 @@
 import type { Catalog } from '../catalog/catalog';
-import { LOCATION, MACS, NAME } from '../catalog/common';
+import { LOCATION, MACS, NAME, PRODUCT, SERIAL, VERSION } from '../catalog/common';
 import { meansNoSuchAddress } from '../protocol/codes';
 import type { SscError } from '../protocol/error';
 import { asText, type Value } from '../protocol/value';
@@ -16,10 +16,19 @@ export interface Identity {
   standby: boolean;
   /** `undefined` until somebody has read it; `null` if it has none. */
   location?: string | null;
+  /** The addresses that would have told more, and were refused or not answered. */
+  failedAnswers?: readonly string[];
+  /** It is of no known family, and its own address tree has no sign of a microphone. */
+  showsNoMicrophone?: boolean;
 }
 
 export function isSameUnit(a: Identity, b: Identity): boolean {
   return a.info.serial === b.info.serial && a.catalog === b.catalog;
+}
+
+/** The addresses of the product code and the serial, if it has not given them. */
+export function missingEssentials({ failedAnswers = [] }: Identity): string[] {
+  return [PRODUCT, SERIAL].filter((address) => failedAnswers.includes(address));
 }
 
 export function macsIn(value: Value): string[] {
@@ -30,6 +39,9 @@ export function macsIn(value: Value): string[] {
 export function updateIdentity(identity: Identity, address: string, value: Value): boolean {
   if (address === MACS) {
     identity.macs = macsIn(value);
+  }
+  if (address === VERSION) {
+    identity.info.version = asText(value);
   }
   if (address === NAME && asText(value) !== identity.info.name) {
     identity.info.name = asText(value);
@@ -44,5 +56,6 @@ export function updateIdentity(identity: Identity, address: string, value: Value
 
 /** Whether a refusal shows that the unit has no location, which was not known before. */
 export function showsNoLocation(identity: Identity, address: string, error: SscError): boolean {
-  return address === LOCATION && identity.location === undefined && meansNoSuchAddress(error.code);
+  const mayBeBooting = missingEssentials(identity).includes(PRODUCT);
+  return address === LOCATION && identity.location === undefined && meansNoSuchAddress(error.code) && !mayBeBooting;
 }

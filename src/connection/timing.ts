@@ -12,6 +12,8 @@ export const SILENCE_MS = 8500;
 /** A device that has never answered is offline after this long. */
 export const FIRST_CONTACT_MS = 4000;
 export const PROBE_MS = 1000;
+/** For this long, a device that refuses to say what it is may only be booting. */
+export const BOOT_MS = 120_000;
 /** How long a question may take whose answer can be done without, on a fast link. */
 export const LOOKUP_MS = 600;
 /** How long the serial that a device gave vouches for it: for a mute, and for any other write. */

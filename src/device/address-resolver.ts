@@ -1,4 +1,5 @@
 import type { Connection, Warning } from '../connection/connection';
+import type { Identity } from '../connection/identity';
 import type { Status } from '../connection/info';
 import { acquire, listenForSerial, release } from '../connection/pool';
 import { FIRST_CONTACT_MS, now, Timer } from '../connection/timing';
@@ -8,6 +9,7 @@ import { searchForUnit } from '../discovery/finder';
 import { explainUnresolved, resolveName } from '../discovery/names';
 import { type Endpoint, endpointOf, formatEndpoint, isIpAddress, isLinkLocal } from '../protocol/endpoint';
 import { sscError, type SscError } from '../protocol/error';
+import { homesOf, registerHome } from './home-addresses';
 
 /** How long a first address has to itself, before a name's other addresses are tried and the serial is searched for. */
 const HEAD_START_MS = 700;
@@ -29,7 +31,8 @@ export interface WantedDevice {
 
 /**
  * Finds the connection that leads to one device. While the device is away, it holds one to every address where it may
- * turn up: those of its host name, which is looked up again, and the one where its serial was last seen.
+ * turn up: those of its host name, which is looked up again, the one where its serial was last seen, and those that the
+ * units in its place have left.
  */
 export class AddressResolver implements ConnectionUser {
   status: Status = 'connecting';
@@ -47,12 +50,16 @@ export class AddressResolver implements ConnectionUser {
   private lastSerial: string | null | undefined;
   private stopLookingUp: (() => void) | undefined;
   private stopFollowing: (() => void) | undefined;
+  private readonly unregisterHome: (() => void) | undefined;
 
   constructor(private readonly wanted: WantedDevice) {
     const { host } = wanted.endpoint;
     this.serial = wanted.serial;
     if (isIpAddress(host)) {
       this.hostAddresses = [host];
+    }
+    if (this.serial !== undefined) {
+      this.unregisterHome = registerHome(this.serial, () => this.endpointsOf(this.hostAddresses));
     }
     this.holdCandidates();
     // The connection may be open already, and a caller has had no chance to listen yet.
@@ -88,9 +95,10 @@ export class AddressResolver implements ConnectionUser {
     if (this.usable) {
       return undefined;
     }
-    for (const candidate of this.candidates.values()) {
-      if (candidate.status === 'online' && !this.hasRightUnit(candidate)) {
-        return candidate.identity?.info.serial ?? 'unknown';
+    for (const endpoint of this.ownEndpoints()) {
+      const other = this.otherUnitAt(endpoint);
+      if (other) {
+        return other.info.serial ?? 'unknown';
       }
     }
     return undefined;
@@ -140,6 +148,7 @@ export class AddressResolver implements ConnectionUser {
     this.status = 'closed';
     this.timer.stop();
     this.stopSearching();
+    this.unregisterHome?.();
     const candidates = [...this.candidates.values()];
     this.candidates.clear();
     this.connection = undefined;
@@ -196,6 +205,9 @@ export class AddressResolver implements ConnectionUser {
     const serial = connection.identity?.info.serial;
     const isNewUnit = this.lastSerial !== undefined && this.lastSerial !== serial;
     this.lastSerial = serial;
+    if (this.serial !== undefined) {
+      this.seenAt = this.hasFollowed ? connection.endpoint : undefined;
+    }
     this.timer.stop();
     this.stopSearching();
     for (const [key, other] of this.candidates) {
@@ -210,6 +222,11 @@ export class AddressResolver implements ConnectionUser {
   }
 
   private keepSearching(): void {
+    const hasNewCandidates = this.holdCandidates();
+    if (hasNewCandidates) {
+      // Somebody else may have the connection open, and then it has nothing new to tell.
+      queueMicrotask(() => this.changed());
+    }
     this.lookUpName();
     if (this.status === 'connecting') {
       const nextStep = [HEAD_START_MS, FIRST_CONTACT_MS].find((ms) => !this.isOlderThan(ms)) ?? Infinity;
@@ -263,25 +280,54 @@ export class AddressResolver implements ConnectionUser {
     this.changed();
   }
 
-  /** Holds a connection to every address where the device may be. At first only to the likeliest, so that it sees one client. */
-  private holdCandidates(): void {
+  private endpointsOf(hosts: readonly string[]): Endpoint[] {
+    return hosts.map((host) => ({ ...this.wanted.endpoint, host }));
+  }
+
+  /** Where it was said to be, or was seen. At first only the likeliest address of a name, so that it sees one client. */
+  private ownEndpoints(): Endpoint[] {
     const hosts = this.isOlderThan(HEAD_START_MS) ? this.hostAddresses : this.hostAddresses.slice(0, 1);
-    const endpoints = hosts.map((host) => ({ ...this.wanted.endpoint, host }));
-    if (this.seenAt) {
-      endpoints.push(this.seenAt);
+    const endpoints = this.endpointsOf(hosts);
+    return this.seenAt ? [...endpoints, this.seenAt] : endpoints;
+  }
+
+  private otherUnitAt(endpoint: Endpoint): Identity | undefined {
+    const candidate = this.candidates.get(formatEndpoint(endpoint));
+    return candidate?.status === 'online' && !this.hasRightUnit(candidate) ? candidate.identity : undefined;
+  }
+
+  /** Every address where the device may be, by `formatEndpoint`. */
+  private possibleEndpoints(): Map<string, Endpoint> {
+    const possible = new Map(this.ownEndpoints().map((endpoint) => [formatEndpoint(endpoint), endpoint]));
+    if (!this.wanted.mayFollow()) {
+      return possible;
     }
-    const needed = new Map(endpoints.map((endpoint) => [formatEndpoint(endpoint), endpoint]));
+    // The loop also visits what it adds, since three units or more may have moved on in a ring.
+    for (const endpoint of possible.values()) {
+      const other = this.otherUnitAt(endpoint)?.info.serial;
+      for (const home of other ? homesOf(other) : []) {
+        possible.set(formatEndpoint(home), home);
+      }
+    }
+    return possible;
+  }
+
+  /** Holds a connection to each possible address. Gives whether any is new. */
+  private holdCandidates(): boolean {
+    const needed = this.possibleEndpoints();
     for (const [key, connection] of this.candidates) {
       if (!needed.has(key)) {
         this.dropCandidate(key, connection);
       }
     }
+    const countBefore = this.candidates.size;
     for (const [key, endpoint] of needed) {
       if (!this.candidates.has(key)) {
         this.candidates.set(key, acquire(endpoint, this));
       }
     }
     this.connection ??= this.candidates.values().next().value;
+    return this.candidates.size > countBefore;
   }
 
   private dropCandidate(key: string, connection: Connection): void {

@@ -15,6 +15,9 @@ import { Read } from './operation';
 import type { Scheduler } from './scheduler';
 
 const MAX_POSITIONS = 64;
+const BASICS = [PRODUCT, SERIAL, NAME, VERSION];
+/** The top-level branches under which SSC products keep their microphones. */
+const MICROPHONE_BRANCH = /^\/(rx|tx|mates|mic|beam)/i;
 
 /** `'silent'`: nothing answered. `'busy'`: something did, and a second try is worth it. */
 export type IdentifyResult = Identity | 'silent' | 'busy';
@@ -26,9 +29,12 @@ export interface IdentifyOptions {
   onBasicAnswer(unanswered: string[]): void;
 }
 
+/** What a device is taken for. */
+type Placement = Pick<Identity, 'catalog' | 'failedAnswers' | 'showsNoMicrophone'>;
+
 /** One try at asking a device what it is. */
 export class Identification {
-  private readonly unansweredBasics = new Set([PRODUCT, SERIAL, NAME, VERSION]);
+  private readonly unansweredBasics = new Set(BASICS);
 
   constructor(
     private readonly scheduler: Scheduler,
@@ -48,10 +54,13 @@ export class Identification {
     }
 
     const known = productOf(product);
-    const catalog = known ? Catalog.of(known) : await this.placeUnknownProduct(product);
-    if (!catalog) {
+    const placement: Placement | undefined = known
+      ? { catalog: Catalog.of(known) }
+      : await this.placeUnknownProduct(product);
+    if (!placement) {
       return 'busy';
     }
+    const { catalog, failedAnswers = [], showsNoMicrophone } = placement;
 
     // The MAC address is needed to wake the device, and cannot be read once it is asleep.
     const standbyAddress = catalog.control('standby');
@@ -71,6 +80,8 @@ export class Identification {
       isKnownModel: known !== undefined,
       macs: macsIn(valueOf(macs)),
       standby: valueOf(standby) === true,
+      failedAnswers: [...failedOf([...BASICS, MACS], [...basics, macs]), ...failedAnswers],
+      showsNoMicrophone,
     };
   }
 
@@ -118,7 +129,7 @@ export class Identification {
   }
 
   /** Finds the family by its signature, and the channels by the schema. Gives nothing if that has to be tried again. */
-  private async placeUnknownProduct(product: string | null | undefined): Promise<Catalog | undefined> {
+  private async placeUnknownProduct(product: string | null | undefined): Promise<Placement | undefined> {
     const familyByCode = familyOf(product);
     const candidates = familyByCode ? [] : FAMILIES;
     const unansweredBefore = this.unansweredRequests;
@@ -139,7 +150,14 @@ export class Identification {
     }
 
     const family = familyByCode ?? candidates[matching] ?? UNKNOWN_FAMILY;
-    return catalogFor(family, valueOf(schema), valueOf(signatures[matching]?.[0]));
+    const catalog = catalogFor(family, valueOf(schema), valueOf(signatures[matching]?.[0]));
+    // A device that gives its address tree has finished booting, so its refusals are true.
+    if (!schema.error) {
+      return { catalog, showsNoMicrophone: family === UNKNOWN_FAMILY && lacksMicrophones(schema.value) };
+    }
+    const signatureAddresses = candidates.flatMap(({ signature }) => signature);
+    const failedSignatures = matching === -1 ? failedOf(signatureAddresses, signatures.flat()) : [];
+    return { catalog, failedAnswers: [SCHEMA, ...failedSignatures] };
   }
 }
 
@@ -152,6 +170,15 @@ function catalogFor(family: Family, schema: Value, signature: Value): Catalog {
     channels: family.roles.mute ? Math.min(MAX_POSITIONS, channels) : 0,
     bays: family.roles.docked ? Math.min(MAX_POSITIONS, bays) : 0,
   });
+}
+
+function lacksMicrophones(schema: Value): boolean {
+  const { branches } = readSchema(schema, '');
+  return branches.length > 0 && !branches.some((branch) => MICROPHONE_BRANCH.test(branch));
+}
+
+function failedOf(addresses: readonly string[], results: readonly (ReadResult | undefined)[]): string[] {
+  return addresses.filter((_, i) => results[i]?.error);
 }
 
 function isAnswer({ error }: ReadResult): boolean {

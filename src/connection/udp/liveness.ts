@@ -2,13 +2,24 @@ import { PRODUCT, SERIAL } from '../../catalog/common';
 import type { SscError } from '../../protocol/error';
 import type { Reply } from '../../protocol/reply';
 import { unidentifiedError } from '../errors';
-import type { Identity } from '../identity';
+import { type Identity, missingEssentials } from '../identity';
 import type { Status } from '../info';
-import { FIRST_CONTACT_MS, HEARTBEAT_MS, nextBeat, now, PROBE_MS, RESEND_MS, SILENCE_MS, Timer } from '../timing';
+import {
+  BOOT_MS,
+  FIRST_CONTACT_MS,
+  HEARTBEAT_MS,
+  nextBeat,
+  now,
+  PROBE_MS,
+  RESEND_MS,
+  SILENCE_MS,
+  Timer,
+} from '../timing';
 import { Heartbeat } from './heartbeat';
-import { Identification } from './identify';
+import { Identification, type IdentifyResult } from './identify';
 import { Read, type SentRequest } from './operation';
 import type { Scheduler } from './scheduler';
+import { SecondLook } from './second-look';
 import type { Subscriptions } from './subscriptions';
 
 type Away = { name: 'standby'; wakeBy: number } | { name: 'offline' };
@@ -16,7 +27,7 @@ type Away = { name: 'standby'; wakeBy: number } | { name: 'offline' };
 /** `fallback` is what it goes back to if the device will not say what it is; nothing at first contact. */
 type Identifying = { name: 'identifying'; fallback: Away | undefined };
 
-type Online = { name: 'online'; heartbeat: Heartbeat };
+type Online = { name: 'online'; heartbeat: Heartbeat; secondLook: SecondLook };
 
 type Phase = Identifying | Online | Away | { name: 'closed' };
 
@@ -51,6 +62,8 @@ export class Liveness {
   private standbyAskedAt = -Infinity;
   /** What a device that has answered part of an identification has left unanswered. */
   private unansweredBasics: readonly string[] = [];
+  /** Since when a device refuses to say what the last one here did say. */
+  private refusesSince: number | undefined;
 
   /** `rhythm` is from `nextPhase`. Nothing is sent before `notBefore` has settled. */
   constructor(
@@ -153,9 +166,10 @@ export class Liveness {
     if (this.phase.name === 'closed') {
       return;
     }
-    const wasOnline = this.isOnline;
+    const former = this.phase;
     this.phase = phase;
-    if (wasOnline) {
+    if (former.name === 'online') {
+      former.secondLook.stop();
       this.hooks.onNoLongerOnline();
     }
     switch (phase.name) {
@@ -190,7 +204,7 @@ export class Liveness {
         silenceMeansNo: isLenient,
         onBasicAnswer: (unanswered) => (this.unansweredBasics = unanswered),
       });
-      const result = await identification.run();
+      const result = this.unlessBooting(await identification.run());
       if (this.phase !== phase) {
         return;
       }
@@ -209,14 +223,41 @@ export class Liveness {
     }
   }
 
+  /** A known unit that comes back and refuses its product code or its serial must not pass for another. */
+  private unlessBooting(result: IdentifyResult): IdentifyResult {
+    const former = this.hooks.identity;
+    const refused = typeof result === 'string' ? [] : missingEssentials(result);
+    if (!former || refused.length <= missingEssentials(former).length) {
+      return result;
+    }
+    this.refusesSince ??= now();
+    this.unansweredBasics = refused;
+    return now() - this.refusesSince < BOOT_MS ? 'busy' : result;
+  }
+
   private onIdentified(identity: Identity): void {
     const subscriptions = this.hooks.onIdentified(identity);
     this.lastHeardAt = now();
     this.unansweredBasics = [];
+    this.refusesSince = undefined;
     if (identity.standby) {
       this.enter(standby());
-    } else {
-      this.enter({ name: 'online', heartbeat: new Heartbeat(this.scheduler, subscriptions) });
+      return;
+    }
+    this.enter({
+      name: 'online',
+      heartbeat: new Heartbeat(this.scheduler, subscriptions),
+      secondLook: new SecondLook(this.scheduler, identity, (better) => this.onIdentifiedWhileOnline(better)),
+    });
+  }
+
+  /** What was under way for the device as it was taken before ends first. Its users see no outage. */
+  private onIdentifiedWhileOnline(identity: Identity): void {
+    if (this.phase.name === 'online') {
+      this.phase.secondLook.stop();
+      this.phase = { name: 'offline' };
+      this.hooks.onNoLongerOnline();
+      this.onIdentified(identity);
     }
   }
 

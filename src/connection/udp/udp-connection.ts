@@ -300,7 +300,9 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
 
   private otherSerialIn({ values }: Readonly<Reply>): string | undefined {
     const serial = asText(values.get(SERIAL));
-    const isOther = serial !== null && this.identity !== undefined && serial !== this.identity.info.serial;
+    // A unit that has not given a serial before is no other one. The second look takes it from there.
+    const known = this.identity?.info.serial ?? null;
+    const isOther = serial !== null && known !== null && serial !== known;
     return isOther ? serial : undefined;
   }
 
