@@ -16,7 +16,7 @@ import type { ValueListener } from './pattern-subscription';
 import { type DeviceOwner, Session } from './session';
 import { backUp } from './settings/backup';
 import type { Backup, Difference, Restored } from './settings/backup-file';
-import { compare } from './settings/compare';
+import { compare, type Compared } from './settings/compare';
 import { restore } from './settings/restore';
 import { shield } from './shield';
 import type { Change, CompareOptions, ConnectOptions, Device, RestoreOptions, SetOptions } from './types';
@@ -121,6 +121,13 @@ export class SscDevice extends Session implements Device {
     });
   }
 
+  /** Whether anybody in this process has written to the address since the write with this order. True in doubt. */
+  isWrittenSince(address: string, order: number): boolean {
+    const { usable } = this.resolver;
+    const remembersThatWrite = usable?.isOvertaken(address, order - 1) === true;
+    return !remembersThatWrite || usable.isOvertaken(address, order);
+  }
+
   /** The device's own answer to a read, without taking an error as "no value". Never rejects. */
   async readRaw(address: string): Promise<{ value?: Value; code?: SscErrorCode }> {
     try {
@@ -185,7 +192,13 @@ export class SscDevice extends Session implements Device {
     return backUp(this);
   }
 
-  compare(backup: Backup, options?: CompareOptions): Promise<Difference[]> {
+  async compare(backup: Backup, options?: CompareOptions): Promise<Difference[]> {
+    const { differences } = await compare(this, backup, options);
+    return differences;
+  }
+
+  /** `compare`, and also what could not be compared. */
+  compareFully(backup: Backup, options?: CompareOptions): Promise<Compared> {
     return compare(this, backup, options);
   }
 

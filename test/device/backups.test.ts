@@ -75,9 +75,19 @@ it('a restore skips what it cannot write, and takes a gap that has been filled i
   });
 });
 
-it('a restore fails if the device falls silent while it writes', async () => {
+it('a comparison names a misspelt address as a difference, but not a channel that the model lacks', async () => {
+  const { device } = await pair('SLDW2CH');
+  const backup = backupOf({ '/device/locaton': 'Hall', '/rx4/name': 'Guest' }, { product: 'SLDW4CH' });
+  expect(await settled(device.compare(backup))).toEqual([{ address: '/device/locaton', wanted: 'Hall', found: null }]);
+  expect((await settled(device.compareFully(backup))).skipped).toEqual([
+    { address: '/device/locaton', reason: 'it is not an address of this model. Did you mean /device/location?' },
+    { address: '/rx4/name', reason: 'the SL MCR 2 DW lacks this channel or part' },
+  ]);
+});
+
+it('a restore that is cut short fails, and says what it has written and what not', async () => {
   const { device, sim } = await hall();
-  sim.onRequest((text) => text.includes('"brightness":10') && sim.switchOff());
+  sim.onRequest((text) => text.includes('"low_cut":true') && sim.switchOff());
   const settings = {
     '/brightness': 10,
     '/audio/low_cut': true,
@@ -85,7 +95,11 @@ it('a restore fails if the device falls silent while it writes', async () => {
     '/device/group': 'B',
     '/device/location': 'C',
   };
-  await expect(settled(device.restore(backupOf(settings)))).rejects.toMatchObject({ code: 'timeout' });
+  const error = await settled(device.restore(backupOf(settings))).catch((cause) => cause);
+  expect(error).toMatchObject({ code: 'timeout', values: { '/brightness': 10 } });
+  expect(error.message).toContain(
+    'Written: /brightness. Perhaps written: /audio/low_cut, /device/name, /device/group, /device/location.',
+  );
 });
 
 it('a restore writes what is disruptive last', async () => {

@@ -4,6 +4,7 @@ import { toWire } from '../../catalog/spelling';
 import type { Identity } from '../../connection/identity';
 import { isPattern } from '../../protocol/address';
 import { invalid, withContext } from '../../protocol/error';
+import { nearest } from '../../protocol/text';
 import { confirms, type Value } from '../../protocol/value';
 import type { CompareOptions } from '../types';
 import { type Backup, type Difference, readBackup, type Skipped } from './backup-file';
@@ -21,15 +22,24 @@ export interface Comparison {
   mismatches: Mismatch[];
   /** What could not be compared. */
   skipped: Skipped[];
+  /** Those of the skipped settings whose address no model of the family has. */
+  misspelt: Difference[];
 }
 
+/** What a comparison has found, and what it has left out. */
+export interface Compared {
+  differences: Difference[];
+  skipped: Skipped[];
+}
+
+/** A setting with a misspelt address is not in force, so it is a difference too. */
 export async function compare(
   device: SettingsDevice,
   backup: unknown,
   options: CompareOptions = {},
-): Promise<Difference[]> {
-  const { mismatches } = await compareInDetail(device, backup, options);
-  return mismatches.map(({ difference }) => difference);
+): Promise<Compared> {
+  const { mismatches, misspelt, skipped } = await compareInDetail(device, backup, options);
+  return { differences: [...mismatches.map(({ difference }) => difference), ...misspelt], skipped };
 }
 
 export async function compareInDetail(
@@ -42,11 +52,15 @@ export async function compareInDetail(
   assertSameFamily(unit, backup);
 
   const skipped = gapsOf(backup);
+  const misspelt: Difference[] = [];
   const wanted = new Map<AddressSpec, Value>();
   for (const [address, value] of Object.entries(backup.settings)) {
     const spec = unit.identity.catalog.specs.get(address);
-    if (!spec) {
-      skipped.push({ address, reason: whyUnknown(unit.identity, address) });
+    if (!spec && isOfFamily(unit.identity, address)) {
+      skipped.push({ address, reason: `the ${unit.identity.info.model} lacks this channel or part` });
+    } else if (!spec) {
+      skipped.push({ address, reason: whyMisspelt(unit.identity, address) });
+      misspelt.push({ address, wanted: value, found: null });
     } else if (!spec.setting) {
       skipped.push({ address, reason: 'it is not a setting' });
     } else if (value === null) {
@@ -65,7 +79,7 @@ export async function compareInDetail(
       mismatches.push({ difference, spec, gap: setting?.gap });
     }
   }
-  return { unit, mismatches, skipped };
+  return { unit, mismatches, skipped, misspelt };
 }
 
 function assertSameFamily({ device, identity: { catalog, info } }: Unit, { product }: Backup): void {
@@ -88,9 +102,14 @@ function gapsOf({ gaps = {}, settings }: Backup): Skipped[] {
     .map(([address, reason]) => ({ address, reason: `it is missing from the backup: ${reason}` }));
 }
 
-function whyUnknown({ catalog, info }: Identity, address: string): string {
-  const isOfFamily = !isPattern(address) && catalog.familySpecOf(address) !== undefined;
-  return isOfFamily ? `the ${info.model} lacks this channel or part` : 'it is not an address of this model';
+function isOfFamily({ catalog }: Identity, address: string): boolean {
+  return !isPattern(address) && catalog.familySpecOf(address) !== undefined;
+}
+
+function whyMisspelt({ catalog }: Identity, address: string): string {
+  const settings = [...catalog.specs.values()].filter(({ setting }) => setting).map((spec) => spec.address);
+  const meant = nearest(address, settings);
+  return meant ? `it is not an address of this model. Did you mean ${meant}?` : 'it is not an address of this model';
 }
 
 /** A backup may have been edited by hand. */

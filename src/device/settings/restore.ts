@@ -1,4 +1,4 @@
-import { isRefusal, toSscError } from '../../protocol/error';
+import { isRefusal, revise, type SscError, toSscError } from '../../protocol/error';
 import { confirms } from '../../protocol/value';
 import type { RestoreOptions } from '../types';
 import type { Difference, Restored, Skipped } from './backup-file';
@@ -7,6 +7,9 @@ import type { SettingsDevice, Unit } from './unit';
 
 /** Why a disruptive setting is skipped. The command line says it in its own words. */
 export const NEEDS_CONSENT = 'it is disruptive, and needs consent (allowDisruptive)';
+
+/** A write without an answer may have arrived. Whether it has shows when it is read back. */
+type Attempt = 'confirmed' | 'unanswered' | Skipped;
 
 export async function restore(
   device: SettingsDevice,
@@ -17,20 +20,44 @@ export async function restore(
   const harmless = mismatches.filter(({ spec }) => !spec.disruptive);
   const disruptive = mismatches.filter(({ spec }) => spec.disruptive);
 
-  const written: Difference[] = [];
-  // What may cost the transmitters goes last.
-  for (const mismatch of [...harmless, ...disruptive]) {
-    const skip = await restoreOne(unit, mismatch, options);
-    if (skip) {
-      skipped.push(skip);
-    } else {
-      written.push(mismatch.difference);
+  const attempts = new Map<Difference, Attempt>();
+  try {
+    // What may cost the transmitters goes last.
+    for (const mismatch of [...harmless, ...disruptive]) {
+      attempts.set(mismatch.difference, 'unanswered');
+      attempts.set(mismatch.difference, await restoreOne(unit, mismatch, options));
     }
+    const written = [...attempts.keys()].filter((difference) => typeof attempts.get(difference) === 'string');
+    skipped.push(...[...attempts.values()].filter((attempt) => typeof attempt !== 'string'));
+    return options.dryRun ? { changed: written, skipped } : await readBack(unit, written, skipped);
+  } catch (cause) {
+    throw cutShort(toSscError(cause), mismatches, attempts);
   }
-  if (options.dryRun) {
-    return { changed: written, skipped };
-  }
+}
 
+/** Adds to an error how far the restore has come. */
+function cutShort(
+  error: SscError,
+  mismatches: readonly Mismatch[],
+  attempts: ReadonlyMap<Difference, Attempt>,
+): SscError {
+  const all = mismatches.map(({ difference }) => difference);
+  const written = all.filter((difference) => attempts.get(difference) === 'confirmed');
+  const perhaps = all.filter((difference) => attempts.get(difference) === 'unanswered');
+  const rest = all.filter((difference) => !written.includes(difference) && !perhaps.includes(difference));
+  const listed = (title: string, differences: readonly Difference[]): string[] =>
+    differences.length > 0 ? [`${title}: ${differences.map(({ address }) => address).join(', ')}.`] : [];
+  const sentences = [
+    'The restore was cut short, so run it again.',
+    ...listed('Written', written),
+    ...listed('Perhaps written', perhaps),
+    ...listed('Not written', rest),
+  ];
+  const values = Object.fromEntries(written.map(({ address, wanted }) => [address, wanted]));
+  return revise(error, { note: sentences.join(' ') }, { address: error.address, values });
+}
+
+async function readBack(unit: Unit, written: readonly Difference[], skipped: Skipped[]): Promise<Restored> {
   const inForce = await unit.readAll(written.map(({ address }) => address));
   const changed: Difference[] = [];
   for (const difference of written) {
@@ -45,12 +72,8 @@ export async function restore(
   return { changed, skipped };
 }
 
-/** Gives why the setting was not written, if it was not. Throws if the restore cannot go on. */
-async function restoreOne(
-  unit: Unit,
-  { difference, spec, gap }: Mismatch,
-  options: RestoreOptions,
-): Promise<Skipped | undefined> {
+/** Throws if the restore cannot go on. */
+async function restoreOne(unit: Unit, { difference, spec, gap }: Mismatch, options: RestoreOptions): Promise<Attempt> {
   const { address, wanted } = difference;
   if (gap !== undefined) {
     return { address, reason: gap };
@@ -59,20 +82,20 @@ async function restoreOne(
     return { address, reason: NEEDS_CONSENT };
   }
   if (options.dryRun) {
-    return undefined;
+    return 'confirmed';
   }
   try {
     await unit.write(address, wanted, options);
+    return 'confirmed';
   } catch (cause) {
     const error = toSscError(cause);
     if (isRefusal(error)) {
       return { address, reason: `${error.reason} ${error.remedy}`, failed: true };
     }
-    // Whether a write without an answer has arrived shows when it is read back.
-    const mayHaveArrived = error.code === 'timeout' && unit.device.status === 'online';
-    if (!mayHaveArrived) {
+    const mayGoOn = error.code === 'timeout' && unit.device.status === 'online';
+    if (!mayGoOn) {
       throw error;
     }
+    return 'unanswered';
   }
-  return undefined;
 }
