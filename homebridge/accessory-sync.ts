@@ -47,7 +47,7 @@ export class AccessorySync {
     if (serial === null) {
       return;
     }
-    const device = this.entries.primaryOf(serial);
+    const device = this.entries.primaryOf(serial, positionOf(state));
     const isOutdated = device !== undefined && state.online !== (device.status === 'online');
     if (isOutdated) {
       return;
@@ -57,7 +57,7 @@ export class AccessorySync {
     this.latestStates.set(serialOf(place), state);
 
     if (!state.online || !device) {
-      for (const accessory of this.bridge.of(serial)) {
+      for (const accessory of this.accessoriesOf(serial, device)) {
         showOn(accessory, undefined, device);
       }
       return;
@@ -74,11 +74,18 @@ export class AccessorySync {
   /** A unit may leave or be found offline without a state of its own, as when another takes its entry. */
   showOutages(): void {
     for (const accessory of this.bridge.all) {
-      const device = this.entries.primaryOf(accessory.context.serial);
+      const device = this.entries.primaryOf(accessory.context.serial, accessory.context.number);
       if (device && device.status !== 'online') {
         showOn(accessory, undefined, device);
       }
     }
+  }
+
+  private accessoriesOf(serial: string, device: EntryStatus | undefined): Accessory[] {
+    const all = this.bridge.of(serial);
+    const isOwn = ({ context }: Accessory): boolean =>
+      this.entries.primaryOf(serial, context.number)?.id === device?.id;
+    return device?.isShared ? all.filter(isOwn) : all;
   }
 
   private reviewAndShow(device: EntryStatus, place: Place, state: State): void {
@@ -104,14 +111,21 @@ export class AccessorySync {
   /** Gives the accessory of a place, new or brought up to date, if it is to have one. */
   private accessoryFor(device: EntryStatus, place: Place): Accessory | undefined {
     const { bridge, settings } = this;
-    const formerOrigin = bridge.of(place.serial)[0]?.context.origin;
+    const existing = bridge.find(place);
+    // The accessories of a unit go by one entry, unless rooms share it.
+    const formerOrigin = (device.isShared ? existing : bridge.of(place.serial)[0])?.context.origin;
     const origin = originOf(this.entries.configEntryOf(device), place.serial, formerOrigin, settings);
-    const details = detailsOf(device, place, origin, settings);
+    const details = detailsOf(
+      device,
+      place,
+      origin,
+      settings,
+      place.kind === 'identify' ? this.entries.positionsElsewhere(place.serial) : [],
+    );
     if (!details) {
       return undefined;
     }
     const features = { hasBattery: device.catalog?.has('battery') === true, hasMute: !device.lacksMute };
-    const existing = bridge.find(place);
     if (existing) {
       return this.update(existing, details, features);
     }
@@ -182,7 +196,9 @@ export class AccessorySync {
     const devices = this.entries.venue
       .entries()
       .filter(({ isPrimary, room }) => isPrimary && isInRooms(room, settings.rooms));
-    const places = devices.flatMap(({ serial = '', catalog }) => placesOf(serial, catalog));
+    const places = devices.flatMap(({ serial = '', catalog, positions }) =>
+      placesOf(serial, catalog).filter(({ number }) => positions.includes(number)),
+    );
     return places.filter((place) => place.kind !== kind && !bridge.find(place) && !isExcluded(place, settings)).length;
   }
 }

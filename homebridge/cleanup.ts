@@ -43,6 +43,7 @@ export class Cleanup {
   review(): void {
     const { bridge, entries } = this;
     const statuses = entries.venue.entries();
+    this.forgetFormerEntries();
     for (const status of statuses) {
       this.noteAnswer(status);
     }
@@ -61,6 +62,16 @@ export class Cleanup {
     for (const { origin, serial = '' } of statuses) {
       if (origin === 'kept' && !serials.has(serial)) {
         entries.stopKeeping(serial);
+      }
+    }
+  }
+
+  /** An inventory that is saved brings new entries. */
+  private forgetFormerEntries(): void {
+    const present = new Set(this.settings.entries);
+    for (const entry of this.answers.keys()) {
+      if (!present.has(entry)) {
+        this.answers.delete(entry);
       }
     }
   }
@@ -110,7 +121,7 @@ export class Cleanup {
       }
       return;
     }
-    const device = entries.primaryOf(context.serial);
+    const device = entries.primaryOf(context.serial, context.number);
     if (device?.status === 'online' && isOutsideRooms(context, device.room, settings, allRooms)) {
       bridge.remove(accessory, 'its room is not among "rooms"');
     }

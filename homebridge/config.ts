@@ -2,9 +2,11 @@ import { resolve } from 'node:path';
 import {
   type Entry,
   formatEndpoint,
+  holdsNoDevice,
+  type Inventory,
+  InventoryFile,
   isBlank,
   isTree,
-  loadInventory,
   ParsedScope,
   parseEntry,
   parseRange,
@@ -37,7 +39,7 @@ const KEYS = [
   'identifySwitches',
   'trace',
 ];
-const ENTRY_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'replaces'];
+const ENTRY_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'channels', 'replaces'];
 
 type Config = Record<string, unknown>;
 
@@ -46,11 +48,22 @@ export interface ConfigEntry extends Entry {
   /** Host and port in their one clean spelling. */
   key: string;
   replaces?: string;
+  /** "Line 4 of campus.csv". */
+  place?: string;
+  isFromInventory?: boolean;
+}
+
+export interface InventorySetting {
+  file: InventoryFile;
+  /** As it was when it could last be read. */
+  content?: Inventory;
 }
 
 /** The settings that say which devices there are. */
 interface DeviceSettings {
   entries: ConfigEntry[];
+  /** More than one if two blocks share a bridge. */
+  inventories: InventorySetting[];
   discover: boolean;
   /** `discover` is written as false, rather than false by default. */
   discoverOff: boolean;
@@ -93,6 +106,7 @@ export function readSettings(block: Config, complain: (line: string) => void, fo
 export function mergeSettings(settings: Settings, second: Settings): void {
   const bothNameRooms = settings.rooms.length > 0 && second.rooms.length > 0;
   settings.entries.push(...second.entries);
+  settings.inventories.push(...second.inventories);
   settings.scan.push(...second.scan);
   settings.rooms = bothNameRooms ? [...settings.rooms, ...second.rooms] : [];
   settings.discover ||= second.discover;
@@ -102,17 +116,23 @@ export function mergeSettings(settings: Settings, second: Settings): void {
   settings.complete = false;
 }
 
+export function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry[] {
+  const rows = inventories.flatMap(({ content }) => [...(content?.places ?? [])]);
+  return rows.map(([entry, place]) => ({ ...entry, key: formatEndpoint(entry), place, isFromInventory: true }));
+}
+
 function readDeviceSettings(reader: ConfigReader, config: Config, folder: string): DeviceSettings {
   const items = config.devices === undefined ? [] : reader.required('devices', config.devices, parseList);
   const listed = reader.list('devices', items ?? [], (item, i) => parseItem(reader, item, i));
-  const fromInventory = readInventory(reader, config.inventory, folder);
+  const inventories = readInventory(reader, config.inventory, folder);
   const ranges = splitList(config.scan);
   const scan = reader.list('scan', ranges, (range) => parseRange(range).text);
   const discover = reader.optional('discover', config.discover, trueOrFalse);
   const namesNoDevices = items?.length === 0 && isBlank(config.inventory) && ranges.length === 0;
   const rooms = typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat();
   return {
-    entries: [...listed, ...fromInventory].map((entry) => ({ ...entry, key: formatEndpoint(entry) })),
+    entries: [...listed.map((entry) => ({ ...entry, key: formatEndpoint(entry) })), ...entriesOf(inventories)],
+    inventories,
     discover: discover ?? namesNoDevices,
     discoverOff: discover === false,
     scan,
@@ -133,14 +153,23 @@ function readAccessorySettings(reader: ConfigReader, config: Config): AccessoryS
   };
 }
 
-function readInventory(reader: ConfigReader, path: unknown, folder: string): Entry[] {
-  const inventory = reader.optional('inventory', path, (input) =>
-    typeof input === 'string' ? loadInventory(resolve(folder, input.trim())) : refuse('Give the path of a CSV file.'),
+function readInventory(reader: ConfigReader, path: unknown, folder: string): InventorySetting[] {
+  const file = reader.optional('inventory', path, (input) =>
+    typeof input === 'string'
+      ? new InventoryFile(resolve(folder, input.trim()))
+      : refuse('Give the path of a CSV file.'),
   );
-  for (const { error } of inventory?.invalidEntries ?? []) {
+  if (!file) {
+    return [];
+  }
+  const content = reader.required('inventory', path, () => file.load());
+  for (const { error } of content?.invalidEntries ?? []) {
     reader.fail(error.message);
   }
-  return inventory?.entries ?? [];
+  if (content?.entries.length === 0 && content.invalidEntries.length === 0) {
+    reader.fail(holdsNoDevice(file.name).message);
+  }
+  return [{ file, content }];
 }
 
 function parseList(input: unknown): unknown[] {
@@ -152,7 +181,7 @@ function parseItem(reader: ConfigReader, input: unknown, index: number): Omit<Co
     return refuse('Give an object such as { "host": "rx-hall.local" }, or delete the entry.');
   }
   const item = reader.withKnownKeys(input, ENTRY_KEYS, `devices[${index}].`);
-  return { ...parseEntry(item), replaces: parseSerial(item.replaces) };
+  return { ...parseEntry(item), replaces: parseSerial(item.replaces), place: `Device ${index + 1} of the list` };
 }
 
 function parseRoom(room: unknown): string {

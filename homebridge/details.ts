@@ -10,12 +10,13 @@ export type Details = Pick<
   'name' | 'model' | 'firmware' | 'host' | 'port' | 'origin' | 'deviceName' | 'room' | 'switches'
 >;
 
-/** Gives nothing unless the device answers. */
+/** Gives nothing unless the device answers. `elsewhere` are channels or bays that get no identify switch on this bridge. */
 export function detailsOf(
   device: EntryStatus,
   place: Place,
   origin: ConfigOrigin,
   settings: Settings,
+  elsewhere: readonly number[],
 ): Details | undefined {
   const { info, answersAt, room, catalog, microphoneNames } = device;
   if (!info || !answersAt) {
@@ -36,7 +37,9 @@ export function detailsOf(
     details.room = room;
   }
   if (place.kind === 'identify') {
-    const places = placesOf(place.serial, catalog).filter((each) => !isExcluded(each, settings));
+    const places = placesOf(place.serial, catalog).filter(
+      (each) => !isExcluded(each, settings) && !elsewhere.includes(each.number),
+    );
     details.switches = Object.fromEntries(places.map((each) => [each.number, cleanName(nameOf(each), 'Identify')]));
   }
   return details;

@@ -4,6 +4,7 @@ import { AccessorySync } from './accessory-sync';
 import { Bridge } from './bridge';
 import { Cleanup } from './cleanup';
 import { mergeSettings, readSettings, type Settings } from './config';
+import { watchInventories } from './inventories';
 import { VenueEntries } from './venue-entries';
 
 /** How long after its first search discovery still has to find a device whose entry is gone, before its accessories are removed. */
@@ -39,7 +40,7 @@ export class Platform implements DynamicPlatformPlugin {
     this.bridge = new Bridge(api, { log, settings: this.settings, venue: () => this.venue });
     firstBlocks.set(api, this);
     api.on('didFinishLaunching', () => this.guarded(() => this.launch()));
-    api.on('shutdown', () => void this.venue?.close());
+    api.on('shutdown', () => this.shutDown());
   }
 
   configureAccessory(accessory: PlatformAccessory): void {
@@ -55,6 +56,13 @@ export class Platform implements DynamicPlatformPlugin {
     }
   }
 
+  private shutDown(): void {
+    for (const { file } of this.settings.inventories) {
+      file.close();
+    }
+    void this.venue?.close();
+  }
+
   private launch(): void {
     const { settings, bridge, log } = this;
     const venue = this.openVenue();
@@ -64,6 +72,7 @@ export class Platform implements DynamicPlatformPlugin {
     const cleanup = new Cleanup(entries, bridge, settings, log);
     cleanup.removeExcluded();
     entries.addAll(bridge.units);
+    watchInventories(settings, log, () => this.guarded(() => entries.takeInventories()));
 
     const watchOptions: HostWatchOptions = {
       events: ['state'],

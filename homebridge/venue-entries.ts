@@ -1,6 +1,7 @@
-import { endpointOf, type EntryStatus, type HostVenue, type RememberedDevice } from '../src';
+import { endpointOf, type EntryStatus, type HostVenue, type RememberedDevice, WHOLE_DEVICE } from '../src';
 import type { ConfigEntry, Settings } from './config';
 import type { Context } from './context';
+import { isInRooms } from './removal';
 
 /** The platform's entries in its venue: one for each in the settings, and one for each unit that has accessories. */
 export class VenueEntries {
@@ -13,14 +14,33 @@ export class VenueEntries {
 
   /** `cached` has one context for each unit that has accessories. */
   addAll(cached: readonly Context[]): void {
-    for (const entry of this.settings.entries) {
-      const id = this.venue.addEntry(entry, { remembered: rememberedFor(entry, cached) });
+    for (const entry of this.settings.entries.filter(({ isFromInventory }) => !isFromInventory)) {
+      const id = this.venue.addEntry(entry, { place: entry.place, remembered: rememberedFor(entry, cached) });
       if (id !== undefined) {
         this.configEntries.set(id, entry);
       }
     }
+    this.takeInventories(cached);
     for (const context of cached) {
       this.keep(context);
+    }
+  }
+
+  /** Brings the venue up to date with the rows that the settings have now. */
+  takeInventories(cached: readonly Context[] = []): void {
+    const entries = this.settings.entries.filter(({ isFromInventory }) => isFromInventory);
+    const rows = entries.map((entry) => ({ entry, place: entry.place, remembered: rememberedFor(entry, cached) }));
+    const ids = this.venue.takeRows(rows);
+    for (const [id, { isFromInventory }] of this.configEntries) {
+      if (isFromInventory) {
+        this.configEntries.delete(id);
+      }
+    }
+    for (const [i, entry] of entries.entries()) {
+      const id = ids[i];
+      if (id !== undefined) {
+        this.configEntries.set(id, entry);
+      }
     }
   }
 
@@ -29,9 +49,27 @@ export class VenueEntries {
     return this.configEntries.get(id);
   }
 
-  /** The entry that stands for a unit. */
-  primaryOf(serial: string): EntryStatus | undefined {
-    return this.venue.entriesWithSerial(serial).find(({ isPrimary, isInConflict }) => isPrimary && !isInConflict);
+  /** The entries that stand for a unit: one, or one for each room that shares it. */
+  primariesOf(serial: string): EntryStatus[] {
+    return this.venue.entriesWithSerial(serial).filter(({ isPrimary, isInConflict }) => isPrimary && !isInConflict);
+  }
+
+  /** The entry that stands for a channel or bay. For the unit as such, one in a room of this bridge comes first. */
+  primaryOf(serial: string, position = WHOLE_DEVICE): EntryStatus | undefined {
+    const primaries = this.primariesOf(serial);
+    if (primaries.length < 2) {
+      return primaries[0];
+    }
+    const holder = primaries.find(({ positions }) => positions.includes(position));
+    return holder ?? primaries.find(({ room }) => isInRooms(room, this.settings.rooms)) ?? primaries[0];
+  }
+
+  /** The channels or bays of a unit that only other bridges are to have. */
+  positionsElsewhere(serial: string): number[] {
+    const shares = this.primariesOf(serial).filter(({ isShared }) => isShared);
+    return shares
+      .filter(({ room }) => isInRooms(room, this.settings.rooms) === false)
+      .flatMap(({ positions }) => positions);
   }
 
   /** A unit that has accessories stays in the venue by its serial, whatever happens at the address of its entry. */

@@ -37,7 +37,7 @@ const venueWall = [
     // The entry file of the venue would bring its sockets into the browser.
     target: 'src/browser.ts',
     from: 'src/venue',
-    except: ['state.ts', 'roster/entry.ts', 'roster/inventory.ts', 'scope/parsed-scope.ts'],
+    except: ['state.ts', 'roster/entry.ts', 'roster/inventory.ts', 'scope/parsed-scope.ts', 'roster/shares.ts'],
     message: 'The editor gets only plain data and pure functions of the venue.',
   },
 ];

@@ -11,6 +11,7 @@ export { byName, fold, isBlank, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';
 export { parseEntry } from './venue/roster/entry';
 export { formatInventory, parseInventory } from './venue/roster/inventory';
+export { parseChannels } from './venue/roster/shares';
 export { ParsedScope } from './venue/scope/parsed-scope';
 export {
   ACTIONS,

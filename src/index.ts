@@ -13,7 +13,7 @@ export { parseVia } from './discovery/mdns-sockets';
 export { cleanAddress, isPattern } from './protocol/address';
 export { meansNoSuchAddress } from './protocol/codes';
 export { type Endpoint, endpointOf, formatEndpoint, parseSerial } from './protocol/endpoint';
-export { invalid, sscError, textOf, toSscError, withContext } from './protocol/error';
+export { invalid, revise, sscError, textOf, toSscError, withContext } from './protocol/error';
 export { ipToNumber, parseRange, splitList } from './protocol/range';
 export { byName, isBlank, messageOf, nearest, printable, quote, shorten } from './protocol/text';
 export { isTree, sameValue } from './protocol/value';

@@ -49,7 +49,8 @@ function placeInBlock(device: Listed, { index, written, settings }: ParsedBlock)
   if (!through) {
     return undefined;
   }
-  const entry = settings.entries.find((candidate) => isEntryOf(device, candidate));
+  const entries = settings.entries.filter((candidate) => isEntryOf(device, candidate));
+  const entry = entries.find(({ room }) => room === device.room) ?? entries[0];
   return {
     block: index,
     entry: entryIndex,
@@ -81,14 +82,16 @@ function indexOfWrittenEntry(device: Listed, written: Block): number | undefined
   if (!Array.isArray(items)) {
     return undefined;
   }
-  const index = items.findIndex((item) => {
+  const own = [...items.entries()].flatMap(([index, item]) => {
     try {
-      return isEntryOf(device, parseEntry(withLowerCaseKeys(item)));
+      const entry = parseEntry(withLowerCaseKeys(item));
+      return isEntryOf(device, entry) ? { index, room: entry.room } : [];
     } catch {
-      return false;
+      return [];
     }
   });
-  return index === -1 ? undefined : index;
+  // A device that rooms share is listed once for each.
+  return (own.find(({ room }) => room === device.room) ?? own[0])?.index;
 }
 
 /** How a block reaches a device that is not in its `devices`, if it does. */

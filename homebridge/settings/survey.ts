@@ -55,7 +55,7 @@ export class Survey {
 
     const venue = this.open(via);
     for (const entry of allSettings.flatMap(({ entries }) => entries)) {
-      venue.addEntry(entry);
+      venue.addEntry(entry, { place: entry.place });
     }
     // The listed devices have the time of the search to answer.
     void venue.identifyAll({ withRoom: false });
@@ -153,7 +153,8 @@ function addFound(venue: HostVenue, found: readonly Found[]): void {
 function toListed(status: EntryStatus, surveyed: SurveyResult | undefined, inPlaceOf: string | undefined): Listed {
   const { id, entry, label, serial = null, model, room = null, catalog } = status;
   const hasBattery = catalog?.has('battery') === true;
-  const states = surveyed?.states.filter((state) => state.serial === serial) ?? [];
+  const states =
+    surveyed?.states.filter((state) => state.serial === serial && status.positions.includes(positionOf(state))) ?? [];
   const positions = states.flatMap((state) => (state.kind === 'device' ? [] : toPosition(state, hasBattery)));
   const unsupported =
     positions.length === 0 ? 'It is no receiver, charger or ceiling microphone that this plugin knows.' : undefined;

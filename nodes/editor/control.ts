@@ -1,10 +1,11 @@
-import { ACTIONS, isDisruptiveAction } from '../../src/browser';
+import { ACTIONS, isBlank, isDisruptiveAction } from '../../src/browser';
 import { type ConsentNeed, showConsent, withdrawConsent } from './consent';
-import { field, option } from './form';
+import { currentValue, field, option } from './form';
 import { labelStyle, LOOK } from './look';
-import { SCOPE_FIELDS } from './scope';
+import { SCOPE_FIELDS, validChannel } from './scope';
 import { prepareScope } from './scope-form';
 import { scopedLabel } from './scope-label';
+import { NOT_CHOSEN, validWhere, WhereForm } from './where';
 import { t } from './words';
 
 const CHOICES = [...ACTIONS, 'mute-while-on', 'unmute-while-on'];
@@ -15,6 +16,12 @@ function consentNeedOf(action: string): ConsentNeed {
     return 'needed';
   }
   return action === '' ? 'possible' : 'none';
+}
+
+/** The payload cannot be both the scope and the action. */
+function validAction(this: EditorNode, action: unknown, _options: unknown): boolean | string {
+  const comesFromPayload = isBlank(action) || String(action).endsWith('-while-on');
+  return !comesFromPayload || currentValue(this, 'scopeFrom') !== 'payload' || t('invalid.action');
 }
 
 function prepareAction(node: EditorNode): void {
@@ -28,6 +35,10 @@ function prepareAction(node: EditorNode): void {
       withdrawConsent();
     }
     showConsent(consentNeedOf(action));
+    const hasHelp = action === 'pause' || action === 'resume';
+    $('#ssc-action-help')
+      .text(hasHelp ? t(`control.${action}Help`) : '')
+      .toggle(hasHelp);
     previousAction = action;
   });
   select.trigger('change');
@@ -41,7 +52,9 @@ RED.nodes.registerType('ssc-control', {
   defaults: {
     name: { value: '' },
     ...SCOPE_FIELDS,
-    action: { value: '' },
+    scopeFrom: { value: NOT_CHOSEN, validate: validWhere },
+    except: { value: '', validate: validChannel },
+    action: { value: '', validate: validAction },
     allowDisruptive: { value: false },
   },
   paletteLabel: () => t('control.title'),
@@ -51,7 +64,8 @@ RED.nodes.registerType('ssc-control', {
   },
   labelStyle,
   oneditprepare() {
-    prepareScope(this);
     prepareAction(this);
+    const where = new WhereForm(this);
+    prepareScope(this, { onChange: (view) => where.onScope(view) });
   },
 });

@@ -2,6 +2,7 @@ import {
   DEFAULT_PORT,
   formatEndpoint,
   isBlank,
+  parseChannels,
   parseEndpoint,
   parsePort,
   productOf,
@@ -119,6 +120,7 @@ RED.nodes.registerType('ssc-device', {
     product: { value: '' },
     mac: { value: '' },
     room: { value: '' },
+    channels: { value: '', validate: optional('channels', (text) => parseChannels(String(text)) !== undefined) },
     trace: { value: false },
   },
   label() {

@@ -9,7 +9,16 @@ import { t } from './words';
 const NO_CONFIG_NODE = '_ADD_';
 const NOTHING_SELECTED = -1;
 
+export interface ScopeView {
+  /** A venue or all devices are chosen. */
+  isGroup: boolean;
+  /** Nothing until they are known. */
+  devices?: KnownDevice[];
+}
+
 interface ScopeFormOptions {
+  /** Hears what is chosen, at the start and with each change. */
+  onChange?: (view: ScopeView) => void;
   /** Hides the channel while one device is chosen, for a node whose address says which channel is meant. */
   channelOnlyForGroups?: boolean;
 }
@@ -78,6 +87,10 @@ class ScopeForm {
 
   constructor(private readonly options: ScopeFormOptions) {}
 
+  private get isGroup(): boolean {
+    return this.allDevices.is(':checked') || selectedNode('venue') !== undefined;
+  }
+
   start(): void {
     // Every change of the source ends in one of the device field, whose validator judges all three.
     field('venue').on('change', () => {
@@ -99,13 +112,14 @@ class ScopeForm {
 
   private update(): void {
     this.showFields();
+    this.options.onChange?.({ isGroup: this.isGroup });
     void this.loadSuggestions();
   }
 
   /** A room or channel that is filled in is never hidden, since it still counts. */
   private showFields(): void {
     const isForAll = this.allDevices.is(':checked');
-    const isGroup = isForAll || selectedNode('venue') !== undefined;
+    const { isGroup } = this;
     const needsChannel = isGroup || !this.options.channelOnlyForGroups;
     formRow('venue').toggle(!isForAll);
     formRow('device').toggle(!isForAll);
@@ -122,6 +136,7 @@ class ScopeForm {
       return;
     }
     this.devices = devices;
+    this.options.onChange?.({ isGroup: this.isGroup, devices });
     this.rooms.offer(roomsOf(devices));
     this.offerChannels();
   }

@@ -12,10 +12,13 @@ function sourceText(node: EditorNode): string {
   return source.name || (source.host as string | undefined) || t('venue.title');
 }
 
-/** The room, else the venue or the device, and the channel. */
+/** The room, else the venue or the device, and the channels. */
 function scopeText(node: EditorNode): string {
-  const place = isBlank(node.room) ? sourceText(node) : node.room;
-  return [place, node.channel].filter((part) => !isBlank(part)).join(' ');
+  const isFromMessage = node.scopeFrom === 'target' || node.scopeFrom === 'payload';
+  const source = isFromMessage ? `msg.${String(node.scopeFrom)}` : sourceText(node);
+  const place = isBlank(node.room) ? source : node.room;
+  const except = isBlank(node.except) ? '' : `${t('scope.except')} ${String(node.except)}`;
+  return [place, node.channel, except].filter((part) => !isBlank(part)).join(' ');
 }
 
 /** Goes before the label of a node for an address. On one device there is nothing to say. */

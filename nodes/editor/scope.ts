@@ -28,7 +28,10 @@ function validSource(this: EditorNode, _value: unknown, _options: unknown): bool
   return hasSource(fields) || t('invalid.device');
 }
 
-const isChannel = accepts((channel) => ParsedScope.ofFields({ channel }));
+export const validChannel = optional(
+  'channel',
+  accepts((channel) => ParsedScope.ofFields({ channel })),
+);
 
 /** The fields with which a node says which devices, rooms and channels it is for. */
 export const SCOPE_FIELDS: Record<string, FieldDefinition> = {
@@ -36,5 +39,5 @@ export const SCOPE_FIELDS: Record<string, FieldDefinition> = {
   device: { value: '', type: 'ssc-device', required: false, validate: validSource },
   allDevices: { value: false },
   room: { value: '' },
-  channel: { value: '', validate: optional('channel', isChannel) },
+  channel: { value: '', validate: validChannel },
 };

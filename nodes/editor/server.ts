@@ -46,6 +46,7 @@ export interface KnownDevice {
   model: string | null;
   product?: string | null;
   mac?: string;
+  channels?: string;
   status: string;
   found: boolean;
   inventory: boolean;

@@ -24,8 +24,8 @@ export interface RowHandlers {
   onRemove: (row: Row) => void;
 }
 
-/** The cells are name, room, host, model, status and buttons. The inputs are in the first three. */
-export const COLUMNS = { host: 2, model: 3, status: 4, count: 6 };
+/** The cells are name, room, host, channels, model, status and buttons. The inputs are in the first four. */
+export const COLUMNS = { host: 2, model: 4, status: 5, count: 7 };
 
 export function isValidEntry(entry: unknown): boolean {
   return accepts(parseEntry)(entry) || Object.values(entry ?? {}).some(isVariable);
@@ -65,7 +65,7 @@ function textInput(row: Row, { label, value, placeholder, onChange }: TextInput)
 }
 
 /** The placeholder is what the device says, which counts while the entry says nothing. */
-function entryInput(row: Row, key: 'name' | 'room', placeholder: string | null | undefined): JQuery {
+function entryInput(row: Row, key: 'name' | 'room' | 'channels', placeholder: string | null | undefined): JQuery {
   const { entry } = row;
   return textInput(row, {
     label: t(`field.${key}`),
@@ -159,6 +159,7 @@ export function rowElement(row: Row, handlers: RowHandlers): JQuery {
       $('<td>').append(entryInput(row, 'name', reportedName(row))),
       $('<td>').append(entryInput(row, 'room', row.known?.room)),
       $('<td>').append(hostInput(row, handlers)),
+      $('<td class="ssc-channels">').append(entryInput(row, 'channels', t('field.all'))),
       modelCell(row),
       statusCell(row),
       buttonsCell(row, handlers),

@@ -59,6 +59,7 @@ export class VenueTable {
     const inVenue = this.rows.filter((row) => row.kind !== 'seen' && !isBlank(row.entry.host));
     return inVenue.map((row) => ({
       ...row.entry,
+      channels: [(row.entry.channels ?? []) as string[]].flat().join(','),
       name: row.entry.name || reportedName(row),
       room: row.entry.room || row.known?.room,
       model: row.known?.model,
@@ -79,12 +80,15 @@ export class VenueTable {
     return added.length;
   }
 
-  /** Lists every entry. A device that is already there is brought up to date. */
+  /** Lists every entry. A device that is already there is brought up to date, but two rows of the file stay two. */
   addImported(entries: Entry[]): void {
     const imported: Row[] = [];
+    const unclaimed = new Set(this.rows);
     for (const entry of entries) {
-      let row = this.findRow(entry);
+      const same = [...unclaimed].filter((each) => isSameDevice(each, entry));
+      let row = same.find((each) => each.entry.room === entry.room) ?? same[0];
       if (row) {
+        unclaimed.delete(row);
         row.kind = 'listed';
         row.entry = { ...row.entry, ...entry };
       } else {
@@ -98,12 +102,11 @@ export class VenueTable {
 
   /** Adds the devices of the deployed venue that are not there yet. The runtime knows them, so they are not probed. */
   addDeployed(kind: 'inventory' | 'found', devices: KnownDevice[]): void {
-    for (const known of devices) {
-      const entry = { host: known.host, port: known.port, serial: known.serial };
-      if (!this.findRow(entry)) {
-        this.rows.push({ entry, kind, known });
-      }
-    }
+    const rows = devices.map((known): Row => {
+      const { host, port, serial, channels } = known;
+      return { entry: { host, port, serial, channels }, kind, known };
+    });
+    this.rows.push(...rows.filter(({ entry }) => !this.findRow(entry)));
     this.draw();
   }
 

@@ -66,12 +66,12 @@ async function scanRange(): Promise<void> {
 async function importFile(file: File): Promise<void> {
   try {
     const bytes = new Uint8Array(await file.arrayBuffer());
-    const { entries, invalidEntries } = parseInventory(bytes, file.name);
+    const { entries, invalidEntries, report = '' } = parseInventory(bytes, file.name);
     // JSON drops the fields that are `undefined`, which would wipe out those of a listed device.
     table?.addImported(JSON.parse(JSON.stringify(entries)) as Entry[]);
     const summary = t('venue.imported', { n: entries.length, bad: invalidEntries.length });
     const errors = invalidEntries.slice(0, MAX_SHOWN_ERRORS).map(({ error }) => error.message);
-    showResult(errors.length > 0 ? 'bad' : 'good', summary, ...errors);
+    showResult(errors.length > 0 ? 'bad' : 'good', summary, report, ...errors);
   } catch (error) {
     showResult('bad', messageOf(error));
   }

@@ -1,5 +1,5 @@
-import { type HostTarget, isPattern, sscError, SscError } from '../../src';
-import { isOfChannels, lacksAddress } from './address';
+import { channelOf, type EntryHandle, type HostTarget, isPattern, sscError, SscError } from '../../src';
+import { lacksAddress } from './address';
 import { type Message, scopeFor } from './message';
 import type { SscNode } from './node';
 import type { NodeDevices } from './venues';
@@ -27,13 +27,16 @@ export async function callOnDevices(
   const single = entryId === undefined ? undefined : venue.open(entryId);
   if (single) {
     // `msg.target` is ignored here, since flows from before there were scopes may carry anything in it.
-    const output = await call({ ...single, positions: [], wholeDevice: true, overrides: {} }, () => true);
+    const target = { ...single, positions: [], wholeDevice: true, speaksForDevice: true, overrides: {} };
+    const output = await call(target, (each) => isOfEntry(single, each));
     return [Object.assign(message, { topic: address }, output)];
   }
 
   const scope = scopeFor(devices, message);
-  const { results, invalidEntries } = await venue.forEachDevice(scope, (target) => callInGroup(target, address, call));
-  const errors = [...results.flatMap(({ error }) => error ?? []), ...invalidEntries];
+  const { results, errors: otherErrors } = await venue.forEachDevice(scope, (target) =>
+    callInGroup(target, address, call),
+  );
+  const errors = [...results.flatMap(({ error }) => error ?? []), ...otherErrors];
   const outputs = results.flatMap(({ output }) => output ?? []);
   if (outputs.length + errors.length === 0) {
     throw noDeviceHas(address, results.find(({ refusal }) => refusal)?.refusal);
@@ -44,12 +47,11 @@ export async function callOnDevices(
 }
 
 async function callInGroup(target: HostTarget, address: string, call: AddressCall): Promise<DeviceAnswer> {
-  const { device, wholeDevice, positions, error } = target;
+  const { error } = target;
   if (error) {
     return isKnownToLack(target, address) ? {} : { error };
   }
-  const only = (each: string): boolean =>
-    wholeDevice || isOfChannels(device, each, (channel) => positions.includes(channel));
+  const only = (each: string): boolean => isOfTarget(target, each);
   if (!isPattern(address) && !only(address)) {
     return {};
   }
@@ -58,6 +60,25 @@ async function callInGroup(target: HostTarget, address: string, call: AddressCal
   } catch (cause) {
     return lacksAddress(cause) ? { refusal: cause } : { error: target.withDevice(cause) };
   }
+}
+
+/** A device node that shares its receiver with another has only its own channels. */
+function isOfEntry(entry: EntryHandle, address: string): boolean {
+  const channel = channelOf(address, entry.device.identity?.catalog);
+  return channel === undefined || entry.holds(channel);
+}
+
+function isOfTarget({ device, wholeDevice, positions, speaksForDevice }: HostTarget, address: string): boolean {
+  if (wholeDevice) {
+    return true;
+  }
+  const catalog = device.identity?.catalog;
+  const channel = channelOf(address, catalog);
+  if (channel !== undefined) {
+    return positions.includes(channel);
+  }
+  // A list of bays has an element for each room's own.
+  return speaksForDevice || catalog?.specs.get(address)?.list === 'bays';
 }
 
 /** Of a device that is away, only its table can tell. */

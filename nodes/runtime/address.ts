@@ -2,7 +2,6 @@
 import {
   type AddressSpec,
   type Catalog,
-  channelOf,
   cleanAddress,
   type EntrySummary,
   invalid,
@@ -70,12 +69,6 @@ export function statusText({ identity }: SscDevice, address: string, value: Valu
   const text = texts.join(', ') || '[]';
   const unit = specOf(identity?.catalog, address, value)?.unit;
   return unit ? `${text} ${unit}` : text;
-}
-
-/** Whether an address belongs to one of the channels that are meant, or to no channel at all. */
-export function isOfChannels({ identity }: SscDevice, address: string, isMeant: (channel: number) => boolean): boolean {
-  const channel = channelOf(address, identity?.catalog);
-  return channel === undefined || isMeant(channel);
 }
 
 /** Whether the device has nothing of an address or a pattern. */

@@ -42,7 +42,9 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
 function devicesOf(self: SscNode): NodeDevices {
   const { fields } = self;
   const hasOwn = flag(fields, 'allDevices') || !isBlank(fields.venue) || !isBlank(fields.device);
-  return hasOwn ? self.useDevices() : { venue: openHostVenue(), scope: ParsedScope.ofFields({ room: fields.room }) };
+  return hasOwn
+    ? self.useDevices()
+    : { venue: openHostVenue(), scope: ParsedScope.ofFields({ room: resolved(fields.room) }) };
 }
 
 function parsePath(field: unknown): string {

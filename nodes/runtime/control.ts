@@ -1,8 +1,9 @@
 import type { NodeAPI } from 'node-red';
 import { type Action, invalid, isBlank, parseAction, quote, type SscError, toWire, type Value } from '../../src';
-import { flag } from './fields';
-import { bufferAsText, scopeFor } from './message';
+import { flag, resolved } from './fields';
+import { bufferAsText } from './message';
 import { registerNode } from './node';
+import { parseScopeSource, scopeFrom } from './scope-from';
 import type { Venues } from './venues';
 
 /** What to do while the payload of a dashboard's switch is on, and while it is off. */
@@ -18,13 +19,19 @@ const SWITCHES = new Map<unknown, SwitchActions>([
 
 export function registerControl(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-control', (self) => {
-    const actionOf = actionReader(self.fields.action);
+    const actionField = resolved(self.fields.action);
+    const actionOf = actionReader(actionField);
+    const source = parseScopeSource(resolved(self.fields.scopeFrom));
+    if (source === 'payload' && (isBlank(actionField) || SWITCHES.has(actionField))) {
+      throw invalid('msg.payload cannot be both the scope and the action.', 'Open the node and choose an action.');
+    }
     const allowDisruptive = flag(self.fields, 'allowDisruptive');
     const devices = self.useDevices();
 
     return async (message) => {
       const action = actionOf(bufferAsText(message.payload));
-      const { states, errors } = await devices.venue.control(action, scopeFor(devices, message), { allowDisruptive });
+      const scope = scopeFrom(source, devices, message);
+      const { states, errors } = await devices.venue.control(action, scope, { allowDisruptive });
       message.failed = errors.map(toFailure);
       self.status.value(() => action);
       self.reportAll(errors, message, states);

@@ -103,8 +103,8 @@ export class DialogRequests {
   async devicesOf(venueId: unknown): Promise<object> {
     const venue = isBlank(venueId) ? this.venues.ofDeviceNodes() : this.venues.ofVenueNode(venueId);
     await venue.readNames();
-    const primaries = venue.entries().filter(({ isPrimary }) => isPrimary);
-    return { devices: primaries.map(forEditor) };
+    const shown = venue.entries().filter(({ isPrimary, isFromInventory }) => isPrimary || isFromInventory);
+    return { devices: shown.map(forEditor) };
   }
 
   /** A deployed device with these very settings may have been followed to another address than theirs. */

@@ -1,5 +1,5 @@
 import type { NodeDef } from 'node-red';
-import { invalid, isBlank, quote } from '../../src';
+import { invalid, isBlank, quote, type SscError } from '../../src';
 
 /** A node's fields as a flow file has them: anything may be missing or of the wrong type. */
 export type Fields = NodeDef & Record<string, unknown>;
@@ -30,14 +30,20 @@ export function numberField(fields: Fields, name: string, fallback: number, [min
   throw invalid(`The field ${name} is ${quote(field)}.`, `Give a number from ${min} to ${max}.`);
 }
 
-/** Node-RED leaves `${NAME}` as it is when there is no such variable. */
+/** Throws if a field, or an item of a list, still holds `${NAME}`. Node-RED leaves that when there is no such variable. */
 export function resolved(field: unknown): unknown {
-  const name = typeof field === 'string' ? /\$\{(.*?)\}/.exec(field)?.[1] : undefined;
-  if (name === undefined) {
-    return field;
+  for (const item of [field].flat()) {
+    const name = typeof item === 'string' ? /\$\{(.*?)\}/.exec(item)?.[1] : undefined;
+    if (name !== undefined) {
+      throw noVariable(name);
+    }
   }
-  throw invalid(
-    `The environment variable ${name} is not set, or is not the whole field.`,
+  return field;
+}
+
+export function noVariable(name: string): SscError {
+  return invalid(
+    `The environment variable ${name} is empty or not set, or is not the whole field.`,
     'Set it, or type the value itself.',
   );
 }

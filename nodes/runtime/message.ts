@@ -4,20 +4,26 @@ import type { NodeDevices } from './venues';
 
 export type Message = NodeMessage & Record<string, unknown>;
 
-/** The node's own scope, narrowed by `msg.target`. */
-export function scopeFor({ scope }: NodeDevices, { target, _linkSource }: Message): ParsedScope {
+/** What `msg.target` names. Gives nothing if the message has none. */
+export function targetOf({ target, _linkSource }: Message): ParsedScope | undefined {
   // A dynamic Link Call takes the name of the node that it calls from there.
   const isLinkTarget = typeof target === 'string' && _linkSource !== undefined;
   if (target === undefined || target === null || isLinkTarget) {
-    return scope;
+    return undefined;
   }
-  if (!isTree(target)) {
+  if (!isTree(target) && !Array.isArray(target)) {
     throw invalid(
       `${quote(target)} is not a target.`,
       'Give an object such as { "room": "Hall A" }, or a state from a trigger.',
     );
   }
-  return scope.and(ParsedScope.of(target));
+  return ParsedScope.of(target);
+}
+
+/** The node's own scope, narrowed by `msg.target`. */
+export function scopeFor({ scope }: NodeDevices, message: Message): ParsedScope {
+  const target = targetOf(message);
+  return target ? scope.and(target) : scope;
 }
 
 /** MQTT and TCP nodes may hand text over as a Buffer. */

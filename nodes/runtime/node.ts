@@ -4,6 +4,7 @@ import type { Fields } from './fields';
 import type { Message } from './message';
 import { reachOf } from './reach';
 import { StatusLine } from './status';
+import { withEmptyVariables } from './variables';
 import type { NodeDevices, Venues } from './venues';
 
 type Output = Message | Message[] | undefined;
@@ -76,6 +77,28 @@ export class SscNode {
     return devices;
   }
 
+  /** For a node without an input: raises an error for each entry of its scope that is or turns out to be wrong, once. */
+  reportInvalidEntries({ venue, scope }: NodeDevices): void {
+    let reported = new Set<string>();
+    let due: NodeJS.Immediate | undefined;
+    const review = (): void => {
+      due = undefined;
+      const errors = venue.invalidEntriesIn(scope);
+      for (const error of errors.filter(({ message }) => !reported.has(message))) {
+        this.report(error);
+      }
+      reported = new Set(errors.map(({ message }) => message));
+    };
+    review();
+    const stopListening = venue.onEntryChange(() => {
+      due ??= setImmediate(review);
+    });
+    this.onClose(() => {
+      stopListening();
+      clearImmediate(due);
+    });
+  }
+
   clone(message: Message): Message {
     return this.RED.util.cloneMessage(message);
   }
@@ -108,7 +131,7 @@ export function registerNode(
 ): void {
   RED.nodes.registerType(type, function (this: Node, fields: Fields) {
     RED.nodes.createNode(this, fields);
-    const self = new SscNode(this, fields, venues, RED);
+    const self = new SscNode(this, withEmptyVariables(fields), venues, RED);
     const handle = setUpOrFail(self, setUp);
     if (!handle) {
       return;

@@ -2,7 +2,7 @@ import type { Node, NodeAPI } from 'node-red';
 import { type HostTarget, invalid, isBlank, messageOf, quote, toWire, type Value } from '../../src';
 import { aboutValue, addressReader, statusText } from './address';
 import { callOnDevices } from './address-call';
-import { type Fields, flag } from './fields';
+import { type Fields, flag, noVariable, resolved } from './fields';
 import { bufferAsText, type Message } from './message';
 import { registerNode } from './node';
 import type { Venues } from './venues';
@@ -58,7 +58,9 @@ function valueReader(RED: NodeAPI, node: Node, { value, valueType }: Fields): Va
     return () => BOOLEANS.get(value) ?? value;
   }
   if (type === 'str' || type === 'option') {
-    return () => value;
+    const isVariable = typeof value === 'string' && /^\$\{.*\}$/.test(value);
+    const text = isVariable ? resolved(value) : value;
+    return () => text;
   }
   if (typeof type !== 'string' || !EVALUATED.includes(type)) {
     throw invalid(`${quote(type)} is not a kind of value.`, 'Open the node and choose one.');
@@ -66,7 +68,13 @@ function valueReader(RED: NodeAPI, node: Node, { value, valueType }: Fields): Va
   if (type === 'msg' && (isBlank(value) || value === 'payload')) {
     return ({ payload }) => payload;
   }
+  const variables = variablesIn(type, value);
   return (message) => {
+    // Node-RED would give "" for it, which many addresses take.
+    const empty = variables.find((name) => isBlank(RED.util.evaluateNodeProperty(name, 'env', node, message)));
+    if (empty !== undefined) {
+      throw noVariable(empty);
+    }
     const evaluated = new Promise((resolve, reject) => {
       RED.util.evaluateNodeProperty(value as string, type, node, message, (error, result) =>
         error ? reject(error) : resolve(result),
@@ -74,6 +82,19 @@ function valueReader(RED: NodeAPI, node: Node, { value, valueType }: Fields): Va
     });
     return evaluated.catch(throwEvaluationError);
   };
+}
+
+/** The environment variables that a value is made of. An expression with more in it may have a default of its own. */
+function variablesIn(type: string, value: unknown): string[] {
+  const text = typeof value === 'string' ? value.trim() : '';
+  if (type === 'jsonata') {
+    return /^\$env\(\s*["'](.*?)["']\s*\)$/.exec(text)?.slice(1) ?? [];
+  }
+  if (type !== 'env') {
+    return [];
+  }
+  const inBraces = [...text.matchAll(/\$\{([^}]+)\}/g)].map(([, name = '']) => name);
+  return inBraces.length > 0 ? inBraces : [text];
 }
 
 /** JSONata throws plain objects with a message. */

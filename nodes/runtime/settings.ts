@@ -6,11 +6,12 @@ import {
   isBlank,
   quote,
   readBackup,
+  revise,
   type SscDevice,
   SscError,
   withSettings,
 } from '../../src';
-import { flag } from './fields';
+import { flag, resolved } from './fields';
 import { type Message, scopeFor } from './message';
 import { registerNode } from './node';
 import type { Venues } from './venues';
@@ -21,7 +22,7 @@ type SettingsAction = (typeof ACTIONS)[number];
 
 export function registerSettings(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-settings', (self) => {
-    const action = parseSettingsAction(self.fields.action);
+    const action = parseSettingsAction(resolved(self.fields.action));
     const allowDisruptive = flag(self.fields, 'allowDisruptive');
     const withNames = flag(self.fields, 'names');
     const devices = self.useDevices();
@@ -33,7 +34,8 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
         return { payload: await device.backup() };
       }
       if (action === 'compare') {
-        return { payload: await device.compare(backup, { names }) };
+        const { differences, skipped } = await device.compareFully(backup, { names });
+        return { payload: differences, skipped };
       }
       const { changed, skipped } = await device.restore(backup, { allowDisruptive });
       return { payload: changed, skipped };
@@ -58,19 +60,19 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
 
     return async (message) => {
       const backup = action === 'backup' ? undefined : readBackup(message.payload);
-      const { results, invalidEntries } = await devices.venue.forEachDevice(
+      const { results, errors: otherErrors } = await devices.venue.forEachDevice(
         scopeFor(devices, message),
         (target) => target,
       );
       if (action === 'restore') {
-        assertOneDevice(results.length + invalidEntries.length);
+        assertOneDevice(results.filter(({ speaksForDevice }) => speaksForDevice).length, otherErrors);
       }
       const targets = withSettings(results, backup);
       const outcomes = await Promise.all(targets.map((target) => workOn(target, backup, message)));
       const errors = outcomes.filter((outcome) => outcome instanceof SscError);
       const outputs = outcomes.filter((outcome): outcome is Message => !(outcome instanceof SscError));
       self.status.value(() => `${action} ${outputs.length}`);
-      self.reportAll([...errors, ...invalidEntries], message, outputs);
+      self.reportAll([...errors, ...otherErrors], message, outputs);
       return outputs;
     };
   });
@@ -87,7 +89,11 @@ function parseSettingsAction(field: unknown): SettingsAction {
   return action;
 }
 
-function assertOneDevice(count: number): void {
+/** What else was meant might be a second device. */
+function assertOneDevice(count: number, otherErrors: readonly SscError[]): void {
+  if (otherErrors[0]) {
+    throw revise(otherErrors[0], { note: 'Nothing was restored, since a restore is for exactly one device.' });
+  }
   if (count > 1) {
     throw invalid(
       `A restore is for exactly one device, and the scope has ${count}.`,

@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import { type Change, type FollowedEntry, parseReadable, type SscError } from '../../src';
-import { aboutValue, isOfChannels, lacksAddress, statusText } from './address';
+import { type Change, channelOf, type FollowedEntry, parseReadable, type SscError } from '../../src';
+import { aboutValue, lacksAddress, statusText } from './address';
 import { flag, numberField, resolved } from './fields';
 import type { Message } from './message';
 import { registerNode, type SscNode } from './node';
@@ -29,9 +29,7 @@ export function registerSubscribe(RED: NodeAPI, venues: Venues): void {
     const { venue, scope } = devices;
 
     self.whenStarted(() => {
-      for (const error of venue.invalidEntriesIn(scope)) {
-        self.report(error);
-      }
+      self.reportInvalidEntries(devices);
       const stop = venue.follow(scope, (entry) => {
         const subscription = new DeviceSubscription(self, devices, entry, settings);
         return () => subscription.stop();
@@ -103,10 +101,7 @@ class DeviceSubscription {
   private pass(change: Change): void {
     const { entry, settings } = this;
     const { address, value, initial } = change;
-    const isMeant =
-      !this.devices.scope.namesPositions ||
-      isOfChannels(entry.device, address, (channel) => entry.includesChannel(channel));
-    if (!isMeant) {
+    if (!entry.includesChannel(channelOf(address, entry.device.identity?.catalog))) {
       return;
     }
     const isUnwanted = (initial && !settings.sendsInitial) || (value === null && !settings.sendsUnknown);

@@ -32,9 +32,7 @@ export function registerTrigger(RED: NodeAPI, venues: Venues): void {
       if (entryId !== undefined && scope.namesPositions) {
         self.onClose(reportMissingChannel(self, devices));
       }
-      for (const error of venue.invalidEntriesIn(scope)) {
-        self.report(error);
-      }
+      self.reportInvalidEntries(devices);
       self.onClose(venue.watch(scope, options, send));
     });
   });

@@ -17,6 +17,7 @@ import {
   withContext,
 } from '../../src';
 import { type Fields, flag, resolved } from './fields';
+import { withEmptyVariables } from './variables';
 
 /** The devices that a node is for. */
 export interface NodeDevices {
@@ -41,6 +42,7 @@ export function entryOfFields(fields: unknown): Entry {
     serial: resolved(fields.serial),
     mac: resolved(fields.mac),
     room: resolved(fields.room),
+    channels: resolved(fields.channels),
   });
 }
 
@@ -86,7 +88,11 @@ export class Venues {
 
   /** Throws if the node's choice is missing or wrong. */
   devicesOf(fields: Fields): NodeDevices {
-    const scopeFields = { room: resolved(fields.room), channel: resolved(fields.channel) };
+    const scopeFields = {
+      room: resolved(fields.room),
+      channel: resolved(fields.channel),
+      except: resolved(fields.except),
+    };
     if (flag(fields, 'allDevices')) {
       return { venue: this.ofDeviceNodes(), scope: ParsedScope.ofFields(scopeFields) };
     }
@@ -113,7 +119,7 @@ export class Venues {
     const { RED } = this;
     RED.nodes.registerType(type, function (this: Node, fields: Fields) {
       RED.nodes.createNode(this, fields);
-      const close = open(this, fields);
+      const close = open(this, withEmptyVariables(fields));
       // Node-RED tells its close handlers apart by the number of their parameters.
       this.on('close', (_removed: boolean, done: () => void) => {
         close().then(

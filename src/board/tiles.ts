@@ -52,7 +52,7 @@ export class Tiles {
 
   withItsDevice(tile: Tile): Tile[] {
     return [...this.all.values()].filter(
-      (each) => each === tile || (each.kind === 'device' && each.serial === tile.serial),
+      (each) => each === tile || (each.kind === 'device' && each.serial === tile.serial && each.room === tile.room),
     );
   }
 
@@ -98,7 +98,7 @@ export class Tiles {
     if (event === 'online' && state.kind === 'device') {
       this.removeTilesThatGainedSerial();
     }
-    const key = keyOf(state);
+    const key = this.keyOfOwn(state);
     if (event !== 'state') {
       this.history.note(key, event, Date.now());
     }
@@ -108,6 +108,14 @@ export class Tiles {
     this.put({ ...state, key, poorRf, standby: this.isInStandby(state) });
   }
 
+  /** A device that rooms share has a tile in each, and those that have never answered may have one name. */
+  private keyOfOwn(state: State): string {
+    const { kind, serial, room } = state;
+    const isShared = (): boolean => this.venue.entriesWithSerial(serial).some((entry) => entry.isShared);
+    const needsRoom = kind === 'device' && room !== null && (serial === null || isShared());
+    return needsRoom ? `${keyOf(state)}-${roomId(room)}` : keyOf(state);
+  }
+
   private isInStandby({ online, serial }: State): boolean {
     if (online || serial === null) {
       return false;
@@ -115,8 +123,9 @@ export class Tiles {
     return this.venue.entriesWithSerial(serial).some(({ status }) => status === 'standby');
   }
 
-  private removeOwnDevice({ serial, device }: State): void {
-    this.remove((tile) => !tile.remote && tile.serial === serial && (serial !== null || tile.device === device));
+  private removeOwnDevice({ serial, device, room }: State): void {
+    const isOfDevice = (tile: Tile): boolean => tile.serial === serial && (serial !== null || tile.device === device);
+    this.remove((tile) => !tile.remote && isOfDevice(tile) && roomId(tile.room) === roomId(room));
   }
 
   /** A device that had never answered was known by its name or its host alone, and now has tiles under its serial. */

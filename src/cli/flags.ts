@@ -24,6 +24,8 @@ export interface VenueFlags extends CommonFlags {
   scan?: string[];
   room?: string[];
   channel?: string[];
+  except?: string[];
+  exclude?: string[];
   all?: boolean;
   names?: boolean;
   minBattery?: number;

@@ -2,6 +2,8 @@
 import type { SscDevice } from '../device/device';
 import { parseEndpoint } from '../protocol/endpoint';
 import { invalid } from '../protocol/error';
+import { splitList } from '../protocol/range';
+import { quote } from '../protocol/text';
 import { type EntryHandle, type HostVenue, type LogLine, openHostVenue, ParsedScope, parseEntry } from '../venue';
 import { assertNotEmpty, type DeviceFlags, type VenueFlags } from './flags';
 import { remark } from './output';
@@ -52,8 +54,24 @@ export function isCampus({ inventory, discover, scan }: VenueFlags): boolean {
 }
 
 /** Whatever is about one device is among the errors of the command. */
-function isNotAmongErrors({ level, isAboutOutage }: LogLine): boolean {
-  return level === 'warn' && !isAboutOutage;
+function isNotAmongErrors({ level, isAboutOutage, isWorthShowing = false }: LogLine): boolean {
+  return isWorthShowing || (level === 'warn' && !isAboutOutage);
+}
+
+/** A mistyped serial would have a command reach the very device that was to be left out. */
+function assertExclusionsMatch(venue: HostVenue, { exclude, discover, scan, json }: VenueFlags): void {
+  const unmatched = (splitList(exclude) as string[]).filter((serial) => !venue.hasExcluded(serial.trim()));
+  if (unmatched.length === 0) {
+    return;
+  }
+  const reason = `No device has the serial ${unmatched.map(quote).join(', ')} of --exclude.`;
+  const mayBeOff = venue.entriesWithSerial(null).length > 0 || discover === true || scan !== undefined;
+  if (!mayBeOff) {
+    throw invalid(reason, 'Correct it: "ssc status --csv" shows the serials.');
+  }
+  if (!json) {
+    remark(`${reason} It may be that of a device which is off.`);
+  }
 }
 
 /** Waits for the first answers, search and scan, so that no command works on part of a campus. `isShown` picks from the venue's log. */
@@ -66,12 +84,12 @@ export async function withVenue(
   if (hosts.length === 0 && !isCampus(flags)) {
     throw invalid('There are no devices.', 'Give hosts, or --inventory, --discover or --scan.');
   }
-  for (const name of ['room', 'channel', 'inventory', 'scan'] as const) {
+  for (const name of ['room', 'channel', 'except', 'exclude', 'inventory', 'scan'] as const) {
     assertNotEmpty(name, flags[name]);
   }
   const scope = ParsedScope.ofFields(flags);
   const devices = hosts.map((host) => parseEndpoint(host));
-  const { inventory, discover, scan, via, json } = flags;
+  const { inventory, discover, scan, exclude, via, json } = flags;
   const log = (line: LogLine): void => {
     if (!json && isShown(line)) {
       remark(line.text);
@@ -79,7 +97,7 @@ export async function withVenue(
   };
   const venue = await withProgress(async (show) => {
     const opened = openHostVenue(
-      { devices, inventory, discover, scan, discoverVia: via, onProgress: scanProgress(show) },
+      { devices, inventory, discover, scan, exclude, discoverVia: via, onProgress: scanProgress(show) },
       { log },
     );
     show('Asking the devices…');
@@ -87,6 +105,7 @@ export async function withVenue(
     return opened;
   });
   try {
+    assertExclusionsMatch(venue, flags);
     await use(venue, scope);
   } finally {
     await venue.close();

@@ -59,9 +59,10 @@ function addVenueCommands(program: Command): void {
     .option('--min-health <percent>', 'complain below this health', percent, CHECK_LIMITS.minHealth)
     .action((hosts: string[], _, command: Command) => check(hosts, flagsOf(command)));
   onVenue(program.command('mute').description('mute microphones')).action(acting('mute'));
-  onVenue(program.command('unmute').description('unmute microphones'))
-    .option('--all', 'confirm that every room of an inventory or a search is meant')
-    .action(acting('unmute'));
+  onVenue(program.command('unmute').description('unmute microphones')).addOption(allOption()).action(acting('unmute'));
+  onVenue(program.command('toggle').description('unmute microphones if all are muted, and else mute them'))
+    .addOption(allOption())
+    .action(acting('toggle'));
   onVenue(program.command('identify').description('make devices, channels or bays blink')).action(acting('identify'));
   onVenue(program.command('board').description('serve the board until Ctrl-C'))
     .option('--port <port>', 'where to serve it; 0 for any free port', '8045')
@@ -166,7 +167,13 @@ function onVenue(command: Command): Command {
     .addOption(scanOption())
     .option('--room <room>', 'only this room; it may contain *, and be given several times', collect)
     .option('--channel <channel>', 'only this channel or bay: 1, 1,2, 1-2 or the name of a microphone', collect)
+    .option('--except <channel>', 'all but this channel or bay, written in the same way', collect)
+    .option('--exclude <serial>', 'leave out the device with this serial; may be given several times', collect)
     .addOption(viaOption());
+}
+
+function allOption(): Option {
+  return new Option('--all', 'confirm that every room of an inventory or a search is meant');
 }
 
 function viaOption(): Option {

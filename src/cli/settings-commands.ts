@@ -1,7 +1,7 @@
 // backup, compare and restore.
 import { readFileSync } from 'node:fs';
 import type { SscDevice } from '../device/device';
-import { type Backup, type Difference, readBackup } from '../device/settings/backup-file';
+import { type Backup, type Difference, readBackup, type Skipped } from '../device/settings/backup-file';
 import { NEEDS_CONSENT } from '../device/settings/restore';
 import type { CompareOptions } from '../device/types';
 import { invalid, revise, SscError } from '../protocol/error';
@@ -18,6 +18,7 @@ interface Compared {
   device: SscDevice;
   status: EntryStatus;
   differences: Difference[];
+  skipped: Skipped[];
 }
 
 export function loadBackup(file: string): Backup {
@@ -46,7 +47,7 @@ export async function saveBackup(device: SscDevice, { json, out }: DeviceFlags):
   }
   writeNew(out, backup, 'backup');
   const settings = Object.keys(backup.settings).length;
-  const andGaps = backup.gaps ? `, and ${Object.keys(gaps).length} gaps` : '';
+  const andGaps = backup.gaps ? `, and ${countOfGaps(Object.keys(gaps))}` : '';
   if (json) {
     printJson({ file: out, settings, gaps });
   } else {
@@ -83,7 +84,7 @@ export function compareWithBackup(backup: Backup, hosts: string[], flags: VenueF
   // Names and frequencies differ from unit to unit, so in a group they count only when asked for.
   const names = flags.names === true || (hosts.length === 1 && !isCampus(flags));
   return withVenue(hosts, flags, async (venue, scope) => {
-    const { results, invalidEntries } = await venue.forEachDevice(scope, (target) => target);
+    const { results, errors: otherErrors } = await venue.forEachDevice(scope, (target) => target);
     const targets = withSettings(results, backup).sort((a, b) => byName(a.device.label, b.device.label));
     const outcomes = await compareAll(targets, backup, { names });
     const compared = outcomes.flatMap((outcome) => (outcome instanceof SscError ? [] : outcome));
@@ -97,7 +98,7 @@ export function compareWithBackup(backup: Backup, hosts: string[], flags: VenueF
     if (compared.some(({ differences }) => differences.length > 0)) {
       process.exitCode = EXIT.foundSomething;
     }
-    reportErrors([...errors, ...invalidEntries], flags);
+    reportErrors([...errors, ...otherErrors], flags);
   });
 }
 
@@ -121,15 +122,20 @@ function compareAll(
 async function compareOne(target: HostTarget, backup: Backup, options: CompareOptions): Promise<Compared | SscError> {
   const { device } = target;
   try {
-    const differences = await device.compare(backup, options);
-    return { device, status: target.status(), differences };
+    return { device, status: target.status(), ...(await device.compareFully(backup, options)) };
   } catch (cause) {
     return target.withDevice(cause);
   }
 }
 
-function comparedAsJson({ status, differences }: Compared): object {
-  return { device: status.label, serial: status.serial ?? null, room: status.room ?? null, differences };
+function comparedAsJson({ status, differences, skipped }: Compared): object {
+  return {
+    device: status.label,
+    serial: status.serial ?? null,
+    room: status.room ?? null,
+    differences,
+    ...(skipped.length > 0 && { skipped }),
+  };
 }
 
 function printComparison(compared: readonly Compared[], backup: Backup): void {
@@ -144,10 +150,18 @@ function printComparison(compared: readonly Compared[], backup: Backup): void {
   if (compared.length > 0) {
     print(`${differing.length} of ${compared.length} ${devicesDiffer} from the backup.`);
   }
-  const gaps = Object.keys(backup.gaps ?? {}).length;
-  if (gaps > 0) {
-    remark(`The backup has ${gaps} gaps, which were not compared.`);
+  const gaps = Object.keys(backup.gaps ?? {});
+  if (gaps.length > 0) {
+    remark(`The backup has ${countOfGaps(gaps)}, which ${gaps.length === 1 ? 'was' : 'were'} not compared.`);
   }
+  const others = compared.flatMap(({ skipped }) => skipped).filter(({ address }) => !gaps.includes(address));
+  for (const line of new Set(others.map(({ address, reason }) => `Not compared: ${address}: ${reason}`))) {
+    remark(line);
+  }
+}
+
+function countOfGaps(gaps: readonly string[]): string {
+  return gaps.length === 1 ? '1 gap' : `${gaps.length} gaps`;
 }
 
 function differenceRow(device: SscDevice, { address, found, wanted }: Difference): string[] {

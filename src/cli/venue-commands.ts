@@ -1,4 +1,4 @@
-// status, mute, unmute, identify and check.
+// status, mute, unmute, toggle, identify and check.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { IDENTIFY_MS } from '../device/blinker';
 import { invalid } from '../protocol/error';
@@ -8,13 +8,17 @@ import { EXIT, reportErrors } from './errors';
 import type { VenueFlags } from './flags';
 import { interrupted } from './interrupted';
 import { isCampus, withVenue } from './open';
-import { printJson, printLines } from './output';
+import { printJson, printLines, remark } from './output';
 import { whileShowing } from './progress';
 import { printStates, printStatesAsCsv } from './tables';
 
 export function act(action: Action, hosts: string[], flags: VenueFlags): Promise<void> {
-  if (action === 'unmute' && isCampus(flags) && !flags.room && !flags.all) {
-    throw invalid('This would unmute every room.', 'Give --room, or --all if that is meant.');
+  const mayOpen = action === 'unmute' || action === 'toggle';
+  if (mayOpen && isCampus(flags) && !flags.room && !flags.all) {
+    throw invalid(
+      `This ${action === 'toggle' ? 'could' : 'would'} unmute every room.`,
+      'Give --room, or --all if that is meant.',
+    );
   }
   return withVenue(hosts, flags, async (venue, scope) => {
     const result = action === 'read' ? await venue.survey(scope) : await venue.control(action, scope);
@@ -25,6 +29,9 @@ export function act(action: Action, hosts: string[], flags: VenueFlags): Promise
       printStatesAsCsv(states);
     } else {
       printStates(states, { withPlace: true });
+    }
+    if (result.states.length + result.errors.length === 0 && !flags.json) {
+      remark('--except leaves nothing.');
     }
     reportErrors(result.errors, flags);
     // Closing the venue ends the blinking.

@@ -25,13 +25,21 @@ function hostTextOf(input: unknown): string {
   return text;
 }
 
+function remedyForHost(text: string): string {
+  if (/^[\d.]+\s*\/\s*[\d.]+$/.test(text)) {
+    return 'Leave out the subnet, from the slash on.';
+  }
+  const hasLeadingZeros = /^(\d+\.){3}\d+(:\d+)?$/.test(text) && /(^|\.)0\d/.test(text);
+  return hasLeadingZeros ? 'Leave out the leading zeros, which some systems read as octal.' : HOST_REMEDY;
+}
+
 /** Reads a host as people type it: with spaces, with `:port`, or as IPv6 in brackets or with a zone. */
 export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPort = DEFAULT_PORT): Endpoint {
   const text = hostTextOf(hostInput);
   const parts = /^\[\s*(.*?)\s*\](?:\s*:(.*))?$/.exec(text) ?? /^([^:]*?)\s*:([^:]*)$/.exec(text);
   const host = cleanHost(parts?.[1] ?? text);
   if (!host) {
-    throw invalid(`${quote(text)} is not a host.`, HOST_REMEDY);
+    throw invalid(`${quote(text)} is not a host.`, remedyForHost(text));
   }
   const inHost = parsePort(parts?.[2]);
   const port = parsePort(portInput);

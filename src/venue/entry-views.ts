@@ -31,6 +31,8 @@ export function statusOf(roster: Roster, member: Member): EntryStatus {
     info: identity && { ...identity.info },
     mac: identity?.macs[0],
     catalog,
+    positions: member.positions ?? [],
+    isShared: member.isShared,
     microphoneNames: channels.map((channel) => member.nameOf(channel) ?? null),
     lacksMute,
   };
@@ -41,18 +43,22 @@ export function handleOf(roster: Roster, member: Member): EntryHandle {
     device: member.open(),
     status: () => statusOf(roster, member),
     summary: () => ({ label: member.label, serial: member.serial, room: member.room, catalog: member.catalog }),
+    holds: (position) => member.holds(position),
     withDevice: (cause) => member.withDevice(cause),
   };
 }
 
-export function hostTargetOf(roster: Roster, { member, positions, wholeDevice, overrides, error }: Target): HostTarget {
-  return { ...handleOf(roster, member), positions, wholeDevice, overrides, error };
+export function hostTargetOf(roster: Roster, target: Target): HostTarget {
+  const { member, positions, speaksForDevice, overrides, error } = target;
+  const wholeDevice = target.wholeEntry && !member.isShared;
+  return { ...handleOf(roster, member), positions, wholeDevice, speaksForDevice, overrides, error };
 }
 
 export function followedEntryOf(selection: Selection, member: Member): FollowedEntry {
   return {
     ...handleOf(selection.roster, member),
-    includesChannel: (channel) => selection.includesPosition(member, channel),
+    includesChannel: (channel) =>
+      channel === undefined ? speaksForDevice(selection, member) : includesChannel(selection, member, channel),
     lacksPositions: () => selection.lacksPositions(member),
     watchNames: (listener) =>
       member.feed.listen({ only: ['name'] }, (readings) => {
@@ -61,6 +67,14 @@ export function followedEntryOf(selection: Selection, member: Member): FollowedE
         }
       }),
   };
+}
+
+function includesChannel(selection: Selection, member: Member, channel: number): boolean {
+  return selection.scope.namesPositions ? selection.includesPosition(member, channel) : member.holds(channel);
+}
+
+function speaksForDevice(selection: Selection, member: Member): boolean {
+  return !member.isShared || member.twins?.listed.find((twin) => selection.includes(twin)) === member;
 }
 
 export function availabilityOf(selection: Selection): Availability {
@@ -72,6 +86,6 @@ export function availabilityOf(selection: Selection): Availability {
     online: count('online'),
     connecting: count('connecting'),
     offline: count('offline'),
-    invalid,
+    invalid: invalid + selection.disputes().length,
   };
 }

@@ -9,8 +9,10 @@ import type { SscError } from '../protocol/error';
 import type { HostWatchOptions } from './live/watch-options';
 import type { Log } from './log';
 import type { Entry, EntryOrigin } from './roster/entry';
+import type { InventoryRow } from './roster/inventory-source';
 import type { RememberedDevice } from './roster/remembered-device';
 import type { ParsedScope } from './scope/parsed-scope';
+import type { Visited } from './scope/visit';
 import type { Action } from './state';
 import type { CheckOptions, CheckResult, ControlResult, Scope, Venue, VenueEvent } from './types';
 
@@ -23,7 +25,7 @@ export interface EntryStatus {
   entry: Entry;
   origin: EntryOrigin;
   isFromInventory: boolean;
-  /** It stands for its device, which is not excluded. Of the entries of one unit, that is one, and any that are in conflict. */
+  /** It stands for its device, which is not excluded. Of the entries of one unit, that is one for each share, and any in conflict. */
   isPrimary: boolean;
   /** Another entry gives the same serial, and another unit answers at this one's host. */
   isInConflict: boolean;
@@ -46,6 +48,10 @@ export interface EntryStatus {
   info: DeviceInfo | undefined;
   mac: string | undefined;
   catalog: Catalog | undefined;
+  /** The channels or bays that it stands for. */
+  positions: readonly number[];
+  /** They are one room's part of a device that has entries in several. */
+  isShared: boolean;
   /** The name of each microphone, by channel from 1. */
   microphoneNames: (string | null)[];
   /** Its firmware has no address for the mute. */
@@ -60,6 +66,8 @@ export interface EntryHandle {
   status(): EntryStatus;
   /** A part of `status` that costs little enough to be asked for with each message. */
   summary(): EntrySummary;
+  /** False for a channel or bay that another room has. */
+  holds(position: number): boolean;
   /** Says which device and room an error is about. */
   withDevice(cause: unknown): SscError;
 }
@@ -68,8 +76,10 @@ export interface EntryHandle {
 export interface HostTarget extends EntryHandle {
   /** Its channels or bays that are meant. */
   readonly positions: readonly number[];
-  /** The scope names none of them, but the device. */
+  /** The scope names none of them but the device, and no other room shares that. */
   readonly wholeDevice: boolean;
+  /** Of the targets that lead to one unit, it is the one for what concerns no channel. */
+  readonly speaksForDevice: boolean;
   /** For each read and write on its behalf. */
   readonly overrides: CallOverrides;
   /** Why it cannot be reached, if it cannot. */
@@ -78,7 +88,8 @@ export interface HostTarget extends EntryHandle {
 
 /** A device that is in a scope which is followed. */
 export interface FollowedEntry extends EntryHandle {
-  includesChannel(channel: number): boolean;
+  /** Without a channel: whether it is the entry, of those that share a device, for what concerns none. */
+  includesChannel(channel: number | undefined): boolean;
   /** It is known to have none of the channels or bays that the scope names. */
   lacksPositions(): boolean;
   /** Calls `listener` whenever the names of its microphones have been read, until the returned function is called. */
@@ -90,14 +101,14 @@ export interface EntryOptions {
   id?: string;
   /** `listed` if left out. */
   origin?: EntryOrigin;
+  /** Where it stands, for an error: "Device 2 of the list". */
+  place?: string;
   /** What the host knows of the device from an earlier run. */
   remembered?: RememberedDevice;
 }
 
 export interface WrittenEntryOptions extends EntryOptions {
   id: string;
-  /** Where it stands, for an error: "Device 2 of the list". */
-  place?: string;
   /** Traces this one device, in lines that carry its id. */
   trace?: boolean;
 }
@@ -108,6 +119,7 @@ export interface Availability {
   online: number;
   connecting: number;
   offline: number;
+  /** Also each disagreement between entries, which `total` does not count. */
   invalid: number;
 }
 
@@ -134,11 +146,8 @@ export interface HostVenue extends Venue {
   /** As the action `read`, but with each device's own state, and with all the time that a slow link needs. */
   survey(scope?: AnyScope): Promise<SurveyResult>;
   check(scope?: AnyScope, options?: CheckOptions): Promise<CheckResult>;
-  /** Calls `use` for each device of the scope as soon as it is known to be one, also for those that cannot be reached. */
-  forEachDevice<T>(
-    scope: AnyScope,
-    use: (target: HostTarget) => T | Promise<T>,
-  ): Promise<{ results: T[]; invalidEntries: SscError[] }>;
+  /** Calls `use` for each entry of the scope as soon as it is known to be one, and at the end for those that cannot be reached. */
+  forEachDevice<T>(scope: AnyScope, use: (target: HostTarget) => T | Promise<T>): Promise<Visited<T>>;
 
   // Adding and removing entries. A device is connected for its first user.
 
@@ -146,6 +155,8 @@ export interface HostVenue extends Venue {
   addEntry(entry: Entry, options?: EntryOptions): string | undefined;
   /** Adds an entry as somebody has written it. One that cannot be read becomes an invalid entry. */
   addWrittenEntry(item: unknown, options: WrittenEntryOptions): void;
+  /** Puts the rows of an inventory in the place of those that were taken before. Gives the id of each, as `addEntry` does. */
+  takeRows(rows: readonly InventoryRow[]): (string | undefined)[];
   removeEntry(id: string): Promise<void>;
 
   // Listing them
@@ -160,12 +171,14 @@ export interface HostVenue extends Venue {
   availability(scope: AnyScope): Availability;
   /** Why the entry with this id cannot be read, if it cannot. */
   invalidEntry(id: string): SscError | undefined;
-  /** The entries that cannot be read and may be in the scope. */
+  /** The entries that cannot be read or that disagree, and may be in the scope. */
   invalidEntriesIn(scope: AnyScope): SscError[];
   /** Why the inventory as a whole cannot be read, if it cannot. */
   readonly inventoryError: SscError | undefined;
   /** Whether discovery or a scan has come upon this unit. */
   wasFound(serial: string): boolean;
+  /** Whether an entry or a unit has been left out for this serial. */
+  hasExcluded(serial: string): boolean;
   /** Says that nothing is in the scope, and lists what exists. */
   explainNoMatch(scope: AnyScope): SscError;
 

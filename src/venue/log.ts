@@ -11,6 +11,8 @@ export interface LogLine {
   entryId?: string;
   /** It says that a device has gone or is back. */
   isAboutOutage?: boolean;
+  /** It is no warning, and yet a host that shows only those should show it. */
+  isWorthShowing?: boolean;
 }
 
 export type Log = (line: LogLine) => void;

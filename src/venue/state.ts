@@ -116,7 +116,18 @@ const ON_REQUEST: EventName[] = ['state', 'speaking', 'silent', 'live', 'speaker
 /** What a watch without a choice hears. Flows depend on it, so it never grows. */
 export const USUAL_EVENTS = EVENTS.filter((event) => !ON_REQUEST.includes(event));
 
-export const ACTIONS = ['mute', 'unmute', 'toggle', 'identify', 'read', 'power-off', 'standby', 'wake'] as const;
+export const ACTIONS = [
+  'mute',
+  'unmute',
+  'toggle',
+  'identify',
+  'read',
+  'power-off',
+  'standby',
+  'wake',
+  'pause',
+  'resume',
+] as const;
 
 export type Action = (typeof ACTIONS)[number];
 

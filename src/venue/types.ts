@@ -9,11 +9,13 @@ export interface VenueDevice {
   mac?: string | null;
   name?: string | null;
   room?: string | null;
+  /** The channels or bays that are in this room, such as `1-2` or `3,4`, where a device has entries in several. */
+  channels?: OneOrMore<string | number> | null;
 }
 
 export interface VenueOptions {
   devices?: readonly VenueDevice[];
-  /** The path of a CSV file with the same columns, and a header row. */
+  /** The path of a CSV file with the same columns, and a header row. It is read again when it is saved. */
   inventory?: string;
   /** Adds every device that announces itself. */
   discover?: boolean;
@@ -35,25 +37,28 @@ export interface VenueOptions {
 
 export type OneOrMore<T> = T | readonly T[];
 
-/** All fields that are given must match. A state is a scope too, and counts by its serial and number alone. */
-export type Scope =
-  | State
-  | {
-      /** May contain `*`. */
-      room?: OneOrMore<string>;
-      /** The name of a device. */
-      device?: OneOrMore<string>;
-      serial?: OneOrMore<string | number>;
-      /** A number, `1,2`, `1-2` or the name of a microphone. */
-      channel?: OneOrMore<string | number>;
-      bay?: OneOrMore<string | number>;
-      /** The name of a microphone. */
-      name?: OneOrMore<string>;
-    };
+/** All fields that are given must match. */
+interface ScopeFilter {
+  /** May contain `*`. */
+  room?: OneOrMore<string>;
+  /** The name of a device. */
+  device?: OneOrMore<string>;
+  serial?: OneOrMore<string | number>;
+  /** A number, `1,2`, `1-2` or the name of a microphone. */
+  channel?: OneOrMore<string | number>;
+  bay?: OneOrMore<string | number>;
+  /** The name of a microphone. */
+  name?: OneOrMore<string>;
+  /** What to leave out. A call is refused if any of it matches nothing. */
+  except?: Scope;
+}
+
+/** A state is a scope too, and counts by its serial and number alone. A list picks all that any of its items does. */
+export type Scope = OneOrMore<State | ScopeFilter>;
 
 export interface ControlResult {
   states: State[];
-  /** One for each device that failed, with `device`, `serial` and `room`. */
+  /** One for each device that failed, and for all else that was meant and not reached. Each has `device`, `serial` and `room`. */
   errors: SscError[];
 }
 

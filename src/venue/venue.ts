@@ -6,6 +6,7 @@ import { perform } from './commands/actions';
 import { check, parseLimits } from './commands/check';
 import { Command, parseAction } from './commands/command';
 import { control } from './commands/control';
+import { Pauses } from './commands/pauses';
 import { survey } from './commands/survey';
 import { availabilityOf, followedEntryOf, handleOf, hostTargetOf, statusOf } from './entry-views';
 import type {
@@ -29,14 +30,17 @@ import { type HostWatchOptions, parseWatchOptions } from './live/watch-options';
 import { type Log, logTo, tracerTo } from './log';
 import { parseVenueOptions } from './options';
 import { type Entry, parseEntry } from './roster/entry';
+import type { InventoryRow } from './roster/inventory-source';
 import type { Member } from './roster/member';
 import { Roster } from './roster/roster';
 import { Sources } from './roster/sources';
 import { follow } from './scope/follow';
 import { explainNoMatch } from './scope/no-match';
+import { errorsOf } from './scope/outcomes';
 import { ParsedScope } from './scope/parsed-scope';
 import { Selection } from './scope/selection';
-import { newTurn, type Target, type Visited, visitTargets } from './scope/targets';
+import { newTurn, type Target } from './scope/targets';
+import { type Visited, visitTargets } from './scope/visit';
 import type { Action } from './state';
 import type { CheckOptions, CheckResult, ControlResult, VenueEvent, VenueOptions } from './types';
 
@@ -55,6 +59,7 @@ class SscVenue implements HostVenue {
   private readonly roster: Roster;
   private readonly sources: Sources;
   private readonly docks: Docks;
+  private readonly pauses: Pauses;
   private readonly watches = new Set<VenueWatch>();
   private isReady = false;
   private closing: Promise<void> | undefined;
@@ -65,6 +70,7 @@ class SscVenue implements HostVenue {
     this.log = log;
     this.roster = new Roster(settings, log ?? (() => {}));
     this.docks = new Docks(this.roster);
+    this.pauses = new Pauses(this.roster, log);
     this.sources = new Sources(this.roster, settings, log, (item) => (hooks.parseEntry ?? parseEntry)(item));
     this.ready = this.sources.start().then(() => {
       this.isReady = true;
@@ -83,13 +89,12 @@ class SscVenue implements HostVenue {
     if (firstSearch) {
       await firstSearch;
     }
-    return control(command, this.docks);
+    return control(command, this.docks, this.pauses);
   }
 
   async act(action: Action, scope: AnyScope): Promise<SscError[]> {
     this.assertOpen();
-    const { errors } = await new Command(this.select(scope), action).run(perform);
-    return errors;
+    return errorsOf(await new Command(this.select(scope), action).run(perform));
   }
 
   stopIdentifying(serial: string, position: number): void {
@@ -101,14 +106,14 @@ class SscVenue implements HostVenue {
   async survey(scope?: AnyScope): Promise<SurveyResult> {
     const selection = this.select(scope);
     await this.waitForFirstSearch(selection);
-    const { states, errors, results } = await survey(selection, this.docks);
+    const { states, failures } = await survey(selection, this.docks);
     const errorsById = new Map<string, SscError>();
-    for (const { target, error } of results) {
-      if (error) {
-        errorsById.set(target.member.id, error);
+    for (const { member, error } of failures) {
+      if (member) {
+        errorsById.set(member.id, error);
       }
     }
-    return { states, errors, errorsById };
+    return { states, errors: failures.map(({ error }) => error), errorsById };
   }
 
   async check(scope?: AnyScope, options?: CheckOptions): Promise<CheckResult> {
@@ -125,7 +130,7 @@ class SscVenue implements HostVenue {
   async devices(scope?: AnyScope): Promise<Device[]> {
     const selection = this.select(scope);
     const { results } = await this.visit(selection, (target) => target);
-    const certain = results.filter(({ maybeInScope, member }) => !maybeInScope && selection.countsAsPrimary(member));
+    const certain = results.filter(({ maybeInScope, speaksForDevice }) => !maybeInScope && speaksForDevice);
     return certain.map(({ member }) => member.open());
   }
 
@@ -140,6 +145,10 @@ class SscVenue implements HostVenue {
   addWrittenEntry(item: unknown, options: WrittenEntryOptions): void {
     const tracer = options.trace ? tracerTo(this.log, options.id) : undefined;
     this.sources.addWritten(item, { ...options, tracer });
+  }
+
+  takeRows(rows: readonly InventoryRow[]): (string | undefined)[] {
+    return this.sources.takeRows(rows).map((member) => member?.id);
   }
 
   async removeEntry(id: string): Promise<void> {
@@ -181,11 +190,20 @@ class SscVenue implements HostVenue {
   }
 
   invalidEntriesIn(scope: AnyScope): SscError[] {
-    return this.select(scope).invalidEntries();
+    const selection = this.select(scope);
+    return [...selection.invalidEntries(), ...selection.disputes()];
   }
 
   wasFound(serial: string): boolean {
     return this.sources.wasFound(serial);
+  }
+
+  hasExcluded(serial: string): boolean {
+    const { roster } = this;
+    return (
+      roster.refusedSerials.has(serial.toLowerCase()) ||
+      (roster.isExcluded(serial) && roster.index.withSerial(serial).length > 0)
+    );
   }
 
   explainNoMatch(scope: AnyScope): SscError {

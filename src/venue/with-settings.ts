@@ -3,10 +3,11 @@ import type { Backup } from '../device/settings/backup-file';
 import type { HostTarget } from './host-venue';
 
 /**
- * The targets that have settings at all, or those of a backup. In a group, the others are passed over. If that leaves
+ * One target for each device that has settings at all, or those of a backup. In a group, the others are passed over. If that leaves
  * none, it gives all, so that each says why.
  */
 export function withSettings(targets: readonly HostTarget[], backup: Backup | undefined): HostTarget[] {
-  const fitting = targets.filter((target) => hasSettings(target.status().catalog, backup));
-  return fitting.length > 0 ? fitting : [...targets];
+  const devices = targets.filter(({ speaksForDevice }) => speaksForDevice);
+  const fitting = devices.filter((target) => hasSettings(target.summary().catalog, backup));
+  return fitting.length > 0 ? fitting : devices;
 }

@@ -25,7 +25,10 @@ describe('a lone device says why it cannot take an action', () => {
   });
 
   it('another SSC product, read', async () => {
-    const { sim, run } = await hall('SLDW', { values: { '/device/identity/product': 'EWD1' } });
+    const { sim, run } = await hall('SLDW', {
+      values: { '/device/identity/product': 'KH 80' },
+      quirks: { missing: ['/mates/active'] },
+    });
     await expect(settled(run('read'))).rejects.toMatchObject(
       failure(
         sim,

@@ -257,7 +257,7 @@ describe('the later families', () => {
     ]);
   });
 
-  it('a room of all families is muted, and what a family lacks is passed over', async () => {
+  it('a room of all families is muted, with a charger passed over and an ew D1 as an error', async () => {
     const sims = [
       await start('SLDW'),
       await start('EWDX2CH'),
@@ -268,19 +268,17 @@ describe('the later families', () => {
     sims[1].transmitter().dock(sims[3], 2);
     const { run, venue } = venueOf(...sims);
     const { states, errors } = await settled(run('mute'));
-    expect([states.map(({ muted }) => muted), errors, sims[4].transmitter().muted]).toEqual([
-      [true, true, true, true],
-      [],
-      false,
-    ]);
+    expect([states.map(({ muted }) => muted), errors.map(({ serial }) => serial), sims[4].transmitter().muted]).toEqual(
+      [[true, true, true, true], [sims[4].serial], false],
+    );
     expect(states[3]).toMatchObject({ linked: true, battery: null, lowBattery: null, docked: false });
     expect((await settled(run('read', { bay: 2 }))).states).toMatchObject([
       { docked: true, charging: true, battery: 80, name: null },
     ]);
     expect([
-      (await settled(venue.check())).problems,
+      (await settled(venue.check())).problems.map(({ state }) => state.model),
       (await settled(run('power-off', {}, { allowDisruptive: true }))).states.length,
-    ]).toEqual([[], 1]);
+    ]).toEqual([['EWD1'], 1]);
   });
 
   it('a rack without a mute says so once, and keeps its battery and identify', async () => {

@@ -63,7 +63,9 @@ describe('a venue refuses', () => {
 
   it('an action that it does not know', async () => {
     await expect(venueOf().run('shout')).rejects.toEqual(
-      invalid('"shout" is not an action. Give one of mute, unmute, toggle, identify, read, power-off, standby, wake.'),
+      invalid(
+        '"shout" is not an action. Give one of mute, unmute, toggle, identify, read, power-off, standby, wake, pause, resume.',
+      ),
     );
   });
 

@@ -25,7 +25,7 @@ describe('a scope', () => {
   it.each([
     [undefined, '11 11 11'],
     [{ room: ' HALL A ' }, '11 11 00'],
-    [{ room: ['north*', 'x'] }, '00 00 11'],
+    [{ room: ['north*', 'North 1'] }, '00 00 11'],
     [{ device: 'Hall', channel: 1 }, '10 00 00'],
     [{ room: 'Hall A', channel: 'lectern' }, '10 00 00'],
     [{ name: 'rx2', serial: [2, '3'] }, '00 01 01'],
@@ -206,7 +206,7 @@ describe('an inventory', () => {
       Buffer.from(text.replaceAll(';', ',').replaceAll('\n', ''), 'latin1'),
     ],
   ])('is read as %s, and a rounded serial costs only its row', (_, bytes) => {
-    expect(parseInventory(bytes, 'campus.csv')).toEqual({
+    expect(parseInventory(bytes, 'campus.csv')).toMatchObject({
       entries: [
         { host: '127.0.0.2', port: 45, name: 'RX 1', room: 'Hörsaal 1', serial: '1050000100' },
         { host: '127.0.0.4', port: 45, name: 'RX 3' },
@@ -214,7 +214,7 @@ describe('an inventory', () => {
       invalidEntries: [
         {
           name: 'RX 2',
-          room: 'Aula',
+          rooms: ['Aula'],
           error: expect.objectContaining({ message: expect.stringMatching(/^Line 7 of campus.csv.*spreadsheet/) }),
         },
       ],

@@ -117,7 +117,7 @@ describe('the log', () => {
     const { lines } = venueOf(at(sims[0], { serial: '1', name: 'Hall' }), at(sims[1], { serial: '1', name: 'Copy' }));
     await pass(30_000);
     expect(lines).toEqual([
-      'error Copy (127.0.0.1:4502): it has the same serial, 1, as Hall (127.0.0.1:4501), but the unit at its host has serial 2. Correct or clear its serial.',
+      'error Copy (127.0.0.1:4502, device 2 of the list): it has the same serial, 1, as Hall (127.0.0.1:4501, device 1 of the list), but the unit at its host has serial 2. Correct or clear its serial.',
     ]);
   });
 

@@ -1,16 +1,17 @@
 // What each action writes to one device.
 import type { Catalog } from '../../catalog/catalog';
-import { FAMILIES, nameInSentence } from '../../catalog/products';
+import type { Role } from '../../catalog/roles';
 import type { Written } from '../../device/call';
 import { meansNoSuchAddress } from '../../protocol/codes';
-import { invalid, isRefusal, sscError, type SscError, toSscError } from '../../protocol/error';
+import { isRefusal, sscError, type SscError, toSscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
 import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
 import type { Target } from '../scope/targets';
 import { type Action, WHOLE_DEVICE } from '../state';
 
-export interface Outcome {
+/** What an action has done on one device. */
+export interface Effect {
   /** The channels or bays for which the action was done, or `WHOLE_DEVICE`. */
   done: readonly number[];
   /** What is known of the device afterwards. */
@@ -18,41 +19,13 @@ export interface Outcome {
   error?: SscError;
 }
 
-/** Why a model cannot do the action, if it cannot. */
-export function whyModelCannot(catalog: Catalog, action: Action): SscError | undefined {
-  if (action === 'standby' || action === 'wake') {
-    return catalog.control('standby') ? undefined : noStandby();
-  }
-  if (catalog.positions.length === 0) {
-    return invalid(
-      'It is no receiver, charger or ceiling microphone that this package knows.',
-      'Use a get or set node for it.',
-    );
-  }
-  if (action === 'read' || action === 'identify') {
-    return undefined;
-  }
-  if (!catalog.has('mute')) {
-    return invalid('It has no microphone channels.', 'Choose a receiver.');
-  }
-  if (action === 'power-off' && !catalog.family.controls.powerOff) {
-    return invalid('It cannot switch a transmitter off.', 'Do that by hand.');
-  }
-  return undefined;
-}
-
-function noStandby(): SscError {
-  const families = FAMILIES.filter(({ controls }) => controls.standby).map(nameInSentence);
-  return invalid('It has no standby.', `Choose a ${families.join(' or ')}.`);
-}
-
 /** Does an action that writes, on one device that answers. Its writes have their place in the order before this returns. */
-export function perform(target: Target, action: Action): Promise<Outcome> {
+export function perform(target: Target, action: Action): Promise<Effect> {
   const catalog = target.member.catalog as Catalog;
   switch (action) {
     case 'mute':
     case 'unmute':
-      return setMutes(target, catalog, action === 'mute');
+      return setMutes(target, action === 'mute');
     case 'identify':
       return identify(target, catalog);
     case 'power-off':
@@ -65,14 +38,31 @@ export function perform(target: Target, action: Action): Promise<Outcome> {
 }
 
 /** Acts on all channels or bays side by side. The outcome has the first error. */
-async function forEachPosition({ positions }: Target, act: (position: number) => Promise<void>): Promise<Outcome> {
+async function forEachPosition({ positions }: Target, act: (position: number) => Promise<void>): Promise<Effect> {
   const results = await Promise.allSettled(positions.map(act));
   const done = positions.filter((_, i) => results[i]?.status === 'fulfilled');
   const failure = results.find((result) => result.status === 'rejected');
   return { done, error: failure && toSscError(failure.reason) };
 }
 
-async function setMutes(target: Target, catalog: Catalog, muted: boolean): Promise<Outcome> {
+/**
+ * Reads the mutes and links of a target as the commands before this one have left them, for a command that decides by them
+ * what to write. A mute that a later command has reached first is not known.
+ */
+export async function readMutes(
+  { member, positions, overrides }: Target,
+  earlier: Promise<unknown> | undefined,
+  roles: readonly Role[] = ['mute', 'ownMute', 'linked'],
+): Promise<Readings> {
+  const catalog = member.catalog as Catalog;
+  const addresses = new Readings(catalog, new Map()).addressesFor({ positions, only: roles });
+  const values = await member.open().readBeforeWriting(addresses, earlier, overrides);
+  return new Readings(catalog, new Map(addresses.map((address, i) => [address, values[i] ?? null])));
+}
+
+/** With `mayStaySilent`, it is no failure of an unmute if the transmitter's own switch is on. */
+export async function setMutes(target: Target, muted: boolean, { mayStaySilent = false } = {}): Promise<Effect> {
+  const catalog = target.member.catalog as Catalog;
   const values = new Map<string, Value>();
   const { done, error } = await forEachPosition(target, async (channel) => {
     const address = catalog.addressOf('mute', channel) ?? '';
@@ -87,7 +77,7 @@ async function setMutes(target: Target, catalog: Catalog, muted: boolean): Promi
     }
 
     const ownSwitch = catalog.addressOf('ownMute', channel);
-    if (muted || !ownSwitch) {
+    if (muted || !ownSwitch || mayStaySilent) {
       return;
     }
     const ownMute = await target.member.open().read(ownSwitch, target.overrides);
@@ -132,9 +122,9 @@ function silencedByOwnSwitch(channel: number): SscError {
   );
 }
 
-function identify(target: Target, catalog: Catalog): Promise<Outcome> {
-  const { member, wholeDevice, overrides } = target;
-  if (!wholeDevice) {
+function identify(target: Target, catalog: Catalog): Promise<Effect> {
+  const { member, wholeEntry, overrides } = target;
+  if (!wholeEntry || member.isShared) {
     return forEachPosition(target, (position) => member.blink(catalog, position, overrides));
   }
   const blinking = member.blink(catalog, undefined, overrides);
@@ -157,7 +147,7 @@ async function powerOff({ member, overrides }: Target, catalog: Catalog, channel
   }
 }
 
-async function standby({ member, overrides }: Target, catalog: Catalog): Promise<Outcome> {
+async function standby({ member, overrides }: Target, catalog: Catalog): Promise<Effect> {
   const { adapted } = await member
     .open()
     .write(catalog.control('standby'), true, { ...overrides, allowDisruptive: true });

@@ -1,15 +1,16 @@
 // The morning check.
 import { warningInWords } from '../../catalog/products';
 import { isFleeting, isLowBattery } from '../../catalog/warnings';
-import { invalid, type SscError, textOf } from '../../protocol/error';
+import { invalid, textOf } from '../../protocol/error';
 import { quote } from '../../protocol/text';
 import type { Docks } from '../live/docks';
 import { deviceState } from '../live/states';
+import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import { CHECK_LIMITS, describeState, type State } from '../state';
 import type { CheckOptions, CheckResult, Problem } from '../types';
 import { reportOf } from './check-report';
-import type { Result } from './command';
+import type { Result } from './result-states';
 import { survey } from './survey';
 
 export type CheckLimits = Required<CheckOptions>;
@@ -22,8 +23,8 @@ export function parseLimits(options: CheckOptions = {}): CheckLimits {
 }
 
 export async function check(selection: Selection, docks: Docks, limits: CheckLimits): Promise<CheckResult> {
-  const { states, results } = await survey(selection, docks);
-  const problems = [...results.flatMap(problemOfDevice), ...selection.invalidEntries().map(problemOfInvalidEntry)];
+  const { states, results, failures } = await survey(selection, docks);
+  const problems = failures.map(problemOf);
   const baysOfMicrophones = baysHolding(results, docks);
   for (const state of states) {
     // A pack is listed once: under its microphone, if that is in the scope too.
@@ -53,17 +54,14 @@ function parsePercent(name: string, value: unknown): number {
   throw invalid(`${name} is ${quote(value)}.`, 'Give per cent, from 0 to 100.');
 }
 
-function problemOfDevice({ target, error }: Result): Problem[] {
-  if (!error) {
-    return [];
-  }
+function problemOf({ member, error }: Failed): Problem {
   const text = textOf(error).summary ?? error.message;
-  return [{ problem: 'offline', text, state: deviceState(target.member, undefined) }];
-}
-
-function problemOfInvalidEntry({ message, device = '', room = null }: SscError): Problem {
+  if (member) {
+    return { problem: 'offline', text, state: deviceState(member, undefined) };
+  }
+  const { device = '', room = null } = error;
   const state: State = { kind: 'device', serial: null, device, room, online: false, model: null, warnings: null };
-  return { problem: 'offline', text: message, state };
+  return { problem: 'offline', text, state };
 }
 
 function bayKey(serial: string | null | undefined, bay: number): string {
@@ -73,8 +71,8 @@ function bayKey(serial: string | null | undefined, bay: number): string {
 /** The bays in which the microphones of these results sit. */
 function baysHolding(results: readonly Result[], docks: Docks): Set<string> {
   const bays = new Set<string>();
-  for (const { target, done } of results) {
-    for (const channel of done) {
+  for (const { target, value } of results) {
+    for (const channel of value.done) {
       const dock = docks.dockOf(target.member.transmitters[channel - 1]);
       if (dock) {
         bays.add(bayKey(dock.charger.serial, dock.bay));

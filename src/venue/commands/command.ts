@@ -1,29 +1,23 @@
 import type { SetOptions } from '../../device/types';
-import { invalid, sscError, type SscError } from '../../protocol/error';
+import { invalid, sscError } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
 import type { Value } from '../../protocol/value';
+import { Account } from '../scope/account';
 import { explainNoMatch } from '../scope/no-match';
+import { done, failed, type Outcome, passedOver } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
-import { dropNeedlessMaybes, newTurn, type Target, withTarget } from '../scope/targets';
+import { newTurn, type Target } from '../scope/targets';
 import { type Action, ACTIONS, isDisruptiveAction, WHOLE_DEVICE } from '../state';
-import { type Outcome, whyModelCannot } from './actions';
+import type { Effect } from './actions';
+import { whyUnfit } from './fitness';
+import { inSequence } from './sequence';
 import { toggle } from './toggle';
 
-/** What has come of an action on one device. */
-export interface Result extends Outcome {
-  target: Target;
-  /** Its model cannot do the action. In a group that is no failure. */
-  isPassedOver?: boolean;
-}
+/** These open no microphone and take nothing out of service, so a doubt about an exception need not stop them. */
+const HARMLESS: Action[] = ['mute', 'pause', 'identify', 'read', 'wake'];
 
-export interface CommandResult {
-  results: Result[];
-  /** One for each device that failed, and one for each invalid entry. */
-  errors: SscError[];
-}
-
-/** Does an action on one device that answers. */
-export type Step = (target: Target, action: Action) => Promise<Outcome>;
+/** Does an action on one device that answers. `earlier` settles when the commands that it depends on are through. */
+export type Step = (target: Target, action: Action, earlier?: Promise<unknown>) => Promise<Effect>;
 
 export function parseAction(input: unknown): Action {
   const word = typeof input === 'string' ? fold(input).replace(/[\s_]+/g, '-') : undefined;
@@ -55,78 +49,110 @@ export class Command {
     }
   }
 
-  /** Rejects only if the command is wrong as a whole. */
-  async run(step: Step): Promise<CommandResult> {
-    const { selection, action } = this;
-    const attempts = dropNeedlessMaybes(await Promise.all(this.start(step)), selection);
-    const results = attempts.filter((result) => !result.isPassedOver && !this.isSpareTwin(result, attempts));
-    const errors = [...results.flatMap(({ error }) => error ?? []), ...selection.invalidEntries()];
-    if (results.length + errors.length > 0) {
-      return { results, errors };
-    }
+  /** Gives the outcome of all that was meant. Rejects only if the command is wrong as a whole. */
+  async run(step: Step): Promise<Outcome<Effect>[]> {
+    const { selection, action, turn } = this;
+    const account = new Account(selection, turn, { needsSureExceptions: !HARMLESS.includes(action) });
+    const outcomes = await account.close(this.visitAll(account, step));
 
-    // For a single device, it is an error that it cannot do the action.
-    const onlyError = attempts.length === 1 ? attempts[0]?.error : undefined;
-    throw onlyError ?? explainNoMatch(selection, action);
+    const meant = outcomes.filter((outcome) => outcome.kind !== 'passed over' || outcome.reason === 'not concerned');
+    const [only, another] = meant;
+    // For a single device, it is the command that is wrong if its model cannot do it.
+    if (only && !another && only.kind !== 'done' && only.error && (only.kind === 'passed over' || only.isUnfit)) {
+      throw only.error;
+    }
+    if (meant.every(({ kind }) => kind === 'passed over') && !account.isAllExcepted) {
+      throw explainNoMatch(selection, action);
+    }
+    return outcomes;
   }
 
-  /** Gives a promise for each candidate, which brings nothing if that turns out not to be in the scope. */
-  private start(step: Step): Promise<Result | undefined>[] {
-    const { selection, turn, action } = this;
-    const members = selection.candidates();
+  private visitAll(account: Account, step: Step): Promise<Outcome<Effect>[]>[] {
+    const { action } = this;
     if (action === 'toggle') {
-      return toggle(selection, members, turn, (target, decided) => attempt(target, decided, step));
+      return toggle(account, (target, decided) => this.attempt(target, decided, step));
     }
-    return members.map((member) => withTarget(selection, member, turn, (target) => attempt(target, action, step)));
+    if (action === 'pause' || action === 'resume') {
+      return inSequence(account.members, (member, earlier) =>
+        account.visit(member, (target) => this.attempt(target, action, step, earlier)),
+      );
+    }
+    return account.members.map((member) => account.visit(member, (target) => this.attempt(target, action, step)));
   }
 
-  /** Only when the devices have answered is it known which entries lead to one unit. */
-  private isSpareTwin({ target: { member } }: Result, attempts: readonly Result[]): boolean {
-    const { selection } = this;
-    if (selection.countsAsPrimary(member) || member.serial === undefined) {
-      return false;
+  /** Never rejects. */
+  private async attempt(
+    target: Target,
+    action: Action,
+    step: Step,
+    earlier?: Promise<unknown>,
+  ): Promise<Outcome<Effect>[]> {
+    const { member } = target;
+    try {
+      const settled = unfitOutcome(target, action) ?? this.standbyOutcome(target, action);
+      if (settled) {
+        return [settled];
+      }
+      // A device in standby does not answer, so this comes before the look at its error.
+      if (action === 'wake' && !target.maybeInScope) {
+        return [await wake(target)];
+      }
+      if (target.error) {
+        return [failed(target, target.error)];
+      }
+      const effect = await step(target, action, earlier);
+      return outcomesOf(target, effect);
+    } catch (error) {
+      return [failed(target, member.withDevice(error))];
     }
-    const twins = selection.roster.index.withSerial(member.serial).filter((twin) => twin !== member);
-    return attempts.some(({ target }) => twins.includes(target.member));
+  }
+
+  /** The outcome of a standby for which nothing is to be written, if it is one. */
+  private standbyOutcome(target: Target, action: Action): Outcome<Effect> | undefined {
+    const { member } = target;
+    if (action !== 'standby' || target.maybeInScope) {
+      return undefined;
+    }
+    if (member.status === 'standby') {
+      return done(target, { done: [WHOLE_DEVICE] });
+    }
+    const shares = member.twins?.listed.filter(({ isShared }) => isShared) ?? [];
+    const meantShares = shares.filter((twin) => this.selection.meansDeviceOf(twin)).map(({ share }) => share);
+    const other = shares.find(({ share }) => !meantShares.includes(share));
+    if (other) {
+      const error = invalid(
+        `It also serves ${other.room ?? 'another room'}.`,
+        'Put all its rooms in standby together.',
+      );
+      return failed(target, member.withDevice(error));
+    }
+    return target.speaksForDevice ? undefined : passedOver(member, 'twin');
   }
 }
 
-/** Never rejects. */
-async function attempt(target: Target, action: Action, step: Step): Promise<Result> {
+function outcomesOf(target: Target, effect: Effect): Outcome<Effect>[] {
+  if (!effect.error) {
+    return [done(target, effect)];
+  }
+  const failure = failed(target, target.member.withDevice(effect.error));
+  return effect.done.length > 0 ? [done(target, effect), failure] : [failure];
+}
+
+/** The outcome of a target whose model is not made for the action, if it is one. */
+function unfitOutcome(target: Target, action: Action): Outcome<Effect> | undefined {
   const { member } = target;
-  const passedOver = passOver(target, action);
-  if (passedOver) {
-    return passedOver;
+  const unfit = whyUnfit(member, action);
+  if (!unfit) {
+    return undefined;
   }
-  try {
-    // A device in standby does not answer, so these two come before the look at its error.
-    if (action === 'wake' && !target.maybeInScope) {
-      return await wake(target);
-    }
-    if (action === 'standby' && member.status === 'standby' && !target.maybeInScope) {
-      return { target, done: [WHOLE_DEVICE] };
-    }
-
-    if (target.error) {
-      return { target, done: [], error: target.error };
-    }
-    const { done, values, error } = await step(target, action);
-    return { target, done, values, error: error && member.withDevice(error) };
-  } catch (error) {
-    return { target, done: [], error: member.withDevice(error) };
-  }
+  const error = member.withDevice(unfit.error);
+  return unfit.isConcerned ? { ...failed(target, error), isUnfit: true } : passedOver(member, 'not concerned', error);
 }
 
-function passOver(target: Target, action: Action): Result | undefined {
-  const { member } = target;
-  const reason = member.catalog && whyModelCannot(member.catalog, action);
-  return reason && { target, done: [], isPassedOver: true, error: member.withDevice(reason) };
-}
-
-async function wake(target: Target): Promise<Result> {
+async function wake(target: Target): Promise<Outcome<Effect>> {
   const { member } = target;
   await member.open().wake();
   const values = member.status === 'online' ? new Map<string, Value>() : undefined;
   // It may only now have said what it is.
-  return passOver(target, 'wake') ?? { target, done: [WHOLE_DEVICE], values };
+  return unfitOutcome(target, 'wake') ?? done(target, { done: [WHOLE_DEVICE], values });
 }

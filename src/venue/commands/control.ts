@@ -3,27 +3,34 @@ import { LOOKUP_MS, now } from '../../connection/timing';
 import type { Value } from '../../protocol/value';
 import type { Docks } from '../live/docks';
 import { readValues } from '../live/read-values';
+import { doneOf, errorsOf } from '../scope/outcomes';
 import type { Target } from '../scope/targets';
 import type { Action } from '../state';
 import type { ControlResult } from '../types';
-import { type Outcome, perform } from './actions';
-import type { Command } from './command';
+import { type Effect, perform } from './actions';
+import type { Command, Step } from './command';
+import type { Pauses } from './pauses';
 import { readDocksFor, statesOf, withoutRepeats } from './result-states';
 
-export async function control(command: Command, docks: Docks): Promise<ControlResult> {
+export async function control(command: Command, docks: Docks, pauses: Pauses): Promise<ControlResult> {
   const isRead = command.action === 'read';
-  const { results, errors } = await command.run(isRead ? readOnce : performAndRead);
+  const write: Step = (target, action, earlier) =>
+    action === 'pause' || action === 'resume' ? pauses[action](target, earlier) : perform(target, action);
+  const writeAndRead: Step = async (target, action, earlier) =>
+    withValuesAfter(target, action, await write(target, action, earlier));
+  const outcomes = await command.run(isRead ? readOnce : writeAndRead);
+  const results = doneOf(outcomes);
   if (isRead) {
     await readDocksFor(results, docks, command.turn.deadline);
   }
   // What the chargers said long ago must not pass for current.
   const currentDocks = isRead || docks.isWatched ? docks : undefined;
   const states = results.flatMap((result) => statesOf(result, currentDocks));
-  return { states: withoutRepeats(states), errors };
+  return { states: withoutRepeats(states), errors: errorsOf(outcomes) };
 }
 
 /** A device that has given some of its values counts as read. */
-async function readOnce({ member, positions, overrides }: Target): Promise<Outcome> {
+async function readOnce({ member, positions, overrides }: Target): Promise<Effect> {
   const { values, error } = await readValues(member, { positions, rf: true }, overrides);
   if (values.size === 0) {
     return { done: [], values, error };
@@ -31,8 +38,8 @@ async function readOnce({ member, positions, overrides }: Target): Promise<Outco
   return { done: positions, values, error: error?.code === 'mismatch' ? error : undefined };
 }
 
-async function performAndRead(target: Target, action: Action): Promise<Outcome> {
-  const { done, values: written = [], error } = await perform(target, action);
+async function withValuesAfter(target: Target, action: Action, effect: Effect): Promise<Effect> {
+  const { done, values: written = [], error } = effect;
   if (done.length === 0 || action === 'standby') {
     return { done, error };
   }

@@ -3,12 +3,16 @@ import { LOOKUP_MS, now } from '../../connection/timing';
 import type { Docks } from '../live/docks';
 import { Readings } from '../live/readings';
 import { deviceState, positionState } from '../live/states';
+import type { Done } from '../scope/outcomes';
 import { positionOf, type State, WHOLE_DEVICE } from '../state';
-import type { Result } from './command';
+import type { Effect } from './actions';
 
 const TIME_FOR_CHARGERS_MS = 2 * LOOKUP_MS;
 
-export function readingsOf({ target, values }: Result): Readings | undefined {
+/** An entry on which an action was done. */
+export type Result = Done<Effect>;
+
+export function readingsOf({ target, value: { values } }: Result): Readings | undefined {
   const { catalog } = target.member;
   return values && catalog && new Readings(catalog, values);
 }
@@ -17,16 +21,17 @@ export function readingsOf({ target, values }: Result): Readings | undefined {
 export function statesOf(result: Result, docks: Docks | undefined): State[] {
   const { member } = result.target;
   const readings = readingsOf(result);
-  return result.done.map((position) =>
+  return result.value.done.map((position) =>
     position === WHOLE_DEVICE ? deviceState(member, readings) : positionState(member, readings, position, docks),
   );
 }
 
-/** A unit that two entries have led to is given once. */
+/** A unit that two entries have led to is given once. One that rooms share has a state of its own in each. */
 export function withoutRepeats(states: readonly State[]): State[] {
   const byPlace = new Map<string, State>();
   for (const [i, state] of states.entries()) {
-    byPlace.set(`${state.serial ?? `unknown ${i}`} ${positionOf(state)}`, state);
+    const part = state.kind === 'device' ? `in ${state.room}` : positionOf(state);
+    byPlace.set(`${state.serial ?? `unknown ${i}`} ${part}`, state);
   }
   return [...byPlace.values()];
 }
@@ -55,12 +60,12 @@ export async function readDocksFor(results: readonly Result[], docks: Docks, dea
 function hasMicrophoneToLookFor(result: Result): boolean {
   const readings = readingsOf(result);
   const { transmitters } = result.target.member;
-  return result.done.some((channel) => readings?.linked(channel) === false && Boolean(transmitters[channel - 1]));
+  return result.value.done.some((channel) => readings?.linked(channel) === false && Boolean(transmitters[channel - 1]));
 }
 
 function holdsNamelessMicrophone(result: Result, docks: Docks): boolean {
   const readings = readingsOf(result);
-  return result.done.some((bay) => {
+  return result.value.done.some((bay) => {
     const transmitter = readings?.fact('docked', bay) ? readings.fact('transmitter', bay) : undefined;
     return Boolean(transmitter) && !docks.nameOf(transmitter);
   });

@@ -3,31 +3,35 @@ import type { Value } from '../../protocol/value';
 import type { Docks } from '../live/docks';
 import { readValues } from '../live/read-values';
 import { deviceState } from '../live/states';
+import { doneOf, type Failed, failuresOf } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import type { Target } from '../scope/targets';
 import type { State } from '../state';
-import type { Outcome } from './actions';
-import { Command, type CommandResult, type Result } from './command';
-import { readDocksFor, readingsOf, statesOf, withoutRepeats } from './result-states';
+import type { Effect } from './actions';
+import { Command } from './command';
+import { readDocksFor, readingsOf, type Result, statesOf, withoutRepeats } from './result-states';
 
 /** Each receiver has some fifty values, which on a slow link takes more than one deadline. */
 const SURVEY_MS = 45_000;
 
-export interface Survey extends CommandResult {
+export interface Survey {
+  results: Result[];
+  failures: Failed[];
   states: State[];
 }
 
 /** Reads all there is to know of a scope, each device's own state too, with all the time that a slow link needs. */
 export async function survey(selection: Selection, docks: Docks): Promise<Survey> {
   const until = now() + SURVEY_MS;
-  const { results, errors } = await new Command(selection, 'read').run((target) => readUntil(target, until));
+  const outcomes = await new Command(selection, 'read').run((target) => readUntil(target, until));
+  const results = doneOf(outcomes);
   await readDocksFor(results, docks, until);
   const states = results.flatMap((result) => [...ownStateOf(result), ...statesOf(result, docks)]);
-  return { results, errors, states: withoutRepeats(states) };
+  return { results, failures: failuresOf(outcomes), states: withoutRepeats(states) };
 }
 
 /** Goes on for as long as each deadline brings more values. */
-async function readUntil({ member, positions, overrides }: Target, until: number): Promise<Outcome> {
+async function readUntil({ member, positions, overrides }: Target, until: number): Promise<Effect> {
   const interest = { positions, rf: true };
   const values = new Map<string, Value>();
   let { error } = await readValues(member, interest, overrides, values);
@@ -46,6 +50,6 @@ async function readUntil({ member, positions, overrides }: Target, until: number
 }
 
 function ownStateOf(result: Result): State[] {
-  const { member, wholeDevice } = result.target;
-  return wholeDevice && result.done.length > 0 ? [deviceState(member, readingsOf(result))] : [];
+  const { member, wholeEntry } = result.target;
+  return wholeEntry && result.value.done.length > 0 ? [deviceState(member, readingsOf(result))] : [];
 }

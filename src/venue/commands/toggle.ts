@@ -1,16 +1,11 @@
-import type { Catalog } from '../../catalog/catalog';
 import { now } from '../../connection/timing';
-import { Readings } from '../live/readings';
 import type { Member } from '../roster/member';
-import type { Selection } from '../scope/selection';
-import { type Target, type Turn, withTarget } from '../scope/targets';
-import { whyModelCannot } from './actions';
-
-/** A toggle keeps this much of its time for the mute. A device that has not answered by then is late. */
-const TIME_FOR_THE_MUTE_MS = 1100;
-
-/** The toggle that was last given for each unit, in any venue of the process. The next decides when it is through. */
-const lastToggles = new Map<string | Member, Promise<unknown>>();
+import type { Account } from '../scope/account';
+import type { Outcome } from '../scope/outcomes';
+import { endOfQuestions, type Target } from '../scope/targets';
+import { readMutes } from './actions';
+import { whyUnfit } from './fitness';
+import { inSequence } from './sequence';
 
 type Decision = 'mute' | 'unmute';
 
@@ -51,55 +46,38 @@ class Ballot {
 
 /** Unmutes only if every microphone has said that it is muted. A device that is known to be offline has no say. */
 export function toggle<T>(
-  selection: Selection,
-  members: readonly Member[],
-  turn: Turn,
-  act: (target: Target, decision: Decision) => Promise<T>,
-): Promise<T | undefined>[] {
-  const ballot = new Ballot(members.length, turn.deadline - TIME_FOR_THE_MUTE_MS);
+  account: Account,
+  act: (target: Target, decision: Decision) => Promise<Outcome<T>[]>,
+): Promise<Outcome<T>[]>[] {
+  const ballot = new Ballot(account.members.length, endOfQuestions(account.turn));
 
-  const takePart = async (member: Member, earlier: Promise<unknown> | undefined): Promise<T | undefined> => {
+  const takePart = async (member: Member, earlier: Promise<unknown> | undefined): Promise<Outcome<T>[]> => {
     const wasAway = member.isAway;
-    const result = await withTarget(selection, member, turn, async (target) => {
-      if (member.catalog && whyModelCannot(member.catalog, 'toggle')) {
+    let isTarget = false;
+    const outcomes = await account.visit(member, async (target) => {
+      isTarget = true;
+      if (whyUnfit(member, 'toggle')) {
         ballot.abstain();
-      } else if (target.error) {
-        ballot.vote({ mayUnmute: wasAway || member.isAway });
+      } else if (target.error || target.doubt) {
+        ballot.vote({ mayUnmute: !target.doubt && (wasAway || member.isAway) });
       } else {
         void areMuted(target, earlier).then((mayUnmute) => ballot.vote({ mayUnmute }));
       }
       return act(target, await ballot.decision);
     });
-    const isOutOfScope = result === undefined;
-    if (isOutOfScope) {
+    if (!isTarget) {
       ballot.abstain();
     }
-    return result;
+    return outcomes;
   };
-
-  return members.map((member) => {
-    const unit = member.serial ?? member;
-    const result: Promise<T | undefined> = takePart(member, lastToggles.get(unit)).finally(() => {
-      if (lastToggles.get(unit) === result) {
-        lastToggles.delete(unit);
-      }
-    });
-    lastToggles.set(unit, result);
-    return result;
-  });
+  return inSequence(account.members, takePart);
 }
 
 /** Whether all the microphones of a target are known to be muted, once the commands before this one are through. */
-async function areMuted(
-  { member, positions, overrides }: Target,
-  earlier: Promise<unknown> | undefined,
-): Promise<boolean> {
-  const catalog = member.catalog as Catalog;
-  const addresses = new Readings(catalog, new Map()).addressesFor({ positions, only: ['mute', 'ownMute'] });
+async function areMuted(target: Target, earlier: Promise<unknown> | undefined): Promise<boolean> {
   try {
-    const values = await member.open().readBeforeWriting(addresses, earlier, overrides);
-    const readings = new Readings(catalog, new Map(addresses.map((address, i) => [address, values[i] ?? null])));
-    return positions.every((channel) => readings.muted(channel));
+    const readings = await readMutes(target, earlier, ['mute', 'ownMute']);
+    return target.positions.every((channel) => readings.muted(channel));
   } catch {
     return false;
   }

@@ -34,8 +34,12 @@ export class DeviceWatch {
   private readonly detectors = new Map<number, EventDetector>();
   /** The bay that each microphone was last seen in, by channel. */
   private readonly lastDocks = new Map<number, Dock>();
+  /** Which channels or bays its entry had of a device that rooms share. */
+  private readonly share: string | undefined;
   private serial: string | undefined;
   private interest: Interest | undefined;
+  /** The scope named the device, and not only channels or bays, when it was last heard. */
+  private isWholeMeant = false;
   private stopListening: (() => void) | undefined;
 
   constructor(
@@ -43,13 +47,19 @@ export class DeviceWatch {
     private member: Member,
   ) {
     this.serial = member.serial;
+    this.share = member.share?.signature;
+  }
+
+  /** Whether a member stands for the same part of the unit as this watch does. */
+  fits(member: Member): boolean {
+    return member.share?.signature === this.share;
   }
 
   /** Starts listening to the member's feed, or brings that up to date. */
   listenTo(member: Member): void {
     const { selection, settings } = this.context;
     // Names change, so a scope by name has to hear them all.
-    const positions = selection.scope.needsNames ? undefined : selection.possiblePositionsOf(member);
+    const positions = selection.scope.needsNames ? member.positions : selection.possiblePositionsOf(member);
     const isUnchanged =
       member === this.member && this.interest !== undefined && this.interest.positions?.join() === positions?.join();
     if (isUnchanged) {
@@ -89,7 +99,8 @@ export class DeviceWatch {
 
     const positions = member.catalog ? selection.positionsOf(member) : this.guessChannels();
     this.dropDetectors((position) => position !== WHOLE_DEVICE && !positions.includes(position));
-    const isDeviceMeant = positions.length > 0 || !member.catalog || !selection.scope.namesPositions;
+    this.isWholeMeant = selection.meansWhole(member);
+    const isDeviceMeant = positions.length > 0 || !member.catalog || this.isWholeMeant;
     if (isDeviceMeant) {
       this.detectorOf(WHOLE_DEVICE).update(deviceState(member, readings), { isInStandby: member.status === 'standby' });
     }
@@ -199,7 +210,9 @@ export class DeviceWatch {
 
   private emit(event: EventName, state: State): void {
     const isGuessedChannel = state.kind !== 'device' && !this.member.catalog;
-    if (!isGuessedChannel || event === 'live') {
+    // Whoever names channels or bays hears that their device is offline, but does not get its state.
+    const isUnwanted = event === 'state' && state.kind === 'device' && !this.isWholeMeant;
+    if ((!isGuessedChannel || event === 'live') && !isUnwanted) {
       this.context.emit(event, state);
     }
   }
@@ -226,7 +239,7 @@ export class DeviceWatch {
     const { context } = this;
     const ofDevice = this.detectors.get(WHOLE_DEVICE)?.state;
     for (const state of this.dropDetectors(which)) {
-      if (state.online) {
+      if (state.online && (state.kind !== 'device' || this.isWholeMeant)) {
         context.emit('state', withNothingKnown(state));
       }
       if (state.kind === 'microphone' && state.live !== null) {

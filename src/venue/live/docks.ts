@@ -252,7 +252,7 @@ function transmitterIn(readings: Readings, bay: number): string | null | undefin
 
 function docksIn(charger: Member, readings: Readings): Map<string, Dock> {
   const docks = new Map<string, Dock>();
-  for (const bay of readings.catalog.positions) {
+  for (const bay of charger.positions ?? []) {
     const id = transmitterIn(readings, bay);
     if (id) {
       docks.set(id, { charger, bay, readings });

@@ -6,7 +6,6 @@ import type { SscDevice } from '../../device/device';
 import type { ValueListener } from '../../device/pattern-subscription';
 import { meansNoSuchAddress } from '../../protocol/codes';
 import type { Value } from '../../protocol/value';
-import type { Entry } from '../roster/entry';
 import { type Interest, Readings } from './readings';
 
 /** How long to wait for the next missing value before going on with gaps in the picture. */
@@ -16,7 +15,7 @@ const CHARGER_SETTLE_MS = 80;
 
 /** What a feed needs of its member. */
 export interface FeedSource {
-  readonly entry: Entry;
+  readonly givenRoom: string | undefined;
   readonly status: Status;
   readonly serial: string | undefined;
   readonly identity: Identity | undefined;
@@ -145,7 +144,7 @@ export class Feed {
 
   private addressesFor(interest: Interest): string[] {
     const addresses = this.readings()?.addressesFor(interest) ?? [];
-    const locationIsRoom = this.member.entry.room === undefined && this.catalog?.specs.has(LOCATION);
+    const locationIsRoom = this.member.givenRoom === undefined && this.catalog?.specs.has(LOCATION);
     if (locationIsRoom && !interest.only) {
       addresses.push(LOCATION);
     }
@@ -184,7 +183,7 @@ export class Feed {
       if (catalog.isLinked(before) === false && catalog.isLinked(value) === true) {
         this.forgetValuesBehind(address);
       }
-      if (isFirst || !isMute) {
+      if (isFirst || before === null || !isMute) {
         this.needsReview = true;
       }
     }

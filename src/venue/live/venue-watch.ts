@@ -58,10 +58,6 @@ export class VenueWatch implements WatchContext {
     if (this.isStopped || !this.settings.events.includes(event)) {
       return;
     }
-    // Whoever names channels or bays hears that their device is offline, but does not get its state.
-    if (event === 'state' && state.kind === 'device' && this.selection.scope.namesPositions) {
-      return;
-    }
     shield(this.listener, { event, state: copyState(state) });
   }
 
@@ -79,7 +75,8 @@ export class VenueWatch implements WatchContext {
     this.changed.clear();
     const successors: Member[] = [];
     for (const member of members) {
-      if (this.isStopped || this.selection.includes(member)) {
+      const stays = this.selection.includes(member) && this.deviceWatches.get(member)?.fits(member);
+      if (this.isStopped || stays) {
         continue;
       }
       const successor = this.release(member);
@@ -94,14 +91,14 @@ export class VenueWatch implements WatchContext {
     }
   }
 
-  /** Ends the watch of a member that has left the scope. If another entry leads to the same unit, that one gets it and is returned. */
+  /** Ends the watch of a member that has left the scope, or has other channels now. If another entry leads to the same unit, that one gets it and is returned. */
   private release(member: Member): Member | undefined {
     const watch = this.deviceWatches.get(member);
     if (!watch) {
       return undefined;
     }
     const twins = member.serial === undefined ? [] : this.selection.roster.index.withSerial(member.serial);
-    const successor = twins.find((twin) => this.selection.includes(twin) && !this.isWatching(twin));
+    const successor = twins.find((twin) => this.selection.includes(twin) && !this.isWatching(twin) && watch.fits(twin));
     this.deviceWatches.delete(member);
     if (successor) {
       this.deviceWatches.set(successor, watch);

@@ -1,14 +1,14 @@
 import type { Warning } from '../../connection/connection';
 import type { SscDevice } from '../../device/device';
 import { formatEndpoint } from '../../protocol/endpoint';
-import type { SscError } from '../../protocol/error';
 import type { Log, LogLevel } from '../log';
+import { disputeOf } from './disputes';
 import type { Member } from './member';
 
 /** What the log needs to know of the roster. */
 interface Standing {
   isPrimary(member: Member): boolean;
-  conflictOf(member: Member): SscError | undefined;
+  isInConflict(member: Member): boolean;
 }
 
 /** A stray unmute has opened a microphone for a moment. A malformed reply has done no harm. */
@@ -20,6 +20,8 @@ const AS_EXPECTED = 'online';
 /** Writes a venue's log lines about its devices: one when a device goes, with the reason, and one when it is back. */
 export class DeviceLog {
   private readonly lastLogged = new WeakMap<Member, string>();
+  private readonly disputesLogged = new WeakMap<Member, string | undefined>();
+  private readonly changed = new Set<Member>();
 
   constructor(
     private readonly roster: Standing,
@@ -28,7 +30,10 @@ export class DeviceLog {
 
   onChange(member: Member): void {
     // Two entries of one unit hear of an outage one after the other, and only then is it clear which is primary.
-    queueMicrotask(() => this.logIfNew(member));
+    if (this.changed.size === 0) {
+      queueMicrotask(() => this.logChanges());
+    }
+    this.changed.add(member);
   }
 
   onWarning(member: Member, { kind, text }: Warning): void {
@@ -44,23 +49,37 @@ export class DeviceLog {
     this.log({ level: 'warn', text, entryId: member.id });
   }
 
-  private logIfNew(member: Member): void {
+  private logChanges(): void {
+    const members = [...this.changed];
+    this.changed.clear();
+    for (const member of members) {
+      this.logDisputeIfNew(member);
+      this.logStatusIfNew(member);
+    }
+  }
+
+  /** Both entries have the same dispute, and it gets one line. */
+  private logDisputeIfNew(member: Member): void {
+    const text = member.status === 'closed' ? undefined : disputeOf(member)?.message;
+    const isLogged = member.twins?.listed.some((twin) => this.disputesLogged.get(twin) === text);
+    this.disputesLogged.set(member, text);
+    if (text !== undefined && !isLogged) {
+      this.log({ level: 'error', text, entryId: member.id });
+    }
+  }
+
+  private logStatusIfNew(member: Member): void {
     const { device, id: entryId } = member;
-    if (!device || !this.roster.isPrimary(member)) {
+    if (!device || !this.roster.isPrimary(member) || this.roster.isInConflict(member)) {
       return;
     }
-    const conflict = this.roster.conflictOf(member);
-    const situation = conflict ? 'conflict' : situationOf(device);
+    const situation = situationOf(device);
     const isNew = situation !== (this.lastLogged.get(member) ?? AS_EXPECTED);
     if (!isNew || situation === 'connecting' || situation === 'closed') {
       return;
     }
     this.lastLogged.set(member, situation);
-    if (conflict) {
-      this.log({ level: 'error', text: conflict.message, entryId });
-    } else {
-      this.log({ ...describeStatus(device), entryId, isAboutOutage: true });
-    }
+    this.log({ ...describeStatus(device), entryId, isAboutOutage: true });
   }
 }
 

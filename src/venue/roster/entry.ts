@@ -3,12 +3,16 @@ import { invalid, revise, type SscError, toSscError } from '../../protocol/error
 import { isBlank, quote } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
 
+const PLACEHOLDER = /^(#?n[/.]? ?[av]\.?|k\.? ?a\.?|[-–—?]+|none|null|unknown|unbekannt|keine?|tb[acd])$/i;
+
 /** One device as somebody has listed it. */
 export interface Entry extends Endpoint {
   serial?: string;
   mac?: string;
   name?: string;
   room?: string;
+  /** As it was written. It is read only where a device has entries in several rooms, and may mean something else otherwise. */
+  channels?: string;
 }
 
 /** `listed` by somebody, `found` on the network, or `kept` because a host has something that stands for it. */
@@ -18,8 +22,10 @@ export type EntryOrigin = 'listed' | 'found' | 'kept';
 export interface InvalidEntry {
   error: SscError;
   name: string;
-  /** `undefined` if it could be in any room. */
-  room?: string;
+  /** The rooms that it could be in; `undefined` for any. */
+  rooms?: string[];
+  /** Nothing if `name` only stands in for one. */
+  givenName?: string;
 }
 
 export function parseEntry(item: unknown): Entry {
@@ -33,18 +39,35 @@ export function parseEntry(item: unknown): Entry {
   const room = parseName(item.room, 'room');
   return {
     ...parseEndpointIn(item),
-    serial: parseSerial(item.serial),
-    mac: parseMac(item.mac),
+    serial: parseSerial(unlessPlaceholder(item.serial)),
+    mac: parseMac(unlessPlaceholder(item.mac)),
     name,
     room,
+    channels: channelsAsText(item.channels),
   };
+}
+
+/** Such as "n/a" or "-", which people write where they have no value. */
+export function isPlaceholder(text: string): boolean {
+  return PLACEHOLDER.test(text.trim());
+}
+
+function unlessPlaceholder(input: unknown): unknown {
+  return typeof input === 'string' && isPlaceholder(input) ? undefined : input;
+}
+
+function channelsAsText(input: unknown): string | undefined {
+  const items = [input].flat().filter((item) => !isBlank(item));
+  return items.map((item) => (typeof item === 'string' ? item.trim() : quote(item))).join(',') || undefined;
 }
 
 /** `place` says where the item stands, such as "Line 4 of campus.csv". */
 export function toInvalidEntry(item: unknown, cause: unknown, place?: string): InvalidEntry {
   const name = textIn(item, 'name') ?? textIn(item, 'host') ?? place ?? 'A device';
   const subject = place && place !== name ? `${place} (${name})` : name;
-  return { name, room: textIn(item, 'room'), error: revise(toSscError(cause), { subject }) };
+  const room = textIn(item, 'room');
+  const error = revise(toSscError(cause), { subject });
+  return { name, rooms: room === undefined ? undefined : [room], givenName: textIn(item, 'name'), error };
 }
 
 function parseName(input: unknown, what: string): string | undefined {
@@ -59,5 +82,6 @@ function parseName(input: unknown, what: string): string | undefined {
 
 function textIn(item: unknown, key: string): string | undefined {
   const value = isTree(item) ? item[key] : undefined;
-  return typeof value === 'string' && !isBlank(value) ? value.trim() : undefined;
+  const isText = (typeof value === 'string' && !isBlank(value)) || typeof value === 'number';
+  return isText ? String(value).trim() : undefined;
 }

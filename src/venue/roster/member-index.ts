@@ -1,10 +1,12 @@
-import { formatEndpoint } from '../../protocol/endpoint';
+import { type Endpoint, formatEndpoint } from '../../protocol/endpoint';
 import { fold } from '../../protocol/text';
 import type { Member } from './member';
+import { haveOneHost } from './twins';
 
 const NO_SERIAL = 'no serial';
 const CHARGER = 'charger';
 const UNIDENTIFIED = 'unidentified';
+const HAS_TWINS = 'has twins';
 
 /** What tells one unit from another: its serial, and until that is known, its host. */
 export function unitOf({ serial, entry }: Member): string {
@@ -26,6 +28,28 @@ export class MemberIndex {
 
   ofUnit(unit: string): Member[] {
     return this.find(unit);
+  }
+
+  /** The member, and all that lead to its device by way of a serial or a listed host. */
+  twinsOf(member: Member): Member[] {
+    const all = new Set([member]);
+    const unitsSeen = new Set<string>();
+    // The loop also visits what it adds.
+    for (const each of all) {
+      const unit = unitOf(each);
+      const ofUnit = unitsSeen.has(unit) ? [] : this.find(unit);
+      unitsSeen.add(unit);
+      const atHost = each.origin === 'listed' ? this.find(hostKey(each.entry)) : [];
+      for (const twin of [...ofUnit, ...atHost.filter((other) => !all.has(other) && haveOneHost(each, other))]) {
+        all.add(twin);
+      }
+    }
+    return [...all];
+  }
+
+  /** The listed entries that have twins. */
+  withTwins(): Member[] {
+    return this.find(HAS_TWINS);
   }
 
   /** With `undefined`, those that could be in any. */
@@ -84,6 +108,12 @@ export class MemberIndex {
 function keysOf(member: Member): string[] {
   const { serial, room, catalog, transmitters } = member;
   const keys = [unitOf(member), roomKey(room)];
+  if (member.origin === 'listed') {
+    keys.push(hostKey(member.entry));
+  }
+  if (member.origin === 'listed' && (member.twins?.listed.length ?? 0) > 1) {
+    keys.push(HAS_TWINS);
+  }
   if (serial === undefined) {
     keys.push(NO_SERIAL);
   }
@@ -99,6 +129,10 @@ function keysOf(member: Member): string[] {
     }
   }
   return keys;
+}
+
+function hostKey(endpoint: Endpoint): string {
+  return `listed at ${formatEndpoint(endpoint)}`;
 }
 
 function serialKey(serial: string): string {

@@ -1,7 +1,8 @@
 import type { Catalog } from '../../catalog/catalog';
 import { LOCATION } from '../../catalog/common';
+import { hasMicrophoneByCode, hasNoMicrophoneByCode, UNKNOWN_FAMILY } from '../../catalog/products';
 import type { Warning } from '../../connection/connection';
-import type { Identity } from '../../connection/identity';
+import { type Identity, missingEssentials } from '../../connection/identity';
 import type { DeviceInfo, Status } from '../../connection/info';
 import { nextPhase, now } from '../../connection/timing';
 import type { Tracer } from '../../connection/trace';
@@ -10,17 +11,23 @@ import type { CallOverrides } from '../../device/call';
 import { SscDevice } from '../../device/device';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { revise, type SscError, type SscErrorDetails, toSscError } from '../../protocol/error';
+import { fold } from '../../protocol/text';
 import { Feed, type FeedSource } from '../live/feed';
 import type { Readings } from '../live/readings';
-import type { ScopeSubject } from '../scope/parsed-scope';
+import type { ScopeSubject } from '../scope/matching';
 import type { CommonState } from '../state';
 import type { Entry, EntryOrigin } from './entry';
 import { LocationPoll } from './location-poll';
 import { rememberedCatalog, type RememberedDevice } from './remembered-device';
+import type { Share } from './shares';
+import type { Twins } from './twins';
 
 export interface MemberSetup {
   id: string;
   origin: EntryOrigin;
+  rank: number;
+  /** Where it is written: "Line 4 of campus.csv". */
+  place?: string;
   isFromInventory?: boolean;
   remembered?: RememberedDevice;
   tracer?: Tracer;
@@ -42,6 +49,15 @@ export class Member implements ScopeSubject, FeedSource {
   readonly origin: EntryOrigin;
   readonly isFromInventory: boolean;
   readonly feed = new Feed(this);
+  /** Its place in the order in which the entries were written. */
+  rank: number;
+  place: string | undefined;
+  /** Nothing unless other entries lead to its device. */
+  twins: Twins<Member> | undefined;
+  /** Nothing unless they divide it between rooms. */
+  share: Share | undefined;
+  /** The room of its entry, else that of its twins. */
+  givenRoom: string | undefined;
   remembered: RememberedDevice | undefined;
   /** Nothing until it is opened. */
   device: SscDevice | undefined;
@@ -66,10 +82,14 @@ export class Member implements ScopeSubject, FeedSource {
   ) {
     this.id = setup.id;
     this.origin = setup.origin;
+    this.rank = setup.rank;
+    this.place = setup.place;
+    this.givenRoom = entry.room;
     this.isFromInventory = setup.isFromInventory ?? false;
     this.remembered = setup.remembered;
     this.tracer = setup.tracer;
-    this.names = [...(setup.remembered?.names ?? [])];
+    // A memory has `null` for a name that was never read, too.
+    this.names = setup.remembered?.names?.map((name) => name ?? undefined) ?? [];
     this.lastSerial = this.serial;
     const rhythm = nextPhase();
     if (entry.room === undefined) {
@@ -100,13 +120,18 @@ export class Member implements ScopeSubject, FeedSource {
     return this.entry.name ?? ownName ?? undefined;
   }
 
+  /** What its twins call the device. */
+  get otherNames(): string[] | undefined {
+    return this.twins?.namesFor(this);
+  }
+
   get label(): string {
     return this.name ?? formatEndpoint(this.entry);
   }
 
   /** `undefined` if it could be in any. */
   get room(): string | null | undefined {
-    return this.entry.room ?? this.location;
+    return this.givenRoom ?? this.location;
   }
 
   /** Where the device itself says that it is. */
@@ -117,7 +142,7 @@ export class Member implements ScopeSubject, FeedSource {
 
   /** Its room is not given, and the device has not said it since it was opened. */
   get mustBeAskedForRoom(): boolean {
-    return this.entry.room === undefined && this.identity?.location === undefined;
+    return this.givenRoom === undefined && this.identity?.location === undefined;
   }
 
   get model(): string | null {
@@ -132,6 +157,33 @@ export class Member implements ScopeSubject, FeedSource {
     return this.remembered && rememberedCatalog(this.remembered);
   }
 
+  /** The channels or bays that it stands for. Nothing if it is not known what the device has. */
+  get positions(): readonly number[] | undefined {
+    const { catalog, share } = this;
+    if (!catalog || this.mayHideMicrophones) {
+      return undefined;
+    }
+    return share ? catalog.positions.filter((position) => share.holds(position)) : catalog.positions;
+  }
+
+  /** It is of no known family, and nothing shows that it has no microphone. */
+  get mayHideMicrophones(): boolean {
+    if (this.catalog?.family !== UNKNOWN_FAMILY) {
+      return false;
+    }
+    const product = this.lastKnown?.product;
+    return hasMicrophoneByCode(product) || !(hasNoMicrophoneByCode(product) || this.identity?.showsNoMicrophone);
+  }
+
+  /** It answers, but has refused to say which unit it is, as one may that is booting. */
+  get isHalfIdentified(): boolean {
+    return this.identity !== undefined && missingEssentials(this.identity).length > 0;
+  }
+
+  get isShared(): boolean {
+    return this.share !== undefined;
+  }
+
   get commonState(): CommonState {
     return {
       serial: this.serial ?? null,
@@ -144,6 +196,19 @@ export class Member implements ScopeSubject, FeedSource {
   /** What the device has said of itself, else what is remembered of it. */
   private get lastKnown(): DeviceInfo | RememberedDevice | undefined {
     return this.identity?.info ?? this.remembered;
+  }
+
+  holds(position: number): boolean {
+    return this.share?.holds(position) ?? true;
+  }
+
+  /** Takes its twins as they are now. Gives whether that changes its room, its share or their number. */
+  join(twins: Twins<Member> | undefined): boolean {
+    const before = this.standing();
+    this.twins = twins;
+    this.share = twins?.shareOf(this);
+    this.givenRoom = this.entry.room ?? twins?.roomFor(this);
+    return this.standing() !== before;
   }
 
   /** A microphone of a family without names goes by that of its device. */
@@ -200,6 +265,10 @@ export class Member implements ScopeSubject, FeedSource {
 
   /** Keeps what outlasts an outage. */
   learn(readings: Readings): void {
+    // A receiver that was booting may have refused what it has.
+    this.lacksMute &&= !readings.catalog.positions.every(
+      (channel) => typeof readings.fact('mute', channel) === 'boolean',
+    );
     const namesChanged = updateByChannel(this.names, readings, 'name');
     const transmittersChanged = updateByChannel(this.transmitters, readings, 'transmitter');
     if (namesChanged || transmittersChanged) {
@@ -216,11 +285,18 @@ export class Member implements ScopeSubject, FeedSource {
 
   /** Says which device and room an error is about. */
   withDevice(cause: unknown): SscError {
-    const error = this.open().explain(cause);
+    return this.withPlace(this.open().explain(cause));
+  }
+
+  /** Likewise, but leaves its message as it is. */
+  withPlace(error: SscError): SscError {
     const { device, serial, room } = this.commonState;
     const details: SscErrorDetails = { device, serial, room };
     if (error.address) {
       details.address = error.address;
+    }
+    if (error.values) {
+      details.values = error.values;
     }
     return revise(error, {}, details);
   }
@@ -235,12 +311,17 @@ export class Member implements ScopeSubject, FeedSource {
     await this.device?.disconnect();
   }
 
+  private standing(): string {
+    const { share, twins, givenRoom } = this;
+    return twins ? JSON.stringify([twins.all.length, fold(givenRoom ?? ''), share?.signature]) : '';
+  }
+
   private onDeviceChanged(): void {
-    const isOtherUnit = this.lastSerial !== undefined && this.lastSerial !== this.serial;
+    const isOtherUnit = this.lastSerial !== undefined && this.serial !== undefined && this.lastSerial !== this.serial;
     if (isOtherUnit) {
       this.forgetUnit();
     }
-    this.lastSerial = this.serial;
+    this.lastSerial = this.serial ?? this.lastSerial;
     if (this.status === 'online') {
       this.locationPoll?.start(this.open());
     } else {

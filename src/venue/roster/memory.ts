@@ -1,13 +1,13 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { decodeText } from '../../protocol/encoding';
-import { endpointOf, formatEndpoint } from '../../protocol/endpoint';
+import { formatEndpoint } from '../../protocol/endpoint';
 import { messageOf } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
 import type { Entry } from './entry';
-import type { Member } from './member';
 import { parseStoredDevice, type RememberedDevice, type StoredDevice } from './remembered-device';
 import type { Roster } from './roster';
+import { toRemembered } from './to-remembered';
 
 const FORMAT = 1;
 const SAVE_MS = 1000;
@@ -16,8 +16,10 @@ const SAVE_MS = 1000;
 export class VenueMemory {
   /** What the file held when the venue was opened. */
   readonly devices: StoredDevice[] = [];
-  /** The same by serial, and the listed ones by host too. */
-  private readonly byKey = new Map<string, StoredDevice>();
+  /** All that it has held since, by serial, and the listed ones by host too. */
+  private readonly byKey = new Map<string, RememberedDevice>();
+  /** The listed ones that it holds now. */
+  private listed: readonly RememberedDevice[] = [];
   private textOnDisk = '';
   private isWritable = true;
   private hasWarnedOfWriting = false;
@@ -27,6 +29,8 @@ export class VenueMemory {
     private readonly path: string,
     private readonly roster: Roster,
     private readonly warn: (text: string) => void,
+    /** Whether an entry that is not on the roster is known to be gone. */
+    private readonly areEntriesComplete: () => boolean,
   ) {
     try {
       this.textOnDisk = decodeText(readFileSync(path));
@@ -36,17 +40,10 @@ export class VenueMemory {
         this.setAside(error);
       }
     }
-    for (const device of this.devices) {
-      if (device.serial) {
-        this.byKey.set(device.serial, device);
-      }
-      if (!device.found) {
-        this.byKey.set(formatEndpoint(device), device);
-      }
-    }
+    this.hold(this.devices);
   }
 
-  recall(entry: Entry): StoredDevice | undefined {
+  recall(entry: Entry): RememberedDevice | undefined {
     return this.byKey.get(entry.serial ?? formatEndpoint(entry));
   }
 
@@ -63,7 +60,9 @@ export class VenueMemory {
     this.timer = undefined;
     // A host remembers for itself what it keeps.
     const members = this.roster.members.filter(({ origin }) => origin !== 'kept');
-    const devices = members.flatMap((member) => toRemember(member) ?? []);
+    const present = withoutRepeats(members.flatMap((member) => toRemembered(member) ?? []));
+    const devices = this.areEntriesComplete() ? present : [...present, ...this.listedBesides(present)];
+    this.hold(devices);
     const text = `${JSON.stringify({ format: FORMAT, devices }, null, 1)}\n`;
     if (!this.isWritable || text === this.textOnDisk) {
       return;
@@ -80,6 +79,23 @@ export class VenueMemory {
       }
       this.hasWarnedOfWriting = true;
     }
+  }
+
+  private hold(devices: readonly RememberedDevice[]): void {
+    this.listed = devices.filter(({ found }) => !found);
+    for (const device of devices) {
+      if (device.serial) {
+        this.byKey.set(device.serial, device);
+      }
+      if (!device.found) {
+        this.byKey.set(formatEndpoint(device), device);
+      }
+    }
+  }
+
+  private listedBesides(present: readonly RememberedDevice[]): RememberedDevice[] {
+    const hosts = new Set(present.filter(({ found }) => !found).map(formatEndpoint));
+    return this.listed.filter((device) => !hosts.has(formatEndpoint(device)));
   }
 
   private setAside(error: unknown): void {
@@ -102,27 +118,17 @@ function parseMemory(text: string): StoredDevice[] {
   return file.devices.map(parseStoredDevice);
 }
 
-function toRemember(member: Member): RememberedDevice | undefined {
-  const { identity, origin, entry, remembered, device } = member;
-  if (!identity) {
-    return remembered;
+/** The entries that share a device each know the names of their own channels. */
+function withoutRepeats(devices: readonly RememberedDevice[]): RememberedDevice[] {
+  const byKey = new Map<string, RememberedDevice>();
+  for (const device of devices) {
+    const key = `${device.found} ${device.serial} ${formatEndpoint(device)}`;
+    const earlier = byKey.get(key);
+    const length = Math.max(earlier?.names?.length ?? 0, device.names?.length ?? 0);
+    const names = Array.from({ length }, (_, i) => earlier?.names?.[i] ?? device.names?.[i] ?? null);
+    byKey.set(key, earlier ? { ...earlier, names } : device);
   }
-  const { serial, product, model, name, channels, bays } = identity.info;
-  const endpoint = origin === 'listed' ? entry : (device?.answersAt ?? remembered ?? entry);
-  return {
-    found: origin === 'found',
-    ...endpointOf(endpoint),
-    serial,
-    product,
-    model,
-    name,
-    location: member.location ?? null,
-    mac: identity.macs[0] ?? null,
-    family: identity.catalog.family.name,
-    channels,
-    bays,
-    names: Array.from(member.names, (each) => each ?? null),
-  };
+  return [...byKey.values()];
 }
 
 /** Beside the file first and then over it, so that a power cut leaves the old one or the new. */

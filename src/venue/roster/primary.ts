@@ -5,6 +5,21 @@ interface Contender {
   status: Status;
   origin: EntryOrigin;
   entry: { room?: string };
+  share?: object;
+}
+
+/** One entry for the whole unit or, where its entries divide it, one for each share. */
+export function choosePrimaries<C extends Contender>(contenders: readonly C[], present: readonly C[]): C[] {
+  const best = choosePrimary(contenders, present[0]);
+  if (!best?.share) {
+    return best ? [best] : [];
+  }
+  const shares = new Set(contenders.flatMap(({ share }) => share ?? []));
+  return [...shares].flatMap((share) => {
+    const holders = contenders.filter((contender) => contender.share === share);
+    const holder = holders.find((contender) => present.includes(contender));
+    return choosePrimary(holders, holder) ?? [];
+  });
 }
 
 /** Of the entries that lead to one unit, the one that stands for it. The present one stays while no other is better. */

@@ -1,15 +1,16 @@
 import { EventEmitter } from 'node:events';
 import type { Warning } from '../../connection/connection';
 import type { Tracer } from '../../connection/trace';
-import { formatEndpoint } from '../../protocol/endpoint';
-import { sscError, type SscError } from '../../protocol/error';
+import type { SscError } from '../../protocol/error';
 import { ipToNumber, type Range } from '../../protocol/range';
 import type { Log } from '../log';
 import { DeviceLog } from './device-log';
+import { areRivals } from './disputes';
 import type { Entry, InvalidEntry } from './entry';
 import { Member, type MemberOwner, type MemberSetup } from './member';
 import { MemberIndex, unitOf } from './member-index';
-import { choosePrimary } from './primary';
+import { choosePrimaries } from './primary';
+import { Twins } from './twins';
 
 export interface RosterSettings {
   discoverVia: string | undefined;
@@ -24,17 +25,23 @@ export interface RosterSettings {
 /** Gets the member that has come, gone or changed; nothing for an invalid entry. */
 export type RosterListener = (member: Member | undefined) => void;
 
-/** Which devices there are. It has a member for each entry, and of the entries of one unit, one is primary. */
+/** Which devices there are. It has a member for each entry, and of the entries of one unit, one is primary for each share. */
 export class Roster implements MemberOwner {
   readonly index = new MemberIndex();
   /** By id. They stay in the venue, so that a command for their room does not look complete. */
   readonly invalidEntries = new Map<string, InvalidEntry>();
+  /** The excluded serials, in lower case, that an entry has come with. */
+  readonly refusedSerials = new Set<string>();
+  /** Why searches may have yet to find devices, for as long as they may. */
+  unfinishedSearch: SscError | undefined;
   private readonly byId = new Map<string, Member>();
   /** By `unitOf`. */
-  private readonly primaries = new Map<string, Member>();
+  private readonly primaries = new Map<string, readonly Member[]>();
+  /** By a host's own ids, so that an entry which is edited keeps its place in the order. */
+  private readonly ranks = new Map<string, number>();
   private readonly events = new EventEmitter<{ change: [Member | undefined] }>().setMaxListeners(0);
   private readonly deviceLog: DeviceLog;
-  private idsMadeUp = 0;
+  private lastRank = 0;
 
   constructor(
     private readonly settings: RosterSettings,
@@ -63,32 +70,41 @@ export class Roster implements MemberOwner {
 
   /** Gives nothing if the entry's serial is excluded. A member with the same id gives way. */
   add(entry: Entry, setup: Partial<MemberSetup>): Member | undefined {
-    if (this.isExcluded(entry.serial)) {
+    if (entry.serial !== undefined && this.isExcluded(entry.serial)) {
+      this.refusedSerials.add(entry.serial.toLowerCase());
       return undefined;
     }
-    const { id = this.makeUpId(), origin = 'listed', tracer = this.settings.tracer } = setup;
+    const rank = this.ranks.get(setup.id ?? '') ?? this.nextRank();
+    if (setup.id !== undefined) {
+      this.ranks.set(setup.id, rank);
+    }
+    const { id = `#${rank}`, origin = 'listed', tracer = this.settings.tracer } = setup;
     const former = this.byId.get(id);
     if (former) {
       void this.remove(former);
     }
-    const member = new Member(entry, { ...setup, id, origin, tracer }, this);
+    const member = new Member(entry, { ...setup, id, origin, tracer, rank }, this);
     this.byId.set(id, member);
     this.update(member);
-    for (const rival of this.rivalsOf(member)) {
-      rival.device?.reconsiderFollowing();
-    }
+    this.tellRivalsOf(member, member.twins);
     return member;
   }
 
+  /** Puts a member after all others, in the order that says which entry of a device is its first. */
+  moveToEnd(member: Member): void {
+    member.rank = this.nextRank();
+    if (member.twins) {
+      this.update(member);
+    }
+  }
+
   remove(member: Member): Promise<void> {
-    const rivals = this.rivalsOf(member);
+    const { twins } = member;
     if (this.has(member)) {
       this.byId.delete(member.id);
       this.update(member);
     }
-    for (const rival of rivals) {
-      rival.device?.reconsiderFollowing();
-    }
+    this.tellRivalsOf(member, twins);
     return member.close();
   }
 
@@ -114,28 +130,22 @@ export class Roster implements MemberOwner {
     return serial !== undefined && this.settings.excluded.has(serial.toLowerCase());
   }
 
-  /** Whether it stands for a device. One that is in conflict does too, so that its error is seen. */
+  /** Whether it stands for a device, or for a share of one. One that is in conflict does too, so that its error is seen. */
   isPrimary(member: Member): boolean {
     if (!this.has(member) || this.isExcluded(member.serial)) {
       return false;
     }
-    return this.primaries.get(unitOf(member)) === member || this.isInConflict(member);
+    return !member.twins || this.primariesOf(member).includes(member) || this.isInConflict(member);
+  }
+
+  /** Those that stand for the unit of a member: one, or one for each share. */
+  primariesOf(member: Member): readonly Member[] {
+    return this.primaries.get(unitOf(member)) ?? [];
   }
 
   /** One serial in two entries, with another unit at this one's host. */
   isInConflict(member: Member): boolean {
-    return this.rivalsOf(member).length > 0 && Boolean(member.device?.otherSerial);
-  }
-
-  /** The error of a member that is in conflict, which names both entries. */
-  conflictOf(member: Member): SscError | undefined {
-    const [rival] = this.rivalsOf(member);
-    if (!rival || !this.isInConflict(member)) {
-      return undefined;
-    }
-    const other = `${rival.label} (${formatEndpoint(rival.entry)})`;
-    const reason = `it has the same serial, ${member.serial}, as ${other}, but the unit at its host has serial ${member.device?.otherSerial}.`;
-    return member.withDevice(sscError('mismatch', reason, 'Correct or clear its serial.'));
+    return hasRival(member) && Boolean(member.device?.otherSerial);
   }
 
   // What the members call.
@@ -146,7 +156,7 @@ export class Roster implements MemberOwner {
 
   /** Of two entries with one serial, one may be a copy. So neither is followed elsewhere. */
   mayFollow(member: Member): boolean {
-    return this.rivalsOf(member).length === 0;
+    return !hasRival(member);
   }
 
   /** A router may pass on a packet for the broadcast address of the subnet that the device is in. */
@@ -158,7 +168,9 @@ export class Roster implements MemberOwner {
 
   onMemberChanged(member: Member): void {
     this.update(member);
-    this.deviceLog.onChange(member);
+    for (const each of member.twins?.all ?? [member]) {
+      this.deviceLog.onChange(each);
+    }
   }
 
   onWarning(member: Member, warning: Warning): void {
@@ -169,57 +181,76 @@ export class Roster implements MemberOwner {
     this.deviceLog.onMissingMute(member, address);
   }
 
-  private makeUpId(): string {
-    this.idsMadeUp++;
-    return `#${this.idsMadeUp}`;
+  private nextRank(): number {
+    this.lastRank++;
+    return this.lastRank;
   }
 
-  /** The entries that list the same serial with another host. */
-  private rivalsOf(member: Member): Member[] {
-    const { entry } = member;
-    if (entry.serial === undefined || !listsSerial(member)) {
-      return [];
+  private tellRivalsOf(member: Member, twins: Twins<Member> | undefined): void {
+    for (const twin of twins?.listed ?? []) {
+      if (areRivals(member, twin)) {
+        twin.device?.reconsiderFollowing();
+      }
     }
-    const isElsewhere = (other: Member): boolean => other.entry.host !== entry.host || other.entry.port !== entry.port;
-    return this.index.withSerial(entry.serial).filter((other) => listsSerial(other) && isElsewhere(other));
   }
 
   private update(member: Member): void {
     const isPresent = this.has(member);
-    const formerUnit = this.index.filedUnitOf(member);
-    const unit = unitOf(member);
+    const units = new Set([this.index.filedUnitOf(member) ?? [], unitOf(member)].flat());
     if (isPresent) {
       this.index.file(member);
     } else {
       this.index.remove(member);
     }
-    if (formerUnit !== undefined && formerUnit !== unit) {
-      this.electPrimary(formerUnit);
+    const changed = new Set([...this.regroup(member), member]);
+    for (const each of changed) {
+      units.add(unitOf(each));
     }
-    this.electPrimary(unit);
-    this.events.emit('change', member);
+    for (const unit of units) {
+      for (const each of this.elect(unit)) {
+        changed.add(each);
+      }
+    }
+    for (const each of changed) {
+      this.events.emit('change', each);
+    }
     if (isPresent) {
+      connectTwinsOf(member);
       this.removeFoundTwinsOf(member);
     }
   }
 
-  private electPrimary(unit: string): void {
-    const former = this.primaries.get(unit);
-    const primary = choosePrimary(this.index.ofUnit(unit), former);
-    if (primary === former) {
-      return;
+  /** Works out anew who are twins, around a member that has changed. Gives those whose room or share is another now. */
+  private regroup(member: Member): Member[] {
+    const ungrouped = new Set([member, ...(member.twins?.all ?? [])].filter((each) => this.has(each)));
+    const changed: Member[] = [];
+    for (const first of ungrouped) {
+      const all = this.index.twinsOf(first);
+      const twins = all.length > 1 ? new Twins(all) : undefined;
+      for (const each of all) {
+        ungrouped.delete(each);
+        const hasChanged = each.join(twins);
+        if (hasChanged) {
+          changed.push(each);
+        }
+      }
     }
-    if (primary) {
-      this.primaries.set(unit, primary);
+    for (const each of changed) {
+      this.index.file(each);
+    }
+    return changed;
+  }
+
+  /** Gives those that have become primary or have ceased to be. */
+  private elect(unit: string): Member[] {
+    const former = this.primaries.get(unit) ?? [];
+    const primaries = choosePrimaries(this.index.ofUnit(unit), former);
+    if (primaries.length > 0) {
+      this.primaries.set(unit, primaries);
     } else {
       this.primaries.delete(unit);
     }
-    if (former) {
-      this.events.emit('change', former);
-    }
-    if (primary) {
-      this.events.emit('change', primary);
-    }
+    return [...former, ...primaries].filter((each) => former.includes(each) !== primaries.includes(each));
   }
 
   /** A listed device needs no second entry from discovery, which would outlive its replacement. */
@@ -235,6 +266,14 @@ export class Roster implements MemberOwner {
   }
 }
 
-function listsSerial({ origin, entry }: Member): boolean {
-  return origin === 'listed' && entry.serial !== undefined;
+function hasRival(member: Member): boolean {
+  return member.twins?.listed.some((twin) => areRivals(member, twin)) ?? false;
+}
+
+/** Only the devices can say whether entries agree, so an entry is not connected without its twins. */
+function connectTwinsOf({ twins }: Member): void {
+  const isInUse = twins?.all.some(({ device }) => device);
+  for (const twin of twins && isInUse ? twins.listed : []) {
+    twin.open();
+  }
 }

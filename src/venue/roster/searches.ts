@@ -1,3 +1,5 @@
+import { hasMicrophoneByCode } from '../../catalog/products';
+import type { Found } from '../../connection/info';
 import { now, Timer } from '../../connection/timing';
 import { type Tracer, tracersFor } from '../../connection/trace';
 import { LISTEN_MS } from '../../discovery/discover';
@@ -5,7 +7,8 @@ import { explainSilent, search, type Search } from '../../discovery/finder';
 import { pause } from '../../discovery/pause';
 import type { FoundListener } from '../../discovery/probe';
 import { type ProgressListener, scan } from '../../discovery/scan';
-import { type Endpoint, endpointOf } from '../../protocol/endpoint';
+import { type Endpoint, endpointOf, formatEndpoint } from '../../protocol/endpoint';
+import { sscError, type SscError, withContext } from '../../protocol/error';
 import type { Range } from '../../protocol/range';
 import { messageOf } from '../../protocol/text';
 import type { Member } from './member';
@@ -15,6 +18,12 @@ import type { Roster } from './roster';
 const RESCAN_MS = { afterLoss: 1000, shortest: 5000, longest: 600_000 };
 const REVIEW_MS = 5000;
 const MAX_LOGGED_LINES = 1000;
+
+const NOT_OVER = sscError(
+  'busy',
+  'The first search for devices is not over, so some may have been missed.',
+  'Try again in a moment, or list the devices.',
+);
 
 export interface SearchPlan {
   discover: boolean;
@@ -38,6 +47,9 @@ export class Searches {
   private readonly logged = new Set<string>();
   private pauseMs = RESCAN_MS.longest;
   private isScanning = false;
+  private hasScanned = false;
+  /** Set while no scan has ever come to its end. */
+  private scanFailure: SscError | undefined;
 
   constructor(
     private readonly plan: SearchPlan,
@@ -54,6 +66,7 @@ export class Searches {
       running.push(this.scan(plan.onProgress));
       roster.onChange((member) => member && this.rescanIfLost(member));
     }
+    roster.unfinishedSearch = running.length > 0 ? NOT_OVER : undefined;
     this.firstRound = Promise.all(running).then(() => this.afterFirstRound());
   }
 
@@ -70,7 +83,11 @@ export class Searches {
 
   private readonly onFound: FoundListener = (found, { isKnownFamily }) => {
     const { serial } = found;
-    if (!isKnownFamily || serial === null || this.isClosed) {
+    if (this.isClosed) {
+      return;
+    }
+    if (!isKnownFamily || serial === null) {
+      this.warnOfUnusable(found);
       return;
     }
     this.foundSerials.add(serial);
@@ -85,6 +102,18 @@ export class Searches {
       member.open().addCandidate(found);
     }
   };
+
+  /** Its microphones are not reached by any command, and nothing else would tell. */
+  private warnOfUnusable(found: Found): void {
+    const { product, serial } = found;
+    const isDealtWith =
+      serial !== null && (this.roster.isExcluded(serial) || this.roster.index.withSerial(serial).length > 0);
+    if (hasMicrophoneByCode(product) && !isDealtWith) {
+      this.warnOnce(
+        `The ${product} at ${formatEndpoint(found)} is left out: a search adds only known models that give a serial. Commands do not reach it.`,
+      );
+    }
+  }
 
   /** A unit that has gone may have another address in the ranges now. */
   private rescanIfLost(member: Member): void {
@@ -112,8 +141,14 @@ export class Searches {
         onProgress,
         tracers: tracersFor([tracer]),
       });
+      this.hasScanned = true;
+      this.scanFailure = undefined;
     } catch (error) {
       this.warnOnce(messageOf(error));
+      this.scanFailure = this.hasScanned ? undefined : withContext('Devices may have been missed.', error);
+    }
+    if (this.roster.unfinishedSearch !== NOT_OVER) {
+      this.roster.unfinishedSearch = this.scanFailure;
     }
     this.isScanning = false;
     if (!this.isClosed) {
@@ -123,6 +158,7 @@ export class Searches {
   }
 
   private afterFirstRound(): void {
+    this.roster.unfinishedSearch = this.scanFailure;
     if (this.isClosed) {
       return;
     }

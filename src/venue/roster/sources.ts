@@ -1,9 +1,10 @@
-import { basename } from 'node:path';
 import { endpointOf } from '../../protocol/endpoint';
 import { type SscError, toSscError } from '../../protocol/error';
 import type { Log } from '../log';
 import { type Entry, toInvalidEntry } from './entry';
-import { loadInventory } from './inventory-file';
+import type { Inventory } from './inventory';
+import { describeSaved, holdsNoDevice, InventoryFile } from './inventory-file';
+import { type InventoryRow, InventorySource } from './inventory-source';
 import type { Member, MemberSetup } from './member';
 import { VenueMemory } from './memory';
 import type { Roster } from './roster';
@@ -20,6 +21,9 @@ export interface SourceSettings extends SearchPlan {
 /** Fills the roster: from the list, the inventory, the memory, and what the searches find. */
 export class Sources {
   private readonly memory: VenueMemory | undefined;
+  private readonly inventoryFile: InventoryFile | undefined;
+  private readonly inventory: InventorySource;
+  private inventoryIsEmpty = false;
   private searches: Searches | undefined;
 
   constructor(
@@ -28,8 +32,13 @@ export class Sources {
     private readonly log: Log | undefined,
     private readonly parse: (item: unknown) => Entry,
   ) {
+    this.inventory = new InventorySource(roster, (entry, setup) => this.add(entry, setup));
+    if (settings.inventory) {
+      this.inventoryFile = new InventoryFile(settings.inventory);
+    }
     if (settings.memory) {
-      this.memory = new VenueMemory(settings.memory, roster, (text) => this.warn(text));
+      const areEntriesComplete = (): boolean => roster.invalidEntries.size === 0 && !this.inventoryIsEmpty;
+      this.memory = new VenueMemory(settings.memory, roster, (text) => this.warn(text), areEntriesComplete);
     }
   }
 
@@ -48,8 +57,8 @@ export class Sources {
     for (const [i, item] of settings.devices.entries()) {
       this.addWritten(item, { id: `devices[${i}]`, place: `Device ${i + 1} of the list` });
     }
-    if (settings.inventory) {
-      this.addInventory(settings.inventory);
+    if (this.inventoryFile) {
+      this.followInventory(this.inventoryFile);
     }
     this.addFoundEarlier();
     roster.onChange(() => this.memory?.saveSoon());
@@ -63,10 +72,20 @@ export class Sources {
   }
 
   add(entry: Entry, setup: Partial<MemberSetup> = {}): Member | undefined {
-    return this.roster.add(entry, { ...setup, remembered: setup.remembered ?? this.memory?.recall(entry) });
+    const member = this.roster.add(entry, { ...setup, remembered: setup.remembered ?? this.memory?.recall(entry) });
+    // Under another host name, only the device can show which entries share it.
+    if (entry.channels !== undefined) {
+      member?.open();
+    }
+    return member;
   }
 
-  addWritten(item: unknown, setup: Partial<MemberSetup> & { id: string; place?: string }): void {
+  /** Puts these rows in the place of those that were taken before. Gives the member of each. */
+  takeRows(rows: readonly InventoryRow[]): (Member | undefined)[] {
+    return this.inventory.takeRows(rows);
+  }
+
+  addWritten(item: unknown, setup: Partial<MemberSetup> & { id: string }): void {
     try {
       this.add(this.parse(item), setup);
     } catch (error) {
@@ -89,22 +108,38 @@ export class Sources {
   }
 
   close(): void {
+    this.inventoryFile?.close();
     this.searches?.close();
     this.memory?.save();
   }
 
-  private addInventory(path: string): void {
+  private followInventory(file: InventoryFile): void {
     try {
-      const { entries, invalidEntries } = loadInventory(path);
-      for (const entry of entries) {
-        this.add(entry, { isFromInventory: true });
-      }
-      for (const [i, invalidEntry] of invalidEntries.entries()) {
-        this.roster.addInvalid(`${INVENTORY_ID}[${i}]`, invalidEntry);
+      const inventory = file.load();
+      this.takeInventory(inventory);
+      if (inventory.entries.length + inventory.invalidEntries.length === 0) {
+        this.log?.({ level: 'warn', text: holdsNoDevice(file.name).message });
       }
     } catch (error) {
-      this.roster.addInvalid(INVENTORY_ID, { name: basename(path), error: toSscError(error) });
+      this.roster.addInvalid(INVENTORY_ID, { name: file.name, error: toSscError(error) });
     }
+    file.watch({
+      onSaved: (inventory) => {
+        this.log?.({ level: 'info', text: describeSaved(file.name, inventory) });
+        this.takeInventory(inventory);
+        this.roster.removeInvalid(INVENTORY_ID);
+      },
+      onUnusable: (text) => this.warn(text),
+    });
+  }
+
+  private takeInventory(inventory: Inventory): void {
+    if (inventory.report) {
+      this.log?.({ level: 'info', text: inventory.report, isWorthShowing: true });
+    }
+    this.inventoryIsEmpty = inventory.entries.length === 0;
+    this.takeRows([...inventory.places].map(([entry, place]) => ({ entry, place })));
+    this.inventory.takeInvalid(inventory.invalidEntries);
   }
 
   private addFoundEarlier(): void {
@@ -120,7 +155,7 @@ export class Sources {
     }
   }
 
-  /** A memory that does not work must not go unnoticed for want of a log. */
+  /** A file that does not work must not go unnoticed for want of a log. */
   private warn(text: string): void {
     if (this.log) {
       this.log({ level: 'warn', text });

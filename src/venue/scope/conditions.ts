@@ -7,6 +7,7 @@ import { fold, isBlank, quote } from '../../protocol/text';
 const KEYS = ['room', 'device', 'serial', 'channel', 'bay', 'name'] as const;
 const GIVE_A_SCOPE = `Give any of ${KEYS.join(', ')}, or a state from a trigger.`;
 const MAX_POSITION = 64;
+const MAX_NESTED_EXCEPTIONS = 4;
 /** A state counts as a scope by these alone. */
 const KEYS_OF_A_STATE = new Map<unknown, string[]>([
   ['microphone', ['serial', 'channel']],
@@ -16,68 +17,127 @@ const KEYS_OF_A_STATE = new Map<unknown, string[]>([
 
 type Key = (typeof KEYS)[number];
 
-/** Channels or bays, by number or by the folded name of the microphone. Without `kind`, either. */
-export interface Positions {
-  kind?: PositionKind;
-  numbers: number[];
-  names: string[];
+/** One value that a user has given. */
+export interface Item {
+  /** As it was written, for messages. */
+  given: string | number;
+  /** Folded, or for a serial in lower case. For a channel, the name of a microphone, if it is no number. */
+  text: string;
+  numbers?: number[];
 }
 
-/** Within each list, one item must match; and every list must. Texts are folded, and serials in lower case. */
-export interface Conditions {
-  /** The ids of entries, with which a host picks one device. */
-  ids: string[][];
-  rooms: string[][];
-  devices: string[][];
-  serials: string[][];
-  positions: Positions[];
-  /** What was asked for, for messages. */
-  given: Record<string, unknown>;
+/** One of its items must match. `id` is that of an entry, with which a host picks one device. */
+export interface Condition {
+  key: Key | 'id';
+  items: Item[];
+  /** For positions: without it, a channel or a bay. */
+  kind?: PositionKind;
+}
+
+/** One scope of a list. All its conditions must match, and none of its exceptions. */
+export interface Clause {
+  conditions: Condition[];
+  except: Clause[];
+  /** The room of a device's state. Of a device that several rooms share, it picks that room's part. */
+  shareIn?: string;
 }
 
 export interface ScopeFields {
   id?: string;
   room?: unknown;
   channel?: unknown;
+  /** Channels, bays or names of microphones. */
+  except?: unknown;
 }
 
-export function parseScope(input: unknown): Conditions {
-  const conditions = everything();
+export function isAboutPositions({ key }: Condition): boolean {
+  return key === 'channel' || key === 'bay' || key === 'name';
+}
+
+export function isState(input: unknown): boolean {
+  return isPlainObject(input) && KEYS_OF_A_STATE.has(input.kind);
+}
+
+/** What was asked for, for messages. */
+export function givenOf({ conditions }: Clause): Record<string, unknown> {
+  const written = conditions.filter(({ key }) => key !== 'id');
+  const pairs = written.map(({ key, items }) => [
+    key,
+    items.length === 1 ? items[0]?.given : items.map(({ given }) => given),
+  ]);
+  return Object.fromEntries(pairs) as Record<string, unknown>;
+}
+
+/** Gives a clause for each scope of a list, or for the one scope. */
+export function parseScope(input: unknown): Clause[] {
   if (input === undefined) {
-    return conditions;
+    return [{ conditions: [], except: [] }];
   }
+  return Array.isArray(input) ? parseList(input, 'list of targets', 0) : [parseClause(input, 0)];
+}
+
+export function parseScopeFields({ id, room, channel, except }: ScopeFields): Clause {
+  const clause: Clause = { conditions: [], except: [] };
+  if (id !== undefined) {
+    clause.conditions.push({ key: 'id', items: [{ given: id, text: id }] });
+  }
+  if (!isBlank(room)) {
+    clause.conditions.push(parseCondition('room', room));
+  }
+  if (!isBlank(channel)) {
+    clause.conditions.push({ ...parseCondition('channel', channel), kind: undefined });
+  }
+  if (!isBlank(except)) {
+    clause.except.push(parseScopeFields({ channel: except }));
+  }
+  return clause;
+}
+
+/** A scope that names nothing would stand for all, and is mostly one whose value was missing. */
+function parseList(items: readonly unknown[], what: string, depth: number): Clause[] {
+  if (items.length === 0) {
+    throw invalid(`The ${what} is empty.`, 'Give at least one scope or state, or leave it out.');
+  }
+  const clauses = Array.from(items, (item) => parseClause(item, depth));
+  if (clauses.some(({ conditions }) => conditions.length === 0)) {
+    throw invalid(`The ${what} has a scope that names nothing.`, GIVE_A_SCOPE);
+  }
+  return clauses;
+}
+
+function parseClause(input: unknown, depth: number): Clause {
   if (!isPlainObject(input)) {
     throw invalid(`${quote(input)} is not a target.`, GIVE_A_SCOPE);
   }
-  const scope = withoutStateMembers(input);
+  const { except, ...rest } = input;
+  const clause: Clause = { conditions: parseConditions(withoutStateMembers(rest)), except: [] };
+  if (input.kind === 'device' && typeof input.room === 'string') {
+    clause.shareIn = fold(input.room);
+  }
+  if (!Object.hasOwn(input, 'except')) {
+    return clause;
+  }
+  if (isBlank(except)) {
+    throw invalid("The target's except is empty.", 'Give a scope such as { "name": "Chair" }, or leave it out.');
+  }
+  if (depth === MAX_NESTED_EXCEPTIONS) {
+    throw invalid('The target has too many exceptions within each other.', 'List what is meant instead.');
+  }
+  return { ...clause, except: parseList([except].flat(), "target's except", depth + 1) };
+}
+
+function parseConditions(scope: Record<string, unknown>): Condition[] {
+  const conditions: Condition[] = [];
   // Nothing that is left out can widen one channel or bay of one unit.
   const mayIgnoreRest = namesOnePosition(scope);
   for (const [key, value] of Object.entries(scope)) {
     if (isKey(key) && !isEmpty(value)) {
-      addCondition(conditions, key, value);
+      conditions.push(parseCondition(key, value));
     } else if (!mayIgnoreRest) {
       throw refusalOf(key);
     }
   }
   return conditions;
-}
-
-export function parseScopeFields({ id, room, channel }: ScopeFields): Conditions {
-  const conditions = everything();
-  if (id !== undefined) {
-    conditions.ids.push([id]);
-  }
-  if (!isBlank(room)) {
-    addCondition(conditions, 'room', room);
-  }
-  if (!isBlank(channel)) {
-    conditions.positions.push(parsePositions(noteGiven(conditions, 'channel', channel), undefined));
-  }
-  return conditions;
-}
-
-function everything(): Conditions {
-  return { ids: [], rooms: [], devices: [], serials: [], positions: [], given: {} };
 }
 
 /** A Date, a Map or a Buffer has no members to read, and would mean everything. */
@@ -112,63 +172,54 @@ function refusalOf(key: string): SscError {
   return invalid(`The target has ${quote(key)}, which is no part of a scope.`, GIVE_A_SCOPE);
 }
 
-function addCondition(conditions: Conditions, key: Key, value: unknown): void {
-  const texts = noteGiven(conditions, key, value);
+function parseCondition(key: Key, value: unknown): Condition {
+  const values = [value].flat().map((item) => checkValue(key, item));
   switch (key) {
     case 'room':
-      conditions.rooms.push(texts.map(fold));
-      break;
     case 'device':
-      conditions.devices.push(texts.map(fold));
-      break;
-    case 'serial':
-      conditions.serials.push(texts.map((text) => parseSerial(text)?.toLowerCase() ?? ''));
-      break;
+      return { key, items: values.map(textItem) };
     case 'name':
-      conditions.positions.push({ kind: 'channel', numbers: [], names: texts.map(fold) });
-      break;
+      return { key, kind: 'channel', items: values.map(textItem) };
+    case 'serial':
+      return { key, items: values.map((given) => ({ given, text: parseSerial(String(given))?.toLowerCase() ?? '' })) };
     case 'channel':
     case 'bay':
-      conditions.positions.push(parsePositions(texts, key));
+      return { key, kind: key, items: values.flatMap(splitAtCommas).map((part) => parsePosition(part, key)) };
   }
 }
 
-/** Notes a value or a list as it was given, and gives its items as text. */
-function noteGiven(conditions: Conditions, key: Key, value: unknown): string[] {
-  const items = [value].flat();
-  conditions.given[key] = items.length === 1 ? items[0] : items;
-  return items.map((item) => {
-    if (typeof item === 'string' && !isBlank(item)) {
-      return item;
-    }
-    if (typeof item === 'number' && Number.isFinite(item)) {
-      return String(item);
-    }
-    throw invalid(`The target's ${key} is ${quote(item)}.`, 'Give text or a number.');
-  });
+function checkValue(key: Key, item: unknown): string | number {
+  if ((typeof item === 'string' && !isBlank(item)) || (typeof item === 'number' && Number.isFinite(item))) {
+    return item;
+  }
+  throw invalid(`The target's ${key} is ${quote(item)}.`, 'Give text or a number.');
 }
 
-function parsePositions(texts: readonly string[], kind: PositionKind | undefined): Positions {
-  const positions: Positions = { kind, numbers: [], names: [] };
-  for (const part of texts.flatMap((text) => text.split(','))) {
-    const numbers = parseNumbers(part);
-    const mayBeName = kind !== 'bay' && /\p{L}/u.test(part);
-    if (numbers) {
-      positions.numbers.push(...numbers);
-    } else if (mayBeName) {
-      positions.names.push(fold(part));
-    } else {
-      throw invalid(
-        `${quote(part)} is not a channel or bay.`,
-        'Give a number from 1, 1,2 or 1-2, or the name of a microphone.',
-      );
-    }
+function textItem(given: string | number): Item {
+  return { given, text: fold(String(given)) };
+}
+
+function splitAtCommas(value: string | number): (string | number)[] {
+  return typeof value === 'string' ? value.split(',').map((part) => part.trim()) : [value];
+}
+
+function parsePosition(given: string | number, kind: PositionKind): Item {
+  const text = String(given);
+  const numbers = parseNumbers(text);
+  if (numbers) {
+    return { given, text, numbers };
   }
-  return positions;
+  if (kind !== 'bay' && /\p{L}/u.test(text)) {
+    return textItem(text);
+  }
+  throw invalid(
+    `${quote(text)} is not a channel or bay.`,
+    'Give a number from 1, 1,2 or 1-2, or the name of a microphone.',
+  );
 }
 
 /** Reads `2` or `1-3`. */
-function parseNumbers(text: string): number[] | undefined {
+export function parseNumbers(text: string): number[] | undefined {
   const match = /^\s*(\d+)\s*(?:[-–]\s*(\d+)\s*)?$/.exec(text);
   if (!match) {
     return undefined;

@@ -1,7 +1,8 @@
-import { invalid, type SscError } from '../../protocol/error';
-import { byName, listSome, quote } from '../../protocol/text';
+import { invalid, revise, type SscError } from '../../protocol/error';
+import { byName, fold, listSome, nearest, quote } from '../../protocol/text';
 import type { Member } from '../roster/member';
 import type { Action } from '../state';
+import { isAboutPositions } from './conditions';
 import type { ParsedScope } from './parsed-scope';
 import type { Selection } from './selection';
 
@@ -13,20 +14,45 @@ export function explainNoMatch(selection: Selection, action?: Action): SscError 
   const choices = selection.choices();
   // These are meant, but lack the channel or cannot do the action.
   const meant = choices.filter((member) => selection.includes(member));
-  const existing = meant.length > 0 ? listed('There are', meant.map(withPositions)) : roomsAndDevices(choices, scope);
+  const existing =
+    meant.length > 0
+      ? listed(
+          'There are',
+          meant.map((member) => withPositions(member, scope.needsNames)),
+        )
+      : roomsAndDevices(choices, scope);
   if (existing.length === 0) {
     return invalid('The venue has no devices.', 'List some, or switch discovery on.');
   }
-  const given = quote(scope.conditions.given);
+  const given = quote(scope.given);
   const nothingFits = action
     ? `No device here can do ${action} for ${given}.`
     : `No device here is in the scope ${given}.`;
   const reason = [nothingFits, ...missingPosition(meant, scope)];
-  return invalid(reason.join(' '), existing.join(' '));
+  return invalid(reason.join(' '), [...(meant.length > 0 ? [] : likelyRoom(choices, scope)), ...existing].join(' '));
+}
+
+/** Gives the error of an item the fields that a venue's errors have. What was asked for stands in for the device. */
+export function aboutItem(error: SscError, { given }: ParsedScope): SscError {
+  const { room } = given as { room?: unknown };
+  const device = Object.values(given).flat().join(' ');
+  return revise(error, {}, { device, serial: null, room: typeof room === 'string' ? room : null });
+}
+
+/** One sentence if a single room is named, and others are close to it; else none. */
+function likelyRoom(members: readonly Member[], scope: ParsedScope): string[] {
+  const [wanted, another] = scope.limitsOf('room') ?? [];
+  const rooms = [...new Set(members.flatMap(({ room }) => room ?? []))];
+  if (wanted === undefined || another !== undefined || rooms.some((room) => scope.coversRoom(room))) {
+    return [];
+  }
+  const inBuildings = rooms.filter((room) => room.toLowerCase().endsWith(` ${wanted}`)).sort(byName);
+  const likely = inBuildings.length > 0 ? inBuildings : [nearest(wanted, rooms) ?? []].flat();
+  return likely.length > 0 ? [`Did you mean ${likely.slice(0, MOST_LISTED).map(quote).join(' or ')}?`] : [];
 }
 
 function roomsAndDevices(members: readonly Member[], scope: ParsedScope): string[] {
-  const namesSerials = scope.conditions.serials.length > 0;
+  const namesSerials = scope.needsSerial;
   const rooms = members.flatMap(({ room }) => room ?? []);
   const devices = members.map(({ label, serial }) => (namesSerials ? `${label} (${serial ?? '?'})` : label));
   return [...listed('Rooms', rooms), ...listed('Devices', devices)];
@@ -34,18 +60,18 @@ function roomsAndDevices(members: readonly Member[], scope: ParsedScope): string
 
 /** One sentence, or none. */
 function listed(title: string, items: readonly string[]): string[] {
-  const sorted = [...new Set(items)].sort(byName);
+  const sorted = [...new Map(items.toReversed().map((item) => [fold(item), item])).values()].sort(byName);
   return sorted.length > 0 ? [`${title}: ${listSome(sorted, MOST_LISTED)}.`] : [];
 }
 
 /** "Hall (channel 1 Lectern, 2 Guest)" */
-function withPositions(member: Member): string {
-  const { catalog, label } = member;
-  if (!catalog || catalog.positions.length === 0) {
+function withPositions(member: Member, withNames: boolean): string {
+  const { catalog, label, positions: own = [] } = member;
+  if (!catalog || own.length === 0) {
     return label;
   }
-  const positions = catalog.positions.map((position) => {
-    const name = catalog.channels > 1 ? member.nameOf(position) : undefined;
+  const positions = own.map((position) => {
+    const name = catalog.channels > 1 || (withNames && catalog.channels > 0) ? member.nameOf(position) : undefined;
     return name ? `${position} ${name}` : position;
   });
   return `${label} (${catalog.positionKind} ${positions.join(', ')})`;
@@ -54,7 +80,10 @@ function withPositions(member: Member): string {
 /** One sentence if a single device is meant and lacks the number; else none. */
 function missingPosition(meant: readonly Member[], scope: ParsedScope): string[] {
   const only = meant.length === 1 ? meant[0] : undefined;
-  const number = scope.conditions.positions[0]?.numbers[0];
+  const number = scope.layers
+    .flat()
+    .flatMap(({ conditions }) => conditions)
+    .find(isAboutPositions)?.items[0]?.numbers?.[0];
   if (!only?.catalog || number === undefined || only.catalog.positions.includes(number)) {
     return [];
   }

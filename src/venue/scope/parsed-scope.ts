@@ -1,131 +1,137 @@
-import type { PositionKind } from '../../catalog/catalog';
-import { fold } from '../../protocol/text';
-import { type Conditions, parseScope, parseScopeFields, type Positions, type ScopeFields } from './conditions';
+import { invalid } from '../../protocol/error';
+import { quote } from '../../protocol/text';
+import {
+  type Clause,
+  type Condition,
+  givenOf,
+  isAboutPositions,
+  isState,
+  parseScope,
+  parseScopeFields,
+  type ScopeFields,
+} from './conditions';
+import { allOf, anyOf, clauseCovers, type Part, type ScopeSubject, type Verdict } from './matching';
 
-/** `undefined` if it depends on something that is not known. */
-export type Verdict = boolean | undefined;
-
-/** What a scope is held against. `undefined` is not known. */
-export interface ScopeSubject {
-  id: string;
-  room: string | null | undefined;
-  name: string | undefined;
-  serial: string | undefined;
-}
+/** One scope, or a list of them, of which one must match. */
+export type Layer = readonly Clause[];
 
 /** A scope that has been read. It knows no venue: `Selection` holds it against one. */
 export class ParsedScope {
-  private constructor(readonly conditions: Conditions) {}
+  /** It names or leaves out channels or bays, and not only whole devices. */
+  readonly namesPositions: boolean;
+  /** It names microphones by their names, which have to be read from the devices. */
+  readonly needsNames: boolean;
+  readonly needsRoom: boolean;
+  readonly needsSerial: boolean;
+  /** It names devices by their serials or their names. */
+  readonly namesUnits: boolean;
+  readonly hasExceptions: boolean;
+  private readonly bySerial = new Map<Layer, Map<string | undefined, Clause[]>>();
+
+  /** Each layer narrows those before it, as a message's target does a node's own scope. */
+  constructor(readonly layers: readonly Layer[]) {
+    const clauses = layers.flat();
+    const conditions = clauses.flatMap(conditionsIn);
+    const positions = conditions.filter(isAboutPositions);
+    this.namesPositions = positions.length > 0;
+    this.needsNames = positions.some(({ items }) => items.some(({ numbers }) => !numbers));
+    this.needsRoom = conditions.some(({ key }) => key === 'room');
+    this.needsSerial = conditions.some(({ key }) => key === 'serial');
+    this.namesUnits = this.needsSerial || conditions.some(({ key }) => key === 'device');
+    this.hasExceptions = clauses.some(({ except }) => except.length > 0);
+  }
 
   /** What cannot be read is refused, since leaving it out would widen the scope. */
   static of(input: unknown): ParsedScope {
-    return input instanceof ParsedScope ? input : new ParsedScope(parseScope(input));
+    return input instanceof ParsedScope ? input : new ParsedScope([parseScope(input)]);
+  }
+
+  /** As `of`, for a state or a list of them and nothing else. */
+  static ofStates(input: unknown): ParsedScope {
+    if (![input].flat().every(isState)) {
+      throw invalid(`${quote(input)} is not a state.`, 'Send one from a trigger, or the list from a control node.');
+    }
+    return ParsedScope.of(input);
   }
 
   /** The fields of a node or the flags of a command, where blank means all and `channel` is a channel or a bay. */
   static ofFields(fields: ScopeFields): ParsedScope {
-    return new ParsedScope(parseScopeFields(fields));
+    return new ParsedScope([[parseScopeFields(fields)]]);
   }
 
-  /** It names channels or bays, and not whole devices. */
-  get namesPositions(): boolean {
-    return this.conditions.positions.length > 0;
+  /** Apart from any exceptions, it is the whole venue. */
+  get namesNothing(): boolean {
+    return this.layers.flat().every(({ conditions }) => conditions.length === 0);
   }
 
-  /** It names microphones by their names, which have to be read from the devices. */
-  get needsNames(): boolean {
-    return this.conditions.positions.some(({ names }) => names.length > 0);
+  /** What was asked for, for messages. */
+  get given(): object {
+    const last = this.layers.at(-1) ?? [];
+    const singles = this.layers.filter((layer) => layer.length === 1).flat();
+    const common = Object.assign({}, ...singles.map(givenOf)) as object;
+    return last.length > 1 ? last.map((clause) => ({ ...common, ...givenOf(clause) })) : common;
   }
 
   /** What is in both. */
   and(other: ParsedScope): ParsedScope {
-    const a = this.conditions;
-    const b = other.conditions;
-    return new ParsedScope({
-      ids: [...a.ids, ...b.ids],
-      rooms: [...a.rooms, ...b.rooms],
-      devices: [...a.devices, ...b.devices],
-      serials: [...a.serials, ...b.serials],
-      positions: [...a.positions, ...b.positions],
-      given: { ...a.given, ...b.given },
-    });
+    return other.namesNothing && !other.hasExceptions ? this : new ParsedScope([...this.layers, ...other.layers]);
   }
 
-  covers({ id, room, name, serial }: ScopeSubject): Verdict {
-    const { ids, devices, serials } = this.conditions;
-    return allOf([
-      isInEach(ids, id),
-      this.coversRoom(room),
-      isInEach(devices, devices.length > 0 && name !== undefined ? fold(name) : undefined),
-      isInEach(serials, serial?.toLowerCase()),
-    ]);
+  /** If all that it picks has one of some values for this key: those values. */
+  limitsOf(key: Condition['key']): string[] | undefined {
+    for (const layer of this.layers) {
+      const limits = layer.map((clause) => textsOf(clause, key));
+      if (limits.every((texts) => texts !== undefined)) {
+        return limits.flat();
+      }
+    }
+    return undefined;
   }
 
+  covers(subject: ScopeSubject, part: Part = 'some'): Verdict {
+    return allOf(this.layers, (layer) =>
+      anyOf(this.clausesFor(layer, subject.serial), (clause) => clauseCovers(clause, subject, part)),
+    );
+  }
+
+  /** By its rooms alone. */
   coversRoom(room: string | null | undefined): Verdict {
-    const { rooms } = this.conditions;
-    if (rooms.length === 0) {
-      return true;
-    }
-    if (room === undefined) {
-      return undefined;
-    }
-    if (room === null) {
-      return false;
-    }
-    const folded = fold(room);
-    return rooms.every((patterns) => patterns.some((pattern) => fitsRoom(pattern, folded)));
+    const subject = { id: '', room, name: undefined, serial: undefined };
+    const roomsOnly = ({ conditions }: Clause): Clause => ({
+      conditions: conditions.filter(({ key }) => key === 'room'),
+      except: [],
+    });
+    return allOf(this.layers, (layer) => anyOf(layer, (clause) => clauseCovers(roomsOnly(clause), subject, 'some')));
   }
 
-  /** `name` is that of the microphone; a bay has none. */
-  coversPosition(kind: PositionKind, number: number, name: string | null | undefined): Verdict {
-    return allOf(this.conditions.positions.map((wanted) => isAmong(wanted, kind, number, name)));
+  /** A list may hold the states of a whole campus, and only a few of them concern one device. */
+  private clausesFor(layer: Layer, serial: string | undefined): Layer {
+    if (layer.length === 1 || serial === undefined) {
+      return layer;
+    }
+    const index = this.bySerial.get(layer) ?? indexBySerial(layer);
+    this.bySerial.set(layer, index);
+    return [...(index.get(serial.toLowerCase()) ?? []), ...(index.get(undefined) ?? [])];
   }
 }
 
-/** One no is enough. Otherwise one doubt is. */
-function allOf(verdicts: readonly Verdict[]): Verdict {
-  if (verdicts.includes(false)) {
-    return false;
-  }
-  return verdicts.includes(undefined) ? undefined : true;
+function conditionsIn({ conditions, except }: Clause): Condition[] {
+  return [...conditions, ...except.flatMap(conditionsIn)];
 }
 
-function isInEach(lists: readonly string[][], item: string | undefined): Verdict {
-  if (lists.length === 0) {
-    return true;
-  }
-  return item === undefined ? undefined : lists.every((list) => list.includes(item));
+function textsOf({ conditions }: Clause, key: Condition['key']): string[] | undefined {
+  return conditions.find((condition) => condition.key === key)?.items.map(({ text }) => text);
 }
 
-function isAmong(wanted: Positions, kind: PositionKind, number: number, name: string | null | undefined): Verdict {
-  if (wanted.kind !== undefined && wanted.kind !== kind) {
-    return false;
-  }
-  if (wanted.numbers.includes(number)) {
-    return true;
-  }
-  const mayMatchByName = wanted.names.length > 0 && kind === 'channel';
-  if (!mayMatchByName || name === null) {
-    return false;
-  }
-  return name === undefined ? undefined : wanted.names.includes(fold(name));
-}
-
-/** In the pattern, `*` stands for any text. */
-function fitsRoom(pattern: string, room: string): boolean {
-  const [head = '', ...middle] = pattern.split('*');
-  const tail = middle.pop();
-  if (tail === undefined) {
-    return pattern === room;
-  }
-  let matchedUpTo = head.length;
-  for (const part of middle) {
-    const start = room.indexOf(part, matchedUpTo);
-    if (start === -1) {
-      return false;
+/** Under `undefined` stand those that name no serial. */
+function indexBySerial(layer: Layer): Map<string | undefined, Clause[]> {
+  const index = new Map<string | undefined, Clause[]>();
+  for (const clause of layer) {
+    for (const serial of textsOf(clause, 'serial') ?? [undefined]) {
+      const clauses = index.get(serial) ?? [];
+      clauses.push(clause);
+      index.set(serial, clauses);
     }
-    matchedUpTo = start + part.length;
   }
-  const hasRoomForTail = room.length - tail.length >= matchedUpTo;
-  return room.startsWith(head) && room.endsWith(tail) && hasRoomForTail;
+  return index;
 }

@@ -1,26 +1,41 @@
+import { numbersUpTo } from '../../catalog/catalog';
+import { MOST_CHANNELS } from '../../catalog/products';
 import { revise, type SscError } from '../../protocol/error';
+import { disputeOf, roomRivalsOf } from '../roster/disputes';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
-import type { ParsedScope, Verdict } from './parsed-scope';
+import { anyOf, type Position, type ScopeSubject, type Verdict } from './matching';
+import type { ParsedScope } from './parsed-scope';
 
 /** A scope, held against a roster. This is the one place that decides whether a device, a channel or a bay is in a scope. */
 export class Selection {
+  /** A host has picked entries by their id. They then count even if they are excluded or not primary. */
+  readonly picksEntries: boolean;
+
   constructor(
     readonly roster: Roster,
     readonly scope: ParsedScope,
-  ) {}
-
-  /** A host has picked entries by their id. They then count even if they are excluded or not primary. */
-  private get picksEntries(): boolean {
-    return this.scope.conditions.ids.length > 0;
+  ) {
+    this.picksEntries = scope.limitsOf('id') !== undefined;
   }
 
-  /** Whether the member's device is meant, whichever entry stands for it. */
+  /** Whether any of the member's device may be meant, whichever entry stands for it and whatever channels it has. */
   meansDeviceOf(member: Member): Verdict {
     if (!this.picksEntries && this.roster.isExcluded(member.serial)) {
       return false;
     }
     return this.scope.covers(member);
+  }
+
+  /** The scope names the entry as such, and leaves none of its channels or bays out. */
+  meansWhole(member: Member): boolean {
+    if (!this.scope.namesPositions) {
+      return true;
+    }
+    const { positions = [] } = member;
+    return (
+      this.scope.covers(member, 'whole') === true && positions.every((each) => this.includesPosition(member, each))
+    );
   }
 
   /** Whether this member stands for its device, so that a unit with several entries counts once. */
@@ -45,23 +60,47 @@ export class Selection {
   }
 
   /** The channels or bays that are in the scope. */
-  positionsOf(member: Member): number[] {
-    return member.catalog?.positions.filter((position) => this.includesPosition(member, position)) ?? [];
+  positionsOf(member: Member): readonly number[] {
+    const { positions = [] } = member;
+    if (!this.scope.namesPositions) {
+      return this.scope.covers(member) ? positions : [];
+    }
+    return positions.filter((position) => this.includesPosition(member, position));
   }
 
-  /** Also those that may be, by a name that is not known. Nothing if the device has never said what it has. */
+  /** Also those that may be, by a name or a room that is not known. Nothing if it is not known what the device has. */
   possiblePositionsOf(member: Member): number[] | undefined {
-    return member.catalog?.positions.filter((position) => this.mayIncludePosition(member, position));
+    return member.positions?.filter((position) => this.mayIncludePosition(member, position));
   }
 
-  /** The scope names channels or bays, and the device is known to have none of them. */
+  /** The scope is about channels or bays, and the entry is known to have none of them. */
   lacksPositions(member: Member): boolean {
-    return this.scope.namesPositions && this.possiblePositionsOf(member)?.length === 0;
+    if (!this.scope.namesPositions || this.meansWhole(member)) {
+      return false;
+    }
+    const possible = member.positions ?? (member.isShared ? numbersUpTo(MOST_CHANNELS) : undefined);
+    return possible?.every((position) => !this.mayIncludePosition(member, position)) === true;
   }
 
-  /** The members that are in the scope or may be. */
+  /** Whether another entry puts this channel or bay in a room that is not meant. */
+  isContested(member: Member, position: number): boolean {
+    if (this.picksEntries || !member.twins) {
+      return false;
+    }
+    const isNotMeant = (rival: Member): boolean => this.scope.covers(rival, positionOf(member, position)) === false;
+    return roomRivalsOf(member).some((rival) => rival.holds(position) && isNotMeant(rival));
+  }
+
+  /** The primary members that are in the scope or may be. */
   candidates(): Member[] {
     return this.shortlist().filter((member) => this.mayInclude(member));
+  }
+
+  /** Those, and after them every other listed entry that may be meant. A call has to account for each. */
+  entries(): Member[] {
+    const meant = this.shortlist().filter((member) => this.meansDeviceOf(member) !== false);
+    const others = meant.filter((member) => member.origin === 'listed' && !this.countsAsPrimary(member));
+    return [...meant.filter((member) => this.countsAsPrimary(member)), ...others];
   }
 
   /** What the scope chooses from. */
@@ -70,18 +109,40 @@ export class Selection {
   }
 
   /** An error for each entry that cannot be read and may be in the scope. */
-  invalidEntries(): SscError[] {
+  invalidEntries(ruledOut?: ScopeSubject['ruledOut']): SscError[] {
     const errors: SscError[] = [];
-    if (this.scope.conditions.serials.length > 0) {
-      return errors;
-    }
-    for (const [id, { error, name, room }] of this.roster.invalidEntries) {
-      const mayBeMeant = this.scope.covers({ id, room, name, serial: undefined }) !== false;
-      if (mayBeMeant) {
-        errors.push(revise(error, {}, { device: name, serial: null, room: room ?? null }));
+    for (const [id, { error, name, givenName, rooms = [undefined] }] of this.roster.invalidEntries) {
+      const mayBeMeant = (room: string | undefined): boolean =>
+        this.scope.covers({ id, room, name: givenName, serial: undefined, ruledOut }) !== false;
+      const meant = rooms.filter(mayBeMeant);
+      if (meant.length > 0) {
+        errors.push(revise(error, {}, { device: name, serial: null, room: meant[0] ?? null }));
       }
     }
     return errors;
+  }
+
+  /** Whether an entry that cannot be read names a room or a device that the scope surely means. */
+  meansInvalidEntry(): boolean {
+    return [...this.roster.invalidEntries].some(([id, { givenName, rooms = [undefined] }]) =>
+      rooms.some((room) => this.scope.covers({ id, room, name: givenName, serial: undefined })),
+    );
+  }
+
+  /** An error for each disagreement that an entry of the scope has with another, as far as that is known now. */
+  disputes(): SscError[] {
+    const meant = this.picksEntries ? [] : this.roster.index.withTwins().filter((member) => this.meansDeviceOf(member));
+    const errors = meant.flatMap((member) => disputeOf(member) ?? []);
+    return [...new Map(errors.map((error) => [error.message, error])).values()];
+  }
+
+  /** Whether the scope picks anything of this entry. */
+  picksFrom(member: Member): Verdict {
+    const isMeant = this.meansDeviceOf(member);
+    if (isMeant === false || this.meansWhole(member)) {
+      return isMeant;
+    }
+    return member.positions && anyOf(member.positions, (position) => this.verdictOnPosition(member, position));
   }
 
   private verdictOn(member: Member): Verdict {
@@ -92,30 +153,32 @@ export class Selection {
   }
 
   private verdictOnPosition(member: Member, position: number): Verdict {
-    if (!this.scope.namesPositions) {
-      return true;
-    }
-    return this.scope.coversPosition(member.catalog?.positionKind ?? 'channel', position, member.nameOf(position));
+    return member.holds(position) && this.scope.covers(member, positionOf(member, position));
   }
 
   /** Narrows the roster by its index, where one condition allows that. */
   private shortlist(): Member[] {
-    const { roster } = this;
+    const { roster, scope } = this;
     const { index } = roster;
-    const [ids] = this.scope.conditions.ids;
-    const [serials] = this.scope.conditions.serials;
-    const [rooms] = this.scope.conditions.rooms;
+    const ids = scope.limitsOf('id');
     if (ids) {
       return ids.flatMap((id) => roster.withId(id) ?? []);
     }
+    const serials = scope.limitsOf('serial');
     if (serials) {
       return unique([...serials.flatMap((serial) => index.withSerial(serial)), ...index.withoutSerial()]);
     }
+    const rooms = scope.limitsOf('room');
     if (rooms?.every((room) => !room.includes('*'))) {
       return unique([...rooms, undefined].flatMap((room) => index.inRoom(room)));
     }
     return roster.members;
   }
+}
+
+function positionOf(member: Member, number: number): Position {
+  const name = member.positions ? member.nameOf(number) : undefined;
+  return { kind: member.catalog?.positionKind ?? 'channel', number, name };
 }
 
 function unique(members: readonly Member[]): Member[] {

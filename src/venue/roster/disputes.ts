@@ -1,0 +1,148 @@
+// Where the entries of one device contradict each other, or the device.
+import { formatEndpoint } from '../../protocol/endpoint';
+import { invalid, revise, sscError, type SscError } from '../../protocol/error';
+import { quote } from '../../protocol/text';
+import type { Member } from './member';
+import { parseChannels } from './shares';
+import { areOneDevice, haveOneHost, haveOneRoom } from './twins';
+
+type Judge = (member: Member, twin: Member) => SscError | undefined;
+
+/** The first thing that is wrong between an entry and its twins. It names both entries, in the same words for either. */
+export function disputeOf(member: Member): SscError | undefined {
+  const twins = member.origin === 'listed' ? (member.twins?.listed ?? []) : [];
+  for (const judge of [aboutHosts, aboutRooms, aboutMacs] satisfies Judge[]) {
+    for (const twin of twins) {
+      const error = twin === member ? undefined : judge(member, twin);
+      if (error) {
+        return member.withPlace(error);
+      }
+    }
+  }
+  const error = aboutMissingPositions(member);
+  return error && member.withPlace(error);
+}
+
+/** The error of an entry at whose own host the unit does not answer, while another entry claims that unit too. */
+export function hostDisputeOf(member: Member): SscError | undefined {
+  for (const twin of member.twins?.listed ?? []) {
+    const error = claimOneUnit(member, twin) ? aboutHostOf(member, twin) : undefined;
+    if (error) {
+      return member.withPlace(error);
+    }
+  }
+  return undefined;
+}
+
+/** The twins that put some of its microphones in another room. */
+export function roomRivalsOf(member: Member): Member[] {
+  return member.twins?.listed.filter((twin) => contestRooms(member, twin)) ?? [];
+}
+
+/** Both list one serial, each with a host of its own. One may be a copy of the other. */
+export function areRivals(a: Member, b: Member): boolean {
+  const listsSerial = ({ origin, entry }: Member): boolean => origin === 'listed' && entry.serial !== undefined;
+  return listsSerial(a) && listsSerial(b) && a.entry.serial === b.entry.serial && !haveOneHost(a, b);
+}
+
+/** "Rack (10.20.0.11, room Hall, line 4 of campus.csv)" */
+function describe({ entry, place }: Member): string {
+  const host = formatEndpoint(entry);
+  const room = entry.room === undefined ? [] : [`room ${entry.room}`];
+  const where = place === undefined ? [] : [place.replace(/^\w/, (letter) => letter.toLowerCase())];
+  const [name = host, ...details] = [entry.name ?? [], host, room, where].flat();
+  return details.length > 0 ? `${name} (${details.join(', ')})` : name;
+}
+
+function inOrder(a: Member, b: Member): [Member, Member] {
+  return a.rank < b.rank ? [a, b] : [b, a];
+}
+
+function claimOneUnit(a: Member, b: Member): boolean {
+  const divideIt = a.isShared && a.serial !== undefined && a.serial === b.serial && !haveOneHost(a, b);
+  return divideIt || areRivals(a, b);
+}
+
+function aboutHosts(member: Member, twin: Member): SscError | undefined {
+  return claimOneUnit(member, twin) ? (aboutHostOf(member, twin) ?? aboutHostOf(twin, member)) : undefined;
+}
+
+function aboutHostOf(doubted: Member, other: Member): SscError | undefined {
+  const otherSerial = doubted.device?.otherSerial;
+  const hasSameSerial = `it has the same serial, ${doubted.serial}, as ${describe(other)}`;
+  const subject = describe(doubted);
+  if (otherSerial) {
+    const reason = `${hasSameSerial}, but the unit at its host has serial ${otherSerial}.`;
+    return revise(sscError('mismatch', reason, 'Correct or clear its serial.'), { subject });
+  }
+  if (doubted.status === 'offline' && other.status === 'online') {
+    const remedy = 'Correct its serial if it is another unit, and else its host.';
+    return revise(sscError('timeout', `${hasSameSerial}, but nothing answers at its host.`, remedy), { subject });
+  }
+  return undefined;
+}
+
+/** With two hosts, only their answers show that they are one device. */
+function areProvenOne(a: Member, b: Member): boolean {
+  return haveOneHost(a, b) || (a.status === 'online' && b.status === 'online' && areOneDevice(a, b));
+}
+
+function contestRooms(a: Member, b: Member): boolean {
+  if (a.share && b.share) {
+    return a.share !== b.share && a.share.overlaps(b.share) && areProvenOne(a, b);
+  }
+  const bothNameRooms = a.entry.room !== undefined && b.entry.room !== undefined;
+  return bothNameRooms && !haveOneRoom(a, b) && areProvenOne(a, b);
+}
+
+function aboutRooms(member: Member, twin: Member): SscError | undefined {
+  if (!contestRooms(member, twin)) {
+    return undefined;
+  }
+  const [first, second] = inOrder(member, twin);
+  const both = `${describe(first)} and ${describe(second)}`;
+  if (member.share) {
+    return invalid(`${both} put the same channels of one device in two rooms.`, 'Give each channel to one of them.');
+  }
+  const written = member.twins?.listed.flatMap(({ entry }) => entry.channels ?? []) ?? [];
+  const unreadable = written.find((channels) => !parseChannels(channels));
+  if (unreadable !== undefined) {
+    return invalid(
+      `${both} are one device in two rooms, and ${quote(unreadable)} names no channels.`,
+      'Write them as 1-2 or 3,4. In a spreadsheet, format the column as text first.',
+    );
+  }
+  return invalid(
+    `${both} are one device in two rooms.`,
+    'Correct the one that is wrong. If the device serves both rooms, give each entry its channels.',
+  );
+}
+
+function aboutMacs(member: Member, twin: Member): SscError | undefined {
+  const [first, second] = inOrder(member, twin);
+  const macs = [first.entry.mac ?? [], second.entry.mac ?? []].flat();
+  if (new Set(macs).size < 2 || !areProvenOne(member, twin)) {
+    return undefined;
+  }
+  const own = member.identity?.macs.map((mac) => mac.toLowerCase()) ?? [];
+  const hasBoth = macs.every((mac) => own.includes(mac));
+  const reason = `${describe(first)} and ${describe(second)} lead to one device, but have the MAC addresses ${macs.join(' and ')}.`;
+  return hasBoth ? undefined : invalid(reason, 'If they are two devices, correct the host of one.');
+}
+
+function aboutMissingPositions(member: Member): SscError | undefined {
+  const { share, catalog } = member;
+  if (!share || !catalog || catalog.positions.length === 0) {
+    return undefined;
+  }
+  const missing = [...share.named].filter((position) => !catalog.positions.includes(position));
+  if (missing.length === 0) {
+    return undefined;
+  }
+  const { positionKind, positions } = catalog;
+  const error = invalid(
+    `The device has no ${positionKind} ${missing.join(', ')}.`,
+    `Choose from ${positions.join(', ')}.`,
+  );
+  return revise(error, { subject: describe(member) });
+}

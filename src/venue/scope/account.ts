@@ -1,0 +1,163 @@
+import { revise, type SscError } from '../../protocol/error';
+import { disputeOf } from '../roster/disputes';
+import type { Member } from '../roster/member';
+import { unitOf } from '../roster/member-index';
+import { checkExceptions } from './exceptions';
+import { failuresOfScope, withoutNeedlessFailures } from './leftovers';
+import { failed, type Outcome, passedOver, type Work } from './outcomes';
+import { ParsedScope } from './parsed-scope';
+import { Selection } from './selection';
+import { askDevice, isKnownEnough, type Target, toTarget, type Turn } from './targets';
+
+/**
+ * Keeps rule 10 for one call. Each of `members` is visited and gets an outcome, and `close` adds one for all else that was
+ * meant: entries that cannot be read, items that match nothing, and a search that is not over.
+ */
+export class Account {
+  readonly members: readonly Member[];
+  /** As it was when the call began, since what is found later is not visited. */
+  private readonly unfinishedSearch: SscError | undefined;
+  private readonly exceptionsChecked: Promise<SscError[]> | undefined;
+  private readonly asked = new Map<Member, Promise<SscError | undefined> | undefined>();
+  /** By unit: the channels or bays that an entry has taken on. */
+  private readonly claimed = new Map<string, number[]>();
+
+  /** With `needsSureExceptions`, the call is refused while an exception has matched only what may be on a silent device. */
+  constructor(
+    readonly selection: Selection,
+    readonly turn: Turn,
+    { needsSureExceptions }: { needsSureExceptions: boolean },
+  ) {
+    this.members = selection.entries();
+    this.unfinishedSearch = selection.roster.unfinishedSearch;
+    if (selection.scope.hasExceptions) {
+      this.exceptionsChecked = this.checkExceptions(needsSureExceptions);
+    }
+  }
+
+  /** Calls `work` if any of the member is meant: at once for a device that answers and needs no question. */
+  async visit<T>(member: Member, work: Work<T>): Promise<Outcome<T>[]> {
+    const { selection, turn } = this;
+    const asking = this.ask(member);
+    const failure = asking && (await asking);
+    if (this.exceptionsChecked) {
+      // `close` tells of a refusal.
+      const isRefused = await this.exceptionsChecked.then(
+        () => false,
+        () => true,
+      );
+      if (isRefused) {
+        return [];
+      }
+    }
+
+    if (selection.meansDeviceOf(member) === false || selection.lacksPositions(member)) {
+      return [passedOver(member, 'not meant')];
+    }
+    const target = toTarget(selection, member, turn, failure);
+    const dispute = this.contestOf(target);
+    if (dispute && this.uncontested(target).length === 0) {
+      return [{ kind: 'failed', member, error: dispute }];
+    }
+    const own = this.claim(dispute ? { ...target, positions: this.uncontested(target), wholeEntry: false } : target);
+    const outcomes: Outcome<T>[] = own ? await work(own) : [passedOver(member, 'twin')];
+    if (target.doubt) {
+      outcomes.push(failed(target, target.doubt));
+    }
+    if (dispute) {
+      outcomes.push({ kind: 'failed', member, error: dispute });
+    }
+    return outcomes;
+  }
+
+  /** Takes what each visit has given, and gives all outcomes. Rejects if an exception is refused. */
+  async close<T>(visits: readonly Promise<Outcome<T>[]>[]): Promise<Outcome<T>[]> {
+    const { selection } = this;
+    const [doubtfulExceptions = [], visited] = await Promise.all([this.exceptionsChecked, Promise.all(visits)]);
+    const { outcomes, ruledOut } = withoutNeedlessFailures(selection, visited.flat());
+    const errors = [
+      ...failuresOfScope(selection, outcomes, { ruledOut, unfinishedSearch: this.unfinishedSearch }),
+      ...doubtfulExceptions,
+    ];
+    return [...outcomes, ...this.disputesOf(outcomes), ...errors.map((error) => ({ kind: 'failed' as const, error }))];
+  }
+
+  /** Whether the scope would have picked anything but for its exceptions. */
+  get isAllExcepted(): boolean {
+    const { roster, scope } = this.selection;
+    const layers = scope.layers.map((layer) => layer.map((clause) => ({ ...clause, except: [] })));
+    const before = new Selection(roster, new ParsedScope(layers));
+    const isExcepted = (member: Member): boolean =>
+      before.picksFrom(member) === true && this.selection.picksFrom(member) === false;
+    return scope.hasExceptions && before.entries().some(isExcepted);
+  }
+
+  private ask(member: Member): Promise<SscError | undefined> | undefined {
+    if (this.asked.has(member)) {
+      return this.asked.get(member);
+    }
+    const { selection, turn } = this;
+    const asking = isKnownEnough(selection, member) ? undefined : askDevice(selection, member, turn);
+    if (selection.scope.hasExceptions) {
+      this.asked.set(member, asking);
+    }
+    return asking;
+  }
+
+  private async checkExceptions(needsSure: boolean): Promise<SscError[]> {
+    const visited = new Set(this.members);
+    const errors = await checkExceptions(this.selection, this.turn, (item, member) => {
+      if (visited.has(member)) {
+        return this.ask(member);
+      }
+      // Nothing is written to this one, so what is remembered of it will do.
+      return item.picksFrom(member) === true ? undefined : askDevice(item, member, this.turn);
+    });
+    if (needsSure && errors[0]) {
+      throw revise(errors[0], { note: 'Nothing was done.' });
+    }
+    return errors;
+  }
+
+  private uncontested({ member, positions }: Target): number[] {
+    return positions.filter((position) => !this.selection.isContested(member, position));
+  }
+
+  /** The error of a target that has microphones which may just as well be in a room that is not meant. */
+  private contestOf(target: Target): SscError | undefined {
+    const isContested =
+      target.member.twins && !target.error && this.uncontested(target).length < target.positions.length;
+    return isContested ? disputeOf(target.member) : undefined;
+  }
+
+  /** Leaves to a target what no other entry of its unit has taken on. Gives nothing if that is nothing. */
+  private claim(target: Target): Target | undefined {
+    const { member, positions, error } = target;
+    if (error) {
+      return target;
+    }
+    const unit = unitOf(member);
+    const taken = this.claimed.get(unit);
+    if (!taken) {
+      this.claimed.set(unit, [...positions]);
+      return target;
+    }
+    const left = positions.filter((position) => !taken.includes(position));
+    taken.push(...left);
+    return left.length > 0 ? { ...target, positions: left, speaksForDevice: false } : undefined;
+  }
+
+  /** A scope that picks entries or names units leaves no doubt which device is meant, whatever other entries say. */
+  private disputesOf<T>(outcomes: readonly Outcome<T>[]): Outcome<T>[] {
+    const { picksEntries, scope } = this.selection;
+    if (picksEntries || scope.limitsOf('serial')) {
+      return [];
+    }
+    const meant = outcomes.filter((outcome) => outcome.kind !== 'passed over' || outcome.reason !== 'not meant');
+    const members = new Set(meant.flatMap(({ member }) => (member?.twins ? member : [])));
+    return [...members].flatMap((member) => {
+      const error = disputeOf(member);
+      return error ? { kind: 'failed', member, error } : [];
+    });
+  }
+}

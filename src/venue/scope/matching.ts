@@ -1,0 +1,143 @@
+// Holds one clause against a device, a channel or a bay. All of this is pure.
+import type { PositionKind } from '../../catalog/catalog';
+import { fold } from '../../protocol/text';
+import { type Clause, type Condition, isAboutPositions } from './conditions';
+
+/** `undefined` if it depends on something that is not known. */
+export type Verdict = boolean | undefined;
+
+/** What a scope is held against. `undefined` is not known. */
+export interface ScopeSubject {
+  id: string;
+  room: string | null | undefined;
+  name: string | undefined;
+  otherNames?: readonly string[];
+  serial: string | undefined;
+  /** It is one room's part of a device. */
+  isShared?: boolean;
+  /** Serials in lower case and folded names that other devices have, so that an unknown one of this is none of them. */
+  ruledOut?: { serial: ReadonlySet<string>; device: ReadonlySet<string> };
+}
+
+export interface Position {
+  kind: PositionKind;
+  number: number;
+  /** That of the microphone; a bay has none. */
+  name: string | null | undefined;
+}
+
+/** One channel or bay; `some` of them, as far as the device alone tells; or the `whole` device. */
+export type Part = Position | 'some' | 'whole';
+
+/** One no is enough. Otherwise one doubt is. */
+export function allOf<T>(items: readonly T[], judge: (item: T) => Verdict): Verdict {
+  let verdict: Verdict = true;
+  for (const item of items) {
+    const each = judge(item);
+    if (each === false) {
+      return false;
+    }
+    verdict &&= each;
+  }
+  return verdict;
+}
+
+/** One yes is enough. Otherwise one doubt is. */
+export function anyOf<T>(items: readonly T[], judge: (item: T) => Verdict): Verdict {
+  return not(allOf(items, (item) => not(judge(item))));
+}
+
+function not(verdict: Verdict): Verdict {
+  return verdict === undefined ? undefined : !verdict;
+}
+
+export function clauseCovers(clause: Clause, subject: ScopeSubject, part: Part): Verdict {
+  const { conditions, except, shareIn } = clause;
+  const isOtherShare = shareIn !== undefined && subject.isShared === true && fold(subject.room ?? '') !== shareIn;
+  const verdict = !isOtherShare && allOf(conditions, (condition) => meets(condition, subject, part));
+  if (verdict === false || except.length === 0) {
+    return verdict;
+  }
+  // Of a device as such, only an exception for all of it says anything.
+  const exceptedPart = typeof part === 'string' ? 'whole' : part;
+  const isLeftIn = not(anyOf(except, (exception) => clauseCovers(exception, subject, exceptedPart)));
+  return isLeftIn === false ? false : verdict && isLeftIn;
+}
+
+function meets(condition: Condition, subject: ScopeSubject, part: Part): Verdict {
+  if (isAboutPositions(condition)) {
+    return typeof part === 'string' ? part === 'some' : meetsPosition(condition, part);
+  }
+  switch (condition.key) {
+    case 'room':
+      return meetsRoom(condition, subject.room);
+    case 'device':
+      return meetsName(condition, subject);
+    case 'serial':
+      return meetsSerial(condition, subject);
+    default:
+      return hasItem(condition, subject.id);
+  }
+}
+
+function hasItem({ items }: Condition, text: string): boolean {
+  return items.some((item) => item.text === text);
+}
+
+/** The verdict on a value that is not known. */
+function unlessRuledOut({ items }: Condition, ruledOut: ReadonlySet<string> | undefined): Verdict {
+  return ruledOut && items.every(({ text }) => ruledOut.has(text)) ? false : undefined;
+}
+
+function meetsRoom({ items }: Condition, room: string | null | undefined): Verdict {
+  if (room === undefined) {
+    return undefined;
+  }
+  return room !== null && items.some(({ text }) => fitsRoom(text, fold(room)));
+}
+
+function meetsName(condition: Condition, { name, otherNames = [], ruledOut }: ScopeSubject): Verdict {
+  const names = name === undefined ? otherNames : [name, ...otherNames];
+  if (names.some((each) => hasItem(condition, fold(each)))) {
+    return true;
+  }
+  return name === undefined ? unlessRuledOut(condition, ruledOut?.device) : false;
+}
+
+function meetsSerial(condition: Condition, { serial, ruledOut }: ScopeSubject): Verdict {
+  return serial === undefined ? unlessRuledOut(condition, ruledOut?.serial) : hasItem(condition, serial.toLowerCase());
+}
+
+function meetsPosition({ kind, items }: Condition, position: Position): Verdict {
+  if (kind !== undefined && kind !== position.kind) {
+    return false;
+  }
+  return anyOf(items, ({ numbers, text }) => {
+    if (numbers) {
+      return numbers.includes(position.number);
+    }
+    if (position.kind === 'bay' || position.name === null) {
+      return false;
+    }
+    return position.name === undefined ? undefined : fold(position.name) === text;
+  });
+}
+
+/** In the pattern, `*` stands for any text. */
+function fitsRoom(pattern: string, room: string): boolean {
+  const [head = '', ...middle] = pattern.split('*');
+  const tail = middle.pop();
+  if (tail === undefined) {
+    return pattern === room;
+  }
+  let matchedUpTo = head.length;
+  for (const part of middle) {
+    const start = room.indexOf(part, matchedUpTo);
+    if (start === -1) {
+      return false;
+    }
+    matchedUpTo = start + part.length;
+  }
+  const hasRoomForTail = room.length - tail.length >= matchedUpTo;
+  return room.startsWith(head) && room.endsWith(tail) && hasRoomForTail;
+}
