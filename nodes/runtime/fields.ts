@@ -43,7 +43,7 @@ export function resolved(field: unknown): unknown {
 
 export function noVariable(name: string): SscError {
   return invalid(
-    `The environment variable ${name} is empty or not set, or is not the whole field.`,
+    `The environment variable ${name} is not set, is empty, or is not the whole field.`,
     'Set it, or type the value itself.',
   );
 }

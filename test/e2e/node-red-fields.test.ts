@@ -16,7 +16,7 @@ it('each wrong field is named when the flow starts, with its remedy', async () =
     [
       'get',
       { ...rx, address: '${NOT_SET}' },
-      'The environment variable NOT_SET is not set, or is not the whole field. Set it, or type the value itself.',
+      'The environment variable NOT_SET is not set, is empty, or is not the whole field. Set it, or type the value itself.',
     ],
     ['get', {}, 'No device or venue is chosen. Open the node and choose one.'],
     ['get', { device: 'gone' }, 'Its device has been deleted or disabled. Open the node and choose a device.'],

@@ -1,3 +1,4 @@
+import { now } from '../../connection/timing';
 import { endpointOf } from '../../protocol/endpoint';
 import { type SscError, toSscError } from '../../protocol/error';
 import type { Log } from '../log';
@@ -11,6 +12,9 @@ import type { Roster } from './roster';
 import { Searches, type SearchPlan } from './searches';
 
 const INVENTORY_ID = 'inventory';
+const TICK_MS = 100;
+/** A host that has been busy for longer than this, as one is while it starts, has not heard what the devices said. */
+const STALL_MS = 1000;
 
 export interface SourceSettings extends SearchPlan {
   devices: readonly unknown[];
@@ -63,10 +67,9 @@ export class Sources {
     this.addFoundEarlier();
     roster.onChange(() => this.memory?.saveSoon());
 
-    const identify = (member: Member): Promise<unknown> => member.waitUntilIdentified({ withRoom: true });
-    const listed = roster.members.map(identify);
+    const listed = giveTimeToAnswer(roster.members);
     this.searches = new Searches(settings, roster, (text) => this.log?.({ level: 'warn', text }));
-    await Promise.all([...listed, this.searches.firstRound]);
+    await Promise.all([listed, this.searches.firstRound]);
     // Those that have been found meanwhile may not have said their room yet.
     await Promise.all(roster.members.filter(({ status }) => status === 'online').map(identify));
   }
@@ -162,5 +165,21 @@ export class Sources {
     } else {
       process.emitWarning(text, 'SscWarning');
     }
+  }
+}
+
+function identify(member: Member): Promise<unknown> {
+  return member.waitUntilIdentified({ withRoom: true });
+}
+
+/** Settles when each has answered or has had its time, and once more if this process has used that time up itself. */
+async function giveTimeToAnswer(members: readonly Member[]): Promise<void> {
+  const startedAt = now();
+  let listenedMs = 0;
+  const ticker = setInterval(() => (listenedMs += TICK_MS), TICK_MS).unref();
+  await Promise.all(members.map(identify));
+  clearInterval(ticker);
+  if (now() - startedAt - listenedMs > STALL_MS) {
+    await Promise.all(members.filter(({ status }) => status !== 'online').map(identify));
   }
 }
