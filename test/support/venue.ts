@@ -25,3 +25,12 @@ export function venueWith(options) {
 
 /** Each is a simulator, or an entry that `at` has made. */
 export const venueOf = (...sims) => venueWith({ devices: sims.map((sim) => (sim.model ? at(sim) : sim)) });
+
+/** "0110" for a receiver whose second and third channel are muted at the receiver. */
+export function mutesOf(sim) {
+  const mutes = [1, 2, 3, 4].map((n) => sim.get(`/rx${n}/mute_state`) ?? sim.get(`/rx${n}/mute`));
+  return mutes
+    .filter((muted) => muted !== undefined)
+    .map(Number)
+    .join('');
+}

@@ -11,7 +11,7 @@ type Judge = (member: Member, twin: Member) => SscError | undefined;
 /** The first thing that is wrong between an entry and its twins. It names both entries, in the same words for either. */
 export function disputeOf(member: Member): SscError | undefined {
   const twins = member.origin === 'listed' ? (member.twins?.listed ?? []) : [];
-  for (const judge of [aboutHosts, aboutRooms, aboutMacs] satisfies Judge[]) {
+  for (const judge of [aboutHosts, aboutFollowing, aboutRooms, aboutMacs] satisfies Judge[]) {
     for (const twin of twins) {
       const error = twin === member ? undefined : judge(member, twin);
       if (error) {
@@ -34,9 +34,9 @@ export function hostDisputeOf(member: Member): SscError | undefined {
   return undefined;
 }
 
-/** The twins that put some of its microphones in another room. */
+/** The twins that put some of its microphones in another room, or may. */
 export function roomRivalsOf(member: Member): Member[] {
-  return member.twins?.listed.filter((twin) => contestRooms(member, twin)) ?? [];
+  return member.twins?.listed.filter((twin) => contestRooms(member, twin) || hasFollowedTo(member, twin)) ?? [];
 }
 
 /** Both list one serial, each with a host of its own. One may be a copy of the other. */
@@ -80,6 +80,23 @@ function aboutHostOf(doubted: Member, other: Member): SscError | undefined {
     return revise(sscError('timeout', `${hasSameSerial}, but nothing answers at its host.`, remedy), { subject });
   }
   return undefined;
+}
+
+function hasFollowedTo(followed: Member, other: Member): boolean {
+  const staysAtHome = other.status === 'online' && !other.hasMoved;
+  return followed.hasMoved && staysAtHome && followed.serial === other.serial;
+}
+
+/** A serial has been followed to the host of another entry. Two entries then lead to one unit, and a second may be lost. */
+function aboutFollowing(member: Member, twin: Member): SscError | undefined {
+  const [followed, other] = member.hasMoved ? ([member, twin] as const) : ([twin, member] as const);
+  if (!hasFollowedTo(followed, other)) {
+    return undefined;
+  }
+  const reason = `its serial, ${followed.serial}, is that of the unit at ${describe(other)}.`;
+  return revise(sscError('mismatch', reason, 'Correct its serial, or the hosts of both.'), {
+    subject: describe(followed),
+  });
 }
 
 /** With two hosts, only their answers show that they are one device. */

@@ -106,6 +106,11 @@ export class Member implements ScopeSubject, FeedSource {
     return this.status === 'offline' || this.status === 'standby';
   }
 
+  /** It has been followed by its serial to another address than that of its entry. */
+  get hasMoved(): boolean {
+    return this.device?.movedTo !== undefined;
+  }
+
   get identity(): Identity | undefined {
     return this.device?.identity;
   }

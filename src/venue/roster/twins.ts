@@ -10,6 +10,7 @@ interface Twin {
   readonly origin: EntryOrigin;
   readonly rank: number;
   readonly status: Status;
+  readonly hasMoved: boolean;
   readonly serial: string | undefined;
   readonly givenRoom: string | undefined;
 }
@@ -38,7 +39,11 @@ export class Twins<M extends Twin> {
   /** The room that its twins give to an entry that names none. */
   roomFor(member: M): string | undefined {
     const share = this.shareOf(member);
-    return share ? share.room : this.withRoom.find((twin) => areOneDevice(member, twin))?.entry.room;
+    if (share) {
+      return share.room;
+    }
+    const atItsHost = this.withRoom.find((twin) => haveOneHost(member, twin));
+    return (atItsHost ?? this.withRoom.find((twin) => mayLendRoom(twin, member)))?.entry.room;
   }
 
   /** The names that the entries in its room give to the device. */
@@ -62,4 +67,11 @@ export function areOneDevice(a: Twin, b: Twin): boolean {
   const isSure = ({ entry, status }: Twin): boolean =>
     entry.serial !== undefined || status === 'online' || status === 'standby';
   return haveOneHost(a, b) || (a.serial === b.serial && isSure(a) && isSure(b));
+}
+
+/** An entry whose own host is in doubt may have a serial that was copied, and then says nothing about that unit's room. */
+function mayLendRoom(lender: Twin, borrower: Twin): boolean {
+  const areBothAway = [lender, borrower].every(({ status }) => status === 'offline' || status === 'standby');
+  const answersAtHome = lender.status === 'online' && !lender.hasMoved;
+  return areOneDevice(lender, borrower) && (borrower.origin !== 'listed' || answersAtHome || areBothAway);
 }

@@ -4,7 +4,7 @@ import type { Member } from '../roster/member';
 import { unitOf } from '../roster/member-index';
 import { checkExceptions } from './exceptions';
 import { failuresOfScope, withoutNeedlessFailures } from './leftovers';
-import { failed, type Outcome, passedOver, type Work } from './outcomes';
+import { failed, type Failed, type Outcome, passedOver, type Work } from './outcomes';
 import { ParsedScope } from './parsed-scope';
 import { Selection } from './selection';
 import { askDevice, isKnownEnough, type Target, toTarget, type Turn } from './targets';
@@ -79,7 +79,7 @@ export class Account {
       ...failuresOfScope(selection, outcomes, { ruledOut, unfinishedSearch: this.unfinishedSearch }),
       ...doubtfulExceptions,
     ];
-    return [...outcomes, ...this.disputesOf(outcomes), ...errors.map((error) => ({ kind: 'failed' as const, error }))];
+    return [...outcomes, ...this.disputes(), ...errors.map((error) => ({ kind: 'failed' as const, error }))];
   }
 
   /** Whether the scope would have picked anything but for its exceptions. */
@@ -148,14 +148,14 @@ export class Account {
   }
 
   /** A scope that picks entries or names units leaves no doubt which device is meant, whatever other entries say. */
-  private disputesOf<T>(outcomes: readonly Outcome<T>[]): Outcome<T>[] {
-    const { picksEntries, scope } = this.selection;
-    if (picksEntries || scope.limitsOf('serial')) {
+  private disputes(): Failed[] {
+    const { selection } = this;
+    if (selection.picksEntries || selection.scope.limitsOf('serial')) {
       return [];
     }
-    const meant = outcomes.filter((outcome) => outcome.kind !== 'passed over' || outcome.reason !== 'not meant');
-    const members = new Set(meant.flatMap(({ member }) => (member?.twins ? member : [])));
-    return [...members].flatMap((member) => {
+    // Whatever channels are meant, since the device that an entry should have led to may have others.
+    const meant = this.members.filter((member) => member.twins && selection.meansDeviceOf(member) !== false);
+    return meant.flatMap((member) => {
       const error = disputeOf(member);
       return error ? { kind: 'failed', member, error } : [];
     });

@@ -21,7 +21,7 @@ export function explainNoMatch(selection: Selection, action?: Action): SscError 
           meant.map((member) => withPositions(member, scope.needsNames)),
         )
       : roomsAndDevices(choices, scope);
-  if (existing.length === 0) {
+  if (existing.length === 0 && selection.roster.invalidEntries.size === 0) {
     return invalid('The venue has no devices.', 'List some, or switch discovery on.');
   }
   const given = quote(scope.given);
@@ -29,7 +29,11 @@ export function explainNoMatch(selection: Selection, action?: Action): SscError 
     ? `No device here can do ${action} for ${given}.`
     : `No device here is in the scope ${given}.`;
   const reason = [nothingFits, ...missingPosition(meant, scope)];
-  return invalid(reason.join(' '), [...(meant.length > 0 ? [] : likelyRoom(choices, scope)), ...existing].join(' '));
+  return invalid(
+    reason.join(' '),
+    [...(meant.length > 0 ? [] : likelyRoom(choices, scope)), ...existing].join(' ') ||
+      'Correct the entries that cannot be read.',
+  );
 }
 
 /** Gives the error of an item the fields that a venue's errors have. What was asked for stands in for the device. */

@@ -87,7 +87,7 @@ export class Selection {
     if (this.picksEntries || !member.twins) {
       return false;
     }
-    const isNotMeant = (rival: Member): boolean => this.scope.covers(rival, positionOf(member, position)) === false;
+    const isNotMeant = (rival: Member): boolean => this.scope.covers(rival, positionOf(member, position)) !== true;
     return roomRivalsOf(member).some((rival) => rival.holds(position) && isNotMeant(rival));
   }
 
