@@ -112,8 +112,11 @@ export class AccessorySync {
   private accessoryFor(device: EntryStatus, place: Place): Accessory | undefined {
     const { bridge, settings } = this;
     const existing = bridge.find(place);
-    // The accessories of a unit go by one entry, unless rooms share it.
-    const formerOrigin = (device.isShared ? existing : bridge.of(place.serial)[0])?.context.origin;
+    if (this.entries.isClaimedByBadRow(device, place.number)) {
+      return existing;
+    }
+    // The accessories of a unit stay with their entry. Where rooms share it, they go with their channels.
+    const formerOrigin = device.isShared ? undefined : bridge.of(place.serial)[0]?.context.origin;
     const origin = originOf(this.entries.configEntryOf(device), place.serial, formerOrigin, settings);
     const details = detailsOf(
       device,

@@ -3,7 +3,8 @@ import { type EntryStatus, printable } from '../src';
 import type { Accessory } from './accessories/accessory';
 import type { Bridge } from './bridge';
 import type { ConfigEntry, Settings } from './config';
-import { isExcluded, isOutsideRooms, isSerialExcluded, isUnwanted } from './removal';
+import { serialOf } from './names';
+import { isExcluded, isInRooms, isOutsideRooms, isSerialExcluded, isUnwanted } from './removal';
 import type { VenueEntries } from './venue-entries';
 
 /** Gathers what the devices have answered, and removes the accessories that removal.ts then finds unwanted. */
@@ -11,7 +12,7 @@ export class Cleanup {
   /** Until the first search is over, nothing is removed for being absent. */
   hasSearched = false;
   private readonly answers = new Map<ConfigEntry, string>();
-  /** The ids of the entries that have been said to get no accessory. */
+  /** The ids of the entries that have been said to get no accessory, and of the accessories that have left the rooms. */
   private readonly warnedOf = new Set<string>();
 
   constructor(
@@ -124,6 +125,20 @@ export class Cleanup {
     const device = entries.primaryOf(context.serial, context.number);
     if (device?.status === 'online' && isOutsideRooms(context, device.room, settings, allRooms)) {
       bridge.remove(accessory, 'its room is not among "rooms"');
+    } else if (device?.status === 'online' && isInRooms(device.room, settings.rooms) === false) {
+      this.warnOfOtherRoom(accessory, device);
     }
+  }
+
+  private warnOfOtherRoom({ context }: Accessory, { room }: EntryStatus): void {
+    const id = serialOf(context);
+    if (this.warnedOf.has(id) || context.kind === 'identify') {
+      return;
+    }
+    this.warnedOf.add(id);
+    const line =
+      `${context.name} is now in ${room ?? 'no room'}, which is not among "rooms". It is kept, and its scenes still reach it. ` +
+      `To remove it, put "${id}" in "exclude".`;
+    this.log.warn('%s', printable(line));
   }
 }

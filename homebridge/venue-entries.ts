@@ -1,4 +1,4 @@
-import { endpointOf, type EntryStatus, type HostVenue, type RememberedDevice, WHOLE_DEVICE } from '../src';
+import { endpointOf, type EntryStatus, type HostVenue, isClaimedBy, type RememberedDevice, WHOLE_DEVICE } from '../src';
 import type { ConfigEntry, Settings } from './config';
 import type { Context } from './context';
 import { isInRooms } from './removal';
@@ -62,6 +62,13 @@ export class VenueEntries {
     }
     const holder = primaries.find(({ positions }) => positions.includes(position));
     return holder ?? primaries.find(({ room }) => isInRooms(room, this.settings.rooms)) ?? primaries[0];
+  }
+
+  /** A row that cannot be read may put this channel or bay in another room. */
+  isClaimedByBadRow({ entry }: EntryStatus, position: number): boolean {
+    const badRows = this.settings.inventories.flatMap(({ content }) => content?.invalidEntries ?? []);
+    const mayBeElsewhere = badRows.filter(({ rooms }) => rooms?.every((room) => room === entry.room) !== true);
+    return position !== WHOLE_DEVICE && mayBeElsewhere.some((row) => isClaimedBy(row, entry, position));
   }
 
   /** The channels or bays of a unit that only other bridges are to have. */

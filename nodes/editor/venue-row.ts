@@ -93,7 +93,7 @@ function hostInput(row: Row, handlers: RowHandlers): JQuery {
       handlers.onHostChanged(row);
     },
   });
-  return input.toggleClass('input-error', !isBlank(entry.host) && !isValidEntry(entry));
+  return input.toggleClass('input-error', !Object.values(entry).every(isBlank) && !isValidEntry(entry));
 }
 
 export function modelCell({ known, kind }: Row): JQuery {

@@ -90,7 +90,7 @@ export class VenueTable {
       if (row) {
         unclaimed.delete(row);
         row.kind = 'listed';
-        row.entry = { ...row.entry, ...entry };
+        row.entry = { ...row.entry, channels: undefined, ...entry };
       } else {
         row = { entry, kind: 'listed' };
         this.rows.push(row);
@@ -98,6 +98,17 @@ export class VenueTable {
       imported.push(row);
     }
     void this.drawAndProbe(imported);
+  }
+
+  /** Lists entries that still need a host, unless they are there from an earlier import. */
+  addIncomplete(entries: Entry[]): void {
+    const isThere = ({ name }: Entry): boolean =>
+      this.rows.some(({ entry }) => entry.name === name && isBlank(entry.host));
+    const rows = entries
+      .filter((entry) => !isThere(entry))
+      .map((entry): Row => ({ entry, kind: 'listed', known: null }));
+    this.rows.unshift(...rows);
+    this.draw();
   }
 
   /** Adds the devices of the deployed venue that are not there yet. The runtime knows them, so they are not probed. */

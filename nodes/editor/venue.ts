@@ -69,6 +69,9 @@ async function importFile(file: File): Promise<void> {
     const { entries, invalidEntries, report = '' } = parseInventory(bytes, file.name);
     // JSON drops the fields that are `undefined`, which would wipe out those of a listed device.
     table?.addImported(JSON.parse(JSON.stringify(entries)) as Entry[]);
+    // A row that cannot be read becomes one without a host, so that its room keeps an error until somebody mends it.
+    const lost = invalidEntries.filter(({ hasEntry }) => !hasEntry);
+    table?.addIncomplete(lost.map(({ name, rooms }) => ({ name, room: new Set(rooms).size === 1 ? rooms?.[0] : '' })));
     const summary = t('venue.imported', { n: entries.length, bad: invalidEntries.length });
     const errors = invalidEntries.slice(0, MAX_SHOWN_ERRORS).map(({ error }) => error.message);
     showResult(errors.length > 0 ? 'bad' : 'good', summary, report, ...errors);

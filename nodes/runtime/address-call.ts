@@ -68,7 +68,8 @@ function isOfEntry(entry: EntryHandle, address: string): boolean {
   return channel === undefined || entry.holds(channel);
 }
 
-function isOfTarget({ device, wholeDevice, positions, speaksForDevice }: HostTarget, address: string): boolean {
+function isOfTarget(target: HostTarget, address: string): boolean {
+  const { device, wholeDevice, positions, speaksForDevice } = target;
   if (wholeDevice) {
     return true;
   }

@@ -26,6 +26,7 @@ export function registerSet(RED: NodeAPI, venues: Venues): void {
       const input = bufferAsText(await valueOf(message));
       return callOnDevices(self, devices, message, address, async (target, only) => {
         const { device, overrides } = target;
+        assertSparesOtherRoom(target, address);
         const wanted = withinBays(target, address, input);
         const { value, adapted } = await device.write(address, wanted, { ...overrides, only, allowDisruptive });
         self.status.value(() => statusText(device, address, value));
@@ -101,6 +102,14 @@ function variablesIn(type: string, value: unknown): string[] {
 function throwEvaluationError(error: unknown): never {
   const cause = (error as { message?: unknown } | null)?.message ?? error;
   throw invalid(`The value cannot be worked out: ${messageOf(cause)}.`, "Check the node's value field.");
+}
+
+/** A restart or a standby of a device that rooms share would take them all out of service. */
+function assertSparesOtherRoom({ device, otherRoom }: HostTarget, address: string): void {
+  const spec = device.identity?.catalog.specs.get(address);
+  if (otherRoom && spec?.disruptive && spec.channel === undefined) {
+    throw invalid(`It also serves ${otherRoom}.`, 'Choose all its rooms, or name its serial in msg.target.');
+  }
 }
 
 /** A scope that names bays leaves the others alone. */

@@ -49,6 +49,10 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
       if (target.error) {
         return target.error;
       }
+      if (action === 'restore' && target.otherRoom) {
+        const remedy = 'A restore is for the whole device, so name its serial in msg.target, with no room.';
+        return target.withDevice(invalid(`It also serves ${target.otherRoom}.`, remedy));
+      }
       const { label, serial = null, room = null } = target.summary();
       try {
         const output = await work(target.device, backup);

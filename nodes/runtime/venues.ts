@@ -10,6 +10,7 @@ import {
   messageOf,
   openHostVenue,
   ParsedScope,
+  parseChannels,
   parseEntry,
   parseVia,
   SscError,
@@ -112,7 +113,10 @@ export class Venues {
     if (!this.deviceNodes.has(id)) {
       throw invalid('Its device has been deleted or disabled.', 'Open the node and choose a device.');
     }
-    return { venue, scope: ParsedScope.ofFields({ ...scopeFields, id }), entryId: id };
+    // A device node stands for its own channels, whether or not another has the rest.
+    const channel = parseChannels(venue.entry(id)?.entry.channels ?? '');
+    const ofDevice = ParsedScope.ofFields({ id, channel });
+    return { venue, scope: ofDevice.and(ParsedScope.ofFields(scopeFields)), entryId: id };
   }
 
   private registerConfigNode(type: string, open: (node: Node, fields: Fields) => Close): void {

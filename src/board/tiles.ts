@@ -2,12 +2,15 @@ import { invalid } from '../protocol/error';
 import type { HostVenue, ParsedScope } from '../venue';
 import { type EventName, type State, THRESHOLDS, USUAL_EVENTS } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
+import { entryTilesOf, isEntryTile } from './entry-tiles';
 import { History } from './history';
 import { keyOf, readRemote, type RemoteTile } from './remote';
 import { roomId, type Tile, unknown } from './tile';
 
 const MAX_REMOTE = 20_000;
 const SAMPLE_MS = 30_000;
+/** Changes of entries that come together lead to one review. */
+const ENTRY_REVIEW_MS = 200;
 const EVENTS_HEARD: EventName[] = [...USUAL_EVENTS, 'state', 'battery-worn', 'removed'];
 /** Of another building only states come. These changes of theirs are events. */
 const REMOTE_EVENTS: { field: keyof Tile; on: EventName; off: EventName }[] = [
@@ -26,6 +29,8 @@ export class Tiles {
   private readonly remotes = new Map<string, RemoteTile>();
   private readonly deadBridges = new Set<string>();
   private readonly stopWatching: () => void;
+  private readonly stopHearingEntries: () => void;
+  private entryReview: NodeJS.Timeout | undefined;
   private readonly sampleTimer = setInterval(() => this.sampleAll(), SAMPLE_MS);
 
   constructor(
@@ -34,6 +39,8 @@ export class Tiles {
     private readonly onChange: (key: string) => void,
   ) {
     this.stopWatching = venue.watch(scope, { events: EVENTS_HEARD }, (event) => this.onEvent(event));
+    this.stopHearingEntries = venue.onEntryChange(() => this.reviewEntriesSoon());
+    this.reviewEntriesSoon();
   }
 
   /** Throws if there is no such tile. */
@@ -81,7 +88,20 @@ export class Tiles {
 
   close(): void {
     this.stopWatching();
+    this.stopHearingEntries();
+    clearTimeout(this.entryReview);
     clearInterval(this.sampleTimer);
+  }
+
+  private reviewEntriesSoon(): void {
+    this.entryReview ??= setTimeout(() => {
+      this.entryReview = undefined;
+      const tiles = new Map(entryTilesOf(this.venue, this.scope).map((tile) => [tile.key, tile]));
+      this.remove((tile) => isEntryTile(tile) && !tiles.has(tile.key));
+      for (const tile of tiles.values()) {
+        this.put(tile);
+      }
+    }, ENTRY_REVIEW_MS);
   }
 
   private sampleAll(): void {
@@ -125,13 +145,13 @@ export class Tiles {
 
   private removeOwnDevice({ serial, device, room }: State): void {
     const isOfDevice = (tile: Tile): boolean => tile.serial === serial && (serial !== null || tile.device === device);
-    this.remove((tile) => !tile.remote && isOfDevice(tile) && roomId(tile.room) === roomId(room));
+    this.remove((tile) => !tile.remote && !isEntryTile(tile) && isOfDevice(tile) && roomId(tile.room) === roomId(room));
   }
 
   /** A device that had never answered was known by its name or its host alone, and now has tiles under its serial. */
   private removeTilesThatGainedSerial(): void {
     const stillUnknown = new Set(this.venue.entriesWithSerial(null).map(({ label }) => label));
-    this.remove((tile) => !tile.remote && tile.serial === null && !stillUnknown.has(tile.device));
+    this.remove((tile) => !tile.remote && !isEntryTile(tile) && tile.serial === null && !stillUnknown.has(tile.device));
   }
 
   /** The board's own tiles come first, and other rooms than its own are not shown. */

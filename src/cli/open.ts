@@ -59,13 +59,18 @@ function isNotAmongErrors({ level, isAboutOutage, isWorthShowing = false }: LogL
 }
 
 /** A mistyped serial would have a command reach the very device that was to be left out. */
-function assertExclusionsMatch(venue: HostVenue, { exclude, discover, scan, json }: VenueFlags): void {
+function assertExclusionsMatch(
+  venue: HostVenue,
+  scope: ParsedScope,
+  { exclude, discover, scan, json }: VenueFlags,
+): void {
   const unmatched = (splitList(exclude) as string[]).filter((serial) => !venue.hasExcluded(serial.trim()));
   if (unmatched.length === 0) {
     return;
   }
   const reason = `No device has the serial ${unmatched.map(quote).join(', ')} of --exclude.`;
-  const mayBeOff = venue.entriesWithSerial(null).length > 0 || discover === true || scan !== undefined;
+  const mayBeOff =
+    venue.entriesIn(scope).some(({ serial }) => serial === undefined) || discover === true || scan !== undefined;
   if (!mayBeOff) {
     throw invalid(reason, 'Correct it: "ssc status --csv" shows the serials.');
   }
@@ -105,7 +110,7 @@ export async function withVenue(
     return opened;
   });
   try {
-    assertExclusionsMatch(venue, flags);
+    assertExclusionsMatch(venue, scope, flags);
     await use(venue, scope);
   } finally {
     await venue.close();

@@ -162,7 +162,7 @@ function onDevice(command: Command): Command {
 function onVenue(command: Command): Command {
   return command
     .argument('[host...]', 'names or IP addresses, with :port if it is not 45')
-    .option('--inventory <file>', 'a CSV file of devices')
+    .option('--inventory <file>', 'a CSV file of devices', onlyOnce)
     .option('--discover', 'take the devices that announce themselves')
     .addOption(scanOption())
     .option('--room <room>', 'only this room; it may contain *, and be given several times', collect)
@@ -201,6 +201,14 @@ function runOn<Flags extends DeviceFlags>(
 /** For a flag that may be given several times. */
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
+}
+
+/** Otherwise the last one would count, and the others would be dropped without a word. */
+function onlyOnce(value: string, earlier: string | undefined): string {
+  if (earlier !== undefined) {
+    throw new InvalidArgumentError('It can be given only once. Join the files.');
+  }
+  return value;
 }
 
 function numberUpTo(most: number, unit: string): (text: string) => number {

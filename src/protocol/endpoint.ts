@@ -36,6 +36,9 @@ function remedyForHost(text: string): string {
 /** Reads a host as people type it: with spaces, with `:port`, or as IPv6 in brackets or with a zone. */
 export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPort = DEFAULT_PORT): Endpoint {
   const text = hostTextOf(hostInput);
+  if (/^\w+:\/\//.test(text)) {
+    throw invalid(`${quote(text)} is a web address, not a host.`, 'Give only its name or its IP address.');
+  }
   const parts = /^\[\s*(.*?)\s*\](?:\s*:(.*))?$/.exec(text) ?? /^([^:]*?)\s*:([^:]*)$/.exec(text);
   const host = cleanHost(parts?.[1] ?? text);
   if (!host) {

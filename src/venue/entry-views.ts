@@ -48,10 +48,19 @@ export function handleOf(roster: Roster, member: Member): EntryHandle {
   };
 }
 
-export function hostTargetOf(roster: Roster, target: Target): HostTarget {
+export function hostTargetOf(selection: Selection, target: Target): HostTarget {
   const { member, positions, speaksForDevice, overrides, error } = target;
   const wholeDevice = target.wholeEntry && !member.isShared;
-  return { ...handleOf(roster, member), positions, wholeDevice, speaksForDevice, overrides, error };
+  const otherRoom = selection.picksEntries ? undefined : selection.otherRoomOf(member);
+  return {
+    ...handleOf(selection.roster, member),
+    positions,
+    wholeDevice,
+    speaksForDevice,
+    otherRoom,
+    overrides,
+    error,
+  };
 }
 
 export function followedEntryOf(selection: Selection, member: Member): FollowedEntry {

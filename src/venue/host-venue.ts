@@ -80,6 +80,8 @@ export interface HostTarget extends EntryHandle {
   readonly wholeDevice: boolean;
   /** Of the targets that lead to one unit, it is the one for what concerns no channel. */
   readonly speaksForDevice: boolean;
+  /** A room that shares the device and is not meant. What concerns the whole device would reach it too. */
+  readonly otherRoom?: string;
   /** For each read and write on its behalf. */
   readonly overrides: CallOverrides;
   /** Why it cannot be reached, if it cannot. */

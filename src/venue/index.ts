@@ -7,6 +7,7 @@ export { type Entry, parseEntry } from './roster/entry';
 export { formatInventory, type Inventory } from './roster/inventory';
 export { describeSaved, holdsNoDevice, InventoryFile } from './roster/inventory-file';
 export type { RememberedDevice } from './roster/remembered-device';
+export { isClaimedBy, parseChannels } from './roster/shares';
 export { ParsedScope } from './scope/parsed-scope';
 export { openHostVenue } from './venue';
 export { withSettings } from './with-settings';

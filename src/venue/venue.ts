@@ -135,7 +135,8 @@ class SscVenue implements HostVenue {
   }
 
   async forEachDevice<T>(scope: AnyScope, use: (target: HostTarget) => T | Promise<T>): Promise<Visited<T>> {
-    return this.visit(this.select(scope), (target) => use(hostTargetOf(this.roster, target)));
+    const selection = this.select(scope);
+    return this.visit(selection, (target) => use(hostTargetOf(selection, target)));
   }
 
   addEntry(entry: Entry, options?: EntryOptions): string | undefined {

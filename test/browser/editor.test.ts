@@ -305,3 +305,54 @@ it('a search word is no address, and a new host clears the serial', async () => 
   );
   expect(valid && !address.includes('/bat_')).toBe(false);
 });
+
+it.each([
+  ['4', { host: HOSTS.current }],
+  ['5-dark-de', { host: HOSTS.next, colorScheme: 'dark', locale: 'de' }],
+])('in Node-RED %s, a new control node asks where to act, and an import loses no row', async (look, options) => {
+  const sim = await start('SLDW4CH', { name: 'Rack' });
+  const venue = { id: 'v', type: 'ssc-venue', name: 'Campus', devices: [] };
+  const { page, tray, edit, done, shut, saved, shows } = await editor(
+    [venue, node('control', 1, { venue: 'v', scopeFrom: 'ask', action: 'mute' })],
+    options,
+  );
+  const isValid = () => page.evaluate(() => RED.nodes.node('control').valid);
+  expect(await page.evaluate(() => RED.nodes.getType('ssc-control').defaults.scopeFrom.value)).toBe('ask');
+  await edit('control');
+  await page.click('#node-input-btn-venue-edit');
+  const host = `127.0.0.1:${sim.port}`;
+  const csv = `IP,Room No.,Channels,Notes\n${host},Hall,1-2,\n${host},Foyer,3-4,\n#N/A,Chapel,,`;
+  await page.setInputFiles('#ssc-file', { name: 'campus.csv', mimeType: 'text/csv', buffer: Buffer.from(csv) });
+  await shows('#ssc-result', 'Not used: "Notes"');
+  await expect.poll(() => page.locator('#ssc-devices').textContent()).toMatch(/(✓.*){2}/);
+  await shoot(tray, `import-${look}`);
+  await shut('#node-config-dialog-ok');
+  await expect.poll(() => page.locator('#ssc-rooms option').count()).toBe(3);
+  await shoot(tray, `where-${look}`);
+  await done();
+  expect((await saved('v')).devices).toMatchObject([
+    { room: 'Chapel' },
+    { room: 'Hall', channels: '1-2' },
+    { room: 'Foyer', channels: '3-4' },
+  ]);
+  expect([(await saved('control')).scopeFrom, await isValid()]).toEqual(['ask', false]);
+
+  for (const [choose, fields] of [
+    [() => page.selectOption('#ssc-where', 'room'), { scopeFrom: 'ask', room: '' }],
+    [() => page.fill('#node-input-room', 'Hall'), { scopeFrom: 'node', room: 'Hall' }],
+    [() => page.selectOption('#ssc-where', 'payload'), { scopeFrom: 'payload', room: 'Hall' }],
+    [() => page.selectOption('#ssc-where', 'all'), { scopeFrom: 'node', room: '' }],
+  ]) {
+    await edit('control');
+    await choose();
+    await done();
+    expect(await saved('control')).toMatchObject(fields);
+  }
+  await edit('control');
+  await page.selectOption('#ssc-where', 'target');
+  await page.fill('#node-input-except', 'Chair');
+  await page.selectOption('#node-input-action', 'pause');
+  await shoot(tray, `pause-${look}`);
+  await done();
+  expect(await saved('control')).toMatchObject({ scopeFrom: 'target', except: 'Chair', action: 'pause' });
+});

@@ -78,7 +78,8 @@ export async function build(plans, start) {
         { ...row, room: there, channels: '2' },
       ],
       'two rooms': [row, { ...row, room: there }],
-      'copied serial': [{ ...row, serial: String((i + 1) % plans.length) }],
+      // Two wrong serials could look just like units that have traded addresses.
+      'copied serial': [{ ...row, serial: String(plans.findIndex(({ listed }) => listed !== 'copied serial')) }],
       'bad host': [{ ...row, host: '10.0.0' }],
     }[plan.listed] || [row];
     const isSound = SOUND.includes(plan.listed) && ['none', 'slow'].includes(fault);

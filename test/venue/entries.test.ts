@@ -1,6 +1,9 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { pass, settled, start } from '../support/clock';
-import { at, mutesOf, venueOf } from '../support/venue';
+import { folder } from '../support/real';
+import { at, mutesOf, venueOf, venueWith } from '../support/venue';
 
 vi.mock('node:dgram', () => import('../support/memory-dgram'));
 
@@ -94,6 +97,23 @@ describe('a receiver that two rooms share', () => {
       expected,
     ]);
   });
+});
+
+it.each([
+  ['has a bad MAC address', (host) => `Foyer,${host},3-4,xx`],
+  ['has no host', () => 'Foyer,,3-4,'],
+  ['names channels that are not there', (host) => `Foyer,${host},5-6,`],
+  ['has a cell too many', (host) => `Foyer,${host},3,4,,spare`],
+])('a second row that %s does not give its channels to the first room', async (_, rowOf) => {
+  const sim = await start('SLDW4CH');
+  const [host, inventory] = [`${sim.host}:${sim.port}`, join(folder(), 'campus.csv')];
+  writeFileSync(inventory, `Room,IP,Channels,MAC\nHall,${host},1-2,\n${rowOf(host)}`);
+  const { run } = venueWith({ inventory });
+  expect([await messagesOf(run('mute', { room: 'Hall' })), mutesOf(sim)]).toEqual([
+    [expect.stringMatching(/line 3/i)],
+    '1100',
+  ]);
+  expect([(await messagesOf(run('mute'))).length, mutesOf(sim)]).toEqual([1, '1111']);
 });
 
 it.each([[[{ channels: '2' }]], [[{ channels: 'A/B' }]], [[{ channels: '21' }, { channels: '22', room: 'hall' }]]])(

@@ -51,7 +51,7 @@ describe('a venue refuses', () => {
   it.each([
     ['Hall', `"Hall" is not a target. ${SCOPE}`],
     [{ chanel: 1 }, `The target has "chanel", which is no part of a scope. ${SCOPE}`],
-    [{ room: '' }, "The target's room is empty. Give a value, or leave it out to mean all."],
+    [{ room: '' }, "The target's room is empty. Give it a value."],
     [{ device: true }, "The target's device is true. Give text or a number."],
     [
       { bay: 'Lectern' },

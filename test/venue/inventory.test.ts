@@ -57,8 +57,18 @@ describe('a building', () => {
     'Law,101,10.0.0.1',
     'Medicine,101,10.0.0.2',
     'LAW,101,10.0.0.3',
-    'Law,Aula,10.0.0.4',
+    'LAW,Aula,10.0.0.4',
   ];
+
+  it('whose cells were merged holds for the rows below', () => {
+    const merged = ['Law,101,10.0.0.1', ',102,10.0.0.2', 'Medicine,101,10.0.0.3', ',102,10.0.0.4'];
+    expect(read(rows[0], ...merged).entries.map(({ room }) => room)).toEqual([
+      'Law 101',
+      'Law 102',
+      'Medicine 101',
+      'Medicine 102',
+    ]);
+  });
 
   it('is part of the name of a room that several have, and of no other', () => {
     expect(read(...rows).devices).toEqual([
@@ -88,6 +98,8 @@ describe('a row that is wrong is an error in each room that it could be in', () 
     ['10.0.0.2,"Rack,Foyer,', '3 Foyer: A quote is not closed.'],
     ['10.0.0.2;Rack;Foyer;', '3 any: "10.0.0.2;Rack;Foyer;" is not a host.'],
     ['10.0.0.0/24,Rack,Foyer,', '3 Foyer: "10.0.0.0/24" is a range, and not one device.'],
+    ['10.0.0.2,Rack,〃,', '3 any: It has a ditto mark for its place.'],
+    ['http://10.0.0.2/,Rack,Foyer,', '3 Foyer: "http://10.0.0.2/" is a web address, not a host.'],
     ['tbd,Rack,Foyer,', '3 Foyer: The host is missing.'],
     [',,,10.0.0.2', '3 any: The host is missing.'],
   ])('%s', (row, error) => expect(read('Host,Name,Room,Notes', '10.0.0.1,Rack,Hall,', row).errors).toEqual([error]));
@@ -98,12 +110,6 @@ describe('a row that is wrong is an error in each room that it could be in', () 
       devices: ['10.0.0.2 Foyer', '10.0.0.3 Chapel'],
       errors: ['2 Hall: A quote is not closed.'],
     });
-  });
-
-  it('also where it belongs to a table above the one that is read', () => {
-    expect(read('IP,Room', '10.0.0.1,Hall', '', 'IP,Name,Room', '10.0.0.2,Rack,Foyer').errors).toEqual([
-      '2 any: It stands above the header in line 4.',
-    ]);
   });
 
   it('and a failed formula in its first cell does not cost a device that is sure', () => {
@@ -164,6 +170,20 @@ describe('what people write is understood', () => {
 
   it.each(['n/a', 'N/A', '-', '?', 'k.A.', 'TBD', '#N/A'])('%s is no serial and no MAC address', (text) => {
     expect(read('IP,Serial,MAC', `10.0.0.1,${text},${text}`).entries).toEqual([{ host: '10.0.0.1', port: 45 }]);
+  });
+
+  it.each([
+    ['above', ['IP,Room', '10.0.0.1,Hall', '', 'IP,Name,Room', '10.0.0.2,Rack,Foyer']],
+    ['below', ['IP,Name,Room', '10.0.0.1,Host,Hall', '', 'Room,Name,IP', 'Foyer,Rack,10.0.0.2']],
+    ['beside', ['Room,IP,,Room,IP', 'Hall,10.0.0.1,,Foyer,10.0.0.2', ',,,,']],
+  ])('a second table %s the first', (_, lines) => {
+    expect(read(...lines)).toMatchObject({ devices: ['10.0.0.1 Hall', '10.0.0.2 Foyer'], errors: [] });
+  });
+
+  it('and a row without a room, or one that may be no comment, is named', () => {
+    expect(read('No,Room,IP', '1,Hall,10.0.0.1', '2,,10.0.0.2', '#3,Hall,10.0.0.3').report).toMatch(
+      /Left out as comments: line 4\. In no room but the one that the device itself gives: line 3\.$/,
+    );
   });
 
   it('and a row of totals is named', () => {

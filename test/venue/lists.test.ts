@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { advertise } from '../../src/simulator';
+import { ParsedScope } from '../../src/venue';
 import { pass, settled, start, track } from '../support/clock';
 import { at, mutesOf, venueOf, venueWith } from '../support/venue';
 
@@ -60,6 +61,19 @@ it.each([
   for (const action of ['mute', 'toggle', 'pause']) await expect(settled(run(action, scope))).rejects.toThrow(text);
   await pass(3000);
   expect(mutes()).toBe('0000 00 00');
+});
+
+it('a bay does not pass for the channel that a mute was to leave out', async () => {
+  const [sim, charger] = [await start('SLDW2CH'), await start('CHG4N')];
+  const scope = ParsedScope.ofFields({ except: '3' });
+  await expect(settled(venueOf(sim, charger).run('mute', scope))).rejects.toThrow('matches nothing');
+});
+
+it('a toggle just after the start gives no say to a receiver that has had its time', async () => {
+  const { run, venue, mutes } = await campus([DEAD]);
+  await settled(venue.ready);
+  await settled(run('mute'));
+  expect([(await settled(run('toggle'))).errors, mutes()]).toMatchObject([[{ device: 'Spare' }], '0000 00 00']);
 });
 
 it('an exception that holds itself is refused', async () => {

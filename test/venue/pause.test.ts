@@ -124,6 +124,18 @@ it('a pause mutes also if it cannot learn what was open, and says that resume wi
   ]);
 });
 
+it('a pause whose answer was lost is not undone on a guess, and the log says so', async () => {
+  const sim = await start('SLDW');
+  const { run, lines } = venueOf(sim);
+  await pass(1000);
+  const stop = sim.onRequest((text) => text.includes('"mute_state":true') && (sim.network.loss = 1));
+  expect((await settled(run('pause'))).errors).toMatchObject([{ code: 'timeout' }]);
+  stop();
+  sim.network.loss = 0;
+  await settled(run('resume'));
+  expect([mutesOf(sim), lines]).toEqual(['1', [expect.stringContaining('it is not sure that the pause has muted it')]]);
+});
+
 it('a resume that could not reach the receiver may be given again', async () => {
   const { sim, resume } = await paused();
   sim.network.loss = 1;

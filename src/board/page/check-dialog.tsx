@@ -10,7 +10,11 @@ function subjectText(tile: Tile): string {
   return place ? `${titleOf(tile)} (${place})` : titleOf(tile);
 }
 
-function problemText({ problem, state }: Problem): string {
+function problemText({ problem, state, text }: Problem): string {
+  // Only of a device that has answered before is it sure that the cause is an outage, and not its entry.
+  if (problem === 'offline' && (state.online || state.serial === null)) {
+    return text;
+  }
   const tile: Tile = { ...state, key: '' };
   const descriptions = {
     offline: t('trouble-offline'),

@@ -58,7 +58,7 @@ export function Header({
   const isLive = status === 'live';
   const troubles = isLive ? rooms.flatMap((room) => room.troubles).sort(worstFirst) : [];
   const needsAttention = status === 'lost' || troubles.length > 0 || failure !== '';
-  const isAllWell = isLive && troubles.length === 0 && rooms.length > 0;
+  const isAllWell = isLive && !needsAttention && rooms.length > 0;
   return (
     <header class={needsAttention ? 'alert' : ''}>
       {view.room !== undefined && (

@@ -10,14 +10,14 @@ import { newTurn, type Target } from '../scope/targets';
 import { type Action, ACTIONS, isDisruptiveAction, WHOLE_DEVICE } from '../state';
 import type { Effect } from './actions';
 import { whyUnfit } from './fitness';
-import { inSequence } from './sequence';
+import { inSequence, type PlaceInSequence } from './sequence';
 import { toggle } from './toggle';
 
 /** These open no microphone and take nothing out of service, so a doubt about an exception need not stop them. */
 const HARMLESS: Action[] = ['mute', 'pause', 'identify', 'read', 'wake'];
 
-/** Does an action on one device that answers. `earlier` settles when the commands that it depends on are through. */
-export type Step = (target: Target, action: Action, earlier?: Promise<unknown>) => Promise<Effect>;
+/** Does an action on one device that answers. */
+export type Step = (target: Target, action: Action, place?: PlaceInSequence) => Promise<Effect>;
 
 export function parseAction(input: unknown): Action {
   const word = typeof input === 'string' ? fold(input).replace(/[\s_]+/g, '-') : undefined;
@@ -52,7 +52,10 @@ export class Command {
   /** Gives the outcome of all that was meant. Rejects only if the command is wrong as a whole. */
   async run(step: Step): Promise<Outcome<Effect>[]> {
     const { selection, action, turn } = this;
-    const account = new Account(selection, turn, { needsSureExceptions: !HARMLESS.includes(action) });
+    const account = new Account(selection, turn, {
+      mustBeSure: !HARMLESS.includes(action),
+      concerns: (member) => whyUnfit(member, action)?.isConcerned !== false,
+    });
     const outcomes = await account.close(this.visitAll(account, step));
 
     const meant = outcomes.filter((outcome) => outcome.kind !== 'passed over' || outcome.reason === 'not concerned');
@@ -70,11 +73,11 @@ export class Command {
   private visitAll(account: Account, step: Step): Promise<Outcome<Effect>[]>[] {
     const { action } = this;
     if (action === 'toggle') {
-      return toggle(account, (target, decided) => this.attempt(target, decided, step));
+      return toggle(account, (target, decided, place) => this.attempt(target, decided, step, place));
     }
     if (action === 'pause' || action === 'resume') {
-      return inSequence(account.members, (member, earlier) =>
-        account.visit(member, (target) => this.attempt(target, action, step, earlier)),
+      return inSequence(account.members, (member, place) =>
+        account.visit(member, (target) => this.attempt(target, action, step, place)),
       );
     }
     return account.members.map((member) => account.visit(member, (target) => this.attempt(target, action, step)));
@@ -85,7 +88,7 @@ export class Command {
     target: Target,
     action: Action,
     step: Step,
-    earlier?: Promise<unknown>,
+    place?: PlaceInSequence,
   ): Promise<Outcome<Effect>[]> {
     const { member } = target;
     try {
@@ -100,7 +103,7 @@ export class Command {
       if (target.error) {
         return [failed(target, target.error)];
       }
-      const effect = await step(target, action, earlier);
+      const effect = await step(target, action, place);
       return outcomesOf(target, effect);
     } catch (error) {
       return [failed(target, member.withDevice(error))];
@@ -116,14 +119,9 @@ export class Command {
     if (member.status === 'standby') {
       return done(target, { done: [WHOLE_DEVICE] });
     }
-    const shares = member.twins?.listed.filter(({ isShared }) => isShared) ?? [];
-    const meantShares = shares.filter((twin) => this.selection.meansDeviceOf(twin)).map(({ share }) => share);
-    const other = shares.find(({ share }) => !meantShares.includes(share));
-    if (other) {
-      const error = invalid(
-        `It also serves ${other.room ?? 'another room'}.`,
-        'Put all its rooms in standby together.',
-      );
+    const otherRoom = this.selection.otherRoomOf(member) ?? (target.wholeEntry ? undefined : 'another room');
+    if (otherRoom) {
+      const error = invalid(`It also serves ${otherRoom}.`, 'Put all its rooms in standby together.');
       return failed(target, member.withDevice(error));
     }
     return target.speaksForDevice ? undefined : passedOver(member, 'twin');

@@ -14,10 +14,12 @@ import { readDocksFor, statesOf, withoutRepeats } from './result-states';
 
 export async function control(command: Command, docks: Docks, pauses: Pauses): Promise<ControlResult> {
   const isRead = command.action === 'read';
-  const write: Step = (target, action, earlier) =>
-    action === 'pause' || action === 'resume' ? pauses[action](target, earlier) : perform(target, action);
-  const writeAndRead: Step = async (target, action, earlier) =>
-    withValuesAfter(target, action, await write(target, action, earlier));
+  const writeAndRead: Step = async (target, action, place) => {
+    const isOfPauses = action === 'pause' || action === 'resume';
+    const effect = await (isOfPauses ? pauses[action](target, place?.earlier) : perform(target, action));
+    place?.release();
+    return withValuesAfter(target, action, effect);
+  };
   const outcomes = await command.run(isRead ? readOnce : writeAndRead);
   const results = doneOf(outcomes);
   if (isRead) {

@@ -63,7 +63,7 @@ function unknownModel({ mayHideMicrophones, model }: Member): Unfit {
   }
   const error = invalid(
     `This package cannot mute or read the microphones of the model ${model ?? 'that it is'}, so they may be live.`,
-    'See to them by hand, or with a get or set node. Exclude its serial to leave it out.',
+    'See to them by hand, or by their addresses with get and set. Exclude its serial to leave it out.',
   );
   return { error, isConcerned: true };
 }

@@ -3,21 +3,25 @@ import type { Member } from '../roster/member';
 
 /** One microphone that a pause has muted. It watches for anything after which opening it would be a guess. */
 export class PauseNote {
-  private readonly stopListening: () => void;
+  private readonly stopListening: (() => void) | undefined;
   private readonly ownMuteAtFirst: boolean;
   private wasLinked: boolean;
   private ownMuteHasChanged = false;
   private reason: string | undefined;
 
-  /** `order` is that of the last pause, and `before` what was read before the first. */
+  /** `order` is that of the last pause, and `before` what was read before the first: nothing if it is not sure that it has muted. */
   constructor(
     readonly member: Member,
     private readonly channel: number,
     public order: number,
-    before: Readings,
+    before: Readings | undefined,
   ) {
-    this.wasLinked = before.linked(channel) === true;
-    this.ownMuteAtFirst = before.ofTransmitter('ownMute', channel) === true;
+    this.wasLinked = before?.linked(channel) === true;
+    this.ownMuteAtFirst = before?.ofTransmitter('ownMute', channel) === true;
+    if (!before) {
+      this.reason = 'it is not sure that the pause has muted it';
+      return;
+    }
     this.stopListening = member.feed.listen(
       { positions: [channel], only: ['mute', 'linked', 'ownMute'] },
       (readings) => {
@@ -41,7 +45,7 @@ export class PauseNote {
   }
 
   close(): void {
-    this.stopListening();
+    this.stopListening?.();
   }
 
   private hear(readings: Readings): void {

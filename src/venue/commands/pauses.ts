@@ -1,7 +1,7 @@
 // `pause` and `resume`: silence for a while, and then all as it was.
 import type { Catalog } from '../../catalog/catalog';
 import { now } from '../../connection/timing';
-import { sscError } from '../../protocol/error';
+import { revise, sscError } from '../../protocol/error';
 import type { Readings } from '../live/readings';
 import type { Log } from '../log';
 import type { Member } from '../roster/member';
@@ -11,10 +11,13 @@ import { endOfQuestions, type Target } from '../scope/targets';
 import { type Effect, readMutes, setMutes } from './actions';
 import { PauseNote } from './pause-note';
 
-const NOT_NOTED = sscError(
-  'timeout',
-  'It is muted, but did not say in time what was open before, so resume will leave it muted.',
-  'Unmute it afterwards.',
+const NOT_NOTED = revise(
+  sscError(
+    'timeout',
+    'It is muted, but did not say in time what was open before, so resume will leave it muted.',
+    'Unmute it afterwards.',
+  ),
+  { deviceAnswers: true },
 );
 
 /** Remembers which microphones a pause has muted, for as long as the venue is open. */
@@ -38,11 +41,13 @@ export class Pauses {
       const note = this.notes.get(keyOf(member, channel));
       if (note && stillPaused.includes(channel)) {
         note.order = overrides.order;
-      } else if (before?.fact('mute', channel) === false && effect.done.includes(channel)) {
-        this.notes.set(keyOf(member, channel), new PauseNote(member, channel, overrides.order, before));
+      } else if (before?.fact('mute', channel) !== true) {
+        const isSure = before?.fact('mute', channel) === false && effect.done.includes(channel);
+        this.notes.set(
+          keyOf(member, channel),
+          new PauseNote(member, channel, overrides.order, isSure ? before : undefined),
+        );
         note?.close();
-      } else {
-        this.drop(member, channel);
       }
     }
     const isUnknown = !before && stillPaused.length < positions.length;
@@ -80,10 +85,8 @@ export class Pauses {
       return 'its entry has changed';
     }
     const address = (member.catalog as Catalog).addressOf('mute', channel) ?? '';
-    if (member.open().isWrittenSince(address, note.order)) {
-      return 'another command has set its mute';
-    }
-    return note.whyVoid(readings);
+    const isWritten = member.open().isWrittenSince(address, note.order);
+    return note.whyVoid(readings) ?? (isWritten ? 'another command has set its mute' : undefined);
   }
 
   private drop(member: Member, channel: number): void {

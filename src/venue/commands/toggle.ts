@@ -5,7 +5,7 @@ import type { Outcome } from '../scope/outcomes';
 import { endOfQuestions, type Target } from '../scope/targets';
 import { readMutes } from './actions';
 import { whyUnfit } from './fitness';
-import { inSequence } from './sequence';
+import { inSequence, type PlaceInSequence } from './sequence';
 
 type Decision = 'mute' | 'unmute';
 
@@ -47,11 +47,11 @@ class Ballot {
 /** Unmutes only if every microphone has said that it is muted. A device that is known to be offline has no say. */
 export function toggle<T>(
   account: Account,
-  act: (target: Target, decision: Decision) => Promise<Outcome<T>[]>,
+  act: (target: Target, decision: Decision, place: PlaceInSequence) => Promise<Outcome<T>[]>,
 ): Promise<Outcome<T>[]>[] {
   const ballot = new Ballot(account.members.length, endOfQuestions(account.turn));
 
-  const takePart = async (member: Member, earlier: Promise<unknown> | undefined): Promise<Outcome<T>[]> => {
+  const takePart = async (member: Member, place: PlaceInSequence): Promise<Outcome<T>[]> => {
     const wasAway = member.isAway;
     let isTarget = false;
     const outcomes = await account.visit(member, async (target) => {
@@ -61,9 +61,9 @@ export function toggle<T>(
       } else if (target.error || target.doubt) {
         ballot.vote({ mayUnmute: !target.doubt && (wasAway || member.isAway) });
       } else {
-        void areMuted(target, earlier).then((mayUnmute) => ballot.vote({ mayUnmute }));
+        void areMuted(target, place.earlier).then((mayUnmute) => ballot.vote({ mayUnmute }));
       }
-      return act(target, await ballot.decision);
+      return act(target, await ballot.decision, place);
     });
     if (!isTarget) {
       ballot.abstain();

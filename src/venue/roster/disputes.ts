@@ -11,7 +11,7 @@ type Judge = (member: Member, twin: Member) => SscError | undefined;
 /** The first thing that is wrong between an entry and its twins. It names both entries, in the same words for either. */
 export function disputeOf(member: Member): SscError | undefined {
   const twins = member.origin === 'listed' ? (member.twins?.listed ?? []) : [];
-  for (const judge of [aboutHosts, aboutFollowing, aboutRooms, aboutMacs] satisfies Judge[]) {
+  for (const judge of [aboutHosts, aboutFollowing, aboutRooms, aboutRest, aboutMacs] satisfies Judge[]) {
     for (const twin of twins) {
       const error = twin === member ? undefined : judge(member, twin);
       if (error) {
@@ -34,9 +34,13 @@ export function hostDisputeOf(member: Member): SscError | undefined {
   return undefined;
 }
 
-/** The twins that put some of its microphones in another room, or may. */
-export function roomRivalsOf(member: Member): Member[] {
-  return member.twins?.listed.filter((twin) => contestRooms(member, twin) || hasFollowedTo(member, twin)) ?? [];
+/** The twins that put one of its channels or bays in another room, or may. */
+export function rivalsFor(member: Member, position: number): Member[] {
+  const claimsIt = (twin: Member): boolean =>
+    (contestRooms(member, twin) && twin.holds(position)) ||
+    hasFollowedTo(member, twin) ||
+    mayHaveMeant(twin, member, position);
+  return member.twins?.listed.filter(claimsIt) ?? [];
 }
 
 /** Both list one serial, each with a host of its own. One may be a copy of the other. */
@@ -119,7 +123,10 @@ function aboutRooms(member: Member, twin: Member): SscError | undefined {
   const [first, second] = inOrder(member, twin);
   const both = `${describe(first)} and ${describe(second)}`;
   if (member.share) {
-    return invalid(`${both} put the same channels of one device in two rooms.`, 'Give each channel to one of them.');
+    return invalid(
+      `${both} put the same channels of one device in two rooms.`,
+      'Give each entry channels that no other has.',
+    );
   }
   const written = member.twins?.listed.flatMap(({ entry }) => entry.channels ?? []) ?? [];
   const unreadable = written.find((channels) => !parseChannels(channels));
@@ -147,16 +154,30 @@ function aboutMacs(member: Member, twin: Member): SscError | undefined {
   return hasBoth ? undefined : invalid(reason, 'If they are two devices, correct the host of one.');
 }
 
+/** Those that the entries of its share name, and the device does not have. */
+function missingPositionsOf({ share, catalog }: Member): number[] {
+  const has = catalog?.positions ?? [];
+  return has.length > 0 ? [...(share?.named ?? [])].filter((position) => !has.includes(position)) : [];
+}
+
+/** An entry that names channels which are not there may have meant those that no entry names. */
+function mayHaveMeant(mistaken: Member, member: Member, position: number): boolean {
+  const { share } = member;
+  const hasItAsRest = share !== undefined && share.holds(position) && !share.named.has(position);
+  return hasItAsRest && mistaken.share !== share && missingPositionsOf(mistaken).length > 0;
+}
+
+function aboutRest(member: Member, twin: Member): SscError | undefined {
+  const isInDoubt = member.positions?.some((position) => mayHaveMeant(twin, member, position));
+  return isInDoubt ? aboutMissingPositions(twin) : undefined;
+}
+
 function aboutMissingPositions(member: Member): SscError | undefined {
-  const { share, catalog } = member;
-  if (!share || !catalog || catalog.positions.length === 0) {
+  const missing = missingPositionsOf(member);
+  if (!member.catalog || missing.length === 0) {
     return undefined;
   }
-  const missing = [...share.named].filter((position) => !catalog.positions.includes(position));
-  if (missing.length === 0) {
-    return undefined;
-  }
-  const { positionKind, positions } = catalog;
+  const { positionKind, positions } = member.catalog;
   const error = invalid(
     `The device has no ${positionKind} ${missing.join(', ')}.`,
     `Choose from ${positions.join(', ')}.`,

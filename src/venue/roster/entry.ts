@@ -1,4 +1,4 @@
-import { type Endpoint, parseEndpointIn, parseMac, parseSerial } from '../../protocol/endpoint';
+import { type Endpoint, parseEndpoint, parseEndpointIn, parseMac, parseSerial } from '../../protocol/endpoint';
 import { invalid, revise, type SscError, toSscError } from '../../protocol/error';
 import { isBlank, quote } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
@@ -26,6 +26,10 @@ export interface InvalidEntry {
   rooms?: string[];
   /** Nothing if `name` only stands in for one. */
   givenName?: string;
+  /** The host and port that it names, if they can be read. Some microphones there may be in its room. */
+  claim?: { host: string; port?: number; channels?: string };
+  /** Its device is in the venue all the same, and only its room is in doubt. */
+  hasEntry?: boolean;
 }
 
 export function parseEntry(item: unknown): Entry {
@@ -65,9 +69,29 @@ function channelsAsText(input: unknown): string | undefined {
 export function toInvalidEntry(item: unknown, cause: unknown, place?: string): InvalidEntry {
   const name = textIn(item, 'name') ?? textIn(item, 'host') ?? place ?? 'A device';
   const subject = place && place !== name ? `${place} (${name})` : name;
-  const room = textIn(item, 'room');
+  // A variable that has not been filled in could stand for any room.
+  const room = textIn(item, 'room')?.replace(/.*\$\{.*/s, '') || undefined;
   const error = revise(toSscError(cause), { subject });
-  return { name, rooms: room === undefined ? undefined : [room], givenName: textIn(item, 'name'), error };
+  return {
+    name,
+    rooms: room === undefined ? undefined : [room],
+    givenName: textIn(item, 'name'),
+    claim: claimIn(item),
+    error,
+  };
+}
+
+function claimIn(item: unknown): InvalidEntry['claim'] {
+  const { host, port, channels } = isTree(item) ? item : {};
+  const attempt = (read: () => Pick<Endpoint, 'host'>): InvalidEntry['claim'] => {
+    try {
+      return { ...read(), channels: channelsAsText(channels) };
+    } catch {
+      return undefined;
+    }
+  };
+  // With a port that cannot be read, it may be any at that host.
+  return attempt(() => parseEndpoint(host, port)) ?? attempt(() => ({ host: parseEndpoint(host).host }));
 }
 
 function parseName(input: unknown, what: string): string | undefined {

@@ -6,6 +6,21 @@ import type { ReadRow } from './inventory-rows';
 /** By folded room: its buildings as first written, by their folded names. Only rooms that several buildings have. */
 export type SharedNames = Map<string, Map<string, string>>;
 
+/** A spreadsheet saves cells that are merged as the first of them, and blanks. A list that repeats a building has none. */
+export function withMergedBuildings(rows: readonly ReadRow[]): readonly ReadRow[] {
+  const repeatsOne = rows.some(
+    ({ item }, i) => item.building !== undefined && item.building === rows[i - 1]?.item.building,
+  );
+  if (repeatsOne) {
+    return rows;
+  }
+  let building: string | undefined;
+  return rows.map((read) => {
+    building = read.item.building ?? building;
+    return read.error ? read : { ...read, item: { ...read.item, building } };
+  });
+}
+
 export function sharedNamesIn(rows: readonly ReadRow[]): SharedNames {
   const buildingsByRoom: SharedNames = new Map();
   for (const { item, isShifted } of rows) {

@@ -16,6 +16,7 @@ export function unprotect(cell = ''): string {
     .replace(/^="(.*)"$/s, '$1')
     .replace(/^"(.*)"$/s, '$1')
     .replace(/^'(?=[=+\-@\d])/, '')
+    .replace(/[\u200b-\u200d\u2060]/g, '')
     .replace(/\s+/g, ' ');
 }
 
@@ -24,9 +25,14 @@ export function isSpreadsheetError(text: string): boolean {
   return SPREADSHEET_ERROR.test(text);
 }
 
+/** It stands for "as above". */
+export function isDitto(text: string): boolean {
+  return /^(["“”„〃]|''|-"-|ditt?o|dto\.?|s\. ?o\.)$/i.test(text);
+}
+
 /** Whether a cell says anything about its field. "None" may well be a name, and "Auto" or "NA" a room. */
 export function hasValue(field: Field, text: string): boolean {
-  if (text === '' || isSpreadsheetError(text)) {
+  if (text === '' || isSpreadsheetError(text) || isDitto(text)) {
     return false;
   }
   if (field === 'room' || field === 'building') {

@@ -2,9 +2,9 @@
 import { invalid, type SscError, toSscError } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
 import { type Entry, parseEntry } from './entry';
-import { hasValue, isSpreadsheetError, plainDigits, plainHost, unprotect } from './inventory-cells';
+import { hasValue, isDitto, isSpreadsheetError, plainDigits, plainHost, unprotect } from './inventory-cells';
 import type { Field } from './inventory-columns';
-import type { Header, Row } from './inventory-table';
+import { beginsWithSpace, type Header, type Row } from './inventory-lines';
 
 export type Item = Partial<Record<Field, string>>;
 
@@ -32,7 +32,7 @@ export function itemOf({ cells }: Row, { columns }: Header): Item {
 
 export function readRows(rows: readonly Row[], header: Header): ReadRow[] {
   const regular = rows.filter(
-    (row) => !row.flaw && row.cells.length <= header.cells.length && !hasSplitCell(row, header),
+    (row) => !row.hasOpenQuote && row.cells.length <= header.cells.length && !hasSplitCell(row, header),
   );
   const knownRooms = new Set(regular.flatMap((row) => itemOf(row, header).room ?? []).map(fold));
   return rows.map((row) => readRow(row, header, knownRooms));
@@ -55,7 +55,8 @@ function readRow(row: Row, header: Header, knownRooms: ReadonlySet<string>): Rea
       const error = invalid('It has fewer cells than the header.', `If ${quote(named[0])} is its room, move it there.`);
       return { row, item, entry, error, rooms: named };
     }
-    return { row, item, entry, error: failedFormulaIn(row, [0, ...indexesOfPlace(item, header)]), rooms };
+    const lacking = indexesOfPlace(item, header);
+    return { row, item, entry, error: failedFormulaIn(row, [0, ...lacking]) ?? dittoIn(row, lacking), rooms };
   } catch (error) {
     // Its cells may have slipped to the left, so a room among them counts too.
     const elsewhere = named.filter((cell) => cell !== item.name && cell !== item.room);
@@ -91,12 +92,14 @@ function failedFormulaIn({ cells }: Row, indexes: readonly number[]): SscError |
     : invalid(`It holds ${quote(text)}, where a formula has failed.`, 'Correct the cell, or delete the row.');
 }
 
+function dittoIn({ cells }: Row, indexes: readonly number[]): SscError | undefined {
+  const hasDitto = indexes.some((index) => isDitto(unprotect(cells[index])));
+  return hasDitto ? invalid('It has a ditto mark for its place.', 'Write the name out.') : undefined;
+}
+
 function whyMisshapen(row: Row, header: Header, knownRooms: ReadonlySet<string>): SscError | undefined {
-  if (row.flaw === 'open quote') {
+  if (row.hasOpenQuote) {
     return invalid('A quote is not closed.', 'Correct the line.');
-  }
-  if (row.flaw === 'above the header') {
-    return invalid(`It stands above the header in line ${header.lineIndex + 1}.`, 'Put all devices under one header.');
   }
   const remedy = `Put quotes around a cell that holds "${header.delimiter}".`;
   if (row.cells.slice(header.cells.length).some(unprotect)) {
@@ -117,9 +120,11 @@ function lacksRoomCell({ cells }: Row, header: Header): boolean {
 
 /** "Rack, left" leaves a cell that begins with a space, up to the room, in a row where others do not. */
 function hasSplitCell({ cells }: Row, header: Header): boolean {
-  const beginsWithSpace = (cell: string): boolean => /^ \S/.test(cell);
+  const surplus = Math.max(0, cells.length - header.cells.length);
   const afterFirst = cells.slice(1).filter(unprotect);
-  return cells.slice(1, (roomIndexOf(header) ?? 0) + 1).some(beginsWithSpace) && !afterFirst.every(beginsWithSpace);
+  return (
+    cells.slice(1, (roomIndexOf(header) ?? 0) + surplus + 1).some(beginsWithSpace) && !afterFirst.every(beginsWithSpace)
+  );
 }
 
 /** Where a row ends in empty cells, one too many does not stick out. But the room then stands in the next column. */
@@ -137,12 +142,12 @@ function hasPushedRoomOn(row: Row, header: Header, knownRooms: ReadonlySet<strin
 }
 
 /** Each cell that surplus cells may have pushed into the room's place or out of it, and the room if that was split itself. */
-function shiftedRooms({ cells, flaw }: Row, header: Header): string[] | undefined {
+function shiftedRooms({ cells, hasOpenQuote }: Row, header: Header): string[] | undefined {
   const index = roomIndexOf(header);
-  if (index === undefined || flaw === 'above the header') {
+  if (index === undefined) {
     return undefined;
   }
-  const leastSurplus = flaw ? 0 : 1;
+  const leastSurplus = hasOpenQuote ? 0 : 1;
   const surplus = Math.max(leastSurplus, cells.length - header.cells.length);
   const parts = cells.slice(index, index + surplus + 1);
   const singles = parts.map(unprotect);

@@ -1,37 +1,21 @@
-// Cuts the text of an inventory into a header and rows.
-import Papa from 'papaparse';
+// Finds the header of an inventory, and the rows that may stand for a device.
+import { fold } from '../../protocol/text';
 import { isSpreadsheetError, looksLikeIp, unprotect } from './inventory-cells';
-import { type Columns, columnsOf } from './inventory-columns';
+import { columnsOf } from './inventory-columns';
+import { type Header, hostsOf, parseCsv, type Row, rowsBelow } from './inventory-lines';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LINES_SEARCHED_FOR_HEADER = 50;
-/** A quoted cell may span a few lines. A quote that is never closed must not swallow the rest of the file. */
-const MOST_LINES_OF_A_ROW = 8;
-const TOTAL =
-  /^((grand |sub-?)?totals?|sum|count|(gesamt|zwischen)?summe|gesamt\p{L}*|anzahl)\b|\s(total|count|ergebnis|anzahl)$|^\d+ (devices|units|receivers|geräte)$/iu;
-
-export interface Header {
-  lineIndex: number;
-  delimiter: string;
-  cells: string[];
-  columns: Columns;
-}
-
-export interface Row {
-  /** From 1. */
-  line: number;
-  /** As they stand in the file, but for their quotes. */
-  cells: string[];
-  /** The cells of such a row cannot be trusted to stand under their headers. */
-  flaw?: 'open quote' | 'above the header';
-}
+const BEGINS_AS_TOTAL = /^((grand |sub-?)?totals?|sum|count|(gesamt|zwischen)?summe|gesamt\p{L}*|anzahl)\b/iu;
+const ENDS_AS_TOTAL = /\s(total|count|ergebnis|anzahl)$|^\d+ (devices|units|receivers|geräte)$/iu;
 
 export interface Table {
   header: Header;
-  /** Those that may stand for a device. */
+  /** With their cells in the order of the header. */
   rows: Row[];
-  /** The lines that hold totals. */
+  /** The lines that are left out, though they might be taken for a device. */
   totals: number[];
+  comments: number[];
 }
 
 /** Gives nothing if there is no header. */
@@ -39,29 +23,26 @@ export function readTable(text: string): Table | undefined {
   const lines = text.split(/\r\n?|\n/);
   const headers = findHeaders(lines);
   // A title may hold the word "host" too, so the header is the line that names most columns.
-  const [header] = headers.toSorted((a, b) => b.columns.size - a.columns.size || b.cells.length - a.cells.length);
+  const [header] = headers.toSorted(mostColumnsFirst);
   if (!header) {
     return undefined;
   }
-  const all = readRows(lines, header);
-  const numbersItsRows = numbersRowsWithHashes(all, header);
-  const rows = all.filter(
-    (row) => !isEmpty(row, header) && !isHeaderAgain(row, header) && !isComment(row, numbersItsRows),
-  );
+  const all = [...rowsAbove(header, headers, lines), ...rowsUnderAnyHeader(header, lines)];
+  const filled = all.flatMap((row) => withRowBeside(row, header)).filter((row) => !isEmpty(row, header));
+  const numbersItsRows = numbersRowsWithHashes(filled, header);
+  const rows = filled.filter((row) => !isComment(row, numbersItsRows));
+  const mayBeNumbered = (row: Row): boolean =>
+    beginsWithNumberSign(row) && hostsOf(row.cells, header).some(looksLikeIp);
   return {
     header,
-    rows: [...rowsOfEarlierTable(lines, headers[0] ?? header, header), ...rows.filter((row) => !isTotal(row, header))],
+    rows: rows.filter((row) => !isTotal(row, header)),
     totals: rows.filter((row) => isTotal(row, header)).map(({ line }) => line),
+    comments: numbersItsRows ? [] : filled.filter(mayBeNumbered).map(({ line }) => line),
   };
 }
 
-function parseCsv(text: string, delimiter: string): { cells: string[]; isValid: boolean } {
-  const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
-  return { cells: data[0] ?? [], isValid: errors.length === 0 };
-}
-
-function splitIgnoringQuotes(line: string, delimiter: string): string[] {
-  return line.replaceAll('"', '').split(delimiter);
+function mostColumnsFirst(a: Header, b: Header): number {
+  return b.columns.size - a.columns.size || b.cells.length - a.cells.length;
 }
 
 function findHeaders(lines: readonly string[]): Header[] {
@@ -78,59 +59,72 @@ function findHeaders(lines: readonly string[]): Header[] {
   return headers;
 }
 
-function rowsOfEarlierTable(lines: readonly string[], earlier: Header, header: Header): Row[] {
-  const rows = readRows(lines.slice(0, header.lineIndex), earlier);
-  const withDevices = rows.filter((row) => hasIp(row) && !isComment(row, false));
-  return withDevices.map((row) => ({ ...row, flaw: 'above the header' }));
+/** The devices of an earlier table that has fewer columns. */
+function rowsAbove(header: Header, headers: readonly Header[], lines: readonly string[]): Row[] {
+  const [first] = headers.filter(({ lineIndex }) => lineIndex === headers[0]?.lineIndex).sort(mostColumnsFirst);
+  const rows = first ? rowsUnderAnyHeader(first, lines.slice(0, header.lineIndex), header) : [];
+  const hasHost = ({ cells }: Row): boolean =>
+    hostsOf(cells, header).some((host) => /^\w[\w:-]*\.[\w.:/-]+$/.test(host));
+  return rows.filter(hasHost);
 }
 
-function readRows(lines: readonly string[], header: Header): Row[] {
+/** The rows below `first`. The header may come again, and with its columns in another order. */
+function rowsUnderAnyHeader(first: Header, lines: readonly string[], main = first): Row[] {
   const rows: Row[] = [];
-  let index = header.lineIndex + 1;
-  while (index < lines.length) {
-    const line = index + 1;
-    const quoted = readQuoted(lines, index, header);
-    if (quoted) {
-      rows.push({ line, cells: quoted.cells });
+  let current = first;
+  for (const row of rowsBelow(first, lines)) {
+    const again = asHeader(row, current);
+    if (again) {
+      current = again;
     } else {
-      rows.push({ line, cells: splitIgnoringQuotes(lines[index] ?? '', header.delimiter), flaw: 'open quote' });
+      rows.push(aligned(row, current, main));
     }
-    index += quoted?.lineCount ?? 1;
   }
   return rows;
 }
 
-/** Gives nothing if a quote is not closed, or only by another stray one in a later row. */
-function readQuoted(
-  lines: readonly string[],
-  start: number,
-  header: Header,
-): { cells: string[]; lineCount: number } | undefined {
-  const spansLines = (lineCount: number): string => lines.slice(start, start + lineCount).join('\n');
-  const firstLineIsWhole = looksLikeRow(lines[start] ?? '', header);
-  for (let lineCount = 1; lineCount <= MOST_LINES_OF_A_ROW; lineCount++) {
-    const swallowsRow = lineCount > 1 && firstLineIsWhole && looksLikeRow(lines[start + lineCount - 1] ?? '', header);
-    if (swallowsRow) {
-      return undefined;
-    }
-    const { cells, isValid } = parseCsv(spansLines(lineCount), header.delimiter);
-    if (isValid) {
-      return { cells, lineCount };
-    }
+/** A row may name a microphone "Host", but it does not have a header's word in place of its own host. */
+function asHeader({ line, cells }: Row, current: Header): Header | undefined {
+  const [hostIndex = 0] = current.columns.get('host') ?? [];
+  if (looksLikeIp(unprotect(cells[hostIndex]))) {
+    return undefined;
   }
-  return undefined;
+  const columns = columnsOf(cells);
+  const isHeader = columns.has('host') && [...columns.values()].flat().includes(hostIndex);
+  const hasHostElsewhere = !columns.get('host')?.includes(hostIndex);
+  const mayBeHostName = hasHostElsewhere && /[\d.]/.test(cells[hostIndex] ?? '');
+  return isHeader && !mayBeHostName ? { ...current, lineIndex: line - 1, cells, columns } : undefined;
 }
 
-/** Whether a line would be a row by itself, and not the rest of a note. */
-function looksLikeRow(line: string, header: Header): boolean {
-  const cells = splitIgnoringQuotes(line, header.delimiter);
-  const hasHost = hostsOf(cells, header).some((host) => looksLikeIp(host) || /^[\w.:-]+$/.test(host));
-  const hasEnoughCells = cells.length > Math.max(...[...header.columns.values()].flat());
-  return (hasHost && hasEnoughCells) || (cells.length > 1 && hostsOf(cells, header).some(looksLikeIp));
+/** Moves the cells of a row under its own header to where the main one has their fields. */
+function aligned(row: Row, own: Header, main: Header): Row {
+  if (own === main || String([...own.columns]) === String([...main.columns])) {
+    return row;
+  }
+  const cells = main.cells.map(() => '');
+  for (const [field, [index = 0]] of main.columns) {
+    const candidates = (own.columns.get(field) ?? []).map((each) => row.cells[each] ?? '');
+    cells[index] = candidates.find(unprotect) ?? '';
+  }
+  return { ...row, cells: [...cells, ...row.cells.slice(own.cells.length)] };
 }
 
-function hostsOf(cells: readonly string[], { columns }: Header): string[] {
-  return (columns.get('host') ?? []).map((index) => unprotect(cells[index]));
+/** Where the columns of host and room both come twice, two tables stand side by side. */
+function withRowBeside(row: Row, header: Header): Row[] {
+  const words = header.cells.map((cell) => fold(cell));
+  const [hostIndex = 0] = header.columns.get('host') ?? [];
+  const [roomIndex] = header.columns.get('room') ?? [];
+  const shift = words.indexOf(words[hostIndex] ?? '', hostIndex + 1) - hostIndex;
+  const isBeside = roomIndex !== undefined && shift > 0 && words[roomIndex + shift] === words[roomIndex];
+  if (!isBeside) {
+    return [row];
+  }
+  const own = (cells: string[]): Row => ({
+    ...row,
+    cells: header.cells.map((_, i) => (i < shift ? (cells[i] ?? '') : '')),
+  });
+  const count = Math.ceil(header.cells.length / shift);
+  return Array.from({ length: count }, (_, n) => own(row.cells.slice(n * shift)));
 }
 
 function hasIp({ cells }: Row): boolean {
@@ -144,28 +138,25 @@ function isEmpty(row: Row, { columns }: Header): boolean {
   return indexes.every((index) => unprotect(row.cells[index]) === '') && !hasIp(row);
 }
 
-function isHeaderAgain({ cells }: Row, header: Header): boolean {
-  return hostsOf(cells, header)[0] === hostsOf(header.cells, header)[0];
-}
-
 /** Whether "#12" in the first column is a number. Among plain numbers, it is a row that has been commented out. */
 function numbersRowsWithHashes(rows: readonly Row[], { columns }: Header): boolean {
   const beginsWithHost = columns.get('host')?.includes(0) === true;
   return !beginsWithHost && !rows.some(({ cells }) => /^\d/.test(cells[0] ?? ''));
 }
 
-function isComment({ cells }: Row, numbersItsRows: boolean): boolean {
-  const [first = '', ...others] = cells;
+function beginsWithNumberSign({ cells: [first = ''] }: Row): boolean {
+  return /^# ?\d/.test(first);
+}
+
+function isComment(row: Row, numbersItsRows: boolean): boolean {
+  const [first = '', ...others] = row.cells;
   const isFailedFormula = isSpreadsheetError(first.trim()) && (!/^#+$/.test(first) || others.some(unprotect));
-  const isNumber = numbersItsRows && /^# ?\d/.test(first);
-  return first.startsWith('#') && !isFailedFormula && !isNumber;
+  return first.startsWith('#') && !isFailedFormula && !(numbersItsRows && beginsWithNumberSign(row));
 }
 
 function isTotal(row: Row, header: Header): boolean {
-  const filled = row.cells.map(unprotect).filter(Boolean);
-  const isLabel = (cell: string): boolean => TOTAL.test(cell.replace(/:$/, ''));
-  const hasHost = hostsOf(row.cells, header).some(
-    (host) => /\p{L}/u.test(host) && (!isLabel(host) || /[.-]/.test(host)),
-  );
-  return filled.some(isLabel) && !hasHost && !hasIp(row);
+  const isLabel = (cell: string): boolean =>
+    [BEGINS_AS_TOTAL, ENDS_AS_TOTAL].some((pattern) => pattern.test(cell.replace(/:$/, '')));
+  const isHostName = (host: string): boolean => /\p{L}/u.test(host) && (!isLabel(host) || /[.-]/.test(host));
+  return row.cells.map(unprotect).some(isLabel) && !hostsOf(row.cells, header).some(isHostName) && !hasIp(row);
 }

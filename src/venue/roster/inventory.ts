@@ -4,10 +4,11 @@ import { DEFAULT_PORT } from '../../protocol/endpoint';
 import { invalid } from '../../protocol/error';
 import { listSome } from '../../protocol/text';
 import { type Entry, type InvalidEntry, toInvalidEntry } from './entry';
-import { sharedNamesIn, withBuildings } from './inventory-buildings';
+import { sharedNamesIn, withBuildings, withMergedBuildings } from './inventory-buildings';
+import { claimOf } from './inventory-claims';
 import { plainDigits } from './inventory-cells';
 import { hasSwitchColumn, reportOn } from './inventory-columns';
-import { itemOf, readRows } from './inventory-rows';
+import { itemOf, type ReadRow, readRows } from './inventory-rows';
 import { readTable, type Table } from './inventory-table';
 
 /** A workbook is a zip file. */
@@ -20,7 +21,7 @@ export interface Inventory {
   /** Where each of them stands: "Line 4 of campus.csv". */
   places: Map<Entry, string>;
   invalidEntries: InvalidEntry[];
-  /** Says which columns were used and which were not. Nothing if all were, and under their plain names. */
+  /** Says which columns were used and which were not, and which rows may surprise. Nothing if all is plain. */
   report: string | undefined;
 }
 
@@ -31,26 +32,28 @@ export function parseInventory(bytes: Uint8Array, file: string): Inventory {
   if (hasPortsOfSwitches(table)) {
     header.columns.delete('port');
   }
-  const rows = readRows(table.rows, header);
+  const rows = withMergedBuildings(readRows(table.rows, header));
   const sharedNames = sharedNamesIn(rows);
 
   const places = new Map<Entry, string>();
   const invalidEntries: InvalidEntry[] = [];
-  for (const read of rows) {
+  for (const [i, read] of rows.entries()) {
     const { row, item, entry, error, rooms } = withBuildings(read, sharedNames);
     const place = `Line ${row.line} of ${file}`;
     if (entry) {
       places.set(entry, place);
     }
     if (error) {
-      invalidEntries.push({ ...toInvalidEntry(item, error, place), rooms });
+      const invalidEntry = toInvalidEntry(item, error, place);
+      const claim = entry ? undefined : claimOf(read, [rows[i - 1], rows[i + 1]]);
+      invalidEntries.push({ ...invalidEntry, rooms, claim, hasEntry: entry !== undefined });
     }
   }
 
   if (sharedNames.size === 0) {
     header.columns.delete('building');
   }
-  return { entries: [...places.keys()], places, invalidEntries, report: reportOf(table, file) };
+  return { entries: [...places.keys()], places, invalidEntries, report: reportOf(table, rows, file) };
 }
 
 type Exported = { [K in Exclude<keyof Entry, 'channels'> | 'model']?: string | number | null } & { channels?: unknown };
@@ -100,8 +103,20 @@ function hasPortsOfSwitches({ header, rows }: Table): boolean {
   return hasSwitchColumn(header.cells) || ports.every(Number.isNaN) || hostsHavePorts || eachHostHasAnother;
 }
 
-function reportOf({ header, totals }: Table, file: string): string | undefined {
+function reportOf({ header, totals, comments }: Table, rows: readonly ReadRow[], file: string): string | undefined {
+  const roomless = rows.filter(({ entry, error }) => entry && !error && entry.room === undefined);
+  const othersHaveRooms = rows.some(({ entry }) => entry?.room !== undefined);
+  const onLines = (what: string, lines: readonly number[]): string[] =>
+    lines.length > 0 ? [`${what}: line ${listSome(lines.map(String))}.`] : [];
+  const remarks = [
+    ...onLines('Left out as totals', totals),
+    ...onLines('Left out as comments', comments),
+    ...onLines(
+      'In no room but the one that the device itself gives',
+      othersHaveRooms ? roomless.map(({ row }) => row.line) : [],
+    ),
+  ];
   const { text, isObvious } = reportOn(header.cells, header.columns);
-  const leftOut = totals.length > 0 ? ` Left out as totals: line ${listSome(totals.map(String))}.` : '';
-  return isObvious && totals.length === 0 ? undefined : `${file}: ${text}${leftOut}`;
+  const sentences = isObvious ? remarks : [text, ...remarks];
+  return sentences.length > 0 ? `${file}: ${sentences.join(' ')}` : undefined;
 }

@@ -66,6 +66,8 @@ export class Member implements ScopeSubject, FeedSource {
   /** The names of its microphones and the ids of their transmitters, as last read. They stay true while it is away. */
   names: (string | null | undefined)[];
   transmitters: (string | null | undefined)[] = [];
+  /** It has not answered in the time that the venue gave it at its start. */
+  hasMissedStart = false;
   /** Its firmware has no address for the mute. */
   lacksMute = false;
   /** One of its microphones has been seen without a link, so what the chargers say may change its state. */
@@ -103,7 +105,8 @@ export class Member implements ScopeSubject, FeedSource {
 
   /** It is known not to answer just now. */
   get isAway(): boolean {
-    return this.status === 'offline' || this.status === 'standby';
+    const hasHadItsTime = this.status === 'connecting' && this.hasMissedStart;
+    return this.status === 'offline' || this.status === 'standby' || hasHadItsTime;
   }
 
   /** It has been followed by its serial to another address than that of its entry. */

@@ -1,7 +1,7 @@
 // How the entries of one device divide its channels or bays between their rooms. All of this is pure.
 import { fold } from '../../protocol/text';
 import { parseNumbers } from '../scope/conditions';
-import type { Entry } from './entry';
+import type { Entry, InvalidEntry } from './entry';
 
 /** The channels or bays that one room has of a device. The entries of that room have one share together. */
 export class Share {
@@ -68,4 +68,14 @@ export function sharesOf(entries: readonly Entry[]): Share[] | undefined {
     share.hasRest = share === shares[0] || share.named.size === 0;
   }
   return byRoom.size > 1 ? shares : undefined;
+}
+
+/** Whether an entry that cannot be read is about the same device as another, and may be about this channel or bay. */
+export function isClaimedBy({ claim }: InvalidEntry, entry: Entry, position: number): boolean {
+  if (claim?.host !== entry.host || (claim.port ?? entry.port) !== entry.port) {
+    return false;
+  }
+  const claimed = parseChannels(claim.channels ?? '');
+  const own = parseChannels(entry.channels ?? '');
+  return claimed ? claimed.includes(position) : !own?.includes(position);
 }

@@ -1,8 +1,8 @@
-import { revise, type SscError } from '../../protocol/error';
+import type { SscError } from '../../protocol/error';
 import { disputeOf } from '../roster/disputes';
 import type { Member } from '../roster/member';
 import { unitOf } from '../roster/member-index';
-import { checkExceptions } from './exceptions';
+import { checkExceptions, type ExceptionRules } from './exceptions';
 import { failuresOfScope, withoutNeedlessFailures } from './leftovers';
 import { failed, type Failed, type Outcome, passedOver, type Work } from './outcomes';
 import { ParsedScope } from './parsed-scope';
@@ -22,16 +22,15 @@ export class Account {
   /** By unit: the channels or bays that an entry has taken on. */
   private readonly claimed = new Map<string, number[]>();
 
-  /** With `needsSureExceptions`, the call is refused while an exception has matched only what may be on a silent device. */
   constructor(
     readonly selection: Selection,
     readonly turn: Turn,
-    { needsSureExceptions }: { needsSureExceptions: boolean },
+    rules: ExceptionRules,
   ) {
     this.members = selection.entries();
     this.unfinishedSearch = selection.roster.unfinishedSearch;
     if (selection.scope.hasExceptions) {
-      this.exceptionsChecked = this.checkExceptions(needsSureExceptions);
+      this.exceptionsChecked = this.checkExceptions(rules);
     }
   }
 
@@ -55,19 +54,16 @@ export class Account {
       return [passedOver(member, 'not meant')];
     }
     const target = toTarget(selection, member, turn, failure);
-    const dispute = this.contestOf(target);
-    if (dispute && this.uncontested(target).length === 0) {
-      return [{ kind: 'failed', member, error: dispute }];
-    }
-    const own = this.claim(dispute ? { ...target, positions: this.uncontested(target), wholeEntry: false } : target);
-    const outcomes: Outcome<T>[] = own ? await work(own) : [passedOver(member, 'twin')];
+    const { uncontested, contest } = this.withoutContested(target);
+    const outcomes: Outcome<T>[] = contest ? [{ kind: 'failed', member, error: contest }] : [];
     if (target.doubt) {
       outcomes.push(failed(target, target.doubt));
     }
-    if (dispute) {
-      outcomes.push({ kind: 'failed', member, error: dispute });
+    if (!uncontested) {
+      return outcomes;
     }
-    return outcomes;
+    const own = this.claim(uncontested);
+    return [...(own ? await work(own) : [passedOver(member, 'twin')]), ...outcomes];
   }
 
   /** Takes what each visit has given, and gives all outcomes. Rejects if an exception is refused. */
@@ -104,30 +100,27 @@ export class Account {
     return asking;
   }
 
-  private async checkExceptions(needsSure: boolean): Promise<SscError[]> {
+  private checkExceptions(rules: ExceptionRules): Promise<SscError[]> {
     const visited = new Set(this.members);
-    const errors = await checkExceptions(this.selection, this.turn, (item, member) => {
+    return checkExceptions(this.selection, this.turn, rules, (item, member) => {
       if (visited.has(member)) {
         return this.ask(member);
       }
       // Nothing is written to this one, so what is remembered of it will do.
       return item.picksFrom(member) === true ? undefined : askDevice(item, member, this.turn);
     });
-    if (needsSure && errors[0]) {
-      throw revise(errors[0], { note: 'Nothing was done.' });
+  }
+
+  /** Leaves out the microphones that may just as well be in a room which is not meant, and says why. */
+  private withoutContested(target: Target): { uncontested?: Target; contest?: SscError } {
+    const { member, positions, error } = target;
+    const contests = error ? [] : positions.map((position) => this.selection.contestFor(member, position));
+    const contest = contests.find(Boolean);
+    if (!contest) {
+      return { uncontested: target };
     }
-    return errors;
-  }
-
-  private uncontested({ member, positions }: Target): number[] {
-    return positions.filter((position) => !this.selection.isContested(member, position));
-  }
-
-  /** The error of a target that has microphones which may just as well be in a room that is not meant. */
-  private contestOf(target: Target): SscError | undefined {
-    const isContested =
-      target.member.twins && !target.error && this.uncontested(target).length < target.positions.length;
-    return isContested ? disputeOf(target.member) : undefined;
+    const left = positions.filter((_, i) => !contests[i]);
+    return { contest, uncontested: left.length > 0 ? { ...target, positions: left, wholeEntry: false } : undefined };
   }
 
   /** Leaves to a target what no other entry of its unit has taken on. Gives nothing if that is nothing. */

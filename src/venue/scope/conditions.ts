@@ -96,7 +96,7 @@ export function parseScopeFields({ id, room, channel, except }: ScopeFields): Cl
 /** A scope that names nothing would stand for all, and is mostly one whose value was missing. */
 function parseList(items: readonly unknown[], what: string, depth: number): Clause[] {
   if (items.length === 0) {
-    throw invalid(`The ${what} is empty.`, 'Give at least one scope or state, or leave it out.');
+    throw invalid(`The ${what} is empty.`, 'Give at least one scope or state.');
   }
   const clauses = Array.from(items, (item) => parseClause(item, depth));
   if (clauses.some(({ conditions }) => conditions.length === 0)) {
@@ -167,7 +167,7 @@ function isEmpty(value: unknown): boolean {
 
 function refusalOf(key: string): SscError {
   if (isKey(key)) {
-    return invalid(`The target's ${key} is empty.`, 'Give a value, or leave it out to mean all.');
+    return invalid(`The target's ${key} is empty.`, 'Give it a value.');
   }
   return invalid(`The target has ${quote(key)}, which is no part of a scope.`, GIVE_A_SCOPE);
 }

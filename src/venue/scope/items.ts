@@ -11,6 +11,13 @@ export interface ScopeItem {
   isLast: boolean;
 }
 
+export interface ExceptedItem {
+  /** What it picks by itself. */
+  scope: ParsedScope;
+  /** It is only a channel or a name, and is looked for where the exception stands. Anything else is looked for anywhere. */
+  isBare: boolean;
+}
+
 /** The items of every list in the scope: of rooms, channels or whole scopes. A scope without lists has none. */
 export function listedItemsOf({ layers }: ParsedScope): ScopeItem[] {
   return layers.flatMap((layer, i) => {
@@ -26,17 +33,16 @@ export function listedItemsOf({ layers }: ParsedScope): ScopeItem[] {
   });
 }
 
-/** What each item of an exception picks. A bare channel or name is looked for where the exception stands, and anything else anywhere. */
-export function exceptedItemsOf({ layers }: ParsedScope): ParsedScope[] {
+export function exceptedItemsOf({ layers }: ParsedScope): ExceptedItem[] {
   return layers.flatMap((layer, i) => layer.flatMap((clause) => exceptedIn(clause, layers.slice(0, i))));
 }
 
-function exceptedIn(clause: Clause, before: readonly Layer[]): ParsedScope[] {
+function exceptedIn(clause: Clause, before: readonly Layer[]): ExceptedItem[] {
   const around = [...before, [clause]].map((layer) => layer.map(devicesOf));
   return clause.except.flatMap((exception) => {
     const isBare = exception.conditions.every(isAboutPositions);
     const items = split(withoutExceptions(exception)).map((item) => [item.clause]);
-    const scopes = items.map((item) => new ParsedScope(isBare ? [...around, item] : [item]));
+    const scopes = items.map((item) => ({ scope: new ParsedScope(isBare ? [...around, item] : [item]), isBare }));
     return [...scopes, ...exceptedIn(exception, isBare ? around : [])];
   });
 }

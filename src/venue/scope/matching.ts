@@ -26,8 +26,11 @@ export interface Position {
   name: string | null | undefined;
 }
 
-/** One channel or bay; `some` of them, as far as the device alone tells; or the `whole` device. */
-export type Part = Position | 'some' | 'whole';
+/** One channel or bay. Or, as far as the device alone tells: `some` of them, `all` of them, or the `whole` device as such. */
+export type Part = Position | 'some' | 'all' | 'whole';
+
+/** How much an exception has to cover to take that much away. */
+const EXCEPTED_PARTS = { some: 'all', all: 'some', whole: 'all' } as const;
 
 /** One no is enough. Otherwise one doubt is. */
 export function allOf<T>(items: readonly T[], judge: (item: T) => Verdict): Verdict {
@@ -58,8 +61,7 @@ export function clauseCovers(clause: Clause, subject: ScopeSubject, part: Part):
   if (verdict === false || except.length === 0) {
     return verdict;
   }
-  // Of a device as such, only an exception for all of it says anything.
-  const exceptedPart = typeof part === 'string' ? 'whole' : part;
+  const exceptedPart = typeof part === 'string' ? EXCEPTED_PARTS[part] : part;
   const isLeftIn = not(anyOf(except, (exception) => clauseCovers(exception, subject, exceptedPart)));
   return isLeftIn === false ? false : verdict && isLeftIn;
 }

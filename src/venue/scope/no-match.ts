@@ -2,7 +2,7 @@ import { invalid, revise, type SscError } from '../../protocol/error';
 import { byName, fold, listSome, nearest, quote } from '../../protocol/text';
 import type { Member } from '../roster/member';
 import type { Action } from '../state';
-import { isAboutPositions } from './conditions';
+import { givenOf, isAboutPositions } from './conditions';
 import type { ParsedScope } from './parsed-scope';
 import type { Selection } from './selection';
 
@@ -28,7 +28,7 @@ export function explainNoMatch(selection: Selection, action?: Action): SscError 
   const nothingFits = action
     ? `No device here can do ${action} for ${given}.`
     : `No device here is in the scope ${given}.`;
-  const reason = [nothingFits, ...missingPosition(meant, scope)];
+  const reason = [nothingFits, ...missingPosition(meant, scope), ...(meant.length > 0 ? [] : outerLimit(scope))];
   return invalid(
     reason.join(' '),
     [...(meant.length > 0 ? [] : likelyRoom(choices, scope)), ...existing].join(' ') ||
@@ -43,15 +43,29 @@ export function aboutItem(error: SscError, { given }: ParsedScope): SscError {
   return revise(error, {}, { device, serial: null, room: typeof room === 'string' ? room : null });
 }
 
+/** One sentence if a message has narrowed a scope that names something itself; else none. */
+function outerLimit({ layers: [outer = [], inner] }: ParsedScope): string[] {
+  const given = outer.map(givenOf).filter((each) => Object.keys(each).length > 0);
+  return inner && given.length > 0
+    ? [`Only what lies within ${given.map(quote).join(' or ')} can be chosen here.`]
+    : [];
+}
+
 /** One sentence if a single room is named, and others are close to it; else none. */
 function likelyRoom(members: readonly Member[], scope: ParsedScope): string[] {
   const [wanted, another] = scope.limitsOf('room') ?? [];
   const rooms = [...new Set(members.flatMap(({ room }) => room ?? []))];
-  if (wanted === undefined || another !== undefined || rooms.some((room) => scope.coversRoom(room))) {
+  if (
+    wanted === undefined ||
+    another !== undefined ||
+    rooms.some((room) => fold(room) === wanted || scope.coversRoom(room))
+  ) {
     return [];
   }
   const inBuildings = rooms.filter((room) => room.toLowerCase().endsWith(` ${wanted}`)).sort(byName);
-  const likely = inBuildings.length > 0 ? inBuildings : [nearest(wanted, rooms) ?? []].flat();
+  const withoutBuilding = rooms.filter((room) => wanted.endsWith(` ${room.toLowerCase()}`));
+  const related = [...inBuildings, ...withoutBuilding];
+  const likely = related.length > 0 ? related : [nearest(wanted, rooms) ?? []].flat();
   return likely.length > 0 ? [`Did you mean ${likely.slice(0, MOST_LISTED).map(quote).join(' or ')}?`] : [];
 }
 

@@ -1,9 +1,10 @@
 import { numbersUpTo } from '../../catalog/catalog';
 import { MOST_CHANNELS } from '../../catalog/products';
 import { revise, type SscError } from '../../protocol/error';
-import { disputeOf, roomRivalsOf } from '../roster/disputes';
+import { disputeOf, rivalsFor } from '../roster/disputes';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
+import { isClaimedBy } from '../roster/shares';
 import { anyOf, type Position, type ScopeSubject, type Verdict } from './matching';
 import type { ParsedScope } from './parsed-scope';
 
@@ -82,13 +83,35 @@ export class Selection {
     return possible?.every((position) => !this.mayIncludePosition(member, position)) === true;
   }
 
-  /** Whether another entry puts this channel or bay in a room that is not meant. */
-  isContested(member: Member, position: number): boolean {
-    if (this.picksEntries || !member.twins) {
-      return false;
+  /** The error of another entry that puts this channel or bay in a room which is not meant, if one does. */
+  contestFor(member: Member, number: number): SscError | undefined {
+    const { roster, scope } = this;
+    if (this.picksEntries || (!member.twins && roster.invalidEntries.size === 0)) {
+      return undefined;
     }
-    const isNotMeant = (rival: Member): boolean => this.scope.covers(rival, positionOf(member, position)) !== true;
-    return roomRivalsOf(member).some((rival) => rival.holds(position) && isNotMeant(rival));
+    const isNotMeant = (subject: ScopeSubject): boolean => scope.covers(subject, positionOf(member, number)) !== true;
+    if (rivalsFor(member, number).some(isNotMeant)) {
+      return disputeOf(member);
+    }
+    for (const invalidEntry of roster.invalidEntries.values()) {
+      const { rooms = [undefined], error } = invalidEntry;
+      const { id, name, serial } = member;
+      if (
+        isClaimedBy(invalidEntry, member.entry, number) &&
+        rooms.some((room) => isNotMeant({ id, name, serial, room }))
+      ) {
+        return member.withPlace(error);
+      }
+    }
+    return undefined;
+  }
+
+  /** A room that shares the member's device and is not meant, if there is one. */
+  otherRoomOf(member: Member): string | undefined {
+    const sharing = member.twins?.listed.filter(({ isShared }) => isShared) ?? [];
+    const meant = sharing.filter((twin) => this.meansDeviceOf(twin)).map(({ share }) => share);
+    const other = sharing.find(({ share }) => !meant.includes(share));
+    return other && (other.room ?? 'another room');
   }
 
   /** The primary members that are in the scope or may be. */

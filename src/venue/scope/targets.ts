@@ -3,7 +3,7 @@ import { CALL_MS, now } from '../../connection/timing';
 import { nextOrder } from '../../connection/write-queues';
 import type { CallOverrides } from '../../device/call';
 import { DEFAULT_PORT } from '../../protocol/endpoint';
-import { sscError, type SscError, withAdvice } from '../../protocol/error';
+import { revise, sscError, type SscError, withAdvice } from '../../protocol/error';
 import { readValues } from '../live/read-values';
 import { hostDisputeOf } from '../roster/disputes';
 import type { Member } from '../roster/member';
@@ -15,7 +15,10 @@ const QUICK_TRY_MS = 400;
 const TIME_FOR_THE_WRITE_MS = 1100;
 const FIRST_HIGH_PORT = 1024;
 const GIVE_IT_A_ROOM = 'It could be in any room. Give it a room in its entry, or exclude it.';
-const HAS_NOT_SAID = sscError('timeout', 'it has not said its room or the names of its microphones.', 'Try again.');
+const HAS_NOT_SAID = revise(
+  sscError('timeout', 'it has not said its room or the names of its microphones.', 'Try again.'),
+  { deviceAnswers: true },
+);
 
 /** A call's place among all calls, and the end of its time. */
 export interface Turn {

@@ -19,7 +19,7 @@ export async function visitTargets<T>(
   turn: Turn,
   use: (target: Target) => T | Promise<T>,
 ): Promise<Visited<T>> {
-  const account = new Account(selection, turn, { needsSureExceptions: true });
+  const account = new Account(selection, turn, { mustBeSure: true, concerns: () => true });
   const work: Work<T> = async (target) => [
     target.error ? failed(target, target.error) : done(target, await use(target)),
   ];

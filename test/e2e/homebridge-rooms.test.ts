@@ -1,0 +1,61 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { entry, startHomebridge } from '../support/homebridge';
+import { folder, sleep, start } from '../support/real';
+
+it('a bridge has the microphones of its own room on a receiver that two rooms share', async () => {
+  const sim = await start('SLDW4CH', { serial: '1' });
+  const devices = [
+    entry(sim, { name: 'Hall', room: 'Hall', channels: '1-2' }),
+    entry(sim, { name: 'Foyer', room: 'Foyer', channels: '3-4' }),
+  ];
+  const bridge = await startHomebridge({ devices, rooms: ['Foyer'] });
+  await bridge.shows(['1-3', '1-4']);
+  expect([await bridge.home.write('1-3', 'on', false), sim.transmitter(3).muted]).toEqual([0, true]);
+  sim.transmitter(4).pressMute();
+  await bridge.reads('1-4', { on: 0 });
+
+  await bridge.restart({ devices });
+  await bridge.shows(['1-1', '1-2', '1-3', '1-4']);
+  expect(bridge.lines(/Added|Removed/)).toEqual([
+    expect.stringContaining('Added Hall Mic 1'),
+    expect.stringContaining('Added Hall Mic 2'),
+  ]);
+});
+
+it('a bad row gives its channels to no other room, and an accessory that has left the rooms is named', async () => {
+  const sim = await start('SLDW4CH', { serial: '1' });
+  const storage = folder();
+  const host = `127.0.0.1:${sim.port}`;
+  const save = (...rows) => writeFileSync(join(storage, 'campus.csv'), ['Host,Room,Channels', ...rows].join('\n'));
+  save('#N/A,Foyer,3-4', `${host},Hall,1-2`);
+  const bridge = await startHomebridge({ inventory: 'campus.csv', rooms: ['Hall'] }, { storage });
+  await bridge.shows(['1-1', '1-2']);
+  save(`${host},Foyer,2-4`, `${host},Hall,1`);
+  await expect.poll(() => bridge.lines(/is now in Foyer/)).toEqual([expect.stringContaining('put "1-2" in "exclude"')]);
+  await bridge.shows(['1-1', '1-2']);
+});
+
+it('a receiver that is listed in two rooms is logged, and its switch still works', async () => {
+  const sim = await start('SLDW', { serial: '1' });
+  const bridge = await startHomebridge({ devices: ['Hall', 'Foyer'].map((room) => entry(sim, { room })) });
+  await bridge.shows(['1-1']);
+  expect([await bridge.home.write('1-1', 'on', false), sim.transmitter().muted]).toEqual([0, true]);
+  expect(bridge.lines(/are one device in two rooms/)).toHaveLength(1);
+});
+
+it('a saved inventory adds accessories at once, and removes none before the next start', async () => {
+  const [a, b] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+  const storage = folder();
+  const save = ({ port }) => writeFileSync(join(storage, 'campus.csv'), `Host,Room\n127.0.0.1:${port},Hall\n`);
+  save(a);
+  const bridge = await startHomebridge({ inventory: 'campus.csv' }, { storage });
+  await bridge.shows(['1-1']);
+  save(b);
+  await bridge.shows(['1-1', '2-1']);
+  await sleep(1000);
+  for (const serial of ['1-1', '2-1']) expect(await bridge.home.write(serial, 'on', false)).toBe(0);
+  await bridge.restart({ inventory: 'campus.csv' });
+  await bridge.shows(['2-1']);
+});
