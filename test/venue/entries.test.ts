@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
-import { pass, settled, start } from '../support/clock';
+import { openHostVenue } from '../../src/venue';
+import { pass, settled, start, track } from '../support/clock';
 import { folder } from '../support/real';
 import { at, mutesOf, venueOf, venueWith } from '../support/venue';
 
@@ -150,6 +151,15 @@ describe('entries that disagree are an error in each of their rooms, which names
     expect([await messagesOf(run('mute', { room: 'B' })), mutesOf(sim)]).toEqual([error, '0']);
     expect([await messagesOf(run('mute', { room: 'A' })), mutesOf(sim)]).toEqual([error, '1']);
     expect(await messagesOf(run('unmute', { serial: '1' }))).toEqual([]);
+  });
+
+  it('the same, just after the start and in one room', async () => {
+    const sim = await start('SLDW', { serial: '1' });
+    const venue = track(openHostVenue({ discoverVia: '127.0.0.1:9' }));
+    for (const entry of [at(sim), DEAD]) venue.addEntry({ ...entry, serial: '1', room: 'A' });
+    expect(await messagesOf(venue.control('mute', { room: 'A' }))).toEqual([
+      expect.stringContaining('nothing answers'),
+    ]);
   });
 
   it('one host with two MAC addresses', async () => {

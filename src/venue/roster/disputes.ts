@@ -79,7 +79,7 @@ function aboutHostOf(doubted: Member, other: Member): SscError | undefined {
     const reason = `${hasSameSerial}, but the unit at its host has serial ${otherSerial}.`;
     return revise(sscError('mismatch', reason, 'Correct or clear its serial.'), { subject });
   }
-  if (doubted.status === 'offline' && other.status === 'online') {
+  if (doubted.isSilent && other.status === 'online') {
     const remedy = 'Correct its serial if it is another unit, and else its host.';
     return revise(sscError('timeout', `${hasSameSerial}, but nothing answers at its host.`, remedy), { subject });
   }

@@ -22,6 +22,8 @@ import { rememberedCatalog, type RememberedDevice } from './remembered-device';
 import type { Share } from './shares';
 import type { Twins } from './twins';
 
+const TIME_TO_ANSWER_MS = 2000;
+
 export interface MemberSetup {
   id: string;
   origin: EntryOrigin;
@@ -66,8 +68,6 @@ export class Member implements ScopeSubject, FeedSource {
   /** The names of its microphones and the ids of their transmitters, as last read. They stay true while it is away. */
   names: (string | null | undefined)[];
   transmitters: (string | null | undefined)[] = [];
-  /** It has not answered in the time that the venue gave it at its start. */
-  hasMissedStart = false;
   /** Its firmware has no address for the mute. */
   lacksMute = false;
   /** One of its microphones has been seen without a link, so what the chargers say may change its state. */
@@ -76,6 +76,8 @@ export class Member implements ScopeSubject, FeedSource {
   private readonly locationPoll: LocationPoll | undefined;
   private readonly tracer: Tracer | undefined;
   private lastSerial: string | undefined;
+  /** It has been waited for in vain, which is a little sooner than its connection gives up. */
+  private hasHadItsTime = false;
 
   constructor(
     readonly entry: Entry,
@@ -105,8 +107,11 @@ export class Member implements ScopeSubject, FeedSource {
 
   /** It is known not to answer just now. */
   get isAway(): boolean {
-    const hasHadItsTime = this.status === 'connecting' && this.hasMissedStart;
-    return this.status === 'offline' || this.status === 'standby' || hasHadItsTime;
+    return this.isSilent || this.status === 'standby';
+  }
+
+  get isSilent(): boolean {
+    return this.status === 'offline' || (this.status === 'connecting' && this.hasHadItsTime);
   }
 
   /** It has been followed by its serial to another address than that of its entry. */
@@ -254,6 +259,7 @@ export class Member implements ScopeSubject, FeedSource {
     deadline?: number;
   }): Promise<SscError | undefined> {
     const device = this.open();
+    const startedAt = now();
     try {
       await device.whenIdentified({ deadline });
       if (withRoom && this.mustBeAskedForRoom) {
@@ -261,6 +267,7 @@ export class Member implements ScopeSubject, FeedSource {
       }
       return undefined;
     } catch (error) {
+      this.hasHadItsTime ||= now() - startedAt >= TIME_TO_ANSWER_MS;
       return toSscError(error);
     }
   }

@@ -182,7 +182,4 @@ async function giveTimeToAnswer(members: readonly Member[]): Promise<void> {
   if (now() - startedAt - listenedMs > STALL_MS) {
     await Promise.all(members.filter(({ status }) => status !== 'online').map(identify));
   }
-  for (const member of members) {
-    member.hasMissedStart = member.status === 'connecting';
-  }
 }

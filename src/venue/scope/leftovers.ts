@@ -3,7 +3,7 @@ import { revise, type SscError } from '../../protocol/error';
 import { fold } from '../../protocol/text';
 import { hostDisputeOf } from '../roster/disputes';
 import type { Member } from '../roster/member';
-import { areOneDevice, haveOneRoom } from '../roster/twins';
+import { areOneDevice, haveOneHost, haveOneRoom } from '../roster/twins';
 import { listedItemsOf, type ScopeItem } from './items';
 import type { ScopeSubject } from './matching';
 import { aboutItem, explainNoMatch } from './no-match';
@@ -84,7 +84,11 @@ function hasStandIn(selection: Selection, member: Member, sure: ReadonlySet<Memb
   if (selection.roster.primariesOf(member).includes(member) || hostDisputeOf(member)) {
     return false;
   }
-  const standsIn = (primary: Member): boolean => primary.status !== 'online' || areOneDevice(member, primary);
+  // Where the unit answers at the host of another listed entry, this one may well be for a second unit.
+  const standsIn = (primary: Member): boolean =>
+    primary.status !== 'online' ||
+    haveOneHost(member, primary) ||
+    (primary.origin !== 'listed' && areOneDevice(member, primary));
   return primaries.some((primary) => haveOneRoom(member, primary) && standsIn(primary));
 }
 
