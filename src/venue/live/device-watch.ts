@@ -210,11 +210,14 @@ export class DeviceWatch {
 
   private emit(event: EventName, state: State): void {
     const isGuessedChannel = state.kind !== 'device' && !this.member.catalog;
-    // Whoever names channels or bays hears that their device is offline, but does not get its state.
-    const isUnwanted = event === 'state' && state.kind === 'device' && !this.isWholeMeant;
-    if ((!isGuessedChannel || event === 'live') && !isUnwanted) {
-      this.context.emit(event, state);
+    if (isGuessedChannel && event !== 'live') {
+      return;
     }
+    // Whoever names channels or bays hears that their device is offline, but does not get its state.
+    if (event === 'state' && state.kind === 'device' && !this.isWholeMeant) {
+      return;
+    }
+    this.context.emit(event, state);
   }
 
   /** Gives their last states. */

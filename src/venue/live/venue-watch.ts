@@ -91,7 +91,10 @@ export class VenueWatch implements WatchContext {
     }
   }
 
-  /** Ends the watch of a member that has left the scope, or has other channels now. If another entry leads to the same unit, that one gets it and is returned. */
+  /**
+   * Ends the watch of a member that has left the scope, or has other channels now.
+   * If another entry leads to the same unit, that one gets the watch and is returned.
+   */
   private release(member: Member): Member | undefined {
     const watch = this.deviceWatches.get(member);
     if (!watch) {

@@ -6,15 +6,13 @@ import { listSome } from '../../protocol/text';
 import { type Entry, type InvalidEntry, toInvalidEntry } from './entry';
 import { sharedNamesIn, withBuildings, withMergedBuildings } from './inventory-buildings';
 import { claimOf } from './inventory-claims';
-import { plainDigits } from './inventory-cells';
-import { hasSwitchColumn, reportOn } from './inventory-columns';
-import { itemOf, type ReadRow, readRows } from './inventory-rows';
+import { reportOn } from './inventory-columns';
+import { hasPortsOfSwitches } from './inventory-ports';
+import { type ReadRow, readRows } from './inventory-rows';
 import { readTable, type Table } from './inventory-table';
 
 /** A workbook is a zip file. */
 const ZIP_SIGNATURE = [0x50, 0x4b, 0x03];
-/** No switch has more, and a port that is forwarded to a device is nearly always higher. */
-const MOST_PORTS_OF_A_SWITCH = 128;
 
 export interface Inventory {
   entries: Entry[];
@@ -84,23 +82,6 @@ function tableOf(bytes: Uint8Array, file: string): Table {
     );
   }
   return table;
-}
-
-/** Whether the column Port says where each device is plugged in, as in a list of the network's staff. */
-function hasPortsOfSwitches({ header, rows }: Table): boolean {
-  const [index] = header.columns.get('port') ?? [];
-  if (index === undefined || /udp/i.test(header.cells[index] ?? '')) {
-    return false;
-  }
-  const items = rows.map((row) => itemOf(row, header)).filter(({ port }) => port !== undefined);
-  const ports = items.map(({ port }) => Number(plainDigits(port)));
-  const usual = ports.filter((port) => port === DEFAULT_PORT);
-  if (ports.some((port) => port > MOST_PORTS_OF_A_SWITCH) || usual.length * 2 >= ports.length) {
-    return hasSwitchColumn(header.cells) && ports.every((port) => !(port > MOST_PORTS_OF_A_SWITCH));
-  }
-  const hostsHavePorts = items.every(({ host = '' }) => /^[^:]+:\d+$/.test(host));
-  const eachHostHasAnother = new Set(ports).size > 2 && new Set(items.map(({ host }) => host)).size === items.length;
-  return hasSwitchColumn(header.cells) || ports.every(Number.isNaN) || hostsHavePorts || eachHostHasAnother;
 }
 
 function reportOf({ header, totals, comments }: Table, rows: readonly ReadRow[], file: string): string | undefined {

@@ -14,26 +14,23 @@ export function explainNoMatch(selection: Selection, action?: Action): SscError 
   const choices = selection.choices();
   // These are meant, but lack the channel or cannot do the action.
   const meant = choices.filter((member) => selection.includes(member));
-  const existing =
-    meant.length > 0
-      ? listed(
-          'There are',
-          meant.map((member) => withPositions(member, scope.needsNames)),
-        )
-      : roomsAndDevices(choices, scope);
-  if (existing.length === 0 && selection.roster.invalidEntries.size === 0) {
-    return invalid('The venue has no devices.', 'List some, or switch discovery on.');
-  }
   const given = quote(scope.given);
   const nothingFits = action
     ? `No device here can do ${action} for ${given}.`
     : `No device here is in the scope ${given}.`;
-  const reason = [nothingFits, ...missingPosition(meant, scope), ...(meant.length > 0 ? [] : outerLimit(scope))];
-  return invalid(
-    reason.join(' '),
-    [...(meant.length > 0 ? [] : likelyRoom(choices, scope)), ...existing].join(' ') ||
-      'Correct the entries that cannot be read.',
-  );
+  if (meant.length > 0) {
+    const devices = meant.map((member) => withPositions(member, scope.needsNames));
+    return invalid([nothingFits, ...missingPosition(meant, scope)].join(' '), listed('There are', devices).join(' '));
+  }
+
+  const reason = [nothingFits, ...outerLimit(scope)].join(' ');
+  if (choices.length > 0) {
+    return invalid(reason, [...likelyRoom(choices, scope), ...roomsAndDevices(choices, scope)].join(' '));
+  }
+  if (selection.roster.invalidEntries.size > 0) {
+    return invalid(reason, 'Correct the entries that cannot be read.');
+  }
+  return invalid('The venue has no devices.', 'List some, or switch discovery on.');
 }
 
 /** Gives the error of an item the fields that a venue's errors have. What was asked for stands in for the device. */
