@@ -162,6 +162,21 @@ describe('entries that disagree are an error in each of their rooms, which names
     ]);
   });
 
+  it.each(['answer', 'are silent'])('a serial that was filled down over 60 rooms, whose units %s', async (kind) => {
+    const sims = [];
+    for (let i = 1; i <= 60; i++) sims.push(await start('SLDW', { serial: `${i}` }));
+    if (kind === 'are silent') sims.slice(1).forEach((sim) => sim.switchOff());
+    const { run, lines } = venueOf(...sims.map((sim, i) => at(sim, { serial: '1', room: `R${i + 1}` })));
+    await pass(5000);
+    const copies = sims.slice(1).map((_, i) => `R${i + 2}`);
+    const { states, errors } = await settled(run('mute'));
+    expect(states).toMatchObject([{ room: 'R1', muted: true }]);
+    expect(errors.map(({ message }) => /room (R\d+)/.exec(message)[1]).sort()).toEqual(copies.sort());
+    const logged = lines.flatMap((line) => /^error .*?room (R\d+).*same serial/.exec(line)?.[1] ?? []);
+    expect(new Set(logged)).toEqual(new Set(copies));
+    expect(lines.length).toBeLessThanOrEqual(2 * sims.length);
+  });
+
   it('one host with two MAC addresses', async () => {
     const { sim, run } = await shared({ mac: '00:1b:66:00:00:01' }, { room: 'Hall', mac: '00:1b:66:00:00:02' });
     expect([await messagesOf(run('mute')), mutesOf(sim)]).toEqual([

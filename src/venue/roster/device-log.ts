@@ -2,7 +2,7 @@ import type { Warning } from '../../connection/connection';
 import type { SscDevice } from '../../device/device';
 import { formatEndpoint } from '../../protocol/endpoint';
 import type { Log, LogLevel } from '../log';
-import { disputeOf } from './disputes';
+import { areInDispute, type Dispute, firstDisputeOf } from './disputes';
 import type { Member } from './member';
 
 /** What the log needs to know of the roster. */
@@ -20,7 +20,7 @@ const AS_EXPECTED = 'online';
 /** Writes a venue's log lines about its devices: one when a device goes, with the reason, and one when it is back. */
 export class DeviceLog {
   private readonly lastLogged = new WeakMap<Member, string>();
-  private readonly disputesLogged = new WeakMap<Member, string | undefined>();
+  private readonly disputesLogged = new WeakMap<Member, Dispute | undefined>();
   private readonly changed = new Set<Member>();
 
   constructor(
@@ -50,19 +50,32 @@ export class DeviceLog {
   }
 
   private logChanges(): void {
-    const members = [...this.changed];
+    const members = new Set(this.changed);
     this.changed.clear();
-    for (const member of members) {
-      this.logDisputeIfNew(member);
-      this.logStatusIfNew(member);
+    const groups = new Set([...members].map((member) => member.twins?.all ?? [member]));
+    for (const group of groups) {
+      const changed = new Set(group.filter((member) => members.has(member)));
+      for (const member of group) {
+        if (changed.has(member) || this.mayHaveOtherDispute(member, changed)) {
+          this.logDisputeIfNew(member);
+        }
+        this.logStatusIfNew(member);
+      }
     }
+  }
+
+  /** A serial that was filled down a column makes hundreds of twins, which cannot all be judged anew at each change. */
+  private mayHaveOtherDispute(member: Member, changedTwins: ReadonlySet<Member>): boolean {
+    const opponent = this.disputesLogged.get(member)?.twin;
+    return opponent ? changedTwins.has(opponent) : [...changedTwins].some((twin) => areInDispute(member, twin));
   }
 
   /** Both entries have the same dispute, and it gets one line. */
   private logDisputeIfNew(member: Member): void {
-    const text = member.status === 'closed' ? undefined : disputeOf(member)?.message;
-    const isLogged = member.twins?.listed.some((twin) => this.disputesLogged.get(twin) === text);
-    this.disputesLogged.set(member, text);
+    const dispute = member.status === 'closed' ? undefined : firstDisputeOf(member);
+    const text = dispute?.error.message;
+    const isLogged = member.twins?.listed.some((twin) => this.disputesLogged.get(twin)?.error.message === text);
+    this.disputesLogged.set(member, dispute);
     if (text !== undefined && !isLogged) {
       this.log({ level: 'error', text, entryId: member.id });
     }

@@ -8,19 +8,37 @@ import { areOneDevice, haveOneHost, haveOneRoom } from './twins';
 
 type Judge = (member: Member, twin: Member) => SscError | undefined;
 
+const JUDGES: readonly Judge[] = [aboutHosts, aboutFollowing, aboutRooms, aboutRest, aboutMacs];
+
+export interface Dispute {
+  error: SscError;
+  /** Nothing if the entry contradicts the device. */
+  twin?: Member;
+}
+
 /** The first thing that is wrong between an entry and its twins. It names both entries, in the same words for either. */
-export function disputeOf(member: Member): SscError | undefined {
+export function firstDisputeOf(member: Member): Dispute | undefined {
   const twins = member.origin === 'listed' ? (member.twins?.listed ?? []) : [];
-  for (const judge of [aboutHosts, aboutFollowing, aboutRooms, aboutRest, aboutMacs] satisfies Judge[]) {
+  for (const judge of JUDGES) {
     for (const twin of twins) {
       const error = twin === member ? undefined : judge(member, twin);
       if (error) {
-        return member.withPlace(error);
+        return { error, twin };
       }
     }
   }
   const error = aboutMissingPositions(member);
-  return error && member.withPlace(error);
+  return error && { error };
+}
+
+/** Its error, with the entry's device and room. */
+export function disputeOf(member: Member): SscError | undefined {
+  const dispute = firstDisputeOf(member);
+  return dispute && member.withPlace(dispute.error);
+}
+
+export function areInDispute(member: Member, twin: Member): boolean {
+  return JUDGES.some((judge) => judge(member, twin));
 }
 
 /** The error of an entry at whose own host the unit does not answer, while another entry claims that unit too. */
@@ -73,17 +91,23 @@ function aboutHosts(member: Member, twin: Member): SscError | undefined {
 
 function aboutHostOf(doubted: Member, other: Member): SscError | undefined {
   const otherSerial = doubted.device?.otherSerial;
-  const hasSameSerial = `it has the same serial, ${doubted.serial}, as ${describe(other)}`;
-  const subject = describe(doubted);
-  if (otherSerial) {
-    const reason = `${hasSameSerial}, but the unit at its host has serial ${otherSerial}.`;
-    return revise(sscError('mismatch', reason, 'Correct or clear its serial.'), { subject });
+  const isSilentAlone = doubted.isSilent && other.status === 'online';
+  if (!otherSerial && !isSilentAlone) {
+    return undefined;
   }
-  if (doubted.isSilent && other.status === 'online') {
-    const remedy = 'Correct its serial if it is another unit, and else its host.';
-    return revise(sscError('timeout', `${hasSameSerial}, but nothing answers at its host.`, remedy), { subject });
-  }
-  return undefined;
+  const same = `it has the same serial, ${doubted.serial}, as ${describe(other)}`;
+  const error = otherSerial
+    ? sscError(
+        'mismatch',
+        `${same}, but the unit at its host has serial ${otherSerial}.`,
+        'Correct or clear its serial.',
+      )
+    : sscError(
+        'timeout',
+        `${same}, but nothing answers at its host.`,
+        'Correct its serial if it is another unit, and else its host.',
+      );
+  return revise(error, { subject: describe(doubted) });
 }
 
 function hasFollowedTo(followed: Member, other: Member): boolean {

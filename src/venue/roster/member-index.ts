@@ -33,14 +33,18 @@ export class MemberIndex {
   /** The member, and all that lead to its device by way of a serial or a listed host. */
   twinsOf(member: Member): Member[] {
     const all = new Set([member]);
-    const unitsSeen = new Set<string>();
+    const seen = new Set<string>();
+    const findOnce = (key: string, question = key): Member[] => {
+      const isNew = !seen.has(question);
+      seen.add(question);
+      return isNew ? this.find(key) : [];
+    };
     // The loop also visits what it adds.
     for (const each of all) {
-      const unit = unitOf(each);
-      const ofUnit = unitsSeen.has(unit) ? [] : this.find(unit);
-      unitsSeen.add(unit);
-      const atHost = each.origin === 'listed' ? this.find(hostKey(each.entry)) : [];
-      for (const twin of [...ofUnit, ...atHost.filter((other) => !all.has(other) && haveOneHost(each, other))]) {
+      const host = hostKey(each.entry);
+      // Who has one host with an entry depends on its serial too.
+      const atHost = each.origin === 'listed' ? findOnce(host, `${host} as ${each.entry.serial}`) : [];
+      for (const twin of [...findOnce(unitOf(each)), ...atHost.filter((other) => haveOneHost(each, other))]) {
         all.add(twin);
       }
     }

@@ -145,7 +145,7 @@ export class Roster implements MemberOwner {
 
   /** One serial in two entries, with another unit at this one's host. */
   isInConflict(member: Member): boolean {
-    return hasRival(member) && Boolean(member.device?.otherSerial);
+    return member.twins !== undefined && Boolean(member.device?.otherSerial) && hasRival(member);
   }
 
   // What the members call.
@@ -168,9 +168,7 @@ export class Roster implements MemberOwner {
 
   onMemberChanged(member: Member): void {
     this.update(member);
-    for (const each of member.twins?.all ?? [member]) {
-      this.deviceLog.onChange(each);
-    }
+    this.deviceLog.onChange(member);
   }
 
   onWarning(member: Member, warning: Warning): void {
