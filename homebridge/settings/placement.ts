@@ -116,7 +116,7 @@ function isInScannedRange({ host, port }: Listed, settings: Settings): boolean {
 }
 
 function reasonForLeavingOut(device: Listed, room: string | null, settings: Settings): Placement['leftOut'] {
-  if (isSerialExcluded(device.serial, settings)) {
+  if (isSerialExcluded(device.serial, settings) || isShareExcluded(device, settings)) {
     return 'excluded';
   }
   if (isInRooms(room, settings.rooms) === false) {
@@ -124,6 +124,11 @@ function reasonForLeavingOut(device: Listed, room: string | null, settings: Sett
   }
   const isCharger = device.positions[0]?.bay;
   return isCharger && !settings.bays ? 'bays' : undefined;
+}
+
+function isShareExcluded(device: Listed, settings: Settings): boolean {
+  const { isShared = false, positions } = device;
+  return isShared && positions.length > 0 && excludedPositionsOf(device, settings).length === positions.length;
 }
 
 function excludedPositionsOf(device: Listed, settings: Settings): number[] {

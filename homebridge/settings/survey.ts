@@ -151,7 +151,7 @@ function addFound(venue: HostVenue, found: readonly Found[]): void {
 }
 
 function toListed(status: EntryStatus, surveyed: SurveyResult | undefined, inPlaceOf: string | undefined): Listed {
-  const { id, entry, label, serial = null, model, room = null, catalog } = status;
+  const { id, entry, label, serial = null, model, room = null, catalog, isShared } = status;
   const hasBattery = catalog?.has('battery') === true;
   const states =
     surveyed?.states.filter((state) => state.serial === serial && status.positions.includes(positionOf(state))) ?? [];
@@ -168,6 +168,7 @@ function toListed(status: EntryStatus, surveyed: SurveyResult | undefined, inPla
     room,
     problem,
     inPlaceOf,
+    isShared,
     positions,
   };
 }

@@ -59,3 +59,19 @@ it('a saved inventory adds accessories at once, and removes none before the next
   await bridge.restart({ inventory: 'campus.csv' });
   await bridge.shows(['2-1']);
 });
+
+it('a spare takes over the accessories of both rooms of a shared receiver', async () => {
+  const [old, spare] = [await start('SLDW2CH', { serial: '1' }), await start('SLDW2CH', { serial: '2' })];
+  const rowsOf = (sim, more?) => [
+    entry(sim, { name: 'Hall', room: 'Hall', channels: '1', ...more }),
+    entry(sim, { name: 'Foyer', room: 'Foyer', channels: '2', ...more }),
+  ];
+  const bridge = await startHomebridge({ devices: rowsOf(old) });
+  await bridge.shows(['1-1', '1-2']);
+  await old.close();
+  await bridge.restart({ devices: rowsOf(spare, { replaces: '1' }) });
+  await bridge.shows(['2-1', '2-2']);
+  expect(bridge.lines(/Added|Removed/)).toEqual([]);
+  await expect.poll(() => bridge.home.write('2-2', 'on', false)).toBe(0);
+  expect([1, 2].map((channel) => spare.transmitter(channel).muted)).toEqual([false, true]);
+});

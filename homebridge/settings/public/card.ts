@@ -24,9 +24,13 @@ function missingUnits({ devices, cached }: Listing): Choice[] {
   return missing.map((unit) => [unit.serial, `${unit.name} (${unit.serial})`]);
 }
 
-function findEntry(blocks: Block[], serial: string): Block | undefined {
-  const entries = blocks.flatMap(entriesIn) as (Block | undefined)[];
-  return entries.find((entry) => String(entry?.serial) === serial);
+/** A unit that rooms share has several, and only one of them needs to give the serial. */
+function entriesOfUnit(blocks: Block[], serial: string): Block[] {
+  const entries = blocks.flatMap(entriesIn).filter((entry) => typeof entry === 'object' && entry !== null) as Block[];
+  const withSerial = entries.filter((entry) => String(entry.serial) === serial);
+  const isAtItsHost = (entry: Block): boolean =>
+    !entry.serial && withSerial.some(({ host, port }) => host === entry.host && port === entry.port);
+  return [...withSerial, ...entries.filter(isAtItsHost)];
 }
 
 /** One device on the page, with the controls that bring it into HomeKit or leave it out. */
@@ -90,9 +94,19 @@ export class DeviceCard {
     return !isWrittenDown || leftOut === 'excluded';
   }
 
-  /** It takes a serial to exclude, or an entry to remove. */
+  /** It takes something to exclude, or an entry to remove. Without its entry, a room's channels would go to another. */
   private canBeLeftOut(): boolean {
-    return this.isInHomeKit && (this.device.serial !== null || this.placement.entry !== undefined);
+    const canRemoveEntry = this.placement.entry !== undefined && !this.device.isShared;
+    return this.isInHomeKit && (this.idsToExclude().length > 0 || canRemoveEntry);
+  }
+
+  /** The serial of a shared device would take the other rooms' accessories with it. */
+  private idsToExclude(): string[] {
+    const { isShared, positions, serial } = this.device;
+    if (isShared) {
+      return positions.map(({ id }) => id);
+    }
+    return serial === null ? [] : [serial];
   }
 
   /** For one microphone or bay, or for the whole device. */
@@ -139,7 +153,9 @@ export class DeviceCard {
   /** `replaces` is the serial of the unit whose accessories it is to take over. */
   private add(replaces?: string): Promise<void> {
     for (const block of this.page.blocks) {
-      removeExclusion(block, this.device.serial ?? '');
+      for (const id of [this.device.serial ?? '', ...this.idsToExclude()]) {
+        removeExclusion(block, id);
+      }
     }
     this.writeEntry(replaces);
     return this.page.save(this.device);
@@ -154,10 +170,12 @@ export class DeviceCard {
       }
       return;
     }
-    // The entry of the unit that it replaces becomes its own, and keeps its name and room.
-    const replacedEntry = replaces ? findEntry(this.page.blocks, replaces) : undefined;
-    if (replacedEntry) {
-      Object.assign(replacedEntry, { host, port, serial, replaces });
+    // The entries of the unit that it replaces become its own, and keep their names, rooms and channels.
+    const replacedEntries = replaces ? entriesOfUnit(this.page.blocks, replaces) : [];
+    for (const entry of replacedEntries) {
+      Object.assign(entry, { host, port, serial, replaces });
+    }
+    if (replacedEntries.length > 0) {
       return;
     }
     // A device of the inventory needs an entry only to say what it replaces.
@@ -172,9 +190,11 @@ export class DeviceCard {
   }
 
   private leaveOut(): Promise<void> {
-    if (this.device.serial !== null) {
-      addExclusion(this.block, this.device.serial);
-    } else if (this.placement.entry !== undefined) {
+    const ids = this.idsToExclude();
+    for (const id of ids) {
+      addExclusion(this.block, id);
+    }
+    if (ids.length === 0 && this.placement.entry !== undefined) {
       removeEntry(this.block, this.placement.entry);
     }
     return this.page.save(this.device);

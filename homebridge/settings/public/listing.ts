@@ -25,6 +25,8 @@ export interface Listed {
   problem?: string;
   /** It answers where an entry expects another unit. */
   inPlaceOf?: string;
+  /** Rooms share it, and it is listed once for each, with that room's positions. */
+  isShared?: boolean;
   positions: Position[];
 }
 
