@@ -56,10 +56,11 @@ export class BoardCommands {
     }
     // A scope cannot say "no room", and would take a star in a room's name for any text. So the room's units are named.
     const needsSerials = room === NO_ROOM || room.includes('*');
-    const units = new Map(
-      own.map(({ serial }) => [serial, { kind: 'device', serial, room: room === NO_ROOM ? '' : room }]),
-    );
-    units.delete(null);
-    return this.scope.and(ParsedScope.of(needsSerials ? [...units.values()] : { room }));
+    if (!needsSerials) {
+      return this.scope.and(ParsedScope.of({ room }));
+    }
+    const serials = new Set(own.flatMap(({ serial }) => serial ?? []));
+    const units = [...serials].map((serial) => ({ kind: 'device', serial, room: room === NO_ROOM ? '' : room }));
+    return this.scope.and(ParsedScope.of(units));
   }
 }

@@ -1,5 +1,5 @@
 import type { SetOptions } from '../../device/types';
-import { invalid, sscError } from '../../protocol/error';
+import { invalid, sscError, type SscError } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
 import type { Value } from '../../protocol/value';
 import { Account } from '../scope/account';
@@ -59,10 +59,11 @@ export class Command {
     const outcomes = await account.close(this.visitAll(account, step));
 
     const meant = outcomes.filter((outcome) => outcome.kind !== 'passed over' || outcome.reason === 'not concerned');
-    const [only, another] = meant;
     // For a single device, it is the command that is wrong if its model cannot do it.
-    if (only && !another && only.kind !== 'done' && only.error && (only.kind === 'passed over' || only.isUnfit)) {
-      throw only.error;
+    const [only, another] = meant;
+    const unfitness = only && !another ? unfitnessOf(only) : undefined;
+    if (unfitness) {
+      throw unfitness;
     }
     if (meant.every(({ kind }) => kind === 'passed over') && !account.isAllExcepted) {
       throw explainNoMatch(selection, action);
@@ -126,6 +127,14 @@ export class Command {
     }
     return target.speaksForDevice ? undefined : passedOver(member, 'twin');
   }
+}
+
+/** The error of an outcome that comes of what the device's model cannot do. */
+function unfitnessOf(outcome: Outcome<Effect>): SscError | undefined {
+  if (outcome.kind === 'passed over') {
+    return outcome.error;
+  }
+  return outcome.kind === 'failed' && outcome.isUnfit ? outcome.error : undefined;
 }
 
 function outcomesOf(target: Target, effect: Effect): Outcome<Effect>[] {

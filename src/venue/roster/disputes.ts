@@ -70,9 +70,14 @@ export function areRivals(a: Member, b: Member): boolean {
 /** "Rack (10.20.0.11, room Hall, line 4 of campus.csv)" */
 function describe({ entry, place }: Member): string {
   const host = formatEndpoint(entry);
-  const room = entry.room === undefined ? [] : [`room ${entry.room}`];
-  const where = place === undefined ? [] : [place.replace(/^\w/, (letter) => letter.toLowerCase())];
-  const [name = host, ...details] = [entry.name ?? [], host, room, where].flat();
+  const details: string[] = entry.name === undefined ? [] : [host];
+  if (entry.room !== undefined) {
+    details.push(`room ${entry.room}`);
+  }
+  if (place !== undefined) {
+    details.push(place.replace(/^\w/, (letter) => letter.toLowerCase()));
+  }
+  const name = entry.name ?? host;
   return details.length > 0 ? `${name} (${details.join(', ')})` : name;
 }
 
@@ -117,7 +122,10 @@ function hasFollowedTo(followed: Member, other: Member): boolean {
 
 /** A serial has been followed to the host of another entry. Two entries then lead to one unit, and a second may be lost. */
 function aboutFollowing(member: Member, twin: Member): SscError | undefined {
-  const [followed, other] = member.hasMoved ? ([member, twin] as const) : ([twin, member] as const);
+  return aboutFollowingOf(member, twin) ?? aboutFollowingOf(twin, member);
+}
+
+function aboutFollowingOf(followed: Member, other: Member): SscError | undefined {
   if (!hasFollowedTo(followed, other)) {
     return undefined;
   }

@@ -31,9 +31,10 @@ export class InventoryFile {
     let bytes: Buffer;
     try {
       bytes = readFileSync(this.path);
-    } catch (error) {
-      this.lastRead = unreadable(error).message;
-      throw unreadable(error);
+    } catch (cause) {
+      const error = unreadable(cause);
+      this.lastRead = error.message;
+      throw error;
     }
     this.lastRead = bytes;
     return parseInventory(bytes, this.name);

@@ -270,8 +270,10 @@ function hasRival(member: Member): boolean {
 
 /** Only the devices can say whether entries agree, so an entry is not connected without its twins. */
 function connectTwinsOf({ twins }: Member): void {
-  const isInUse = twins?.all.some(({ device }) => device);
-  for (const twin of twins && isInUse ? twins.listed : []) {
+  if (!twins?.all.some(({ device }) => device)) {
+    return;
+  }
+  for (const twin of twins.listed) {
     twin.open();
   }
 }

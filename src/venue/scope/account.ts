@@ -3,6 +3,7 @@ import { disputeOf } from '../roster/disputes';
 import type { Member } from '../roster/member';
 import { unitOf } from '../roster/member-index';
 import { checkExceptions, type ExceptionRules } from './exceptions';
+import { withoutExceptions } from './items';
 import { failuresOfScope, withoutNeedlessFailures } from './leftovers';
 import { failed, type Failed, type Outcome, passedOver, type Work } from './outcomes';
 import { ParsedScope } from './parsed-scope';
@@ -81,11 +82,14 @@ export class Account {
   /** Whether the scope would have picked anything but for its exceptions. */
   get isAllExcepted(): boolean {
     const { roster, scope } = this.selection;
-    const layers = scope.layers.map((layer) => layer.map((clause) => ({ ...clause, except: [] })));
+    if (!scope.hasExceptions) {
+      return false;
+    }
+    const layers = scope.layers.map((layer) => layer.map(withoutExceptions));
     const before = new Selection(roster, new ParsedScope(layers));
     const isExcepted = (member: Member): boolean =>
       before.picksFrom(member) === true && this.selection.picksFrom(member) === false;
-    return scope.hasExceptions && before.entries().some(isExcepted);
+    return before.entries().some(isExcepted);
   }
 
   private ask(member: Member): Promise<SscError | undefined> | undefined {

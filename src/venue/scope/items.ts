@@ -66,7 +66,7 @@ function split(clause: Clause): Split[] {
   );
 }
 
-function withoutExceptions(clause: Clause): Clause {
+export function withoutExceptions(clause: Clause): Clause {
   return { ...clause, except: [] };
 }
 

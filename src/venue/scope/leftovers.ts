@@ -64,7 +64,10 @@ export function failuresOfScope<T>(
 
 function ruledOutBy({ scope }: Selection, sure: ReadonlySet<Member>): RuledOut {
   const ruledOut = { serial: new Set<string>(), device: new Set<string>() };
-  for (const { serial, name } of scope.namesUnits ? sure : []) {
+  if (!scope.namesUnits) {
+    return ruledOut;
+  }
+  for (const { serial, name } of sure) {
     ruledOut.serial.add(serial?.toLowerCase() ?? '');
     ruledOut.device.add(fold(name ?? ''));
   }
@@ -75,13 +78,14 @@ function hasStandIn(selection: Selection, member: Member, sure: ReadonlySet<Memb
   if (!member.twins || selection.picksEntries) {
     return false;
   }
-  const primaries = selection.roster.primariesOf(member).filter((each) => each !== member && sure.has(each));
+  const allPrimaries = selection.roster.primariesOf(member);
+  const primaries = allPrimaries.filter((each) => each !== member && sure.has(each));
   // A scope that names the unit wants nothing of an entry that does not lead to it.
   const namesUnit = selection.scope.limitsOf('serial') !== undefined;
   if (namesUnit && primaries.some(({ status, share }) => status === 'online' && share === member.share)) {
     return true;
   }
-  if (selection.roster.primariesOf(member).includes(member) || hostDisputeOf(member)) {
+  if (allPrimaries.includes(member) || hostDisputeOf(member)) {
     return false;
   }
   // Where the unit answers at the host of another listed entry, this one may well be for a second unit.
@@ -98,8 +102,10 @@ function unmatchedItemsOf<T>({ roster, scope }: Selection, outcomes: readonly Ou
     return [];
   }
   const failed = new Set(outcomes.flatMap(({ kind, member }) => (kind === 'failed' && member ? member : [])));
-  const unmatched = items.filter((item) => !isMatched(new Selection(roster, item.scope), item, failed));
-  return unmatched.map((item) => aboutItem(explainNoMatch(new Selection(roster, item.scope)), item.scope));
+  return items.flatMap((item) => {
+    const selection = new Selection(roster, item.scope);
+    return isMatched(selection, item, failed) ? [] : aboutItem(explainNoMatch(selection), item.scope);
+  });
 }
 
 /** An item also counts where it may be on an entry whose own error says so. */

@@ -75,7 +75,9 @@ function roomsAndDevices(members: readonly Member[], scope: ParsedScope): string
 
 /** One sentence, or none. */
 function listed(title: string, items: readonly string[]): string[] {
-  const sorted = [...new Map(items.toReversed().map((item) => [fold(item), item])).values()].sort(byName);
+  // Reversed, so that the first spelling of a name is the one that stays.
+  const byFolded = new Map(items.toReversed().map((item) => [fold(item), item]));
+  const sorted = [...byFolded.values()].sort(byName);
   return sorted.length > 0 ? [`${title}: ${listSome(sorted, MOST_LISTED)}.`] : [];
 }
 

@@ -61,15 +61,15 @@ export function doneOf<T>(outcomes: readonly Outcome<T>[]): Done<T>[] {
 export function failuresOf<T>(outcomes: readonly Outcome<T>[]): Failed[] {
   const failures = outcomes.filter((outcome) => outcome.kind === 'failed');
   const isDispute = ({ member, target }: Failed): boolean => member !== undefined && target === undefined;
-  const said = new Set(failures.filter((each) => !isDispute(each)).map(({ error }) => error.message));
-  const disputes: Failed[] = [];
+  const kept = failures.filter((each) => !isDispute(each));
+  const said = new Set(kept.map(({ error }) => error.message));
   for (const dispute of failures.filter(isDispute)) {
     if (!said.has(dispute.error.message)) {
-      disputes.push(dispute);
+      kept.push(dispute);
     }
     said.add(dispute.error.message);
   }
-  return [...failures.filter((each) => !isDispute(each)), ...disputes];
+  return kept;
 }
 
 export function errorsOf<T>(outcomes: readonly Outcome<T>[]): SscError[] {
