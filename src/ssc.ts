@@ -22,6 +22,7 @@ export { SscError, type SscErrorCode, type SscErrorDetails } from './protocol/er
 export type { Value } from './protocol/value';
 export type {
   Action,
+  Attention,
   BayState,
   CommonState,
   DeviceState,

@@ -37,12 +37,17 @@ function rememberLevel(
 
 /** A low battery holds while there is no reading: a microphone that dies flat, or loses its link, has not recovered. */
 function rememberVerdict({ context, dependencies }: Remembering, state: MicrophoneState | BayState): void {
-  const verdict = state.kind === 'microphone' ? state.lowBattery : null;
+  const verdict = state.kind === 'microphone' ? verdictOf(state) : null;
   if (verdict === null || verdict === context.low) {
     return;
   }
   context.low = verdict;
   dependencies.cache.saveSoon();
+}
+
+function verdictOf({ lowBattery, battery, attention }: MicrophoneState): boolean | null {
+  const needsAttentionWithoutLevel = battery === null && attention.includes('battery');
+  return needsAttentionWithoutLevel || lowBattery;
 }
 
 function levelOf({ battery }: Context): number {

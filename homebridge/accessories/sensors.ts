@@ -48,10 +48,10 @@ function addSensor<S extends State>(accessory: Accessory<S>, subtype: string, ki
     const value = kind.read(state, accessory);
     return value === null ? null : Number(value);
   });
-  // "No Response" cannot be pushed, so a sensor whose device is away says that it is inactive.
+  // "No Response" cannot be pushed, so a sensor whose device is away or keeps its values to itself says that it is inactive.
   accessory.bind(
     service.getCharacteristic(StatusActive),
-    (state) => state !== undefined || kind.isAlwaysActive === true,
+    (state) => kind.isAlwaysActive === true || state?.attention.includes('unknown') === false,
   );
   return service;
 }

@@ -15,7 +15,7 @@ const MAX_EVENTS_IN_LABEL = 2;
 const EVENTS_OF_THRESHOLD: Record<Threshold, string[]> = {
   lowBattery: ['battery-low', 'battery-ok', 'state'],
   lowRuntime: ['runtime-low'],
-  poorRf: ['rf-poor', 'rf-ok'],
+  poorRf: ['rf-poor', 'rf-ok', 'state'],
   speakingLevel: ['speaking', 'silent', 'speaker'],
 };
 
@@ -71,6 +71,7 @@ RED.nodes.registerType('ssc-trigger', {
     name: { value: '' },
     ...SCOPE_FIELDS,
     events: { value: [] },
+    once: { value: false },
     lowBattery: thresholdField('lowBattery'),
     lowRuntime: thresholdField('lowRuntime'),
     poorRf: thresholdField('poorRf'),

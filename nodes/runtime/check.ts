@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { CHECK_LIMITS } from '../../src';
+import { CHECK_LIMITS, type CheckResult } from '../../src';
 import { numberField } from './fields';
 import { scopeFor } from './message';
 import { registerNode } from './node';
@@ -17,8 +17,15 @@ export function registerCheck(RED: NodeAPI, venues: Venues): void {
 
     return async (message) => {
       const payload = await devices.venue.check(scopeFor(devices, message), limits);
-      self.status.value(() => (payload.ready ? 'status.ready' : `${payload.problems.length} ⚠`));
+      self.status.value(() => statusOf(payload));
       return Object.assign(message, { payload });
     };
   });
+}
+
+function statusOf({ ready, problems, unchecked }: CheckResult): string {
+  if (!ready) {
+    return `${problems.length} ⚠`;
+  }
+  return unchecked.length > 0 ? 'status.unchecked' : 'status.ready';
 }

@@ -10,19 +10,22 @@ import {
   type VenueEvent,
   WHOLE_DEVICE,
 } from '../../src';
-import { type Fields, numberField } from './fields';
+import { type Fields, flag, numberField } from './fields';
+import { fileOfNode } from './files';
 import { registerNode, type SscNode } from './node';
 import type { NodeDevices, Venues } from './venues';
 
 export function registerTrigger(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-trigger', (self) => {
-    const options = { events: eventsOf(self.fields.events), ...thresholdsOf(self.fields) };
+    const alarmFile = flag(self.fields, 'once') ? fileOfNode(RED, 'ssc-triggers', self.node.id) : undefined;
+    const options = { events: eventsOf(self.fields.events), ...thresholdsOf(self.fields), alarmFile };
     const devices = self.useDevices();
     const { venue, scope, entryId } = devices;
 
-    const send = ({ event, state }: VenueEvent): void => {
+    const send = ({ event, state, initial }: VenueEvent): void => {
       const position = positionOf(state);
-      self.node.send({ topic: event, payload: state });
+      const message = { topic: event, payload: state, initial };
+      self.node.send(message);
       if (event !== 'state' && event !== 'removed') {
         self.status.value(() => (position === WHOLE_DEVICE ? event : `${event} ${position}`));
       }

@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
 import {
   type Entry,
@@ -18,6 +18,7 @@ import {
   withContext,
 } from '../../src';
 import { type Fields, flag, resolved } from './fields';
+import { fileOfNode, userFolder } from './files';
 import { withEmptyVariables } from './variables';
 
 /** The devices that a node is for. */
@@ -172,7 +173,7 @@ export class Venues {
 
   /** The venue itself checks their types. */
   private optionsOf(fields: Fields): VenueOptions {
-    const folder = this.RED.settings.userDir ?? '.';
+    const folder = userFolder(this.RED);
     const { inventory } = fields;
     const isPath = typeof inventory === 'string' && !isBlank(inventory);
     return {
@@ -182,8 +183,7 @@ export class Venues {
       scan: resolved(fields.scan),
       exclude: resolved(fields.exclude),
       discoverVia: this.discoverVia,
-      // The memory outlives the node: one that is only disabled is "removed" too, and a deletion can be undone.
-      memory: join(folder, 'ssc-venues', `${fields.id.replace(/[^\w-]/g, '_')}.json`),
+      memory: fileOfNode(this.RED, 'ssc-venues', fields.id),
     } as VenueOptions;
   }
 

@@ -1,8 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { COMMON_HEADERS } from './http';
 import type { Meters } from './meters';
-import type { Tile } from './tile';
-import { Viewer } from './viewer';
+import { type TileSource, Viewer } from './viewer';
 
 /** Changes that come together are sent together. */
 const GATHER_CHANGES_MS = 10;
@@ -22,7 +21,7 @@ export class Audience {
   private steps = 0;
 
   constructor(
-    private readonly tiles: ReadonlyMap<string, Tile>,
+    private readonly tiles: TileSource,
     private readonly meters: Meters,
     private readonly options: { control: boolean },
   ) {}
@@ -38,7 +37,7 @@ export class Audience {
     const viewer = new Viewer(response, room, Math.min(fits, MOST_TILES_ON_A_SCREEN));
     this.viewers.add(viewer);
     response.on('close', () => this.viewers.delete(viewer));
-    viewer.update(this.tiles.keys(), this.tiles, { control: this.options.control });
+    viewer.update(this.tiles.all.keys(), this.tiles, { control: this.options.control });
     this.meters.follow(this.viewers);
     this.timer ??= setInterval(() => this.step(), STEP_MS);
   }
@@ -78,6 +77,8 @@ export class Audience {
       this.meters.follow(this.viewers);
     }
     for (const viewer of this.viewers) {
+      // No tile need change when the start is over.
+      viewer.update(this.changed, this.tiles);
       viewer.showLevels(this.meters.levels);
       if (this.steps % STEPS_BETWEEN.heartbeats === 0) {
         viewer.send({});

@@ -39,7 +39,7 @@ export class Board {
     private readonly options: { control: boolean },
   ) {
     this.tiles = new Tiles(venue, scope, (key) => this.audience.onTileChanged(key));
-    this.audience = new Audience(this.tiles.all, new Meters(venue), options);
+    this.audience = new Audience(this.tiles, new Meters(venue), options);
     this.commands = new BoardCommands(venue, scope, this.tiles);
   }
 

@@ -54,13 +54,6 @@ export class BoardCommands {
         'Use the board of the building that it is in.',
       );
     }
-    // A scope cannot say "no room", and would take a star in a room's name for any text. So the room's units are named.
-    const needsSerials = room === NO_ROOM || room.includes('*');
-    if (!needsSerials) {
-      return this.scope.and(ParsedScope.of({ room }));
-    }
-    const serials = new Set(own.flatMap(({ serial }) => serial ?? []));
-    const units = [...serials].map((serial) => ({ kind: 'device', serial, room: room === NO_ROOM ? '' : room }));
-    return this.scope.and(ParsedScope.of(units));
+    return this.scope.and(ParsedScope.ofRoom(room, { orNone: room === NO_ROOM }));
   }
 }

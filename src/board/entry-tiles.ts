@@ -1,4 +1,5 @@
-import type { HostVenue, ParsedScope } from '../venue';
+import type { SscError } from '../protocol/error';
+import type { EntryStatus, HostVenue, ParsedScope } from '../venue';
 import type { Tile } from './tile';
 
 const KEY_PREFIX = 'entry-';
@@ -7,15 +8,26 @@ export function isEntryTile({ key, remote }: Tile): boolean {
   return !remote && key.startsWith(KEY_PREFIX);
 }
 
-/** A warning for each entry that cannot be read or disagrees with another. Its microphones may be missing from the board. */
+/** A tile for all that may have microphones which are missing from the board. */
 export function entryTilesOf(venue: HostVenue, scope: ParsedScope): Tile[] {
-  return venue.invalidEntriesIn(scope).map(({ device = '', room = null, message }, i) => ({
-    key: `${KEY_PREFIX}${i}`,
-    kind: 'device',
-    device,
-    serial: null,
-    room,
-    online: true,
-    warnings: [message.startsWith(`${device}: `) ? message.slice(device.length + 2) : message],
-  }));
+  const errors = [...venue.invalidEntriesIn(scope), ...venue.unreachedIn(scope)];
+  // A watch has only what is surely in its scope.
+  const mayBeHere = scope.needsRoom ? venue.entriesIn(scope).filter(isSilentWithoutRoom) : [];
+  const tiles = [...errors.map(tileOfError), ...mayBeHere.map(tileOfSilent)];
+  return tiles.map((tile, i) => ({ ...tile, key: `${KEY_PREFIX}${i}` }));
+}
+
+export function isSilentWithoutRoom({ status, room }: EntryStatus): boolean {
+  return status === 'offline' && room === undefined;
+}
+
+function tileOfError({ device = '', room = null, message }: SscError): Omit<Tile, 'key'> {
+  const warning = message.startsWith(`${device}: `) ? message.slice(device.length + 2) : message;
+  const where = { room, anyRoom: room === null };
+  return { kind: 'device', device, serial: null, ...where, online: true, warnings: [warning], attention: ['warning'] };
+}
+
+function tileOfSilent({ label }: EntryStatus): Omit<Tile, 'key'> {
+  const where = { room: null, anyRoom: true };
+  return { kind: 'device', device: label, serial: null, ...where, online: false, attention: ['offline'] };
 }

@@ -1,12 +1,23 @@
 import { invalid } from '../protocol/error';
 import { quote } from '../protocol/text';
 import { isTree, type Tree, type Value } from '../protocol/value';
-import type { Tile } from './tile';
+import { judgeForeignState } from '../venue';
+import { type Attention, ATTENTION, type EventName, type State } from '../venue/state';
+import { type Tile, unknown } from './tile';
 
 const MAX_TEXT_LENGTH = 200;
 const MAX_WARNINGS = 10;
 const MAX_PERCENT = 100;
 const MAX_COUNT = 100_000;
+
+/** Of another building only states come. These changes of theirs are events. */
+const REMOTE_EVENTS: { read: (tile: Tile) => boolean | null | undefined; on: EventName; off: EventName }[] = [
+  { read: ({ online }) => online, on: 'online', off: 'offline' },
+  { read: ({ linked }) => linked, on: 'linked', off: 'unlinked' },
+  { read: ({ muted }) => muted, on: 'muted', off: 'unmuted' },
+  { read: ({ lowBattery }) => lowBattery, on: 'battery-low', off: 'battery-ok' },
+  { read: ({ linked, attention }) => (linked ? attention.includes('radio') : null), on: 'rf-poor', off: 'rf-ok' },
+];
 
 export interface RemoteTile {
   tile: Tile;
@@ -19,6 +30,17 @@ type TileIdentity = Pick<Tile, 'serial' | 'device' | 'kind' | 'channel' | 'bay'>
 export function keyOf({ serial, device, kind, channel, bay }: TileIdentity): string {
   const position = kind === 'device' ? 'device' : (channel ?? bay);
   return `${serial ?? device}-${position}`;
+}
+
+export function eventsBetween(before: Tile | undefined, after: Tile): EventName[] {
+  return REMOTE_EVENTS.flatMap(({ read, on, off }) => {
+    const was = before && read(before);
+    const hasFlipped = typeof was === 'boolean' && read(after) === !was;
+    if (!hasFlipped) {
+      return [];
+    }
+    return was ? off : on;
+  });
 }
 
 function readText(value: Value | undefined): string | null {
@@ -40,6 +62,17 @@ function readWarnings(value: Value | undefined): string[] | null {
   }
   const texts = value.slice(0, MAX_WARNINGS).map(readText);
   return texts.filter((text) => text !== null);
+}
+
+function readTime(value: Value | undefined): string | null {
+  const time = typeof value === 'string' ? Date.parse(value) : NaN;
+  return Number.isNaN(time) ? null : new Date(time).toISOString();
+}
+
+/** A later release may have a kind that this one does not know, and that is no reason to call it fine. */
+function readAttention(given: readonly Value[]): Attention[] {
+  const kinds = given.map((item) => ATTENTION.find((kind) => kind === item) ?? 'unknown');
+  return ATTENTION.filter((kind) => kinds.includes(kind));
 }
 
 function isInteger(value: Value | undefined): value is number {
@@ -82,17 +115,24 @@ export function readRemote(input: unknown): RemoteTile {
     charging: readFlag(state.charging),
     lowBattery: readFlag(state.lowBattery),
     battery: readNumber(state.battery, MAX_PERCENT),
+    lastBattery: readNumber(state.lastBattery, MAX_PERCENT),
+    lastSeen: readTime(state.lastSeen),
     health: readNumber(state.health, MAX_PERCENT),
     rf: readNumber(state.rf, MAX_PERCENT),
     minutesLeft: readNumber(state.minutesLeft, MAX_COUNT),
     minutesToFull: readNumber(state.minutesToFull, MAX_COUNT),
     cycles: readNumber(state.cycles, MAX_COUNT),
     warnings: readWarnings(state.warnings),
+    attention: [],
     remote: true,
   };
   // An instance of the first release sends no `live`.
   if (!('live' in state) && tile.linked && tile.muted === false) {
     tile.live = true;
   }
-  return { tile, bridge: readText(state.bridge) ?? undefined };
+  // It has every field of a state by now. Those of earlier releases come without a verdict.
+  tile.attention = Array.isArray(state.attention) ? readAttention(state.attention) : judgeForeignState(tile as State);
+  const { attention, lastBattery, lastSeen } = tile;
+  const current = tile.online ? tile : { ...unknown(tile), attention, lastBattery, lastSeen };
+  return { tile: current, bridge: readText(state.bridge) ?? undefined };
 }

@@ -1,7 +1,14 @@
 // What the board's server and its page share.
-import { isFleeting, isLowBattery } from '../catalog/warnings';
+import { isFault } from '../catalog/warnings';
 import { fold } from '../protocol/text';
-import type { BayState, EventName, MicrophoneState, State } from '../venue/state';
+import {
+  type Attention,
+  type BayState,
+  type EventName,
+  isFull,
+  type MicrophoneState,
+  type State,
+} from '../venue/state';
 
 /** Any state, flat. A field that its kind lacks is left out. */
 export interface Tile extends Partial<Omit<MicrophoneState, 'kind'>>, Partial<Pick<BayState, 'bay' | 'minutesToFull'>> {
@@ -9,9 +16,10 @@ export interface Tile extends Partial<Omit<MicrophoneState, 'kind'>>, Partial<Pi
   kind: State['kind'];
   device: string;
   online: boolean;
+  attention: Attention[];
   model?: string | null;
-  poorRf?: boolean;
-  standby?: boolean;
+  /** Its room is not known, so it concerns every room. */
+  anyRoom?: boolean;
   /** It is of another building, and can only be seen. */
   remote?: boolean;
 }
@@ -23,6 +31,8 @@ export type TileChanges = Partial<Tile> & { key: string };
 export interface Update {
   /** The first: everything follows. */
   hello?: { control: boolean };
+  /** Some devices have yet to be heard. It stands until it is sent again. */
+  isStarting?: boolean;
   tiles?: TileChanges[];
   gone?: string[];
   /** From 0 to `LEVEL_STEPS`. */
@@ -46,38 +56,29 @@ export interface Past {
   events: PastEvent[];
 }
 
-export const TROUBLES = ['offline', 'battery', 'rf', 'warning'] as const;
-export type Trouble = (typeof TROUBLES)[number];
-
-/** The warnings that are a trouble of their own: not a low battery, and not those that pass by themselves. */
-export function warningsOf({ warnings }: Tile): string[] {
-  return warnings?.filter((warning) => !isLowBattery(warning) && !isFleeting(warning)) ?? [];
+/** The warnings that are a trouble of their own. */
+export function faultsOf({ warnings }: Tile): string[] {
+  return warnings?.filter(isFault) ?? [];
 }
 
-/** What needs a person now, worst first. An outage is the trouble of the device, not of each of its microphones. */
-export function troublesOf(tile: Tile): Trouble[] {
-  if (!tile.online) {
-    const isOutage = tile.kind === 'device' && !tile.standby;
-    return isOutage ? ['offline'] : [];
+/** What a tile shows of its `attention`. An outage is shown of the device, and not of each of its microphones. */
+export function troublesOf({ kind, attention, online }: Tile): Attention[] {
+  if (online) {
+    return attention;
   }
-  const applies = {
-    offline: false,
-    battery: tile.lowBattery,
-    rf: tile.poorRf && tile.linked,
-    warning: warningsOf(tile).length > 0,
-  };
-  return TROUBLES.filter((trouble) => applies[trouble]);
+  return attention.filter((trouble) => trouble === (kind === 'device' ? 'offline' : 'battery'));
 }
 
 /** The one word in which a tile sums up its state. */
-export type Word = 'live' | 'muted' | 'off' | 'charging' | 'unknown';
+export const WORDS = ['live', 'muted', 'charging', 'full', 'notCharging', 'docked', 'fault', 'off', 'unknown'] as const;
+export type Word = (typeof WORDS)[number];
 
 export function wordOf(tile: Tile): Word {
   if (!tile.online || tile.kind === 'device') {
     return 'unknown';
   }
   if (tile.docked) {
-    return 'charging';
+    return wordInCharger(tile);
   }
   const isEmptyBay = tile.kind === 'bay' && tile.docked === false;
   if (tile.linked === false || isEmptyBay) {
@@ -89,9 +90,22 @@ export function wordOf(tile: Tile): Word {
   return tile.live ? 'live' : 'unknown';
 }
 
+function wordInCharger(tile: Tile): Word {
+  if (tile.attention.includes('warning')) {
+    return 'fault';
+  }
+  if (isFull(tile)) {
+    return 'full';
+  }
+  if (typeof tile.charging !== 'boolean') {
+    return 'docked';
+  }
+  return tile.charging ? 'charging' : 'notCharging';
+}
+
 /** The same tile once its source has fallen silent: it claims nothing. */
 export function unknown({ key, kind, device, room, serial, name, channel, bay, model, remote }: Tile): Tile {
-  return { key, kind, device, room, serial, name, channel, bay, model, remote, online: false };
+  return { key, kind, device, room, serial, name, channel, bay, model, remote, online: false, attention: ['offline'] };
 }
 
 /** One spelling for a room, which is `NO_ROOM` for none. */

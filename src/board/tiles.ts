@@ -1,10 +1,10 @@
 import { invalid } from '../protocol/error';
 import type { HostVenue, ParsedScope } from '../venue';
-import { type EventName, type State, THRESHOLDS, USUAL_EVENTS } from '../venue/state';
+import { type EventName, type State, USUAL_EVENTS } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
-import { entryTilesOf, isEntryTile } from './entry-tiles';
+import { entryTilesOf, isEntryTile, isSilentWithoutRoom } from './entry-tiles';
 import { History } from './history';
-import { keyOf, readRemote, type RemoteTile } from './remote';
+import { eventsBetween, keyOf, readRemote, type RemoteTile } from './remote';
 import { roomId, type Tile, unknown } from './tile';
 
 const MAX_REMOTE = 20_000;
@@ -12,19 +12,14 @@ const SAMPLE_MS = 30_000;
 /** Changes of entries that come together lead to one review. */
 const ENTRY_REVIEW_MS = 200;
 const EVENTS_HEARD: EventName[] = [...USUAL_EVENTS, 'state', 'battery-worn', 'removed'];
-/** Of another building only states come. These changes of theirs are events. */
-const REMOTE_EVENTS: { field: keyof Tile; on: EventName; off: EventName }[] = [
-  { field: 'online', on: 'online', off: 'offline' },
-  { field: 'linked', on: 'linked', off: 'unlinked' },
-  { field: 'muted', on: 'muted', off: 'unmuted' },
-  { field: 'lowBattery', on: 'battery-low', off: 'battery-ok' },
-  { field: 'poorRf', on: 'rf-poor', off: 'rf-ok' },
-];
 
 /** All that one board shows: its venue's states, those from other buildings, and their past. */
 export class Tiles {
   readonly all = new Map<string, Tile>();
   readonly history = new History();
+  /** Some devices have yet to be heard, so it is too early to say that all is well. */
+  isStarting = true;
+  private isVenueReady = false;
   /** As they came, whatever has become of their bridges since. */
   private readonly remotes = new Map<string, RemoteTile>();
   private readonly deadBridges = new Set<string>();
@@ -38,9 +33,10 @@ export class Tiles {
     private readonly scope: ParsedScope,
     private readonly onChange: (key: string) => void,
   ) {
-    this.stopWatching = venue.watch(scope, { events: EVENTS_HEARD }, (event) => this.onEvent(event));
+    this.stopWatching = venue.watch(scope, { events: EVENTS_HEARD, withDevices: true }, (event) => this.onEvent(event));
     this.stopHearingEntries = venue.onEntryChange(() => this.reviewEntriesSoon());
     this.reviewEntriesSoon();
+    void venue.ready.then(() => (this.isVenueReady = true));
   }
 
   /** Throws if there is no such tile. */
@@ -101,7 +97,20 @@ export class Tiles {
       for (const tile of tiles.values()) {
         this.put(tile);
       }
+      this.isStarting = !this.isVenueReady || this.hasUnheardDevice();
+      if (this.isStarting) {
+        this.reviewEntriesSoon();
+      }
     }, ENTRY_REVIEW_MS);
+  }
+
+  private hasUnheardDevice(): boolean {
+    const heard = new Set([...this.all.values()].map(({ serial }) => serial ?? undefined));
+    // A device that has none of the scope's channels never gets a tile.
+    const getsTile = !this.scope.namesPositions;
+    return this.venue
+      .entriesIn(this.scope)
+      .some(({ status, serial }) => status === 'connecting' || (status === 'online' && getsTile && !heard.has(serial)));
   }
 
   private sampleAll(): void {
@@ -122,10 +131,8 @@ export class Tiles {
     if (event !== 'state') {
       this.history.note(key, event, Date.now());
     }
-    const wasPoor = this.all.get(key)?.poorRf === true;
-    const poorRf = event === 'rf-poor' || (wasPoor && event !== 'rf-ok');
     this.remotes.delete(key);
-    this.put({ ...state, key, poorRf, standby: this.isInStandby(state) });
+    this.put({ ...state, key, anyRoom: this.mayBeInAnyRoom(state) || undefined });
   }
 
   /** A device that rooms share has a tile in each, and those that have never answered may have one name. */
@@ -136,11 +143,11 @@ export class Tiles {
     return needsRoom ? `${keyOf(state)}-${roomId(room)}` : keyOf(state);
   }
 
-  private isInStandby({ online, serial }: State): boolean {
-    if (online || serial === null) {
+  private mayBeInAnyRoom({ kind, online, room, serial }: State): boolean {
+    if (kind !== 'device' || online || room !== null) {
       return false;
     }
-    return this.venue.entriesWithSerial(serial).some(({ status }) => status === 'standby');
+    return serial === null || this.venue.entriesWithSerial(serial).some(isSilentWithoutRoom);
   }
 
   private removeOwnDevice({ serial, device, room }: State): void {
@@ -191,15 +198,9 @@ export class Tiles {
   }
 
   private showRemote({ tile, bridge }: RemoteTile): void {
-    const isCurrent = tile.online && !this.deadBridges.has(bridge ?? '');
-    const poorRf = typeof tile.rf === 'number' && tile.rf < THRESHOLDS.poorRf;
-    const shown = isCurrent ? { ...tile, poorRf } : unknown(tile);
-    const before = this.all.get(tile.key);
-    for (const { field, on, off } of REMOTE_EVENTS) {
-      const hasFlipped = typeof before?.[field] === 'boolean' && shown[field] === !before[field];
-      if (hasFlipped) {
-        this.history.note(tile.key, shown[field] ? on : off, Date.now());
-      }
+    const shown = this.deadBridges.has(bridge ?? '') ? unknown(tile) : tile;
+    for (const event of eventsBetween(this.all.get(tile.key), shown)) {
+      this.history.note(tile.key, event, Date.now());
     }
     this.put(shown);
   }

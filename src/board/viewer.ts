@@ -15,10 +15,16 @@ function changesOf(key: string, sent: Tile | undefined, tile: Tile): TileChanges
   return { key, ...Object.fromEntries(changed.map((name) => [name, tile[name] ?? null])) };
 }
 
+export interface TileSource {
+  readonly all: ReadonlyMap<string, Tile>;
+  readonly isStarting: boolean;
+}
+
 /** One open page. It knows what that has been sent, and sends only what differs. */
 export class Viewer {
   private readonly sentTiles = new Map<string, Tile>();
   private readonly sentLevels = new Map<string, number>();
+  private sentIsStarting = false;
 
   /** `fits`: how many microphones the page shows as tiles. With more it shows a list, which has no meters. */
   constructor(
@@ -32,8 +38,12 @@ export class Viewer {
   }
 
   /** Sends what has become of the tiles with these keys. */
-  update(keys: Iterable<string>, all: ReadonlyMap<string, Tile>, hello?: Update['hello']): void {
+  update(keys: Iterable<string>, { all, isStarting }: TileSource, hello?: Update['hello']): void {
     const update: Update = { hello };
+    if (isStarting !== this.sentIsStarting) {
+      this.sentIsStarting = isStarting;
+      update.isStarting = isStarting;
+    }
     for (const key of keys) {
       const tile = all.get(key);
       const sent = this.sentTiles.get(key);
@@ -50,7 +60,7 @@ export class Viewer {
         update.gone.push(key);
       }
     }
-    if (hello || update.tiles || update.gone) {
+    if (hello || update.tiles || update.gone || update.isStarting !== undefined) {
       this.send(update);
     }
   }
@@ -82,6 +92,6 @@ export class Viewer {
   }
 
   private shows(tile: Tile): boolean {
-    return this.room === undefined || roomId(tile.room) === this.room;
+    return this.room === undefined || tile.anyRoom === true || roomId(tile.room) === this.room;
   }
 }

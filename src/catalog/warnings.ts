@@ -19,6 +19,11 @@ export function isFleeting(warning: string): boolean {
   return /^[ar]fpeak$/.test(fold(warning));
 }
 
+/** A warning that is a trouble of its own: not a low battery, and not one that passes by itself. */
+export function isFault(warning: string): boolean {
+  return !isLowBattery(warning) && !isFleeting(warning);
+}
+
 /** Says only that the radio is weak, which of a microphone that is off is no news. */
 export function isAboutReception(warning: string): boolean {
   return /^(badlink|lowsignal)$/.test(fold(warning));

@@ -50,7 +50,11 @@ export function printStates(states: readonly State[], { withPlace }: { withPlace
 
 export function printStatesAsCsv(states: readonly State[]): void {
   const rows = states.map((state) => {
-    const cells: Record<string, Cell> = { ...state, warnings: state.warnings?.join('; ') };
+    const cells: Record<string, Cell> = {
+      ...state,
+      warnings: state.warnings?.join('; '),
+      attention: undefined,
+    };
     return CSV_COLUMNS.map((column) => cells[column]);
   });
   printLines(toCsv([CSV_COLUMNS, ...rows]));

@@ -50,7 +50,7 @@ export interface Reservation {
   covers(address: string): boolean;
 }
 
-/** Hears the value each time it becomes known or changes; `error` if the device refuses to give one. */
+/** Hears the value each time it becomes known or changes; `error` if the device refuses to give one, or has long failed to. */
 export type WatchListener = (value: Value, error?: SscError) => void;
 
 /** Something odd that needs no action. */

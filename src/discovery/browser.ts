@@ -7,6 +7,8 @@ import { instanceOf, keyOf, type Question, SERVICE } from './records';
 /** A service instance and the IP addresses at which it may answer, the likeliest first. */
 export interface Sighting {
   instance: string;
+  /** The host name that it announces. */
+  target: string;
   port: number;
   hosts: string[];
 }
@@ -70,7 +72,7 @@ export class Browser {
         questions.push({ name: target, type: 'A' });
         const hosts = this.querier.addressesOf(target);
         if (hosts.length > 0) {
-          sightings.push({ instance: instanceOf(name), port, hosts });
+          sightings.push({ instance: instanceOf(name), target, port, hosts });
         }
       }
     }

@@ -32,13 +32,18 @@ export interface Search {
   /** Why the network cannot be searched, if it cannot. */
   problem(): SscError | undefined;
   silent(): SilentDevice[];
+  /** All that is announced and has not answered, however briefly. */
+  unanswered(): Unanswered[];
   stop(): void;
 }
 
-/** Something that is announced, and is asked who it is until it answers. */
-interface Candidate {
+export interface Unanswered {
   sighting: Sighting;
   askedSince: number;
+}
+
+/** Something that is announced, and is asked who it is until it answers. */
+interface Candidate extends Unanswered {
   found?: Found;
   /** Ends the attempt that is under way, and those after it. */
   attempts: AbortController;
@@ -94,7 +99,8 @@ class Finder {
     this.listeners.set(listener, tracer);
     return {
       problem: () => this.browser.problem,
-      silent: () => this.silent(),
+      silent: () => this.unanswered().filter(isSilent).map(toSilentDevice),
+      unanswered: () => this.unanswered(),
       stop: () => this.leave(listener),
     };
   }
@@ -114,15 +120,8 @@ class Finder {
     return sightings.filter((each) => each.port === port && each.hosts.includes(host)).map(({ instance }) => instance);
   }
 
-  private silent(): SilentDevice[] {
-    const silent = [...this.candidates.values()].filter(
-      ({ found, askedSince }) => !found && now() - askedSince > SILENT_MS,
-    );
-    return silent.map(({ sighting }) => ({
-      name: sighting.instance,
-      host: sighting.hosts[0] ?? '',
-      port: sighting.port,
-    }));
+  private unanswered(): Unanswered[] {
+    return [...this.candidates.values()].filter(({ found }) => !found);
   }
 
   private update(sightings: readonly Sighting[]): void {
@@ -162,6 +161,14 @@ class Finder {
       void (i === 0 ? start() : pause(HEAD_START_MS, signal).then(start));
     }
   }
+}
+
+function isSilent({ askedSince }: Unanswered): boolean {
+  return now() - askedSince > SILENT_MS;
+}
+
+export function toSilentDevice({ sighting }: Unanswered): SilentDevice {
+  return { name: sighting.instance, host: sighting.hosts[0] ?? '', port: sighting.port };
 }
 
 function keyOfSighting({ instance, port, hosts }: Sighting): string {

@@ -66,3 +66,8 @@ export function meansUnavailable(code: unknown): boolean {
 export function meansBusy(code: unknown): boolean {
   return code === 408 || code === 409 || code === 423 || code === 429 || meansUnavailable(code);
 }
+
+/** A failure that says nothing of the address, so that asking again may help. */
+export function mayPass(code: unknown): boolean {
+  return code === 'timeout' || code === 'busy' || code === 500 || meansBusy(code);
+}

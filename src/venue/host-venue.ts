@@ -175,6 +175,8 @@ export interface HostVenue extends Venue {
   invalidEntry(id: string): SscError | undefined;
   /** The entries that cannot be read or that disagree, and may be in the scope. */
   invalidEntriesIn(scope: AnyScope): SscError[];
+  /** The devices that announce themselves and do not answer, if they may be in the scope. */
+  unreachedIn(scope: AnyScope): SscError[];
   /** Why the inventory as a whole cannot be read, if it cannot. */
   readonly inventoryError: SscError | undefined;
   /** Whether discovery or a scan has come upon this unit. */
@@ -202,6 +204,6 @@ export interface HostVenue extends Venue {
   follow(scope: AnyScope, start: (entry: FollowedEntry) => () => void): () => void;
   /** Hears the audio level of one microphone in decibels; `null` while it is not known. */
   watchLevel(serial: string, channel: number, listener: (level: number | null) => void): () => void;
-  /** Hears of each entry that has come, gone or changed; without an id, of an invalid one. */
+  /** Hears of each entry that has come, gone or changed; without an id, of an invalid one or of what is unreached. */
   onEntryChange(listener: (id: string | undefined) => void): () => void;
 }

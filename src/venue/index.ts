@@ -1,4 +1,5 @@
 // The one door to the venue: `HostVenue`, and the plain data and pure functions that go with it.
+export { judgeForeignState } from './attention/judge';
 export { parseAction } from './commands/command';
 export type * from './host-venue';
 export type { HostWatchOptions } from './live/watch-options';

@@ -26,3 +26,12 @@ export function logTo(listener: Log | undefined): Log | undefined {
 export function tracerTo(log: Log | undefined, entryId?: string): Tracer {
   return log ? (text) => log({ level: 'info', text, entryId }) : traceToStandardError;
 }
+
+/** A file that does not work must not go unnoticed for want of a log. */
+export function warnOfFile(log: Log | undefined, text: string): void {
+  if (log) {
+    log({ level: 'warn', text });
+  } else {
+    process.emitWarning(text, 'SscWarning');
+  }
+}

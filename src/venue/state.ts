@@ -2,6 +2,12 @@ import type { Catalog } from '../catalog/catalog';
 import { invalid } from '../protocol/error';
 import { quote } from '../protocol/text';
 
+/** Worst first. */
+export const ATTENTION = ['offline', 'battery', 'radio', 'warning', 'unknown'] as const;
+
+/** `unknown`: the device answers, but has not given the link, the battery or the warnings. */
+export type Attention = (typeof ATTENTION)[number];
+
 export interface CommonState {
   serial: string | null;
   /** The user's name for the device, else its own. */
@@ -9,6 +15,8 @@ export interface CommonState {
   /** The room that was given, else the device's own location. */
   room: string | null;
   online: boolean;
+  /** What needs a person now; empty if nothing does. */
+  attention: Attention[];
 }
 
 /** In every state, a field that is not known is `null`. */
@@ -23,6 +31,9 @@ export interface MicrophoneState extends CommonState {
   /** In a charger of the venue. */
   docked: boolean | null;
   battery: number | null;
+  /** The last level, and its time in ISO form, while `battery` is `null` for want of a link. */
+  lastBattery: number | null;
+  lastSeen: string | null;
   minutesLeft: number | null;
   charging: boolean | null;
   lowBattery: boolean | null;
@@ -73,7 +84,7 @@ export function stateKindOf({ positionKind }: Catalog): 'microphone' | 'bay' {
 
 /** Each listener gets a state of its own, since flows change their messages. */
 export function copyState(state: State): State {
-  return { ...state, warnings: state.warnings && [...state.warnings] };
+  return { ...state, warnings: state.warnings && [...state.warnings], attention: [...state.attention] };
 }
 
 export const EVENTS = [
@@ -157,6 +168,13 @@ export const THRESHOLD_RANGES: Record<keyof Thresholds, [min: number, max: numbe
 
 /** Per cent, below which the check complains. */
 export const CHECK_LIMITS = { minBattery: 80, minHealth: 70 };
+
+/** A charger that stops from this level on has finished. */
+export const NEARLY_FULL = 95;
+
+export function isFull({ battery, charging }: Partial<Pick<BayState, 'battery' | 'charging'>>): boolean {
+  return battery === 100 || (charging === false && (battery ?? 0) >= NEARLY_FULL);
+}
 
 /** "Lectern (Hall)", "Hall, channel 2", "Foyer, bay 3" or "Hall". */
 export function describeState(state: State): string {

@@ -1,6 +1,6 @@
 import type { Device } from '../device/types';
 import type { SscError } from '../protocol/error';
-import type { Action, EventName, State, Thresholds } from './state';
+import type { Action, EventName, MicrophoneState, State, Thresholds } from './state';
 
 export interface VenueDevice {
   host: string;
@@ -25,7 +25,7 @@ export interface VenueOptions {
   scan?: readonly string[];
   /** Serials to leave out. */
   exclude?: readonly (string | number)[];
-  /** The path of a file in which found devices, their models and rooms are remembered. */
+  /** The path of a file in which found devices, their models, rooms and last battery levels are remembered. */
   memory?: string;
   /** Hears what belongs in a log: outages, returns, and settings that cannot be read. */
   log?: (level: 'debug' | 'info' | 'warn' | 'error', line: string) => void;
@@ -70,6 +70,8 @@ export interface WatchOptions extends Partial<Thresholds> {
 export interface VenueEvent {
   event: EventName;
   state: State;
+  /** It tells how things were when the watch first saw the device, and is no change since. */
+  initial: boolean;
 }
 
 export interface CheckOptions {
@@ -80,15 +82,23 @@ export interface CheckOptions {
 }
 
 export interface Problem {
-  problem: 'offline' | 'missing' | 'battery' | 'worn' | 'warning';
+  problem: 'offline' | 'missing' | 'battery' | 'unknown' | 'worn' | 'warning';
   text: string;
   state: State;
 }
 
+/** A microphone of which nothing could tell whether it is ready. */
+export interface Unchecked {
+  text: string;
+  state: MicrophoneState;
+}
+
 export interface CheckResult {
+  /** There is no problem. Some microphones may be unchecked all the same. */
   ready: boolean;
   /** Worst first. */
   problems: Problem[];
+  unchecked: Unchecked[];
   /** All of it by room, ready to send. */
   text: string;
 }

@@ -25,9 +25,10 @@ import type {
 import { Docks } from './live/docks';
 import { readValues } from './live/read-values';
 import type { Interest } from './live/readings';
+import { SentAlarms } from './live/sent-alarms';
 import { VenueWatch } from './live/venue-watch';
 import { type HostWatchOptions, parseWatchOptions } from './live/watch-options';
-import { type Log, logTo, tracerTo } from './log';
+import { type Log, logTo, tracerTo, warnOfFile } from './log';
 import { parseVenueOptions } from './options';
 import { type Entry, parseEntry } from './roster/entry';
 import type { InventoryRow } from './roster/inventory-source';
@@ -106,7 +107,8 @@ class SscVenue implements HostVenue {
   async survey(scope?: AnyScope): Promise<SurveyResult> {
     const selection = this.select(scope);
     await this.waitForFirstSearch(selection);
-    const { states, failures } = await survey(selection, this.docks);
+    const { observations, failures } = await survey(selection);
+    const states = observations.map(({ state }) => state);
     const errorsById = new Map<string, SscError>();
     for (const { member, error } of failures) {
       if (member) {
@@ -120,11 +122,12 @@ class SscVenue implements HostVenue {
     const selection = this.select(scope);
     const limits = parseLimits(options);
     this.assertOpen();
-    if (this.sources.isSearching && !this.isReady) {
+    if (this.sources.isSearching) {
       await this.ready;
+      await this.sources.waitForAnnounced();
     }
     await this.waitForFirstSearch(selection);
-    return check(selection, this.docks, limits);
+    return check(selection, limits);
   }
 
   async devices(scope?: AnyScope): Promise<Device[]> {
@@ -195,6 +198,10 @@ class SscVenue implements HostVenue {
     return [...selection.invalidEntries(), ...selection.disputes()];
   }
 
+  unreachedIn(scope: AnyScope): SscError[] {
+    return this.select(scope).unreached();
+  }
+
   wasFound(serial: string): boolean {
     return this.sources.wasFound(serial);
   }
@@ -242,7 +249,11 @@ class SscVenue implements HostVenue {
     if (typeof listener !== 'function') {
       throw invalid('The listener must be a function.', 'Give one that takes each event.');
     }
-    const watch = new VenueWatch(this.select(scope), this.docks, parseWatchOptions(options ?? {}), listener);
+    const selection = this.select(scope);
+    const settings = parseWatchOptions(options ?? {});
+    const warn = (text: string): void => warnOfFile(this.log, text);
+    const sentAlarms = options?.alarmFile ? new SentAlarms(options.alarmFile, settings.events, warn) : undefined;
+    const watch = new VenueWatch(selection, this.docks, settings, sentAlarms, listener);
     this.watches.add(watch);
     return () => {
       this.watches.delete(watch);
@@ -273,11 +284,13 @@ class SscVenue implements HostVenue {
 
   close(): Promise<void> {
     if (!this.closing) {
-      this.sources.close();
-      this.closing = this.roster.close();
+      const closed = this.roster.close();
+      // A watch that stops says until when it knew each battery, and the memory is written after that.
       for (const watch of this.watches) {
         watch.stop();
       }
+      this.sources.close();
+      this.closing = closed;
     }
     return this.closing;
   }

@@ -52,7 +52,7 @@ async function open(rooms, options = {}, query = '') {
 it('40 microphones fit a wall, trouble comes first, and nothing is claimed without the server', async () => {
   const { sims, red, nodes, page, tile, shows, overflow } = await open(ROOMS, { ...WALL, colorScheme: 'dark' });
   await shows('10-4', /Spare.*Live/);
-  expect(await page.locator('header').textContent()).toContain('Nothing needs attention');
+  await expect.poll(() => page.locator('header').textContent()).toContain('Nothing needs attention');
   sims[1].transmitter(2).setBattery(4);
   sims[4].transmitter(1).setRf(8);
   for (const [i, sim] of sims.entries()) {
@@ -131,6 +131,44 @@ it('on a phone, in German, with long names and everything wrong, text stays text
   await shoot(page, 'board-phone-details');
   expect(await page.locator('img').count()).toBe(0);
 });
+
+it.each([
+  ['en-GB', ['Charging', 'Full', 'Fault', 'Not charging'], /low battery, last 2 %, \w+ \d\d:\d\d/, 'Not checked: 1'],
+  ['de', ['Lädt', 'Voll', 'Störung', 'Lädt nicht'], /Akku schwach, zuletzt 2 %, .* \d\d:\d\d/, 'Nicht geprüft: 1'],
+])(
+  'in %s, it tells the truth of packs in bays and of microphones that are off',
+  async (locale, words, bar, verdict) => {
+    const rack = await start('SLDW4CH', { serial: '1', name: 'Rack' });
+    const [charger, stage] = [await start('CHG4N', { name: 'Charger' }), await start('EWDX2CH', { serial: '2' })];
+    for (const n of [1, 2, 3, 4]) rack.transmitter(n).dock(charger, n);
+    rack.transmitter(2).setBattery(100);
+    charger.setBayFault(3, 'overcurrent');
+    charger.set('/bays/charging', [true, false, false, false]);
+    stage.transmitter(1).setBattery(2);
+    stage.transmitter(2).setBattery(100);
+    const rows = [rack, charger, stage].map((sim) => [sim, sim === stage ? 'Studio' : 'Hall']);
+    const red = await startNodeRed(flow(venueOf('v', rows), { id: 'b', type: 'ssc-board', venue: 'v' }));
+    const page = await openPage({ locale });
+    await page.goto(`${red.url}/mics`);
+    const textOf = (selector) => page.locator(selector).allTextContents();
+    await expect.poll(async () => (await textOf('.tile .word')).slice(0, 4)).toEqual(words);
+    await expect.poll(async () => (await textOf('[data-key="2-1"]'))[0]).toContain('2 %');
+
+    for (const n of [1, 2]) stage.transmitter(n).switchOff();
+    await expect.poll(() => textOf('.troubles button')).toEqual([expect.stringMatching(bar), expect.any(String)]);
+    await expect
+      .poll(() => textOf('.tile .last'))
+      .toEqual([expect.stringMatching(/^2 %.*\d\d:\d\d$/), expect.stringMatching(/^100 %.*\d\d:\d\d$/)]);
+    await shoot(page, `board-off-${locale}`);
+    await page.locator('header > button').click();
+    await page.getByText(verdict).waitFor();
+    await shoot(page, `board-unchecked-${locale}`);
+    await page.keyboard.press('Escape');
+    await page.locator('[data-key="2-1"]').click();
+    await page.locator('.events').waitFor();
+    await shoot(page, `board-off-details-${locale}`);
+  },
+);
 
 it('with no devices, it says so', async () => {
   const { page } = await open([]);

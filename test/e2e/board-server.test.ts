@@ -58,7 +58,11 @@ it('checks and mutes one room, also one with a star in its name and the devices 
     await Promise.all(
       ['', '?room=hall', '?room=H*'].map(async (query) => (await read(`${url}/check${query}`)).text.split('\n')[0]),
     ),
-  ).toEqual(['Not ready: 1 problem.', 'Not ready: 1 problem.', 'All ready: 1 microphone checked.']);
+  ).toEqual([
+    'Not ready: 1 problem. 3 microphones checked.',
+    'Not ready: 1 problem. 1 microphone checked.',
+    'All ready: 1 microphone checked.',
+  ]);
   expect(await read(`${url}/check?room=Nave`)).toEqual({
     error: 'This board has no devices of its own in that room. Use the board of the building that it is in.',
   });
@@ -137,7 +141,7 @@ it('shows the states of another building, with their events, until they are remo
     key: '9-1',
     remote: true,
     live: true,
-    poorRf: false,
+    attention: ['warning'],
     warnings: ['Hot'],
   });
   expect(await command(url, { action: 'mute', key: '9-1' })).toEqual([

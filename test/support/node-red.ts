@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
 import { launchNodeRed, NODE_RED_READY } from '../../launch/node-red';
@@ -23,11 +23,14 @@ export function flow(...nodes) {
 }
 
 /** Real Node-RED with the installed tarball in its user folder. */
-export async function startNodeRed(flows, { settings = {}, installed = inject('paths').installed, ...options } = {}) {
-  const userDir = folder();
+export async function startNodeRed(
+  flows,
+  { settings = {}, installed = inject('paths').installed, userDir = folder(), ...options } = {},
+) {
   mkdirSync(userDir, { recursive: true });
   cpSync(join(installed, 'package.json'), join(userDir, 'package.json'));
-  symlinkSync(join(installed, 'node_modules'), join(userDir, 'node_modules'));
+  const modules = join(userDir, 'node_modules');
+  if (!existsSync(modules)) symlinkSync(join(installed, 'node_modules'), modules);
   const port = await freePort();
   const program = launchNodeRed({
     ...hosts,

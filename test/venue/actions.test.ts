@@ -168,6 +168,7 @@ describe('the check', () => {
     expect(await settled((await hall('SLDW')).venue.check())).toEqual({
       ready: true,
       problems: [],
+      unchecked: [],
       text: 'All ready: 1 microphone checked.',
     });
   });
@@ -193,7 +194,7 @@ describe('the check', () => {
       room: 'Store',
     });
     expect((await settled(venue.check())).text.split('\n')).toEqual([
-      'Not ready: 8 problems.',
+      'Not ready: 8 problems. 5 microphones checked.',
       '',
       'Store:',
       '- Spare (127.0.0.1:9) does not answer. An EW-DX with firmware 4 answers only once Legacy access is chosen for it in Control Cockpit.',

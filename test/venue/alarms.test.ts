@@ -204,6 +204,7 @@ describe('the check', () => {
     expect(await settled(venue.check())).toEqual({
       ready: true,
       problems: [],
+      unchecked: [],
       text: 'All ready: 4 microphones checked.',
     });
     hall.transmitter(1).setHealth(60, 500);
@@ -212,10 +213,10 @@ describe('the check', () => {
     hall.transmitter(2).switchOff();
     hall.set('/rx3/warnings', ['Bad Link']);
     expect((await settled(venue.check({ room: 'a' }))).text.split('\n')).toEqual([
-      'Not ready: 4 problems.',
+      'Not ready: 4 problems. 4 microphones checked.',
       '',
       'A:',
-      '- rx2 (Hall) is neither switched on nor in a charger.',
+      expect.stringMatching(/^- rx2 \(Hall\) is neither switched on nor in a charger. Last seen at 80 % on /),
       '- rx1 (Hall) is at 50 % and charging.',
       '- rx1 (Hall) has a worn pack: 60 % health after 500 cycles.',
       '- rx3 (Hall): poor radio link.',
@@ -248,8 +249,6 @@ describe('the later families', () => {
       states: [{ channel: 2 }],
       errors: [{ message: expect.stringContaining('own mute switch is on') }],
     });
-    await after(() => microphone.switchOff());
-    expect(await after(() => microphone.switchOn())).toEqual(['muted']);
     sim.transmitter(2).switchOff();
     expect((await settled(run('read'))).states).toMatchObject([
       { linked: true, minutesLeft: 576, charging: null, warnings: [] },

@@ -162,6 +162,7 @@ describe('an entry that cannot be read', () => {
           online: false,
           model: null,
           warnings: null,
+          attention: ['offline'],
         },
       },
     ]);

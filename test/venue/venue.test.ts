@@ -11,7 +11,7 @@ describe('states', () => {
       await start('SLDW', { name: 'Chapel', serial: '1' }),
       await start('CHG2N', { name: 'Foyer', serial: '2' }),
     ];
-    const common = { serial: '2', device: 'Foyer', room: null, online: true };
+    const common = { serial: '2', device: 'Foyer', room: null, online: true, attention: [] };
     const empty = {
       kind: 'bay',
       ...common,
@@ -33,6 +33,7 @@ describe('states', () => {
         online: true,
         model: 'SL Rack Receiver DW',
         warnings: [],
+        attention: [],
       },
       {
         kind: 'microphone',
@@ -54,6 +55,9 @@ describe('states', () => {
         lowBattery: false,
         rf: 90,
         warnings: [],
+        attention: [],
+        lastBattery: null,
+        lastSeen: null,
       },
       { kind: 'device', ...common, model: 'CHG 2N', warnings: [] },
       { ...empty, bay: 1 },
@@ -107,7 +111,7 @@ describe.each(['SLDW', 'SLDW4CH'])('events of a %s', (model) => {
     expect(await after(() => microphone.pressMute())).toEqual(['unmuted']);
     expect(await after(() => microphone.switchOff())).toEqual(['unlinked']);
     expect(await after(() => microphone.switchOn())).toEqual(['linked']);
-    expect(await after(() => sim.set('/rx1/warnings', ['Bad Link']))).toEqual(['warning']);
+    expect(await after(() => sim.set('/rx1/warnings', ['HW Failure']))).toEqual(['warning']);
     expect(await after(() => sim.set('/rx1/warnings', ['']))).toEqual([]);
   });
 

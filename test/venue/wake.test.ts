@@ -11,7 +11,7 @@ it('a room is woken from standby, and its other devices are passed over', async 
   await venue.control('standby', {}, { allowDisruptive: true });
   expect(running()).toEqual([false, true, false]);
   expect(await venue.control('wake', { room: 'Hall' })).toMatchObject({
-    states: [{ kind: 'device', serial: '1' }],
+    states: [{ kind: 'device', serial: '1', attention: [] }],
     errors: [],
   });
   await expect.poll(running).toEqual([true, true, false]);

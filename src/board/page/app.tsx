@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import { NO_ROOM, type Tile } from '../tile';
+import { NO_ROOM, roomId, type Tile } from '../tile';
 import { Campus } from './campus';
 import { CheckDialog } from './check-dialog';
 import { useCommands } from './commands';
@@ -24,7 +24,7 @@ function pageTitle(view: View, rooms: Room[]): string {
     return t('title');
   }
   const nameFromUrl = view.room === NO_ROOM ? t('noRoom') : view.room;
-  return rooms[0]?.name ?? nameFromUrl;
+  return rooms.find(({ key }) => key === roomId(view.room))?.name ?? nameFromUrl;
 }
 
 function emptyText(view: View, status: StreamStatus): string {
@@ -65,7 +65,7 @@ function Main({ view, status, rooms, showsList, onMuteRoom }: MainProps): JSX.El
 
 export function App(): JSX.Element {
   const view = useView();
-  const { status, canControl, tiles } = useStream(view.room, MAX_TILES);
+  const { status, canControl, isStarting, tiles } = useStream(view.room, MAX_TILES);
   const rooms = useMemo(() => roomsOf(tiles), [tiles]);
   const { send, failure } = useCommands();
 
@@ -81,6 +81,7 @@ export function App(): JSX.Element {
         title={title}
         view={view}
         status={status}
+        isStarting={isStarting}
         rooms={rooms}
         failure={failure}
         isFailureInDialog={openTile !== undefined}
@@ -88,7 +89,7 @@ export function App(): JSX.Element {
       />
       <Main
         view={view}
-        status={status}
+        status={isStarting ? 'connecting' : status}
         rooms={rooms}
         showsList={showsList}
         onMuteRoom={canControl ? muteRoom : undefined}

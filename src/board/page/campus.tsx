@@ -1,19 +1,17 @@
 import { Component, type JSX } from 'preact';
 import { fold } from '../../protocol/text';
-import { type Tile, wordOf } from '../tile';
+import { type Tile, wordOf, WORDS } from '../tile';
 import { type Room, worstFirst } from './rooms';
 import { Shape } from './shape';
 import { linkToRoom, type View } from './view';
 import { t, titleOf, troubleText } from './words';
-
-const COUNTED_WORDS = ['live', 'muted', 'charging', 'off', 'unknown'] as const;
 
 /** How many tiles are live, how many muted, and so on. */
 function Counts({ tiles }: { tiles: Tile[] }): JSX.Element {
   const words = tiles.map(wordOf);
   return (
     <span class="counts">
-      {COUNTED_WORDS.map((word) => {
+      {WORDS.map((word) => {
         const count = words.filter((other) => other === word).length;
         return (
           count > 0 && (

@@ -1,13 +1,22 @@
 import type { JSX } from 'preact';
-import type { CheckResult, Problem } from '../../venue/types';
+import type { CheckResult, Problem, Unchecked } from '../../venue/types';
 import type { Tile } from '../tile';
 import { Dialog } from './dialog';
 import { type Answer, hasSucceeded, urlOf, useAnswer } from './requests';
-import { placeOf, t, titleOf, troubleText } from './words';
+import { lastSeenText, placeOf, t, titleOf, troubleText } from './words';
 
 function subjectText(tile: Tile): string {
   const place = tile.kind === 'device' ? '' : placeOf(tile);
   return place ? `${titleOf(tile)} (${place})` : titleOf(tile);
+}
+
+function withLastSeen(text: string, tile: Tile): string {
+  return [text, lastSeenText(tile)].filter(Boolean).join(', ');
+}
+
+function warningText(tile: Tile): string {
+  const troubles = tile.attention.filter((trouble) => trouble === 'radio' || trouble === 'warning');
+  return troubles.map((trouble) => troubleText(tile, trouble)).join(', ');
 }
 
 function problemText({ problem, state, text }: Problem): string {
@@ -18,12 +27,18 @@ function problemText({ problem, state, text }: Problem): string {
   const tile: Tile = { ...state, key: '' };
   const descriptions = {
     offline: t('trouble-offline'),
-    missing: t('missing'),
-    battery: `${t('battery')} ${tile.battery ?? '–'} %`,
+    missing: withLastSeen(t('missing'), tile),
+    battery: typeof tile.battery === 'number' ? `${t('battery')} ${tile.battery} %` : troubleText(tile, 'battery'),
+    unknown: t('trouble-unknown'),
     worn: `${t('worn')} ${tile.health} %`,
-    warning: troubleText(tile, 'warning'),
+    warning: warningText(tile),
   };
   return `${subjectText(tile)}: ${descriptions[problem]}`;
+}
+
+function uncheckedText({ state }: Unchecked): string {
+  const tile: Tile = { ...state, key: '' };
+  return `${subjectText(tile)}: ${withLastSeen(t(state.linked ? 'noGauge' : 'offAndUnchecked'), tile)}`;
 }
 
 function verdictText(result: Answer<CheckResult>): string {
@@ -33,17 +48,24 @@ function verdictText(result: Answer<CheckResult>): string {
   if (result instanceof Error) {
     return result.message;
   }
-  return result.ready ? t('ready') : t('notReady', result.problems.length);
+  const { ready, problems, unchecked } = result;
+  if (unchecked.length === 0) {
+    return ready ? t('ready') : t('notReady', problems.length);
+  }
+  const verdict = ready ? t('noProblem') : `${t('notReady', problems.length)}.`;
+  return `${verdict} ${t('unchecked', unchecked.length)}`;
 }
 
-function RoomProblems({ room, problems }: { room: string | null; problems: Problem[] }): JSX.Element {
+type Item = Problem | Unchecked;
+
+function RoomItems({ room, items }: { room: string | null; items: Item[] }): JSX.Element {
   return (
     <div>
       <h3>{room ?? t('noRoom')}</h3>
       <ul>
-        {problems.map((problem, i) => (
-          <li key={i} title={problem.text}>
-            {problemText(problem)}
+        {items.map((item, i) => (
+          <li key={i} class={'problem' in item ? '' : 'quiet'} title={item.text}>
+            {'problem' in item ? problemText(item) : uncheckedText(item)}
           </li>
         ))}
       </ul>
@@ -54,15 +76,15 @@ function RoomProblems({ room, problems }: { room: string | null; problems: Probl
 /** Runs the check for one room, or for all, when it opens. */
 export function CheckDialog({ room, onClose }: { room: string | undefined; onClose: () => void }): JSX.Element {
   const result = useAnswer<CheckResult>(urlOf('check', { room }));
-  const problems = hasSucceeded(result) ? result.problems : [];
-  const roomsWithProblems = [...new Set(problems.map(({ state }) => state.room))];
+  const items: Item[] = hasSucceeded(result) ? [...result.problems, ...result.unchecked] : [];
+  const rooms = [...new Set(items.map(({ state }) => state.room))];
   return (
     <Dialog title={t('check')} onClose={onClose}>
       <p role="status">
         <b>{verdictText(result)}</b>
       </p>
-      {roomsWithProblems.map((name) => (
-        <RoomProblems key={name} room={name} problems={problems.filter(({ state }) => state.room === name)} />
+      {rooms.map((name) => (
+        <RoomItems key={name} room={name} items={items.filter(({ state }) => state.room === name)} />
       ))}
       <p class="place">
         <a href={urlOf('events.csv', { room })}>{t('saveEvents')}</a>

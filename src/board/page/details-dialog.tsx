@@ -5,7 +5,7 @@ import { Dialog } from './dialog';
 import { Plot } from './plot';
 import { type Answer, hasSucceeded, urlOf, useAnswer } from './requests';
 import { Shape } from './shape';
-import { durationText, placeOf, t, type TextKey, timeText, titleOf, troubleText } from './words';
+import { durationText, lastSeenText, placeOf, t, type TextKey, timeText, titleOf, troubleText } from './words';
 
 /** Asks again when the tile shows something new, and when it is drawn in a new minute. */
 function usePast(tile: Tile): Answer<Past> {
@@ -31,7 +31,7 @@ function Figures({ tile }: { tile: Tile }): JSX.Element {
   const timeLeft = typeof tile.minutesLeft === 'number' ? durationText(tile.minutesLeft) : undefined;
   return (
     <dl>
-      <Figure label="battery" value={percentText(tile.battery)} />
+      <Figure label="battery" value={percentText(tile.battery) ?? lastSeenText(tile)} />
       <Figure label="timeLeft" value={timeLeft} />
       <Figure label="rf" value={percentText(tile.rf)} />
       <Figure label="health" value={percentText(tile.health)} />

@@ -39,6 +39,7 @@ interface HeaderProps {
   title: string;
   view: View;
   status: StreamStatus;
+  isStarting: boolean;
   rooms: Room[];
   /** Why the last command failed, or blank. */
   failure: string;
@@ -50,6 +51,7 @@ export function Header({
   title,
   view,
   status,
+  isStarting,
   rooms,
   failure,
   isFailureInDialog,
@@ -58,7 +60,7 @@ export function Header({
   const isLive = status === 'live';
   const troubles = isLive ? rooms.flatMap((room) => room.troubles).sort(worstFirst) : [];
   const needsAttention = status === 'lost' || troubles.length > 0 || failure !== '';
-  const isAllWell = isLive && !needsAttention && rooms.length > 0;
+  const isQuiet = isLive && !needsAttention && rooms.length > 0;
   return (
     <header class={needsAttention ? 'alert' : ''}>
       {view.room !== undefined && (
@@ -75,7 +77,7 @@ export function Header({
             {t('lost')}
           </span>
         )}
-        {isAllWell && <span class="quiet">{t('allWell')}</span>}
+        {isQuiet && <span class="quiet">{t(isStarting ? 'checking' : 'allWell')}</span>}
         {troubles.length > 1 && <b>{troubles.length}</b>}
         {troubles.slice(0, MAX_SHOWN_TROUBLES).map(({ tile, trouble }) => (
           <TroubleButton key={`${tile.key} ${trouble}`} tile={tile} trouble={trouble} view={view} />

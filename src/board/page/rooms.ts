@@ -1,11 +1,12 @@
 import { byName } from '../../protocol/text';
-import { NO_ROOM, roomId, type Tile, type Trouble, TROUBLES, troublesOf } from '../tile';
+import { type Attention, ATTENTION } from '../../venue/state';
+import { faultsOf, NO_ROOM, roomId, type Tile, troublesOf } from '../tile';
 
 const KIND_ORDER = ['microphone', 'bay', 'device'];
 
 export interface TileTrouble {
   tile: Tile;
-  trouble: Trouble;
+  trouble: Attention;
 }
 
 export interface Room {
@@ -19,8 +20,12 @@ export interface Room {
 
 /** Of two troubles of one kind, that of the emptier battery is the worse. */
 export function worstFirst(a: TileTrouble, b: TileTrouble): number {
-  const byKind = TROUBLES.indexOf(a.trouble) - TROUBLES.indexOf(b.trouble);
-  return byKind || (a.tile.battery ?? 0) - (b.tile.battery ?? 0);
+  const byKind = ATTENTION.indexOf(a.trouble) - ATTENTION.indexOf(b.trouble);
+  return byKind || levelOf(a.tile) - levelOf(b.tile);
+}
+
+function levelOf({ battery, lastBattery }: Tile): number {
+  return battery ?? lastBattery ?? 0;
 }
 
 function compareTiles(a: Tile, b: Tile): number {
@@ -70,16 +75,37 @@ function isDrawn(tile: Tile, shown: ShownByMicrophones): boolean {
   }
 }
 
+function deviceId({ room, serial, device }: Tile): string {
+  return `${roomId(room)} ${serial ?? device}`;
+}
+
+/** Each cause once in a room: an outage under its device if that has a tile, and the fault of a bay under the bay. */
+function troublesByTile(tiles: readonly Tile[]): Map<Tile, Attention[]> {
+  const outages = new Set(tiles.filter((tile) => troublesOf(tile).includes('offline')).map(deviceId));
+  const faultId = (tile: Tile): string => `${packId(tile)} ${faultsOf(tile).join()}`;
+  const bayFaults = new Set(tiles.filter(({ kind, docked }) => kind === 'bay' && docked).map(faultId));
+  const byTile = new Map<Tile, Attention[]>();
+  for (const tile of tiles.filter(({ attention }) => attention.length > 0)) {
+    const isOfItsBay = tile.kind === 'microphone' && tile.docked && bayFaults.has(faultId(tile));
+    const troubles = troublesOf(tile).filter((trouble) => trouble !== 'warning' || !isOfItsBay);
+    if (tile.attention.includes('offline') && !outages.has(deviceId(tile))) {
+      outages.add(deviceId(tile));
+      troubles.unshift('offline');
+    }
+    byTile.set(tile, troubles);
+  }
+  return byTile;
+}
+
 export function roomsOf(tiles: readonly Tile[]): Room[] {
   const shown = shownByMicrophones(tiles);
+  const troubles = troublesByTile(tiles);
   const rooms = new Map<string, Room>();
   for (const tile of tiles) {
     const key = roomId(tile.room);
     const room = rooms.get(key) ?? { key, name: tile.room ?? undefined, tiles: [], troubles: [] };
     rooms.set(key, room);
-    for (const trouble of troublesOf(tile)) {
-      room.troubles.push({ tile, trouble });
-    }
+    room.troubles.push(...(troubles.get(tile) ?? []).map((trouble) => ({ tile, trouble })));
     if (isDrawn(tile, shown)) {
       room.tiles.push(tile);
     }

@@ -12,6 +12,8 @@ interface Snapshot {
   status: StreamStatus;
   /** The server takes commands. */
   canControl: boolean;
+  /** Some devices have yet to be heard. */
+  isStarting: boolean;
   tiles: Tile[];
 }
 
@@ -30,6 +32,7 @@ class TileStream {
   private readonly tiles = new Map<string, Tile>();
   private levels: Record<string, number> = {};
   private canControl = false;
+  private isStarting = false;
   private source: EventSource | undefined;
   /** While connected it waits for silence, and otherwise for the next attempt. */
   private timer: number | undefined;
@@ -55,6 +58,7 @@ class TileStream {
     this.setTimer(SILENCE_MS, () => this.onLost());
     if (update.hello) {
       this.canControl = update.hello.control;
+      this.isStarting = false;
       this.levels = {};
       this.tiles.clear();
     }
@@ -64,8 +68,10 @@ class TileStream {
     for (const key of update.gone ?? []) {
       this.tiles.delete(key);
     }
-    if (update.hello || update.tiles || update.gone) {
-      this.onChange({ status: 'live', canControl: this.canControl, tiles: [...this.tiles.values()] });
+    this.isStarting = update.isStarting ?? this.isStarting;
+    if (update.hello || update.tiles || update.gone || update.isStarting !== undefined) {
+      const { canControl, isStarting } = this;
+      this.onChange({ status: 'live', canControl, isStarting, tiles: [...this.tiles.values()] });
     }
     Object.assign(this.levels, update.levels);
     showLevels(this.levels);
@@ -73,7 +79,12 @@ class TileStream {
 
   private onLost(): void {
     this.source?.close();
-    this.onChange({ status: 'lost', canControl: false, tiles: [...this.tiles.values()].map(unknown) });
+    this.onChange({
+      status: 'lost',
+      canControl: false,
+      isStarting: false,
+      tiles: [...this.tiles.values()].map(unknown),
+    });
     this.setTimer(RETRY_MS, () => this.connect());
   }
 
@@ -83,7 +94,7 @@ class TileStream {
   }
 }
 
-const CONNECTING: Snapshot = { status: 'connecting', canControl: false, tiles: [] };
+const CONNECTING: Snapshot = { status: 'connecting', canControl: false, isStarting: false, tiles: [] };
 
 /** The tiles of one room, or of all. Without word from the server, they claim nothing. */
 export function useStream(room: string | undefined, maxTiles: number): Snapshot {

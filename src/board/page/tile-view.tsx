@@ -1,8 +1,7 @@
 import type { JSX } from 'preact';
-import { THRESHOLDS } from '../../venue/state';
 import { type Tile, troublesOf, wordOf } from '../tile';
 import { Shape } from './shape';
-import { durationText, placeOf, t, titleOf, troubleText } from './words';
+import { durationText, lastSeenText, momentText, placeOf, t, titleOf, troubleText } from './words';
 
 /** The RF quality, in per cent, from which each bar is lit. */
 const RF_BARS = [1, 20, 40, 60, 80];
@@ -11,7 +10,7 @@ function Battery({ tile, percent }: { tile: Tile; percent: number }): JSX.Elemen
   const minutesToFull = tile.charging ? tile.minutesToFull : null;
   const minutes = tile.minutesLeft ?? minutesToFull;
   return (
-    <span class={tile.lowBattery ? 'bad' : ''}>
+    <span class={tile.attention.includes('battery') ? 'bad' : ''}>
       <span class="battery" style={{ '--full': percent / 100 }} />
       <b>{percent} %</b>
       {typeof minutes === 'number' && <small>{durationText(minutes)}</small>}
@@ -19,10 +18,19 @@ function Battery({ tile, percent }: { tile: Tile; percent: number }): JSX.Elemen
   );
 }
 
-function RfBars({ percent }: { percent: number }): JSX.Element {
+function LastBattery({ tile, percent, seen }: { tile: Tile; percent: number; seen: string }): JSX.Element {
+  return (
+    <span class={tile.attention.includes('battery') ? 'last bad' : 'last'} title={lastSeenText(tile)}>
+      <span class="battery" style={{ '--full': percent / 100 }} />
+      {percent} %<small>{momentText(seen)}</small>
+    </span>
+  );
+}
+
+function RfBars({ tile, percent }: { tile: Tile; percent: number }): JSX.Element {
   const label = `${t('rf')} ${percent} %`;
   return (
-    <span class={percent < THRESHOLDS.poorRf ? 'rf bad' : 'rf'} role="img" aria-label={label} title={label}>
+    <span class={tile.attention.includes('radio') ? 'rf bad' : 'rf'} role="img" aria-label={label} title={label}>
       {RF_BARS.map((litFrom) => (
         <i key={litFrom} class={percent >= litFrom ? 'on' : ''} />
       ))}
@@ -33,6 +41,8 @@ function RfBars({ percent }: { percent: number }): JSX.Element {
 export function TileView({ tile, onOpen }: { tile: Tile; onOpen: () => void }): JSX.Element {
   const word = wordOf(tile);
   const worstTrouble = troublesOf(tile)[0];
+  // The last level stands among the figures.
+  const note = worstTrouble && troubleText({ ...tile, lastSeen: null }, worstTrouble);
   const hasMeter = tile.linked && !tile.remote;
   return (
     <button class={worstTrouble ? `tile ${word} troubled` : `tile ${word}`} data-key={tile.key} onClick={onOpen}>
@@ -40,7 +50,7 @@ export function TileView({ tile, onOpen }: { tile: Tile; onOpen: () => void }): 
       {worstTrouble ? (
         <span class="note">
           <Shape of="trouble" />
-          {troubleText(tile, worstTrouble)}
+          {note}
         </span>
       ) : (
         <span class="place">{placeOf(tile)}</span>
@@ -51,7 +61,10 @@ export function TileView({ tile, onOpen }: { tile: Tile; onOpen: () => void }): 
       </span>
       <span class="figures">
         {typeof tile.battery === 'number' && <Battery tile={tile} percent={tile.battery} />}
-        {typeof tile.rf === 'number' && <RfBars percent={tile.rf} />}
+        {typeof tile.lastBattery === 'number' && tile.lastSeen && (
+          <LastBattery tile={tile} percent={tile.lastBattery} seen={tile.lastSeen} />
+        )}
+        {typeof tile.rf === 'number' && <RfBars tile={tile} percent={tile.rf} />}
       </span>
       {hasMeter && <span class="meter" data-meter={tile.key} />}
     </button>

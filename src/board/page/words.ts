@@ -3,9 +3,12 @@ import english from '../../../locales/en-US/board.json';
 import { meaning as germanMeanings } from '../../../locales/de/ssc.json';
 import { warningInWords } from '../../catalog/products';
 import { labelKey } from '../../catalog/search';
-import { type Tile, type Trouble, warningsOf } from '../tile';
+import type { Attention } from '../../venue/state';
+import { faultsOf, type Tile } from '../tile';
 
 export type TextKey = keyof typeof english;
+
+const WEEKDAY_SUFFICES_MS = 6 * 24 * 3_600_000;
 
 const requestedLanguage = new URLSearchParams(location.search).get('lang') ?? navigator.language;
 const isGerman = requestedLanguage.toLowerCase().startsWith('de');
@@ -21,6 +24,22 @@ export function t(key: TextKey, value?: string | number): string {
 
 export function timeText(time: number): string {
   return new Date(time).toLocaleTimeString(timeLocale, { hour: '2-digit', minute: '2-digit' });
+}
+
+/** With its day, since a page may stand for weeks. */
+export function momentText(isoTime: string): string {
+  const time = Date.parse(isoTime);
+  const isThisWeek = Date.now() - time < WEEKDAY_SUFFICES_MS;
+  const day: Intl.DateTimeFormatOptions = isThisWeek ? { weekday: 'short' } : { day: 'numeric', month: 'short' };
+  return `${new Date(time).toLocaleDateString(timeLocale, day)} ${timeText(time)}`;
+}
+
+/** "last 3 %, Mon 17:42", if there is no level now and there was one. */
+export function lastSeenText({ lastBattery, lastSeen }: Tile): string | undefined {
+  if (!lastSeen) {
+    return undefined;
+  }
+  return `${withPercent(t('last'), lastBattery)}, ${momentText(lastSeen)}`;
 }
 
 export function durationText(minutes: number): string {
@@ -71,15 +90,18 @@ function withPercent(text: string, percent: number | null | undefined): string {
   return typeof percent === 'number' ? `${text} ${percent} %` : text;
 }
 
-export function troubleText(tile: Tile, trouble: Trouble): string {
+export function troubleText(tile: Tile, trouble: Attention): string {
   switch (trouble) {
     case 'offline':
       return t('trouble-offline');
     case 'battery':
-      return withPercent(t('trouble-battery'), tile.battery);
-    case 'rf':
+      return [withPercent(t('trouble-battery'), tile.battery), lastSeenText(tile)].filter(Boolean).join(', ');
+    case 'radio':
       return withPercent(t('trouble-rf'), tile.rf);
     case 'warning':
-      return warningsOf(tile).map(warningText).join(', ');
+      // A warning counts for a moment longer than the device gives it.
+      return faultsOf(tile).map(warningText).join(', ') || t('trouble-warning');
+    case 'unknown':
+      return t('trouble-unknown');
   }
 }

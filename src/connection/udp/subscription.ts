@@ -33,6 +33,8 @@ export class Subscription {
   lifetime = 0;
   /** Tries that have failed since it last worked. */
   failures = 0;
+  /** Since when reads of its value have brought nothing. */
+  lostSince = Infinity;
   pendingSubscribe: Subscribe | undefined = undefined;
   pendingRead: Read | undefined = undefined;
   /** The subscription that says whether this address exists now. */
@@ -53,6 +55,17 @@ export class Subscription {
     this.value = value;
     this.error = error;
     this.linkSeenAtRequest = -Infinity;
+    this.tell(value, error);
+  }
+
+  /** Tells the listeners that its value is no longer known. */
+  expire(error: SscError): void {
+    this.value = undefined;
+    this.error = undefined;
+    this.tell(null, error);
+  }
+
+  private tell(value: Value, error: SscError | undefined): void {
     for (const listener of this.listeners) {
       // An earlier listener may have ended a later one.
       if (this.listeners.includes(listener)) {

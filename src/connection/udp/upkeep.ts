@@ -14,6 +14,8 @@ const RETRY_MS = { first: 2000, longest: 30_000 };
 const RENEWALS_PER_LIFETIME = 3;
 /** After this many failures, a link is no longer waited for. */
 const HOPELESS_FAILURES = 3;
+/** A value that could not be read for this long is no longer known. A device that is simply silent is offline sooner. */
+const STALE_MS = 15_000;
 
 /** Makes the requests that keep subscriptions current: it subscribes and renews where that works, and else polls. */
 export class Upkeep {
@@ -144,9 +146,21 @@ export class Upkeep {
 
   private onReadFailed(subscription: Subscription, error: SscError, requestNumber: number): void {
     if (!isRefusal(error) || meansBusy(error.code)) {
+      this.expireIfStale(subscription, error);
       this.onReadLost(subscription);
     } else if (subscription.stage !== 'idle') {
       this.onRefusal(subscription, error, requestNumber);
+    }
+  }
+
+  /** A device may answer its heartbeat, and yet have stopped giving a value. The old one must not stand for good. */
+  private expireIfStale(subscription: Subscription, error: SscError): void {
+    if (subscription.stage === 'idle' || subscription.value === undefined) {
+      return;
+    }
+    subscription.lostSince = Math.min(subscription.lostSince, now());
+    if (now() - subscription.lostSince >= STALE_MS) {
+      subscription.expire(error);
     }
   }
 

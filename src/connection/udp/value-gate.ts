@@ -33,6 +33,7 @@ export class ValueGate {
 
   offer(subscription: Subscription, offer: Offer): void {
     this.unproven.delete(subscription);
+    subscription.lostSince = Infinity;
     if (sameValue(subscription.value, offer.value)) {
       return;
     }
@@ -63,6 +64,7 @@ export class ValueGate {
 
   forget(subscription: Subscription): void {
     subscription.linkSeenAtRequest = -Infinity;
+    subscription.lostSince = Infinity;
     this.unproven.delete(subscription);
   }
 

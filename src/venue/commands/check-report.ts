@@ -1,18 +1,36 @@
 import { byName, fold, printable } from '../../protocol/text';
-import type { State } from '../state';
-import type { CheckResult, Problem } from '../types';
+import type { CheckResult, Problem, Unchecked } from '../types';
 
-const WORST_FIRST: Problem['problem'][] = ['offline', 'missing', 'battery', 'worn', 'warning'];
+const WORST_FIRST: Problem['problem'][] = ['offline', 'missing', 'battery', 'unknown', 'worn', 'warning'];
 
-/** Sorts the problems of a check, and puts them into words by room. */
-export function reportOf(unsorted: readonly Problem[], states: readonly State[]): CheckResult {
-  const problems = unsorted.map((problem) => ({ ...problem, text: printable(problem.text) })).sort(worstFirst);
-  const ready = problems.length === 0;
-  const microphones = states.filter(({ kind }) => kind === 'microphone');
-  const headline = ready
-    ? `All ready: ${count(microphones.length, 'microphone')} checked.`
-    : `Not ready: ${count(problems.length, 'problem')}.`;
-  return { ready, problems, text: [headline, ...paragraphsByRoom(problems)].join('\n\n') };
+export interface Tally {
+  problems: readonly Problem[];
+  unchecked: readonly Unchecked[];
+  /** How many microphones were checked, and how many channels have none. */
+  checked: number;
+  unused: number;
+}
+
+/** Sorts what a check has found, and puts it into words by room. */
+export function reportOf(tally: Tally): CheckResult {
+  const problems = tally.problems.map(withPrintableText).sort(worstFirst);
+  const unchecked = tally.unchecked.map(withPrintableText).sort((a, b) => byName(a.text, b.text));
+  const text = [headlineOf(tally), ...paragraphsByRoom([...problems, ...unchecked])].join('\n\n');
+  return { ready: problems.length === 0, problems, unchecked, text };
+}
+
+function headlineOf({ problems, unchecked, checked, unused }: Tally): string {
+  const notChecked = unchecked.length > 0 ? `, ${unchecked.length} not checked` : '';
+  const unpaired = unused > 0 ? ` No transmitter is paired with ${count(unused, 'further channel')}.` : '';
+  const counts = `${count(checked, 'microphone')} checked${notChecked}.${unpaired}`;
+  if (problems.length > 0) {
+    return `Not ready: ${count(problems.length, 'problem')}. ${counts}`;
+  }
+  return `${unchecked.length > 0 ? 'No problem found' : 'All ready'}: ${counts}`;
+}
+
+function withPrintableText<T extends { text: string }>(item: T): T {
+  return { ...item, text: printable(item.text) };
 }
 
 function worstFirst(a: Problem, b: Problem): number {
@@ -25,14 +43,14 @@ function percentLeft({ problem, state }: Problem): number {
     return 0;
   }
   if (problem === 'battery') {
-    return state.battery ?? 0;
+    return state.battery ?? (state.kind === 'microphone' ? state.lastBattery : null) ?? 0;
   }
   return problem === 'worn' ? (state.health ?? 0) : 0;
 }
 
-function paragraphsByRoom(problems: readonly Problem[]): string[] {
+function paragraphsByRoom(items: readonly (Problem | Unchecked)[]): string[] {
   const linesByRoom = new Map<string, string[]>();
-  for (const { text, state } of problems) {
+  for (const { text, state } of items) {
     const key = fold(state.room ?? '');
     const lines = linesByRoom.get(key) ?? [`${printable(state.room ?? 'No room')}:`];
     lines.push(`- ${text}`);

@@ -1,19 +1,27 @@
-// The morning check.
-import { warningInWords } from '../../catalog/products';
-import { isFleeting, isLowBattery } from '../../catalog/warnings';
-import { invalid, textOf } from '../../protocol/error';
-import { quote } from '../../protocol/text';
-import type { Docks } from '../live/docks';
-import { deviceState } from '../live/states';
+// The morning check. It shows the judge's verdict, and asks more of a battery than that it is not low.
+import { invalid, type SscError, textOf } from '../../protocol/error';
+import { listSome, quote } from '../../protocol/text';
+import type { DockIndex } from '../live/dock-index';
+import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
-import { CHECK_LIMITS, describeState, type State } from '../state';
-import type { CheckOptions, CheckResult, Problem } from '../types';
+import { CHECK_LIMITS, describeState, type MicrophoneState, positionOf, type State, WHOLE_DEVICE } from '../state';
+import type { CheckOptions, CheckResult, Problem, Unchecked } from '../types';
 import { reportOf } from './check-report';
-import type { Result } from './result-states';
-import { survey } from './survey';
+import {
+  type CheckLimits,
+  type Finding,
+  packFindings,
+  unknownFindings,
+  warningFindings,
+  whyUnchecked,
+} from './findings';
+import { isOfAnsweringDevice } from './patient-read';
+import type { DocksRead } from './read-docks';
+import { type Observation, observe } from './result-states';
+import { survey, unreadNeeds } from './survey';
 
-export type CheckLimits = Required<CheckOptions>;
+const MOST_NAMED = 3;
 
 export function parseLimits(options: CheckOptions = {}): CheckLimits {
   return {
@@ -22,29 +30,32 @@ export function parseLimits(options: CheckOptions = {}): CheckLimits {
   };
 }
 
-export async function check(selection: Selection, docks: Docks, limits: CheckLimits): Promise<CheckResult> {
-  const { states, results, failures } = await survey(selection, docks);
-  const problems = failures.map(problemOf);
-  const baysOfMicrophones = baysHolding(results, docks);
-  for (const state of states) {
-    // A pack is listed once: under its microphone, if that is in the scope too.
-    const isListedElsewhere = state.kind === 'bay' && baysOfMicrophones.has(bayKey(state.serial, state.bay));
-    const findings = [
-      ...whereabouts(state),
-      ...(isListedElsewhere ? [] : packFindings(state, limits)),
-      ...warningFindings(state),
-    ];
+export async function check(selection: Selection, limits: CheckLimits): Promise<CheckResult> {
+  const { observations, failures, chargers } = await survey(selection, { looksTwice: true });
+  const inUse = observations.filter((observation) => !isUnusedChannel(observation));
+  const problems = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers)];
+  const unchecked: Unchecked[] = [];
+  let checked = 0;
+
+  const context = { limits, docks: chargers.docks, ...placesIn(observations, failures, chargers.docks) };
+  for (const observation of observations) {
+    const { state } = observation;
+    const findings = findingsOf(observation, context);
     for (const { problem, predicate } of findings) {
       problems.push({ problem, text: subjectOf(state) + predicate, state });
     }
+    const isUnknown = findings.some(({ problem }) => problem === 'unknown') || context.failed.has(observation.member);
+    if (state.kind !== 'microphone' || isUnknown || isUnusedChannel(observation)) {
+      continue;
+    }
+    const reason = whyUnchecked(observation.evidence, findings);
+    if (reason) {
+      unchecked.push({ text: subjectOf(state) + reason, state });
+    } else {
+      checked++;
+    }
   }
-  return reportOf(problems, states);
-}
-
-/** `predicate` goes on from the name of the microphone, bay or device. */
-interface Finding {
-  problem: Problem['problem'];
-  predicate: string;
+  return reportOf({ problems, unchecked, checked, unused: observations.length - inUse.length });
 }
 
 function parsePercent(name: string, value: unknown): number {
@@ -54,63 +65,102 @@ function parsePercent(name: string, value: unknown): number {
   throw invalid(`${name} is ${quote(value)}.`, 'Give per cent, from 0 to 100.');
 }
 
-function problemOf({ member, error }: Failed): Problem {
-  const text = textOf(error).summary ?? error.message;
-  if (member) {
-    return { problem: 'offline', text, state: deviceState(member, undefined) };
+/** What it takes to list each cause once. */
+interface Places {
+  /** The devices that have a problem as a whole. */
+  failed: Set<Member | undefined>;
+  /** By `bayKey`: the bays of the scope, and those in which a microphone of the scope sits. */
+  bays: Set<string>;
+  baysOfMicrophones: Set<string>;
+}
+
+function placesIn(observations: readonly Observation[], failures: readonly Failed[], docks: DockIndex): Places {
+  const failed = new Set(failures.filter(({ target }) => target).map(({ member }) => member));
+  const places: Places = { failed, bays: new Set(), baysOfMicrophones: new Set() };
+  for (const { state, evidence } of observations) {
+    const dock = state.kind === 'microphone' && state.docked ? docks.dockOf(evidence.packId) : undefined;
+    if (dock) {
+      places.baysOfMicrophones.add(bayKey(dock.charger.serial, dock.bay));
+    } else if (state.kind === 'bay') {
+      places.bays.add(bayKey(state.serial, state.bay));
+    }
   }
-  const { device = '', room = null } = error;
-  const state: State = { kind: 'device', serial: null, device, room, online: false, model: null, warnings: null };
-  return { problem: 'offline', text, state };
+  return places;
 }
 
 function bayKey(serial: string | null | undefined, bay: number): string {
   return `${serial} ${bay}`;
 }
 
-/** The bays in which the microphones of these results sit. */
-function baysHolding(results: readonly Result[], docks: Docks): Set<string> {
-  const bays = new Set<string>();
-  for (const { target, value } of results) {
-    for (const channel of value.done) {
-      const dock = docks.dockOf(target.member.transmitters[channel - 1]);
-      if (dock) {
-        bays.add(bayKey(dock.charger.serial, dock.bay));
-      }
+/** Where both are in the scope, a pack is listed under its microphone, and a bay's fault under the bay. */
+function findingsOf(
+  { state, evidence, member, readings }: Observation,
+  context: Places & { limits: CheckLimits; docks: DockIndex },
+): Finding[] {
+  if (state.kind === 'bay' && context.baysOfMicrophones.has(bayKey(state.serial, state.bay))) {
+    return warningFindings(state, []);
+  }
+  const dock = state.kind === 'microphone' && state.docked ? context.docks.dockOf(evidence.packId) : undefined;
+  const isBayListed = dock !== undefined && context.bays.has(bayKey(dock.charger.serial, dock.bay));
+  const unread = [
+    ...evidence.gaps,
+    ...(readings && state.kind !== 'device' ? unreadNeeds(readings, positionOf(state)) : []),
+    ...(dock ? unreadNeeds(dock.readings, dock.bay) : []),
+  ];
+  return [
+    ...packFindings(state, evidence, context.limits),
+    ...warningFindings(state, isBayListed ? (evidence.bayWarnings ?? []) : []),
+    ...(context.failed.has(member) ? [] : unknownFindings(unread)),
+  ];
+}
+
+/** No transmitter has been paired with it, so there is no microphone to check. */
+function isUnusedChannel({ state, readings }: Observation): boolean {
+  const isOff = state.kind === 'microphone' && state.linked === false && state.lastSeen === null;
+  return isOff && readings?.isUnpaired(state.channel) === true;
+}
+
+/** A charger outside the scope is a problem of it if one of its microphones is off, and may be there. */
+function problemsOfChargers(observations: readonly Observation[], { docks, errors }: DocksRead): Problem[] {
+  const mayHold = new Map<Member, MicrophoneState[]>();
+  for (const { state, member } of errors.size > 0 ? observations : []) {
+    if (state.kind !== 'microphone' || state.linked !== false || state.docked !== null) {
+      continue;
+    }
+    for (const charger of docks.chargersFor(member).filter((each) => errors.has(each))) {
+      mayHold.set(charger, [...(mayHold.get(charger) ?? []), state]);
     }
   }
-  return bays;
+  return [...mayHold].map(([charger, microphones]) => {
+    const problem = problemOfDevice(charger, charger.withDevice(errors.get(charger)));
+    const names = listSome(microphones.map(describeState), MOST_NAMED);
+    const why = charger.catalog ? `It may hold ${names}.` : `It may be the charger for ${names}.`;
+    return { ...problem, text: `${problem.text} ${why}` };
+  });
+}
+
+function problemOfFailure({ member, error }: Failed): Problem {
+  if (member) {
+    return problemOfDevice(member, error);
+  }
+  const { device = '', room = null } = error;
+  const unit = { serial: null, device, room, online: false, model: null, warnings: null };
+  return { problem: 'offline', text: summaryOf(error), state: { kind: 'device', ...unit, attention: ['offline'] } };
+}
+
+function problemOfDevice(member: Member, error: SscError): Problem {
+  const { state } = observe(member, undefined, WHOLE_DEVICE);
+  if (isOfAnsweringDevice(error)) {
+    return { problem: 'unknown', text: summaryOf(error), state };
+  }
+  // It may have fallen silent too recently to count as offline.
+  return { problem: 'offline', text: summaryOf(error), state: { ...state, attention: ['offline'] } };
+}
+
+function summaryOf(error: SscError): string {
+  return textOf(error).summary ?? error.message;
 }
 
 function subjectOf(state: State): string {
   return state.kind === 'bay' && state.name ? `${describeState(state)} (${state.name})` : describeState(state);
-}
-
-function whereabouts(state: State): Finding[] {
-  const isMissing = state.kind === 'microphone' && state.linked === false && state.docked === false;
-  return isMissing ? [{ problem: 'missing', predicate: ' is neither switched on nor in a charger.' }] : [];
-}
-
-function packFindings(state: State, { minBattery, minHealth }: CheckLimits): Finding[] {
-  if (state.kind === 'device') {
-    return [];
-  }
-  const { battery, charging, health, cycles, warnings } = state;
-  const findings: Finding[] = [];
-  const atLevel = battery === null ? '' : ` at ${battery} %`;
-  if (warnings?.some(isLowBattery)) {
-    findings.push({ problem: 'battery', predicate: ` reports a low battery${atLevel}.` });
-  } else if (battery !== null && battery < minBattery) {
-    findings.push({ problem: 'battery', predicate: ` is${atLevel}${charging ? ' and charging' : ''}.` });
-  }
-  if (health !== null && health < minHealth) {
-    const afterCycles = cycles === null ? '' : ` after ${cycles} cycles`;
-    findings.push({ problem: 'worn', predicate: ` has a worn pack: ${health} % health${afterCycles}.` });
-  }
-  return findings;
-}
-
-function warningFindings({ warnings }: State): Finding[] {
-  const faults = warnings?.filter((warning) => !isLowBattery(warning) && !isFleeting(warning)) ?? [];
-  return faults.length > 0 ? [{ problem: 'warning', predicate: `: ${faults.map(warningInWords).join(', ')}.` }] : [];
 }

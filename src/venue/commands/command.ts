@@ -1,7 +1,8 @@
+import { LOOKUP_MS, now } from '../../connection/timing';
 import type { SetOptions } from '../../device/types';
 import { invalid, sscError, type SscError } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
-import type { Value } from '../../protocol/value';
+import { readValues } from '../live/read-values';
 import { Account } from '../scope/account';
 import { explainNoMatch } from '../scope/no-match';
 import { done, failed, type Outcome, passedOver } from '../scope/outcomes';
@@ -159,7 +160,12 @@ function unfitOutcome(target: Target, action: Action): Outcome<Effect> | undefin
 async function wake(target: Target): Promise<Outcome<Effect>> {
   const { member } = target;
   await member.open().wake();
-  const values = member.status === 'online' ? new Map<string, Value>() : undefined;
   // It may only now have said what it is.
-  return unfitOutcome(target, 'wake') ?? done(target, { done: [WHOLE_DEVICE], values });
+  const unfit = unfitOutcome(target, 'wake');
+  if (unfit) {
+    return unfit;
+  }
+  const overrides = { deadline: Math.min(target.overrides.deadline, now() + LOOKUP_MS) };
+  const read = member.status === 'online' ? await readValues(member, { positions: [] }, overrides) : undefined;
+  return done(target, { done: [WHOLE_DEVICE], values: read?.values });
 }

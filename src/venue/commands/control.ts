@@ -10,7 +10,8 @@ import type { ControlResult } from '../types';
 import { type Effect, perform } from './actions';
 import type { Command, Step } from './command';
 import type { Pauses } from './pauses';
-import { readDocksFor, statesOf, withoutRepeats } from './result-states';
+import { readDocksOnce } from './read-docks';
+import { observationsOf } from './result-states';
 
 export async function control(command: Command, docks: Docks, pauses: Pauses): Promise<ControlResult> {
   const isRead = command.action === 'read';
@@ -22,13 +23,10 @@ export async function control(command: Command, docks: Docks, pauses: Pauses): P
   };
   const outcomes = await command.run(isRead ? readOnce : writeAndRead);
   const results = doneOf(outcomes);
-  if (isRead) {
-    await readDocksFor(results, docks, command.turn.deadline);
-  }
-  // What the chargers said long ago must not pass for current.
-  const currentDocks = isRead || docks.isWatched ? docks : undefined;
-  const states = results.flatMap((result) => statesOf(result, currentDocks));
-  return { states: withoutRepeats(states), errors: errorsOf(outcomes) };
+  const watched = docks.isWatched ? docks.index : undefined;
+  const { roster } = command.selection;
+  const index = isRead ? await readDocksOnce(results, roster, watched, command.turn.deadline) : watched;
+  return { states: observationsOf(results, index).map(({ state }) => state), errors: errorsOf(outcomes) };
 }
 
 /** A device that has given some of its values counts as read. */

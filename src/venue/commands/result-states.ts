@@ -1,72 +1,64 @@
 // Turns the results of a command into states.
-import { LOOKUP_MS, now } from '../../connection/timing';
-import type { Docks } from '../live/docks';
+import { now } from '../../connection/timing';
+import type { Evidence } from '../attention/evidence';
+import { judgeOnce } from '../attention/judge';
+import type { DockIndex } from '../live/dock-index';
+import { observeDevice, observePosition } from '../live/observe';
 import { Readings } from '../live/readings';
-import { deviceState, positionState } from '../live/states';
+import type { Member } from '../roster/member';
 import type { Done } from '../scope/outcomes';
 import { positionOf, type State, WHOLE_DEVICE } from '../state';
 import type { Effect } from './actions';
 
-const TIME_FOR_CHARGERS_MS = 2 * LOOKUP_MS;
-
 /** An entry on which an action was done. */
 export type Result = Done<Effect>;
+
+/** A state that has been judged, with all that it was made of. */
+export interface Observation {
+  state: State;
+  evidence: Evidence;
+  member: Member;
+  readings: Readings | undefined;
+}
 
 export function readingsOf({ target, value: { values } }: Result): Readings | undefined {
   const { catalog } = target.member;
   return values && catalog && new Readings(catalog, values);
 }
 
-/** A state for each channel or bay on which the action was done. */
-export function statesOf(result: Result, docks: Docks | undefined): State[] {
-  const { member } = result.target;
-  const readings = readingsOf(result);
-  return result.value.done.map((position) =>
-    position === WHOLE_DEVICE ? deviceState(member, readings) : positionState(member, readings, position, docks),
-  );
+export function observe(
+  member: Member,
+  readings: Readings | undefined,
+  position: number,
+  docks?: DockIndex,
+): Observation {
+  const evidence =
+    position === WHOLE_DEVICE ? observeDevice(member, readings) : observePosition(member, readings, position, docks);
+  return { state: judgeOnce(evidence, now()), evidence, member, readings };
+}
+
+/** One for each channel or bay on which the action was done. `withDevices` adds one for each device that was meant as such. */
+export function observationsOf(
+  results: readonly Result[],
+  docks: DockIndex | undefined,
+  { withDevices = false } = {},
+): Observation[] {
+  const observations = results.flatMap((result) => {
+    const { target, value } = result;
+    const readings = readingsOf(result);
+    const positions = withDevices && target.wholeEntry ? [WHOLE_DEVICE, ...value.done] : value.done;
+    return value.done.length > 0 ? positions.map((position) => observe(target.member, readings, position, docks)) : [];
+  });
+  return withoutRepeats(observations);
 }
 
 /** A unit that two entries have led to is given once. One that rooms share has a state of its own in each. */
-export function withoutRepeats(states: readonly State[]): State[] {
-  const byPlace = new Map<string, State>();
-  for (const [i, state] of states.entries()) {
+function withoutRepeats(observations: readonly Observation[]): Observation[] {
+  const byPlace = new Map<string, Observation>();
+  for (const [i, observation] of observations.entries()) {
+    const { state } = observation;
     const part = state.kind === 'device' ? `in ${state.room}` : positionOf(state);
-    byPlace.set(`${state.serial ?? `unknown ${i}`} ${part}`, state);
+    byPlace.set(`${state.serial ?? `unknown ${i}`} ${part}`, observation);
   }
   return [...byPlace.values()];
-}
-
-/** A microphone without a link may sit in any charger, and a bay may hold the microphone of any receiver. */
-export async function readDocksFor(results: readonly Result[], docks: Docks, deadline: number): Promise<void> {
-  const overrides = { deadline: Math.min(deadline, now() + TIME_FOR_CHARGERS_MS) };
-  const chargers = results.filter(({ target }) => target.member.catalog?.positionKind === 'bay');
-  if (!docks.isWatched) {
-    for (const charger of chargers) {
-      docks.note(charger.target.member, readingsOf(charger));
-    }
-  }
-
-  const reads: Promise<void>[] = [];
-  if (results.some(hasMicrophoneToLookFor)) {
-    const alreadyRead = new Set(results.map(({ target }) => target.member));
-    reads.push(docks.readChargers(overrides, alreadyRead));
-  }
-  if (chargers.some((charger) => holdsNamelessMicrophone(charger, docks))) {
-    reads.push(docks.readNames(overrides));
-  }
-  await Promise.all(reads);
-}
-
-function hasMicrophoneToLookFor(result: Result): boolean {
-  const readings = readingsOf(result);
-  const { transmitters } = result.target.member;
-  return result.value.done.some((channel) => readings?.linked(channel) === false && Boolean(transmitters[channel - 1]));
-}
-
-function holdsNamelessMicrophone(result: Result, docks: Docks): boolean {
-  const readings = readingsOf(result);
-  return result.value.done.some((bay) => {
-    const transmitter = readings?.fact('docked', bay) ? readings.fact('transmitter', bay) : undefined;
-    return Boolean(transmitter) && !docks.nameOf(transmitter);
-  });
 }

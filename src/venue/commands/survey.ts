@@ -1,55 +1,95 @@
-import { now } from '../../connection/timing';
+import type { Catalog } from '../../catalog/catalog';
+import type { Role } from '../../catalog/roles';
+import { CALL_MS, now } from '../../connection/timing';
 import type { Value } from '../../protocol/value';
-import type { Docks } from '../live/docks';
+import { hasPoorRadio, POOR_RADIO_MS } from '../attention/judge';
+import { DOCK_INTEREST } from '../live/dock-index';
 import { readValues } from '../live/read-values';
-import { deviceState } from '../live/states';
+import { Readings } from '../live/readings';
 import { doneOf, type Failed, failuresOf } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import type { Target } from '../scope/targets';
-import type { State } from '../state';
 import type { Effect } from './actions';
 import { Command } from './command';
-import { readDocksFor, readingsOf, type Result, statesOf, withoutRepeats } from './result-states';
+import { isOfAnsweringDevice, pauseBetweenTries, readPatiently } from './patient-read';
+import { type DocksRead, readDocks } from './read-docks';
+import { type Observation, observationsOf } from './result-states';
 
-/** Each receiver has some fifty values, which on a slow link takes more than one deadline. */
+/** Each receiver has some fifty values, which on a slow link takes more than one deadline. The chargers get as long again. */
 const SURVEY_MS = 45_000;
 
 export interface Survey {
-  results: Result[];
+  observations: Observation[];
   failures: Failed[];
-  states: State[];
+  chargers: DocksRead;
 }
 
-/** Reads all there is to know of a scope, each device's own state too, with all the time that a slow link needs. */
-export async function survey(selection: Selection, docks: Docks): Promise<Survey> {
-  const until = now() + SURVEY_MS;
-  const outcomes = await new Command(selection, 'read').run((target) => readUntil(target, until));
+/**
+ * Reads all there is to know of a scope, each device's own state too, with all the time that a slow link needs.
+ * With `looksTwice`, what may be only a moment's trouble is watched for a while.
+ */
+export async function survey(selection: Selection, { looksTwice = false } = {}): Promise<Survey> {
+  const outcomes = await new Command(selection, 'read').run(async (target) => {
+    const effect = await readAll(target);
+    if (looksTwice && effect.values && !effect.error) {
+      await lookAgain(target, effect.values);
+    }
+    return effect;
+  });
   const results = doneOf(outcomes);
-  await readDocksFor(results, docks, until);
-  const states = results.flatMap((result) => [...ownStateOf(result), ...statesOf(result, docks)]);
-  return { results, failures: failuresOf(outcomes), states: withoutRepeats(states) };
+  const failures = failuresOf(outcomes);
+
+  const until = now() + SURVEY_MS;
+  const chargers = await readDocks(results, selection.roster, {
+    deadline: now() + CALL_MS,
+    failed: new Set(failures.map(({ member }) => member)),
+    read: (charger, isStillNeeded) => readPatiently(charger, DOCK_INTEREST, { until, isNeeded: isStillNeeded }),
+  });
+  return { observations: observationsOf(results, chargers.docks, { withDevices: true }), failures, chargers };
 }
 
-/** Goes on for as long as each deadline brings more values. */
-async function readUntil({ member, positions, overrides }: Target, until: number): Promise<Effect> {
-  const interest = { positions, rf: true };
-  const values = new Map<string, Value>();
-  let { error } = await readValues(member, interest, overrides, values);
-  let countBefore = 0;
-  while (error?.code === 'timeout' && values.size > countBefore && now() < until) {
-    countBefore = values.size;
-    const next = await readValues(member, interest, { serial: overrides.serial }, values);
-    error = next.error;
+/** What a check needs of a channel or bay and has had no answer for. */
+export function unreadNeeds(readings: Readings, position: number): Role[] {
+  const unread = neededRoles(readings, position).filter((role) => readings.fact(role, position) === undefined);
+  const lacksWarnings = readings.catalog.has('warnings') && readings.warnings(position) === null;
+  return lacksWarnings ? [...unread, 'warnings'] : unread;
+}
+
+function neededRoles(readings: Readings, position: number): Role[] {
+  if (readings.fact('docked', position) === false) {
+    return [];
   }
+  return readings.linked(position) === false ? ['transmitter'] : ['linked', 'docked', 'battery', 'health', 'rf'];
+}
+
+async function readAll({ member, positions, overrides }: Target): Promise<Effect> {
+  const isNeeded = (readings: Readings): boolean =>
+    readings.deviceWarnings() === null || positions.some((position) => unreadNeeds(readings, position).length > 0);
+  const patience = { until: now() + SURVEY_MS, serial: overrides.serial, isNeeded };
+  const { values, error } = await readPatiently(member, { positions, rf: true }, patience);
   if (values.size === 0) {
     return { done: [], values, error };
   }
-  // A check must not call a device ready that it could read only in part.
-  const isCutShort = error?.code === 'timeout' || error?.code === 'mismatch';
-  return { done: positions, values, error: isCutShort ? error : undefined };
+  // What a device that is there has not given shows in its states.
+  return { done: positions, values, error: error && !isOfAnsweringDevice(error) ? error : undefined };
 }
 
-function ownStateOf(result: Result): State[] {
-  const { member, wholeEntry } = result.target;
-  return wholeEntry && result.value.done.length > 0 ? [deviceState(member, readingsOf(result))] : [];
+/** A poor radio link counts only if it lasts, and a transmitter that has just come may be about to give its level. */
+async function lookAgain({ member, positions, overrides }: Target, values: Map<string, Value>): Promise<void> {
+  const readings = new Readings(member.catalog as Catalog, values);
+  const isInDoubt = (channel: number): boolean =>
+    readings.fact('linked', channel) === true &&
+    (readings.fact('battery', channel) === null ||
+      hasPoorRadio(readings.ofTransmitter('rf', channel), readings.warnings(channel)));
+  const until = now() + POOR_RADIO_MS;
+  let doubtful = positions.filter(isInDoubt);
+  while (doubtful.length > 0 && now() < until) {
+    await pauseBetweenTries();
+    const interest = { positions: doubtful, only: ['linked', 'battery', 'warnings', 'rf'] as const };
+    const fresh = await readValues(member, interest, { serial: overrides.serial });
+    for (const [address, value] of fresh.values) {
+      values.set(address, value);
+    }
+    doubtful = doubtful.filter(isInDoubt);
+  }
 }

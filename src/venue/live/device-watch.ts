@@ -1,14 +1,21 @@
 import { numbersUpTo } from '../../catalog/catalog';
 import { MOST_CHANNELS } from '../../catalog/products';
+import { SILENCE_MS } from '../../connection/timing';
+import type { Evidence } from '../attention/evidence';
+import type { WornPacks } from '../attention/wear-alarm';
 import type { Member } from '../roster/member';
 import type { Selection } from '../scope/selection';
 import { type BayState, type EventName, type MicrophoneState, type State, WHOLE_DEVICE } from '../state';
-import type { WornPacks } from './alarms';
-import type { Dock, Docks } from './docks';
+import type { VenueEvent } from '../types';
+import type { Dock } from './dock-index';
+import type { Docks } from './docks';
 import { EventDetector } from './event-detector';
+import type { MicrophoneHistory } from './history';
+import { observeDevice, observePosition } from './observe';
+import { OwnMuteWait } from './own-mute-wait';
 import type { Interest, Readings } from './readings';
+import { alarmKeyOf, type SentAlarms } from './sent-alarms';
 import type { Speakers } from './speaker-detector';
-import { deviceState, positionState } from './states';
 import type { WatchSettings } from './watch-options';
 
 /** The fields of a state that stay true of a device that has left. */
@@ -20,12 +27,14 @@ export interface WatchContext {
   readonly docks: Docks;
   readonly settings: WatchSettings;
   readonly wornPacks: WornPacks;
+  /** Nothing unless the watch is to tell each alarm only once. */
+  readonly sentAlarms: SentAlarms | undefined;
   readonly speakers: Speakers;
   readonly isStopped: boolean;
   isWatching(member: Member): boolean;
   /** The member has changed, and may no longer be in the scope. */
   awaitsReview(member: Member): boolean;
-  emit(event: EventName, state: State): void;
+  emit(event: VenueEvent): void;
 }
 
 /** Turns the readings of one unit into states, and has those turned into events. It passes from entry to entry if the unit is listed twice. */
@@ -34,6 +43,9 @@ export class DeviceWatch {
   private readonly detectors = new Map<number, EventDetector>();
   /** The bay that each microphone was last seen in, by channel. */
   private readonly lastDocks = new Map<number, Dock>();
+  /** The batteries of which it has a reading, by channel. Each holds until it hears otherwise. */
+  private readonly batteries = new Map<number, { history: MicrophoneHistory; level: number | null }>();
+  private readonly ownMuteWait = new OwnMuteWait(() => this.member.feed.tellSoon());
   /** Which channels or bays its entry had of a device that rooms share. */
   private readonly share: string | undefined;
   private serial: string | undefined;
@@ -76,12 +88,14 @@ export class DeviceWatch {
 
   stop(): void {
     this.stopListening?.();
+    this.ownMuteWait.stop();
     this.dropDetectors(() => true);
   }
 
   /** Stops, because the device has left the venue or the scope. */
   reportRemoval(): void {
     this.stopListening?.();
+    this.ownMuteWait.stop();
     this.reportGone(() => true);
   }
 
@@ -94,6 +108,7 @@ export class DeviceWatch {
     const isOtherUnit = this.serial !== undefined && this.serial !== member.serial;
     if (isOtherUnit) {
       this.reportGone((position) => position !== WHOLE_DEVICE);
+      context.sentAlarms?.forget(numbersUpTo(MOST_CHANNELS).map((position) => alarmKeyOf(member, position)));
     }
     this.serial = member.serial;
 
@@ -102,10 +117,11 @@ export class DeviceWatch {
     this.isWholeMeant = selection.meansWhole(member);
     const isDeviceMeant = positions.length > 0 || !member.catalog || this.isWholeMeant;
     if (isDeviceMeant) {
-      this.detectorOf(WHOLE_DEVICE).update(deviceState(member, readings), { isInStandby: member.status === 'standby' });
+      this.detectorOf(WHOLE_DEVICE).update(observeDevice(member, readings));
     }
     for (const position of positions) {
-      if (!this.awaitsOwnMute(position, readings)) {
+      const waits = this.detectors.has(position) && this.ownMuteWait.holdsBack(member, position, readings);
+      if (!waits) {
         this.updatePosition(position, readings);
       }
     }
@@ -122,56 +138,59 @@ export class DeviceWatch {
     return areNamedByNumber ? possible : possible.slice(0, 1);
   }
 
-  /** Until a transmitter that has just come has told its own mute, it is neither live nor muted. */
-  private awaitsOwnMute(channel: number, readings: Readings | undefined): boolean {
-    if (!readings || !this.detectors.has(channel)) {
-      return false;
-    }
-    return readings.linked(channel) === true && readings.fact('ownMute', channel) === undefined;
-  }
-
   private updatePosition(position: number, readings: Readings | undefined): void {
-    const state = positionState(this.member, readings, position, this.context.docks);
+    // An outage is noticed only after a silence.
+    this.confirmBattery(position, readings ? Date.now() : Date.now() - SILENCE_MS);
+    const evidence = observePosition(this.member, readings, position, this.context.docks.index);
+    const { state } = evidence;
     if (state.kind === 'bay') {
-      this.updateBay(state, readings);
+      this.updateBay({ ...evidence, state }, readings);
     } else {
-      this.updateMicrophone(state, readings);
+      this.updateMicrophone({ ...evidence, state });
     }
   }
 
-  private updateBay(state: BayState, readings: Readings | undefined): void {
-    const isNameless = state.docked && state.name === null && readings?.catalog.has('transmitter');
+  private updateBay(evidence: Evidence<BayState>, readings: Readings | undefined): void {
+    const { docked, name, bay } = evidence.state;
+    const isNameless = docked && name === null && readings?.catalog.has('transmitter');
     if (isNameless) {
       this.context.docks.requestNames();
     }
-    const packId = readings?.fact('transmitter', state.bay) ?? readings?.fact('pack', state.bay);
-    this.detectorOf(state.bay).update(state, { packId });
+    this.detectorOf(bay).update(evidence);
   }
 
-  private updateMicrophone(state: MicrophoneState, readings: Readings | undefined): void {
+  private updateMicrophone(evidence: Evidence<MicrophoneState>): void {
     const { member, context } = this;
+    const { state, packId, last, level = null } = evidence;
     const { channel } = state;
-    const packId = member.transmitters[channel - 1];
-    const level = readings?.ofTransmitter('level', channel) ?? null;
     if (state.linked === false) {
       member.hasUnlinked = true;
     }
-    const dock = state.docked ? context.docks.dockOf(packId) : undefined;
+    const dock = state.docked ? context.docks.index.dockOf(packId) : undefined;
     if (dock) {
       this.lastDocks.set(channel, dock);
     }
+    if (!last) {
+      this.batteries.set(channel, { history: member.historyOf(channel), level: state.battery });
+    }
 
+    // Docking and a bay's faults are events of the bay. If the watch does not cover that, the microphone reports them.
+    const coversBay = this.coversBayOf(channel);
     const detector = this.detectorOf(channel);
-    detector.update(state, {
-      packId,
-      level,
+    detector.update(coversBay ? evidence : { ...evidence, bayWarnings: undefined }, {
       isInBay: this.isInBay(state),
-      reportsDockingOnMicrophone: this.reportsDockingOnMicrophone(channel),
+      isToldOfMicrophone: context.settings.hasChosenEvents && !coversBay,
     });
     if (context.settings.events.includes('speaker') && !context.isStopped) {
       const isSpeaking = state.live && level !== null && level > context.settings.thresholds.speakingLevel;
-      context.speakers.hear(detector, state, isSpeaking ? level : null);
+      context.speakers.hear(detector, detector.state as MicrophoneState, isSpeaking ? level : null);
     }
+  }
+
+  private confirmBattery(channel: number, time: number): void {
+    const battery = this.batteries.get(channel);
+    battery?.history.confirmBattery(battery.level, time);
+    this.batteries.delete(channel);
   }
 
   /** It has left its bay as soon as that charger says so, whatever other chargers are silent. */
@@ -180,18 +199,17 @@ export class DeviceWatch {
       return docked;
     }
     const lastDock = this.lastDocks.get(channel);
-    return lastDock && this.context.docks.hasAnswered(lastDock.charger) ? false : null;
+    return lastDock && this.context.docks.index.hasAnswered(lastDock.charger) ? false : null;
   }
 
-  /** Docking is an event of the bay. If the user has chosen it but does not watch that bay, the microphone reports it. */
-  private reportsDockingOnMicrophone(channel: number): boolean {
+  private coversBayOf(channel: number): boolean {
     const { context } = this;
     const dock = this.lastDocks.get(channel);
-    const coversBay =
+    return (
       dock !== undefined &&
       context.isWatching(dock.charger) &&
-      context.selection.includesPosition(dock.charger, dock.bay);
-    return context.settings.hasChosenEvents && !coversBay;
+      context.selection.includesPosition(dock.charger, dock.bay)
+    );
   }
 
   private detectorOf(position: number): EventDetector {
@@ -199,25 +217,36 @@ export class DeviceWatch {
     if (known) {
       return known;
     }
-    const { settings, wornPacks } = this.context;
-    const detector = new EventDetector(settings.thresholds, wornPacks, (event, state) => this.emit(event, state));
+    const { settings, wornPacks, sentAlarms } = this.context;
+    const key = alarmKeyOf(this.member, position);
+    const detector: EventDetector = new EventDetector(settings.thresholds, wornPacks, (events) => {
+      sentAlarms?.note(key, detector.judge.standing);
+      for (const event of events) {
+        this.emit(event);
+      }
+    });
+    if (sentAlarms) {
+      detector.judge.resume(sentAlarms.recall(key));
+    }
     if (settings.hadLowBattery?.(this.member.serial ?? null, position)) {
-      detector.resumeLowBattery();
+      detector.judge.resume({ 'battery-low': null });
     }
     this.detectors.set(position, detector);
     return detector;
   }
 
-  private emit(event: EventName, state: State): void {
+  private emit(venueEvent: VenueEvent): void {
+    const { event, state } = venueEvent;
     const isGuessedChannel = state.kind !== 'device' && !this.member.catalog;
     if (isGuessedChannel && event !== 'live') {
       return;
     }
     // Whoever names channels or bays hears that their device is offline, but does not get its state.
-    if (event === 'state' && state.kind === 'device' && !this.isWholeMeant) {
+    const getsDeviceState = this.isWholeMeant || this.context.settings.withDevices;
+    if (event === 'state' && state.kind === 'device' && !getsDeviceState) {
       return;
     }
-    this.context.emit(event, state);
+    this.context.emit(venueEvent);
   }
 
   /** Gives their last states. */
@@ -229,6 +258,8 @@ export class DeviceWatch {
       }
       this.detectors.delete(position);
       detector.stop();
+      this.confirmBattery(position, Date.now());
+      this.context.sentAlarms?.release(alarmKeyOf(this.member, position));
       this.context.speakers.remove(detector);
       if (detector.state) {
         lastStates.push(detector.state);
@@ -239,18 +270,19 @@ export class DeviceWatch {
 
   /** A unit that has gone says once more that nothing is known of it, for whoever does not listen for `removed`. */
   private reportGone(which: (position: number) => boolean): void {
-    const { context } = this;
+    const tell = (event: EventName, state: State): void =>
+      this.context.emit({ event, state: withNothingKnown(state), initial: false });
     const ofDevice = this.detectors.get(WHOLE_DEVICE)?.state;
     for (const state of this.dropDetectors(which)) {
       if (state.online && (state.kind !== 'device' || this.isWholeMeant)) {
-        context.emit('state', withNothingKnown(state));
+        tell('state', state);
       }
       if (state.kind === 'microphone' && state.live !== null) {
-        context.emit('live', withNothingKnown(state));
+        tell('live', state);
       }
     }
     if (ofDevice) {
-      context.emit('removed', withNothingKnown(ofDevice));
+      tell('removed', ofDevice);
     }
   }
 }
@@ -260,5 +292,5 @@ function withNothingKnown(state: State): State {
     key,
     LASTING.includes(key) ? value : null,
   ]);
-  return { ...Object.fromEntries(fields), online: false } as State;
+  return { ...Object.fromEntries(fields), online: false, attention: ['offline'] } as State;
 }

@@ -1,37 +1,41 @@
 import { now, Timer } from '../../connection/timing';
 import { sameValue, type Value } from '../../protocol/value';
-import { type BayState, type EventName, type MicrophoneState, positionOf, type State, type Thresholds } from '../state';
-import { MicrophoneAlarms, WarningAlarm, WearAlarm, type WornPacks } from './alarms';
+import type { Evidence } from '../attention/evidence';
+import { type Alarm, alarmsOf, Judge } from '../attention/judge';
+import { Latch } from '../attention/latch';
+import { WearAlarm, type WornPacks } from '../attention/wear-alarm';
+import {
+  type BayState,
+  type EventName,
+  isFull,
+  type MicrophoneState,
+  NEARLY_FULL,
+  positionOf,
+  type State,
+  type Thresholds,
+} from '../state';
+import type { VenueEvent } from '../types';
 
-/** A charger that stops from this level on has finished. */
-const NEARLY_FULL = 95;
 /** Radio quality wobbles all the time, so a smaller change makes no `state` event. */
 const LEAST_RF_CHANGE = 5;
+const SPEECH_HOLD = { riseMs: 0, fallMs: 2000 };
 
-/** What a state does not say. */
-export interface StateDetails {
-  /** The device is in a standby that was asked for. */
-  isInStandby?: boolean;
-  level?: number | null;
-  /** The id of the transmitter or the pack. */
-  packId?: string | null;
+/** What a watch knows of the charger of a microphone. */
+export interface Docking {
   /** Whether the microphone is in a charger, as far as its own charger tells. */
-  isInBay?: boolean | null;
+  isInBay: boolean | null;
   /** Whether docking is told of the microphone, since nobody tells it of the bay. */
-  reportsDockingOnMicrophone?: boolean;
+  isToldOfMicrophone: boolean;
 }
 
 type Charge = Pick<BayState, 'battery' | 'charging'>;
 
-/** The events for something that turns on, and off again. */
+/** The events for something that turns on, and off again. Its first value is no event. */
 interface Transition {
   on: EventName;
   off?: EventName;
-  /** What it is taken to have been before its first value. Without this, the first value is no event. */
-  assumed?: boolean;
 }
 
-const OUTAGE: Transition = { on: 'offline', off: 'online', assumed: false };
 const LINK: Transition = { on: 'linked', off: 'unlinked' };
 const MUTE: Transition = { on: 'muted', off: 'unmuted' };
 const DOCKING: Transition = { on: 'docked', off: 'undocked' };
@@ -42,45 +46,46 @@ const CHARGED: Transition = { on: 'charged' };
  * so an outage raises nothing for what has not changed.
  */
 export class EventDetector {
+  /** As it was last judged. */
   state: State | undefined;
-  private details: StateDetails = {};
+  readonly judge: Judge;
+  private latest: { evidence: Evidence; docking: Docking | undefined } | undefined;
   /** The state of the last `state` event. */
   private lastTold: State | undefined;
   private lastLive: boolean | null | undefined;
   private readonly lastKnown = new Map<Transition, boolean>();
-  private readonly warnings = new WarningAlarm();
+  private readonly speech = new Latch(SPEECH_HOLD);
   private readonly wear: WearAlarm;
-  private alarms: MicrophoneAlarms | undefined;
   private readonly timer = new Timer(() => this.onTimer());
 
+  /** `onJudged` is called for each state, with its events if it has any. */
   constructor(
     private readonly thresholds: Thresholds,
     wornPacks: WornPacks,
-    private readonly emit: (event: EventName, state: State) => void,
+    private readonly onJudged: (events: VenueEvent[]) => void,
   ) {
+    this.judge = new Judge(thresholds);
     this.wear = new WearAlarm(wornPacks);
   }
 
-  /** Begins with the battery alarm on. */
-  resumeLowBattery(): void {
-    this.microphoneAlarms().resumeLowBattery();
-  }
-
-  update(state: State, details: StateDetails, time = now()): void {
+  update(evidence: Evidence, docking?: Docking, time = now()): void {
+    const isFirst = this.state === undefined;
+    const { state, alarms } = this.judge.judge(evidence, time);
     this.state = state;
-    this.details = details;
-    const events = this.eventsOfKind(state, details, time);
-    if (this.warnings.update(state.warnings, time)) {
-      events.push('warning');
-    }
+    this.latest = { evidence, docking };
+
+    const changes = this.changesOf(state, docking);
+    alarms.push(...this.speechAlarms(evidence, time), ...this.wearAlarms(evidence, time));
+    const events = [
+      ...changes.map((event) => ({ event, state, initial: isFirst })),
+      ...alarms.map(({ event, since }) => ({ event, state, initial: since <= this.judge.firstSightAt })),
+    ];
     if (!this.lastTold || differ(this.lastTold, state)) {
       this.lastTold = state;
-      events.push('state');
+      events.push({ event: 'state', state, initial: isFirst });
     }
-    this.timer.set(Math.min(this.alarms?.dueAt ?? Infinity, this.wear.dueAt));
-    for (const event of events) {
-      this.emit(event, state);
-    }
+    this.timer.set(Math.min(this.judge.dueAt, this.speech.dueAt, this.wear.latch.dueAt));
+    this.onJudged(events);
   }
 
   stop(): void {
@@ -89,47 +94,41 @@ export class EventDetector {
 
   /** A reading may have held for long enough by now. A timer may fire a moment early. */
   private onTimer(): void {
-    if (this.state) {
-      this.update({ ...this.state }, this.details, now() + 1);
+    if (this.latest) {
+      this.update(this.latest.evidence, this.latest.docking, now() + 1);
     }
   }
 
-  private microphoneAlarms(): MicrophoneAlarms {
-    this.alarms ??= new MicrophoneAlarms(this.thresholds);
-    return this.alarms;
-  }
-
-  private eventsOfKind(state: State, details: StateDetails, time: number): EventName[] {
+  private changesOf(state: State, docking: Docking | undefined): EventName[] {
     if (state.kind === 'device') {
-      const sleepsOnRequest = !state.online && details.isInStandby;
-      return sleepsOnRequest ? [] : this.transition(OUTAGE, !state.online);
+      return [];
     }
-    const events =
-      state.kind === 'bay' ? this.dockingEvents(state.docked, state) : this.microphoneEvents(state, details, time);
-    const packId = details.packId ?? `${state.serial} ${positionOf(state)}`;
-    if (this.wear.update(packId, state, time)) {
-      events.push('battery-worn');
-    }
-    return events;
+    return state.kind === 'bay' ? this.dockingEvents(state.docked, state) : this.microphoneChanges(state, docking);
   }
 
-  private microphoneEvents(state: MicrophoneState, details: StateDetails, time: number): EventName[] {
-    const { level = null, packId, isInBay = null, reportsDockingOnMicrophone } = details;
+  private microphoneChanges(state: MicrophoneState, docking: Docking | undefined): EventName[] {
     const events = [...this.transition(LINK, state.linked), ...this.transition(MUTE, state.muted)];
     if (state.live !== this.lastLive) {
       events.push('live');
     }
     this.lastLive = state.live;
 
-    const judgement = this.microphoneAlarms().judge(state, { transmitter: packId, level }, time);
-    state.lowBattery = judgement.lowBattery;
-    events.push(...judgement.events);
+    const isInBay = docking?.isInBay ?? null;
+    const ofDocking = this.dockingEvents(isInBay, isInBay ? state : { battery: null, charging: null });
+    return docking?.isToldOfMicrophone ? [...events, ...ofDocking] : events;
+  }
 
-    const docking = this.dockingEvents(isInBay, isInBay ? state : { battery: null, charging: null });
-    if (reportsDockingOnMicrophone) {
-      events.push(...docking);
+  private speechAlarms({ level }: Evidence, time: number): Alarm[] {
+    const isLoud = typeof level === 'number' && level > this.thresholds.speakingLevel;
+    return alarmsOf(this.speech.update(isLoud, time), this.speech.since, 'speaking', 'silent');
+  }
+
+  private wearAlarms({ state, packId }: Evidence, time: number): Alarm[] {
+    if (state.kind === 'device') {
+      return [];
     }
-    return events;
+    const isWorn = this.wear.update(packId ?? `${state.serial} ${positionOf(state)}`, state, time);
+    return isWorn ? [{ event: 'battery-worn', since: this.wear.latch.since }] : [];
   }
 
   private dockingEvents(docked: boolean | null, { battery, charging }: Charge): EventName[] {
@@ -141,11 +140,11 @@ export class EventDetector {
     if (battery === null) {
       return events;
     }
-    const isFull = battery === 100 || (charging === false && battery >= NEARLY_FULL);
+    const isCharged = isFull({ battery, charging });
     // A full pack that is topped up now and then is not charged anew each time.
-    const isToppedUp = !isFull && battery >= NEARLY_FULL && this.lastKnown.has(CHARGED);
+    const isToppedUp = !isCharged && battery >= NEARLY_FULL && this.lastKnown.has(CHARGED);
     if (!isToppedUp) {
-      events.push(...this.transition(CHARGED, isFull));
+      events.push(...this.transition(CHARGED, isCharged));
     }
     return events;
   }
@@ -155,7 +154,7 @@ export class EventDetector {
     if (value === null) {
       return [];
     }
-    const before = this.lastKnown.get(transition) ?? transition.assumed;
+    const before = this.lastKnown.get(transition);
     this.lastKnown.set(transition, value);
     const event = value ? transition.on : transition.off;
     const hasChanged = before !== undefined && before !== value;

@@ -4,7 +4,8 @@ import type { Identity } from '../../connection/identity';
 import type { Status } from '../../connection/info';
 import type { SscDevice } from '../../device/device';
 import type { ValueListener } from '../../device/pattern-subscription';
-import { meansNoSuchAddress } from '../../protocol/codes';
+import { mayPass, meansNoSuchAddress } from '../../protocol/codes';
+import type { SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import { type Interest, Readings } from './readings';
 
@@ -166,7 +167,17 @@ export class Feed {
     }, WAIT_FOR_MISSING_MS);
   }
 
+  /** A failure that may pass is no reading, so the value is unknown and not absent. */
   private readonly onValue: ValueListener = (address, value, error) => {
+    if (mayPass(error?.code)) {
+      this.values.delete(address);
+    } else {
+      this.take(address, value, error);
+    }
+    this.tellSoon();
+  };
+
+  private take(address: string, value: Value, error: SscError | undefined): void {
     const { catalog } = this;
     const before = this.values.get(address);
     const isFirst = before === undefined;
@@ -187,8 +198,7 @@ export class Feed {
         this.needsReview = true;
       }
     }
-    this.tellSoon();
-  };
+  }
 
   /** What was known without a transmitter says nothing of the one that has come. */
   private forgetValuesBehind(link: string): void {

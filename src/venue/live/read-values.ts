@@ -1,14 +1,14 @@
 import type { Catalog } from '../../catalog/catalog';
 import type { CallOverrides } from '../../device/call';
-import { meansNoSuchAddress } from '../../protocol/codes';
-import { type SscError, toSscError } from '../../protocol/error';
+import { mayPass, meansNoSuchAddress } from '../../protocol/codes';
+import { isRefusal, type SscError, toSscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import type { Member } from '../roster/member';
 import { type Interest, Readings } from './readings';
 
 export interface ValuesRead {
   values: Map<string, Value>;
-  /** The first reason for which a value is missing. */
+  /** Why a value is missing: the first reason that is not a lasting refusal, if there is one. */
   error?: SscError;
 }
 
@@ -26,10 +26,12 @@ export async function readValues(
       values.set(address, await member.open().read(address, overrides));
     } catch (cause) {
       const error = toSscError(cause);
-      if (meansNoSuchAddress(error.code)) {
+      // Some firmware gives its meters only to subscribers.
+      const isWithheldMeter = readings.catalog.specs.get(address)?.meter && isLastingRefusal(error);
+      if (meansNoSuchAddress(error.code) || isWithheldMeter) {
         values.set(address, null);
-      } else {
-        result.error ??= error;
+      } else if (!result.error || isLastingRefusal(result.error)) {
+        result.error = error;
       }
     }
   };
@@ -40,4 +42,25 @@ export async function readValues(
   await Promise.all(fallbacks.map(read));
   member.learn(readings);
   return result;
+}
+
+/** Asks those receivers whose transmitters are not known yet, so that bays can name them. */
+export async function readTransmitters(members: readonly Member[], overrides: CallOverrides): Promise<void> {
+  const read = async (member: Member): Promise<void> => {
+    if (member.status === 'connecting') {
+      await member.waitUntilIdentified({ withRoom: false, deadline: overrides.deadline });
+    }
+    if (member.status === 'online' && hasUnreadTransmitters(member)) {
+      await readValues(member, { only: ['transmitter', 'name'] }, overrides);
+    }
+  };
+  await Promise.all(members.map(read));
+}
+
+function hasUnreadTransmitters({ catalog, transmitters }: Member): boolean {
+  return catalog !== undefined && catalog.channels > 0 && catalog.has('transmitter') && transmitters.length === 0;
+}
+
+function isLastingRefusal(error: SscError): boolean {
+  return isRefusal(error) && !mayPass(error.code);
 }

@@ -14,18 +14,18 @@ export interface Interest {
   only?: readonly Role[];
 }
 
-// The mutes go first, so that they are also the first to be known.
+// The mutes go first and what a judgement needs next, so that they are also the first to be known.
 const STATE_ROLES: readonly Role[] = [
   'mute',
   'linked',
   'ownMute',
   'docked',
   'battery',
-  'minutesLeft',
-  'minutesToFull',
+  'warnings',
   'charging',
   'name',
-  'warnings',
+  'minutesLeft',
+  'minutesToFull',
   'transmitter',
   'pack',
   'health',
@@ -64,6 +64,12 @@ export class Readings {
   /** A fact that ends with the transmitter's link. */
   ofTransmitter<R extends Role>(role: R, channel: number): Facts[R] | null {
     return this.linked(channel) === false ? null : (this.fact(role, channel) ?? null);
+  }
+
+  /** The receiver says that no transmitter has been paired with this channel, which is more than not saying which. */
+  isUnpaired(channel: number): boolean {
+    const given = this.values.get(this.catalog.addressOf('transmitter', channel) ?? '');
+    return typeof given === 'string' && this.fact('transmitter', channel) === null;
   }
 
   /** Either mute silences the microphone. */

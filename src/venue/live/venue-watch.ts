@@ -1,18 +1,19 @@
 import { shield } from '../../device/shield';
+import type { WornPacks } from '../attention/wear-alarm';
 import type { Member } from '../roster/member';
 import type { Selection } from '../scope/selection';
-import { copyState, type EventName, type State } from '../state';
+import { copyState } from '../state';
 import type { VenueEvent } from '../types';
-import type { WornPacks } from './alarms';
 import { DeviceWatch, type WatchContext } from './device-watch';
 import type { Docks } from './docks';
+import type { SentAlarms } from './sent-alarms';
 import { Speakers } from './speaker-detector';
 import type { WatchSettings } from './watch-options';
 
 /** One `venue.watch`. It keeps a `DeviceWatch` for each device while that is in the scope, and hands their events on. */
 export class VenueWatch implements WatchContext {
-  readonly wornPacks: WornPacks = new Map();
-  readonly speakers = new Speakers((state) => this.emit('speaker', state));
+  readonly wornPacks: WornPacks;
+  readonly speakers = new Speakers((state) => this.emit({ event: 'speaker', state, initial: false }));
   private readonly deviceWatches = new Map<Member, DeviceWatch>();
   /** The members that have changed since the last review. */
   private readonly changed = new Set<Member>();
@@ -24,9 +25,11 @@ export class VenueWatch implements WatchContext {
     readonly selection: Selection,
     readonly docks: Docks,
     readonly settings: WatchSettings,
+    readonly sentAlarms: SentAlarms | undefined,
     private readonly listener: (event: VenueEvent) => unknown,
   ) {
     const { roster } = selection;
+    this.wornPacks = sentAlarms?.wornPacks ?? new Map();
     this.stopWatchingDocks = docks.watch();
     this.stopListeningToRoster = roster.onChange((member) => member && this.reviewSoon(member));
     for (const member of roster.members) {
@@ -44,6 +47,7 @@ export class VenueWatch implements WatchContext {
       watch.stop();
     }
     this.stopWatchingDocks();
+    this.sentAlarms?.close();
   }
 
   isWatching(member: Member): boolean {
@@ -54,11 +58,11 @@ export class VenueWatch implements WatchContext {
     return this.changed.has(member);
   }
 
-  emit(event: EventName, state: State): void {
+  emit({ event, state, initial }: VenueEvent): void {
     if (this.isStopped || !this.settings.events.includes(event)) {
       return;
     }
-    shield(this.listener, { event, state: copyState(state) });
+    shield(this.listener, { event, state: copyState(state), initial });
   }
 
   /** A moment after the changes, when it is clear which entry is primary. */

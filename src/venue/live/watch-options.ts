@@ -6,12 +6,16 @@ import type { WatchOptions } from '../types';
 export interface HostWatchOptions extends WatchOptions {
   /** Leaves `rf` out of `state` events, which spares the device a meter. */
   withoutRf?: boolean;
+  /** Gives each device's own state even if the scope names only channels or bays of it. */
+  withDevices?: boolean;
   /** Whether a microphone's battery alarm was on when the host last ran. It then stays on until a good reading. */
   hadLowBattery?: (serial: string | null, channel: number) => boolean;
+  /** A file that keeps which alarms have been told, so that a later watch with the same file does not repeat them. */
+  alarmFile?: string;
 }
 
 /** The options of a watch, checked and with their defaults. */
-export interface WatchSettings extends Pick<HostWatchOptions, 'hadLowBattery'> {
+export interface WatchSettings extends Pick<HostWatchOptions, 'hadLowBattery' | 'withDevices'> {
   events: readonly EventName[];
   /** The events were chosen, and are not the usual ones by default. */
   hasChosenEvents: boolean;
@@ -33,6 +37,7 @@ export function parseWatchOptions(options: HostWatchOptions): WatchSettings {
       level: wantsAny('speaking', 'silent', 'speaker'),
     },
     hadLowBattery: options.hadLowBattery,
+    withDevices: options.withDevices,
   };
 }
 

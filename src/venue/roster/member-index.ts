@@ -66,9 +66,13 @@ export class MemberIndex {
     return this.find(transmitterKey(id));
   }
 
-  /** The chargers, and the devices that have never said what they are. */
-  possibleChargers(): Member[] {
-    return [...this.find(CHARGER), ...this.find(UNIDENTIFIED)];
+  chargers(): Member[] {
+    return this.find(CHARGER);
+  }
+
+  /** The devices that have never said what they are. */
+  unidentified(): Member[] {
+    return this.find(UNIDENTIFIED);
   }
 
   /** The unit under which it was filed last. */
@@ -139,7 +143,8 @@ function hostKey(endpoint: Endpoint): string {
   return `listed at ${formatEndpoint(endpoint)}`;
 }
 
-function serialKey(serial: string): string {
+/** It is also the unit that has this serial. */
+export function serialKey(serial: string): string {
   return `serial ${serial.toLowerCase()}`;
 }
 

@@ -13,6 +13,7 @@ import { formatEndpoint } from '../../protocol/endpoint';
 import { revise, type SscError, type SscErrorDetails, toSscError } from '../../protocol/error';
 import { fold } from '../../protocol/text';
 import { Feed, type FeedSource } from '../live/feed';
+import type { MicrophoneHistory } from '../live/history';
 import type { Readings } from '../live/readings';
 import type { ScopeSubject } from '../scope/matching';
 import type { CommonState } from '../state';
@@ -38,6 +39,7 @@ export interface MemberSetup {
 /** What a member needs of its roster. */
 export interface MemberOwner {
   readonly discoverVia: string | undefined;
+  historyOf(member: Member, channel: number): MicrophoneHistory;
   mayFollow(member: Member): boolean;
   broadcastsFor(member: Member): string[];
   onMemberChanged(member: Member): void;
@@ -197,7 +199,7 @@ export class Member implements ScopeSubject, FeedSource {
     return this.share !== undefined;
   }
 
-  get commonState(): CommonState {
+  get commonState(): Omit<CommonState, 'attention'> {
     return {
       serial: this.serial ?? null,
       device: this.label,
@@ -230,6 +232,10 @@ export class Member implements ScopeSubject, FeedSource {
       return this.names[channel - 1];
     }
     return this.lastKnown?.name ?? null;
+  }
+
+  historyOf(channel: number): MicrophoneHistory {
+    return this.owner.historyOf(this, channel);
   }
 
   /** Connects the device, unless that has been done. */

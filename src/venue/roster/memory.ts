@@ -1,46 +1,48 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { decodeText } from '../../protocol/encoding';
 import { formatEndpoint } from '../../protocol/endpoint';
-import { messageOf } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
+import { StoredFile } from '../stored-file';
 import type { Entry } from './entry';
+import { serialKey } from './member-index';
 import { parseStoredDevice, type RememberedDevice, type StoredDevice } from './remembered-device';
 import type { Roster } from './roster';
+import { restoreBatteries, toStoredBatteries } from './stored-batteries';
 import { toRemembered } from './to-remembered';
 
 const FORMAT = 1;
-const SAVE_MS = 1000;
+// Battery levels change all day, and the file often lives on an SD card.
+const SAVE_MS = { soon: 1000, eventually: 300_000 };
 
 /** The file in which a venue remembers its devices. */
 export class VenueMemory {
   /** What the file held when the venue was opened. */
-  readonly devices: StoredDevice[] = [];
+  readonly devices: StoredDevice[];
   /** All that it has held since, by serial, and the listed ones by host too. */
   private readonly byKey = new Map<string, RememberedDevice>();
   /** The listed ones that it holds now. */
   private listed: readonly RememberedDevice[] = [];
-  private textOnDisk = '';
-  private isWritable = true;
-  private hasWarnedOfWriting = false;
-  private timer: NodeJS.Timeout | undefined;
+  private readonly file: StoredFile;
 
   constructor(
-    private readonly path: string,
+    path: string,
     private readonly roster: Roster,
-    private readonly warn: (text: string) => void,
+    warn: (text: string) => void,
     /** Whether an entry that is not on the roster is known to be gone. */
     private readonly areEntriesComplete: () => boolean,
   ) {
-    try {
-      this.textOnDisk = decodeText(readFileSync(path));
-      this.devices = parseMemory(this.textOnDisk);
-    } catch (error) {
-      if (codeOf(error) !== 'ENOENT') {
-        this.setAside(error);
+    this.file = new StoredFile(path, {
+      title: "The venue's memory",
+      ifLost: 'Devices that are off will be unknown after a restart.',
+      warn,
+      contents: () => this.contents(),
+    });
+    this.devices = this.file.read(parseMemory) ?? [];
+    this.hold(this.devices);
+    for (const { serial, batteries } of this.devices) {
+      if (serial) {
+        restoreBatteries(roster.histories, serialKey(serial), batteries);
       }
     }
-    this.hold(this.devices);
+    roster.histories.onChange = ({ matters }) => this.file.saveWithin(matters ? SAVE_MS.soon : SAVE_MS.eventually);
   }
 
   recall(entry: Entry): RememberedDevice | undefined {
@@ -52,33 +54,26 @@ export class VenueMemory {
   }
 
   saveSoon(): void {
-    this.timer ??= setTimeout(() => this.save(), SAVE_MS).unref();
+    this.file.saveWithin(SAVE_MS.soon);
   }
 
-  save(): void {
-    clearTimeout(this.timer);
-    this.timer = undefined;
+  close(): void {
+    this.file.close();
+  }
+
+  private contents(): object {
     // A host remembers for itself what it keeps.
     const members = this.roster.members.filter(({ origin }) => origin !== 'kept');
     const present = withoutRepeats(members.flatMap((member) => toRemembered(member) ?? []));
     const devices = this.areEntriesComplete() ? present : [...present, ...this.listedBesides(present)];
     this.hold(devices);
-    const text = `${JSON.stringify({ format: FORMAT, devices }, null, 1)}\n`;
-    if (!this.isWritable || text === this.textOnDisk) {
-      return;
-    }
-    try {
-      writeAtomically(this.path, text);
-      this.textOnDisk = text;
-      this.hasWarnedOfWriting = false;
-    } catch (error) {
-      if (!this.hasWarnedOfWriting) {
-        this.warn(
-          `The venue's memory cannot be written: ${messageOf(error)}. Devices that are off will be unknown after a restart.`,
-        );
-      }
-      this.hasWarnedOfWriting = true;
-    }
+    return { format: FORMAT, devices: devices.map((device) => this.withBatteries(device)) };
+  }
+
+  private withBatteries(device: RememberedDevice): RememberedDevice {
+    const { serial, channels = 0 } = device;
+    const batteries = serial ? toStoredBatteries(this.roster.histories, serialKey(serial), channels) : [];
+    return { ...device, batteries: batteries.length > 0 ? batteries : undefined };
   }
 
   private hold(devices: readonly RememberedDevice[]): void {
@@ -97,21 +92,9 @@ export class VenueMemory {
     const hosts = new Set(present.filter(({ found }) => !found).map(formatEndpoint));
     return this.listed.filter((device) => !hosts.has(formatEndpoint(device)));
   }
-
-  private setAside(error: unknown): void {
-    const stamp = new Date().toISOString().replace(/\D/g, '');
-    const aside = `${this.path}.${stamp}.unreadable`;
-    const isFolder = codeOf(error) === 'EISDIR';
-    this.isWritable = !isFolder && tryToRename(this.path, aside);
-    const outcome = this.isWritable
-      ? `It is kept as ${aside}, and a new one is begun.`
-      : 'It is left alone, and nothing is remembered.';
-    this.warn(`The venue's memory ${this.path} cannot be read: ${messageOf(error)}. ${outcome}`);
-  }
 }
 
-function parseMemory(text: string): StoredDevice[] {
-  const file: unknown = JSON.parse(text);
+function parseMemory(file: unknown): StoredDevice[] {
   if (!isTree(file) || file.format !== FORMAT || !Array.isArray(file.devices)) {
     throw new Error(`it is not of format ${FORMAT}`);
   }
@@ -129,31 +112,4 @@ function withoutRepeats(devices: readonly RememberedDevice[]): RememberedDevice[
     byKey.set(key, earlier ? { ...earlier, names } : device);
   }
   return [...byKey.values()];
-}
-
-/** Beside the file first and then over it, so that a power cut leaves the old one or the new. */
-function writeAtomically(path: string, text: string): void {
-  mkdirSync(dirname(path), { recursive: true });
-  const draft = `${path}.${process.pid}.tmp`;
-  const file = openSync(draft, 'w');
-  try {
-    writeFileSync(file, text);
-    fsyncSync(file);
-  } finally {
-    closeSync(file);
-  }
-  renameSync(draft, path);
-}
-
-function tryToRename(from: string, to: string): boolean {
-  try {
-    renameSync(from, to);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException).code;
 }

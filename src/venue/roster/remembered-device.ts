@@ -2,6 +2,7 @@ import { Catalog } from '../../catalog/catalog';
 import { FAMILIES, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import { type Endpoint, parseEndpointIn } from '../../protocol/endpoint';
 import { isTree } from '../../protocol/value';
+import { parseStoredBatteries, type StoredBattery } from './stored-batteries';
 
 const MAX_POSITIONS = 64;
 
@@ -20,6 +21,8 @@ export interface StoredDevice extends Endpoint {
   bays: number;
   /** The names of its microphones. */
   names: (string | null)[];
+  /** The last that was known of their batteries. A file of an earlier release has none. */
+  batteries: StoredBattery[];
 }
 
 /** A host may know less of a device than that. */
@@ -54,6 +57,7 @@ export function parseStoredDevice(item: unknown): StoredDevice {
     channels: positionCount(item.channels),
     bays: positionCount(item.bays),
     names: Array.isArray(item.names) ? item.names.map(textOrNull) : [],
+    batteries: parseStoredBatteries(item.batteries),
   };
 }
 

@@ -3,6 +3,7 @@ import type { Warning } from '../../connection/connection';
 import type { Tracer } from '../../connection/trace';
 import type { SscError } from '../../protocol/error';
 import { ipToNumber, type Range } from '../../protocol/range';
+import { Histories, type MicrophoneHistory } from '../live/history';
 import type { Log } from '../log';
 import { DeviceLog } from './device-log';
 import { areRivals } from './disputes';
@@ -22,18 +23,21 @@ export interface RosterSettings {
   tracer?: Tracer;
 }
 
-/** Gets the member that has come, gone or changed; nothing for an invalid entry. */
+/** Gets the member that has come, gone or changed; nothing for an invalid entry or a device that is only announced. */
 export type RosterListener = (member: Member | undefined) => void;
 
 /** Which devices there are. It has a member for each entry, and of the entries of one unit, one is primary for each share. */
 export class Roster implements MemberOwner {
   readonly index = new MemberIndex();
+  readonly histories = new Histories();
   /** By id. They stay in the venue, so that a command for their room does not look complete. */
   readonly invalidEntries = new Map<string, InvalidEntry>();
   /** The excluded serials, in lower case, that an entry has come with. */
   readonly refusedSerials = new Set<string>();
   /** Why searches may have yet to find devices, for as long as they may. */
   unfinishedSearch: SscError | undefined;
+  /** Set while discovery runs. */
+  announced: { errors(): SscError[] } | undefined;
   private readonly byId = new Map<string, Member>();
   /** By `unitOf`. */
   private readonly primaries = new Map<string, readonly Member[]>();
@@ -121,6 +125,11 @@ export class Roster implements MemberOwner {
     }
   }
 
+  /** What announces itself and does not answer has changed. */
+  onAnnouncedChanged(): void {
+    this.events.emit('change', undefined);
+  }
+
   async close(): Promise<void> {
     this.events.removeAllListeners();
     await Promise.all(this.members.map((member) => member.close()));
@@ -152,6 +161,10 @@ export class Roster implements MemberOwner {
 
   get discoverVia(): string | undefined {
     return this.settings.discoverVia;
+  }
+
+  historyOf(member: Member, channel: number): MicrophoneHistory {
+    return this.histories.of(unitOf(member), channel);
   }
 
   /** Of two entries with one serial, one may be a copy. So neither is followed elsewhere. */

@@ -11,6 +11,7 @@ import { type Endpoint, endpointOf, formatEndpoint } from '../../protocol/endpoi
 import { sscError, type SscError, withContext } from '../../protocol/error';
 import type { Range } from '../../protocol/range';
 import { messageOf } from '../../protocol/text';
+import { Announced } from './announced';
 import type { Member } from './member';
 import type { Roster } from './roster';
 
@@ -38,6 +39,8 @@ export interface SearchPlan {
 export class Searches {
   /** Settles when the first search and scan are over. */
   readonly firstRound: Promise<void>;
+  /** Nothing without discovery. */
+  readonly announced: Announced | undefined;
   readonly foundSerials = new Set<string>();
   private readonly stopper = new AbortController();
   private readonly discovery: Search | undefined;
@@ -59,6 +62,8 @@ export class Searches {
     const running: Promise<void>[] = [];
     if (plan.discover) {
       this.discovery = search(plan.via, this.onFound, plan.tracer);
+      this.announced = new Announced(this.discovery, roster);
+      roster.announced = this.announced;
       this.reviewTimer = setInterval(() => this.warnOfObstacles(), REVIEW_MS);
       running.push(pause(LISTEN_MS, this.stopper.signal));
     }
@@ -189,6 +194,7 @@ export class Searches {
     for (const device of this.discovery?.silent() ?? []) {
       this.warnOnce(explainSilent(device));
     }
+    this.announced?.review();
   }
 
   private warnOnce(text: string): void {

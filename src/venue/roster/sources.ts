@@ -1,7 +1,7 @@
 import { now } from '../../connection/timing';
 import { endpointOf } from '../../protocol/endpoint';
 import { type SscError, toSscError } from '../../protocol/error';
-import type { Log } from '../log';
+import { type Log, warnOfFile } from '../log';
 import { type Entry, toInvalidEntry } from './entry';
 import type { Inventory } from './inventory';
 import { describeSaved, holdsNoDevice, InventoryFile } from './inventory-file';
@@ -42,7 +42,7 @@ export class Sources {
     }
     if (settings.memory) {
       const areEntriesComplete = (): boolean => roster.invalidEntries.size === 0 && !this.inventoryIsEmpty;
-      this.memory = new VenueMemory(settings.memory, roster, (text) => this.warn(text), areEntriesComplete);
+      this.memory = new VenueMemory(settings.memory, roster, (text) => warnOfFile(log, text), areEntriesComplete);
     }
   }
 
@@ -96,6 +96,11 @@ export class Sources {
     }
   }
 
+  /** Gives what has only just announced itself the time to answer. */
+  async waitForAnnounced(): Promise<void> {
+    await this.searches?.announced?.waitForAnswers();
+  }
+
   wasFound(serial: string): boolean {
     return this.searches?.foundSerials.has(serial) === true;
   }
@@ -113,7 +118,7 @@ export class Sources {
   close(): void {
     this.inventoryFile?.close();
     this.searches?.close();
-    this.memory?.save();
+    this.memory?.close();
   }
 
   private followInventory(file: InventoryFile): void {
@@ -132,7 +137,7 @@ export class Sources {
         this.takeInventory(inventory);
         this.roster.removeInvalid(INVENTORY_ID);
       },
-      onUnusable: (text) => this.warn(text),
+      onUnusable: (text) => warnOfFile(this.log, text),
     });
   }
 
@@ -155,15 +160,6 @@ export class Sources {
       if (!isListed) {
         this.add({ ...endpointOf(device), serial }, { origin: 'found' });
       }
-    }
-  }
-
-  /** A file that does not work must not go unnoticed for want of a log. */
-  private warn(text: string): void {
-    if (this.log) {
-      this.log({ level: 'warn', text });
-    } else {
-      process.emitWarning(text, 'SscWarning');
     }
   }
 }

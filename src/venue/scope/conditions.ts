@@ -24,6 +24,8 @@ export interface Item {
   /** Folded, or for a serial in lower case. For a channel, the name of a microphone, if it is no number. */
   text: string;
   numbers?: number[];
+  /** For a room: a star in it is a star. With `orNone`, having no room matches too. */
+  literal?: { orNone: boolean };
 }
 
 /** One of its items must match. `id` is that of an entry, with which a host picks one device. */

@@ -49,11 +49,11 @@ export function failuresOfScope<T>(
   { ruledOut, unfinishedSearch }: { ruledOut: RuledOut; unfinishedSearch: SscError | undefined },
 ): SscError[] {
   const errors = selection.invalidEntries(ruledOut);
-  const unfound = { id: '', room: undefined, name: undefined, serial: undefined, ruledOut };
-  if (unfinishedSearch && selection.scope.covers(unfound) !== false) {
+  if (unfinishedSearch && selection.mayMeanUnknownDevice(ruledOut)) {
     // What has matched nothing may yet be found.
     return [...errors, revise(unfinishedSearch, {}, { device: 'The search', serial: null, room: null })];
   }
+  errors.push(...selection.unreached(ruledOut));
   const isAnyMeant = outcomes.some((outcome) => outcome.kind !== 'passed over' || outcome.reason !== 'not meant');
   if (!isAnyMeant && errors.length === 0 && !selection.scope.hasExceptions) {
     // The scope as a whole matches nothing, which the caller says in one error.

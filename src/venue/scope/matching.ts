@@ -95,7 +95,10 @@ function meetsRoom({ items }: Condition, room: string | null | undefined): Verdi
   if (room === undefined) {
     return undefined;
   }
-  return room !== null && items.some(({ text }) => fitsRoom(text, fold(room)));
+  if (room === null) {
+    return items.some(({ literal }) => literal?.orNone);
+  }
+  return items.some(({ text, literal }) => (literal ? text === fold(room) : fitsRoom(text, fold(room))));
 }
 
 function meetsName(condition: Condition, { name, otherNames = [], ruledOut }: ScopeSubject): Verdict {

@@ -1,5 +1,5 @@
 import { invalid } from '../../protocol/error';
-import { quote } from '../../protocol/text';
+import { fold, quote } from '../../protocol/text';
 import {
   type Clause,
   type Condition,
@@ -57,6 +57,12 @@ export class ParsedScope {
   /** The fields of a node or the flags of a command, where blank means all and `channel` is a channel or a bay. */
   static ofFields(fields: ScopeFields): ParsedScope {
     return new ParsedScope([[parseScopeFields(fields)]]);
+  }
+
+  /** The room of this very name, whatever is in it. With `orNone`, also all that has no room. */
+  static ofRoom(name: string, { orNone }: { orNone: boolean }): ParsedScope {
+    const items = [{ given: name, text: fold(name), literal: { orNone } }];
+    return new ParsedScope([[{ conditions: [{ key: 'room', items }], except: [] }]]);
   }
 
   /** Apart from any exceptions, it is the whole venue. */
@@ -120,7 +126,8 @@ function conditionsIn({ conditions, except }: Clause): Condition[] {
 }
 
 function textsOf({ conditions }: Clause, key: Condition['key']): string[] | undefined {
-  return conditions.find((condition) => condition.key === key)?.items.map(({ text }) => text);
+  const items = conditions.find((condition) => condition.key === key)?.items;
+  return items?.some(({ literal }) => literal?.orNone) ? undefined : items?.map(({ text }) => text);
 }
 
 /** Under `undefined` stand those that name no serial. */

@@ -145,6 +145,15 @@ export class Selection {
     return errors;
   }
 
+  /** An error for each device that announces itself, does not answer, and so may be in the scope. */
+  unreached(ruledOut?: ScopeSubject['ruledOut']): SscError[] {
+    return this.mayMeanUnknownDevice(ruledOut) ? (this.roster.announced?.errors() ?? []) : [];
+  }
+
+  mayMeanUnknownDevice(ruledOut?: ScopeSubject['ruledOut']): boolean {
+    return this.scope.covers({ id: '', room: undefined, name: undefined, serial: undefined, ruledOut }) !== false;
+  }
+
   /** Whether an entry that cannot be read names a room or a device that the scope surely means. */
   meansInvalidEntry(): boolean {
     return [...this.roster.invalidEntries].some(([id, { givenName, rooms = [undefined] }]) =>

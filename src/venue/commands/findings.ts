@@ -1,0 +1,114 @@
+// What the check says of one state. All of this is pure.
+import { warningInWords } from '../../catalog/products';
+import type { Role } from '../../catalog/roles';
+import { isAboutReception, isFault, isLowBattery } from '../../catalog/warnings';
+import type { Evidence } from '../attention/evidence';
+import type { BayState, MicrophoneState, State } from '../state';
+import type { CheckOptions, Problem } from '../types';
+
+export type CheckLimits = Required<CheckOptions>;
+
+/** `predicate` goes on from the name of the microphone, bay or device. */
+export interface Finding {
+  problem: Problem['problem'];
+  predicate: string;
+}
+
+const VALUES_IN_WORDS: Partial<Record<Role, string>> = {
+  linked: 'whether it is on',
+  docked: 'whether the bay is taken',
+  battery: 'its battery level',
+  health: "its pack's health",
+  rf: 'its radio quality',
+  transmitter: 'which transmitter is paired',
+  warnings: 'its warnings',
+};
+
+export function packFindings(state: State, evidence: Evidence, limits: CheckLimits): Finding[] {
+  if (state.kind === 'device') {
+    return [];
+  }
+  if (state.kind === 'microphone' && state.linked === false && !state.docked) {
+    return findingsWhileOff(state, evidence, limits);
+  }
+  return [...levelFindings(state, limits), ...wearFindings(state, limits)];
+}
+
+/** Those in `listedElsewhere` are left out. */
+export function warningFindings(state: State, listedElsewhere: readonly string[]): Finding[] {
+  const warnings = state.warnings?.filter((warning) => isFault(warning) && !listedElsewhere.includes(warning)) ?? [];
+  const faults = warnings.map(warningInWords);
+  if (state.kind === 'microphone' && state.attention.includes('radio') && !warnings.some(isAboutReception)) {
+    faults.push(`poor radio link (${state.rf} %)`);
+  }
+  return faults.length > 0 ? [{ problem: 'warning', predicate: `: ${faults.join(', ')}.` }] : [];
+}
+
+export function unknownFindings(unread: readonly Role[]): Finding[] {
+  const values = new Set(unread.map((value) => VALUES_IN_WORDS[value] ?? value));
+  const predicate = `: the device answers, but has not told ${[...values].join(', ')}.`;
+  return values.size > 0 ? [{ problem: 'unknown', predicate }] : [];
+}
+
+/** The predicate for a microphone of whose battery nothing could be told, if this is one. */
+export function whyUnchecked({ state }: Evidence, findings: readonly Finding[]): string | undefined {
+  const isExplained = findings.some(({ problem }) => problem === 'battery' || problem === 'missing');
+  if (state.kind !== 'microphone' || state.battery !== null || isExplained) {
+    return undefined;
+  }
+  if (!state.linked) {
+    return ` is off, and was not checked. ${lastSeenText(state) ?? 'No level is known.'}`;
+  }
+  if (state.minutesLeft !== null) {
+    return ` gives no battery level. It has ${state.minutesLeft} min left.`;
+  }
+  return state.charging ? ' gives no battery level. It is charging.' : undefined;
+}
+
+function findingsWhileOff(state: MicrophoneState, { last }: Evidence, { minBattery }: CheckLimits): Finding[] {
+  const lastSeen = lastSeenText(state);
+  const withLastSeen = (text: string): string => (lastSeen ? `${text} ${lastSeen}` : text);
+  const wasEnough = !last?.hasWarned && (state.lastBattery ?? 0) >= minBattery;
+  if (state.attention.includes('battery') && !wasEnough) {
+    const where = state.docked === false ? ', and is in no charger' : '';
+    return [{ problem: 'battery', predicate: withLastSeen(` went off with a low battery${where}.`) }];
+  }
+  if (state.docked === false) {
+    return [{ problem: 'missing', predicate: withLastSeen(' is neither switched on nor in a charger.') }];
+  }
+  return [];
+}
+
+function levelFindings(state: MicrophoneState | BayState, { minBattery }: CheckLimits): Finding[] {
+  const { battery, charging, warnings } = state;
+  if (warnings?.some(isLowBattery)) {
+    return [{ problem: 'battery', predicate: ` reports a low battery${battery === null ? '' : ` at ${battery} %`}.` }];
+  }
+  if (battery !== null && battery < minBattery) {
+    return [{ problem: 'battery', predicate: ` is at ${battery} %${charging ? ' and charging' : ''}.` }];
+  }
+  const minutesLeft = state.kind === 'microphone' && battery === null ? state.minutesLeft : null;
+  if (minutesLeft !== null && state.attention.includes('battery')) {
+    return [{ problem: 'battery', predicate: ` has ${minutesLeft} min left.` }];
+  }
+  return [];
+}
+
+function wearFindings({ health, cycles }: MicrophoneState | BayState, { minHealth }: CheckLimits): Finding[] {
+  if (health === null || health >= minHealth) {
+    return [];
+  }
+  const afterCycles = cycles === null ? '' : ` after ${cycles} cycles`;
+  return [{ problem: 'worn', predicate: ` has a worn pack: ${health} % health${afterCycles}.` }];
+}
+
+/** "Last seen at 55 % on 3 Mar at 17:42.", in this machine's time zone. */
+function lastSeenText({ lastBattery, lastSeen }: MicrophoneState): string | undefined {
+  if (lastSeen === null) {
+    return undefined;
+  }
+  const time = new Date(lastSeen);
+  const day = time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' });
+  const hour = time.toLocaleTimeString('en-GB', { hour: '2-digit', minute: '2-digit' });
+  return `Last seen${lastBattery === null ? '' : ` at ${lastBattery} %`} on ${day} at ${hour}.`;
+}

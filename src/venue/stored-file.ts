@@ -1,0 +1,117 @@
+import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { now } from '../connection/timing';
+import { decodeText } from '../protocol/encoding';
+import { messageOf } from '../protocol/text';
+
+export interface StoredFileOptions {
+  /** What it is, to begin a sentence. */
+  title: string;
+  /** A sentence on what follows if it cannot be written. */
+  ifLost: string;
+  warn: (text: string) => void;
+  /** What it should hold now. */
+  contents: () => unknown;
+}
+
+/** A JSON file that this package keeps for itself. Trouble with it is logged and never thrown, and a damaged one is kept. */
+export class StoredFile {
+  private textOnDisk = '';
+  private isWritable = true;
+  private hasWarnedOfWriting = false;
+  private timer: NodeJS.Timeout | undefined;
+  private dueAt = Infinity;
+
+  constructor(
+    private readonly path: string,
+    private readonly options: StoredFileOptions,
+  ) {}
+
+  /** Gives nothing if there is no file, or if `parse` throws. */
+  read<T>(parse: (contents: unknown) => T): T | undefined {
+    try {
+      const text = decodeText(readFileSync(this.path));
+      const parsed = parse(JSON.parse(text));
+      this.textOnDisk = text;
+      return parsed;
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') {
+        this.setAside(error);
+      }
+      return undefined;
+    }
+  }
+
+  saveWithin(ms: number): void {
+    if (now() + ms >= this.dueAt) {
+      return;
+    }
+    clearTimeout(this.timer);
+    this.dueAt = now() + ms;
+    this.timer = setTimeout(() => this.save(), ms).unref();
+  }
+
+  /** Saves it for the last time. */
+  close(): void {
+    this.save();
+    this.isWritable = false;
+  }
+
+  private save(): void {
+    clearTimeout(this.timer);
+    this.dueAt = Infinity;
+    const { contents, title, ifLost, warn } = this.options;
+    const text = `${JSON.stringify(contents(), null, 1)}\n`;
+    if (!this.isWritable || text === this.textOnDisk) {
+      return;
+    }
+    try {
+      writeAtomically(this.path, text);
+      this.textOnDisk = text;
+      this.hasWarnedOfWriting = false;
+    } catch (error) {
+      if (!this.hasWarnedOfWriting) {
+        warn(`${title} cannot be written: ${messageOf(error)}. ${ifLost}`);
+      }
+      this.hasWarnedOfWriting = true;
+    }
+  }
+
+  private setAside(error: unknown): void {
+    const stamp = new Date().toISOString().replace(/\D/g, '');
+    const aside = `${this.path}.${stamp}.unreadable`;
+    const isFolder = codeOf(error) === 'EISDIR';
+    this.isWritable = !isFolder && tryToRename(this.path, aside);
+    const outcome = this.isWritable
+      ? `It is kept as ${aside}, and a new one is begun.`
+      : 'It is left alone, and nothing is remembered.';
+    this.options.warn(`${this.options.title} ${this.path} cannot be read: ${messageOf(error)}. ${outcome}`);
+  }
+}
+
+/** Beside the file first and then over it, so that a power cut leaves the old one or the new. */
+function writeAtomically(path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  const draft = `${path}.${process.pid}.tmp`;
+  const file = openSync(draft, 'w');
+  try {
+    writeFileSync(file, text);
+    fsyncSync(file);
+  } finally {
+    closeSync(file);
+  }
+  renameSync(draft, path);
+}
+
+function tryToRename(from: string, to: string): boolean {
+  try {
+    renameSync(from, to);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
+}
