@@ -151,7 +151,7 @@ it.each([
     const page = await openPage({ locale });
     await page.goto(`${red.url}/mics`);
     const textOf = (selector) => page.locator(selector).allTextContents();
-    await expect.poll(async () => (await textOf('.tile .word')).slice(0, 4)).toEqual(words);
+    await expect.poll(async () => (await textOf('.tile .word')).slice(0, -2)).toEqual(words);
     await expect.poll(async () => (await textOf('[data-key="2-1"]'))[0]).toContain('2 %');
 
     for (const n of [1, 2]) stage.transmitter(n).switchOff();

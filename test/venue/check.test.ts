@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { advertise } from '../../src/simulator';
 import { closeAll, pass, settled, start, track } from '../support/clock';
@@ -205,4 +206,21 @@ describe('a device that announces itself and does not answer', () => {
     const { venue } = await discovering((silent) => ({ devices: [at(silent, HALL)] }));
     expect((await settled(venue.check())).problems).toMatchObject([{ state: HALL }]);
   });
+});
+
+it('gives the state and the result that the manual shows', async () => {
+  const page = readFileSync('docs/attention.md', 'utf8');
+  const [state, result] = [...page.matchAll(/```json\n(.*?)```/gs)].map(([, json]) => JSON.parse(json));
+  const values = { '/rx1/name': 'Lectern', '/rx2/name': 'Panel' };
+  const sim = await start('EWDX2CH', { serial: state.serial, name: 'Rack', values });
+  const { venue, run } = venueOf(at(sim, { room: 'Hall A' }));
+  vi.setSystemTime(new Date(2026, 2, 3, 17, 42));
+  sim.transmitter(2).setBattery(85);
+  await settled(venue.check());
+  sim.transmitter(2).switchOff();
+  expect(await settled(venue.check())).toMatchObject(result);
+  sim.transmitter(1).setBattery(3);
+  await settled(venue.check());
+  sim.transmitter(1).switchOff();
+  expect((await settled(run('read'))).states[0]).toEqual({ ...state, lastSeen: expect.any(String) });
 });

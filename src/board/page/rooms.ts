@@ -61,15 +61,13 @@ function shownByMicrophones(tiles: readonly Tile[]): ShownByMicrophones {
   };
 }
 
-/** A bay is drawn if it holds a pack that no microphone shows, and a device if nothing else stands for it. */
+/** A bay is drawn if it holds a pack that no microphone shows, or is empty and in trouble; a device if nothing else stands for it. */
 function isDrawn(tile: Tile, shown: ShownByMicrophones): boolean {
   switch (tile.kind) {
     case 'microphone':
       return true;
-    case 'bay': {
-      const holdsUnshownPack = tile.docked === true && !shown.dockedPacks.has(packId(tile));
-      return holdsUnshownPack || troublesOf(tile).length > 0;
-    }
+    case 'bay':
+      return tile.docked ? !shown.dockedPacks.has(packId(tile)) : troublesOf(tile).length > 0;
     case 'device':
       return !tile.online && !shown.serials.has(tile.serial);
   }
