@@ -1,5 +1,5 @@
 import { invalid } from '../protocol/error';
-import type { HostVenue, ParsedScope } from '../venue';
+import type { EntryStatus, HostVenue, ParsedScope } from '../venue';
 import { type EventName, type State, USUAL_EVENTS } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
 import { entryTilesOf, isEntryTile, isSilentWithoutRoom } from './entry-tiles';
@@ -105,12 +105,18 @@ export class Tiles {
   }
 
   private hasUnheardDevice(): boolean {
-    const heard = new Set([...this.all.values()].map(({ serial }) => serial ?? undefined));
+    const tiles = [...this.all.values()].filter(({ remote }) => !remote);
+    const heard = new Set(tiles.map(({ serial }) => serial ?? undefined));
+    const awaitingLevel = new Set(tiles.filter(awaitsLevel).map(({ serial }) => serial ?? undefined));
     // A device that has none of the scope's channels never gets a tile.
     const getsTile = !this.scope.namesPositions;
-    return this.venue
-      .entriesIn(this.scope)
-      .some(({ status, serial }) => status === 'connecting' || (status === 'online' && getsTile && !heard.has(serial)));
+    const isUnheard = ({ status, serial, catalog }: EntryStatus): boolean => {
+      if (status !== 'online') {
+        return status === 'connecting';
+      }
+      return heard.has(serial) ? awaitingLevel.has(serial) && catalog?.has('battery') === true : getsTile;
+    };
+    return this.venue.entriesIn(this.scope).some(isUnheard);
   }
 
   private sampleAll(): void {
@@ -226,6 +232,12 @@ export class Tiles {
       this.onChange(key);
     }
   }
+}
+
+/** Its level may still come. If it does not, the tile will need attention. */
+function awaitsLevel({ linked, docked, battery, attention }: Tile): boolean {
+  const isAbsent = linked === undefined ? docked === false : linked === false;
+  return battery === null && !isAbsent && attention.length === 0;
 }
 
 /** Text that is no JSON stays as it is, so that the error can quote it. */

@@ -87,7 +87,7 @@ export interface Problem {
   state: State;
 }
 
-/** A microphone of which nothing could tell whether it is ready. */
+/** A microphone that is off where nothing could tell more. */
 export interface Unchecked {
   text: string;
   state: MicrophoneState;

@@ -239,7 +239,7 @@ it('a poor radio link needs attention only where it is read, and while there is 
 
 it('a value that a device has stopped giving becomes unknown, and known again', async () => {
   const { sim, after, now } = await watching('SLDW');
-  const gauge = ['/mates/tx1/bat_gauge', '/mates/tx1/bat_lifetime', '/mates/tx1/bat_state'];
+  const gauge = ['/mates/tx1/bat_gauge'];
   await after(() => (Object.assign(sim.quirks, { deaf: gauge, unsubscribable: gauge }), sim.reboot(0)), MINUTE);
   expect(now()).toMatchObject({ online: true, battery: null, attention: ['unknown'] });
   await after(() => (sim.quirks.deaf = []), 10_000);
@@ -365,5 +365,21 @@ describe('a watch with an alarm file', () => {
     writeFileSync(alarmFile, '{"format":1,');
     expect(await run()).toEqual([expect.stringContaining('cannot be read'), 'battery-low 1']);
     expect(readdirSync(place)).toHaveLength(2);
+  });
+});
+
+describe('at a round trip of 300 ms', () => {
+  it('a receiver that is slow to give its values raises no alarm', async () => {
+    const { states, after } = await watching('SLDW4CH', { network: { delay: 150 } });
+    await after(undefined, MINUTE);
+    expect([states.at(-1).battery, states.flatMap(({ attention }) => attention)]).toEqual([80, []]);
+  });
+
+  it.each([1, 2, 3, 4, 5])('and 15 %% loss, the low battery of a fourth channel is told (seed %i)', async (seed) => {
+    const sim = await start('SLDW4CH', { seed, network: { delay: 150, loss: 0.15 } });
+    sim.transmitter(4).setBattery(15);
+    expect(await venueOf(sim).watch({ events: ['battery-low', 'rf-poor'] })(undefined, MINUTE)).toEqual([
+      'battery-low',
+    ]);
   });
 });

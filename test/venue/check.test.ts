@@ -156,13 +156,11 @@ describe('a receiver', () => {
     expect(await verdictOf(await hall({ quirks: { deaf: [address] } }))).toEqual(verdict);
   });
 
-  it.each([
-    [null, ['unknown in Hall']],
-    [20 * 60, ['battery in Hall']],
-    [300 * 60, ['unchecked 1']],
-  ])('with an impossible level and %s seconds left gives %j', async (seconds, verdict) => {
-    const values = { '/mates/tx1/bat_gauge': 65280, '/mates/tx1/bat_lifetime': seconds, '/mates/tx1/bat_state': null };
-    expect(await verdictOf(await hall({ values }))).toEqual(verdict);
+  it.each([[65280], [null]])('whose gauge stays %s is not ready, and is once a level follows', async (level) => {
+    const opened = await hall({ values: { '/mates/tx1/bat_gauge': level } });
+    expect(await verdictOf(opened)).toEqual(['unknown in Hall']);
+    setTimeout(() => opened.sim.transmitter().setBattery(90), 1000);
+    expect(await verdictOf(opened)).toEqual([]);
   });
 
   it.each([

@@ -8,7 +8,7 @@ vi.mock('node:dgram', () => import('../support/memory-dgram'));
 
 const OPTIONS = { seed: Number(process.env.SEED ?? 11), numRuns: Number(process.env.RUNS ?? 60) };
 /** A renewal, the time for which a value may fail before it counts as unknown, and the judge's own hold. */
-const LONG_ENOUGH_MS = 60_000;
+const LONG_ENOUGH_MS = 75_000;
 
 const NETWORKS = [
   { loss: 0, delay: 0, jitter: 0 },

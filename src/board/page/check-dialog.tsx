@@ -38,7 +38,7 @@ function problemText({ problem, state, text }: Problem): string {
 
 function uncheckedText({ state }: Unchecked): string {
   const tile: Tile = { ...state, key: '' };
-  return `${subjectText(tile)}: ${withLastSeen(t(state.linked ? 'noGauge' : 'offAndUnchecked'), tile)}`;
+  return `${subjectText(tile)}: ${withLastSeen(t('offAndUnchecked'), tile)}`;
 }
 
 function verdictText(result: Answer<CheckResult>): string {

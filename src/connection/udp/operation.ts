@@ -98,6 +98,8 @@ export class Read extends BaseOperation<NumberedResult> {
   readonly kind = 'read';
   readonly argument: Value;
   readonly aliases: readonly string[] | undefined;
+  /** The serial is read in the same request, although no call asks for that. */
+  withSerial = false;
   /** An answer that waits for the unit to prove its serial. */
   unprovenResult: NumberedResult | undefined = undefined;
 

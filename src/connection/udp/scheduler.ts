@@ -323,7 +323,9 @@ export class Scheduler {
   }
 
   private needsSerial(operations: readonly Operation[]): boolean {
-    if (operations.some(({ context }) => context?.serial !== undefined)) {
+    const asksForSerial = (operation: Operation): boolean =>
+      operation.context?.serial !== undefined || (operation.kind === 'read' && operation.withSerial);
+    if (operations.some(asksForSerial)) {
       return true;
     }
     return operations[0]?.isBackground === true && this.hooks.pinnedSerial() !== undefined;

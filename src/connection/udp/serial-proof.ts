@@ -26,6 +26,10 @@ export class SerialProof {
     return this.subscribedAt + 1;
   }
 
+  get givesSerial(): boolean {
+    return this.serial !== null;
+  }
+
   coversRequest(requestNumber: number): boolean {
     return this.provenRequest >= requestNumber;
   }
@@ -93,8 +97,7 @@ export class SerialProof {
 
   /** After the last subscribe request: whoever took the subscriptions sends values from now on. */
   requestAfterSubscribing(): void {
-    const givesSerial = this.serial !== null;
-    if (givesSerial && !this.pending.isSubscribing && !this.coversRequest(this.requestForNotifications)) {
+    if (this.givesSerial && !this.pending.isSubscribing && !this.coversRequest(this.requestForNotifications)) {
       this.request('proof', this.requestForNotifications);
     }
   }

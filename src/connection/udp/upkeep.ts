@@ -103,8 +103,19 @@ export class Upkeep {
       }
     });
     read.notBefore = notBefore;
+    // A first value would have to wait for a proof. A device that has left such a request unanswered is asked without.
+    const isFirstValue = subscription.value === undefined && subscription.failures < HOPELESS_FAILURES;
+    read.withSerial = isFirstValue && this.scheduler.proof.givesSerial;
     subscription.pendingRead = read;
     this.scheduler.ask(read);
+  }
+
+  /** Likewise, but the answer is its own proof. On a lossy link, one that has to wait for another may never get through. */
+  readWithSerial(subscription: Subscription): void {
+    this.read(subscription);
+    if (subscription.pendingRead) {
+      subscription.pendingRead.withSerial = true;
+    }
   }
 
   /** Reads the address anew, whatever is under way, and hands the result to `listener` too. */

@@ -55,7 +55,7 @@ export class ValueGate {
       // The unit may have been swapped during a silence between the value and the proof, so the value is read anew.
       if (this.scheduler.hasResentSince(offer.requestNumber)) {
         this.unproven.delete(subscription);
-        this.upkeep.read(subscription);
+        this.upkeep.readWithSerial(subscription);
       } else {
         this.offer(subscription, offer);
       }

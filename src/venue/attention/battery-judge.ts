@@ -66,7 +66,7 @@ export class BatteryJudge {
     }
     if (!hasReading) {
       this.neededAttention = wasLow;
-      return { battery, runtime, needsAttention: wasLow || this.isRunningOut(state, inSightAt), lowBattery: null };
+      return { battery, runtime, needsAttention: wasLow, lowBattery: null };
     }
     return { battery, runtime, ...this.judgeReading(ofReading, inSightAt) };
   }
@@ -81,11 +81,6 @@ export class BatteryJudge {
     const needsAttention = latch.isOnOrRisingSince(inSightAt) && !isOnItsWayOut;
     this.neededAttention = needsAttention;
     return { needsAttention, lowBattery: needsAttention === latch.isOn ? needsAttention : null };
-  }
-
-  /** Without a gauge, the time that is left has to tell. */
-  private isRunningOut({ minutesLeft }: MicrophoneState, inSightAt: number): boolean {
-    return minutesLeft !== null && this.runtime.latch.isOnOrRisingSince(inSightAt);
   }
 
   /** When the last reading will be too old to need attention. `Infinity` if it needs none now. */

@@ -25,8 +25,8 @@ const OVER_TIME: Holds = {
   // A gauge may say anything in the moment after a link comes up.
   battery: { riseMs: 2000, fallMs: 2000 },
   radio: { riseMs: POOR_RADIO_MS, fallMs: 0 },
-  // The values of a transmitter that has just come take some seconds on a slow link.
-  gaps: { riseMs: 10_000, fallMs: 0 },
+  // On a slow link, the values of a receiver or a transmitter that has just come take that long.
+  gaps: { riseMs: 15_000, fallMs: 0 },
 };
 const ONE_READING: Holds = { battery: AT_ONCE, radio: AT_ONCE, gaps: AT_ONCE };
 
@@ -67,6 +67,7 @@ export class Judge {
   firstSightAt = Infinity;
   /** Likewise since the device came online. What began by then counts at once, since nothing has shown it to be fine. */
   private inSightAt = Infinity;
+  private isAfterOutage = false;
   private readonly outage = new Latch(AT_ONCE);
   private readonly gaps: Latch;
   private readonly radio: Latch;
@@ -143,14 +144,16 @@ export class Judge {
   }
 
   /** Gives whether the gaps need attention. */
-  private judgeGaps({ state, gaps }: Evidence, time: number): boolean {
+  private judgeGaps({ state, gaps, isInStandby }: Evidence, time: number): boolean {
     const hasGaps = gaps.length > 0;
     this.gaps.update(hasGaps, time);
     if (!hasGaps || this.gaps.isOn) {
       this.firstSightAt = Math.min(this.firstSightAt, time);
       this.inSightAt = state.online ? Math.min(this.inSightAt, time) : Infinity;
     }
-    return this.gaps.isOnOrRisingSince(this.inSightAt);
+    // An outage ends with the whole picture, and not with an all-clear on the way there.
+    this.isAfterOutage = state.online ? this.isAfterOutage && hasGaps : !isInStandby;
+    return hasGaps && (this.gaps.isOn || this.isAfterOutage);
   }
 
   /** Fills in `lowBattery` of the evidence's state, and adds to `alarms`. */

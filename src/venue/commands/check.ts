@@ -48,7 +48,7 @@ export async function check(selection: Selection, limits: CheckLimits): Promise<
     if (state.kind !== 'microphone' || isUnknown || isUnusedChannel(observation)) {
       continue;
     }
-    const reason = whyUnchecked(observation.evidence, findings);
+    const reason = whyUnchecked(state, findings);
     if (reason) {
       unchecked.push({ text: subjectOf(state) + reason, state });
     } else {

@@ -50,19 +50,13 @@ export function unknownFindings(unread: readonly Role[]): Finding[] {
   return values.size > 0 ? [{ problem: 'unknown', predicate }] : [];
 }
 
-/** The predicate for a microphone of whose battery nothing could be told, if this is one. */
-export function whyUnchecked({ state }: Evidence, findings: readonly Finding[]): string | undefined {
+/** The predicate for a microphone that is off where nothing could tell more, if this is one. */
+export function whyUnchecked(state: MicrophoneState, findings: readonly Finding[]): string | undefined {
   const isExplained = findings.some(({ problem }) => problem === 'battery' || problem === 'missing');
-  if (state.kind !== 'microphone' || state.battery !== null || isExplained) {
+  if (state.linked || state.docked || isExplained) {
     return undefined;
   }
-  if (!state.linked) {
-    return ` is off, and was not checked. ${lastSeenText(state) ?? 'No level is known.'}`;
-  }
-  if (state.minutesLeft !== null) {
-    return ` gives no battery level. It has ${state.minutesLeft} min left.`;
-  }
-  return state.charging ? ' gives no battery level. It is charging.' : undefined;
+  return ` is off, and was not checked. ${lastSeenText(state) ?? 'No level is known.'}`;
 }
 
 function findingsWhileOff(state: MicrophoneState, { last }: Evidence, { minBattery }: CheckLimits): Finding[] {
@@ -86,10 +80,6 @@ function levelFindings(state: MicrophoneState | BayState, { minBattery }: CheckL
   }
   if (battery !== null && battery < minBattery) {
     return [{ problem: 'battery', predicate: ` is at ${battery} %${charging ? ' and charging' : ''}.` }];
-  }
-  const minutesLeft = state.kind === 'microphone' && battery === null ? state.minutesLeft : null;
-  if (minutesLeft !== null && state.attention.includes('battery')) {
-    return [{ problem: 'battery', predicate: ` has ${minutesLeft} min left.` }];
   }
   return [];
 }

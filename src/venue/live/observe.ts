@@ -126,14 +126,12 @@ function lastBatteryOf(state: MicrophoneState, history: MicrophoneHistory): Last
 }
 
 function gapsOfMicrophone(state: MicrophoneState, { catalog }: Member, dock: Dock | undefined): Gap[] {
-  const { linked, battery, minutesLeft, charging, warnings } = state;
+  const { linked, battery, warnings } = state;
   if (linked === null) {
     return ['linked'];
   }
   const gaps: Gap[] = [];
-  // A transmitter without a gauge may still tell how long it will last, or that it is on a cable.
-  const tellsOfItsBattery = battery !== null || minutesLeft !== null || charging === true;
-  if (catalog?.has('battery') && (linked || dock) && !tellsOfItsBattery) {
+  if (catalog?.has('battery') && (linked || dock) && battery === null) {
     gaps.push('battery');
   }
   if (catalog?.has('warnings') && (warnings === null || dock?.readings.warnings(dock.bay) === null)) {
