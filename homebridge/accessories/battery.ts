@@ -14,7 +14,7 @@ export function addBattery<S extends MicrophoneState | BayState>(accessory: Acce
     rememberVerdict(accessory, state);
   });
   accessory.bind(service.getCharacteristic(Characteristic.BatteryLevel), () => levelOf(context));
-  accessory.bind(service.getCharacteristic(Characteristic.ChargingState), (state) => Number(state?.charging === true));
+  accessory.bind(service.getCharacteristic(Characteristic.ChargingState), (state) => Number(isCharging(state)));
   accessory.bind(service.getCharacteristic(Characteristic.StatusLowBattery), () => Number(context.low));
 }
 
@@ -43,6 +43,11 @@ function rememberVerdict({ context, dependencies }: Remembering, state: Micropho
   }
   context.low = verdict;
   dependencies.cache.saveSoon();
+}
+
+/** A charger may go on saying so of a bay that has a fault. */
+function isCharging(state: MicrophoneState | BayState | undefined): boolean {
+  return state?.charging === true && !(state.docked && state.attention.includes('warning'));
 }
 
 function verdictOf({ lowBattery, battery, attention }: MicrophoneState): boolean | null {

@@ -132,7 +132,6 @@ export function readRemote(input: unknown): RemoteTile {
   }
   // It has every field of a state by now. Those of earlier releases come without a verdict.
   tile.attention = Array.isArray(state.attention) ? readAttention(state.attention) : judgeForeignState(tile as State);
-  const { attention, lastBattery, lastSeen } = tile;
-  const current = tile.online ? tile : { ...unknown(tile), attention, lastBattery, lastSeen };
+  const current = tile.online ? tile : { ...unknown(tile), attention: tile.attention };
   return { tile: current, bridge: readText(state.bridge) ?? undefined };
 }

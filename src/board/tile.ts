@@ -103,9 +103,12 @@ function wordInCharger(tile: Tile): Word {
   return tile.charging ? 'charging' : 'notCharging';
 }
 
-/** The same tile once its source has fallen silent: it claims nothing. */
-export function unknown({ key, kind, device, room, serial, name, channel, bay, model, remote }: Tile): Tile {
-  return { key, kind, device, room, serial, name, channel, bay, model, remote, online: false, attention: ['offline'] };
+/** The same tile once its source has fallen silent. It claims nothing, and a low battery has not recovered by that. */
+export function unknown(tile: Tile): Tile {
+  const { key, kind, device, room, serial, name, channel, bay, model, remote, lastBattery, lastSeen } = tile;
+  const lasting = { key, kind, device, room, serial, name, channel, bay, model, remote, lastBattery, lastSeen };
+  const attention: Attention[] = tile.attention.includes('battery') ? ['offline', 'battery'] : ['offline'];
+  return { ...lasting, online: false, attention };
 }
 
 /** One spelling for a room, which is `NO_ROOM` for none. */

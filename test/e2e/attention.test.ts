@@ -14,10 +14,13 @@ it('a trigger with `once` repeats no alarm after a deploy or a restart, and one 
   const trigger = { type: 'ssc-trigger', device: 'd', events: ['battery-low'] };
   const nodes = flow(device('d', sim), { ...trigger, id: 'once', once: true }, { ...trigger, id: 'always' });
   const told = (red, id) => red.heard(`${id}.out`).map(({ payload, initial }) => `${payload.channel} ${initial}`);
-  const first = await startNodeRed(nodes);
+  // What a node without a wire has sent does not count.
+  const first = await startNodeRed(nodes.map((node) => (node.id === 'once' ? { ...node, wires: [[]] } : node)));
+  await expect.poll(() => told(first, 'always')).toEqual(['1 true']);
+  await first.deploy(nodes);
   await expect.poll(() => told(first, 'once')).toEqual(['1 true']);
   await first.deploy(nodes);
-  await expect.poll(() => told(first, 'always')).toEqual(['1 true', '1 true']);
+  await expect.poll(() => told(first, 'always')).toEqual(['1 true', '1 true', '1 true']);
   sim.transmitter(2).setBattery(15);
   await expect.poll(() => told(first, 'once')).toEqual(['1 true', '2 false']);
   expect(existsSync(join(first.userDir, 'ssc-triggers', 'once.json'))).toBe(true);
@@ -83,4 +86,30 @@ it('in HomeKit, neither a pause of a low pack nor one of a muted EW-DX changes a
   await keepLooking(3000);
   await bridge.reads('1-1', { level: 18 });
   expect([...seen]).toEqual(['0,1']);
+});
+
+it("a board keeps another building's flat microphone when its bridge goes, and takes no unknown link for fine", async () => {
+  const red = await startNodeRed(flow(venueOf('v', []), { id: 'b', type: 'ssc-board', venue: 'v' }));
+  const { tiles } = await boardStream(`${red.url}/mics`);
+  const common = { kind: 'microphone', serial: '9', device: 'Rack', online: true, bridge: 'annex' };
+  const flat = { linked: false, lastBattery: 3, lastSeen: '2026-03-03T17:42:00.000Z', attention: ['battery'] };
+  red.send('b', {
+    payload: [
+      { ...common, channel: 1, ...flat },
+      { ...common, channel: 2, linked: null },
+    ],
+  });
+  await expect.poll(() => tiles).toMatchObject({ '9-1': flat, '9-2': { attention: ['unknown'] } });
+  red.send('b', { topic: 'annex', payload: 'offline' });
+  await expect.poll(() => tiles['9-1']).toMatchObject({ lastBattery: 3, attention: ['offline', 'battery'] });
+});
+
+it('in HomeKit, a pack in a faulty bay is not charging', async () => {
+  const [sim, charger] = [await start('SLDW', { serial: '1' }), await start('CHG2N', { serial: '2' })];
+  sim.transmitter().dock(charger, 1);
+  const bridge = await startHomebridge({ devices: [entry(sim), entry(charger)] });
+  await bridge.shows(['1-1', '2-bay1', '2-bay2']);
+  await bridge.reads('1-1', { charging: 1 });
+  charger.setBayFault(1, 'overcurrent');
+  for (const serial of ['1-1', '2-bay1']) await bridge.reads(serial, { charging: 0 });
 });

@@ -150,7 +150,7 @@ it('shows the states of another building, with their events, until they are remo
   ]);
 
   show(JSON.stringify({ ...state, muted: true, rf: 10 }));
-  await expect.poll(() => tiles['9-1']).toMatchObject({ muted: true, attention: ['radio', 'warning'] });
+  await expect.poll(() => tiles['9-1']).toMatchObject({ muted: true, attention: ['radio'] });
   show('offline', 'annex');
   await expect.poll(() => tiles['9-1']).toMatchObject({ online: false, muted: null, room: 'Annex 1' });
   show('online', 'annex');

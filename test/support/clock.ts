@@ -63,15 +63,16 @@ export function listen(device, address) {
   return values;
 }
 
-/** A device whose every reply, apart from who it is, is a literal string from `script(request, reply, xid)`. */
-export async function scripted(script, { echoes = true, product = 'SLDW' } = {}) {
+/** A device whose every reply, apart from who it is, is a literal string from `script(request, reply, xid)`. So is one to a request with `unless` in it. */
+export async function scripted(script, { echoes = true, product = 'SLDW', unless = undefined } = {}) {
   const identity = `"device":{"identity":{"product":"${product}","serial":"1","version":"2.6.2"},"name":"Rack"}`;
   const socket = track(createSocket().bind(0));
   socket.on('message', (data, { address, port }) => {
     const text = String(data);
     const xid = JSON.parse(text).osc.xid;
     const reply = (literal, delay = 0) => void setTimeout(() => socket.send(literal, port, address), delay);
-    if (text.includes('"identity"')) reply(echoes ? `{"osc":{"xid":${xid}},${identity}}\0` : `{${identity}}\0`);
+    const asksWho = text.includes('"identity"') && !(unless && text.includes(unless));
+    if (asksWho) reply(echoes ? `{"osc":{"xid":${xid}},${identity}}\0` : `{${identity}}\0`);
     else if (!text.includes('"close"')) script(text, reply, xid);
   });
   const device = open(socket);

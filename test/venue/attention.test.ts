@@ -193,6 +193,15 @@ describe('an EW-DX that its own switch mutes', () => {
 });
 
 describe('a warning', () => {
+  it('of a low battery is not new when its transmitter comes back with it', async () => {
+    const { microphone, after } = await watching('SLDW', { events: ['warning'] });
+    expect(await after(() => microphone.setBattery(8))).toEqual(['warning']);
+    expect([await after(() => microphone.switchOff(), MINUTE), await after(() => microphone.switchOn())]).toEqual([
+      [],
+      [],
+    ]);
+  });
+
   async function flap({ sim, after }, address, warning) {
     const heard = [];
     for (let i = 0; i < 10; i++) {
@@ -375,7 +384,7 @@ describe('at a round trip of 300 ms', () => {
     expect([states.at(-1).battery, states.flatMap(({ attention }) => attention)]).toEqual([80, []]);
   });
 
-  it.each([1, 2, 3, 4, 5])('and 15 %% loss, the low battery of a fourth channel is told (seed %i)', async (seed) => {
+  it.each([1, 2, 3, 4, 5])('and heavy loss, the low battery of a fourth channel is told (seed %i)', async (seed) => {
     const sim = await start('SLDW4CH', { seed, network: { delay: 150, loss: 0.15 } });
     sim.transmitter(4).setBattery(15);
     expect(await venueOf(sim).watch({ events: ['battery-low', 'rf-poor'] })(undefined, MINUTE)).toEqual([

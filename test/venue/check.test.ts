@@ -58,6 +58,24 @@ describe('a microphone that is off', () => {
     expect(await verdictOf(opened)).toEqual(['missing in Hall']);
   });
 
+  it('is a problem if it was low and had recovered by only a point', async () => {
+    const sim = await start('SLDW');
+    const opened = venueOf(at(sim, HALL));
+    const after = opened.watch();
+    for (const level of [19, 21]) await after(() => sim.transmitter().setBattery(level), 3000);
+    await after(() => sim.transmitter().switchOff());
+    expect(await verdictOf(opened)).toEqual(['battery in Hall']);
+  });
+
+  it('is not missing if it is taken from its charger and switched on during the check', async () => {
+    const [sim, charger] = [await start('SLDW'), await start('CHG2N', { network: { delay: 150 } })];
+    sim.transmitter().dock(charger, 1);
+    const opened = venueOf(at(sim, HALL), at(charger, { room: 'Store' }));
+    await settled(opened.venue.ready);
+    setTimeout(() => sim.transmitter().switchOn(), 100);
+    expect(await verdictOf(opened)).toEqual([]);
+  });
+
   it('is no microphone if none has been paired', async () => {
     const sim = await switchedOff('SLDW2CH');
     sim.set('/rx1/last_paired_ipei', '0000000000');
@@ -68,6 +86,27 @@ describe('a microphone that is off', () => {
 });
 
 describe('a charger in another room', () => {
+  it('whose entry cannot be read makes the room not ready, unless every microphone is on', async () => {
+    const sim = await switchedOff('SLDW');
+    const opened = venueOf(at(sim, HALL), { host: '127.0.0.1:45x1', room: 'Store' });
+    expect(await verdictOf(opened)).toEqual(['offline in Store', 'unchecked 1']);
+    expect(await verdictOf(opened, {})).toEqual(['offline in Store', 'unchecked 1']);
+    sim.transmitter().switchOn();
+    expect(await verdictOf(opened)).toEqual([]);
+  });
+
+  it.each([
+    [{ quirks: { missing: ['/bays/bat_gauge'] } }, [true, false], 'has not told its battery level'],
+    [{}, [false, false], 'is at 50 % and not charging'],
+  ])('with %j and charging %j says that the microphone %s', async (options, charging, words) => {
+    const [sim, charger] = [await start('SLDW'), await start('CHG2N', options)];
+    sim.transmitter().setBattery(50);
+    sim.transmitter().dock(charger, 1);
+    charger.set('/bays/charging', charging);
+    const { problems } = await settled(venueOf(at(sim, HALL), at(charger, { room: 'Store' })).venue.check(HALL));
+    expect(problems).toMatchObject([{ text: expect.stringContaining(words) }]);
+  });
+
   it('that has never answered makes the room not ready', async () => {
     const opened = venueOf(at(await switchedOff('SLDW'), HALL), { ...NEVER_ANSWERS, room: 'Store' });
     expect(await verdictOf(opened)).toEqual(['offline in Store', 'unchecked 1']);
@@ -137,6 +176,21 @@ describe('a receiver', () => {
     await settled(opened.venue.ready);
     return { sim, ...opened };
   }
+
+  it.each([[{ channel: 1 }], [{ name: 'rx2' }], [{ ...HALL, except: { channel: 1 } }]])(
+    'that has a fault is a problem of %j',
+    async (scope) => {
+      const sim = await start('SLDW2CH', { values: { '/device/warnings': ['HW_FAILURE'] } });
+      expect(await verdictOf(venueOf(at(sim, HALL)), scope)).toEqual(['warning in Hall']);
+    },
+  );
+
+  it('that misses the first call is read if it is there before the others are done', async () => {
+    const [slow, late] = [await start('SLDW4CH', { network: { delay: 150 } }), await start('SLDW')];
+    late.switchOff();
+    setTimeout(() => late.switchOn(), 2500);
+    expect(await verdictOf(venueOf(at(slow, HALL), at(late, HALL)))).toEqual([]);
+  });
 
   it.each([300, 4000])('that is busy for %i ms is asked again', async (ms) => {
     const opened = await hall();

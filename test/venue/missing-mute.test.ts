@@ -6,7 +6,9 @@ vi.mock('node:dgram', () => import('../support/memory-dgram'));
 
 describe.each([404, 454])('a receiver that answers %i for every address', (code) => {
   async function venueWithoutMute() {
-    const device = await scripted((_, reply, xid) => reply(`{"osc":{"xid":${xid},"error":[${code}]}}`));
+    const device = await scripted((_, reply, xid) => reply(`{"osc":{"xid":${xid},"error":[${code}]}}`), {
+      unless: 'mute_state',
+    });
     return venueWith({ devices: [{ ...device.endpoint, room: 'Hall' }] });
   }
   const said = [expect.stringContaining('cannot be muted over the network: its firmware has no /rx1/mute_state.')];

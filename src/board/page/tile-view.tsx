@@ -7,7 +7,7 @@ import { durationText, lastSeenText, momentText, placeOf, t, titleOf, troubleTex
 const RF_BARS = [1, 20, 40, 60, 80];
 
 function Battery({ tile, percent }: { tile: Tile; percent: number }): JSX.Element {
-  const minutesToFull = tile.charging ? tile.minutesToFull : null;
+  const minutesToFull = wordOf(tile) === 'charging' ? tile.minutesToFull : null;
   const minutes = tile.minutesLeft ?? minutesToFull;
   return (
     <span class={tile.attention.includes('battery') ? 'bad' : ''}>

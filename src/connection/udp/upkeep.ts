@@ -21,6 +21,8 @@ const STALE_MS = 15_000;
 export class Upkeep {
   private readonly timer = new Timer(() => this.serveDue());
   private isRunning = false;
+  /** Whether the device answers a poll that has the serial beside it; nothing until that has been tried. */
+  private takesSerial: boolean | undefined;
 
   constructor(
     private readonly scheduler: Scheduler,
@@ -32,6 +34,7 @@ export class Upkeep {
 
   resume(): void {
     this.isRunning = true;
+    this.takesSerial = undefined;
   }
 
   pause(): void {
@@ -103,10 +106,10 @@ export class Upkeep {
       }
     });
     read.notBefore = notBefore;
-    // A first value would have to wait for a proof. A device that has left such a request unanswered is asked without.
-    const isFirstValue = subscription.value === undefined && subscription.failures < HOPELESS_FAILURES;
-    read.withSerial = isFirstValue && this.scheduler.proof.givesSerial;
     subscription.pendingRead = read;
+    // A first value would have to wait for a proof.
+    read.withSerial =
+      subscription.value === undefined && this.takesSerial !== false && this.scheduler.proof.givesSerial;
     this.scheduler.ask(read);
   }
 
@@ -145,14 +148,32 @@ export class Upkeep {
     }
   }
 
+  /** A device may ignore such a request. Once it has answered one, a silence is the network's. */
+  private onReadWithSerial({ error }: ReadResult): void {
+    if (!error) {
+      this.takesSerial = true;
+    } else if (error.code === 'timeout' && this.takesSerial === undefined) {
+      this.takesSerial = false;
+      for (const { pendingRead } of this.subscriptions.values()) {
+        if (pendingRead) {
+          pendingRead.withSerial = false;
+        }
+      }
+    }
+  }
+
   private newRead(subscription: Subscription, listener: (result: ReadResult) => void): Read {
     const { address, spec } = subscription;
-    return new Read({ address, purpose: 'poll', aliases: spec?.aliases }, (result) => {
+    const read: Read = new Read({ address, purpose: 'poll', aliases: spec?.aliases }, (result) => {
+      if (read.withSerial) {
+        this.onReadWithSerial(result);
+      }
       if (result.error) {
         this.onReadFailed(subscription, result.error, result.requestNumber ?? 0);
       }
       listener(result);
     });
+    return read;
   }
 
   private onReadFailed(subscription: Subscription, error: SscError, requestNumber: number): void {

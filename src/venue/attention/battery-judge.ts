@@ -1,5 +1,5 @@
 import { isLowBattery } from '../../catalog/warnings';
-import { type MicrophoneState, type Thresholds, THRESHOLDS } from '../state';
+import type { MicrophoneState, Thresholds } from '../state';
 import type { Evidence, LastBattery } from './evidence';
 import { type Change, type HoldTimes, verdictOn } from './latch';
 import { PackAlarm } from './pack-alarm';
@@ -20,9 +20,12 @@ export function warnsOfLowBattery({ linked, warnings }: MicrophoneState): boolea
   return linked !== false && warnings?.some(isLowBattery) === true;
 }
 
-/** By the usual threshold. */
-export function isUsuallyLow({ level, hasWarned }: LastBattery): boolean {
-  return hasWarned || (level !== null && level <= THRESHOLDS.lowBattery);
+/** Whether a reading is low; `null` just above the threshold. The transmitter's own warning counts whatever the gauge says. */
+export function verdictOnBattery(
+  { level, hasWarned }: Pick<LastBattery, 'level' | 'hasWarned'>,
+  { lowBattery }: Thresholds,
+): boolean | null {
+  return hasWarned || verdictOn(level, (each) => each <= lowBattery, Math.min(100, lowBattery + MARGIN.battery));
 }
 
 /** Judges the battery of one microphone, also while there is no reading of it. */
@@ -53,7 +56,7 @@ export class BatteryJudge {
     this.lapsesAt = hasReading || isBeingCharged ? Infinity : this.lapseOf(evidence.last, time);
     const wasLow = this.lapsesAt !== Infinity;
 
-    const ofReading = this.verdictOn(state.battery, hasWarned);
+    const ofReading = verdictOnBattery({ level: state.battery, hasWarned }, this.thresholds);
     // A pack in a charger is where an alarm would send it.
     const isExcused = isBeingCharged && ofReading === true;
     const verdict = wasLow && state.linked === false ? true : ofReading;
@@ -88,15 +91,9 @@ export class BatteryJudge {
     if (!last || last.wasDocked) {
       return Infinity;
     }
-    const wasLow = this.verdictOn(last.level, last.hasWarned) ?? this.battery.latch.isOn;
+    const wasLow = verdictOnBattery(last, this.thresholds) ?? this.battery.latch.isOn;
     const lapsesAt = last.time + AFTER_GOING_OFF_MS;
     return wasLow && time < lapsesAt ? lapsesAt : Infinity;
-  }
-
-  /** The transmitter's own warning counts whatever the gauge says. */
-  private verdictOn(level: number | null, hasWarned: boolean): boolean | null {
-    const { lowBattery } = this.thresholds;
-    return hasWarned || verdictOn(level, (each) => each <= lowBattery, Math.min(100, lowBattery + MARGIN.battery));
   }
 
   private verdictOnRuntime({ charging, minutesLeft }: MicrophoneState): boolean | null {

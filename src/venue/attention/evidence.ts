@@ -25,6 +25,8 @@ export interface Evidence<S extends State = State> {
   isInStandby: boolean;
   /** Its time is on the judge's clock. */
   last?: LastBattery;
+  /** That battery has been low by the usual threshold, and has not recovered by the margin since. */
+  hasStayedLow?: boolean;
   /** The id of the transmitter or the pack. */
   packId?: string | null;
   /** The audio level in decibels. */

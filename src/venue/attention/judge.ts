@@ -45,12 +45,17 @@ export interface Judgement {
 
 /** The state that one reading gives, for somebody who does not watch. */
 export function judgeOnce(evidence: Evidence, time: number): State {
-  return new Judge(THRESHOLDS, ONE_READING).judge(evidence, time).state;
+  const judge = new Judge(THRESHOLDS, ONE_READING);
+  if (evidence.last && evidence.hasStayedLow) {
+    judge.resume({ 'battery-low': null });
+  }
+  return judge.judge(evidence, time).state;
 }
 
 /** What needs attention in a state that has come without a verdict, as from an earlier release in another building. */
 export function judgeForeignState(state: State): Attention[] {
-  const { attention } = judgeOnce({ state, gaps: [], isInStandby: false }, 0);
+  const lacksLink = state.kind === 'microphone' && state.online && state.linked === null;
+  const { attention } = judgeOnce({ state, gaps: lacksLink ? ['linked'] : [], isInStandby: false }, 0);
   const isLow = state.kind === 'microphone' ? state.lowBattery : null;
   // Its sender has judged the battery over time, and by its own threshold.
   return ATTENTION.filter((kind) => (kind === 'battery' && isLow !== null ? isLow : attention.includes(kind)));
@@ -127,7 +132,7 @@ export class Judge {
       const change = this.outage.update(evidence.isInStandby ? null : isOffline, time);
       alarms.push(...alarmsOf(change, time, 'offline', 'online'));
     }
-    const newsSince = this.warnings.update(state.warnings, evidence.bayWarnings ?? [], time);
+    const newsSince = this.warnings.update(evidence, time);
     if (newsSince !== undefined) {
       alarms.push({ event: 'warning', since: newsSince });
     }

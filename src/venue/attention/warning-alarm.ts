@@ -1,4 +1,6 @@
-import { isAboutReception, isFault, isFleeting } from '../../catalog/warnings';
+import { isAboutReception, isFault, isFleeting, isLowBattery } from '../../catalog/warnings';
+import type { State } from '../state';
+import type { Evidence } from './evidence';
 import { AT_ONCE, type HoldTimes, Latch } from './latch';
 
 /** A warning that is back this soon is flapping, and from then on has to stay away for as long to be over. */
@@ -48,8 +50,9 @@ export class WarningAlarm {
     return false;
   }
 
-  /** If there is news to tell, gives when it began. Those in `toldElsewhere` are none. */
-  update(warnings: readonly string[] | null, toldElsewhere: readonly string[], time: number): number | undefined {
+  /** If there is news to tell, gives when it began. */
+  update({ state, bayWarnings = [] }: Evidence, time: number): number | undefined {
+    const { warnings } = state;
     if (warnings) {
       this.firstReadAt ??= time;
     }
@@ -60,14 +63,14 @@ export class WarningAlarm {
 
     let newsSince: number | undefined;
     for (const [warning, latch] of this.latches) {
-      const change = latch.update(current?.includes(warning) ?? null, time);
+      const change = latch.update(verdictOnWarning(warning, current, state), time);
       if (change === 'fell') {
         this.endedAt.set(warning, time);
       }
       if (!latch.isOn && latch.dueAt === Infinity) {
         this.latches.delete(warning);
       }
-      const isOwn = !toldElsewhere.some((other) => other.toLowerCase() === warning);
+      const isOwn = !bayWarnings.some((other) => other.toLowerCase() === warning);
       if (change === 'rose' && isOwn && this.takeAsNews(warning, latch.since)) {
         newsSince = latch.since;
       }
@@ -111,4 +114,10 @@ export class WarningAlarm {
       }
     }
   }
+}
+
+function verdictOnWarning(warning: string, current: readonly string[] | undefined, state: State): boolean | null {
+  // A transmitter that has gone off has not taken its warning back.
+  const isOff = state.kind === 'microphone' && state.linked === false && !state.docked;
+  return !current || (isOff && isLowBattery(warning)) ? null : current.includes(warning);
 }

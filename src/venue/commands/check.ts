@@ -1,12 +1,12 @@
 // The morning check. It shows the judge's verdict, and asks more of a battery than that it is not low.
-import { invalid, type SscError, textOf } from '../../protocol/error';
-import { listSome, quote } from '../../protocol/text';
+import { invalid } from '../../protocol/error';
+import { quote } from '../../protocol/text';
 import type { DockIndex } from '../live/dock-index';
 import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
-import { CHECK_LIMITS, describeState, type MicrophoneState, positionOf, type State, WHOLE_DEVICE } from '../state';
-import type { CheckOptions, CheckResult, Problem, Unchecked } from '../types';
+import { CHECK_LIMITS, describeState, positionOf, type State } from '../state';
+import type { CheckOptions, CheckResult, Unchecked } from '../types';
 import { reportOf } from './check-report';
 import {
   type CheckLimits,
@@ -16,12 +16,9 @@ import {
   warningFindings,
   whyUnchecked,
 } from './findings';
-import { isOfAnsweringDevice } from './patient-read';
-import type { DocksRead } from './read-docks';
-import { type Observation, observe } from './result-states';
-import { survey, unreadNeeds } from './survey';
-
-const MOST_NAMED = 3;
+import type { Observation } from './result-states';
+import { surveyForCheck, unreadNeeds } from './survey';
+import { problemOfFailure, problemsOfChargers } from './unreached';
 
 export function parseLimits(options: CheckOptions = {}): CheckLimits {
   return {
@@ -31,9 +28,9 @@ export function parseLimits(options: CheckOptions = {}): CheckLimits {
 }
 
 export async function check(selection: Selection, limits: CheckLimits): Promise<CheckResult> {
-  const { observations, failures, chargers } = await survey(selection, { looksTwice: true });
+  const { observations, failures, chargers } = await surveyForCheck(selection);
   const inUse = observations.filter((observation) => !isUnusedChannel(observation));
-  const problems = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers)];
+  const problems = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers, failures)];
   const unchecked: Unchecked[] = [];
   let checked = 0;
 
@@ -118,47 +115,6 @@ function findingsOf(
 function isUnusedChannel({ state, readings }: Observation): boolean {
   const isOff = state.kind === 'microphone' && state.linked === false && state.lastSeen === null;
   return isOff && readings?.isUnpaired(state.channel) === true;
-}
-
-/** A charger outside the scope is a problem of it if one of its microphones is off, and may be there. */
-function problemsOfChargers(observations: readonly Observation[], { docks, errors }: DocksRead): Problem[] {
-  const mayHold = new Map<Member, MicrophoneState[]>();
-  for (const { state, member } of errors.size > 0 ? observations : []) {
-    if (state.kind !== 'microphone' || state.linked !== false || state.docked !== null) {
-      continue;
-    }
-    for (const charger of docks.chargersFor(member).filter((each) => errors.has(each))) {
-      mayHold.set(charger, [...(mayHold.get(charger) ?? []), state]);
-    }
-  }
-  return [...mayHold].map(([charger, microphones]) => {
-    const problem = problemOfDevice(charger, charger.withDevice(errors.get(charger)));
-    const names = listSome(microphones.map(describeState), MOST_NAMED);
-    const why = charger.catalog ? `It may hold ${names}.` : `It may be the charger for ${names}.`;
-    return { ...problem, text: `${problem.text} ${why}` };
-  });
-}
-
-function problemOfFailure({ member, error }: Failed): Problem {
-  if (member) {
-    return problemOfDevice(member, error);
-  }
-  const { device = '', room = null } = error;
-  const unit = { serial: null, device, room, online: false, model: null, warnings: null };
-  return { problem: 'offline', text: summaryOf(error), state: { kind: 'device', ...unit, attention: ['offline'] } };
-}
-
-function problemOfDevice(member: Member, error: SscError): Problem {
-  const { state } = observe(member, undefined, WHOLE_DEVICE);
-  if (isOfAnsweringDevice(error)) {
-    return { problem: 'unknown', text: summaryOf(error), state };
-  }
-  // It may have fallen silent too recently to count as offline.
-  return { problem: 'offline', text: summaryOf(error), state: { ...state, attention: ['offline'] } };
-}
-
-function summaryOf(error: SscError): string {
-  return textOf(error).summary ?? error.message;
 }
 
 function subjectOf(state: State): string {

@@ -1,4 +1,4 @@
-// What the check says of one state. All of this is pure.
+// What the check says of one state. It does no I/O.
 import { warningInWords } from '../../catalog/products';
 import type { Role } from '../../catalog/roles';
 import { isAboutReception, isFault, isLowBattery } from '../../catalog/warnings';
@@ -74,14 +74,25 @@ function findingsWhileOff(state: MicrophoneState, { last }: Evidence, { minBatte
 }
 
 function levelFindings(state: MicrophoneState | BayState, { minBattery }: CheckLimits): Finding[] {
-  const { battery, charging, warnings } = state;
+  const { battery, warnings } = state;
   if (warnings?.some(isLowBattery)) {
     return [{ problem: 'battery', predicate: ` reports a low battery${battery === null ? '' : ` at ${battery} %`}.` }];
   }
   if (battery !== null && battery < minBattery) {
-    return [{ problem: 'battery', predicate: ` is at ${battery} %${charging ? ' and charging' : ''}.` }];
+    return [{ problem: 'battery', predicate: ` is at ${battery} %${chargingText(state)}.` }];
   }
   return [];
+}
+
+function chargingText({ docked, charging, attention }: MicrophoneState | BayState): string {
+  // The fault is a problem of its own.
+  if (docked && attention.includes('warning')) {
+    return '';
+  }
+  if (charging) {
+    return ' and charging';
+  }
+  return docked && charging === false ? ' and not charging' : '';
 }
 
 function wearFindings({ health, cycles }: MicrophoneState | BayState, { minHealth }: CheckLimits): Finding[] {
@@ -98,7 +109,8 @@ function lastSeenText({ lastBattery, lastSeen }: MicrophoneState): string | unde
     return undefined;
   }
   const time = new Date(lastSeen);
-  const day = time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' });
+  const year = time.getFullYear() === new Date().getFullYear() ? undefined : 'numeric';
+  const day = time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', year });
   const hour = time.toLocaleTimeString('en-GB', { hour: '2-digit', minute: '2-digit' });
   return `Last seen${lastBattery === null ? '' : ` at ${lastBattery} %`} on ${day} at ${hour}.`;
 }

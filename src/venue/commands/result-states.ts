@@ -7,6 +7,7 @@ import { observeDevice, observePosition } from '../live/observe';
 import { Readings } from '../live/readings';
 import type { Member } from '../roster/member';
 import type { Done } from '../scope/outcomes';
+import type { Target } from '../scope/targets';
 import { positionOf, type State, WHOLE_DEVICE } from '../state';
 import type { Effect } from './actions';
 
@@ -37,16 +38,16 @@ export function observe(
   return { state: judgeOnce(evidence, now()), evidence, member, readings };
 }
 
-/** One for each channel or bay on which the action was done. `withDevices` adds one for each device that was meant as such. */
+/** One for each channel or bay on which the action was done. `withDevice` says for which targets the device gets one too. */
 export function observationsOf(
   results: readonly Result[],
   docks: DockIndex | undefined,
-  { withDevices = false } = {},
+  withDevice: (target: Target) => boolean = () => false,
 ): Observation[] {
   const observations = results.flatMap((result) => {
     const { target, value } = result;
     const readings = readingsOf(result);
-    const positions = withDevices && target.wholeEntry ? [WHOLE_DEVICE, ...value.done] : value.done;
+    const positions = withDevice(target) ? [WHOLE_DEVICE, ...value.done] : value.done;
     return value.done.length > 0 ? positions.map((position) => observe(target.member, readings, position, docks)) : [];
   });
   return withoutRepeats(observations);

@@ -1,11 +1,12 @@
 import type { Catalog } from '../../catalog/catalog';
 import type { Role } from '../../catalog/roles';
-import { CALL_MS, now } from '../../connection/timing';
+import { FIRST_CONTACT_MS, now } from '../../connection/timing';
 import type { Value } from '../../protocol/value';
 import { hasPoorRadio, POOR_RADIO_MS } from '../attention/judge';
-import { DOCK_INTEREST } from '../live/dock-index';
+import { DOCK_INTEREST, type DockIndex } from '../live/dock-index';
 import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
+import type { Member } from '../roster/member';
 import { doneOf, type Failed, failuresOf } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import type { Target } from '../scope/targets';
@@ -13,7 +14,7 @@ import type { Effect } from './actions';
 import { Command } from './command';
 import { isOfAnsweringDevice, pauseBetweenTries, readPatiently } from './patient-read';
 import { type DocksRead, readDocks } from './read-docks';
-import { type Observation, observationsOf } from './result-states';
+import { type Observation, observationsOf, readingsOf, type Result } from './result-states';
 
 /** Each receiver has some fifty values, which on a slow link takes more than one deadline. The chargers get as long again. */
 const SURVEY_MS = 45_000;
@@ -24,28 +25,45 @@ export interface Survey {
   chargers: DocksRead;
 }
 
-/**
- * Reads all there is to know of a scope, each device's own state too, with all the time that a slow link needs.
- * With `looksTwice`, what may be only a moment's trouble is watched for a while.
- */
-export async function survey(selection: Selection, { looksTwice = false } = {}): Promise<Survey> {
-  const outcomes = await new Command(selection, 'read').run(async (target) => {
-    const effect = await readAll(target);
-    if (looksTwice && effect.values && !effect.error) {
-      await lookAgain(target, effect.values);
-    }
+/** Reads all there is to know of a scope, each device's own state too, with all the time that a slow link needs. */
+export async function survey(selection: Selection): Promise<Survey> {
+  const { results, failures, chargers } = await readScope(selection, readAll);
+  const observations = observationsOf(results, chargers.docks, ({ wholeEntry }) => wholeEntry);
+  return { observations, failures, chargers };
+}
+
+/** Likewise, but what may be only a moment's trouble is looked at again. A device's fault counts for any of its channels. */
+export async function surveyForCheck(selection: Selection): Promise<Survey> {
+  const { results, failures, chargers } = await readScope(selection, readUntilSure);
+  const current = await Promise.all(results.map((result) => withSwitchedOn(result, chargers.docks)));
+  return { observations: observationsOf(current, chargers.docks, () => true), failures, chargers };
+}
+
+async function readScope(
+  selection: Selection,
+  read: (target: Target) => Promise<Effect>,
+): Promise<{ results: Result[]; failures: Failed[]; chargers: DocksRead }> {
+  const effects = new Map<Member, Promise<Effect>>();
+  const readOnce = (target: Target): Promise<Effect> => {
+    const effect = effects.get(target.member) ?? read(target);
+    effects.set(target.member, effect);
     return effect;
-  });
+  };
+  let outcomes = await new Command(selection, 'read').run(readOnce);
+  // On a lossy link, a device may miss its first call and be there by now.
+  if (failuresOf(outcomes).some(({ target }) => target?.error && target.member.status === 'online')) {
+    outcomes = await new Command(selection, 'read').run(readOnce);
+  }
   const results = doneOf(outcomes);
   const failures = failuresOf(outcomes);
 
   const until = now() + SURVEY_MS;
   const chargers = await readDocks(results, selection.roster, {
-    deadline: now() + CALL_MS,
+    deadline: now() + FIRST_CONTACT_MS,
     failed: new Set(failures.map(({ member }) => member)),
     read: (charger, isStillNeeded) => readPatiently(charger, DOCK_INTEREST, { until, isNeeded: isStillNeeded }),
   });
-  return { observations: observationsOf(results, chargers.docks, { withDevices: true }), failures, chargers };
+  return { results, failures, chargers };
 }
 
 /** What a check needs of a channel or bay and has had no answer for. */
@@ -72,6 +90,30 @@ async function readAll({ member, positions, overrides }: Target): Promise<Effect
   }
   // What a device that is there has not given shows in its states.
   return { done: positions, values, error: error && !isOfAnsweringDevice(error) ? error : undefined };
+}
+
+async function readUntilSure(target: Target): Promise<Effect> {
+  const effect = await readAll(target);
+  if (effect.values && !effect.error) {
+    await lookAgain(target, effect.values);
+  }
+  return effect;
+}
+
+/** A microphone that no charger has may have been taken out and switched on since its receiver was read. */
+async function withSwitchedOn(result: Result, docks: DockIndex): Promise<Result> {
+  const { target, member, value } = result;
+  const readings = readingsOf(result);
+  const isUnfound = (channel: number): boolean =>
+    readings?.linked(channel) === false && !docks.dockOf(member.transmitters[channel - 1]);
+  const positions = value.done.filter(isUnfound);
+  if (!readings || positions.length === 0 || value.error) {
+    return result;
+  }
+  const { values } = await readValues(member, { positions, only: ['linked'] }, { serial: target.overrides.serial });
+  const links = new Readings(readings.catalog, values);
+  const again = positions.some((channel) => links.linked(channel)) ? await readUntilSure(target) : undefined;
+  return again && !again.error ? { ...result, value: again } : result;
 }
 
 /** A poor radio link counts only if it lasts, and a transmitter that has just come may be about to give its level. */

@@ -1,6 +1,7 @@
 // What was last known of each microphone. Times are those of the wall clock, since they outlast the process.
-import { isUsuallyLow } from '../attention/battery-judge';
+import { verdictOnBattery } from '../attention/battery-judge';
 import type { LastBattery } from '../attention/evidence';
+import { THRESHOLDS } from '../state';
 
 /** A reading that has stood for less when the link goes may be of its going, and not of the pack. */
 const BELIEVABLE_AFTER_MS = 2000;
@@ -28,6 +29,8 @@ export class MicrophoneHistory {
   /** The transmitter's own mute switch was on when it was last read. */
   hadOwnMute = false;
   battery: LastBattery | undefined;
+  /** By the usual threshold, with its margin. */
+  isLow = false;
   /** When that reading began, and the one before it. Nothing once the reading has been lost. */
   private current: { since: number; before: LastBattery | undefined } | undefined;
 
@@ -40,8 +43,10 @@ export class MicrophoneHistory {
       return;
     }
     this.current = { since: reading.time, before };
-    const isRoutine = before?.wasDocked === reading.wasDocked && !isUsuallyLow(before);
-    this.onChange({ matters: !isRoutine || isUsuallyLow(reading) });
+    const wasLow = this.isLow;
+    this.isLow = verdictOnBattery(reading, THRESHOLDS) ?? wasLow;
+    const hasMoved = before?.wasDocked !== reading.wasDocked;
+    this.onChange({ matters: hasMoved || wasLow || this.isLow });
   }
 
   /** Somebody who watches vouches that this level has held until then. Several may, a moment apart. */

@@ -59,6 +59,7 @@ function observeMicrophone(
     gaps: state.online ? gapsOfMicrophone(state, member, dock) : [],
     isInStandby: member.status === 'standby',
     last: last && { ...last, time: now() - Math.max(0, Date.now() - last.time) },
+    hasStayedLow: history.isLow,
     packId: transmitter,
     level: readings?.ofTransmitter('level', channel),
     bayWarnings: warningsOfBay(dock),

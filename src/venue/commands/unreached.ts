@@ -1,0 +1,79 @@
+// The check's problems for what it could not read.
+import { revise, type SscError, textOf } from '../../protocol/error';
+import { listSome } from '../../protocol/text';
+import type { DockIndex } from '../live/dock-index';
+import type { Member } from '../roster/member';
+import type { Failed } from '../scope/outcomes';
+import { describeState, type State, WHOLE_DEVICE } from '../state';
+import type { Problem } from '../types';
+import { isOfAnsweringDevice } from './patient-read';
+import type { DocksRead } from './read-docks';
+import { type Observation, observe } from './result-states';
+
+const MOST_NAMED = 3;
+
+export function problemOfFailure({ member, error }: Pick<Failed, 'member' | 'error'>): Problem {
+  const text = textOf(error).summary ?? error.message;
+  if (!member) {
+    const { device = '', room = null } = error;
+    const unit = { serial: null, device, room, online: false, model: null, warnings: null };
+    return { problem: 'offline', text, state: { kind: 'device', ...unit, attention: ['offline'] } };
+  }
+  const { state } = observe(member, undefined, WHOLE_DEVICE);
+  if (isOfAnsweringDevice(error)) {
+    return { problem: 'unknown', text, state };
+  }
+  // It may have fallen silent too recently to count as offline.
+  return { problem: 'offline', text, state: { ...state, attention: ['offline'] } };
+}
+
+/** A charger outside the scope is a problem of it if one of its microphones is off, and may be there. */
+export function problemsOfChargers(
+  observations: readonly Observation[],
+  { docks, errors }: DocksRead,
+  failures: readonly Failed[],
+): Problem[] {
+  const unfound = observations.filter(isUnfound);
+  const mayHold = new Map<Member, State[]>();
+  for (const { state, member } of errors.size > 0 ? unfound : []) {
+    for (const charger of docks.chargersFor(member).filter((each) => errors.has(each))) {
+      const states = mayHold.get(charger) ?? [];
+      states.push(state);
+      mayHold.set(charger, states);
+    }
+  }
+  const ofDevices = [...mayHold].map(([member, states]) =>
+    withMicrophones({ member, error: member.withDevice(errors.get(member)) }, states),
+  );
+  return [...ofDevices, ...problemsOfInvalidEntries(unfound, docks, failures)];
+}
+
+function isUnfound({ state }: Observation): boolean {
+  return state.kind === 'microphone' && state.linked === false && state.docked === null;
+}
+
+/** Where a microphone has no charger, an entry that cannot be read may have been meant for one. */
+function problemsOfInvalidEntries(
+  unfound: readonly Observation[],
+  docks: DockIndex,
+  failures: readonly Failed[],
+): Problem[] {
+  const listed = new Set(failures.map(({ error }) => error.message));
+  const invalid = [...docks.roster.invalidEntries.values()].filter(({ error }) => !listed.has(error.message));
+  const lacksCharger = ({ member, evidence }: Observation): boolean =>
+    Boolean(evidence.packId) && !docks.chargersFor(member).some(({ catalog }) => catalog);
+  const states = invalid.length > 0 ? unfound.filter(lacksCharger).map(({ state }) => state) : [];
+  if (states.length === 0) {
+    return [];
+  }
+  return invalid.map(({ error, name, rooms }) =>
+    withMicrophones({ error: revise(error, {}, { device: name, room: rooms?.[0] ?? null }) }, states),
+  );
+}
+
+function withMicrophones(failure: { member?: Member; error: SscError }, states: readonly State[]): Problem {
+  const problem = problemOfFailure(failure);
+  const names = listSome(states.map(describeState), MOST_NAMED);
+  const why = failure.member?.catalog ? `It may hold ${names}.` : `It may be the charger for ${names}.`;
+  return { ...problem, text: `${problem.text} ${why}` };
+}
