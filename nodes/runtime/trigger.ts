@@ -17,9 +17,7 @@ import type { NodeDevices, Venues } from './venues';
 
 export function registerTrigger(RED: NodeAPI, venues: Venues): void {
   registerNode(RED, venues, 'ssc-trigger', (self) => {
-    // What is sent nowhere has not been told.
-    const isWired = [self.fields.wires ?? []].flat(2).length > 0;
-    const alarmFile = flag(self.fields, 'once') && isWired ? fileOfNode(RED, 'ssc-triggers', self.node.id) : undefined;
+    const alarmFile = flag(self.fields, 'once') ? fileOfNode(RED, 'ssc-triggers', self.node.id) : undefined;
     const options = { events: eventsOf(self.fields.events), ...thresholdsOf(self.fields), alarmFile };
     const devices = self.useDevices();
     const { venue, scope, entryId } = devices;

@@ -14,13 +14,10 @@ it('a trigger with `once` repeats no alarm after a deploy or a restart, and one 
   const trigger = { type: 'ssc-trigger', device: 'd', events: ['battery-low'] };
   const nodes = flow(device('d', sim), { ...trigger, id: 'once', once: true }, { ...trigger, id: 'always' });
   const told = (red, id) => red.heard(`${id}.out`).map(({ payload, initial }) => `${payload.channel} ${initial}`);
-  // What a node without a wire has sent does not count.
-  const first = await startNodeRed(nodes.map((node) => (node.id === 'once' ? { ...node, wires: [[]] } : node)));
-  await expect.poll(() => told(first, 'always')).toEqual(['1 true']);
-  await first.deploy(nodes);
+  const first = await startNodeRed(nodes);
   await expect.poll(() => told(first, 'once')).toEqual(['1 true']);
   await first.deploy(nodes);
-  await expect.poll(() => told(first, 'always')).toEqual(['1 true', '1 true', '1 true']);
+  await expect.poll(() => told(first, 'always')).toEqual(['1 true', '1 true']);
   sim.transmitter(2).setBattery(15);
   await expect.poll(() => told(first, 'once')).toEqual(['1 true', '2 false']);
   expect(existsSync(join(first.userDir, 'ssc-triggers', 'once.json'))).toBe(true);

@@ -6,7 +6,6 @@ import { hasPoorRadio, POOR_RADIO_MS } from '../attention/judge';
 import { DOCK_INTEREST, type DockIndex } from '../live/dock-index';
 import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
-import type { Member } from '../roster/member';
 import { doneOf, type Failed, failuresOf } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import type { Target } from '../scope/targets';
@@ -43,10 +42,11 @@ async function readScope(
   selection: Selection,
   read: (target: Target) => Promise<Effect>,
 ): Promise<{ results: Result[]; failures: Failed[]; chargers: DocksRead }> {
-  const effects = new Map<Member, Promise<Effect>>();
+  const effects = new Map<string, Promise<Effect>>();
   const readOnce = (target: Target): Promise<Effect> => {
-    const effect = effects.get(target.member) ?? read(target);
-    effects.set(target.member, effect);
+    const key = `${target.member.id} ${target.positions.join()}`;
+    const effect = effects.get(key) ?? read(target);
+    effects.set(key, effect);
     return effect;
   };
   let outcomes = await new Command(selection, 'read').run(readOnce);
