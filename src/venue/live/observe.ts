@@ -11,6 +11,14 @@ import type { Readings } from './readings';
 
 type Pack = Pick<BayState, 'battery' | 'charging' | 'health' | 'cycles'>;
 
+/** Where a microphone is, and where it has been. */
+interface Whereabouts {
+  linked: boolean | null;
+  history: MicrophoneHistory;
+  dock: Dock | undefined;
+  docks: DockIndex | undefined;
+}
+
 const NO_PACK: Pack = { battery: null, charging: null, health: null, cycles: null };
 
 export function observeDevice(member: Member, readings: Readings | undefined): Evidence<DeviceState> {
@@ -47,8 +55,9 @@ function observeMicrophone(
   const history = member.historyOf(channel);
   history.hadOwnMute = readings?.ofTransmitter('ownMute', channel) ?? history.hadOwnMute;
   const transmitter = member.transmitters[channel - 1];
-  const dock = readings?.linked(channel) ? undefined : docks?.dockOf(transmitter);
-  const state = microphoneState(member, readings, channel, { dock, docks });
+  const linked = readings ? readings.linked(channel) : null;
+  const dock = linked ? undefined : docks?.dockOf(transmitter);
+  const state = microphoneState(member, readings, channel, { linked, history, dock, docks });
   const last = lastBatteryOf(state, history);
   if (last && !state.linked) {
     state.lastBattery = last.level;
@@ -70,10 +79,9 @@ function microphoneState(
   member: Member,
   readings: Readings | undefined,
   channel: number,
-  { dock, docks }: { dock: Dock | undefined; docks: DockIndex | undefined },
+  { linked, history, dock, docks }: Whereabouts,
 ): MicrophoneState {
-  const linked = readings ? readings.linked(channel) : null;
-  const muted = readings ? mutedOf(readings, channel, member.historyOf(channel)) : null;
+  const muted = readings ? mutedOf(readings, channel, history) : null;
   const pack = readings ? packOfMicrophone(readings, channel, dock) : NO_PACK;
   const ownWarnings = readings ? readings.warnings(channel) : null;
   return {
