@@ -1,4 +1,4 @@
-import type { BayState, MicrophoneState } from '../../src';
+import { type BayState, isDockedWithFault, type MicrophoneState } from '../../src';
 import type { Context } from '../context';
 import type { Accessory } from './accessory';
 
@@ -45,9 +45,8 @@ function rememberVerdict({ context, dependencies }: Remembering, state: Micropho
   dependencies.cache.saveSoon();
 }
 
-/** A charger may go on saying so of a bay that has a fault. */
 function isCharging(state: MicrophoneState | BayState | undefined): boolean {
-  return state?.charging === true && !(state.docked && state.attention.includes('warning'));
+  return state?.charging === true && !isDockedWithFault(state);
 }
 
 function verdictOf({ lowBattery, battery, attention }: MicrophoneState): boolean | null {

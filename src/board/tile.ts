@@ -5,6 +5,7 @@ import {
   type Attention,
   type BayState,
   type EventName,
+  isDockedWithFault,
   isFull,
   type MicrophoneState,
   type State,
@@ -66,7 +67,8 @@ export function troublesOf({ kind, attention, online }: Tile): Attention[] {
   if (online) {
     return attention;
   }
-  return attention.filter((trouble) => trouble === (kind === 'device' ? 'offline' : 'battery'));
+  const shownWhileOffline = kind === 'device' ? 'offline' : 'battery';
+  return attention.includes(shownWhileOffline) ? [shownWhileOffline] : [];
 }
 
 /** The one word in which a tile sums up its state. */
@@ -91,7 +93,7 @@ export function wordOf(tile: Tile): Word {
 }
 
 function wordInCharger(tile: Tile): Word {
-  if (tile.attention.includes('warning')) {
+  if (isDockedWithFault(tile)) {
     return 'fault';
   }
   if (isFull(tile)) {

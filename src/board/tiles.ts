@@ -114,7 +114,10 @@ export class Tiles {
       if (status !== 'online') {
         return status === 'connecting';
       }
-      return heard.has(serial) ? awaitingLevel.has(serial) && catalog?.has('battery') === true : getsTile;
+      if (!heard.has(serial)) {
+        return getsTile;
+      }
+      return awaitingLevel.has(serial) && catalog?.has('battery') === true;
     };
     return this.venue.entriesIn(this.scope).some(isUnheard);
   }
@@ -235,8 +238,8 @@ export class Tiles {
 }
 
 /** Its level may still come. If it does not, the tile will need attention. */
-function awaitsLevel({ linked, docked, battery, attention }: Tile): boolean {
-  const isAbsent = linked === undefined ? docked === false : linked === false;
+function awaitsLevel({ kind, linked, docked, battery, attention }: Tile): boolean {
+  const isAbsent = kind === 'bay' ? docked === false : linked === false;
   return battery === null && !isAbsent && attention.length === 0;
 }
 

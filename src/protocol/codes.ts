@@ -1,4 +1,4 @@
-import { sscError, type SscError } from './error';
+import { isRefusal, sscError, type SscError } from './error';
 import { shorten } from './text';
 
 export const SUBSCRIPTION_ENDED = 310;
@@ -70,4 +70,9 @@ export function meansBusy(code: unknown): boolean {
 /** A failure that says nothing of the address, so that asking again may help. */
 export function mayPass(code: unknown): boolean {
   return code === 'timeout' || code === 'busy' || code === 500 || meansBusy(code);
+}
+
+/** The device has refused, and would do so again. */
+export function isLastingRefusal(error: SscError): boolean {
+  return isRefusal(error) && !mayPass(error.code);
 }

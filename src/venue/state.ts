@@ -176,6 +176,11 @@ export function isFull({ battery, charging }: Partial<Pick<BayState, 'battery' |
   return battery === 100 || (charging === false && (battery ?? 0) >= NEARLY_FULL);
 }
 
+/** A charger may go on saying that such a pack is charging. */
+export function isDockedWithFault({ docked, attention }: { docked?: boolean | null; attention: Attention[] }): boolean {
+  return docked === true && attention.includes('warning');
+}
+
 /** "Lectern (Hall)", "Hall, channel 2", "Foyer, bay 3" or "Hall". */
 export function describeState(state: State): string {
   if (state.kind === 'device') {

@@ -284,13 +284,12 @@ class SscVenue implements HostVenue {
 
   close(): Promise<void> {
     if (!this.closing) {
-      const closed = this.roster.close();
+      this.closing = this.roster.close();
       // A watch that stops says until when it knew each battery, and the memory is written after that.
       for (const watch of this.watches) {
         watch.stop();
       }
       this.sources.close();
-      this.closing = closed;
     }
     return this.closing;
   }

@@ -3,7 +3,7 @@ import { MACS, NAME, PRODUCT, SERIAL, VERSION } from '../../catalog/common';
 import { FAMILIES, familyOf, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import type { Family } from '../../catalog/roles';
 import { SCHEMA } from '../../protocol/address';
-import { meansBusy } from '../../protocol/codes';
+import { isLastingRefusal, meansBusy } from '../../protocol/codes';
 import { readSchema } from '../../protocol/description';
 import { isRefusal } from '../../protocol/error';
 import { asText, type Value } from '../../protocol/value';
@@ -191,8 +191,5 @@ function valueOf(result: ReadResult | undefined): Value {
 
 /** Whether asking again could give more: a booting device may refuse for a moment what it will answer later. */
 function isTemporary({ error }: ReadResult): boolean {
-  if (!error) {
-    return false;
-  }
-  return !isRefusal(error) || error.code === 500 || meansBusy(error.code);
+  return error !== undefined && !isLastingRefusal(error);
 }

@@ -43,7 +43,8 @@ function percentLeft({ problem, state }: Problem): number {
     return 0;
   }
   if (problem === 'battery') {
-    return state.battery ?? (state.kind === 'microphone' ? state.lastBattery : null) ?? 0;
+    const lastBattery = state.kind === 'microphone' ? state.lastBattery : null;
+    return state.battery ?? lastBattery ?? 0;
   }
   return problem === 'worn' ? (state.health ?? 0) : 0;
 }

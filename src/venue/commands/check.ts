@@ -1,7 +1,8 @@
 // The morning check. It shows the judge's verdict, and asks more of a battery than that it is not low.
 import { invalid } from '../../protocol/error';
 import { quote } from '../../protocol/text';
-import type { DockIndex } from '../live/dock-index';
+import type { Evidence } from '../attention/evidence';
+import type { Dock, DockIndex } from '../live/dock-index';
 import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
@@ -75,7 +76,7 @@ function placesIn(observations: readonly Observation[], failures: readonly Faile
   const failed = new Set(failures.filter(({ target }) => target).map(({ member }) => member));
   const places: Places = { failed, bays: new Set(), baysOfMicrophones: new Set() };
   for (const { state, evidence } of observations) {
-    const dock = state.kind === 'microphone' && state.docked ? docks.dockOf(evidence.packId) : undefined;
+    const dock = dockOf(evidence, docks);
     if (dock) {
       places.baysOfMicrophones.add(bayKey(dock.charger.serial, dock.bay));
     } else if (state.kind === 'bay') {
@@ -83,6 +84,10 @@ function placesIn(observations: readonly Observation[], failures: readonly Faile
     }
   }
   return places;
+}
+
+function dockOf({ state, packId }: Evidence, docks: DockIndex): Dock | undefined {
+  return state.kind === 'microphone' && state.docked ? docks.dockOf(packId) : undefined;
 }
 
 function bayKey(serial: string | null | undefined, bay: number): string {
@@ -97,7 +102,7 @@ function findingsOf(
   if (state.kind === 'bay' && context.baysOfMicrophones.has(bayKey(state.serial, state.bay))) {
     return warningFindings(state, []);
   }
-  const dock = state.kind === 'microphone' && state.docked ? context.docks.dockOf(evidence.packId) : undefined;
+  const dock = dockOf(evidence, context.docks);
   const isBayListed = dock !== undefined && context.bays.has(bayKey(dock.charger.serial, dock.bay));
   const unread = [
     ...evidence.gaps,

@@ -1,8 +1,7 @@
-import { LOOKUP_MS, now } from '../../connection/timing';
 import type { SetOptions } from '../../device/types';
 import { invalid, sscError, type SscError } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
-import { readValues } from '../live/read-values';
+import { readBriefly } from '../live/read-values';
 import { Account } from '../scope/account';
 import { explainNoMatch } from '../scope/no-match';
 import { done, failed, type Outcome, passedOver } from '../scope/outcomes';
@@ -165,7 +164,9 @@ async function wake(target: Target): Promise<Outcome<Effect>> {
   if (unfit) {
     return unfit;
   }
-  const overrides = { deadline: Math.min(target.overrides.deadline, now() + LOOKUP_MS) };
-  const read = member.status === 'online' ? await readValues(member, { positions: [] }, overrides) : undefined;
-  return done(target, { done: [WHOLE_DEVICE], values: read?.values });
+  if (member.status !== 'online') {
+    return done(target, { done: [WHOLE_DEVICE] });
+  }
+  const { values } = await readBriefly(member, { positions: [] }, { deadline: target.overrides.deadline });
+  return done(target, { done: [WHOLE_DEVICE], values });
 }

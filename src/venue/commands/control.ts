@@ -1,8 +1,7 @@
 // `venue.control`: an action, and the states that it leaves.
-import { LOOKUP_MS, now } from '../../connection/timing';
 import type { Value } from '../../protocol/value';
 import type { Docks } from '../live/docks';
-import { readValues } from '../live/read-values';
+import { readBriefly, readValues } from '../live/read-values';
 import { doneOf, errorsOf } from '../scope/outcomes';
 import type { Target } from '../scope/targets';
 import type { Action } from '../state';
@@ -57,7 +56,6 @@ async function valuesAfter({ member, positions, overrides }: Target, action: Act
   if (inMemory) {
     return inMemory;
   }
-  const deadline = Math.min(overrides.deadline, now() + LOOKUP_MS);
-  const { values } = await readValues(member, { positions }, { ...overrides, deadline });
+  const { values } = await readBriefly(member, { positions }, overrides);
   return values;
 }

@@ -3,7 +3,7 @@ import { warningInWords } from '../../catalog/products';
 import type { Role } from '../../catalog/roles';
 import { isAboutReception, isFault, isLowBattery } from '../../catalog/warnings';
 import type { Evidence } from '../attention/evidence';
-import type { BayState, MicrophoneState, State } from '../state';
+import { type BayState, isDockedWithFault, type MicrophoneState, type State } from '../state';
 import type { CheckOptions, Problem } from '../types';
 
 export type CheckLimits = Required<CheckOptions>;
@@ -84,9 +84,10 @@ function levelFindings(state: MicrophoneState | BayState, { minBattery }: CheckL
   return [];
 }
 
-function chargingText({ docked, charging, attention }: MicrophoneState | BayState): string {
+function chargingText(state: MicrophoneState | BayState): string {
+  const { docked, charging } = state;
   // The fault is a problem of its own.
-  if (docked && attention.includes('warning')) {
+  if (isDockedWithFault(state)) {
     return '';
   }
   if (charging) {

@@ -1,11 +1,11 @@
+import type { Catalog } from '../../catalog/catalog';
 import { now, RESEND_MS } from '../../connection/timing';
 import { mayPass } from '../../protocol/codes';
-import { type SscError, textOf } from '../../protocol/error';
+import { isRefusal, type SscError, textOf } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import { readValues, type ValuesRead } from '../live/read-values';
 import { type Interest, Readings } from '../live/readings';
 import type { Member } from '../roster/member';
-import type { Catalog } from '../../catalog/catalog';
 
 /** How long a device that is busy, or leaves some addresses unanswered, is asked on without giving anything new. */
 const PATIENCE_MS = 10_000;
@@ -51,7 +51,7 @@ export function pauseBetweenTries(): Promise<void> {
 
 /** Whether the device is there, and has only not given what was asked. */
 export function isOfAnsweringDevice(error: SscError): boolean {
-  return typeof error.code === 'number' || textOf(error).deviceAnswers === true;
+  return isRefusal(error) || textOf(error).deviceAnswers === true;
 }
 
 function isSilence(error: SscError): boolean {

@@ -38,17 +38,20 @@ export function observe(
   return { state: judgeOnce(evidence, now()), evidence, member, readings };
 }
 
-/** One for each channel or bay on which the action was done. `withDevice` says for which targets the device gets one too. */
+/** One for each channel or bay on which the action was done. `wantsDeviceState` picks the targets whose device gets one too. */
 export function observationsOf(
   results: readonly Result[],
   docks: DockIndex | undefined,
-  withDevice: (target: Target) => boolean = () => false,
+  wantsDeviceState: (target: Target) => boolean = () => false,
 ): Observation[] {
   const observations = results.flatMap((result) => {
     const { target, value } = result;
+    if (value.done.length === 0) {
+      return [];
+    }
     const readings = readingsOf(result);
-    const positions = withDevice(target) ? [WHOLE_DEVICE, ...value.done] : value.done;
-    return value.done.length > 0 ? positions.map((position) => observe(target.member, readings, position, docks)) : [];
+    const positions = wantsDeviceState(target) ? [WHOLE_DEVICE, ...value.done] : value.done;
+    return positions.map((position) => observe(target.member, readings, position, docks));
   });
   return withoutRepeats(observations);
 }

@@ -30,22 +30,31 @@ export function problemOfFailure({ member, error }: Pick<Failed, 'member' | 'err
 /** A charger outside the scope is a problem of it if one of its microphones is off, and may be there. */
 export function problemsOfChargers(
   observations: readonly Observation[],
-  { docks, errors }: DocksRead,
+  chargers: DocksRead,
   failures: readonly Failed[],
 ): Problem[] {
   const unfound = observations.filter(isUnfound);
+  return [
+    ...problemsOfSilentChargers(unfound, chargers),
+    ...problemsOfInvalidEntries(unfound, chargers.docks, failures),
+  ];
+}
+
+function problemsOfSilentChargers(unfound: readonly Observation[], { docks, errors }: DocksRead): Problem[] {
+  if (errors.size === 0) {
+    return [];
+  }
   const mayHold = new Map<Member, State[]>();
-  for (const { state, member } of errors.size > 0 ? unfound : []) {
+  for (const { state, member } of unfound) {
     for (const charger of docks.chargersFor(member).filter((each) => errors.has(each))) {
       const states = mayHold.get(charger) ?? [];
       states.push(state);
       mayHold.set(charger, states);
     }
   }
-  const ofDevices = [...mayHold].map(([member, states]) =>
+  return [...mayHold].map(([member, states]) =>
     withMicrophones({ member, error: member.withDevice(errors.get(member)) }, states),
   );
-  return [...ofDevices, ...problemsOfInvalidEntries(unfound, docks, failures)];
 }
 
 function isUnfound({ state }: Observation): boolean {

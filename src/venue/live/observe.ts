@@ -5,21 +5,22 @@ import { warnsOfLowBattery } from '../attention/battery-judge';
 import type { Evidence, Gap, LastBattery } from '../attention/evidence';
 import type { Member } from '../roster/member';
 import type { BayState, DeviceState, MicrophoneState } from '../state';
-import type { Dock, DockIndex } from './dock-index';
+import { type Dock, type DockIndex, isCharger } from './dock-index';
 import type { MicrophoneHistory } from './history';
 import type { Readings } from './readings';
 
-type Pack = Pick<BayState, 'battery' | 'charging' | 'health' | 'cycles'>;
+type PackFacts = Pick<BayState, 'battery' | 'charging' | 'health' | 'cycles'>;
 
 /** Where a microphone is, and where it has been. */
 interface Whereabouts {
   linked: boolean | null;
   history: MicrophoneHistory;
   dock: Dock | undefined;
+  bayWarnings: string[];
   docks: DockIndex | undefined;
 }
 
-const NO_PACK: Pack = { battery: null, charging: null, health: null, cycles: null };
+const NO_PACK: PackFacts = { battery: null, charging: null, health: null, cycles: null };
 
 export function observeDevice(member: Member, readings: Readings | undefined): Evidence<DeviceState> {
   const state: DeviceState = {
@@ -40,7 +41,7 @@ export function observePosition(
   position: number,
   docks: DockIndex | undefined,
 ): Evidence<MicrophoneState | BayState> {
-  if (member.catalog?.positionKind === 'bay') {
+  if (isCharger(member)) {
     return observeBay(member, readings, position, docks);
   }
   return observeMicrophone(member, readings, position, docks);
@@ -57,8 +58,9 @@ function observeMicrophone(
   const transmitter = member.transmitters[channel - 1];
   const linked = readings ? readings.linked(channel) : null;
   const dock = linked ? undefined : docks?.dockOf(transmitter);
-  const state = microphoneState(member, readings, channel, { linked, history, dock, docks });
-  const last = lastBatteryOf(state, history);
+  const bayWarnings = dock?.readings.warnings(dock.bay) ?? [];
+  const state = microphoneState(member, readings, channel, { linked, history, dock, bayWarnings, docks });
+  const last = noteOrRecallBattery(state, history);
   if (last && !state.linked) {
     state.lastBattery = last.level;
     state.lastSeen = new Date(last.time).toISOString();
@@ -71,7 +73,7 @@ function observeMicrophone(
     hasStayedLow: history.isLow,
     packId: transmitter,
     level: readings?.ofTransmitter('level', channel),
-    bayWarnings: warningsOfBay(dock),
+    bayWarnings,
   };
 }
 
@@ -79,7 +81,7 @@ function microphoneState(
   member: Member,
   readings: Readings | undefined,
   channel: number,
-  { linked, history, dock, docks }: Whereabouts,
+  { linked, history, dock, bayWarnings, docks }: Whereabouts,
 ): MicrophoneState {
   const muted = readings ? mutedOf(readings, channel, history) : null;
   const pack = readings ? packOfMicrophone(readings, channel, dock) : NO_PACK;
@@ -102,13 +104,9 @@ function microphoneState(
     health: pack.health,
     cycles: pack.cycles,
     rf: readings ? readings.ofTransmitter('rf', channel) : null,
-    warnings: ownWarnings && [...ownWarnings, ...warningsOfBay(dock)],
+    warnings: ownWarnings && [...ownWarnings, ...bayWarnings],
     attention: [],
   };
-}
-
-function warningsOfBay(dock: Dock | undefined): string[] {
-  return dock?.readings.warnings(dock.bay) ?? [];
 }
 
 /** A transmitter that went off with its own switch on will most likely come back so. Nobody has unmuted it. */
@@ -118,7 +116,7 @@ function mutedOf(readings: Readings, channel: number, { hadOwnMute }: Microphone
 }
 
 /** Notes the state's reading. If it has none, gives the last one. */
-function lastBatteryOf(state: MicrophoneState, history: MicrophoneHistory): LastBattery | undefined {
+function noteOrRecallBattery(state: MicrophoneState, history: MicrophoneHistory): LastBattery | undefined {
   const { battery, linked, docked } = state;
   const hasWarned = warnsOfLowBattery(state);
   const time = Date.now();
@@ -170,7 +168,7 @@ function notInKnownDock(
   return chargersWouldKnow ? false : null;
 }
 
-function packOfMicrophone(readings: Readings, channel: number, dock: Dock | undefined): Pack {
+function packOfMicrophone(readings: Readings, channel: number, dock: Dock | undefined): PackFacts {
   if (dock) {
     return packInBay(dock.readings, dock.bay);
   }
@@ -219,7 +217,7 @@ function gapsOfBay({ docked, battery, warnings }: BayState): Gap[] {
   return warnings === null ? [...gaps, 'warnings'] : gaps;
 }
 
-function packInBay(readings: Readings | undefined, bay: number): Pack {
+function packInBay(readings: Readings | undefined, bay: number): PackFacts {
   const isEmpty = readings?.fact('docked', bay) === false;
   const charging = isEmpty ? false : (readings?.fact('charging', bay) ?? null);
   const level = ofDockedPack(readings, 'battery', bay);

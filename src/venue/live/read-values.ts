@@ -1,7 +1,8 @@
 import type { Catalog } from '../../catalog/catalog';
+import { LOOKUP_MS, now } from '../../connection/timing';
 import type { CallOverrides } from '../../device/call';
-import { mayPass, meansNoSuchAddress } from '../../protocol/codes';
-import { isRefusal, type SscError, toSscError } from '../../protocol/error';
+import { isLastingRefusal, meansNoSuchAddress } from '../../protocol/codes';
+import { type SscError, toSscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import type { Member } from '../roster/member';
 import { type Interest, Readings } from './readings';
@@ -44,6 +45,16 @@ export async function readValues(
   return result;
 }
 
+/** As `readValues`, for values that can be done without. */
+export function readBriefly(
+  member: Member,
+  interest: Interest,
+  overrides: CallOverrides & { deadline: number },
+): Promise<ValuesRead> {
+  const deadline = Math.min(overrides.deadline, now() + LOOKUP_MS);
+  return readValues(member, interest, { ...overrides, deadline });
+}
+
 /** Asks those receivers whose transmitters are not known yet, so that bays can name them. */
 export async function readTransmitters(members: readonly Member[], overrides: CallOverrides): Promise<void> {
   const read = async (member: Member): Promise<void> => {
@@ -59,8 +70,4 @@ export async function readTransmitters(members: readonly Member[], overrides: Ca
 
 function hasUnreadTransmitters({ catalog, transmitters }: Member): boolean {
   return catalog !== undefined && catalog.channels > 0 && catalog.has('transmitter') && transmitters.length === 0;
-}
-
-function isLastingRefusal(error: SscError): boolean {
-  return isRefusal(error) && !mayPass(error.code);
 }
