@@ -15,7 +15,7 @@ export { meansNoSuchAddress } from './protocol/codes';
 export { type Endpoint, endpointOf, formatEndpoint, parseSerial } from './protocol/endpoint';
 export { invalid, revise, sscError, textOf, toSscError, withContext } from './protocol/error';
 export { ipToNumber, parseRange, splitList } from './protocol/range';
-export { byName, isBlank, messageOf, nearest, printable, quote, shorten } from './protocol/text';
+export { byName, fold, isBlank, listSome, messageOf, nearest, printable, quote, shorten } from './protocol/text';
 export { isTree, sameValue } from './protocol/value';
 export * from './ssc';
 export * from './venue';

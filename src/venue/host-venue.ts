@@ -34,6 +34,8 @@ export interface EntryStatus {
   otherSerial: string | undefined;
   /** The IP address and port at which it answers now. */
   answersAt: Endpoint | undefined;
+  /** It has been followed by its serial to another address than that of its entry. */
+  hasMoved: boolean;
 
   /** The user's name for the device, else its own, else its host. */
   label: string;
@@ -42,18 +44,22 @@ export interface EntryStatus {
   serial: string | undefined;
   /** `undefined` if it could be in any. */
   room: string | null | undefined;
+  /** Where the device itself says that it is; `undefined` until it has. */
+  location: string | null | undefined;
   model: string | null;
   product: string | null | undefined;
   /** What it said when it last answered. The fields above may also be remembered from an earlier run. */
   info: DeviceInfo | undefined;
   mac: string | undefined;
   catalog: Catalog | undefined;
+  /** It is of no known family, and nothing shows that it has no microphone. */
+  mayHideMicrophones: boolean;
   /** The channels or bays that it stands for. */
   positions: readonly number[];
   /** They are one room's part of a device that has entries in several. */
   isShared: boolean;
-  /** The name of each microphone, by channel from 1. */
-  microphoneNames: (string | null)[];
+  /** The name of each microphone, by channel from 1; `undefined` until it has been read. */
+  microphoneNames: (string | null | undefined)[];
   /** Its firmware has no address for the mute. */
   lacksMute: boolean;
 }

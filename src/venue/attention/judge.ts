@@ -121,6 +121,11 @@ export class Judge {
     }
   }
 
+  /** Begins as after an outage, so that what has not been read yet is no all-clear. */
+  awaitWholePicture(): void {
+    this.isAfterOutage = true;
+  }
+
   judge(evidence: Evidence, time: number): Judgement {
     const state = { ...evidence.state };
     const alarms: Alarm[] = [];

@@ -231,6 +231,9 @@ export class DeviceWatch {
     if (settings.hadLowBattery?.(this.member.serial ?? null, position)) {
       detector.judge.resume({ 'battery-low': null });
     }
+    if (settings.hadAttention?.(this.member.serial ?? null)) {
+      detector.judge.awaitWholePicture();
+    }
     this.detectors.set(position, detector);
     return detector;
   }

@@ -1,7 +1,9 @@
 import { now } from '../../connection/timing';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
+import type { Selection } from '../scope/selection';
 import { DOCK_INTEREST, DockIndex, knowsTransmitters } from './dock-index';
+import { chargersNeededBy } from './needed-chargers';
 import { readTransmitters } from './read-values';
 import type { Readings } from './readings';
 
@@ -17,7 +19,10 @@ export class Docks {
   private readonly listenedTo = new Map<Member, () => void>();
   /** What was last known of each member that bears on `haveAllAnsweredFor`. */
   private readonly lastStanding = new WeakMap<Member, string>();
-  private watchCount = 0;
+  /** One for each watch. With a selection, it needs only the chargers for that. */
+  private readonly watchers = new Set<{ selection: Selection | undefined }>();
+  /** The chargers that those with a selection need. */
+  private needed = new Set<Member>();
   private timer: NodeJS.Timeout | undefined;
   private namesReadAt = -Infinity;
 
@@ -27,21 +32,26 @@ export class Docks {
   }
 
   get isWatched(): boolean {
-    return this.watchCount > 0;
+    return this.watchers.size > 0;
   }
 
-  /** Keeps it current, until the returned function is called. */
-  watch(): () => void {
-    this.watchCount++;
-    if (this.watchCount === 1) {
+  /** Keeps it current, until the returned function is called. With a `selection`, only as far as that needs it. */
+  watch(selection?: Selection): () => void {
+    const watcher = { selection };
+    const coveredAll = [...this.watchers].some((each) => !each.selection);
+    this.watchers.add(watcher);
+    if (!coveredAll) {
+      this.reviewNeeds();
       for (const member of this.roster.members) {
         this.onMemberChanged(member);
       }
     }
     return () => {
-      this.watchCount--;
+      this.watchers.delete(watcher);
       if (!this.isWatched) {
         this.forgetAll();
+      } else if (selection) {
+        this.reviewNeeds();
       }
     };
   }
@@ -60,7 +70,7 @@ export class Docks {
     const wasComplete = index.isComplete(charger);
     index.note(charger, readings);
     if (index.isComplete(charger) !== wasComplete) {
-      this.reviewUnlinkedSoon();
+      this.reviewSoon();
     }
     for (const id of new Set([...before, ...index.transmittersIn(charger)])) {
       for (const receiver of this.roster.index.withTransmitter(id)) {
@@ -75,7 +85,7 @@ export class Docks {
     if (isPresent && this.isWatched) {
       member.open();
     }
-    const isWanted = this.isWatched && this.roster.isPrimary(member) && knowsTransmitters(member);
+    const isWanted = knowsTransmitters(member) && this.roster.isPrimary(member) && this.isNeeded(member);
     if (isWanted) {
       this.listenTo(member);
     } else if (this.listenedTo.has(member) || !isPresent) {
@@ -87,11 +97,26 @@ export class Docks {
       this.index.dockOf(id)?.charger.feed.tellSoon();
     }
 
-    const standing = `${isPresent} ${member.catalog?.bays} ${member.room}`;
+    const standing = `${isPresent} ${member.catalog?.bays ?? member.status} ${member.room} ${this.roster.isPrimary(member)}`;
     if (standing !== this.lastStanding.get(member)) {
-      this.reviewUnlinkedSoon();
+      this.reviewSoon();
     }
     this.lastStanding.set(member, standing);
+  }
+
+  private isNeeded(charger: Member): boolean {
+    return this.needed.has(charger) || [...this.watchers].some(({ selection }) => !selection);
+  }
+
+  private reviewNeeds(): void {
+    const before = this.needed;
+    const selections = [...this.watchers].flatMap(({ selection }) => selection ?? []);
+    this.needed = new Set(selections.flatMap(chargersNeededBy));
+    for (const charger of new Set([...before, ...this.needed])) {
+      if (before.has(charger) !== this.needed.has(charger)) {
+        this.onMemberChanged(charger);
+      }
+    }
   }
 
   private listenTo(charger: Member): void {
@@ -110,19 +135,21 @@ export class Docks {
   private forgetAll(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
+    this.needed.clear();
     for (const charger of this.listenedTo.keys()) {
       this.stopListeningTo(charger);
       this.note(charger, undefined);
     }
   }
 
-  /** Whether a microphone without a link can be ruled out of all chargers may have changed. */
-  private reviewUnlinkedSoon(): void {
+  /** Which chargers are needed may have changed, and whether a microphone without a link can be ruled out of them all. */
+  private reviewSoon(): void {
     if (!this.isWatched || this.timer) {
       return;
     }
     this.timer = setTimeout(() => {
       this.timer = undefined;
+      this.reviewNeeds();
       for (const member of this.roster.members) {
         if (member.hasUnlinked) {
           member.feed.tellSoon();

@@ -30,7 +30,7 @@ export class VenueWatch implements WatchContext {
   ) {
     const { roster } = selection;
     this.wornPacks = sentAlarms?.wornPacks ?? new Map();
-    this.stopWatchingDocks = docks.watch();
+    this.stopWatchingDocks = docks.watch(settings.onlyNeededChargers ? selection : undefined);
     this.stopListeningToRoster = roster.onChange((member) => member && this.reviewSoon(member));
     for (const member of roster.members) {
       this.reviewSoon(member);

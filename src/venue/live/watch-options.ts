@@ -10,12 +10,19 @@ export interface HostWatchOptions extends WatchOptions {
   withDevices?: boolean;
   /** Whether a microphone's battery alarm was on when the host last ran. It then stays on until a good reading. */
   hadLowBattery?: (serial: string | null, channel: number) => boolean;
+  /** Whether a unit needed attention when the host last ran. It is then `unknown` until it has given the whole picture. */
+  hadAttention?: (serial: string | null) => boolean;
+  /** Listens only to the chargers that could hold a microphone of the scope, and not to all of the venue. */
+  onlyNeededChargers?: boolean;
   /** A file that keeps which alarms have been told, so that a later watch with the same file does not repeat them. */
   alarmFile?: string;
 }
 
 /** The options of a watch, checked and with their defaults. */
-export interface WatchSettings extends Pick<HostWatchOptions, 'hadLowBattery' | 'withDevices'> {
+export interface WatchSettings extends Pick<
+  HostWatchOptions,
+  'hadLowBattery' | 'hadAttention' | 'withDevices' | 'onlyNeededChargers'
+> {
   events: readonly EventName[];
   /** The events were chosen, and are not the usual ones by default. */
   hasChosenEvents: boolean;
@@ -37,7 +44,9 @@ export function parseWatchOptions(options: HostWatchOptions): WatchSettings {
       level: wantsAny('speaking', 'silent', 'speaker'),
     },
     hadLowBattery: options.hadLowBattery,
+    hadAttention: options.hadAttention,
     withDevices: options.withDevices,
+    onlyNeededChargers: options.onlyNeededChargers,
   };
 }
 

@@ -5,6 +5,7 @@ import { invalid } from '../../protocol/error';
 import { listSome } from '../../protocol/text';
 import { type Entry, type InvalidEntry, toInvalidEntry } from './entry';
 import { sharedNamesIn, withBuildings, withMergedBuildings } from './inventory-buildings';
+import { plainDigits } from './inventory-cells';
 import { claimOf } from './inventory-claims';
 import { reportOn } from './inventory-columns';
 import { hasPortsOfSwitches } from './inventory-ports';
@@ -18,6 +19,8 @@ export interface Inventory {
   entries: Entry[];
   /** Where each of them stands: "Line 4 of campus.csv". */
   places: Map<Entry, string>;
+  /** The serial of the unit that an entry replaces, where its row gives one. Only HomeKit has a use for it. */
+  replaces: Map<Entry, string>;
   invalidEntries: InvalidEntry[];
   /** Says which columns were used and which were not, and which rows may surprise. Nothing if all is plain. */
   report: string | undefined;
@@ -34,12 +37,16 @@ export function parseInventory(bytes: Uint8Array, file: string): Inventory {
   const sharedNames = sharedNamesIn(rows);
 
   const places = new Map<Entry, string>();
+  const replaces = new Map<Entry, string>();
   const invalidEntries: InvalidEntry[] = [];
   for (const [i, read] of rows.entries()) {
     const { row, item, entry, error, rooms } = withBuildings(read, sharedNames);
     const place = `Line ${row.line} of ${file}`;
     if (entry) {
       places.set(entry, place);
+    }
+    if (entry && item.replaces !== undefined) {
+      replaces.set(entry, plainDigits(item.replaces));
     }
     if (error) {
       const invalidEntry = toInvalidEntry(item, error, place);
@@ -51,7 +58,7 @@ export function parseInventory(bytes: Uint8Array, file: string): Inventory {
   if (sharedNames.size === 0) {
     header.columns.delete('building');
   }
-  return { entries: [...places.keys()], places, invalidEntries, report: reportOf(table, rows, file) };
+  return { entries: [...places.keys()], places, replaces, invalidEntries, report: reportOf(table, rows, file) };
 }
 
 type Exported = { [K in Exclude<keyof Entry, 'channels'> | 'model']?: string | number | null } & { channels?: unknown };

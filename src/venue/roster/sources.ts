@@ -7,9 +7,11 @@ import type { Inventory } from './inventory';
 import { describeSaved, holdsNoDevice, InventoryFile } from './inventory-file';
 import { type InventoryRow, InventorySource } from './inventory-source';
 import type { Member, MemberSetup } from './member';
+import { serialKey } from './member-index';
 import { VenueMemory } from './memory';
 import type { Roster } from './roster';
 import { Searches, type SearchPlan } from './searches';
+import { restoreBatteries } from './stored-batteries';
 
 const INVENTORY_ID = 'inventory';
 const TICK_MS = 100;
@@ -76,6 +78,10 @@ export class Sources {
 
   add(entry: Entry, setup: Partial<MemberSetup> = {}): Member | undefined {
     const member = this.roster.add(entry, { ...setup, remembered: setup.remembered ?? this.memory?.recall(entry) });
+    const { serial, batteries } = setup.remembered ?? {};
+    if (serial && batteries) {
+      restoreBatteries(this.roster.histories, serialKey(serial), batteries);
+    }
     // Under another host name, only the device can show which entries share it.
     if (entry.channels !== undefined) {
       member?.open();

@@ -22,10 +22,11 @@ export function toStoredBatteries(histories: Histories, unit: string, channels: 
   });
 }
 
+/** What has been read since counts before them. */
 export function restoreBatteries(histories: Histories, unit: string, batteries: readonly StoredBattery[]): void {
   for (const { channel, seen, ...reading } of batteries) {
     // A machine without a clock of its own may start in the past.
-    histories.of(unit, channel).battery = { ...reading, time: Math.min(Date.parse(seen), Date.now()) };
+    histories.of(unit, channel).battery ??= { ...reading, time: Math.min(Date.parse(seen), Date.now()) };
   }
 }
 
