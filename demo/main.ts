@@ -94,6 +94,7 @@ async function start(): Promise<void> {
     devices: devices.map(({ name, room, host, port, serial }) => ({ name, room, host, port, serial })),
     discover: false,
     discoverVia: via,
+    roomAccessories: true,
     sensors: ['lowBattery', 'linked', 'live'],
   };
   const nodeRed = launchNodeRed({

@@ -1,66 +1,80 @@
 import type { API, PlatformAccessory } from 'homebridge';
 import { messageOf, printable } from '../src';
-import type { Accessory, Dependencies } from './accessories/accessory';
+import type { Accessory, AnyAccessory, Dependencies } from './accessories/accessory';
 import { build, refuseEverything, removeHandlers } from './accessories/build';
-import { type Context, readContext } from './context';
-import { type Place, PLATFORM, PLUGIN, serialOf } from './names';
+import { fitIdentifySwitches } from './accessories/identify';
+import { isCallingForAttention } from './accessories/room';
+import { type Context, type DeviceContext, readContext } from './context';
+import { MAX_ACCESSORIES, PLATFORM, PLUGIN } from './names';
+import type { Cached, PlannedStep } from './plan/types';
 
-const MAX_ACCESSORIES = 149;
 // Battery levels change all day, and the cache often lives on an SD card. Homebridge also writes it on its way out.
 const SAVE_MS = { soon: 500, eventually: 300_000 };
 
 /** The accessories that Homebridge has from us. */
 export class Bridge {
-  /** By `serialOf`. */
-  private readonly accessories = new Map<string, Accessory>();
-  /** Cached accessories whose context cannot be read, by UUID. They are taken up again when their device shows. */
+  /** Less than the limit if other plugins have taken some of it. */
+  capacity = MAX_ACCESSORIES;
+  /** By UUID, as all here. */
+  private readonly accessories = new Map<string, AnyAccessory>();
+  /** What the last plan has said of each. */
+  private readonly steps = new Map<string, PlannedStep>();
+  /** Cached accessories whose context cannot be read. They are taken up again when their device shows. */
   private readonly unreadable = new Map<string, PlatformAccessory>();
   private readonly dependencies: Dependencies;
   /** The delays after which the cache is going to be written. */
   private readonly savesDue = new Set<number>();
-  /** Less than the limit if other plugins have taken some of it. */
-  private capacity = MAX_ACCESSORIES;
-  private hasWarnedOfFull = false;
 
   constructor(
     private readonly api: API,
-    dependencies: Pick<Dependencies, 'log' | 'settings' | 'venue'>,
+    dependencies: Pick<Dependencies, 'log' | 'settings' | 'commands'>,
   ) {
     this.dependencies = { ...dependencies, hap: api.hap, cache: this };
   }
 
-  get all(): Accessory[] {
-    return [...this.accessories.values()];
+  get cache(): Cached[] {
+    return [...this.accessories].map(([uuid, accessory]) => ({
+      uuid,
+      context: accessory.context,
+      isGrouped: this.isGrouped(accessory),
+    }));
   }
 
-  /** One context for each unit that has accessories. */
-  get units(): Context[] {
-    const bySerial = new Map(this.all.map(({ context }) => [context.serial, context]));
-    return [...bySerial.values()];
+  get contexts(): Context[] {
+    return [...this.accessories.values()].map(({ context }) => context);
   }
 
-  private get size(): number {
-    return this.accessories.size + this.unreadable.size;
+  get planned(): { accessory: AnyAccessory; step: PlannedStep }[] {
+    return [...this.accessories].flatMap(([uuid, accessory]) => {
+      const step = this.steps.get(uuid);
+      return step ? { accessory, step } : [];
+    });
   }
 
-  of(serial: string): Accessory[] {
-    return this.all.filter(({ context }) => context.serial === serial);
+  stepOf(uuid: string): PlannedStep | undefined {
+    return this.steps.get(uuid);
   }
 
-  find(place: Place): Accessory | undefined {
-    return this.accessories.get(serialOf(place));
+  hadLowBattery(serial: string | null, channel: number): boolean {
+    return this.contexts.some((context) =>
+      context.kind === 'room'
+        ? context.lowBatteries.some((low) => low.serial === serial && low.channel === channel)
+        : context.low && context.serial === serial && context.number === channel,
+    );
   }
 
-  /** Whether a device has its identify switches inside its other accessories. */
-  hasGroupedIdentify(serial: string): boolean {
-    return this.of(serial).some((accessory) => accessory.has(this.api.hap.Service.Switch, 'identify'));
+  /** Whether the sensor of the unit's room is open. */
+  hadAttention(serial: string | null): boolean {
+    const holdsIt = ({ context }: AnyAccessory): boolean =>
+      context.kind === 'room' && context.members.some((member) => member.serial === serial);
+    return [...this.accessories.values()].filter(holdsIt).some(isCallingForAttention);
   }
 
   restore(cached: PlatformAccessory): void {
     const { dependencies } = this;
     const context = readContext(cached.context);
     if (context) {
-      this.accessories.set(serialOf(context), build(cached, context, dependencies));
+      this.accessories.set(cached.UUID, build(cached, context, dependencies));
       return;
     }
     const name = printable(cached.displayName);
@@ -72,52 +86,18 @@ export class Bridge {
     this.unreadable.set(cached.UUID, cached);
   }
 
-  /** Gives nothing if the bridge is full, or would be once `reserved` more microphones have come. */
-  add(context: Context, reserved: number): Accessory | undefined {
-    const uuid = this.freeUuidFor(context);
-    const cached = this.unreadable.get(uuid);
-    if (!cached) {
-      const hasSpace = this.makeSpaceFor(context, reserved);
-      if (!hasSpace) {
-        return undefined;
+  /** Gives the steps that have been carried out, each with the context that its accessory had before. */
+  carryOut(steps: readonly PlannedStep[]): PlannedStep[] {
+    // An accessory that got the UUID of one that has just gone would get its scenes too.
+    const takenUuids = new Set(this.accessories.keys());
+    const done = steps.flatMap((step) => (step.cached ? this.change(step, step.cached) : []));
+    for (const step of steps.filter(({ cached }) => !cached)) {
+      const isAdded = this.accessories.size < this.capacity && this.add(step, takenUuids);
+      if (isAdded) {
+        done.push(step);
       }
     }
-    const platformAccessory = cached ?? new this.api.platformAccessory(context.name, uuid);
-    removeHandlers(platformAccessory);
-    platformAccessory.context = context;
-    const accessory = build(platformAccessory, context, this.dependencies, {
-      siblingsAreGrouped: this.hasGroupedIdentify(context.serial),
-    });
-    if (cached) {
-      this.unreadable.delete(uuid);
-      this.saveSoon();
-    } else {
-      const isRegistered = this.register(platformAccessory);
-      // The capacity is known now, so on a second try a microphone takes the place of something else.
-      if (!isRegistered) {
-        return context.kind === 'microphone' ? this.add(context, reserved) : undefined;
-      }
-    }
-    this.accessories.set(serialOf(context), accessory);
-    this.dependencies.log.info('%s', `Added ${context.name} (${printable(serialOf(context))}).`);
-    return accessory;
-  }
-
-  /** Builds it again with a changed context. It keeps its ids, and with them its room and its scenes. */
-  rebuild({ platformAccessory, context }: Accessory, changes: Partial<Context>): Accessory {
-    this.accessories.delete(serialOf(context));
-    removeHandlers(platformAccessory);
-    Object.assign(context, changes);
-    const accessory = build(platformAccessory, context, this.dependencies);
-    this.accessories.set(serialOf(context), accessory);
-    this.saveSoon();
-    return accessory;
-  }
-
-  remove({ context, platformAccessory }: Accessory, reason: string): void {
-    this.accessories.delete(serialOf(context));
-    this.api.unregisterPlatformAccessories(PLUGIN, PLATFORM, [platformAccessory]);
-    this.dependencies.log.info('%s', `Removed ${printable(context.name)}: ${reason}.`);
+    return done;
   }
 
   saveSoon(): void {
@@ -128,6 +108,72 @@ export class Bridge {
     this.saveAfter(SAVE_MS.eventually);
   }
 
+  private change(step: PlannedStep, cached: Cached): PlannedStep {
+    const { uuid } = cached;
+    const accessory = this.accessories.get(uuid) as AnyAccessory;
+    const former = { ...accessory.context };
+    if (step.fate.action === 'remove') {
+      this.accessories.delete(uuid);
+      this.steps.delete(uuid);
+      this.api.unregisterPlatformAccessories(PLUGIN, PLATFORM, [accessory.platformAccessory]);
+    } else {
+      this.steps.set(uuid, step);
+      this.update(accessory, step);
+    }
+    return { ...step, cached: { ...cached, context: former } } as PlannedStep;
+  }
+
+  /** It keeps its ids, and with them its room and its scenes. */
+  private update(accessory: AnyAccessory, { context: next, serialNumber }: PlannedStep): void {
+    const { context, platformAccessory } = accessory;
+    const former = { ...context };
+    if (JSON.stringify(former) === JSON.stringify(next) && accessory.serialNumber === serialNumber) {
+      return;
+    }
+    accessory.rename(next);
+    Object.assign(context, next);
+    if (former.kind === 'identify') {
+      fitIdentifySwitches(accessory as Accessory<unknown>, former.switches);
+    } else if (servicesOf(former) !== servicesOf(next)) {
+      removeHandlers(platformAccessory);
+      this.accessories.set(platformAccessory.UUID, build(platformAccessory, context, this.dependencies));
+    }
+    this.accessories.get(platformAccessory.UUID)?.describe(serialNumber);
+    this.saveSoon();
+  }
+
+  /** Gives false if the bridge turns out to be full. */
+  private add(step: PlannedStep, takenUuids: Set<string>): boolean {
+    const context = { ...step.context };
+    const uuid = this.freeUuidFor(step.serialNumber, takenUuids);
+    const unreadable = this.unreadable.get(uuid);
+    const platformAccessory = unreadable ?? new this.api.platformAccessory(context.name, uuid);
+    removeHandlers(platformAccessory);
+    platformAccessory.context = context;
+    const siblingsAreGrouped = context.kind !== 'room' && this.hasGroupedIdentify(context);
+    const accessory = build(platformAccessory, context, this.dependencies, { siblingsAreGrouped });
+    if (unreadable) {
+      this.unreadable.delete(uuid);
+      this.saveSoon();
+    } else if (!this.register(platformAccessory)) {
+      return false;
+    }
+    takenUuids.add(uuid);
+    this.accessories.set(uuid, accessory);
+    this.steps.set(uuid, step);
+    return true;
+  }
+
+  private isGrouped(accessory: AnyAccessory): boolean {
+    return accessory.has(this.api.hap.Service.Switch, 'identify');
+  }
+
+  /** Whether a device has its identify switches inside its other accessories. */
+  private hasGroupedIdentify({ serial }: DeviceContext): boolean {
+    const isOfUnit = ({ context }: AnyAccessory): boolean => context.kind !== 'room' && context.serial === serial;
+    return [...this.accessories.values()].filter(isOfUnit).some((accessory) => this.isGrouped(accessory));
+  }
+
   private saveAfter(delayMs: number): void {
     if (this.savesDue.has(delayMs)) {
       return;
@@ -135,33 +181,18 @@ export class Bridge {
     this.savesDue.add(delayMs);
     setTimeout(() => {
       this.savesDue.delete(delayMs);
-      const readable = this.all.map(({ platformAccessory }) => platformAccessory);
+      const readable = [...this.accessories.values()].map(({ platformAccessory }) => platformAccessory);
       this.api.updatePlatformAccessories([...readable, ...this.unreadable.values()]);
     }, delayMs).unref();
   }
 
   /** A unit that comes back after its accessories were taken over needs other UUIDs than it had. */
-  private freeUuidFor(place: Place): string {
-    const taken = new Set(this.all.map(({ platformAccessory }) => platformAccessory.UUID));
-    let uuid = this.api.hap.uuid.generate(`${PLUGIN}:${serialOf(place)}`);
+  private freeUuidFor(serialNumber: string, taken: ReadonlySet<string>): string {
+    let uuid = this.api.hap.uuid.generate(`${PLUGIN}:${serialNumber}`);
     while (taken.has(uuid)) {
       uuid = this.api.hap.uuid.generate(uuid);
     }
     return uuid;
-  }
-
-  /** On a full bridge, a microphone takes the place of some identify switches. Gives whether there is room. */
-  private makeSpaceFor({ kind }: Place, reserved: number): boolean {
-    if (this.size + reserved < this.capacity) {
-      return true;
-    }
-    const dispensable = this.all.findLast(({ context }) => context.kind === 'identify');
-    if (kind !== 'microphone' || !dispensable) {
-      this.warnOfFull();
-      return false;
-    }
-    this.remove(dispensable, 'a microphone needs its place on the full bridge');
-    return true;
   }
 
   /** Gives false if the bridge turns out to be full, since other plugins count towards the limit too. */
@@ -174,8 +205,7 @@ export class Bridge {
       if (!namesTheLimit(error)) {
         throw error;
       }
-      this.capacity = this.size;
-      this.warnOfFull();
+      this.capacity = this.accessories.size;
       return false;
     }
   }
@@ -188,17 +218,11 @@ export class Bridge {
       // It leaves the cache first, and only then is found not to be on the bridge.
     }
   }
+}
 
-  private warnOfFull(): void {
-    if (this.hasWarnedOfFull) {
-      return;
-    }
-    this.hasWarnedOfFull = true;
-    this.dependencies.log.warn(
-      `HomeKit allows ${MAX_ACCESSORIES} accessories on a bridge, so no more are added. Microphones come first. Split the venue over ` +
-        'several bridges: give each its own SennheiserSSC block with its own "rooms" and "_bridge", or leave some out with "bays" or "exclude".',
-    );
-  }
+/** The same for two contexts that give an accessory the same services. */
+function servicesOf(context: Context): string {
+  return `${context.hasMute} ${context.kind !== 'room' && context.hasBattery}`;
 }
 
 /** HAP gives this error no code and no class, and a plugin cannot count the accessories of others. The number is all there is. */

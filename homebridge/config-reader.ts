@@ -20,9 +20,9 @@ export class ConfigReader {
   /** Whether there has been anything to complain of. */
   hasFailed = false;
 
-  constructor(private readonly complain: (line: string) => void) {}
+  constructor(readonly complain: (line: string) => void) {}
 
-  fail(line: string): void {
+  private fail(line: string): void {
     this.hasFailed = true;
     this.complain(line);
   }

@@ -3,6 +3,7 @@ import {
   type Entry,
   formatEndpoint,
   holdsNoDevice,
+  type InvalidEntry,
   type Inventory,
   InventoryFile,
   isBlank,
@@ -14,6 +15,7 @@ import {
   parseVia,
   splitList,
   THRESHOLDS,
+  toInvalidEntry,
 } from '../src';
 import { ConfigReader, oneOf, refuse, trueOrFalse } from './config-reader';
 
@@ -33,6 +35,8 @@ const KEYS = [
   'rooms',
   'exclude',
   'bays',
+  'microphones',
+  'roomAccessories',
   'lowBattery',
   'switchMeans',
   'sensors',
@@ -51,6 +55,8 @@ export interface ConfigEntry extends Entry {
   /** "Line 4 of campus.csv". */
   place?: string;
   isFromInventory?: boolean;
+  /** Where it stands in `devices`. */
+  index?: number;
 }
 
 export interface InventorySetting {
@@ -62,6 +68,8 @@ export interface InventorySetting {
 /** The settings that say which devices there are. */
 interface DeviceSettings {
   entries: ConfigEntry[];
+  /** The items of `devices` that cannot be read. */
+  invalidEntries: InvalidEntry[];
   /** More than one if two blocks share a bridge. */
   inventories: InventorySetting[];
   discover: boolean;
@@ -77,6 +85,9 @@ interface DeviceSettings {
 interface AccessorySettings {
   exclude: Set<string>;
   bays: boolean;
+  microphones: boolean;
+  /** `undefined` if it is not written, which is no reason to remove anything at once. */
+  roomAccessories: boolean | undefined;
   lowBattery: number;
   switchMeans: (typeof SWITCH_MEANS)[number];
   /** `undefined` if it could not be read. Accessories then keep the sensors that they have. */
@@ -86,8 +97,8 @@ interface AccessorySettings {
 }
 
 export interface Settings extends DeviceSettings, AccessorySettings {
-  /** False if a key or a device setting could not be read. It may have been anybody's entry, so then nothing is removed. */
-  complete: boolean;
+  /** A key, or a setting that says which devices or rooms there are, could not be read. */
+  hasBadSetting: boolean;
   trace: boolean;
 }
 
@@ -99,31 +110,49 @@ export function readSettings(block: Config, complain: (line: string) => void, fo
   const otherReader = new ConfigReader(complain);
   const accessories = readAccessorySettings(otherReader, config);
   const trace = otherReader.optional('trace', config.trace, trueOrFalse) ?? false;
-  return { ...devices, ...accessories, trace, complete: !deviceReader.hasFailed };
+  const roomAccessories = deviceReader.optional('roomAccessories', config.roomAccessories, trueOrFalse);
+  return { ...devices, ...accessories, roomAccessories, trace, hasBadSetting: deviceReader.hasFailed };
 }
 
-/** Adds the devices of a second block on the same bridge. Nobody can tell whose each cached accessory is, so none is removed. */
+/** What cannot be read may be anybody's entry, so nothing is unwanted for being absent unless this holds. */
+export function isComplete({ hasBadSetting, inventories }: Settings): boolean {
+  return !hasBadSetting && inventories.every(({ content }) => content?.invalidEntries.length === 0);
+}
+
+/** Adds the devices of a second block on the same bridge, and the kinds of accessory that it wants. */
 export function mergeSettings(settings: Settings, second: Settings): void {
   const bothNameRooms = settings.rooms.length > 0 && second.rooms.length > 0;
   settings.entries.push(...second.entries);
+  settings.invalidEntries.push(...second.invalidEntries);
   settings.inventories.push(...second.inventories);
   settings.scan.push(...second.scan);
   settings.rooms = bothNameRooms ? [...settings.rooms, ...second.rooms] : [];
   settings.discover ||= second.discover;
+  settings.discoverOff &&= second.discoverOff;
   settings.exclude = new Set([...settings.exclude, ...second.exclude]);
   settings.bays ||= second.bays;
+  settings.microphones ||= second.microphones;
+  settings.roomAccessories = second.roomAccessories || settings.roomAccessories;
   settings.trace ||= second.trace;
-  settings.complete = false;
+  settings.hasBadSetting ||= second.hasBadSetting;
 }
 
 export function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry[] {
-  const rows = inventories.flatMap(({ content }) => [...(content?.places ?? [])]);
-  return rows.map(([entry, place]) => ({ ...entry, key: formatEndpoint(entry), place, isFromInventory: true }));
+  return inventories.flatMap(({ content }) =>
+    [...(content?.places ?? [])].map(([entry, place]) => ({
+      ...entry,
+      key: formatEndpoint(entry),
+      replaces: content?.replaces.get(entry),
+      place,
+      isFromInventory: true,
+    })),
+  );
 }
 
 function readDeviceSettings(reader: ConfigReader, config: Config, folder: string): DeviceSettings {
   const items = config.devices === undefined ? [] : reader.required('devices', config.devices, parseList);
-  const listed = reader.list('devices', items ?? [], (item, i) => parseItem(reader, item, i));
+  const invalidEntries: InvalidEntry[] = [];
+  const listed = reader.list('devices', items ?? [], (item, i) => parseItem(reader, item, i, invalidEntries));
   const inventories = readInventory(reader, config.inventory, folder);
   const ranges = splitList(config.scan);
   const scan = reader.list('scan', ranges, (range) => parseRange(range).text);
@@ -132,6 +161,7 @@ function readDeviceSettings(reader: ConfigReader, config: Config, folder: string
   const rooms = typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat();
   return {
     entries: [...listed.map((entry) => ({ ...entry, key: formatEndpoint(entry) })), ...entriesOf(inventories)],
+    invalidEntries,
     inventories,
     discover: discover ?? namesNoDevices,
     discoverOff: discover === false,
@@ -141,12 +171,13 @@ function readDeviceSettings(reader: ConfigReader, config: Config, folder: string
   };
 }
 
-function readAccessorySettings(reader: ConfigReader, config: Config): AccessorySettings {
-  const { lowBattery, exclude, bays, switchMeans, sensors, identifySwitches } = config;
+function readAccessorySettings(reader: ConfigReader, config: Config): Omit<AccessorySettings, 'roomAccessories'> {
+  const { lowBattery, exclude, bays, microphones, switchMeans, sensors, identifySwitches } = config;
   return {
     lowBattery: reader.optional('lowBattery', lowBattery, parsePercent) ?? THRESHOLDS.lowBattery,
     exclude: new Set(reader.list('exclude', splitSerials(exclude), (serial) => parseSerial(serial)?.toLowerCase())),
     bays: reader.optional('bays', bays, trueOrFalse) ?? true,
+    microphones: reader.optional('microphones', microphones, trueOrFalse) ?? true,
     switchMeans: reader.optional('switchMeans', switchMeans, (input) => oneOf(input, SWITCH_MEANS)) ?? 'unmuted',
     sensors: isBlank(sensors) ? ['lowBattery'] : reader.required('sensors', sensors, parseSensors),
     identifySwitches: reader.optional('identifySwitches', identifySwitches, (input) => oneOf(input, IDENTIFY_SWITCHES)),
@@ -162,12 +193,13 @@ function readInventory(reader: ConfigReader, path: unknown, folder: string): Inv
   if (!file) {
     return [];
   }
-  const content = reader.required('inventory', path, () => file.load());
+  // What is wrong with the file may be mended while Homebridge runs, so it is no bad setting.
+  const content = new ConfigReader(reader.complain).required('inventory', path, () => file.load());
   for (const { error } of content?.invalidEntries ?? []) {
-    reader.fail(error.message);
+    reader.complain(error.message);
   }
   if (content?.entries.length === 0 && content.invalidEntries.length === 0) {
-    reader.fail(holdsNoDevice(file.name).message);
+    reader.complain(holdsNoDevice(file.name).message);
   }
   return [{ file, content }];
 }
@@ -176,12 +208,24 @@ function parseList(input: unknown): unknown[] {
   return Array.isArray(input) ? input : refuse('Give a list in [ ].');
 }
 
-function parseItem(reader: ConfigReader, input: unknown, index: number): Omit<ConfigEntry, 'key'> {
+/** One that cannot be read is added to `invalidEntries` too. */
+function parseItem(
+  reader: ConfigReader,
+  input: unknown,
+  index: number,
+  invalidEntries: InvalidEntry[],
+): Omit<ConfigEntry, 'key'> {
   if (!isTree(input)) {
     return refuse('Give an object such as { "host": "rx-hall.local" }, or delete the entry.');
   }
   const item = reader.withKnownKeys(input, ENTRY_KEYS, `devices[${index}].`);
-  return { ...parseEntry(item), replaces: parseSerial(item.replaces), place: `Device ${index + 1} of the list` };
+  const place = `Device ${index + 1} of the list`;
+  try {
+    return { ...parseEntry(item), replaces: parseSerial(item.replaces), place, index };
+  } catch (error) {
+    invalidEntries.push(toInvalidEntry(item, error, place));
+    throw error;
+  }
 }
 
 function parseRoom(room: unknown): string {

@@ -1,56 +1,153 @@
+// What Homebridge keeps with each cached accessory. A change of its meaning needs a new `version` and a migration.
 import { isIP } from 'node:net';
 import { type Endpoint, isTree } from '../src';
-import type { Place } from './names';
+import type { Slot } from './names';
 
-/** The config entry that an accessory came from, as it was written then; `null` if the device was discovered. */
-export type ConfigOrigin = { key: string; name?: string } | null;
+export const CONTEXT_VERSION = 3;
 
-/** What Homebridge keeps with each cached accessory. A change of its meaning needs a new `version` and a migration. */
-export interface Context extends Place, Endpoint {
-  version: 2;
-  origin: ConfigOrigin;
+/** The entry that an accessory belongs to, as it was last written. */
+export interface Origin {
+  /** Host and port in their one clean spelling. */
+  key: string;
+  name?: string;
+  room?: string;
+  serial?: string;
+  /** It has been carried out, and counts no more. */
+  replaces?: string;
+  /** The entry had only some channels or bays of its device. */
+  isShared?: true;
+  /** The entry names another unit by now, which has not answered yet. */
+  awaitsUnit?: true;
+  /** The unit has turned up at the entry's address, and nobody has said that it is the successor. */
+  isStandIn?: true;
+}
+
+/** Which unit a place had, and where that answered. */
+export interface PlaceRecord extends Endpoint {
+  serial: string;
+  /** `null` if the device was discovered. */
+  origin: Origin | null;
+  /** The device's own name. */
+  deviceName: string | null;
+  /** The room of its entry, else its own location. */
+  room?: string | null;
+}
+
+interface CommonContext {
+  version: typeof CONTEXT_VERSION;
   /** The name that we last gave. A ConfiguredName that differs from it is the user's. */
   name: string;
+  /** Whether it has a switch. Some firmware has no mute, and a room may hold only chargers. */
+  hasMute: boolean;
+  /** Since when it is not wanted, in milliseconds of the wall clock. */
+  retiredAt?: number;
+}
+
+/** Of a microphone, a bay, or the identify switches of a device. */
+export interface DeviceContext extends CommonContext, Slot, PlaceRecord {
+  /** What its entry and its device last called it. Only a change of this renames it. */
+  plainName: string;
   model: string | null;
   firmware: string | null;
   /** The last known level. */
   battery: number | null;
   /** The last verdict on the battery. A low one holds until a good reading or a charger ends it. */
   low: boolean;
-  /** What the device has; a ceiling microphone has no battery, and some firmware no mute. */
+  /** A ceiling microphone has none. */
   hasBattery: boolean;
-  hasMute: boolean;
-  /** The device's own name, for the log while it is off. */
-  deviceName: string | null;
-  /** The room that it was in when it was last wanted. */
-  room?: string | null;
-  /** The serial of the unit that it was taken over from. */
-  replaced?: string;
+  /** Its unit has no such channel or bay, as a smaller successor may not. */
+  lacksPosition?: true;
   /** For identify switches: the name of each, by the number of its channel or bay. */
   switches?: Record<string, string>;
 }
 
-const ADDED_IN_2 = { version: 2, low: false, hasBattery: true, hasMute: true, deviceName: null };
-
-/** Brings a context up to date, in place. Gives nothing for one that is damaged or from a later release. Such an accessory is kept as it is. */
-export function readContext(context: unknown): Context | undefined {
-  if (!isTree(context) || (context.version !== 1 && context.version !== 2)) {
-    return undefined;
-  }
-  if (!isSound(context)) {
-    return undefined;
-  }
-  if (context.version === 1) {
-    Object.assign(context, ADDED_IN_2);
-  }
-  return context as unknown as Context;
+/** One place of a room. */
+export interface RoomMember extends PlaceRecord {
+  kind: 'microphone' | 'bay';
+  numbers: number[];
 }
 
-function isSound({ serial, kind, number, name, host, port, origin }: Record<string, unknown>): boolean {
+/** A microphone whose battery needs attention. */
+export interface LowBattery {
+  serial: string;
+  channel: number;
+  level: number | null;
+  /** When it went off, in ISO form; `null` while it is on. */
+  lastSeen: string | null;
+}
+
+export interface RoomContext extends CommonContext {
+  kind: 'room';
+  room: string;
+  members: RoomMember[];
+  lowBatteries: LowBattery[];
+  /** The room that all its first members came from, and when. That room may be in the middle of a rename. */
+  splitFrom?: { room: string; at: number };
+}
+
+export type Context = DeviceContext | RoomContext;
+
+export function recordsIn(contexts: readonly Context[]): PlaceRecord[] {
+  return contexts.flatMap((context): PlaceRecord[] => (context.kind === 'room' ? context.members : [context]));
+}
+
+type Stored = Record<string, unknown>;
+
+/** Brings a context up to date, in place. Gives nothing for one that is damaged or from a later release. Such an accessory is kept as it is. */
+export function readContext(stored: unknown): Context | undefined {
+  if (!isTree(stored) || !isSound(stored)) {
+    return undefined;
+  }
+  if (stored.version === 1) {
+    Object.assign(stored, { version: 2, low: false, hasBattery: true, hasMute: true, deviceName: null });
+  }
+  if (stored.version === 2) {
+    migrateFrom2(stored as unknown as ContextOf2);
+  }
+  return stored.version === CONTEXT_VERSION ? (stored as unknown as Context) : undefined;
+}
+
+type ContextOf2 = Omit<DeviceContext, 'version'> & { version: number; replaced?: string };
+
+/** Version 2 did not note whether a room was written or was the device's own location. Either is taken as written. */
+function migrateFrom2(context: ContextOf2): void {
+  const { origin, room, replaced, name } = context;
+  context.version = CONTEXT_VERSION;
+  context.plainName = name;
+  context.origin = origin && { ...origin, room: room ?? undefined, replaces: replaced };
+  delete context.replaced;
+}
+
+function isSound(stored: Stored): boolean {
+  const { name, kind, number, room, members, lowBatteries } = stored;
+  if (typeof name !== 'string') {
+    return false;
+  }
+  if (kind === 'room') {
+    return typeof room === 'string' && isListOf(members, isMember) && isListOf(lowBatteries, isLowBattery);
+  }
   const isKind = kind === 'microphone' || kind === 'bay' || kind === 'identify';
-  const isPlace = typeof serial === 'string' && isKind && Number.isInteger(number);
+  return isKind && Number.isInteger(number) && isRecord(stored);
+}
+
+function isListOf(list: unknown, isItem: (item: Stored) => boolean): boolean {
+  return Array.isArray(list) && list.every((item) => isTree(item) && isItem(item));
+}
+
+function isMember(member: Stored): boolean {
+  const { numbers } = member;
+  return isRecord(member) && Array.isArray(numbers) && numbers.every(Number.isInteger);
+}
+
+function isLowBattery({ serial, channel }: Stored): boolean {
+  return typeof serial === 'string' && Number.isInteger(channel);
+}
+
+function isRecord({ serial, host, port, origin, room, deviceName }: Stored): boolean {
   const isOrigin = origin === null || (isTree(origin) && typeof origin.key === 'string');
-  return isPlace && typeof name === 'string' && isOrigin && isEndpoint(host, port);
+  const texts = [room, deviceName, ...(isTree(origin) ? [origin.name, origin.room] : [])];
+  const areTexts = texts.every((text) => typeof (text ?? '') === 'string');
+  return typeof serial === 'string' && isOrigin && areTexts && isEndpoint(host, port);
 }
 
 function isEndpoint(host: unknown, port: unknown): boolean {

@@ -17,8 +17,6 @@ export function watchInventories(settings: Settings, log: Logging, onChange: () 
         inventory.content = content;
         const listed = settings.entries.filter(({ isFromInventory }) => !isFromInventory);
         settings.entries = [...listed, ...entriesOf(settings.inventories)];
-        // People save while they edit, and an accessory that is removed takes its scenes along. So that waits for a restart.
-        settings.complete = false;
         onChange();
       },
       onUnusable: (text) => log.warn('%s', printable(text)),

@@ -1,12 +1,14 @@
-import { type Catalog, isFactoryName, stateKindOf } from '../src';
+import { fold, isFactoryName } from '../src';
 
 export const PLUGIN = 'homebridge-sennheiser-ssc';
 export const PLATFORM = 'SennheiserSSC';
 
+export const MAX_ACCESSORIES = 149;
+
 const MAX_LENGTH = 64;
 
 /** Which channel or bay of which device an accessory stands for. */
-export interface Place {
+export interface Slot {
   serial: string;
   kind: 'microphone' | 'bay' | 'identify';
   /** 0 for the accessory with a device's identify switches. */
@@ -14,14 +16,22 @@ export interface Place {
 }
 
 /** The accessory's SerialNumber. The UUID of a new accessory is made from it, so its form must never change. */
-export function serialOf({ serial, kind, number }: Place): string {
+export function serialOf({ serial, kind, number }: Slot): string {
   const suffixes = { microphone: number, bay: `bay${number}`, identify: 'identify' };
   return `${serial}-${suffixes[kind]}`;
 }
 
-/** One for each channel or bay of a unit. */
-export function placesOf(serial: string, catalog: Catalog | undefined): Place[] {
-  return catalog?.positions.map((number) => ({ serial, kind: stateKindOf(catalog), number })) ?? [];
+export function serialOfRoom(room: string): string {
+  return `room-${fold(room)}`;
+}
+
+export function serialNumberOf(subject: Slot | { kind: 'room'; room: string }): string {
+  return subject.kind === 'room' ? serialOfRoom(subject.room) : serialOf(subject);
+}
+
+/** Names one accessory, and not its unit. It is also its SerialNumber once another accessory has got that. */
+export function formerSerialOf(uuid: string): string {
+  return `former-${uuid.slice(0, 8).toLowerCase()}`;
 }
 
 /** HomeKit wants letters, digits, spaces and a few marks, two or more, with a letter or digit at each end. */
@@ -49,7 +59,7 @@ function withoutLoneBrackets(text: string): string {
 /** "Hall" for a rack receiver's one microphone, "Hall Lectern" for a channel, "Foyer Bay 3" for a bay. */
 export function accessoryName(
   device: string,
-  { kind, number }: Place,
+  { kind, number }: Slot,
   channelName: string | null,
   channels: number,
 ): string {
@@ -66,8 +76,17 @@ export function accessoryName(
   return cleanName(device, isNamed ? channelName : `Mic ${number}`);
 }
 
+/** Not the bare name of the room, which a receiver often has too. */
+export function roomName(room: string): string {
+  return cleanName(room, 'Microphones');
+}
+
+/** A name without its marks. */
+export function lettersOf(name: string): string {
+  return name.replace(/[^\p{L}\p{N}]/gu, '');
+}
+
 /** Whether two names differ in their marks at most. */
 export function isSameName(a: unknown, b: string): boolean {
-  const letters = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, '');
-  return typeof a === 'string' && letters(a) === letters(b);
+  return typeof a === 'string' && lettersOf(a) === lettersOf(b);
 }

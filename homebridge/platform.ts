@@ -1,26 +1,24 @@
 import type { API, DynamicPlatformPlugin, Logging, PlatformAccessory, PlatformConfig } from 'homebridge';
-import { type HostVenue, type HostWatchOptions, messageOf, openHostVenue } from '../src';
-import { AccessorySync } from './accessory-sync';
+import { type HostVenue, type LogLine, messageOf, openHostVenue } from '../src';
 import { Bridge } from './bridge';
-import { Cleanup } from './cleanup';
 import { mergeSettings, readSettings, type Settings } from './config';
+import { Display } from './display';
 import { watchInventories } from './inventories';
+import { isInRooms } from './plan/filters';
+import { Planner } from './planner';
+import { Remote } from './remote';
 import { VenueEntries } from './venue-entries';
-
-/** How long after its first search discovery still has to find a device whose entry is gone, before its accessories are removed. */
-const DISCOVERY_GRACE_MS = 3000;
-/** Changes that come together lead to one review. */
-const REVIEW_MS = 200;
+import { Watches } from './watches';
 
 // Homebridge 1 hands all cached accessories to one block of a bridge, so the first block speaks for any others.
 const firstBlocks = new WeakMap<API, Platform>();
 
-/** Turns the settings and the cache into a venue, and has the accessories follow it. */
+/** Turns the settings and the cache into a venue, and has the accessories follow the plan for it. */
 export class Platform implements DynamicPlatformPlugin {
   private readonly settings: Settings;
   private readonly bridge: Bridge;
-  private venue: HostVenue | undefined;
-  private reviewTimer: NodeJS.Timeout | undefined;
+  /** Nothing until Homebridge has finished launching. */
+  private running: { entries: VenueEntries; planner: Planner; remote: Remote } | undefined;
 
   constructor(
     private readonly log: Logging,
@@ -33,11 +31,11 @@ export class Platform implements DynamicPlatformPlugin {
       this.bridge = first.bridge;
       mergeSettings(first.settings, this.settings);
       log.warn(
-        'Two SennheiserSSC blocks share one bridge. They run as one, with the options of the first, and no accessory is removed. Join them, or give each its own "_bridge".',
+        'Two SennheiserSSC blocks share one bridge. They run as one, with the options of the first. Homebridge 2 refuses the second, so join them.',
       );
       return;
     }
-    this.bridge = new Bridge(api, { log, settings: this.settings, venue: () => this.venue });
+    this.bridge = new Bridge(api, { log, settings: this.settings, commands: () => this.running?.remote });
     firstBlocks.set(api, this);
     api.on('didFinishLaunching', () => this.guarded(() => this.launch()));
     api.on('shutdown', () => this.shutDown());
@@ -60,47 +58,34 @@ export class Platform implements DynamicPlatformPlugin {
     for (const { file } of this.settings.inventories) {
       file.close();
     }
-    void this.venue?.close();
+    this.running?.planner.stop();
+    void this.running?.entries.venue.close();
   }
 
   private launch(): void {
     const { settings, bridge, log } = this;
+    const guarded = (action: () => void): void => this.guarded(action);
     const venue = this.openVenue();
-    this.venue = venue;
     const entries = new VenueEntries(venue, settings);
-    const sync = new AccessorySync(entries, bridge, settings, log);
-    const cleanup = new Cleanup(entries, bridge, settings, log);
-    cleanup.removeExcluded();
-    entries.addAll(bridge.units);
-    watchInventories(settings, log, () => this.guarded(() => entries.takeInventories()));
+    entries.addAll(bridge.contexts);
+    const display = new Display(entries, bridge, () => planner.planSoon());
+    const watches = new Watches(entries, bridge, settings, (state) => guarded(() => display.show(state)));
+    const planner = new Planner({ entries, bridge, display, watches, settings, log, guarded });
+    this.running = { entries, planner, remote: new Remote(entries, bridge, planner) };
 
-    const watchOptions: HostWatchOptions = {
-      events: ['state'],
-      withoutRf: true,
-      lowBattery: settings.lowBattery,
-      hadLowBattery: (serial, number) =>
-        bridge.find({ serial: serial ?? '', kind: 'microphone', number })?.context.low === true,
-    };
-    venue.watch({}, watchOptions, ({ state }) => this.guarded(() => sync.show(state)));
-
-    const review = (): void => {
-      this.reviewTimer = undefined;
-      cleanup.review();
-      sync.showOutages();
-    };
-    venue.onEntryChange(() => {
-      this.reviewTimer ??= setTimeout(() => this.guarded(review), REVIEW_MS).unref();
-    });
-
-    const endSearch = (): void => {
-      cleanup.hasSearched = true;
-      review();
-    };
+    venue.onEntryChange(() => planner.planSoon());
+    watchInventories(settings, log, () =>
+      guarded(() => {
+        entries.takeInventories(bridge.contexts);
+        planner.planSoon();
+      }),
+    );
     const identified = venue.identifyAll({ withRoom: settings.rooms.length > 0 });
     void Promise.all([venue.ready, identified]).then(() => {
-      this.guarded(() => sync.settle());
-      setTimeout(() => this.guarded(endSearch), settings.discover ? DISCOVERY_GRACE_MS : 0).unref();
+      planner.hasSearched = true;
+      planner.planSoon();
     });
+    planner.plan();
   }
 
   private openVenue(): HostVenue {
@@ -108,14 +93,23 @@ export class Platform implements DynamicPlatformPlugin {
     if (discover) {
       this.log.info('Looking for Sennheiser devices on the network.');
     }
-    return openHostVenue({
-      discover,
-      discoverVia,
-      scan,
-      exclude: [...exclude],
-      trace,
+    const options = { discover, discoverVia, scan, exclude: [...exclude], trace };
+    return openHostVenue(options, { log: (line) => this.logOfVenue(line) });
+  }
+
+  private logOfVenue(line: LogLine): void {
+    if (!this.isOutageElsewhere(line)) {
       // A name may hold a per cent sign, which Homebridge's log would take for a placeholder.
-      log: (level, line) => this.log[level]('%s', line),
-    });
+      this.log[line.level]('%s', line.text);
+    }
+  }
+
+  /** Bridges that share an inventory each tell of their own devices. */
+  private isOutageElsewhere({ isAboutOutage, entryId = '' }: LogLine): boolean {
+    const entries = this.running?.entries;
+    const status = isAboutOutage ? entries?.venue.entry(entryId) : undefined;
+    return (
+      status !== undefined && isInRooms(status.room, this.settings.rooms) === false && !entries?.isKept(status.serial)
+    );
   }
 }

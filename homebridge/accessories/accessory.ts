@@ -7,54 +7,71 @@ import type {
   Service,
   WithUUID,
 } from 'homebridge';
-import { type HostVenue, messageOf, ParsedScope, type State, WHOLE_DEVICE } from '../../src';
+import { printable } from '../../src';
 import type { Settings } from '../config';
-import type { Context } from '../context';
-import { cleanName, isSameName, serialOf } from '../names';
+import type { Context, DeviceContext } from '../context';
+import { cleanName, isSameName, serialNumberOf } from '../names';
 
 const NO_RESPONSE = -70402;
 const MAX_SERIAL_LENGTH = 64;
+const MOST_FAILURES_LOGGED = 5;
 
 type ServiceType = WithUUID<typeof Service>;
+
+export type AccessoryAction = 'mute' | 'unmute' | 'identify';
+
+export interface Commands {
+  /** Acts on all that an accessory stands for, or on one channel or bay of it. Gives why that has failed, if it has. */
+  act(uuid: string, action: AccessoryAction, position?: number): Promise<string[]>;
+  stopIdentifying(serial: string, position: number): void;
+}
 
 export interface Dependencies {
   hap: HAP;
   log: Logging;
   settings: Settings;
   /** Nothing until Homebridge has finished launching. */
-  venue(): HostVenue | undefined;
+  commands(): Commands | undefined;
   /** Homebridge's cache of the accessories. `saveEventually` may take minutes. */
   cache: { saveSoon(): void; saveEventually(): void };
 }
+
+/** Whatever it shows. */
+export type AnyAccessory = Accessory<unknown, Context>;
 
 export function noResponse(hap: HAP): Error {
   return new hap.HapStatusError(NO_RESPONSE);
 }
 
-/** One accessory. Reads come from the last state in memory, and each new state is pushed. */
-export class Accessory<S extends State = State> {
-  /** The device has been found to be offline, which is more than not being online yet. */
-  isOffline = false;
-  /** Only while the device is online. */
-  private state: S | undefined;
-  private readonly bindings = new Map<Characteristic, (state: S | undefined) => CharacteristicValue | null>();
-  /** The services that are named after the accessory, each with its suffix. */
-  private readonly suffixes = new Map<Service, string>();
-  private stateListener: ((state: S) => void) | undefined;
+/** One accessory, which shows a view `V` of its device or its room. Reads come from memory, and each change is pushed. */
+export class Accessory<V, C extends Context = DeviceContext> {
+  /** Whether its device has been found to be offline; `undefined` until that is known. */
+  isOffline: boolean | undefined;
+  serialNumber = '';
+  private source: () => V | undefined = () => undefined;
+  private readonly bindings = new Map<Characteristic, (view: V | undefined) => CharacteristicValue | null>();
+  /** Controllers may have assumed another value for these, and are to hear the next one even if it is the same. */
+  private readonly toRepeat = new Set<Characteristic>();
+  /** The services that are named after the accessory. */
+  private readonly namers = new Map<Service, (context: C) => string>();
+  private viewListener: ((view: V) => void) | undefined;
+  private isRefreshDue = false;
 
   constructor(
     readonly platformAccessory: PlatformAccessory,
-    readonly context: Context,
+    readonly context: C,
     readonly dependencies: Dependencies,
   ) {
-    this.describe();
+    this.describe(serialNumberOf(context));
   }
 
-  /** Finds or adds a service. Its subtype keeps its id stable, and `suffix` tells it from the others in the Home app. */
-  service(type: ServiceType, subtype: string, suffix = '', name = cleanName(this.context.name, suffix)): Service {
+  /** Finds or adds a service. Its subtype keeps its id stable. `naming` tells it from the others: a suffix, or all of its name. */
+  service(type: ServiceType, subtype: string, naming: string | ((context: C) => string) = ''): Service {
     const { Characteristic, Service } = this.dependencies.hap;
+    const nameFor = typeof naming === 'string' ? ({ name }: C): string => cleanName(name, naming) : naming;
     let service = this.platformAccessory.getServiceById(type, subtype);
     if (!service) {
+      const name = nameFor(this.context);
       service = this.platformAccessory.addService(new type(name, subtype));
       if (type !== Service.Battery) {
         service.addOptionalCharacteristic(Characteristic.ConfiguredName);
@@ -64,9 +81,7 @@ export class Accessory<S extends State = State> {
     if (service.testCharacteristic(Characteristic.ConfiguredName)) {
       service.getCharacteristic(Characteristic.ConfiguredName).onSet(() => this.dependencies.cache.saveSoon());
     }
-    if (this.context.kind !== 'identify') {
-      this.suffixes.set(service, suffix);
-    }
+    this.namers.set(service, nameFor);
     return service;
   }
 
@@ -82,20 +97,21 @@ export class Accessory<S extends State = State> {
     for (const characteristic of service.characteristics) {
       this.bindings.delete(characteristic);
     }
-    this.suffixes.delete(service);
+    this.namers.delete(service);
     this.platformAccessory.removeService(service);
   }
 
-  /** `read` gets no state while the device is away. It gives `null` when there is no true answer, which shows as "No Response". */
-  bind(characteristic: Characteristic, read: (state: S | undefined) => CharacteristicValue | null): Characteristic {
+  /** `read` gets no view while the device is away. It gives `null` when there is no true answer, which shows as "No Response". */
+  bind(characteristic: Characteristic, read: (view: V | undefined) => CharacteristicValue | null): Characteristic {
     this.bindings.set(characteristic, read);
     // The accessory list shows the stored value, whatever a read would give.
-    const remembered = read(this.state);
+    const remembered = read(this.source());
     if (remembered !== null) {
       characteristic.updateValue(remembered);
     }
     return characteristic.onGet(() => {
-      const value = read(this.state);
+      this.refreshIfDue();
+      const value = read(this.source());
       if (value === null) {
         throw noResponse(this.dependencies.hap);
       }
@@ -103,80 +119,98 @@ export class Accessory<S extends State = State> {
     });
   }
 
-  /** Hears each state of a device that is online, before the characteristics are read for it. */
-  onState(listener: (state: S) => void): void {
-    this.stateListener = listener;
+  /** Hears each view, before the characteristics are read for it. */
+  onView(listener: (view: V) => void): void {
+    this.viewListener = listener;
   }
 
-  show(state: S | undefined): void {
-    const wasAway = this.state === undefined;
-    this.state = state?.online ? state : undefined;
-    if (this.state) {
-      this.stateListener?.(this.state);
-    }
-    if (this.state && wasAway) {
-      this.pushAgain(this.bindings.keys());
-    } else {
-      this.pushChanges(this.bindings.keys());
-    }
+  showFrom(source: () => V | undefined, isOffline: boolean | undefined): void {
+    this.source = source;
+    this.isOffline = isOffline;
+    this.refreshSoon();
   }
 
-  pushChanges(characteristics: Iterable<Characteristic>): void {
-    for (const characteristic of characteristics) {
-      const value = this.currentValueOf(characteristic);
-      if (value !== null && value !== characteristic.value) {
-        characteristic.updateValue(value);
-      }
+  /** Pushes what has changed, after all that is happening just now. So a controller that waits for an answer gets that first. */
+  refreshSoon(): void {
+    if (!this.isRefreshDue) {
+      this.isRefreshDue = true;
+      setImmediate(() => this.refreshIfDue());
     }
   }
 
-  /** Controllers also hear the values that we think they have, since they may have assumed otherwise. */
-  pushAgain(characteristics: Iterable<Characteristic>): void {
-    const { ContactSensorState } = this.dependencies.hap.Characteristic;
-    for (const characteristic of characteristics) {
-      const value = this.currentValueOf(characteristic);
-      // A contact sensor would notify its owner again.
-      if (characteristic.UUID === ContactSensorState.UUID) {
-        this.pushChanges([characteristic]);
-      } else if (value !== null) {
-        characteristic.sendEventNotification(value);
-      }
-    }
+  repeat(characteristic: Characteristic): void {
+    this.toRepeat.add(characteristic);
   }
 
-  /** Does something to a channel or bay. A failure is logged and reaches HomeKit as "No Response". */
-  async act(action: 'mute' | 'unmute' | 'identify', number = this.context.number): Promise<void> {
+  /** Does something to its room, its microphone or bay, or one position of its device. A failure is logged and reaches HomeKit as "No Response". */
+  async act(action: AccessoryAction, position?: number): Promise<void> {
     const { log, hap } = this.dependencies;
-    try {
-      const venue = this.dependencies.venue();
-      if (!venue) {
-        throw new Error('Homebridge is still starting. Try again.');
-      }
-      const device = ParsedScope.of({ serial: this.context.serial });
-      const scope = number === WHOLE_DEVICE ? device : device.and(ParsedScope.ofFields({ channel: number }));
-      const [error] = await venue.act(action, scope);
-      if (error) {
-        throw error;
-      }
-    } catch (error) {
-      log.warn('%s', `Could not ${action} ${this.context.name}. ${messageOf(error)}`);
+    const acting = this.dependencies.commands()?.act(this.platformAccessory.UUID, action, position);
+    const failures = (await acting) ?? ['Homebridge is still starting. Try again.'];
+    if (failures.length > 0) {
+      const reasons = [...new Set(failures)].slice(0, MOST_FAILURES_LOGGED).join(' ');
+      log.warn('%s', printable(`Could not ${action} ${this.context.name}. ${reasons}`));
       throw noResponse(hap);
     }
   }
 
-  /** Follows a new name, except where the user has given a service a name of their own. */
-  rename(name: string): void {
-    if (name === this.context.name) {
-      return;
+  /** Follows the names that a new context gives, except where the user has given a service a name of their own. */
+  rename(next: C): void {
+    for (const [service, nameFor] of this.namers) {
+      this.renameService(service, nameFor(this.context), nameFor(next));
     }
-    for (const [service, suffix] of this.suffixes) {
-      this.renameService(service, cleanName(this.context.name, suffix), cleanName(name, suffix));
-    }
-    this.context.name = name;
-    this.platformAccessory.displayName = name;
+    this.platformAccessory.displayName = next.name;
   }
 
-  renameService(service: Service, from: string, to: string): void {
+  /** Also at every start, since Homebridge resets FirmwareRevision when it restores an accessory. */
+  describe(serialNumber: string): void {
+    const { Characteristic, Service } = this.dependencies.hap;
+    const context: Context = this.context;
+    const { model, firmware } = context.kind === 'room' ? { model: 'Room', firmware: null } : context;
+    // What tells a room is at the start, and what tells a channel at the end.
+    const shortened =
+      context.kind === 'room' ? serialNumber.slice(0, MAX_SERIAL_LENGTH) : serialNumber.slice(-MAX_SERIAL_LENGTH);
+    this.serialNumber = serialNumber;
+    this.platformAccessory
+      .getService(Service.AccessoryInformation)
+      ?.updateCharacteristic(Characteristic.Name, context.name)
+      .updateCharacteristic(Characteristic.Manufacturer, 'Sennheiser')
+      .updateCharacteristic(Characteristic.Model, cleanName(model ?? ''))
+      .updateCharacteristic(Characteristic.SerialNumber, shortened)
+      .updateCharacteristic(Characteristic.FirmwareRevision, revisionOf(firmware));
+  }
+
+  private refreshIfDue(): void {
+    if (!this.isRefreshDue) {
+      return;
+    }
+    this.isRefreshDue = false;
+    const view = this.source();
+    if (view !== undefined) {
+      this.viewListener?.(view);
+    }
+    for (const [characteristic, read] of this.bindings) {
+      this.push(characteristic, read(view));
+    }
+  }
+
+  private push(characteristic: Characteristic, value: CharacteristicValue | null): void {
+    if (value === null) {
+      // A contact sensor would notify its owner again.
+      if (characteristic.UUID !== this.dependencies.hap.Characteristic.ContactSensorState.UUID) {
+        this.repeat(characteristic);
+      }
+    } else if (this.toRepeat.delete(characteristic)) {
+      characteristic.sendEventNotification(value);
+    } else if (value !== characteristic.value) {
+      characteristic.updateValue(value);
+    }
+  }
+
+  private renameService(service: Service, from: string, to: string): void {
+    if (from === to) {
+      return;
+    }
     const { ConfiguredName, Name } = this.dependencies.hap.Characteristic;
     // The Home app may keep a rename to itself, so this one is touched only for a name that is really new.
     const hasOurName =
@@ -186,23 +220,6 @@ export class Accessory<S extends State = State> {
     }
     service.displayName = to;
     service.updateCharacteristic(Name, to);
-  }
-
-  /** Also at every start, since Homebridge resets FirmwareRevision when it restores an accessory. */
-  describe(): void {
-    const { Characteristic, Service } = this.dependencies.hap;
-    const { context } = this;
-    this.platformAccessory
-      .getService(Service.AccessoryInformation)
-      ?.updateCharacteristic(Characteristic.Name, context.name)
-      .updateCharacteristic(Characteristic.Manufacturer, 'Sennheiser')
-      .updateCharacteristic(Characteristic.Model, cleanName(context.model ?? ''))
-      .updateCharacteristic(Characteristic.SerialNumber, serialOf(context).slice(-MAX_SERIAL_LENGTH))
-      .updateCharacteristic(Characteristic.FirmwareRevision, revisionOf(context.firmware));
-  }
-
-  private currentValueOf(characteristic: Characteristic): CharacteristicValue | null {
-    return this.bindings.get(characteristic)?.(this.state) ?? null;
   }
 }
 

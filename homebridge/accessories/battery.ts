@@ -1,5 +1,5 @@
 import { type BayState, isDockedWithFault, type MicrophoneState } from '../../src';
-import type { Context } from '../context';
+import type { DeviceContext } from '../context';
 import type { Accessory } from './accessory';
 
 /** HomeKit has no unknown level. The last known one stands in for it, and this until there is one. */
@@ -9,7 +9,7 @@ export function addBattery<S extends MicrophoneState | BayState>(accessory: Acce
   const { Characteristic, Service } = accessory.dependencies.hap;
   const { context } = accessory;
   const service = accessory.service(Service.Battery, 'battery', 'Battery');
-  accessory.onState((state) => {
+  accessory.onView((state) => {
     rememberLevel(accessory, state);
     rememberVerdict(accessory, state);
   });
@@ -18,7 +18,7 @@ export function addBattery<S extends MicrophoneState | BayState>(accessory: Acce
   accessory.bind(service.getCharacteristic(Characteristic.StatusLowBattery), () => Number(context.low));
 }
 
-type Remembering = Pick<Accessory, 'context' | 'dependencies'>;
+type Remembering = Pick<Accessory<unknown>, 'context' | 'dependencies'>;
 
 function rememberLevel(
   { context, dependencies: { cache } }: Remembering,
@@ -54,6 +54,6 @@ function verdictOf({ lowBattery, battery, attention }: MicrophoneState): boolean
   return needsAttentionWithoutLevel || lowBattery;
 }
 
-function levelOf({ battery }: Context): number {
+function levelOf({ battery }: DeviceContext): number {
   return typeof battery === 'number' ? Math.max(0, Math.min(100, Math.round(battery))) : LEVEL_BEFORE_THE_FIRST;
 }

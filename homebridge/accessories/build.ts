@@ -1,10 +1,11 @@
 import type { PlatformAccessory } from 'homebridge';
 import type { BayState, MicrophoneState } from '../../src';
-import type { Context } from '../context';
-import { Accessory, type Dependencies, noResponse } from './accessory';
+import type { Context, RoomContext } from '../context';
+import { Accessory, type AnyAccessory, type Dependencies, noResponse } from './accessory';
 import { addBattery } from './battery';
 import { addIdentifySwitch, fitIdentifySwitches } from './identify';
 import { addMute } from './mute';
+import { addRoomServices, type RoomView } from './room';
 import { addDocked, addSensors } from './sensors';
 
 /** Gives an accessory, new or cached, its services and their handlers. `siblingsAreGrouped`: those of its device have an identify switch inside. */
@@ -13,27 +14,34 @@ export function build(
   context: Context,
   dependencies: Dependencies,
   { siblingsAreGrouped } = { siblingsAreGrouped: false },
-): Accessory {
-  const accessory = new Accessory(platformAccessory, context, dependencies);
-  const { Switch } = dependencies.hap.Service;
+): AnyAccessory {
+  const accessory: AnyAccessory = new Accessory(platformAccessory, context, dependencies);
   platformAccessory.removeAllListeners('identify');
   // `act` has logged a failure, and HomeKit takes no answer here.
   platformAccessory.on('identify', () => void accessory.act('identify').catch(() => {}));
-  if (context.kind === 'identify') {
-    fitIdentifySwitches(accessory);
-    return accessory;
+  if (context.kind === 'room') {
+    addRoomServices(accessory as Accessory<RoomView, RoomContext>);
+  } else if (context.kind === 'identify') {
+    fitIdentifySwitches(accessory as Accessory<unknown>);
+  } else {
+    addServicesOfPosition(accessory as Accessory<unknown>, siblingsAreGrouped);
   }
+  return accessory;
+}
+
+function addServicesOfPosition(accessory: Accessory<unknown>, siblingsAreGrouped: boolean): void {
+  const { context, dependencies } = accessory;
+  const { Battery, Switch } = dependencies.hap.Service;
   const microphone = accessory as Accessory<MicrophoneState>;
-  const bay = accessory as Accessory<BayState>;
   if (context.kind === 'bay') {
-    addDocked(bay);
+    addDocked(accessory as Accessory<BayState>);
   } else if (context.hasMute) {
     addMute(microphone);
   }
   if (context.hasBattery) {
     addBattery(microphone);
   } else {
-    accessory.drop(dependencies.hap.Service.Battery, 'battery');
+    accessory.drop(Battery, 'battery');
   }
   const { identifySwitches } = dependencies.settings;
   const wasGrouped = siblingsAreGrouped || accessory.has(Switch, 'identify');
@@ -46,7 +54,6 @@ export function build(
   if (context.kind === 'microphone') {
     addSensors(microphone);
   }
-  return accessory;
 }
 
 /** Takes the handlers off an accessory that is to be built again. */

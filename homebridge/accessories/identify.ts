@@ -1,17 +1,18 @@
-import { IDENTIFY_MS, type State } from '../../src';
+import { IDENTIFY_MS } from '../../src';
+import type { DeviceContext } from '../context';
 import type { Accessory } from './accessory';
 
 /** The Home app offers Identify only during set-up, so there are also switches, which turn themselves off. */
-export function addIdentifySwitch<S extends State>(
-  accessory: Accessory<S>,
+export function addIdentifySwitch<V>(
+  accessory: Accessory<V>,
   subtype: string,
   number: number,
-  name?: string,
+  naming: string | ((context: DeviceContext) => string) = 'Identify',
 ): void {
   const { Characteristic, Service } = accessory.dependencies.hap;
   /** Runs while the device blinks. */
   let timer: NodeJS.Timeout | undefined;
-  const service = accessory.service(Service.Switch, subtype, 'Identify', name);
+  const service = accessory.service(Service.Switch, subtype, naming);
   const on = accessory.bind(service.getCharacteristic(Characteristic.On), (state) =>
     state ? timer !== undefined : null,
   );
@@ -24,29 +25,30 @@ export function addIdentifySwitch<S extends State>(
     if (value) {
       await accessory.act('identify', number);
     } else {
-      accessory.dependencies.venue()?.stopIdentifying(accessory.context.serial, number);
+      accessory.dependencies.commands()?.stopIdentifying(accessory.context.serial, number);
     }
     clearTimeout(timer);
     timer = value ? setTimeout(turnOff, IDENTIFY_MS).unref() : undefined;
   });
 }
 
-/** Makes the switches of a device's identify accessory those of its context. `formerNames` is how they were named. */
-export function fitIdentifySwitches(accessory: Accessory, formerNames: Record<string, string> = {}): void {
+/** Makes the switches of a device's identify accessory those of its context. `former` are those that it has already. */
+export function fitIdentifySwitches<V>(accessory: Accessory<V>, former: Record<string, string> = {}): void {
   const { Switch } = accessory.dependencies.hap.Service;
   const { switches = {} } = accessory.context;
-  for (const number of Object.keys(formerNames)) {
+  for (const number of Object.keys(former)) {
     if (!(number in switches)) {
       accessory.drop(Switch, `identify${number}`);
     }
   }
   for (const [number, name] of Object.entries(switches)) {
-    const service = accessory.platformAccessory.getServiceById(Switch, `identify${number}`);
-    const formerName = formerNames[number];
-    if (service && formerName !== undefined) {
-      accessory.renameService(service, formerName, name);
-    } else {
-      addIdentifySwitch(accessory, `identify${number}`, Number(number), name);
+    if (!(number in former)) {
+      addIdentifySwitch(
+        accessory,
+        `identify${number}`,
+        Number(number),
+        (context) => context.switches?.[number] ?? name,
+      );
     }
   }
 }

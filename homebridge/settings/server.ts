@@ -1,25 +1,24 @@
 // The server of the settings page. The Homebridge UI runs it as a process of its own.
-import { readFileSync } from 'node:fs';
-import { messageOf } from '../../src';
-import { PLATFORM } from '../names';
-import { readBlocks } from './placement';
-import type { Block, Listed } from './public/listing';
-import { type IdentifyRequest, type ListRequest, Survey } from './survey';
+import { causesOfSilence, messageOf, splitList } from '../../src';
+import { readSetup } from './bridges';
+import type { Block, SearchResult } from './public/listing';
+import { readBlocks } from './reading';
+import { type IdentifyRequest, Survey, type Surveyed } from './survey';
 
 /** In per cent. */
 const PROGRESS_STEP = 5;
 
-/** A platform may also be written with the name of its plugin and a dot before it. */
-function savedBlocks(configPath: string): Block[] {
-  const { platforms = [] } = JSON.parse(readFileSync(configPath, 'utf8')) as { platforms?: Block[] };
-  return platforms.filter(({ platform }) => String(platform).split('.').at(-1) === PLATFORM);
+interface SearchRequest {
+  blocks: Block[];
+  /** More to scan than the blocks name. */
+  range?: string;
 }
 
 async function serve(): Promise<void> {
   const { HomebridgePluginUiServer, RequestError } = await import('@homebridge/plugin-ui-utils');
   const server = new HomebridgePluginUiServer();
   const folder = server.homebridgeStoragePath ?? '.';
-  const survey = new Survey(folder);
+  const survey = new Survey();
   const route = <T>(path: string, answer: (request: T) => unknown): void =>
     server.onRequest(path, async (request: T) => {
       try {
@@ -37,11 +36,14 @@ async function serve(): Promise<void> {
     shownPercent = percent;
     server.pushEvent('progress', { percent });
   };
-  route('/devices', (request: ListRequest) => survey.list(request, onProgress));
+
+  let surveyed: Surveyed | undefined;
+  route('/devices', async ({ blocks, range }: SearchRequest): Promise<SearchResult> => {
+    surveyed = await survey.ask(readSetup(blocks, folder).bridges, splitList(range) as string[], onProgress);
+    return { problems: surveyed.problems, causesOfSilence: causesOfSilence() };
+  });
+  route('/read', ({ blocks }: { blocks: Block[] }) => readBlocks(blocks, surveyed, folder));
   route('/identify', (request: IdentifyRequest) => survey.identify(request));
-  route('/read', ({ blocks, devices }: { blocks: Block[]; devices: Listed[] }) => readBlocks(blocks, devices, folder));
-  // The UI does not tell a page whether saving has worked.
-  route('/saved', () => ({ blocks: savedBlocks(server.homebridgeConfigPath ?? '') }));
   // The page may be closed while a device is still blinking.
   process.on('SIGTERM', () => void survey.closeAll().finally(() => process.exit()));
   server.ready();

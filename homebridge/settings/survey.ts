@@ -1,78 +1,72 @@
 import {
-  type BayState,
-  byName,
-  causesOfSilence,
   discover,
   type DiscoverOptions,
+  type Endpoint,
   endpointOf,
   type Entry,
-  type EntryStatus,
   formatEndpoint,
   type Found,
   type HostVenue,
   IDENTIFY_MS,
   messageOf,
-  type MicrophoneState,
   openHostVenue,
   ParsedScope,
-  positionOf,
-  splitList,
-  type SurveyResult,
+  type State,
 } from '../../src';
-import { readSettings } from '../config';
-import { serialOf } from '../names';
-import { readCachedUnits } from './cached-units';
-import type { Block, Listed, Listing, Position } from './public/listing';
-
-export interface ListRequest {
-  blocks: Block[];
-  /** More to scan than the blocks name. */
-  range?: string;
-}
+import { answersOf, isSupported } from '../answers';
+import { recordsIn } from '../context';
+import type { Answers } from '../plan/types';
+import type { BridgeSetup } from './bridges';
 
 export type IdentifyRequest = Entry & { position?: number; via?: string };
 
 type ProgressListener = (done: number, total: number) => void;
 
+/** One that announces itself and does not answer. */
+export interface Silent extends Endpoint {
+  name: string;
+  problem: string;
+}
+
 interface Searched {
-  found: Found[];
-  /** Those that announce themselves and do not answer. */
-  silent: Listed[];
+  announced: Found[];
+  scanned: Found[];
+  silent: Silent[];
   problems: string[];
+}
+
+/** All that the devices have said. */
+export interface Surveyed extends Searched {
+  /** For all bridges together. */
+  answers: Answers;
+  states: State[];
+  /** Why an entry gets no answer of use, by its key. */
+  problemsByKey: Map<string, string>;
 }
 
 /** What the settings page asks of the devices. It subscribes to nothing and closes every connection. */
 export class Survey {
   private readonly venues = new Set<HostVenue>();
 
-  constructor(private readonly folder: string) {}
-
-  /** The devices of all blocks, those that can be discovered, and those in the blocks' ranges and in `range`. */
-  async list({ blocks, range }: ListRequest, onProgress: ProgressListener): Promise<Listing> {
-    const allSettings = blocks.map((block) => readSettings(block, () => {}, this.folder));
+  /** Asks the devices of all blocks and caches, those that can be discovered, and those in the blocks' and these ranges. */
+  async ask(bridges: readonly BridgeSetup[], moreRanges: string[], onProgress: ProgressListener): Promise<Surveyed> {
+    const allSettings = bridges.map(({ settings }) => settings);
     const via = allSettings.find(({ discoverVia }) => discoverVia)?.discoverVia;
-    const ranges = new Set([...allSettings.flatMap(({ scan }) => scan), ...(splitList(range) as string[])]);
+    const ranges = new Set([...allSettings.flatMap(({ scan }) => scan), ...moreRanges]);
 
     const venue = this.open(via);
-    for (const entry of allSettings.flatMap(({ entries }) => entries)) {
-      venue.addEntry(entry, { place: entry.place });
+    try {
+      addListedAndCached(venue, bridges);
+      // These have the time of the search to answer.
+      const identified = venue.identifyAll({ withRoom: true });
+      const searched = await searchNetwork(via, [...ranges], onProgress);
+      await identified;
+      addUnexpectedUnits(venue);
+      addFound(venue, [...searched.announced, ...searched.scanned]);
+      return { ...searched, ...(await readAll(venue)) };
+    } finally {
+      await this.close(venue);
     }
-    // The listed devices have the time of the search to answer.
-    void venue.identifyAll({ withRoom: false });
-    const { found, silent, problems } = await searchNetwork(via, [...ranges], onProgress);
-    const expectedSerials = addUnexpectedUnits(venue);
-    addFound(venue, found);
-
-    // It rejects if there is nothing to read.
-    const surveyed = await venue.survey().catch(() => undefined);
-    const primaries = venue.entries().filter(({ isPrimary }) => isPrimary);
-    const devices = primaries.map((status) => toListed(status, surveyed, expectedSerials.get(status.serial ?? '')));
-    await this.close(venue);
-
-    const addresses = new Set(devices.map(({ address }) => address));
-    devices.push(...silent.filter(({ address }) => !addresses.has(address)));
-    devices.sort((a, b) => byName(a.room ?? '', b.room ?? '') || byName(a.name, b.name));
-    return { devices, cached: readCachedUnits(this.folder), problems, causesOfSilence: causesOfSilence() };
   }
 
   async identify({ position, via, ...entry }: IdentifyRequest): Promise<void> {
@@ -102,8 +96,23 @@ export class Survey {
   }
 }
 
+/** Rooms and channels are left out. They are the plan's business, and each device is read whole and asked for its own location. */
+function addListedAndCached(venue: HostVenue, bridges: readonly BridgeSetup[]): void {
+  const listed = bridges.flatMap(({ settings }) => settings.entries);
+  for (const entry of new Map(listed.map((each) => [`${each.key} ${each.serial}`, each])).values()) {
+    const { serial, mac, name, place } = entry;
+    venue.addEntry({ ...endpointOf(entry), serial, mac, name }, { place });
+  }
+  const records = recordsIn(bridges.flatMap(({ cache }) => cache.map(({ context }) => context)));
+  for (const record of new Map(records.map((each) => [each.serial, each])).values()) {
+    const { serial, origin, deviceName } = record;
+    const name = origin?.name ?? deviceName ?? undefined;
+    venue.addEntry({ ...endpointOf(record), serial, name }, { origin: 'kept' });
+  }
+}
+
 async function searchNetwork(via: string | undefined, scan: string[], onProgress: ProgressListener): Promise<Searched> {
-  const silent: Listed[] = [];
+  const silent: Silent[] = [];
   const problems: string[] = [];
   const run = async (options: DiscoverOptions): Promise<Found[]> => {
     try {
@@ -113,28 +122,21 @@ async function searchNetwork(via: string | undefined, scan: string[], onProgress
       return [];
     }
   };
-  const onSilent: DiscoverOptions['onSilent'] = ({ name, host, port, problem }) => {
-    const address = formatEndpoint({ host, port });
-    silent.push({ host, port, address, name, serial: null, model: null, room: null, problem, positions: [] });
-  };
   const [announced, scanned] = await Promise.all([
-    run({ via, onSilent }),
+    run({ via, onSilent: ({ name, host, port, problem }) => silent.push({ name, host, port, problem }) }),
     scan.length > 0 ? run({ scan, onProgress }) : [],
   ]);
-  return { found: [...announced, ...scanned], silent, problems };
+  return { announced, scanned, silent, problems };
 }
 
-/** Adds each unit that answers in place of a listed one. Gives the serial that was expected, by its own. */
-function addUnexpectedUnits(venue: HostVenue): Map<string, string> {
-  const expectedSerials = new Map<string, string>();
-  for (const { entry, serial, otherSerial } of venue.entries()) {
-    if (!otherSerial) {
-      continue;
+/** Adds each unit that answers in place of another. */
+function addUnexpectedUnits(venue: HostVenue): void {
+  const unexpected = new Map(venue.entries().map(({ entry, otherSerial }) => [otherSerial, entry]));
+  for (const [serial, entry] of unexpected) {
+    if (serial) {
+      venue.addEntry({ ...endpointOf(entry), serial }, { origin: 'found' });
     }
-    expectedSerials.set(otherSerial, serial ?? '');
-    venue.addEntry({ ...endpointOf(entry), serial: otherSerial }, { origin: 'found' });
   }
-  return expectedSerials;
 }
 
 function addFound(venue: HostVenue, found: readonly Found[]): void {
@@ -150,35 +152,23 @@ function addFound(venue: HostVenue, found: readonly Found[]): void {
   }
 }
 
-function toListed(status: EntryStatus, surveyed: SurveyResult | undefined, inPlaceOf: string | undefined): Listed {
-  const { id, entry, label, serial = null, model, room = null, catalog, isShared } = status;
-  const hasBattery = catalog?.has('battery') === true;
-  const states =
-    surveyed?.states.filter((state) => state.serial === serial && status.positions.includes(positionOf(state))) ?? [];
-  const positions = states.flatMap((state) => (state.kind === 'device' ? [] : toPosition(state, hasBattery)));
-  const unsupported =
-    positions.length === 0 ? 'It is no receiver, charger or ceiling microphone that this plugin knows.' : undefined;
-  const problem = surveyed?.errorsById.get(id)?.message ?? unsupported;
-  return {
-    ...endpointOf(entry),
-    address: formatEndpoint(entry),
-    name: label,
-    serial,
-    model,
-    room,
-    problem,
-    inPlaceOf,
-    isShared,
-    positions,
-  };
-}
-
-function toPosition(state: MicrophoneState | BayState, hasBattery: boolean): Position {
-  const number = positionOf(state);
-  const id = serialOf({ serial: String(state.serial), kind: state.kind, number });
-  const common = { id, number, battery: state.battery, hasBattery };
-  if (state.kind === 'bay') {
-    return { ...common, bay: true, name: null, present: state.docked };
+async function readAll(venue: HostVenue): Promise<Omit<Surveyed, keyof Searched>> {
+  await venue.identifyAll({ withRoom: true });
+  // It rejects if there is nothing to read.
+  const surveyed = await venue.survey().catch(() => undefined);
+  const statuses = venue.entries();
+  const problemsByKey = new Map<string, string>();
+  for (const status of statuses.toReversed()) {
+    const isOfNoUse = status.status === 'online' && !isSupported(status);
+    const unsupported = isOfNoUse
+      ? 'It is no receiver, charger or ceiling microphone that this plugin knows.'
+      : undefined;
+    const problem = unsupported ?? surveyed?.errorsById.get(status.id)?.message;
+    if (problem !== undefined) {
+      problemsByKey.set(formatEndpoint(status.entry), problem);
+    }
   }
-  return { ...common, bay: false, name: state.name, present: state.linked };
+  const always = (): boolean => true;
+  const answers = answersOf(statuses, { hasSearched: true, wasFound: always, isRead: always, hasHadItsTime: always });
+  return { answers, states: surveyed?.states ?? [], problemsByKey };
 }

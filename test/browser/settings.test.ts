@@ -5,13 +5,14 @@ import { randomBridge } from '../../launch/homebridge';
 import { freePort, Program } from '../../launch/process';
 import { advertise } from '../../src/simulator';
 import { MARKUP, openPage, shoot } from '../support/browser';
+import { entry, startHomebridge } from '../support/homebridge';
 import { closing, folder, start } from '../support/real';
 
-async function startUi(blocks) {
-  const [storage, port] = [folder(), await freePort()];
+async function startUi(blocks, { storage = folder(), lang = 'en' } = {}) {
+  const port = await freePort();
   const file = join(storage, 'config.json');
 
-  const own = { platform: 'config', name: 'Config', host: '127.0.0.1', port, auth: 'none', lang: 'en' };
+  const own = { platform: 'config', name: 'Config', host: '127.0.0.1', port, auth: 'none', lang };
   writeFileSync(
     file,
     JSON.stringify({
@@ -39,7 +40,7 @@ async function startUi(blocks) {
   onTestFinished(() => ui.stop());
   await ui.printed(/is listening on/);
 
-  const page = await openPage({ lenient: true, viewport: { width: 1100, height: 1500 } });
+  const page = await openPage({ lenient: true, viewport: { width: 1100, height: 2400 } });
   const frame = page.frameLocator('iframe');
   const device = (text) => frame.locator('.ssc-device', { has: frame.locator('strong', { hasText: text }) });
   const press = (text, name) => device(text).getByRole('button', { name }).first().click();
@@ -47,11 +48,19 @@ async function startUi(blocks) {
     await page.goto(`http://127.0.0.1:${port}/plugins`);
     const card = page.locator('app-plugin-card', { hasText: 'homebridge-sennheiser-ssc' });
     await card.locator('[ngbdropdowntoggle]').click();
-    await card.getByText('Plugin Config').click();
+    await card.getByText(/Plugin Config|Einstellungen/).click();
     await expect.poll(() => device('Hall').textContent()).toMatch(shown);
   }
   const saved = (index = 0) => JSON.parse(readFileSync(file, 'utf8')).platforms[index + 1];
-  return { storage, page, frame, device, press, openSettings, saved };
+  const changes = () => frame.locator('#changes').textContent();
+  const save = () =>
+    page
+      .locator('.modal-footer')
+      .getByRole('button', { name: /Save|Speichern/ })
+      .click();
+  const overflow = () => frame.locator('html').evaluate((html) => html.scrollWidth - html.clientWidth);
+  const shootDialog = (name) => shoot(page.locator('.modal-content').first(), name);
+  return { storage, page, frame, device, press, openSettings, saved, changes, save, overflow, shootDialog };
 }
 
 it('the settings page lists, identifies and adds devices in the real Homebridge UI', async () => {
@@ -68,43 +77,123 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
     { platform: 'SennheiserSSC', name: 'Sennheiser', discoverVia: via, rooms: [] },
     { platform: 'SennheiserSSC', name: 'Second block', discover: false, comment: { kept: [] } },
   ];
-  const { storage, page, frame, device, press, openSettings, saved } = await startUi(blocks);
-  const hallIsShown = /SL MCR 4 DW.*1\. Lectern: 80 %.*4\. Spare: off/;
-  await openSettings(hallIsShown);
+  const { frame, device, press, openSettings, saved, changes, save, shootDialog } = await startUi(blocks);
+  await openSettings(/SL MCR 4 DW.*1\. Lectern: 80 %.*4\. Spare: off/);
+  await frame.getByText('child bridge before you make scenes').waitFor();
+  await shootDialog('settings-new');
   await press('Hall', 'Identify');
   await expect.poll(() => hall.get('/device/identification/visual')).toBe(true);
   await press('Hall', 'Add');
-  const expected = {
-    ...blocks[0],
-    devices: [{ name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial }],
-  };
-  await expect.poll(() => saved()).toEqual(expected);
-  await expect.poll(() => device('Hall').textContent()).toContain('In HomeKit through');
+  await expect.poll(() => device('Hall').textContent()).toContain('In HomeKit through its entry');
+  expect(await device('Foyer').textContent()).toContain('In HomeKit through the search');
   await device('Hall').getByLabel('4. Spare').uncheck();
-  await expect.poll(() => saved().exclude).toEqual(['1050000200-4']);
-  await frame.getByText('Saved. Hall').waitFor();
-  await expect.poll(() => hall.get('/device/identification/visual')).toBe(false);
-  await shoot(page.locator('.modal-content').first(), 'settings');
+  await frame.getByRole('button', { name: 'Add a switch for each room' }).click();
+  await expect.poll(changes).toContain("No room's switch reaches these devices: Hall.");
 
+  await press('Hall', 'Edit');
+  await device('Hall').getByLabel('Room').fill('Main Hall');
   sims.push(await start('SLDW', { name: MARKUP }));
   await frame.getByText('Search again').click();
   await device(MARKUP).waitFor();
+  await device('Hall').getByLabel('Room').press('Enter');
+  await expect.poll(changes).toContain('Main Hall Microphones');
   expect([await frame.locator('img').count(), sims.flatMap((sim) => sim.subscribers)]).toEqual([0, []]);
-  expect(await device('Foyer').textContent()).toContain('Not in HomeKit');
-  await frame.getByLabel('Live: linked and not muted').check();
-  await page.waitForTimeout(500);
-  await page.getByRole('button', { name: 'Save' }).click();
-  await expect.poll(() => saved()).toEqual({ ...expected, exclude: ['1050000200-4'], sensors: ['lowBattery', 'live'] });
-  expect(saved(1)).toEqual(blocks[1]);
 
-  cpSync('test/fixtures/cached-accessories-1.json', join(storage, 'accessories/cachedAccessories'));
-  await page.emulateMedia({ colorScheme: 'dark' });
-  await page.setViewportSize({ width: 375, height: 1500 });
-  await openSettings(hallIsShown);
-  expect(await frame.locator('html').evaluate((html) => html.scrollWidth - html.clientWidth)).toBe(0);
-  await shoot(page, 'settings-phone-dark');
-  await device('Foyer').getByLabel('Replaces…').selectOption('2');
-  await expect.poll(() => saved().devices[1]).toMatchObject({ serial: foyer.serial, replaces: '2' });
+  await frame.getByLabel('Live: linked and not muted').check();
+  await frame.getByLabel('A switch is on when').selectOption('muted');
+  await expect.poll(changes).toContain('This reverses every scene');
+  await frame.getByRole('button', { name: 'Undo last change' }).last().click();
+  await expect.poll(changes).not.toContain('This reverses every scene');
+  expect(saved()).toEqual(blocks[0]);
+  await save();
+  await expect
+    .poll(() => saved())
+    .toEqual({
+      ...blocks[0],
+      discover: true,
+      roomAccessories: true,
+      devices: [{ name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial, room: 'Main Hall' }],
+      exclude: ['1050000200-4'],
+      sensors: ['lowBattery', 'live'],
+    });
+  expect(saved(1)).toEqual(blocks[1]);
+});
+
+/** A site that Homebridge has run on. Its Hall has since died, its Studio was discovered, and a spare has come. */
+async function siteInUse() {
+  const values = { '/rx1/name': 'Lectern', '/rx2/name': 'Panel' };
+  const [hall, chapel, studio] = [
+    await start('SLDW2CH', { serial: '1050000200', values }),
+    await start('SLDW', { serial: '1050000100' }),
+    await start('SLDW', { serial: '1050000400', name: 'Studio' }),
+  ];
+  const announced = [studio];
+  const block = {
+    platform: 'SennheiserSSC',
+    name: 'Sennheiser',
+    discoverVia: closing(await advertise(announced)).via,
+    devices: [
+      entry(hall, { serial: hall.serial, name: 'Hall', room: 'Main Hall' }),
+      entry(chapel, { serial: chapel.serial, name: 'Altar', room: 'Chapel' }),
+    ],
+    roomAccessories: true,
+    identifySwitches: 'none',
+  };
+  const bridge = await startHomebridge({ ...block, discover: true });
+  await expect.poll(() => bridge.home.list()).toHaveLength(6);
+  await bridge.stop();
+  await hall.close();
+  const spare = await start('SLDW2CH', { serial: '1050000900', name: 'Spare' });
+  announced.push(spare);
+  return { block, bridge, spare };
+}
+
+it('the page shows what a restart will hand over, retire and remove, and the restart does that', async () => {
+  const { block, bridge, spare } = await siteInUse();
+  const ids = bridge.home.ids()['1050000200-1'];
+  const { frame, device, press, openSettings, saved, changes, save, shootDialog } = await startUi([block], bridge);
+  await openSettings(/not available/);
+  expect([await changes(), await frame.getByLabel('Replaces…').count()]).toEqual([
+    expect.stringContaining('No accessory changes'),
+    1,
+  ]);
+  await shootDialog('settings-dead-unit');
+
+  await device('Spare').getByLabel('Replaces…').selectOption('1050000200');
+  await expect.poll(changes).toContain('Hall Lectern: from serial 1050000200 to 1050000900');
+  await press('Hall', 'Undo replacement');
+  await expect.poll(changes).toContain('No accessory changes');
+  await device('Hall').getByLabel('Replace with…').selectOption('1050000900');
+  await expect.poll(changes).toContain('2 to hand over');
+
+  await frame.getByLabel('Add every device that is found').check();
+  await frame.getByLabel('Add every device that is found').uncheck();
+  await expect.poll(changes).toContain('Studio: its device was discovered, and discovery is switched off');
+  await frame.locator('#options').getByText('1 to retire').waitFor();
+  await shootDialog('settings');
+  await frame.getByRole('button', { name: 'Remove now' }).click();
+  await expect.poll(changes).toContain('1 to remove');
+  expect(saved()).toEqual(block);
+  await save();
+  await expect.poll(() => saved().discover).toBe(false);
+
+  await bridge.restart(saved());
+  await bridge.shows(['1050000100-1', '1050000900-1', '1050000900-2', 'room-chapel', 'room-main hall']);
+  expect([bridge.home.ids()['1050000900-1'], await bridge.home.write('room-main hall', 'on', false)]).toEqual([ids, 0]);
+  expect(spare.transmitter(1).muted).toBe(true);
+});
+
+it('the page speaks German, and fits a phone in the dark', async () => {
+  const { block, bridge } = await siteInUse();
+  const ui = await startUi([{ ...block, discover: false }], { storage: bridge.storage, lang: 'de' });
+  await ui.page.emulateMedia({ colorScheme: 'dark' });
+  await ui.page.setViewportSize({ width: 375, height: 3200 });
+  await ui.openSettings(/Nicht verfügbar/);
+  await ui.press('Altar', 'Bearbeiten');
+  await ui.device('Spare').getByLabel('Ersetzt …').selectOption('1050000200');
+  await expect.poll(ui.changes).toMatch(/1 auszumustern.*Entfällt am.*2 zu übergeben/);
+  expect(await ui.overflow()).toBe(0);
+  await ui.shootDialog('settings-phone-dark');
 });
 
 it('one room of a shared receiver is left out alone, and a spare takes the place of all its rooms', async () => {
@@ -118,21 +207,27 @@ it('one room of a shared receiver is left out alone, and a spare takes the place
     { host, port, name: 'Hall', room: 'Hall', channels: '1-2', serial: '2' },
     { host, port, name: 'Chapel', room: 'Chapel', channels: '3-4' },
   ];
-  const { storage, device, press, openSettings, saved } = await startUi([
+  const { storage, device, press, openSettings, saved, save } = await startUi([
     { platform: 'SennheiserSSC', name: 'Sennheiser', discoverVia: via, devices },
   ]);
   await openSettings(/In HomeKit through/);
   await press('Chapel', 'Leave out');
-  await expect.poll(() => saved().exclude).toEqual(['2-3', '2-4']);
   await expect.poll(() => device('Chapel').textContent()).toContain('Not in HomeKit: it is excluded');
   expect(await device('Hall').textContent()).toContain('In HomeKit through');
   await press('Chapel', 'Add');
+  await expect.poll(() => device('Chapel').textContent()).toContain('In HomeKit through');
+  await save();
   await expect.poll(() => saved()).toMatchObject({ exclude: [], devices });
 
-  cpSync('test/fixtures/cached-accessories-1.json', join(storage, 'accessories/cachedAccessories'));
+  const bridge = await startHomebridge({ devices }, { storage: folder() });
+  await bridge.shows(['2-1', '2-2', '2-3', '2-4']);
+  cpSync(join(bridge.storage, 'accessories'), join(storage, 'accessories'), { recursive: true });
+  await bridge.stop();
   await sim.close();
   await openSettings(/serial 2/);
   await device('Spare').getByLabel('Replaces…').selectOption('2');
+  await expect.poll(() => device('Hall').textContent()).toContain('in place of');
+  await save();
   await expect
     .poll(() => saved().devices)
     .toEqual(devices.map((entry) => ({ ...entry, port: spare.port, serial: '7', replaces: '2' })));

@@ -22,7 +22,7 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
     pin,
     port: Number(port),
   });
-  await expect.poll(() => home.list()).toHaveLength(17);
+  await expect.poll(() => home.list()).toHaveLength(20);
 
   // The editor's own channel, on which the debug sidebar gets its messages.
   const sidebar = [];

@@ -21,20 +21,28 @@ it('each accessory that a changed setting removes is logged with the reason', as
 
   await bridge.restart({ devices, exclude: ['1-1'], bays: false, rooms: ['Hall', 'Foyer'] });
   await logs(bridge, /Removed/, [
-    'Removed Chapel Identify: its room is not among "rooms".',
-    'Removed Chapel: its room is not among "rooms".',
-    'Removed Foyer Bay 1: it is excluded.',
-    'Removed Foyer Bay 2: it is excluded.',
+    'Removed Foyer Bay 1: "bays" is false.',
+    'Removed Foyer Bay 2: "bays" is false.',
     'Removed Foyer Identify: its microphones or bays are excluded.',
     'Removed Hall Mic 1: it is excluded.',
   ]);
-  expect(await bridge.home.list()).toEqual(['1-2', '1-identify']);
+  await logs(bridge, /retired/, [
+    expect.stringMatching(
+      /^Chapel Identify is retired: its room is not among "rooms"\. It goes with its scenes on \d{4}-/,
+    ),
+    expect.stringMatching(/^Chapel is retired/),
+  ]);
+  expect(await bridge.home.list()).toEqual(['1-2', '1-identify', '3-1', '3-identify']);
   await expect
     .poll(async () => (await bridge.home.list(), bridge.home.read('1-identify', 'identifyLabel')))
     .toEqual(['Hall Mic 2 Identify']);
 
   await bridge.restart({ devices: [devices[0]], exclude: ['1-1'], identifySwitches: 'grouped' });
-  await logs(bridge, /Removed/, ['Removed Hall Identify: "identifySwitches" is "grouped".']);
+  await logs(
+    bridge,
+    /Removed/,
+    ['Chapel', 'Hall'].map((name) => `Removed ${name} Identify: "identifySwitches" is not "separate".`),
+  );
   await bridge.home.list();
   await bridge.reads('1-2', { identifySwitch: 0 });
   const blinking = () => sims[0].get('/rx2/identification/visual');
@@ -80,10 +88,10 @@ it('a spare that has accessories of its own gives them up for those of the unit 
   await old.close();
   await bridge.restart({ devices: [entry(spare, { replaces: '1' })], identifySwitches: 'none' });
   // Until the spare has answered, its own accessory is still there under the same serial.
-  await expect.poll(async () => (await bridge.home.list(), bridge.home.ids())).toEqual({ '2-1': ids });
-  await logs(bridge, /Removed|takes over/, [
-    'Removed Spare: the accessory of 1 takes its place.',
+  await expect.poll(async () => (await bridge.home.list(), bridge.home.ids())).toMatchObject({ '2-1': ids });
+  await logs(bridge, /Removed|retired|takes over/, [
     `Spare (127.0.0.1:${spare.port}), serial 2, takes over the accessories of 1, with their rooms and scenes.`,
+    expect.stringContaining('Spare is retired: another accessory has taken its place.'),
   ]);
 });
 

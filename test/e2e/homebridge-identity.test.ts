@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { advertise } from '../../src/simulator';
 import { entry, startHomebridge } from '../support/homebridge';
-import { closedPort, closing, folder, sleep, start } from '../support/real';
+import { closing, folder, sleep, start } from '../support/real';
 
 const NO_RESPONSE = -70402;
 const CACHE = 'accessories/cachedAccessories';
@@ -50,21 +50,6 @@ it('another unit at an old address never gets the first one’s unmute, and the 
   expect([other.transmitter().muted, announced[0].transmitter().muted]).toEqual([true, true]);
 });
 
-it('accessories go only when they are excluded or their entry is proved gone', async () => {
-  const [a, b] = [await start('SLDW2CH', { serial: '1' }), await start('SLDW', { serial: '2' })];
-  const bridge = await startHomebridge({ devices: [entry(a), entry(b)] });
-  await bridge.shows(['1-1', '1-2', '2-1']);
-  for (const doubt of [{ host: 'b a d' }, { host: '127.0.0.1', port: await closedPort() }]) {
-    await bridge.restart({ devices: [entry(a), doubt] });
-    await bridge.home.list();
-    await bridge.reads('1-1', { on: 1 });
-    await bridge.shows(['1-1', '1-2', '2-1']);
-  }
-  await bridge.restart({ devices: [entry(a)], exclude: ['1-2'] });
-  await bridge.shows(['1-1']);
-  await expect.poll(() => b.subscribers).toEqual([]);
-});
-
 it('with no devices listed, they are discovered, also later, and kept until discovery is written off', async () => {
   const sims = [
     await start('SLDW', { serial: '1' }),
@@ -81,7 +66,7 @@ it('with no devices listed, they are discovered, also later, and kept until disc
   await bridge.shows(['1-1', '2-bay2']);
   await bridge.reads('2-bay2', { docked: 0 });
   await bridge.restart({ devices: [entry(sims[0])], discover: false });
-  await bridge.shows(['1-1']);
+  await expect.poll(() => bridge.lines(/Bay 2 is retired.*"discover" is false/)).toHaveLength(1);
 });
 
 it('a device whose entry is gone keeps its ids if discovery finds it', async () => {
@@ -91,11 +76,9 @@ it('a device whose entry is gone keeps its ids if discovery finds it', async () 
   await bridge.shows(['1-1', '2-1']);
   const ids = bridge.home.ids()['1-1'];
   await bridge.restart({ discoverVia: via, identifySwitches: 'none' });
-  await bridge.shows(['1-1']);
-  expect([bridge.home.ids()['1-1'], bridge.lines(/Added|Removed/)]).toEqual([
-    ids,
-    [expect.stringContaining('Removed')],
-  ]);
+  await expect.poll(() => bridge.lines(/is retired/)).toEqual([expect.stringContaining('SLDW No. 2')]);
+  await bridge.shows(['1-1', '2-1']);
+  expect([bridge.home.ids()['1-1'], bridge.lines(/Added|Removed/)]).toEqual([ids, []]);
 });
 
 it('a cache in format 1 opens whole, and one from a later release never acknowledges in vain', async () => {
@@ -114,7 +97,7 @@ it('a cache in format 1 opens whole, and one from a later release never acknowle
   sim.switchOff();
   writeFileSync(
     join(storage, CACHE),
-    readFileSync(join(storage, CACHE), 'utf8').replaceAll('"version":2', '"version":99'),
+    readFileSync(join(storage, CACHE), 'utf8').replaceAll('"version":3', '"version":99'),
   );
   await bridge.restart({ devices: [entry(sim)] });
   await bridge.shows(['1-1', '2-bay1']);

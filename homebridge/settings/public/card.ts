@@ -1,202 +1,189 @@
-import { button, checkbox, type Choice, element, select } from './dom';
-import { addEntry, addExclusion, entriesIn, removeEntry, removeExclusion } from './edits';
-import type { Block, Listed, Listing, Placement, Position } from './listing';
+import { button, checkbox, type Choice, element, labelled, select, textInput } from './dom';
+import { type Draft, idsToExclude } from './draft';
+import type { Block, Card, Missing, Position } from './listing';
 import { sleep } from './sleep';
-import { placementText, positionText } from './texts';
+import { isInHomeKit, positionText, statusText } from './texts';
+import { t } from './words';
 
 const BLINK_MS = 5000;
 
 /** What a card needs of the page. */
 export interface Page {
-  blocks: Block[];
-  /** The index of the block that devices are added to. */
-  chosenBlock: number;
-  listing: Listing;
-  identify(device: Listed, position?: number): Promise<unknown>;
-  /** Saves the blocks, and says what has become of the device. */
-  save(device: Listed): Promise<void>;
-}
-
-/** The units that have accessories and do not answer, which another unit may therefore replace. */
-function missingUnits({ devices, cached }: Listing): Choice[] {
-  const answering = new Set(devices.filter((device) => !device.problem).map((device) => device.serial));
-  const missing = cached.filter((unit) => !answering.has(unit.serial));
-  return missing.map((unit) => [unit.serial, `${unit.name} (${unit.serial})`]);
-}
-
-/** A unit that rooms share has several, and only one of them needs to give the serial. */
-function entriesOfUnit(blocks: Block[], serial: string): Block[] {
-  const entries = blocks.flatMap(entriesIn).filter((entry) => typeof entry === 'object' && entry !== null) as Block[];
-  const withSerial = entries.filter((entry) => String(entry.serial) === serial);
-  const isAtItsHost = (entry: Block): boolean =>
-    !entry.serial && withSerial.some(({ host, port }) => host === entry.host && port === entry.port);
-  return [...withSerial, ...entries.filter(isAtItsHost)];
+  blocks(): Block[];
+  identify(card: Card, position?: number): Promise<unknown>;
+  /** Changes the blocks, and shows what follows from that. */
+  edit(change: (draft: Draft) => void): Promise<void>;
 }
 
 /** One device on the page, with the controls that bring it into HomeKit or leave it out. */
 export class DeviceCard {
-  /** The block that its controls change. */
-  private readonly block: Block;
-  private readonly isInHomeKit: boolean;
+  private readonly editor = element('div', '');
 
+  /** `spares` are the units that could take its place, if its own is missing. */
   constructor(
-    private readonly device: Listed,
-    private readonly placement: Placement,
+    private readonly card: Card,
+    private readonly spares: readonly Card[],
     private readonly page: Page,
-  ) {
-    this.block = page.blocks[placement.block ?? page.chosenBlock] ?? {};
-    this.isInHomeKit = placement.block !== undefined && !placement.leftOut;
-  }
+  ) {}
 
   render(): HTMLElement {
-    const { problem, positions } = this.device;
+    const { problem, positions, missing, source } = this.card;
     const heading = element('div', 'ssc-line', this.title(), ...this.controls());
-    const body = problem
-      ? element('div', 'ssc-problem', problem)
-      : element('ul', '', ...positions.map((position) => this.positionItem(position)));
-    return element('div', 'ssc-device', heading, body);
+    const body =
+      problem === undefined
+        ? element('ul', '', ...positions.map((position) => this.positionItem(position)))
+        : element('div', 'ssc-problem', t('card.noAnswer'), ' ', element('span', 'ssc-soft', problem));
+    const hint =
+      missing && source?.row ? [element('div', 'ssc-soft', t('card.replaceInRow', { row: source.row }))] : [];
+    return element('div', 'ssc-device', heading, this.editor, body, ...hint);
   }
 
   private title(): HTMLElement {
-    const { name, room, model, address, serial } = this.device;
-    const details = [room, model, address, serial && `serial ${serial}`].filter(Boolean).join(' · ');
-    const placementClass = this.isInHomeKit ? 'ssc-where ssc-in' : 'ssc-where';
+    const { card } = this;
+    const { name, room, model, address, serial, reversal } = card;
+    const details = [room, model, address, serial && t('card.serial', { serial })].filter(Boolean).join(' · ');
+    const takesOver = reversal ? t('card.takesOver', { name: reversal.label, serial: reversal.serial }) : '';
     return element(
       'div',
       '',
       element('strong', '', name),
       element('div', 'ssc-soft', details),
-      element('div', placementClass, placementText(this.placement, this.page.blocks)),
+      element(
+        'div',
+        isInHomeKit(card) ? 'ssc-where ssc-in' : 'ssc-where',
+        statusText(card, this.page.blocks()),
+        takesOver,
+      ),
     );
   }
 
   private controls(): HTMLElement[] {
-    const controls: HTMLElement[] = [];
-    if (!this.device.problem) {
-      controls.push(this.identifyButton());
-      const replaceable = missingUnits(this.page.listing);
-      if (replaceable.length > 0 && !this.placement.replaces) {
-        controls.push(this.replacesSelect(replaceable));
-      }
-      if (this.canBeAdded()) {
-        controls.push(button('Add', () => this.add()));
-      }
-    }
-    if (this.canBeLeftOut()) {
-      controls.push(button('Leave out', () => this.leaveOut(), 'ssc-quiet'));
-    }
-    return controls;
+    const { card, page } = this;
+    const { problem, reversal, missing } = card;
+    const likely = card.predecessors.filter(({ isLikely }) => isLikely);
+    const offers: [isOffered: unknown, make: () => HTMLElement][] = [
+      [problem === undefined, () => this.identifyButton()],
+      [likely.length > 0, () => this.replacesSelect(likely)],
+      [missing && this.spares.length > 0, () => this.replaceWithSelect()],
+      [
+        reversal,
+        () =>
+          button(t('card.undoReplace'), () => page.edit((draft) => reversal && draft.reverse(reversal)), 'ssc-quiet'),
+      ],
+      [this.canBeAdded(), () => button(t('card.add'), () => page.edit((draft) => draft.add(card)))],
+      [card.source, () => button(t('card.edit'), () => Promise.resolve(this.toggleEditor()), 'ssc-quiet')],
+      [
+        this.canBeLeftOut(),
+        () => button(t('card.leaveOut'), () => page.edit((draft) => draft.leaveOut(card)), 'ssc-quiet'),
+      ],
+    ];
+    return offers.filter(([isOffered]) => isOffered).map(([, make]) => make());
   }
 
   private canBeAdded(): boolean {
-    const { entry, through, leftOut } = this.placement;
-    const isWrittenDown = entry !== undefined || through === 'inventory';
-    return !isWrittenDown || leftOut === 'excluded';
+    const { through, status, problem } = this.card;
+    const isWrittenDown = through === 'entry' || through === 'inventory';
+    return status === 'excluded' || (!isWrittenDown && (problem === undefined || status === 'retired'));
   }
 
   /** It takes something to exclude, or an entry to remove. Without its entry, a room's channels would go to another. */
   private canBeLeftOut(): boolean {
-    const canRemoveEntry = this.placement.entry !== undefined && !this.device.isShared;
-    return this.isInHomeKit && (this.idsToExclude().length > 0 || canRemoveEntry);
-  }
-
-  /** The serial of a shared device would take the other rooms' accessories with it. */
-  private idsToExclude(): string[] {
-    const { isShared, positions, serial } = this.device;
-    if (isShared) {
-      return positions.map(({ id }) => id);
-    }
-    return serial === null ? [] : [serial];
+    const { card } = this;
+    const canRemoveEntry = card.source?.entry !== undefined && !card.isShared;
+    return isInHomeKit(card) && (idsToExclude(card).length > 0 || canRemoveEntry);
   }
 
   /** For one microphone or bay, or for the whole device. */
   private identifyButton(position?: number): HTMLButtonElement {
     const blink = async (node: HTMLButtonElement): Promise<void> => {
-      await this.page.identify(this.device, position);
-      node.textContent = 'Blinking';
+      await this.page.identify(this.card, position);
+      node.textContent = t('card.blinking');
       await sleep(BLINK_MS);
-      node.textContent = 'Identify';
+      node.textContent = t('card.identify');
     };
-    return button('Identify', blink, position ? 'ssc-quiet' : 'btn-primary');
+    return button(t('card.identify'), blink, position ? 'ssc-quiet' : 'btn-primary');
   }
 
-  private replacesSelect(units: Choice[]): HTMLSelectElement {
-    return select({
-      label: 'Replaces…',
-      choices: [['', 'Replaces…'], ...units],
-      value: '',
-      onChange: (serial) => this.add(serial),
+  private replacesSelect(predecessors: readonly Missing[]): HTMLSelectElement {
+    const choices = predecessors.map(({ serial, label }): Choice => [serial, `${label} (${serial})`]);
+    return this.chooser(t('card.replaces'), choices, (serial) => [
+      predecessors.find((each) => each.serial === serial),
+      this.card,
+    ]);
+  }
+
+  private replaceWithSelect(): HTMLSelectElement {
+    const { spares, card } = this;
+    const choices = spares.map(({ id, room, name, serial }): Choice => [
+      id,
+      `${[room, name].filter(Boolean).join(' · ')} (${serial})`,
+    ]);
+    return this.chooser(t('card.replaceWith'), choices, (id) => [
+      card.missing,
+      spares.find((spare) => spare.id === id),
+    ]);
+  }
+
+  private chooser(
+    label: string,
+    choices: Choice[],
+    pairOf: (value: string) => [Missing | undefined, Card | undefined],
+  ): HTMLSelectElement {
+    const onChange = async (value: string): Promise<void> => {
+      const [missing, spare] = pairOf(value);
+      if (missing && spare) {
+        await this.page.edit((draft) => draft.replace(missing, spare));
+      }
+    };
+    return select({ label, choices: [['', label], ...choices], value: '', onChange });
+  }
+
+  private toggleEditor(): void {
+    const { editor, card, page } = this;
+    const { row, entry, name, room } = card.source ?? {};
+    if (editor.hasChildNodes()) {
+      editor.replaceChildren();
+      return;
+    }
+    if (row !== undefined) {
+      editor.append(element('p', 'ssc-soft', t('card.editInRow', { row })));
+      return;
+    }
+    const hasEntry = entry !== undefined;
+    const nameInput = textInput({
+      label: t('card.name'),
+      placeholder: t('card.ownName'),
+      value: hasEntry ? name : card.name,
     });
+    const roomInput = textInput({
+      label: t('card.room'),
+      placeholder: t('card.ownRoom'),
+      value: hasEntry ? room : (card.room ?? ''),
+    });
+    const apply = async (): Promise<void> => {
+      const label = { name: nameInput.value.trim() || undefined, room: roomInput.value.trim() || undefined };
+      await page.edit((draft) => draft.relabel(card, label));
+    };
+    const done = button(t('card.apply'), () => apply().then(() => editor.replaceChildren()));
+    for (const input of [nameInput, roomInput]) {
+      input.addEventListener('keydown', ({ key }) => key === 'Enter' && done.click());
+    }
+    editor.append(labelled(t('card.name'), nameInput), labelled(t('card.room'), roomInput), done);
+    nameInput.focus();
   }
 
   private positionItem(position: Position): HTMLElement {
-    const label = this.isInHomeKit ? this.positionCheckbox(position) : element('span', '', positionText(position));
+    const canBeChosen = isInHomeKit(this.card) && this.card.status !== 'withoutUnit';
+    const label = canBeChosen ? this.positionCheckbox(position) : element('span', '', positionText(position));
     return element('li', '', label, this.identifyButton(position.number));
   }
 
   private positionCheckbox(position: Position): HTMLElement {
-    const { id } = position;
+    const block = this.card.source?.block ?? 0;
     return checkbox({
       label: positionText(position),
-      checked: !this.placement.excludedPositions.includes(position.number),
-      onChange: (isWanted) => {
-        if (isWanted) {
-          removeExclusion(this.block, id);
-        } else {
-          addExclusion(this.block, id);
-        }
-        return this.page.save(this.device);
-      },
+      checked: !position.isExcluded,
+      onChange: (isWanted) => this.page.edit((draft) => draft.setExcluded(block, position.id, !isWanted)),
     });
-  }
-
-  /** `replaces` is the serial of the unit whose accessories it is to take over. */
-  private add(replaces?: string): Promise<void> {
-    for (const block of this.page.blocks) {
-      for (const id of [this.device.serial ?? '', ...this.idsToExclude()]) {
-        removeExclusion(block, id);
-      }
-    }
-    this.writeEntry(replaces);
-    return this.page.save(this.device);
-  }
-
-  private writeEntry(replaces: string | undefined): void {
-    const { name, host, port, serial } = this.device;
-    const ownEntry = this.ownEntry();
-    if (ownEntry) {
-      if (replaces) {
-        ownEntry.replaces = replaces;
-      }
-      return;
-    }
-    // The entries of the unit that it replaces become its own, and keep their names, rooms and channels.
-    const replacedEntries = replaces ? entriesOfUnit(this.page.blocks, replaces) : [];
-    for (const entry of replacedEntries) {
-      Object.assign(entry, { host, port, serial, replaces });
-    }
-    if (replacedEntries.length > 0) {
-      return;
-    }
-    // A device of the inventory needs an entry only to say what it replaces.
-    if (replaces || this.placement.through !== 'inventory') {
-      addEntry(this.block, { name, host, port, serial: serial ?? undefined, replaces });
-    }
-  }
-
-  private ownEntry(): Block | undefined {
-    const index = this.placement.entry;
-    return index === undefined ? undefined : (entriesIn(this.block)[index] as Block | undefined);
-  }
-
-  private leaveOut(): Promise<void> {
-    const ids = this.idsToExclude();
-    for (const id of ids) {
-      addExclusion(this.block, id);
-    }
-    if (ids.length === 0 && this.placement.entry !== undefined) {
-      removeEntry(this.block, this.placement.entry);
-    }
-    return this.page.save(this.device);
   }
 }

@@ -40,17 +40,18 @@ export function entriesIn(block: Block): unknown[] {
   return [valueIn(block, 'devices') ?? []].flat();
 }
 
-export function addEntry(block: Block, entry: Block): void {
+export function appendEntry(block: Block, entry: Block): void {
   const withoutUndefined: unknown = JSON.parse(JSON.stringify(entry));
   setIn(block, 'devices', [...entriesIn(block), withoutUndefined]);
 }
 
-export function removeEntry(block: Block, index: number): void {
-  setIn(block, 'devices', entriesIn(block).toSpliced(index, 1));
+export function removeEntries(block: Block, indexes: readonly number[]): void {
+  const others = entriesIn(block).filter((_, index) => !indexes.includes(index));
+  setIn(block, 'devices', others);
 }
 
 /** One item of the list may itself hold several. */
-function exclusionsIn(block: Block): unknown[] {
+export function exclusionsIn(block: Block): unknown[] {
   return listIn(block, 'exclude').flatMap((item) => (typeof item === 'string' ? item.split(/\s*[,;]\s*/) : [item]));
 }
 

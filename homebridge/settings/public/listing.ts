@@ -1,3 +1,5 @@
+// What the page and its server tell each other.
+
 export type Block = Record<string, unknown>;
 
 /** A microphone or a bay. */
@@ -11,10 +13,54 @@ export interface Position {
   present: boolean | null;
   battery: number | null;
   hasBattery: boolean;
+  isExcluded: boolean;
 }
 
-/** What the page's server says of one device. */
-export interface Listed {
+/** Where something is written, or would be. */
+export interface Source {
+  block: number;
+  /** Its place in that block's `devices`. */
+  entry?: number;
+  /** "Line 4 of campus.csv". */
+  row?: string;
+  name?: string;
+  room?: string;
+  channels?: string;
+}
+
+/** A unit that has accessories and does not answer. */
+export interface Missing {
+  serial: string;
+  label: string;
+  /** One for each room and each bridge that it serves. */
+  sources: Source[];
+}
+
+/** How a replacement that has not been carried out yet is taken back. */
+export interface Reversal {
+  serial: string;
+  label: string;
+  /** Without `former`, the entry was made for the replacement. */
+  entries: { block: number; entry: number; former?: { host: string; port: number; serial?: string } }[];
+}
+
+export type Status =
+  | 'inHomeKit'
+  | 'toBeAdded'
+  | 'onceItAnswers'
+  | 'inItsRoom'
+  | 'withoutUnit'
+  | 'retired'
+  | 'excluded'
+  | 'outsideRooms'
+  | 'noBays'
+  | 'noRoom'
+  | 'noSeat'
+  | 'notListed';
+
+/** One device, or one room's part of it, and what the plan makes of it. */
+export interface Card {
+  id: string;
   host: string;
   port: number;
   address: string;
@@ -22,40 +68,55 @@ export interface Listed {
   serial: string | null;
   model: string | null;
   room: string | null;
+  /** Set unless it answers and is of a known model. */
   problem?: string;
-  /** It answers where an entry expects another unit. */
-  inPlaceOf?: string;
-  /** Rooms share it, and it is listed once for each, with that room's positions. */
-  isShared?: boolean;
   positions: Position[];
+  isShared: boolean;
+  status: Status;
+  /** Nothing if no block reaches it. */
+  source?: Source;
+  through?: 'entry' | 'inventory' | 'search' | 'earlier' | 'standIn';
+  /** The units that it could take over from. `isLikely` unless it is in use at a place of its own. */
+  predecessors: (Missing & { isLikely: boolean })[];
+  /** Set if its own unit is missing. */
+  missing?: Missing;
+  reversal?: Reversal;
 }
 
-export interface Listing {
-  devices: Listed[];
-  /** The units that have accessories. */
-  cached: { serial: string; name: string }[];
-  problems: string[];
-  /** Why devices of some families may be silent. */
-  causesOfSilence: string[];
+/** What the next restart does to one accessory. */
+export interface Change {
+  action: 'add' | 'handOver' | 'move' | 'reinstate' | 'retire' | 'remove';
+  name: string;
+  block: number;
+  reason?: string;
+  /** Serials for a hand-over, rooms for a move. */
+  from?: string;
+  to?: string;
+  /** For one that is retired: when it goes, and what to exclude for it to go at once. */
+  until?: number;
+  id?: string;
 }
 
-/** What a config means for one device. */
-export interface Placement {
-  /** The block that brings it into HomeKit, or would if it were not left out. */
-  block?: number;
-  /** Its place in that block's `devices`. */
-  entry?: number;
-  through?: 'entry' | 'inventory' | 'discovery' | 'scan';
-  /** Why it is not in HomeKit all the same. */
-  leftOut?: 'excluded' | 'room' | 'bays';
-  excludedPositions: number[];
-  replaces?: string;
+/** `values` fill the text of that kind. */
+export interface Notice {
+  kind: string;
+  values: Record<string, string>;
+}
+
+export interface BridgePlan {
+  name: string;
+  changes: Change[];
+  notices: Notice[];
+  /** How many accessories it will have. */
+  total: number;
 }
 
 /** A block's options as the plugin reads them, whatever their spelling. */
 export interface Options {
   discover: boolean;
   bays: boolean;
+  microphones: boolean;
+  roomAccessories: boolean;
   trace: boolean;
   lowBattery: number;
   switchMeans: string;
@@ -65,6 +126,17 @@ export interface Options {
 }
 
 export interface Reading {
-  placements: Placement[];
+  /** By block. */
   options: Options[];
+  /** Both are empty until the first search is over. */
+  cards: Card[];
+  bridges: BridgePlan[];
+  /** What `exclude` calls each accessory that there is. */
+  cachedIds: string[];
+}
+
+export interface SearchResult {
+  problems: string[];
+  /** Why devices of some families may be silent. */
+  causesOfSilence: string[];
 }

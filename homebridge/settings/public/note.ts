@@ -1,4 +1,5 @@
 // The line in which the page says what it is doing, or what has gone wrong.
+import { t } from './words';
 
 function setNote(text: string, look: 'alert-info' | 'alert-danger'): void {
   const note = document.getElementById('note') as HTMLElement;
@@ -25,6 +26,6 @@ export async function showIfFails(work: Promise<unknown>): Promise<void> {
   } catch (error) {
     // What the UI rejects with need not be an Error.
     const message = (error as { message?: string } | undefined)?.message;
-    showError(message ?? 'The Homebridge UI did not answer. Reload the page.');
+    showError(message ?? t('note.noAnswer'));
   }
 }

@@ -1,88 +1,113 @@
 import { checkbox, type Choice, element, labelled, select, textInput } from './dom';
-import { listIn, setIn, splitItems, valueIn } from './edits';
+import { listIn, splitItems, valueIn } from './edits';
 import type { Block, Options } from './listing';
+import { t } from './words';
 
-const SENSORS = {
-  lowBattery: 'Low battery',
-  linked: 'Linked: switched on and in range',
-  live: 'Live: linked and not muted',
-  offline: 'Offline: its receiver does not answer',
-};
+const SENSORS = ['lowBattery', 'linked', 'live', 'offline'] as const;
+
+type Flag = 'discover' | 'roomAccessories' | 'microphones' | 'bays' | 'trace';
+type TextName = 'inventory' | 'name' | 'discoverVia';
+type ListName = 'rooms' | 'scan' | 'exclude';
+
+/** Sets a key of the block, or takes it out. Gives a line on what follows from the blocks then, if that needs saying. */
+export type Write = (name: string, value: unknown) => Promise<string | undefined>;
 
 /** The options of one block. Only what the user touches is written. */
 export class OptionsForm {
+  /** It stands below the option that was changed last, since the list of changes may be out of sight. */
+  private readonly warning = element('div', 'ssc-problem ssc-warning');
+
   constructor(
     private readonly block: Block,
     private readonly options: Options,
-    private readonly onChange: () => Promise<unknown>,
+    private readonly onWrite: Write,
   ) {}
 
   render(): HTMLElement[] {
     return [
-      this.flagField('discover', 'Add every device that is found on the network'),
-      this.flagField('bays', 'Give charger bays accessories'),
-      this.choiceField('switchMeans', "A microphone's switch is on when it is", [
-        ['unmuted', 'Unmuted: "turn everything off" mutes it'],
-        ['muted', 'Muted: "turn everything off" opens it'],
+      this.flagField('discover'),
+      this.flagField('roomAccessories'),
+      this.flagField('microphones'),
+      this.flagField('bays'),
+      this.choiceField('switchMeans', [
+        ['unmuted', t('switchMeans.unmuted')],
+        ['muted', t('switchMeans.muted')],
       ]),
-      this.choiceField('identifySwitches', 'Identify switches', [
-        ['', 'As they are; separate for new devices'],
-        ['separate', 'On an accessory of their own'],
-        ['grouped', 'Inside each accessory'],
-        ['none', 'None'],
+      this.choiceField('identifySwitches', [
+        ['', t('identifySwitches.asTheyAre')],
+        ['separate', t('identifySwitches.separate')],
+        ['grouped', t('identifySwitches.grouped')],
+        ['none', t('identifySwitches.none')],
       ]),
-      this.numberField('lowBattery', 'Low battery at or below (%)', '20'),
+      this.lowBatteryField(),
       this.sensorsField(),
-      this.listField('rooms', 'Only these rooms', 'All; or such as Hall A, North*'),
-      this.listField('scan', 'Add every device in these ranges', '10.20.0.0/22'),
-      this.textField('inventory', 'Inventory (a CSV file)', 'campus.csv'),
-      this.listField('exclude', 'Left out', '1050000100, 1050000200-4'),
-      this.textField('name', 'Name in the log', 'Sennheiser'),
-      this.textField('discoverVia', 'DNS-SD responder', 'Usually empty'),
-      this.flagField('trace', 'Trace: log every message to and from the devices'),
+      this.listField('rooms', t('placeholder.rooms')),
+      this.listField('scan', '10.20.0.0/22'),
+      this.textField('inventory', 'campus.csv'),
+      this.listField('exclude', '1050000100, 1050000200-4'),
+      this.textField('name', 'Sennheiser'),
+      this.textField('discoverVia', t('placeholder.discoverVia')),
+      this.flagField('trace'),
     ];
   }
 
   /** A field that is left blank takes its key out of the block. */
-  private write(name: string, value: unknown): Promise<unknown> {
-    setIn(this.block, name, value === '' ? undefined : value);
-    return this.onChange();
+  private async write(field: HTMLElement, name: string, value: unknown): Promise<void> {
+    const warning = await this.onWrite(name, value === '' ? undefined : value);
+    this.warning.textContent = warning ?? '';
+    if (warning === undefined) {
+      this.warning.remove();
+    } else {
+      field.after(this.warning);
+    }
   }
 
-  private flagField(name: 'discover' | 'bays' | 'trace', label: string): HTMLElement {
-    return checkbox({ label, checked: this.options[name], onChange: (checked) => this.write(name, checked) });
+  private flagField(name: Flag): HTMLElement {
+    const onChange = (checked: boolean): Promise<void> => this.write(field, name, checked);
+    const field = checkbox({ label: t(`option.${name}`), checked: this.options[name], onChange });
+    return field;
   }
 
-  private choiceField(name: keyof Options, label: string, choices: Choice[]): HTMLElement {
-    const value = String(this.options[name]);
-    const onChange = (chosen: string): Promise<unknown> => this.write(name, chosen);
-    return labelled(label, select({ label, choices, value, onChange }));
+  private choiceField(name: 'switchMeans' | 'identifySwitches', choices: Choice[]): HTMLElement {
+    const label = t(`option.${name}`);
+    const onChange = (chosen: string): Promise<void> => this.write(field, name, chosen);
+    const field = labelled(label, select({ label, choices, value: this.options[name], onChange }));
+    return field;
   }
 
   /** What is no number is written as typed, so that the plugin's own complaint about it is shown. */
-  private numberField(name: keyof Options, label: string, placeholder: string): HTMLElement {
-    const value = String(this.options[name]);
-    const onChange = (typed: string): Promise<unknown> => this.write(name, /^\d+$/.test(typed) ? Number(typed) : typed);
-    return labelled(label, textInput({ label, placeholder, value, onChange }));
+  private lowBatteryField(): HTMLElement {
+    const value = String(this.options.lowBattery);
+    return this.typedField('lowBattery', '20', value, (typed) => (/^\d+$/.test(typed) ? Number(typed) : typed));
   }
 
-  private textField(name: string, label: string, placeholder: string): HTMLElement {
+  private textField(name: TextName, placeholder: string): HTMLElement {
     const value = String((valueIn(this.block, name) as string | undefined) ?? '');
-    const onChange = (typed: string): Promise<unknown> => this.write(name, typed);
-    return labelled(label, textInput({ label, placeholder, value, onChange }));
+    return this.typedField(name, placeholder, value, (typed) => typed);
   }
 
-  private listField(name: string, label: string, placeholder: string): HTMLElement {
+  private listField(name: ListName, placeholder: string): HTMLElement {
     const value = listIn(this.block, name).join(', ');
-    const onChange = (typed: string): Promise<unknown> => this.write(name, typed === '' ? '' : splitItems(typed));
-    return labelled(label, textInput({ label, placeholder, value, onChange }));
+    return this.typedField(name, placeholder, value, (typed) => (typed === '' ? '' : splitItems(typed)));
+  }
+
+  private typedField(
+    name: TextName | ListName | 'lowBattery',
+    placeholder: string,
+    value: string,
+    parse: (typed: string) => unknown,
+  ): HTMLElement {
+    const label = t(`option.${name}`);
+    const onChange = (typed: string): Promise<void> => this.write(field, name, parse(typed));
+    const field = labelled(label, textInput({ label, placeholder, value, onChange }));
+    return field;
   }
 
   private sensorsField(): HTMLElement {
     const chosen = new Set(this.options.sensors);
-    const boxes = Object.entries(SENSORS).map(([sensor, label]) =>
+    const boxes = SENSORS.map((sensor) =>
       checkbox({
-        label,
+        label: t(`sensor.${sensor}`),
         checked: chosen.has(sensor),
         onChange: (checked) => {
           if (checked) {
@@ -90,11 +115,16 @@ export class OptionsForm {
           } else {
             chosen.delete(sensor);
           }
-          return this.write('sensors', [...chosen]);
+          return this.write(field, 'sensors', [...chosen]);
         },
       }),
     );
-    const title = element('span', '', 'Sensors on each microphone');
-    return element('div', 'ssc-field', title, element('div', '', ...boxes));
+    const field: HTMLElement = element(
+      'div',
+      'ssc-field',
+      element('span', '', t('option.sensors')),
+      element('div', '', ...boxes),
+    );
+    return field;
   }
 }

@@ -1,161 +1,214 @@
-// The Homebridge UI's own form drops unknown keys and empty lists, so this page stands in for it.
+// The Homebridge UI's own form drops unknown keys and empty lists, so this page stands in for it. Its Save button writes the config.
 import type { IHomebridgePluginUi } from '@homebridge/plugin-ui-utils/ui.interface';
-import { DeviceCard, type Page } from './card';
-import { saveBlocks } from './config-file';
+import type { Page } from './card';
+import { CardList } from './card-list';
+import { costsScenes, renderChanges, summaryOf } from './changes';
 import { button, element, labelled, select, textInput } from './dom';
-import { addEntry, valueIn } from './edits';
-import type { Block, Listed, Listing, Placement, Reading } from './listing';
+import { Draft } from './draft';
+import { setIn, valueIn } from './edits';
+import type { Block, Card, Options, Reading, SearchResult } from './listing';
 import { clearNote, showError, showIfFails, showNote } from './note';
 import { OptionsForm } from './options';
-import { blockName, placementText } from './texts';
+import { blockName } from './texts';
+import { chooseLanguage, t } from './words';
 
 declare const homebridge: IHomebridgePluginUi;
 
-const NOT_PLACED: Placement = { excludedPositions: [] };
-const NONE_FOUND =
-  'No device was found. Check that Homebridge is on their network and that their mDNS is on, or scan their range.';
-
-const page: Page = {
-  blocks: [],
-  chosenBlock: 0,
-  listing: { devices: [], cached: [], problems: [], causesOfSilence: [] },
-  identify,
-  save: saveAndReport,
-};
-
-let lastSave: Promise<unknown> = Promise.resolve();
+/** A change of these leads to other devices, which have to be asked. */
+const SEARCHED_OPTIONS = ['inventory', 'scan', 'discoverVia'];
 
 function section(id: string): HTMLElement {
   return document.getElementById(id) as HTMLElement;
 }
 
-function identify({ host, port, serial }: Listed, position?: number): Promise<unknown> {
-  const via = valueIn(page.blocks[0] ?? {}, 'discoverVia');
-  return homebridge.request('/identify', { host, port, serial, position, via });
-}
+class SettingsPage implements Page {
+  private current: Block[] = [];
+  /** The blocks as they were before each change. */
+  private readonly history: Block[][] = [];
+  private savedOptions: Options[] = [];
+  private reading: Reading = { options: [], cards: [], bridges: [], cachedIds: [] };
+  /** The index of the block whose options are shown, and that devices are added to. */
+  private chosenBlock = 0;
+  private lastRange: string | undefined;
+  private lastWork: Promise<unknown> = Promise.resolve();
+  private readonly cardList = new CardList(section('devices'), this);
 
-/** If the file does not hold the change afterwards, the page goes back to what it does hold. */
-async function saveOrRevert(): Promise<void> {
-  const result = await saveBlocks(page.blocks);
-  if (!result.isSaved) {
-    await load(result.blocksInFile);
-    throw new Error('The Homebridge UI could not save the config, so nothing has changed. See its log.');
+  async start(): Promise<void> {
+    chooseLanguage(await homebridge.i18nCurrentLang());
+    for (const heading of document.querySelectorAll<HTMLElement>('[data-heading]')) {
+      heading.textContent = t(`heading.${heading.dataset.heading as 'devices' | 'options' | 'changes'}`);
+    }
+    this.showTools();
+    const saved = await homebridge.getPluginConfig();
+    this.current = saved.length > 0 ? saved : [{ platform: 'SennheiserSSC', name: 'Sennheiser' }];
+    await this.update();
+    this.savedOptions = this.reading.options;
+    this.showOptions();
+    await this.search();
   }
-}
 
-/** One save at a time. */
-function save(): Promise<void> {
-  const thisSave = lastSave.then(saveOrRevert);
-  lastSave = thisSave.catch(() => {});
-  return thisSave;
-}
-
-async function saveAndReport(device: Listed): Promise<void> {
-  await save();
-  const { placements } = await showAll();
-  const placement = placements[page.listing.devices.indexOf(device)];
-  if (placement) {
-    showNote(`Saved. ${device.name}: ${placementText(placement, page.blocks)}. Restart Homebridge to apply it.`);
+  blocks(): Block[] {
+    return this.current;
   }
-}
 
-async function load(blocks: Block[]): Promise<void> {
-  page.blocks = blocks.length > 0 ? blocks : [{ platform: 'SennheiserSSC', name: 'Sennheiser' }];
-  await homebridge.updatePluginConfig(page.blocks);
-  await showAll();
-}
-
-/** Shows what the plugin makes of the blocks. The options are left alone, since the user may be typing in them. */
-async function showDevices(): Promise<Reading> {
-  const { blocks, listing, chosenBlock } = page;
-  const reading = (await homebridge.request('/read', { blocks, devices: listing.devices })) as Reading;
-  const cards = listing.devices.map((device, i) => new DeviceCard(device, reading.placements[i] ?? NOT_PLACED, page));
-  section('devices').replaceChildren(...cards.map((card) => card.render()));
-  const complaints = reading.options[chosenBlock]?.complaints ?? [];
-  section('complaints').replaceChildren(...complaints.map((line) => element('div', 'ssc-problem', line)));
-  return reading;
-}
-
-async function showAll(): Promise<Reading> {
-  const { blocks, chosenBlock } = page;
-  const reading = await showDevices();
-  const block = blocks[chosenBlock];
-  const options = reading.options[chosenBlock];
-  if (block && options) {
-    section('block').replaceChildren(blocks.length > 1 ? blockChooser(blocks, chosenBlock) : '');
-    section('options').replaceChildren(...new OptionsForm(block, options, onOptionChanged).render());
+  identify({ host, port, serial }: Card, position?: number): Promise<unknown> {
+    const via = valueIn(this.current[0] ?? {}, 'discoverVia');
+    return homebridge.request('/identify', { host, port, serial, position, via });
   }
-  return reading;
-}
 
-function blockChooser(blocks: Block[], chosenBlock: number): HTMLElement {
-  const chooser = select({
-    label: 'Block',
-    choices: blocks.map((_, i) => [String(i), blockName(blocks, i)]),
-    value: String(chosenBlock),
-    onChange(index) {
-      page.chosenBlock = Number(index);
-      return showAll();
-    },
-  });
-  return labelled('Add to, and show the options of', chooser);
-}
-
-/** An option is only handed to the UI, whose own Save button writes it. */
-async function onOptionChanged(): Promise<void> {
-  await homebridge.updatePluginConfig(page.blocks);
-  await showDevices();
-}
-
-async function search(range?: string): Promise<void> {
-  showNote('Searching the network…');
-  page.listing = (await homebridge.request('/devices', { blocks: page.blocks, range })) as Listing;
-  await showDevices();
-  const { problems, devices } = page.listing;
-  if (problems.length > 0) {
-    showError(problems.join(' '));
-  } else if (devices.length === 0) {
-    showNote([NONE_FOUND, ...page.listing.causesOfSilence].join(' '));
-  } else {
-    clearNote();
+  async edit(change: (draft: Draft) => void): Promise<void> {
+    await this.change(change);
+    this.showOptions();
   }
-}
 
-async function addHost(hostInput: HTMLInputElement): Promise<void> {
-  const host = hostInput.value.trim();
-  if (host === '') {
-    showError('Type a name or an IP address first.');
-    return;
+  private change(change: (draft: Draft) => void): Promise<void> {
+    this.history.push(structuredClone(this.current));
+    const draft = new Draft(this.current, this.reading.options, this.chosenBlock);
+    change(draft);
+    draft.forgetRemovedAccessories(this.reading.cachedIds);
+    return this.update();
   }
-  addEntry(page.blocks[page.chosenBlock] ?? {}, { host });
-  await save();
-  hostInput.value = '';
-  await search();
-}
 
-function showTools(): void {
-  const rangeInput = textInput({ label: 'Range', placeholder: 'A range, such as 10.20.0.0/22' });
-  const hostInput = textInput({ label: 'Host', placeholder: 'A host, such as rx-hall.local' });
-  const searchButton = button('Search again', () => search(rangeInput.value));
-  const scanButton = button('Scan', () => search(rangeInput.value));
-  const addButton = button('Add host', () => addHost(hostInput));
-  section('search').append(searchButton);
-  section('tools').append(
-    element('div', 'ssc-line', rangeInput, scanButton),
-    element('div', 'ssc-line', hostInput, addButton),
-  );
+  private async undo(): Promise<void> {
+    this.current = this.history.pop() ?? this.current;
+    await this.update();
+    this.showOptions();
+  }
+
+  /** Hands the blocks to the UI, and shows what the plugin makes of them. One at a time, so that the last counts. */
+  private update(): Promise<void> {
+    const work = this.lastWork.then(async () => {
+      await homebridge.updatePluginConfig(this.current);
+      this.reading = (await homebridge.request('/read', { blocks: this.current })) as Reading;
+      this.showReading();
+    });
+    this.lastWork = work.catch(() => {});
+    return work;
+  }
+
+  /** The options are left alone, since the user may be typing in them. */
+  private showReading(): void {
+    const { cards, bridges, options } = this.reading;
+    const problem = (line: string): HTMLElement => element('div', 'ssc-problem', line);
+    this.cardList.show(cards);
+    section('advice').replaceChildren(...this.advice());
+    section('complaints').replaceChildren(...(options[this.chosenBlock]?.complaints ?? []).map(problem));
+    section('changes').replaceChildren(
+      ...(this.reversesScenes() ? [problem(t('warning.switchMeans'))] : []),
+      ...(bridges.length > 0 ? renderChanges(bridges, this) : [t('note.searching')]),
+    );
+    for (const id of ['unsaved-above', 'unsaved-below']) {
+      const line = element('span', '', t('unsaved', { summary: summaryOf(bridges) }));
+      const parts = [line, button(t('undo'), () => this.undo(), 'ssc-quiet')];
+      section(id).replaceChildren(...(this.history.length > 0 ? parts : []));
+    }
+  }
+
+  /** Both choices are free at the start, and cost scenes or work later. */
+  private advice(): HTMLElement[] {
+    const block = this.current[this.chosenBlock] ?? {};
+    const isNew = this.reading.cachedIds.length === 0;
+    const advice: HTMLElement[] = [];
+    if (isNew && valueIn(block, 'roomAccessories') === undefined) {
+      const accept = button(t('advice.acceptRooms'), () => this.edit(() => setIn(block, 'roomAccessories', true)));
+      advice.push(element('div', 'ssc-advice ssc-line', element('span', '', t('advice.rooms')), accept));
+    }
+    if (isNew && block._bridge === undefined) {
+      advice.push(element('div', 'ssc-advice', t('advice.childBridge')));
+    }
+    return advice;
+  }
+
+  private reversesScenes(): boolean {
+    return this.reading.options.some(
+      ({ switchMeans }, i) => switchMeans !== (this.savedOptions[i]?.switchMeans ?? switchMeans),
+    );
+  }
+
+  private showOptions(): void {
+    const block = this.current[this.chosenBlock];
+    const options = this.reading.options[this.chosenBlock];
+    if (block && options) {
+      const form = new OptionsForm(block, options, (name, value) => this.writeOption(block, name, value));
+      section('block').replaceChildren(this.current.length > 1 ? this.blockChooser() : '');
+      section('options').replaceChildren(...form.render());
+    }
+  }
+
+  private async writeOption(block: Block, name: string, value: unknown): Promise<string | undefined> {
+    await this.change(() => setIn(block, name, value));
+    if (SEARCHED_OPTIONS.includes(name)) {
+      await this.search();
+    }
+    if (name === 'switchMeans') {
+      return this.reversesScenes() ? t('warning.switchMeans') : undefined;
+    }
+    const { bridges } = this.reading;
+    return costsScenes(bridges) ? t('warning.scenes', { summary: summaryOf(bridges) }) : undefined;
+  }
+
+  private blockChooser(): HTMLElement {
+    const chooser = select({
+      label: 'Block',
+      choices: this.current.map((_, i) => [String(i), blockName(this.current, i)]),
+      value: String(this.chosenBlock),
+      onChange: async (index) => {
+        this.chosenBlock = Number(index);
+        await this.update();
+        this.showOptions();
+      },
+    });
+    return labelled(t('tools.block'), chooser);
+  }
+
+  private async search(range = this.lastRange): Promise<void> {
+    this.lastRange = range;
+    showNote(t('note.searching'));
+    const { problems, causesOfSilence } = (await homebridge.request('/devices', {
+      blocks: this.current,
+      range,
+    })) as SearchResult;
+    await this.update();
+    if (problems.length > 0) {
+      showError(problems.join(' '));
+    } else if (this.reading.cards.length === 0) {
+      showNote([t('note.noneFound'), ...causesOfSilence].join(' '));
+    } else {
+      clearNote();
+    }
+  }
+
+  private async addHost(hostInput: HTMLInputElement): Promise<void> {
+    const host = hostInput.value.trim();
+    if (host === '') {
+      showError(t('note.noHost'));
+      return;
+    }
+    hostInput.value = '';
+    await this.edit((draft) => draft.addEntry(this.chosenBlock, { host }));
+    await this.search();
+  }
+
+  private showTools(): void {
+    const rangeInput = textInput({ label: t('tools.range'), placeholder: t('placeholder.range') });
+    const hostInput = textInput({ label: t('tools.host'), placeholder: t('placeholder.host') });
+    const search = (): Promise<void> => this.search(rangeInput.value);
+    section('search').append(button(t('tools.search'), search));
+    section('tools').append(
+      element('div', 'ssc-line', rangeInput, button(t('tools.scan'), search)),
+      element(
+        'div',
+        'ssc-line',
+        hostInput,
+        button(t('tools.addHost'), () => this.addHost(hostInput)),
+      ),
+    );
+  }
 }
 
 function showScanProgress(event: Event): void {
-  const { percent } = (event as MessageEvent<{ percent: number }>).data;
-  showNote(`Scanning: ${percent} %`);
+  showNote(t('note.scanning', (event as MessageEvent<{ percent: number }>).data));
 }
 
-async function start(): Promise<void> {
-  await load(await homebridge.getPluginConfig());
-  await search();
-}
-
-showTools();
 homebridge.addEventListener('progress', showScanProgress);
-void showIfFails(start());
+void showIfFails(new SettingsPage().start());

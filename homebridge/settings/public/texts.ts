@@ -1,42 +1,35 @@
-import type { Block, Placement, Position } from './listing';
-
-const SOURCES = { entry: 'its entry', inventory: 'the inventory', discovery: 'discovery', scan: 'the scan' };
-
-const REASONS_FOR_LEAVING_OUT = {
-  excluded: 'it is excluded',
-  room: 'its room is not among the chosen rooms',
-  bays: 'bays get no accessories',
-};
+import type { Block, Card, Position } from './listing';
+import { t } from './words';
 
 export function blockName(blocks: Block[], index: number): string {
   const name = blocks[index]?.name;
   return typeof name === 'string' ? name : `Block ${index + 1}`;
 }
 
+/** It has accessories, or a room's accessory has it, or will once Homebridge has been restarted. */
+export function isInHomeKit({ status }: Card): boolean {
+  return ['inHomeKit', 'toBeAdded', 'inItsRoom', 'onceItAnswers', 'withoutUnit'].includes(status);
+}
+
 /** Whether a device is in HomeKit, and why. */
-export function placementText({ block, through, leftOut, replaces }: Placement, blocks: Block[]): string {
-  if (leftOut) {
-    return `Not in HomeKit: ${REASONS_FOR_LEAVING_OUT[leftOut]}`;
-  }
-  if (block === undefined || through === undefined) {
-    return 'Not in HomeKit';
-  }
-  const text = `In HomeKit through ${SOURCES[through]} in "${blockName(blocks, block)}"`;
-  return replaces ? `${text}, in place of ${replaces}` : text;
+export function statusText({ status, through, source }: Card, blocks: Block[]): string {
+  const how = through && t(`through.${through}`);
+  const inBlock = blocks.length > 1 && source ? t('inBlock', { how, block: blockName(blocks, source.block) }) : how;
+  return t(`status.${status}`, { how: inBlock });
 }
 
 function stateText({ bay, present, battery, hasBattery }: Position): string {
   if (present === false) {
-    return bay ? 'empty' : 'off';
+    return t(bay ? 'position.empty' : 'position.off');
   }
   if (!hasBattery) {
-    return 'wired';
+    return t('position.wired');
   }
-  return battery === null ? 'level unknown' : `${battery} %`;
+  return battery === null ? t('position.unknown') : `${battery} %`;
 }
 
 export function positionText(position: Position): string {
   const { bay, number, name } = position;
-  const title = bay ? `Bay ${number}` : `${number}. ${name ?? 'Microphone'}`;
+  const title = bay ? t('position.bay', { number }) : `${number}. ${name ?? t('position.microphone')}`;
   return `${title}: ${stateText(position)}`;
 }

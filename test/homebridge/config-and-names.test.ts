@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { readSettings } from '../../homebridge/config';
 import { accessoryName, cleanName } from '../../homebridge/names';
-import { isExcluded, isOutsideRooms, isUnwanted, predecessorOf } from '../../homebridge/removal';
 
 function read(config) {
   const lines = [];
@@ -60,33 +59,6 @@ describe('settings', () => {
   );
 });
 
-describe('an accessory', () => {
-  const listed = { serial: '1', kind: 'microphone', number: 2, origin: { key: 'old' } };
-  const found = { ...listed, origin: null };
-
-  it.each([
-    ['excluded by device', listed, { devices: [{ host: 'old' }], exclude: ['1'] }, [], true],
-    ['excluded by channel', listed, { devices: [null], exclude: ['1-2'] }, [], true],
-    ['whose entry has another unit now', listed, { devices: [{ host: 'old' }] }, ['9'], false],
-    ['whose entry names another serial now', listed, { devices: [{ host: 'old', serial: '9' }] }, ['1'], false],
-    ['beside a typed serial that has not answered', listed, { devices: [{ host: 'a', serial: '9' }] }, [], false],
-    ['beside a misspelt key', listed, { devcies: [{ host: 'old' }] }, [], false],
-    ['whose entry is gone, while another is silent', listed, { devices: [{ host: 'a' }, { host: 'b' }] }, ['9'], false],
-    ['whose entry is gone, and the others are other units', listed, { devices: [{ host: 'a' }] }, ['9'], true],
-    ['whose entry has a new host', listed, { devices: [{ host: 'a' }] }, ['1'], false],
-    ['beside an entry that cannot be read', listed, { devices: [{ host: 'a' }, {}] }, ['9'], false],
-    ['that was discovered, with discovery off by default', found, { devices: [{ host: 'a' }] }, ['9'], false],
-    ['that was discovered, with discovery written off', found, { discover: false }, [], true],
-    ['that was discovered and is listed now', found, { discover: false, devices: [{ host: 'a' }] }, ['1'], false],
-  ])('%s', (_, context, config, serials, removed) => {
-    const settings = read(config);
-    expect(
-      isExcluded(context, settings) ||
-        isUnwanted(context, settings, new Map(serials.map((serial, i) => [settings.entries[i], serial]))),
-    ).toBe(removed);
-  });
-});
-
 it('keys are read in any case, lists as one text, and a misspelt key is named with the nearest', () => {
   expect(
     read({
@@ -104,29 +76,6 @@ it('keys are read in any case, lists as one text, and a misspelt key is named wi
     lines: [],
   });
   expect(read({ lowBatery: 5 }).lines).toEqual([expect.stringContaining('Did you mean "lowBattery"?')]);
-});
-
-it('"rooms" removes an accessory only if the setting has changed, and names rooms that exist', () => {
-  const outside = (before, now, rooms) => isOutsideRooms({ room: before }, now, read({ rooms }), ['North 1', 'South']);
-  expect([
-    outside('South', 'South', ['North*']),
-    outside('North 1', 'South', ['North*']),
-    outside('South', 'South', ['Nroth*']),
-  ]).toEqual([true, false, false]);
-});
-
-it('a unit takes over only from one that is no longer listed', () => {
-  const contexts = [{ serial: '1', origin: { key: 'a' } }];
-  const heir = (devices) => predecessorOf(read({ devices }).entries[0], '2', contexts, read({ devices }));
-  expect([
-    heir([{ host: 'a', serial: '2' }]),
-    heir([{ host: 'a' }]),
-    heir([
-      { host: 'a', serial: '2' },
-      { host: 'b', serial: '1' },
-    ]),
-    heir([{ host: 'c', replaces: '1' }]),
-  ]).toEqual(['1', undefined, undefined, '1']);
 });
 
 it('names keep their marks where HomeKit allows', () =>

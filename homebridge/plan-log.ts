@@ -1,0 +1,150 @@
+import type { Logging } from 'homebridge';
+import { type EntryStatus, listSome, printable, quote } from '../src';
+import { isSupported } from './answers';
+import { formerSerialOf, MAX_ACCESSORIES } from './names';
+import { isSameText } from './plan/filters';
+import { labelOf } from './plan/places';
+import { RETIRED_FOR_MS } from './plan/retirement';
+import {
+  isRoomStep,
+  isWanted,
+  type Plan,
+  type PlannedStep,
+  type Remark,
+  type RemoveReason,
+  type RetireReason,
+} from './plan/types';
+
+const MOST_ROOMS_LISTED = 60;
+
+const REASONS: Record<RetireReason | RemoveReason, string> = {
+  notListed: 'its device is not in the settings',
+  discoveryOff: 'its device was discovered, and "discover" is false',
+  outsideRooms: 'its room is not among "rooms"',
+  displaced: 'another accessory has taken its place',
+  noSuchPosition: 'the unit that is there now has no such channel or bay',
+  otherRoom: 'its channel or bay is in another room now',
+  successorExcluded: 'the unit that is to take it over is excluded',
+  roomGone: 'no device is in its room',
+  roomsNotAsked: '"roomAccessories" is not in the settings',
+  excluded: 'it is excluded',
+  bays: '"bays" is false',
+  microphones: '"microphones" is false',
+  roomAccessories: '"roomAccessories" is false',
+  identifySwitches: '"identifySwitches" is not "separate"',
+  nothingToIdentify: 'its microphones or bays are excluded',
+  bridgeFull: 'a switch needs its place on the full bridge',
+  expired: 'it has been retired for seven days',
+};
+
+/** Logs what a plan has changed, and once for as long as it lasts, what needs the owner. */
+export class PlanLog {
+  private standing = new Set<string>();
+
+  constructor(private readonly log: Logging) {}
+
+  tell({ steps, remarks }: Plan, statuses: readonly EntryStatus[]): void {
+    for (const line of new Set(steps.flatMap(changesIn))) {
+      this.log.info('%s', printable(line));
+    }
+    const warnings = new Set([
+      ...steps.flatMap(warningsAbout),
+      ...remarks.map(textOf),
+      ...statuses.flatMap(ifUnsupported),
+    ]);
+    for (const line of warnings) {
+      if (!this.standing.has(line)) {
+        this.log.warn('%s', printable(line));
+      }
+    }
+    this.standing = warnings;
+  }
+}
+
+function changesIn(step: PlannedStep): string[] {
+  const { fate, context, cached, serialNumber } = step;
+  if (fate.action === 'remove') {
+    return [`Removed ${context.name}: ${REASONS[fate.reason]}.`];
+  }
+  if (!cached) {
+    return [`Added ${context.name} (${serialNumber}).`];
+  }
+  const former = cached.context;
+  const lines: string[] = [];
+  if (isWanted(step) && former.retiredAt !== undefined) {
+    lines.push(`${context.name} is no longer retired.`);
+  }
+  if (!isRoomStep(step) && former.kind !== 'room' && former.serial !== step.context.serial) {
+    const { place } = step;
+    const successor = `${labelOf(place)} (${place.entry?.key}), serial ${step.context.serial},`;
+    lines.push(`${successor} takes over the accessories of ${former.serial}, with their rooms and scenes.`);
+  }
+  if (former.room && context.room && !isSameText(former.room, context.room) && context.kind !== 'identify') {
+    lines.push(`${former.name} goes from ${former.room} to ${context.room}, with its scenes.`);
+  }
+  return lines;
+}
+
+function warningsAbout(step: PlannedStep): string[] {
+  const { fate, context, cached } = step;
+  if (fate.action === 'retire') {
+    const date = dateOf((context.retiredAt ?? 0) + RETIRED_FOR_MS);
+    const condition = fate.isHeld ? ', but not while a setting is wrong or an entry has never answered' : '';
+    return [
+      `${context.name} is retired: ${REASONS[fate.reason]}. It goes with its scenes on ${date}${condition}. ` +
+        `To keep it, correct the settings. To remove it now, put "${formerSerialOf(cached?.uuid ?? '')}" in "exclude".`,
+    ];
+  }
+  const hasLostItsUnit = isWanted(step) && !isRoomStep(step) && step.link === 'vacant' && step.place.unit;
+  if (hasLostItsUnit) {
+    const { place } = step;
+    return [
+      `The accessories of ${labelOf(place)} show "No Response": another entry leads to its unit, serial ${place.serial}. ` +
+        'Give each entry the serial of the unit that stands in its room.',
+    ];
+  }
+  return [];
+}
+
+/** In the machine's time zone, as 2026-12-31. */
+function dateOf(time: number): string {
+  const date = new Date(time);
+  const twoDigits = (number: number): string => String(number).padStart(2, '0');
+  return `${date.getFullYear()}-${twoDigits(date.getMonth() + 1)}-${twoDigits(date.getDate())}`;
+}
+
+function textOf(remark: Remark): string {
+  switch (remark.kind) {
+    case 'bridgeFull':
+      return (
+        `HomeKit allows ${MAX_ACCESSORIES} accessories on a bridge, so no more are added. Rooms and microphones come first. ` +
+        'Use "roomAccessories" without "microphones", leave some out with "bays" or "exclude", or split the venue over ' +
+        'several bridges: give each its own SennheiserSSC block with its own "rooms" and "_bridge".'
+      );
+    case 'noSuchRooms': {
+      const existing =
+        remark.rooms.length > 0
+          ? `The rooms are ${listSome(remark.rooms, MOST_ROOMS_LISTED)}.`
+          : 'No device has a room.';
+      return `In "rooms", ${remark.wanted.map(quote).join(' and ')} matches no room. ${existing}`;
+    }
+    case 'inNoRoom':
+      return `No room's switch reaches ${listSome(remark.devices)}. Give each a room in its entry.`;
+    case 'otherUnit':
+      return (
+        `Another unit, serial ${remark.serial}, answers at the address of ${remark.device}. ` +
+        'If it is the successor, write that serial into the entry, and it takes over the scenes.'
+      );
+    case 'nothingWanted':
+      return '"microphones" is false and "roomAccessories" is not true, so there are no accessories. Set one of them to true.';
+  }
+}
+
+function ifUnsupported(status: EntryStatus): string[] {
+  if (status.origin !== 'listed' || !status.info || isSupported(status)) {
+    return [];
+  }
+  return [
+    `${status.description} is no receiver, charger or ceiling microphone with a serial number that this plugin knows, so it gets no accessory.`,
+  ];
+}

@@ -1,0 +1,213 @@
+// Which entry is which remembered place: by its room and name, else by its serial, else by its host.
+import type { ConfigEntry, Settings } from '../config';
+import type { PlaceRecord } from '../context';
+import { isNamedInExclude, isSameText } from './filters';
+import type { Answers, RememberedPlace, Unit } from './types';
+
+/** Whether an entry is the place of a record. */
+type Rule = (entry: ConfigEntry, record: PlaceRecord) => boolean;
+
+/** An entry without a serial whose host is as it was has not been told of another unit, whoever answers there now. */
+export function stillLeadsTo(entry: ConfigEntry, { serial, origin }: PlaceRecord): boolean {
+  const wasByHost = origin?.key === entry.key && origin.serial === undefined && !origin.awaitsUnit;
+  return wasByHost && entry.serial === undefined && entry.replaces !== serial;
+}
+
+const hasSameHost: Rule = (entry, { origin }) => entry.key === origin?.key;
+
+/** Neither may have a room or a name. */
+const hasSameLabel: Rule = (entry, { origin }) =>
+  origin !== null && isSameText(entry.name, origin.name) && isSameText(entry.room, origin.room);
+
+const hasSameRoomAndName: Rule = (entry, record) =>
+  (entry.name ?? entry.room) !== undefined && hasSameLabel(entry, record);
+
+const hasSameRoom: Rule = (entry, { origin }) => entry.room !== undefined && isSameText(entry.room, origin?.room);
+
+/** A room may have been added to the entry or taken from it. */
+const hasSameName: Rule = (entry, { origin }) => {
+  const haveOtherRooms = entry.room !== undefined && origin?.room !== undefined && !isSameText(entry.room, origin.room);
+  return entry.name !== undefined && isSameText(entry.name, origin?.name) && !haveOtherRooms;
+};
+
+function both(first: Rule, second: Rule): Rule {
+  return (entry, record) => first(entry, record) && second(entry, record);
+}
+
+/** Gives the entry of each remembered place that still has one. */
+export function recognise(
+  remembered: readonly RememberedPlace[],
+  settings: Settings,
+  answers: Answers,
+): Map<RememberedPlace, ConfigEntry> {
+  return new Recogniser(remembered, settings, answers).run();
+}
+
+class Recogniser {
+  private readonly matches = new Map<RememberedPlace, ConfigEntry>();
+  private readonly entries: readonly ConfigEntry[];
+  private readonly freeEntries: Set<ConfigEntry>;
+
+  constructor(
+    private readonly remembered: readonly RememberedPlace[],
+    private readonly settings: Settings,
+    private readonly answers: Answers,
+  ) {
+    this.entries = settings.entries;
+    this.freeEntries = new Set(settings.entries);
+  }
+
+  run(): Map<RememberedPlace, ConfigEntry> {
+    const { remembered, isReplaced, hasSameUnit, answersAsItDid, isUnchanged } = this;
+    const listed = remembered.filter(({ record: { origin } }) => origin !== null && !origin.isStandIn);
+
+    this.match(remembered, both(isReplaced, hasSameRoom), both(isReplaced, hasSameHost), isReplaced);
+    this.match(listed, answersAsItDid, isUnchanged);
+    for (const label of [hasSameRoomAndName, hasSameName, hasSameRoom]) {
+      this.match(listed, both(label, hasSameUnit), both(label, hasSameHost));
+      if (label !== hasSameRoom) {
+        this.match(listed, both(label, this.isToldApartByLabel));
+      }
+    }
+    this.match(listed, hasSameUnit, this.hasHostOfItsOwn, this.hasFormerUnit, this.hasSameDeviceName);
+    // A device that had no entry of its own comes last, or a spare would push aside the place that it is for.
+    this.match(remembered, hasSameUnit);
+    this.joinLeftovers(listed);
+    return this.matches;
+  }
+
+  /** Tries each rule on all that are left, before the next. */
+  private match(places: readonly RememberedPlace[], ...rules: Rule[]): void {
+    for (const rule of rules) {
+      for (const place of places.filter((each) => !this.matches.has(each))) {
+        const entry = this.firstFreeEntry(place, rule);
+        if (entry) {
+          this.matches.set(place, entry);
+          this.freeEntries.delete(entry);
+        }
+      }
+    }
+  }
+
+  private firstFreeEntry(place: RememberedPlace, rule: Rule): ConfigEntry | undefined {
+    for (const entry of this.freeEntries) {
+      if (rule(entry, place.record) && this.fits(entry, place)) {
+        return entry;
+      }
+    }
+    return undefined;
+  }
+
+  /** An earlier release gave each unit that answered for an entry accessories of its own. Any of them may be in scenes. */
+  private joinLeftovers(listed: readonly RememberedPlace[]): void {
+    const pairs = [...this.matches];
+    for (const place of listed.filter((each) => !this.matches.has(each))) {
+      const { record, accessories } = place;
+      const isInUse = accessories.some(({ context }) => context.retiredAt === undefined);
+      const sibling = pairs.find(([other]) => other.kind === place.kind && haveOneOrigin(other.record, record));
+      if (isInUse && sibling) {
+        this.matches.set(place, sibling[1]);
+      }
+    }
+  }
+
+  /** A charger cannot take a receiver's place. */
+  private fits(entry: ConfigEntry, { kind }: RememberedPlace): boolean {
+    const unit = this.unitOf(entry);
+    return unit === undefined || kind === undefined || unit.kind === kind;
+  }
+
+  private serialOf(entry: ConfigEntry): string | undefined {
+    return entry.serial ?? this.answers.addresses.get(entry.key)?.serial;
+  }
+
+  private unitOf(entry: ConfigEntry): Unit | undefined {
+    return this.answers.units.get(this.serialOf(entry) ?? '');
+  }
+
+  private readonly hasSameUnit: Rule = (entry, { serial, origin }) =>
+    this.serialOf(entry) === (origin?.awaitsUnit ? (origin.serial ?? '') : serial);
+
+  /** A replacement that never took place has been taken back. */
+  private readonly hasFormerUnit: Rule = (entry, { serial }) => this.serialOf(entry) === serial;
+
+  private readonly answersAsItDid: Rule = (entry, record) =>
+    hasSameHost(entry, record) && this.hasSameUnit(entry, record) && hasSameLabel(entry, record);
+
+  private readonly isUnchanged: Rule = (entry, record) =>
+    stillLeadsTo(entry, record) && (hasSameLabel(entry, record) || this.hasNameOfItsOwn(entry, record));
+
+  /** Places in one room with one name are alike. Without a room, a name says something only if no other has it. */
+  private readonly isToldApartByLabel: Rule = (entry, record) =>
+    hasSameRoom(entry, record) || this.hasNameOfItsOwn(entry, record);
+
+  private readonly hasNameOfItsOwn: Rule = (entry, record) => {
+    const { name } = entry;
+    if (name === undefined || !isSameText(name, record.origin?.name)) {
+      return false;
+    }
+    const isOtherPlace = ({ record: other }: RememberedPlace): boolean =>
+      isSameText(other.origin?.name, name) && other.origin?.key !== record.origin?.key;
+    const isOtherEntry = (other: ConfigEntry): boolean => other !== entry && isSameText(other.name, name);
+    return !this.entries.some(isOtherEntry) && !this.remembered.some(isOtherPlace);
+  };
+
+  /** An address that has gone to another room, while its own is still there, says nothing. */
+  private readonly hasHostOfItsOwn: Rule = (entry, record) => {
+    if (!hasSameHost(entry, record)) {
+      return false;
+    }
+    const isInOtherRoom = entry.room !== undefined && !hasSameRoom(entry, record);
+    const hasGoneElsewhere = isInOtherRoom && this.entries.some((other) => hasSameRoom(other, record));
+    return !hasGoneElsewhere || stillLeadsTo(entry, record);
+  };
+
+  /** An entry without a name goes by its device's, which a spare has once the backup is restored. */
+  private readonly hasSameDeviceName: Rule = (entry, { serial, origin, deviceName, room }) => {
+    const unit = this.unitOf(entry);
+    if (!unit?.name || entry.name !== undefined || origin?.name !== undefined || this.answers.units.has(serial)) {
+      return false;
+    }
+    const isFromFactory = isSameText(unit.name, unit.product) || isSameText(unit.name, unit.model);
+    return !isFromFactory && isSameText(unit.name, deviceName) && isSameText(entry.room ?? unit.location, room);
+  };
+
+  private readonly isReplaced: Rule = (entry, record) => {
+    const isNamed = entry.replaces === record.serial && this.serialOf(entry) !== record.serial;
+    if (!isNamed || this.hasReplacedAlready(entry)) {
+      return false;
+    }
+    const others = this.entries.filter((other) => other !== entry && !isNamedInExclude(other.serial, this.settings));
+    const leadsToIt = (other: ConfigEntry): boolean => other.serial === record.serial || stillLeadsTo(other, record);
+    const hasOtherSuccessor = others.some(
+      (other) => hasSameRoomAndName(other, record) && !leadsToIt(other) && this.hasNoPlaceYet(other),
+    );
+    if (hasOtherSuccessor && !hasSameLabel(entry, record)) {
+      return false;
+    }
+    // A unit that is still listed goes on until its successor answers.
+    const isStillListed = others.some(
+      (other) => leadsToIt(other) && (other.replaces === undefined || this.hasReplacedAlready(other)),
+    );
+    return this.unitOf(entry) !== undefined || !isStillListed;
+  };
+
+  private hasNoPlaceYet(entry: ConfigEntry): boolean {
+    return !this.remembered.some(({ record }) => this.isAsItWas(entry, record));
+  }
+
+  private isAsItWas(entry: ConfigEntry, record: PlaceRecord): boolean {
+    return hasSameLabel(entry, record) && (entry.serial === record.serial || stillLeadsTo(entry, record));
+  }
+
+  /** `replaces` stays in a config, and the old unit may come back from repair to another room. */
+  private hasReplacedAlready(entry: ConfigEntry): boolean {
+    const isOwn = (record: PlaceRecord): boolean =>
+      hasSameHost(entry, record) || this.hasSameUnit(entry, record) || hasSameRoomAndName(entry, record);
+    return this.remembered.some(({ record }) => record.origin?.replaces === entry.replaces && isOwn(record));
+  }
+}
+
+function haveOneOrigin({ origin: a }: PlaceRecord, { origin: b }: PlaceRecord): boolean {
+  return a?.key === b?.key && !b?.isShared && isSameText(a?.name, b?.name) && isSameText(a?.room, b?.room);
+}

@@ -1,0 +1,163 @@
+// What the page's buttons do to the blocks. Nothing is saved until the user presses Save in the Homebridge UI.
+import {
+  addExclusion,
+  appendEntry,
+  entriesIn,
+  exclusionsIn,
+  removeEntries,
+  removeExclusion,
+  setIn,
+  valueIn,
+} from './edits';
+import type { Block, Card, Missing, Options, Reversal } from './listing';
+
+type Label = { name?: string; room?: string };
+
+export class Draft {
+  /** `options` are what the plugin makes of each block, and `chosenBlock` is where a device goes that none reaches. */
+  constructor(
+    private readonly blocks: Block[],
+    private readonly options: readonly Options[],
+    private readonly chosenBlock: number,
+  ) {}
+
+  /** A first entry would switch discovery off, if that is on only by default. */
+  addEntry(index: number, entry: Block): void {
+    const block = this.block(index);
+    if (this.options[index]?.discover && valueIn(block, 'discover') === undefined) {
+      setIn(block, 'discover', true);
+    }
+    appendEntry(block, entry);
+  }
+
+  add(card: Card): void {
+    const { host, port, serial, name, through, source } = card;
+    this.include(card);
+    if (through !== 'entry' && through !== 'inventory') {
+      const room = card.status === 'retired' ? source?.room : undefined;
+      this.addEntry(this.blockIndexOf(card), { name, host, port, serial: serial ?? undefined, room });
+    }
+  }
+
+  leaveOut(card: Card): void {
+    const block = this.block(this.blockIndexOf(card));
+    const ids = idsToExclude(card);
+    for (const id of ids) {
+      addExclusion(block, id);
+    }
+    if (ids.length === 0 && card.source?.entry !== undefined) {
+      removeEntries(block, [card.source.entry]);
+    }
+  }
+
+  setExcluded(index: number, id: string, isExcluded: boolean): void {
+    if (isExcluded) {
+      addExclusion(this.block(index), id);
+    } else {
+      removeExclusion(this.block(index), id);
+    }
+  }
+
+  /** A device without an entry gets one. */
+  relabel(card: Card, { name, room }: Label): void {
+    const { host, port, serial, source } = card;
+    const entry = this.entryAt(this.blockIndexOf(card), source?.entry);
+    if (entry) {
+      setIn(entry, 'name', name);
+      setIn(entry, 'room', room);
+    } else {
+      this.addEntry(this.blockIndexOf(card), { name, host, port, serial: serial ?? undefined, room });
+    }
+  }
+
+  /** The entries of the missing unit become the spare's, in their own blocks and with their names, rooms and channels. */
+  replace(missing: Missing, spare: Card): void {
+    const { host, port, serial, source: own } = spare;
+    const pointer = { host, port, serial: serial ?? undefined, replaces: missing.serial };
+    this.include(spare);
+    for (const { block, entry: index, row, name, room, channels } of missing.sources) {
+      const entry = this.entryAt(block, index);
+      if (entry) {
+        // The MAC address was the old unit's.
+        Object.entries({ ...pointer, mac: undefined }).forEach(([key, value]) => setIn(entry, key, value));
+      } else {
+        this.addEntry(block, { name, room, channels, ...pointer });
+      }
+      this.carryExclusionsOver(block, missing.serial, serial ?? '');
+      // The row stays in the inventory, and would count as a receiver of its room that does not answer.
+      if (row !== undefined) {
+        addExclusion(this.block(block), missing.serial);
+      }
+    }
+    if (own?.entry !== undefined) {
+      removeEntries(this.block(own.block), [own.entry]);
+    }
+  }
+
+  reverse({ serial, entries }: Reversal): void {
+    for (const [index, block] of this.blocks.entries()) {
+      const own = entries.filter((each) => each.block === index);
+      for (const { entry, former } of own) {
+        const values = { host: undefined, port: undefined, serial: undefined, replaces: undefined, ...former };
+        Object.entries(values).forEach(([key, value]) => setIn(this.entryAt(index, entry) ?? {}, key, value));
+      }
+      const added = own.filter(({ former }) => !former).map(({ entry }) => entry);
+      if (added.length > 0) {
+        removeEntries(block, added);
+        removeExclusion(block, serial);
+      }
+    }
+  }
+
+  /** The name of an accessory that has gone is of no more use, and a later one could get it. */
+  forgetRemovedAccessories(cachedIds: readonly string[]): void {
+    for (const block of this.blocks) {
+      const ids = exclusionsIn(block).map((item) => String(item).trim().toLowerCase());
+      for (const id of ids.filter((each) => each.startsWith('former-') && !cachedIds.includes(each))) {
+        removeExclusion(block, id);
+      }
+    }
+  }
+
+  private include(card: Card): void {
+    const ids = card.status === 'excluded' ? [card.serial ?? '', ...card.positions.map(({ id }) => id)] : [];
+    const blocks = card.source ? [this.block(card.source.block)] : this.blocks;
+    for (const block of blocks) {
+      ids.forEach((id) => removeExclusion(block, id));
+    }
+  }
+
+  /** A channel that was left out is left out on the successor too. */
+  private carryExclusionsOver(index: number, from: string, to: string): void {
+    const block = this.block(index);
+    const ofPositions = exclusionsIn(block)
+      .map(String)
+      .filter((id) => id.startsWith(`${from}-`));
+    for (const id of ofPositions) {
+      addExclusion(block, to + id.slice(from.length));
+    }
+  }
+
+  private blockIndexOf({ source }: Card): number {
+    return source?.block ?? this.chosenBlock;
+  }
+
+  private block(index: number): Block {
+    return this.blocks[index] ?? {};
+  }
+
+  private entryAt(block: number, index: number | undefined): Block | undefined {
+    return index === undefined ? undefined : (entriesIn(this.block(block))[index] as Block | undefined);
+  }
+}
+
+/** The serial of a shared device would take the other rooms' accessories with it, and that of a lent one another place's. */
+export function idsToExclude({ isShared, positions, serial, status }: Card): string[] {
+  if (status === 'withoutUnit') {
+    return [];
+  }
+  if (isShared) {
+    return positions.map(({ id }) => id);
+  }
+  return serial === null ? [] : [serial];
+}
