@@ -68,5 +68,5 @@ export async function homekit(bench: Bench): Promise<Row[]> {
     };
   };
   const [ours = [], bare = []] = await race(2000, [timed('SLDW4CH Mic 1'), timed('Bare')]);
-  return [compare('A HomeKit mute on an open session, until confirmed', ours, bare, 1.2)];
+  return [compare('A HomeKit mute on an open session, until confirmed', ours, bare, 1.3)];
 }

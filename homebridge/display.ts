@@ -66,7 +66,12 @@ export class Display {
   }
 
   private stateFor({ link, context }: DeviceStep): State | undefined {
-    return link === 'active' ? this.states.get(context.serial)?.get(context.number) : undefined;
+    return link === 'active' ? this.statesOf(context.serial)?.get(context.number) : undefined;
+  }
+
+  private statesOf(serial: string): Map<number, State> | undefined {
+    this.entries.venue.catchUp(serial);
+    return this.states.get(serial);
   }
 
   private viewOfRoom({ reach, absentees, context }: RoomStep, answers: Answers): RoomView {
@@ -78,7 +83,8 @@ export class Display {
       hasOutage: unreached.length > 0 || absentees.some(({ isAwaited }) => !isAwaited),
     };
     for (const { serial, kind, numbers } of reach) {
-      const states = [WHOLE_DEVICE, ...numbers].flatMap((number) => this.states.get(serial)?.get(number) ?? []);
+      const ofUnit = this.statesOf(serial);
+      const states = [WHOLE_DEVICE, ...numbers].flatMap((number) => ofUnit?.get(number) ?? []);
       view.states.push(...states);
       if (states.length <= numbers.length) {
         view.lacksAny = true;

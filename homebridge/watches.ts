@@ -21,6 +21,7 @@ export class Watches {
       events: ['state'],
       withoutRf: true,
       withDevices: true,
+      mayWait: true,
       onlyNeededChargers: true,
       lowBattery: settings.lowBattery,
       hadLowBattery: (serial, channel) => bridge.hadLowBattery(serial, channel),

@@ -14,6 +14,8 @@ import { cleanName, isSameName, serialNumberOf } from '../names';
 
 const NO_RESPONSE = -70402;
 const MAX_SERIAL_LENGTH = 64;
+/** Homebridge itself gathers events for much longer. */
+const REFRESH_AFTER_MS = 3;
 const MOST_FAILURES_LOGGED = 5;
 
 type ServiceType = WithUUID<typeof Service>;
@@ -110,8 +112,9 @@ export class Accessory<V, C extends Context = DeviceContext> {
       characteristic.updateValue(remembered);
     }
     return characteristic.onGet(() => {
+      const view = this.source();
       this.refreshIfDue();
-      const value = read(this.source());
+      const value = read(view);
       if (value === null) {
         throw noResponse(this.dependencies.hap);
       }
@@ -130,11 +133,11 @@ export class Accessory<V, C extends Context = DeviceContext> {
     this.refreshSoon();
   }
 
-  /** Pushes what has changed, after all that is happening just now. So a controller that waits for an answer gets that first. */
+  /** Pushes what has changed in a moment, so that a controller which waits for an answer gets that first. Reads do not wait. */
   refreshSoon(): void {
     if (!this.isRefreshDue) {
       this.isRefreshDue = true;
-      setImmediate(() => this.refreshIfDue());
+      setTimeout(() => this.refreshIfDue(), REFRESH_AFTER_MS).unref();
     }
   }
 

@@ -206,6 +206,8 @@ export interface HostVenue extends Venue {
   // Hearing of changes, each until the returned function is called
 
   watch(scope: AnyScope, options: HostWatchOptions | undefined, listener: (event: VenueEvent) => unknown): () => void;
+  /** Gives the watches that may wait all that is known of this unit, before it returns. */
+  catchUp(serial: string): void;
   /** Calls `start` for each device when it enters the scope, and what that has returned when it leaves. */
   follow(scope: AnyScope, start: (entry: FollowedEntry) => () => void): () => void;
   /** Hears the audio level of one microphone in decibels; `null` while it is not known. */

@@ -261,6 +261,12 @@ class SscVenue implements HostVenue {
     };
   }
 
+  catchUp(serial: string): void {
+    for (const member of this.roster.index.withSerial(serial)) {
+      member.feed.catchUp();
+    }
+  }
+
   follow(scope: AnyScope, start: (entry: FollowedEntry) => () => void): () => void {
     const selection = this.select(scope);
     return follow(selection, (member) => shield(start, followedEntryOf(selection, member)));

@@ -81,8 +81,8 @@ export class DeviceWatch {
     // The new listener comes first, so that what both want stays subscribed.
     const stopFormer = this.stopListening;
     this.member = member;
-    this.interest = { positions, ...settings.meters };
-    this.stopListening = member.feed.listen(this.interest, (readings) => this.onReadings(readings));
+    this.interest = { positions, ...settings.meters, mayWait: settings.mayWait };
+    this.stopListening = member.feed.listen(this.interest, (readings, channels) => this.onReadings(readings, channels));
     stopFormer?.();
   }
 
@@ -99,10 +99,17 @@ export class DeviceWatch {
     this.reportGone(() => true);
   }
 
-  private onReadings(readings: Readings | undefined): void {
+  private onReadings(readings: Readings | undefined, channels: ReadonlySet<number> | undefined): void {
     const { member, context } = this;
     const { selection } = context;
     if (context.awaitsReview(member)) {
+      return;
+    }
+    if (channels) {
+      this.updatePositions(
+        [...channels].filter((channel) => this.detectors.has(channel)),
+        readings,
+      );
       return;
     }
     const isOtherUnit = this.serial !== undefined && this.serial !== member.serial;
@@ -119,8 +126,12 @@ export class DeviceWatch {
     if (isDeviceMeant) {
       this.detectorOf(WHOLE_DEVICE).update(observeDevice(member, readings));
     }
+    this.updatePositions(positions, readings);
+  }
+
+  private updatePositions(positions: readonly number[], readings: Readings | undefined): void {
     for (const position of positions) {
-      const waits = this.detectors.has(position) && this.ownMuteWait.holdsBack(member, position, readings);
+      const waits = this.detectors.has(position) && this.ownMuteWait.holdsBack(this.member, position, readings);
       if (!waits) {
         this.updatePosition(position, readings);
       }

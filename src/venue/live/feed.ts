@@ -13,6 +13,8 @@ import { type Interest, Readings } from './readings';
 const WAIT_FOR_MISSING_MS = 2000;
 /** A charger reports one docking in several lists, which may come in several datagrams. */
 const CHARGER_SETTLE_MS = 80;
+/** For listeners that may wait. Homebridge takes a few turns of the event loop to get an answer out. */
+const MOMENT_MS = 2;
 
 /** What a feed needs of its member. */
 export interface FeedSource {
@@ -25,8 +27,8 @@ export interface FeedSource {
   noteMissingMute(address: string): void;
 }
 
-/** Without readings, the device is not online. */
-export type ReadingsListener = (readings: Readings | undefined) => void;
+/** Without readings, the device is not online. With `channels`, only values of those have changed since it was last told. */
+export type ReadingsListener = (readings: Readings | undefined, channels?: ReadonlySet<number>) => void;
 
 interface Listening {
   interest: Interest;
@@ -46,6 +48,10 @@ export class Feed {
   private serial: string | undefined;
   private missingTimer: NodeJS.Timeout | undefined;
   private isTellDue = false;
+  /** Runs while listeners that may wait are doing so. */
+  private momentTimer: NodeJS.Timeout | undefined;
+  /** Those whose values have changed since the listeners were told; nothing if more than that has. */
+  private changedChannels: Set<number> | undefined;
   /** More than a meter or a mute has changed, which may change what the member keeps and what has to be watched. */
   private needsReview = false;
 
@@ -71,20 +77,31 @@ export class Feed {
     return addresses && this.hasAll(addresses) ? new Map(this.values) : undefined;
   }
 
-  /** Tells the listeners, once all that has just come in is there. */
-  tellSoon(): void {
+  /** Tells the listeners, once all that has just come in is there. With a `channel`, nothing else has changed. */
+  tellSoon(channel?: number): void {
+    if (channel === undefined) {
+      this.changedChannels = undefined;
+    } else {
+      this.changedChannels?.add(channel);
+    }
     if (this.isTellDue || this.listenings.size === 0) {
       return;
     }
     this.isTellDue = true;
-    const tell = (): void => {
-      this.isTellDue = false;
-      this.tell();
-    };
+    const tell = (): void => this.tell();
     if (this.catalog?.positionKind === 'bay' && this.member.status === 'online') {
       setTimeout(tell, CHARGER_SETTLE_MS).unref();
+    } else if ([...this.listenings].every(({ interest }) => interest.mayWait)) {
+      this.momentTimer = setTimeout(tell, MOMENT_MS).unref();
     } else {
       queueMicrotask(tell);
+    }
+  }
+
+  /** Ends the wait of listeners that may wait. */
+  catchUp(): void {
+    if (this.momentTimer) {
+      this.tell();
     }
   }
 
@@ -174,7 +191,7 @@ export class Feed {
     } else {
       this.take(address, value, error);
     }
-    this.tellSoon();
+    this.tellSoon(this.needsReview || error ? undefined : this.catalog?.specs.get(address)?.channel);
   };
 
   private take(address: string, value: Value, error: SscError | undefined): void {
@@ -210,11 +227,16 @@ export class Feed {
   }
 
   private tell(): void {
+    clearTimeout(this.momentTimer);
+    this.momentTimer = undefined;
+    this.isTellDue = false;
     const { status } = this.member;
     if (status === 'connecting' || status === 'closed') {
       return;
     }
     const readings = status === 'online' ? this.readings() : undefined;
+    const channels = [...this.listenings].every(({ isReady }) => isReady) ? this.changedChannels : undefined;
+    this.changedChannels = new Set();
     const toBeTold = readings ? this.readyListenings() : [...this.listenings];
     if (readings && this.needsReview && toBeTold.length > 0) {
       this.needsReview = false;
@@ -224,7 +246,7 @@ export class Feed {
     for (const listening of toBeTold) {
       // An earlier listener may have ended a later one.
       if (this.listenings.has(listening)) {
-        listening.listener(readings);
+        listening.listener(readings, channels);
       }
     }
   }

@@ -6,6 +6,8 @@ import type { Value } from '../../protocol/value';
 
 /** What somebody wants to know of a device. */
 export interface Interest {
+  /** Its listener may be told a moment late, so that whoever has caused a change gets an answer first. */
+  mayWait?: boolean;
   /** All channels or bays if left out. */
   positions?: readonly number[];
   rf?: boolean;

@@ -14,6 +14,8 @@ export interface HostWatchOptions extends WatchOptions {
   hadAttention?: (serial: string | null) => boolean;
   /** Listens only to the chargers that could hold a microphone of the scope, and not to all of the venue. */
   onlyNeededChargers?: boolean;
+  /** Events may come a moment late, or at `catchUp`, so that a command is answered before its states are worked out. */
+  mayWait?: boolean;
   /** A file that keeps which alarms have been told, so that a later watch with the same file does not repeat them. */
   alarmFile?: string;
 }
@@ -21,7 +23,7 @@ export interface HostWatchOptions extends WatchOptions {
 /** The options of a watch, checked and with their defaults. */
 export interface WatchSettings extends Pick<
   HostWatchOptions,
-  'hadLowBattery' | 'hadAttention' | 'withDevices' | 'onlyNeededChargers'
+  'hadLowBattery' | 'hadAttention' | 'withDevices' | 'onlyNeededChargers' | 'mayWait'
 > {
   events: readonly EventName[];
   /** The events were chosen, and are not the usual ones by default. */
@@ -46,6 +48,7 @@ export function parseWatchOptions(options: HostWatchOptions): WatchSettings {
     hadLowBattery: options.hadLowBattery,
     hadAttention: options.hadAttention,
     withDevices: options.withDevices,
+    mayWait: options.mayWait,
     onlyNeededChargers: options.onlyNeededChargers,
   };
 }
