@@ -1,6 +1,6 @@
 // What Homebridge keeps with each cached accessory. A change of its meaning needs a new `version` and a migration.
 import { isIP } from 'node:net';
-import { type Endpoint, isTree } from '../src';
+import { type Endpoint, formatEndpoint, isTree } from '../src';
 import type { Slot } from './names';
 
 export const CONTEXT_VERSION = 3;
@@ -109,12 +109,13 @@ export function readContext(stored: unknown): Context | undefined {
 
 type ContextOf2 = Omit<DeviceContext, 'version'> & { version: number; replaced?: string };
 
-/** Version 2 did not note whether a room was written or was the device's own location. Either is taken as written. */
+/** Version 2 noted the room of the entry at whose address the unit answered, which is another's if two have traded addresses. */
 function migrateFrom2(context: ContextOf2): void {
   const { origin, room, replaced, name } = context;
+  const isIpOfOther = origin !== null && /^[\d.:]+$/.test(origin.key) && origin.key !== formatEndpoint(context);
   context.version = CONTEXT_VERSION;
   context.plainName = name;
-  context.origin = origin && { ...origin, room: room ?? undefined, replaces: replaced };
+  context.origin = origin && { ...origin, room: isIpOfOther ? undefined : (room ?? undefined), replaces: replaced };
   delete context.replaced;
 }
 

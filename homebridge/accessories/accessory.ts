@@ -198,15 +198,23 @@ export class Accessory<V, C extends Context = DeviceContext> {
   }
 
   private push(characteristic: Characteristic, value: CharacteristicValue | null): void {
+    const { hap, cache } = this.dependencies;
+    // A contact sensor notifies its owner of each event, and has to begin as it was after a restart.
+    const isContact = characteristic.UUID === hap.Characteristic.ContactSensorState.UUID;
     if (value === null) {
-      // A contact sensor would notify its owner again.
-      if (characteristic.UUID !== this.dependencies.hap.Characteristic.ContactSensorState.UUID) {
+      if (!isContact) {
         this.repeat(characteristic);
       }
-    } else if (this.toRepeat.delete(characteristic)) {
+      return;
+    }
+    const isToBeRepeated = this.toRepeat.delete(characteristic);
+    if (isToBeRepeated) {
       characteristic.sendEventNotification(value);
     } else if (value !== characteristic.value) {
       characteristic.updateValue(value);
+      if (isContact) {
+        cache.saveSoon();
+      }
     }
   }
 

@@ -46,15 +46,12 @@ export function bindAlarm<V, C extends Context>(
   sensor: Service,
   isOn: (view: V | undefined) => boolean | undefined,
 ): void {
-  const { hap, cache } = accessory.dependencies;
+  const { hap } = accessory.dependencies;
   const contact = sensor.getCharacteristic(hap.Characteristic.ContactSensorState);
   accessory.bind(contact, (view) => {
     const verdict = isOn(view);
     if (verdict === undefined) {
       return contact.value === 1 ? 1 : null;
-    }
-    if (Number(verdict) !== contact.value) {
-      cache.saveSoon();
     }
     return Number(verdict);
   });

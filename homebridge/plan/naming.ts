@@ -1,7 +1,7 @@
 // The names of accessories. One that has a name keeps it until its entry or its device is really called something else.
 import { fold } from '../../src';
 import type { DeviceContext } from '../context';
-import { accessoryName, cleanName, lettersOf, type Slot } from '../names';
+import { accessoryName, cleanName, isSameName, lettersOf, type Slot } from '../names';
 import { isSameText } from './filters';
 import { groupBy } from './group';
 import { type DeviceStep, isRoomStep, isWanted, type Place, type Step } from './types';
@@ -72,6 +72,11 @@ function notePlainName(step: DeviceStep): boolean {
   const isCurrent = isWanted(step) && link === 'active' && place.standing !== 'gone';
   if (isCurrent && plainName !== undefined) {
     context.plainName = plainName;
+  }
+  if (former.name === former.plainName && isSameName(former.name, context.plainName)) {
+    // At most its marks have changed, so it is not told apart anew.
+    context.name = context.plainName;
+    return false;
   }
   const bearsFormerRoom = !isSameText(former.room, context.room) && bearsItsRoom(former);
   return !isFirstOfUnit && (context.plainName !== former.plainName || bearsFormerRoom);

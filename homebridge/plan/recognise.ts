@@ -25,14 +25,16 @@ const hasSameRoomAndName: Rule = (entry, record) =>
 const hasSameRoom: Rule = (entry, { origin }) => entry.room !== undefined && isSameText(entry.room, origin?.room);
 
 /** A room may have been added to the entry or taken from it. */
-const hasSameName: Rule = (entry, { origin }) => {
+const mayHaveSameLabel: Rule = (entry, { origin }) => {
   const haveOtherRooms = entry.room !== undefined && origin?.room !== undefined && !isSameText(entry.room, origin.room);
-  return entry.name !== undefined && isSameText(entry.name, origin?.name) && !haveOtherRooms;
+  return isSameText(entry.name, origin?.name) && !haveOtherRooms;
 };
 
-function both(first: Rule, second: Rule): Rule {
-  return (entry, record) => first(entry, record) && second(entry, record);
-}
+const hasSameName: Rule = (entry, record) => entry.name !== undefined && mayHaveSameLabel(entry, record);
+
+const leadsTo: Rule = (entry, record) => entry.serial === record.serial || stillLeadsTo(entry, record);
+
+const always: Rule = () => true;
 
 /** Gives the entry of each remembered place that still has one. */
 export function recognise(
@@ -58,29 +60,30 @@ class Recogniser {
   }
 
   run(): Map<RememberedPlace, ConfigEntry> {
-    const { remembered, isReplaced, hasSameUnit, answersAsItDid, isUnchanged } = this;
+    const { remembered, isReplaced, hasSameUnit, isToldApartByLabel } = this;
     const listed = remembered.filter(({ record: { origin } }) => origin !== null && !origin.isStandIn);
 
-    this.match(remembered, both(isReplaced, hasSameRoom), both(isReplaced, hasSameHost), isReplaced);
-    this.match(listed, answersAsItDid, isUnchanged);
-    for (const label of [hasSameRoomAndName, hasSameName, hasSameRoom]) {
-      this.match(listed, both(label, hasSameUnit), both(label, hasSameHost));
-      if (label !== hasSameRoom) {
-        this.match(listed, both(label, this.isToldApartByLabel));
-      }
-    }
-    this.match(listed, hasSameUnit, this.hasHostOfItsOwn, this.hasFormerUnit, this.hasSameDeviceName);
+    // What the owner has said in so many words, and then what has not changed.
+    this.match(remembered, [isReplaced], [hasSameRoom, hasSameHost, always]);
+    this.match(listed, [hasSameHost, hasSameUnit, hasSameLabel]);
+    this.match(listed, [stillLeadsTo, mayHaveSameLabel]);
+
+    this.match(listed, [hasSameRoomAndName], [hasSameUnit, hasSameHost, isToldApartByLabel]);
+    this.match(listed, [hasSameName], [hasSameUnit, hasSameHost, isToldApartByLabel]);
+    this.match(listed, [hasSameRoom], [hasSameUnit, hasSameHost, this.hasLostUnitToOtherRoom]);
+    this.match(listed, [], [hasSameUnit, this.hasHostOfItsOwn, this.hasFormerUnit, this.hasSameDeviceName]);
+
     // A device that had no entry of its own comes last, or a spare would push aside the place that it is for.
-    this.match(remembered, hasSameUnit);
+    this.match(remembered, [hasSameUnit]);
     this.joinLeftovers(listed);
     return this.matches;
   }
 
-  /** Tries each rule on all that are left, before the next. */
-  private match(places: readonly RememberedPlace[], ...rules: Rule[]): void {
-    for (const rule of rules) {
+  /** Matches those for which `all` hold, and one of `any`. Each of these is tried on all that are left before the next. */
+  private match(places: readonly RememberedPlace[], all: Rule[], any = [always]): void {
+    for (const last of any) {
       for (const place of places.filter((each) => !this.matches.has(each))) {
-        const entry = this.firstFreeEntry(place, rule);
+        const entry = this.firstFreeEntry(place, [...all, last]);
         if (entry) {
           this.matches.set(place, entry);
           this.freeEntries.delete(entry);
@@ -89,9 +92,9 @@ class Recogniser {
     }
   }
 
-  private firstFreeEntry(place: RememberedPlace, rule: Rule): ConfigEntry | undefined {
+  private firstFreeEntry(place: RememberedPlace, rules: Rule[]): ConfigEntry | undefined {
     for (const entry of this.freeEntries) {
-      if (rule(entry, place.record) && this.fits(entry, place)) {
+      if (rules.every((rule) => rule(entry, place.record)) && this.fits(entry, place)) {
         return entry;
       }
     }
@@ -131,11 +134,9 @@ class Recogniser {
   /** A replacement that never took place has been taken back. */
   private readonly hasFormerUnit: Rule = (entry, { serial }) => this.serialOf(entry) === serial;
 
-  private readonly answersAsItDid: Rule = (entry, record) =>
-    hasSameHost(entry, record) && this.hasSameUnit(entry, record) && hasSameLabel(entry, record);
-
-  private readonly isUnchanged: Rule = (entry, record) =>
-    stillLeadsTo(entry, record) && (hasSameLabel(entry, record) || this.hasNameOfItsOwn(entry, record));
+  /** Where names belong to units and go with them, the entry that has newly come into the room is the place. */
+  private readonly hasLostUnitToOtherRoom: Rule = (_, record) =>
+    this.entries.some((other) => leadsTo(other, record) && other.room !== undefined && !hasSameRoom(other, record));
 
   /** Places in one room with one name are alike. Without a room, a name says something only if no other has it. */
   private readonly isToldApartByLabel: Rule = (entry, record) =>
@@ -178,26 +179,21 @@ class Recogniser {
       return false;
     }
     const others = this.entries.filter((other) => other !== entry && !isNamedInExclude(other.serial, this.settings));
-    const leadsToIt = (other: ConfigEntry): boolean => other.serial === record.serial || stillLeadsTo(other, record);
     const hasOtherSuccessor = others.some(
-      (other) => hasSameRoomAndName(other, record) && !leadsToIt(other) && this.hasNoPlaceYet(other),
+      (other) => hasSameRoomAndName(other, record) && !leadsTo(other, record) && this.hasNoPlaceYet(other),
     );
     if (hasOtherSuccessor && !hasSameLabel(entry, record)) {
       return false;
     }
     // A unit that is still listed goes on until its successor answers.
     const isStillListed = others.some(
-      (other) => leadsToIt(other) && (other.replaces === undefined || this.hasReplacedAlready(other)),
+      (other) => leadsTo(other, record) && (other.replaces === undefined || this.hasReplacedAlready(other)),
     );
     return this.unitOf(entry) !== undefined || !isStillListed;
   };
 
   private hasNoPlaceYet(entry: ConfigEntry): boolean {
-    return !this.remembered.some(({ record }) => this.isAsItWas(entry, record));
-  }
-
-  private isAsItWas(entry: ConfigEntry, record: PlaceRecord): boolean {
-    return hasSameLabel(entry, record) && (entry.serial === record.serial || stillLeadsTo(entry, record));
+    return !this.remembered.some(({ record }) => hasSameLabel(entry, record) && leadsTo(entry, record));
   }
 
   /** `replaces` stays in a config, and the old unit may come back from repair to another room. */

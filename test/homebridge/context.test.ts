@@ -71,3 +71,19 @@ it('where version 2 gave one entry the accessories of two units, both stay and w
   expect([bridge.ids(), await bridge.set(ids[0], false), mutesOf(spare)]).toEqual([ids, true, '1']);
   expect([await bridge.set(ids[1], true), mutesOf(spare)]).toEqual([true, '0']);
 });
+
+it('units that had traded addresses under version 2 stay in their rooms', async () => {
+  const [a, b] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+  const config = { devices: [at(a, { room: 'Hall' }), at(b, { room: 'Chapel' })], identifySwitches: 'none' };
+  const first = await startBridge(config);
+  await Promise.all([first.close(), a.close(), b.close()]);
+  const moved = await start('SLDW', { serial: '1', port: b.port });
+  await start('SLDW', { serial: '2', port: a.port });
+  const cached = JSON.parse(first.cache);
+  for (const { context } of cached) {
+    const [port, room] = context.serial === '1' ? [b.port, 'Chapel'] : [a.port, 'Hall'];
+    Object.assign(context, { version: 2, port, room, origin: { key: context.origin.key } });
+  }
+  const bridge = await bridgeWith(JSON.stringify(cached)).start({ ...config, roomAccessories: true });
+  expect([await bridge.set('room-hall', false), mutesOf(moved), await bridge.read('1-1')]).toEqual([true, '1', 0]);
+});

@@ -47,6 +47,16 @@ describe('two units that are swapped', () => {
     }
   });
 
+  it.each([known, at])('leave each switch with its room also if their names go with them', async (entry) => {
+    const [a, b] = [await rack('1'), await rack('2')];
+    const inRooms = (first, second) =>
+      block(entry(a, { name: 'RX 1', room: first }), entry(b, { name: 'RX 2', room: second }));
+    const bridge = await startBridge(inRooms('Hall', 'Chapel'));
+    const hallSwitch = bridge.id('1-1');
+    await bridge.start(inRooms('Chapel', 'Hall'));
+    expect([await bridge.set(hallSwitch, true), mutesOf(a), mutesOf(b)]).toEqual([true, '1', '0']);
+  });
+
   it('open nothing in the other room while one of them is still off', async () => {
     const [a, b] = [await rack('1'), await rack('2')];
     const bridge = await startBridge(block(known(a, hall), known(b, chapel)));
