@@ -12,6 +12,8 @@ import type { Watches } from './watches';
 
 /** Changes that come together lead to one plan. */
 const GATHER_MS = 50;
+/** A large site on a small machine spends at most about this share of its time on plans. */
+const MOST_BUSY = 0.1;
 /** How long a new accessory waits for the names and values of a unit that answers. */
 const TIME_FOR_VALUES_MS = 5000;
 /** Retired accessories come due even if nothing happens. */
@@ -37,6 +39,7 @@ export class Planner {
   private onlineSince = new Map<string, number>();
   private timer: NodeJS.Timeout | undefined;
   private isDue = false;
+  private gatherMs = GATHER_MS;
   private isStopped = false;
   /** How far the wall clock is ahead of the steady one. */
   private clockOffset = Date.now() - performance.now();
@@ -52,7 +55,7 @@ export class Planner {
   planSoon(): void {
     if (!this.isDue) {
       this.isDue = true;
-      this.planAfter(GATHER_MS);
+      this.planAfter(this.gatherMs);
     }
   }
 
@@ -66,6 +69,7 @@ export class Planner {
   plan(): void {
     const { entries, bridge, display, watches, settings } = this.parts;
     this.isDue = false;
+    const startedAt = performance.now();
     const statuses = entries.venue.entries();
     this.noteWhoIsOnline(statuses);
     this.planAfter(this.timeUntilNextPlan());
@@ -74,6 +78,7 @@ export class Planner {
     const answers = this.answersOf(statuses);
     const { cache, capacity } = bridge;
     const plan = makePlan({ cache, settings, answers, capacity, now: Date.now() });
+    this.gatherMs = Math.max(GATHER_MS, (performance.now() - startedAt) / MOST_BUSY);
     const done = bridge.carryOut(plan.steps);
     if (bridge.capacity < capacity) {
       this.planSoon();
@@ -114,7 +119,7 @@ export class Planner {
 
   private timeUntilNextPlan(): number {
     const waits = [...this.onlineSince.values()].map((since) => since + TIME_FOR_VALUES_MS - performance.now());
-    return Math.min(AT_THE_LATEST_MS, ...waits.filter((ms) => ms > 0)) + GATHER_MS;
+    return Math.min(AT_THE_LATEST_MS, ...waits.filter((ms) => ms > 0)) + this.gatherMs;
   }
 
   /** A machine without a clock of its own starts in the past. Being set right must not use up an accessory's week. */

@@ -1,7 +1,8 @@
 // Several places may lead to one unit, as after a loan. This says whose it is, so that no switch acts in another room.
 import { endpointOf } from '../../src';
+import type { Settings } from '../config';
 import type { Origin, PlaceRecord } from '../context';
-import { isSameText } from './filters';
+import { isInRooms, isNamedInExclude, isSameText } from './filters';
 import { groupBy } from './group';
 import type { Answers, Link, Place } from './types';
 
@@ -15,6 +16,7 @@ export class Claims {
 
   constructor(
     places: readonly Place[],
+    private readonly settings: Settings,
     private readonly answers: Answers,
   ) {
     this.bySerial = groupBy(places, ({ serial }) => serial);
@@ -71,10 +73,9 @@ export class Claims {
 
   /** What the cache is to remember of a place. Nothing for a new one whose unit has not answered. */
   recordOf(place: Place): PlaceRecord | undefined {
-    const { standing, unit, room, remembered } = place;
+    const { unit, room, remembered } = place;
     const former = remembered?.record;
-    const isUnsure = former !== undefined && !this.areDecided;
-    if (standing === 'gone' || isUnsure) {
+    if (former && this.staysAsItWas(place)) {
       return former;
     }
     const hasItsUnit = this.hasItsUnit(place);
@@ -84,6 +85,15 @@ export class Claims {
     }
     const deviceName = unit.name ?? (unit.serial === former?.serial ? former.deviceName : null);
     return { serial: unit.serial, ...endpointOf(unit), origin, deviceName, room };
+  }
+
+  /** One that is in doubt or on its way out is remembered as it was, so that it is known again if the settings go back. */
+  private staysAsItWas(place: Place): boolean {
+    const { standing, serial, room, remembered } = place;
+    const isTaken = (position: number): boolean => !this.owns(place, position);
+    const isDisplaced = standing !== 'listed' && remembered?.numbers.every(isTaken) === true;
+    const isLeftOut = isInRooms(room, this.settings.rooms) === false || isNamedInExclude(serial, this.settings);
+    return !this.areDecided || standing === 'gone' || isDisplaced || isLeftOut;
   }
 
   private claimantsOf(serial: string | undefined, position: number): Place[] {

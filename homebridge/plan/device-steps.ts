@@ -52,8 +52,8 @@ function homeOf({ context }: CachedDevice, place: Place, { claims }: Findings): 
 function stepFor(cached: CachedDevice, place: Place, findings: Findings): DeviceStep {
   const { claims } = findings;
   const reason = whyUnwanted(cached.context, place, findings);
-  const staysAsItWas = reason === 'outsideRooms' || reason === 'displaced' || reason === 'successorExcluded';
-  const context = staysAsItWas ? { ...cached.context } : updated(cached.context, place, claims);
+  // A channel that goes to another bridge is remembered in the room that it had here.
+  const context = reason === 'outsideRooms' ? { ...cached.context } : updated(cached.context, place, claims);
   const { fate, retiredAt } = verdictOn(cached, context, place, reason, findings);
 
   const isOfItsUnit = context.serial === place.serial && place.unit?.positions.includes(context.number) !== false;

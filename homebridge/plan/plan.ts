@@ -21,7 +21,7 @@ export function makePlan(situation: Situation): Plan {
     const alone = [wanted];
     return !rooms.some((room) => isInRooms(room, alone));
   });
-  const findings: Findings = { ...situation, places, claims: new Claims(places, answers), unknownRooms };
+  const findings: Findings = { ...situation, places, claims: new Claims(places, settings, answers), unknownRooms };
 
   const ofRooms = roomSteps(findings);
   const ofDevices = deviceSteps(findings);

@@ -1,6 +1,7 @@
 // Which entry is which remembered place: by its room and name, else by its serial, else by its host.
 import type { ConfigEntry, Settings } from '../config';
 import type { PlaceRecord } from '../context';
+import { indexEntries } from './candidates';
 import { isNamedInExclude, isSameText } from './filters';
 import type { Answers, RememberedPlace, Unit } from './types';
 
@@ -48,7 +49,8 @@ export function recognise(
 class Recogniser {
   private readonly matches = new Map<RememberedPlace, ConfigEntry>();
   private readonly entries: readonly ConfigEntry[];
-  private readonly freeEntries: Set<ConfigEntry>;
+  private readonly takenEntries = new Set<ConfigEntry>();
+  private readonly candidates: Map<RememberedPlace, ConfigEntry[]>;
 
   constructor(
     private readonly remembered: readonly RememberedPlace[],
@@ -56,7 +58,11 @@ class Recogniser {
     private readonly answers: Answers,
   ) {
     this.entries = settings.entries;
-    this.freeEntries = new Set(settings.entries);
+    const candidatesFor = indexEntries(this.entries, (entry) => ({
+      serial: this.serialOf(entry),
+      name: this.unitOf(entry)?.name,
+    }));
+    this.candidates = new Map(remembered.map((place) => [place, candidatesFor(place.record)]));
   }
 
   run(): Map<RememberedPlace, ConfigEntry> {
@@ -86,19 +92,16 @@ class Recogniser {
         const entry = this.firstFreeEntry(place, [...all, last]);
         if (entry) {
           this.matches.set(place, entry);
-          this.freeEntries.delete(entry);
+          this.takenEntries.add(entry);
         }
       }
     }
   }
 
   private firstFreeEntry(place: RememberedPlace, rules: Rule[]): ConfigEntry | undefined {
-    for (const entry of this.freeEntries) {
-      if (rules.every((rule) => rule(entry, place.record)) && this.fits(entry, place)) {
-        return entry;
-      }
-    }
-    return undefined;
+    const isMatch = (entry: ConfigEntry): boolean =>
+      rules.every((rule) => rule(entry, place.record)) && this.fits(entry, place);
+    return this.candidates.get(place)?.find((entry) => !this.takenEntries.has(entry) && isMatch(entry));
   }
 
   /** An earlier release gave each unit that answered for an entry accessories of its own. Any of them may be in scenes. */

@@ -139,7 +139,8 @@ class RoomPlanner {
       return { fate: { action: 'keep' }, retiredAt: undefined };
     }
     const mayBeOfSilentEntry = reason === 'roomGone' && this.roomless.length > 0;
-    const isHeld = mayBeOfSilentEntry || (reason === 'outsideRooms' && unknownRooms.length > 0);
+    const mayBeMisspelt = (reason === 'roomGone' || reason === 'outsideRooms') && unknownRooms.length > 0;
+    const isHeld = mayBeOfSilentEntry || mayBeMisspelt;
     return retirement(cached, reason, { isHeld, isSure: answers.hasSearched && claims.areDecided }, this.findings);
   }
 

@@ -85,7 +85,7 @@ function partOf(place: Place, findings: Findings): Contents {
     place.includes(number) && (serial !== place.serial || !isExcluded({ serial, kind, number }, settings));
   const numbers = (current?.positions ?? remembered?.numbers ?? []).filter(isWanted);
   const reached = numbers.filter(
-    (number) => claims.linkOf(place, number) === 'active' && !claims.rivalOf(place, number),
+    (number) => serial === place.serial && claims.linkOf(place, number) === 'active' && !claims.rivalOf(place, number),
   );
   const missed = numbers.find((number) => !reached.includes(number));
   return {

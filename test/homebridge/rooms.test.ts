@@ -185,6 +185,17 @@ describe('a room’s accessory', () => {
     ]);
   });
 
+  it('and those of its microphones wait for "rooms" to follow a rename', async () => {
+    const sim = await start('SLDW', { serial: '1' });
+    const config = (room, wanted) => ({ devices: [inRoom(sim, room)], rooms: [wanted], roomAccessories: true });
+    const bridge = await startBridge(config('North', 'North'));
+    const ids = bridge.ids();
+    await bridge.start(config('Nord', 'North'));
+    await bridge.start(config('Nord', 'North'), { days: 20 });
+    await bridge.start(config('Nord', 'Nord'));
+    expect([bridge.ids(), bridge.lines(/is retired/), await bridge.set('room-nord', false)]).toEqual([ids, [], true]);
+  });
+
   it('does not follow its devices into a room that was there before', async () => {
     const { bridge, devices, mutes } = await site();
     const id = bridge.id('room-chapel');

@@ -14,7 +14,14 @@ export function bridgeWith(cache = '[]') {
   let api;
   let accessories = [];
   const logged = [];
-  const save = () => (bridge.cache = JSON.stringify(accessories.map((each) => PlatformAccessory.serialize(each))));
+  let isSaveDue = false;
+  const save = () => {
+    isSaveDue = true;
+    queueMicrotask(() => {
+      if (isSaveDue) bridge.cache = JSON.stringify(accessories.map((each) => PlatformAccessory.serialize(each)));
+      isSaveDue = false;
+    });
+  };
   const { Characteristic, Service } = new HomebridgeAPI().hap;
   const information = (accessory, type) =>
     accessory.getService(Service.AccessoryInformation).getCharacteristic(type).value;
