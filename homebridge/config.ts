@@ -59,6 +59,11 @@ export interface ConfigEntry extends Entry {
   index?: number;
 }
 
+export interface InvalidItem extends InvalidEntry {
+  /** Where it stands in `devices`. */
+  index: number;
+}
+
 export interface InventorySetting {
   file: InventoryFile;
   /** As it was when it could last be read. */
@@ -69,7 +74,9 @@ export interface InventorySetting {
 interface DeviceSettings {
   entries: ConfigEntry[];
   /** The items of `devices` that cannot be read. */
-  invalidEntries: InvalidEntry[];
+  invalidEntries: InvalidItem[];
+  /** Those of the inventory whose address is in `exclude`. They are not among the entries. */
+  rowsLeftOut: ConfigEntry[];
   /** More than one if two blocks share a bridge. */
   inventories: InventorySetting[];
   discover: boolean;
@@ -111,7 +118,21 @@ export function readSettings(block: Config, complain: (line: string) => void, fo
   const accessories = readAccessorySettings(otherReader, config);
   const trace = otherReader.optional('trace', config.trace, trueOrFalse) ?? false;
   const roomAccessories = deviceReader.optional('roomAccessories', config.roomAccessories, trueOrFalse);
-  return { ...devices, ...accessories, roomAccessories, trace, hasBadSetting: deviceReader.hasFailed };
+  const settings = { ...devices, ...accessories, roomAccessories, trace, hasBadSetting: deviceReader.hasFailed };
+  takeRows(settings);
+  return settings;
+}
+
+/** Makes the entries that come from inventories those that these have now. */
+export function takeRows(settings: Settings): void {
+  const rows = entriesOf(settings.inventories);
+  const listed = settings.entries.filter(({ isFromInventory }) => !isFromInventory);
+  settings.entries = [...listed, ...rows.filter(({ key }) => !settings.exclude.has(key))];
+  settings.rowsLeftOut = rows.filter(({ key }) => settings.exclude.has(key));
+}
+
+export function invalidEntriesOf({ invalidEntries, inventories }: Settings): InvalidEntry[] {
+  return [...invalidEntries, ...inventories.flatMap(({ content }) => content?.invalidEntries ?? [])];
 }
 
 /** What cannot be read may be anybody's entry, so nothing is unwanted for being absent unless this holds. */
@@ -124,6 +145,7 @@ export function mergeSettings(settings: Settings, second: Settings): void {
   const bothNameRooms = settings.rooms.length > 0 && second.rooms.length > 0;
   settings.entries.push(...second.entries);
   settings.invalidEntries.push(...second.invalidEntries);
+  settings.rowsLeftOut.push(...second.rowsLeftOut);
   settings.inventories.push(...second.inventories);
   settings.scan.push(...second.scan);
   settings.rooms = bothNameRooms ? [...settings.rooms, ...second.rooms] : [];
@@ -137,7 +159,7 @@ export function mergeSettings(settings: Settings, second: Settings): void {
   settings.hasBadSetting ||= second.hasBadSetting;
 }
 
-export function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry[] {
+function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry[] {
   return inventories.flatMap(({ content }) =>
     [...(content?.places ?? [])].map(([entry, place]) => ({
       ...entry,
@@ -151,7 +173,7 @@ export function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry
 
 function readDeviceSettings(reader: ConfigReader, config: Config, folder: string): DeviceSettings {
   const items = config.devices === undefined ? [] : reader.required('devices', config.devices, parseList);
-  const invalidEntries: InvalidEntry[] = [];
+  const invalidEntries: InvalidItem[] = [];
   const listed = reader.list('devices', items ?? [], (item, i) => parseItem(reader, item, i, invalidEntries));
   const inventories = readInventory(reader, config.inventory, folder);
   const ranges = splitList(config.scan);
@@ -160,7 +182,8 @@ function readDeviceSettings(reader: ConfigReader, config: Config, folder: string
   const namesNoDevices = items?.length === 0 && isBlank(config.inventory) && ranges.length === 0;
   const rooms = typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat();
   return {
-    entries: [...listed.map((entry) => ({ ...entry, key: formatEndpoint(entry) })), ...entriesOf(inventories)],
+    entries: listed.map((entry) => ({ ...entry, key: formatEndpoint(entry) })),
+    rowsLeftOut: [],
     invalidEntries,
     inventories,
     discover: discover ?? namesNoDevices,
@@ -213,7 +236,7 @@ function parseItem(
   reader: ConfigReader,
   input: unknown,
   index: number,
-  invalidEntries: InvalidEntry[],
+  invalidEntries: InvalidItem[],
 ): Omit<ConfigEntry, 'key'> {
   if (!isTree(input)) {
     return refuse('Give an object such as { "host": "rx-hall.local" }, or delete the entry.');
@@ -223,7 +246,7 @@ function parseItem(
   try {
     return { ...parseEntry(item), replaces: parseSerial(item.replaces), place, index };
   } catch (error) {
-    invalidEntries.push(toInvalidEntry(item, error, place));
+    invalidEntries.push({ ...toInvalidEntry(item, error, place), index });
     throw error;
   }
 }

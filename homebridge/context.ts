@@ -14,6 +14,8 @@ export interface Origin {
   serial?: string;
   /** It has been carried out, and counts no more. */
   replaces?: string;
+  /** The room and name that it had before, with its unit then, and when that ended. */
+  previous?: { name?: string; room?: string; serial: string; until: number };
   /** The entry had only some channels or bays of its device. */
   isShared?: true;
   /** The entry names another unit by now, which has not answered yet. */
@@ -83,6 +85,8 @@ export interface RoomContext extends CommonContext {
   lowBatteries: LowBattery[];
   /** The room that all its first members came from, and when. That room may be in the middle of a rename. */
   splitFrom?: { room: string; at: number };
+  /** The name that it had before, and until when. Its devices may only have been moved out for others. */
+  renamedFrom?: { room: string; at: number };
 }
 
 export type Context = DeviceContext | RoomContext;

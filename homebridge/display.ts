@@ -5,19 +5,28 @@ import type { Bridge } from './bridge';
 import { type Answers, type DeviceStep, isRoomStep, type RoomStep, type Step } from './plan/types';
 import type { VenueEntries } from './venue-entries';
 
+/** On a bad link, all values take this long after a start. That is no cause for an alarm. */
+const SETTLING_MS = 120_000;
+
 /** Keeps the latest states of the units that are online, and lets each accessory show those that the plan has given it. */
 export class Display {
   /** By serial, then by channel or bay. */
   private readonly states = new Map<string, Map<number, State>>();
   /** By serial: the accessories that show something of that unit. */
   private viewers = new Map<string, Set<AnyAccessory>>();
+  private isSettling = true;
 
   /** `onFirstState` hears when a unit that has come online has given its values. */
   constructor(
     private readonly entries: VenueEntries,
     private readonly bridge: Bridge,
     private readonly onFirstState: () => void,
-  ) {}
+  ) {
+    setTimeout(() => {
+      this.isSettling = false;
+      bridge.planned.forEach(({ accessory }) => accessory.refreshSoon());
+    }, SETTLING_MS).unref();
+  }
 
   hasStateOf(serial: string): boolean {
     return this.states.has(serial);
@@ -78,6 +87,7 @@ export class Display {
     const unreached = this.entries.unreachedIn(context.room);
     const view: RoomView = {
       states: [],
+      isSettling: this.isSettling,
       lacksMicrophone: unreached.length > 0 || absentees.some(({ mayHaveMicrophone }) => mayHaveMicrophone),
       lacksAny: absentees.length > 0,
       hasOutage: unreached.length > 0 || absentees.some(({ isAwaited }) => !isAwaited),

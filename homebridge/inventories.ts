@@ -1,6 +1,6 @@
 import type { Logging } from 'homebridge';
 import { describeSaved, type Inventory, printable } from '../src';
-import { entriesOf, type Settings } from './config';
+import { type Settings, takeRows } from './config';
 
 /** Keeps the entries of the settings in step with their inventories, and calls `onChange` after each save. */
 export function watchInventories(settings: Settings, log: Logging, onChange: () => void): void {
@@ -15,8 +15,7 @@ export function watchInventories(settings: Settings, log: Logging, onChange: () 
           log.error('%s', error.message);
         }
         inventory.content = content;
-        const listed = settings.entries.filter(({ isFromInventory }) => !isFromInventory);
-        settings.entries = [...listed, ...entriesOf(settings.inventories)];
+        takeRows(settings);
         onChange();
       },
       onUnusable: (text) => log.warn('%s', printable(text)),

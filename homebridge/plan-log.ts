@@ -21,7 +21,7 @@ const REASONS: Record<RetireReason | RemoveReason, string> = {
   notListed: 'its device is not in the settings',
   discoveryOff: 'its device was discovered, and "discover" is false',
   outsideRooms: 'its room is not among "rooms"',
-  displaced: 'another accessory has taken its place',
+  displaced: 'another accessory has its unit or its room now',
   noSuchPosition: 'the unit that is there now has no such channel or bay',
   otherRoom: 'its channel or bay is in another room now',
   successorExcluded: 'the unit that is to take it over is excluded',
@@ -126,10 +126,16 @@ function textOf(remark: Remark): string {
         remark.rooms.length > 0
           ? `The rooms are ${listSome(remark.rooms, MOST_ROOMS_LISTED)}.`
           : 'No device has a room.';
-      return `In "rooms", ${remark.wanted.map(quote).join(' and ')} matches no room. ${existing}`;
+      return `No room matches ${remark.wanted.map(quote).join(' or ')} in "rooms". ${existing}`;
     }
     case 'inNoRoom':
-      return `No room's switch reaches ${listSome(remark.devices)}. Give each a room in its entry.`;
+      return `No room's switch reaches ${listSome(remark.devices)}. Give each an entry with a room.`;
+    case 'couldBeAnywhere':
+      return `Every room's switch fails, since these could be in any room: ${listSome(remark.devices)}. Give each its room, or delete its entry.`;
+    case 'undecided':
+      return `Accessories that seem unwanted are not retired while a setting or an entry cannot be read. There are ${remark.count}.`;
+    case 'rowsLeftOut':
+      return `These rows are left out, since "exclude" has their address: ${listSome(remark.rows)}.`;
     case 'otherUnit':
       return (
         `Another unit, serial ${remark.serial}, answers at the address of ${remark.device}. ` +

@@ -98,18 +98,20 @@ export class Platform implements DynamicPlatformPlugin {
   }
 
   private logOfVenue(line: LogLine): void {
-    if (!this.isOutageElsewhere(line)) {
+    if (!this.isNeedless(line)) {
       // A name may hold a per cent sign, which Homebridge's log would take for a placeholder.
       this.log[line.level]('%s', line.text);
     }
   }
 
-  /** Bridges that share an inventory each tell of their own devices. */
-  private isOutageElsewhere({ isAboutOutage, entryId = '' }: LogLine): boolean {
+  /** Bridges that share an inventory each tell of their own devices. The plan tells of a unit that another has come to replace. */
+  private isNeedless({ isAboutOutage, entryId = '' }: LogLine): boolean {
     const entries = this.running?.entries;
     const status = isAboutOutage ? entries?.venue.entry(entryId) : undefined;
-    return (
-      status !== undefined && isInRooms(status.room, this.settings.rooms) === false && !entries?.isKept(status.serial)
-    );
+    if (!status) {
+      return false;
+    }
+    const isElsewhere = isInRooms(status.room, this.settings.rooms) === false && !entries?.isKept(status.serial);
+    return isElsewhere || (status.origin === 'kept' && status.otherSerial !== undefined);
   }
 }

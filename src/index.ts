@@ -21,6 +21,7 @@ export * from './ssc';
 export * from './venue';
 export {
   CHECK_LIMITS,
+  describeState,
   isDockedWithFault,
   parseEvent,
   positionOf,

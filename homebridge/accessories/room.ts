@@ -1,4 +1,4 @@
-import type { MicrophoneState, State } from '../../src';
+import { describeState, type MicrophoneState, printable, type State } from '../../src';
 import type { LowBattery, RoomContext } from '../context';
 import { cleanName } from '../names';
 import type { Accessory, AnyAccessory } from './accessory';
@@ -17,6 +17,8 @@ export interface RoomView {
   lacksMicrophone: boolean;
   /** It is known not to answer, and is not only slow to. */
   hasOutage: boolean;
+  /** Homebridge has only just started, so a value that is unknown may simply be late. */
+  isSettling: boolean;
 }
 
 type RoomAccessory = Accessory<RoomView, RoomContext>;
@@ -31,10 +33,16 @@ export function addRoomServices(accessory: RoomAccessory): void {
   );
   bindAlarm(accessory, sensor, needsAttention);
   accessory.bind(sensor.getCharacteristic(Characteristic.StatusActive), (view) => needsAttention(view) !== undefined);
-  accessory.onView((view) => rememberLowBatteries(accessory, view));
+  accessory.onView((view) => {
+    rememberLowBatteries(accessory, view);
+    logWhyItOpens(accessory, view);
+  });
 }
 
-export function isCallingForAttention({ platformAccessory, dependencies: { hap } }: AnyAccessory): boolean {
+export function isCallingForAttention({
+  platformAccessory,
+  dependencies: { hap },
+}: Pick<AnyAccessory, 'platformAccessory' | 'dependencies'>): boolean {
   const sensor = platformAccessory.getServiceById(hap.Service.ContactSensor, SENSOR);
   return sensor?.getCharacteristic(hap.Characteristic.ContactSensorState).value === 1;
 }
@@ -52,11 +60,26 @@ function isRoomMuted(view: RoomView | undefined): boolean | null {
   return mutes.length === 0 || mutes.includes(null) || view?.lacksMicrophone ? null : true;
 }
 
+function causesIn({ states, isSettling }: RoomView): State[] {
+  return states.filter(({ attention }) => attention.some((kind) => kind !== 'unknown' || !isSettling));
+}
+
 function needsAttention(view: RoomView | undefined): boolean | undefined {
-  if (view?.hasOutage || view?.states.some(({ attention }) => attention.length > 0)) {
+  if (!view) {
+    return undefined;
+  }
+  if (view.hasOutage || causesIn(view).length > 0) {
     return true;
   }
-  return !view || view.lacksAny ? undefined : false;
+  return view.lacksAny || view.states.some(({ attention }) => attention.length > 0) ? undefined : false;
+}
+
+/** The sensor cannot say what is wrong. An outage has a line of its own. */
+function logWhyItOpens(accessory: RoomAccessory, view: RoomView): void {
+  const causes = causesIn(view).map((state) => `${describeState(state)}: ${state.attention.join(', ')}.`);
+  if (causes.length > 0 && !isCallingForAttention(accessory)) {
+    accessory.dependencies.log.info('%s', printable(`${accessory.context.room} needs attention. ${causes.join(' ')}`));
+  }
 }
 
 /** A microphone that has died flat needs attention for a while, and after a restart nothing else could tell. */

@@ -25,6 +25,8 @@ export function indexEntries(entries: readonly ConfigEntry[], unitOf: UnitOf): (
     const groups = [
       byKey.get(key),
       byRoom.get(fold(room)),
+      byRoom.get(fold(origin?.previous?.room ?? '')),
+      ifOnlyOne(byName.get(fold(origin?.previous?.name ?? ''))),
       byReplaced.get(serial),
       bySerial.get(serial),
       bySerial.get(writtenSerial),

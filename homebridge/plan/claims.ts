@@ -1,34 +1,37 @@
 // Several places may lead to one unit, as after a loan. This says whose it is, so that no switch acts in another room.
 import { endpointOf } from '../../src';
-import type { Settings } from '../config';
-import type { Origin, PlaceRecord } from '../context';
+import type { PlaceRecord } from '../context';
 import { isInRooms, isNamedInExclude, isSameText } from './filters';
 import { groupBy } from './group';
-import type { Answers, Link, Place } from './types';
+import { originOf } from './origin';
+import type { Link, Place, Situation } from './types';
 
 export class Claims {
   /** Every new or edited entry has said which unit it leads to, or has had its time. */
   readonly areDecided: boolean;
   /** One of them may yet turn out to be any place, with any unit. */
   readonly hasUnknownEntry: boolean;
+  /** An entry without accessories has yet to answer, and may then turn out to be a successor. */
+  readonly awaitsNewEntry: boolean;
   private readonly bySerial: Map<string, Place[]>;
   private readonly owners = new Map<string, Place[]>();
 
   constructor(
     places: readonly Place[],
-    private readonly settings: Settings,
-    private readonly answers: Answers,
+    private readonly situation: Situation,
   ) {
+    const { answers } = situation;
     this.bySerial = groupBy(places, ({ serial }) => serial);
     const unknown = places.filter(
       ({ entry, serial }) => serial === undefined && !answers.addresses.get(entry?.key ?? '')?.isIrrelevant,
     );
+    this.awaitsNewEntry = places.some((place) => !place.remembered && this.isAwaited(place));
     this.hasUnknownEntry = unknown.length > 0;
     this.areDecided = !unknown.some((place) => this.isAwaited(place));
   }
 
   isAwaited({ entry, serial, unit }: Place): boolean {
-    const { keys, serials } = this.answers.awaited;
+    const { keys, serials } = this.situation.answers.awaited;
     return !unit && (keys.has(entry?.key ?? '') || serials.has(serial ?? ''));
   }
 
@@ -79,7 +82,7 @@ export class Claims {
       return former;
     }
     const hasItsUnit = this.hasItsUnit(place);
-    const origin = originOf(place, hasItsUnit);
+    const origin = originOf(place, hasItsUnit, this.situation.now);
     if (!unit || !hasItsUnit) {
       return former && { ...former, origin, room };
     }
@@ -92,7 +95,8 @@ export class Claims {
     const { standing, serial, room, remembered } = place;
     const isTaken = (position: number): boolean => !this.owns(place, position);
     const isDisplaced = standing !== 'listed' && remembered?.numbers.every(isTaken) === true;
-    const isLeftOut = isInRooms(room, this.settings.rooms) === false || isNamedInExclude(serial, this.settings);
+    const isLeftOut =
+      isInRooms(room, this.situation.settings.rooms) === false || isNamedInExclude(serial, this.situation.settings);
     return !this.areDecided || standing === 'gone' || isDisplaced || isLeftOut;
   }
 
@@ -124,7 +128,7 @@ export class Claims {
   }
 
   private isAtItsHost({ entry, serial }: Place): boolean {
-    return serial !== undefined && this.answers.addresses.get(entry?.key ?? '')?.serial === serial;
+    return serial !== undefined && this.situation.answers.addresses.get(entry?.key ?? '')?.serial === serial;
   }
 
   /** The accessory of a place that has lost its unit goes on working if the unit is known to be in its room still. */
@@ -169,21 +173,4 @@ function onlyRepeats({ entry, remembered }: Place, holder: Place): boolean {
   }
   const { name = holder.entry?.name, room = holder.room } = entry;
   return isSameText(name, holder.entry?.name) && isSameText(room, holder.room);
-}
-
-function originOf({ entry, standing, serial, unit, isShared, remembered }: Place, hasItsUnit: boolean): Origin | null {
-  if (!entry) {
-    return null;
-  }
-  const isAsWritten = hasItsUnit && (entry.serial ?? serial) === serial;
-  return {
-    key: entry.key,
-    name: entry.name,
-    room: entry.room,
-    serial: entry.serial,
-    replaces: isAsWritten && unit ? entry.replaces : remembered?.record.origin?.replaces,
-    isShared: isShared || undefined,
-    awaitsUnit: isAsWritten ? undefined : true,
-    isStandIn: standing === 'stand-in' || undefined,
-  };
 }

@@ -105,9 +105,10 @@ function namedRemoval(
     return 'excluded';
   }
   // To leave out a dead unit does not take the accessories from its successor.
-  const mayGetSuccessor = place.standing === 'listed' ? context.serial !== place.serial : !claims.areDecided;
-  const isSuccessorExcluded = isNamedInExclude(place.serial, settings) && place.standing === 'listed';
-  return isExcluded(context, settings) && (!mayGetSuccessor || isSuccessorExcluded) ? 'excluded' : undefined;
+  const hasSuccessor =
+    place.standing === 'listed' && place.serial !== context.serial && !isNamedInExclude(place.serial, settings);
+  const mayGetOne = claims.awaitsNewEntry && !place.unit;
+  return isExcluded(context, settings) && !hasSuccessor && !mayGetOne ? 'excluded' : undefined;
 }
 
 function whyUnwanted(context: DeviceContext, place: Place, { settings, claims }: Findings): RetireReason | undefined {

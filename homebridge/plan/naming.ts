@@ -27,20 +27,14 @@ export function plainNameOf({ entry, unit }: Place, slot: Slot): string | undefi
 export function giveNames(steps: readonly Step[], places: readonly Place[]): void {
   const ofDevices = steps.filter((step): step is DeviceStep => !isRoomStep(step));
   const toBeNamed = ofDevices.filter(notePlainName);
-  const taken = new Set(
-    steps
-      .filter((step) => !toBeNamed.includes(step as DeviceStep))
-      .filter(isWanted)
-      .map(lettersOfName),
-  );
+  const taken = new Set(steps.filter((step) => !toBeNamed.includes(step as DeviceStep)).map(lettersOfName));
   const placesByLabel = groupBy(toBeNamed.length > 0 ? places : [], foldedLabelOf);
 
   for (const step of toBeNamed) {
     const { context, place } = step;
     const namesakes = placesByLabel.get(foldedLabelOf(place) ?? '') ?? [];
     const hasNamesakeElsewhere = namesakes.some(({ room }) => !isSameText(room, place.room));
-    const needsRoom = hasNamesakeElsewhere || taken.has(lettersOf(context.plainName));
-    context.name = firstFreeName(needsRoom ? withRoom(context) : context.plainName, taken);
+    context.name = firstFreeName(hasNamesakeElsewhere ? withRoom(context) : context.plainName, taken);
     taken.add(lettersOfName(step));
   }
   nameIdentifySwitches(ofDevices);

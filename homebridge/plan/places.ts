@@ -5,10 +5,11 @@ import type { PlaceRecord } from '../context';
 import { isSameText } from './filters';
 import { groupBy } from './group';
 import { recognise, stillLeadsTo } from './recognise';
-import type { Answers, Place, RememberedPlace } from './types';
+import type { Answers, Place, RememberedPlace, Situation } from './types';
 
-export function placesOf(remembered: readonly RememberedPlace[], settings: Settings, answers: Answers): Place[] {
-  const matches = recognise(remembered, settings, answers);
+export function placesOf(remembered: readonly RememberedPlace[], situation: Situation): Place[] {
+  const { settings, answers } = situation;
+  const matches = recognise(remembered, situation);
   const byEntry = groupBy(matches.keys(), (each) => matches.get(each));
   const listed = settings.entries.flatMap((entry) =>
     (byEntry.get(entry) ?? [undefined]).map((each) => listedPlace(entry, each, settings, answers)),

@@ -14,21 +14,21 @@ import { isRoomStep, isWanted, type Plan, type PlannedStep, type Situation, type
 
 /** Gives one step for each cached accessory, and one for each that is to be added. */
 export function makePlan(situation: Situation): Plan {
-  const { cache, settings, answers, capacity } = situation;
-  const places = placesOf(rememberedPlacesIn(cache), settings, answers);
+  const { cache, settings, capacity } = situation;
+  const places = placesOf(rememberedPlacesIn(cache), situation);
   const rooms = roomsOf(places);
   const unknownRooms = settings.rooms.filter((wanted) => {
     const alone = [wanted];
     return !rooms.some((room) => isInRooms(room, alone));
   });
-  const findings: Findings = { ...situation, places, claims: new Claims(places, settings, answers), unknownRooms };
+  const findings: Findings = { ...situation, places, claims: new Claims(places, situation), unknownRooms };
 
   const ofRooms = roomSteps(findings);
   const ofDevices = deviceSteps(findings);
   const { steps, leftOut } = fitOnBridge([...ofRooms, ...ofDevices, ...identifySteps(ofDevices, findings)], capacity);
   const staying = steps.filter(({ fate }) => fate.action !== 'remove');
   giveNames(staying, places);
-  return { steps: withSerialNumbers(steps), places, remarks: remarksOn(findings, leftOut) };
+  return { steps: withSerialNumbers(steps), places, remarks: remarksOn(findings, steps, leftOut) };
 }
 
 /** Where two accessories would have one SerialNumber, the one that is in use gets it. */

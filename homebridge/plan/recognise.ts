@@ -1,9 +1,10 @@
 // Which entry is which remembered place: by its room and name, else by its serial, else by its host.
-import type { ConfigEntry, Settings } from '../config';
+import type { ConfigEntry } from '../config';
 import type { PlaceRecord } from '../context';
 import { indexEntries } from './candidates';
 import { isNamedInExclude, isSameText } from './filters';
-import type { Answers, RememberedPlace, Unit } from './types';
+import { RETIRED_FOR_MS } from './retirement';
+import type { RememberedPlace, Situation, Unit } from './types';
 
 /** Whether an entry is the place of a record. */
 type Rule = (entry: ConfigEntry, record: PlaceRecord) => boolean;
@@ -35,15 +36,19 @@ const hasSameName: Rule = (entry, record) => entry.name !== undefined && mayHave
 
 const leadsTo: Rule = (entry, record) => entry.serial === record.serial || stillLeadsTo(entry, record);
 
+const hasPreviousLabel: Rule = (entry, { origin }) => {
+  const { name, room } = origin?.previous ?? {};
+  return (name ?? room) !== undefined && isSameText(entry.name, name) && isSameText(entry.room, room);
+};
+
 const always: Rule = () => true;
 
 /** Gives the entry of each remembered place that still has one. */
 export function recognise(
   remembered: readonly RememberedPlace[],
-  settings: Settings,
-  answers: Answers,
+  situation: Situation,
 ): Map<RememberedPlace, ConfigEntry> {
-  return new Recogniser(remembered, settings, answers).run();
+  return new Recogniser(remembered, situation).run();
 }
 
 class Recogniser {
@@ -54,10 +59,9 @@ class Recogniser {
 
   constructor(
     private readonly remembered: readonly RememberedPlace[],
-    private readonly settings: Settings,
-    private readonly answers: Answers,
+    private readonly situation: Situation,
   ) {
-    this.entries = settings.entries;
+    this.entries = situation.settings.entries;
     const candidatesFor = indexEntries(this.entries, (entry) => ({
       serial: this.serialOf(entry),
       name: this.unitOf(entry)?.name,
@@ -71,13 +75,18 @@ class Recogniser {
 
     // What the owner has said in so many words, and then what has not changed.
     this.match(remembered, [isReplaced], [hasSameRoom, hasSameHost, always]);
+    this.match(listed, [hasPreviousLabel, this.hasComeBackInTime]);
     this.match(listed, [hasSameHost, hasSameUnit, hasSameLabel]);
     this.match(listed, [stillLeadsTo, mayHaveSameLabel]);
 
     this.match(listed, [hasSameRoomAndName], [hasSameUnit, hasSameHost, isToldApartByLabel]);
     this.match(listed, [hasSameName], [hasSameUnit, hasSameHost, isToldApartByLabel]);
     this.match(listed, [hasSameRoom], [hasSameUnit, hasSameHost, this.hasLostUnitToOtherRoom]);
-    this.match(listed, [], [hasSameUnit, this.hasHostOfItsOwn, this.hasFormerUnit, this.hasSameDeviceName]);
+    this.match(
+      listed,
+      [],
+      [hasPreviousLabel, hasSameUnit, this.hasHostOfItsOwn, this.hasFormerUnit, this.hasSameDeviceName],
+    );
 
     // A device that had no entry of its own comes last, or a spare would push aside the place that it is for.
     this.match(remembered, [hasSameUnit]);
@@ -104,31 +113,40 @@ class Recogniser {
     return this.candidates.get(place)?.find((entry) => !this.takenEntries.has(entry) && isMatch(entry));
   }
 
-  /** An earlier release gave each unit that answered for an entry accessories of its own. Any of them may be in scenes. */
+  /**
+   * An entry may have two sets of accessories, and either may be in scenes. An earlier release gave each unit that answered for
+   * it a set of its own, and so does this one for a unit that stays listed while a spare has its place.
+   */
   private joinLeftovers(listed: readonly RememberedPlace[]): void {
     const pairs = [...this.matches];
     for (const place of listed.filter((each) => !this.matches.has(each))) {
-      const { record, accessories } = place;
+      const { record, accessories, kind } = place;
       const isInUse = accessories.some(({ context }) => context.retiredAt === undefined);
-      const sibling = pairs.find(([other]) => other.kind === place.kind && haveOneOrigin(other.record, record));
-      if (isInUse && sibling) {
+      const isItsEntry = ([other, entry]: [RememberedPlace, ConfigEntry]): boolean => {
+        const isBack = other.record.serial === record.origin?.previous?.serial && hasPreviousLabel(entry, record);
+        return other.kind === kind && (isBack || haveOneOrigin(other.record, record));
+      };
+      const sibling = isInUse ? pairs.find(isItsEntry) : undefined;
+      if (sibling) {
         this.matches.set(place, sibling[1]);
       }
     }
   }
 
   /** A charger cannot take a receiver's place. */
-  private fits(entry: ConfigEntry, { kind }: RememberedPlace): boolean {
+  private fits(entry: ConfigEntry, place: RememberedPlace): boolean {
+    const { kind } = place;
     const unit = this.unitOf(entry);
-    return unit === undefined || kind === undefined || unit.kind === kind;
+    const isOfItsKind = unit === undefined || kind === undefined || unit.kind === kind;
+    return isOfItsKind && !isNewInOtherRoom(entry, place);
   }
 
   private serialOf(entry: ConfigEntry): string | undefined {
-    return entry.serial ?? this.answers.addresses.get(entry.key)?.serial;
+    return entry.serial ?? this.situation.answers.addresses.get(entry.key)?.serial;
   }
 
   private unitOf(entry: ConfigEntry): Unit | undefined {
-    return this.answers.units.get(this.serialOf(entry) ?? '');
+    return this.situation.answers.units.get(this.serialOf(entry) ?? '');
   }
 
   private readonly hasSameUnit: Rule = (entry, { serial, origin }) =>
@@ -136,6 +154,13 @@ class Recogniser {
 
   /** A replacement that never took place has been taken back. */
   private readonly hasFormerUnit: Rule = (entry, { serial }) => this.serialOf(entry) === serial;
+
+  /** An edit in two steps has moved a unit out of its room, and then put another in its place. */
+  private readonly hasComeBackInTime: Rule = (entry, { origin }) => {
+    const isRecent = this.situation.now < (origin?.previous?.until ?? 0) + RETIRED_FOR_MS;
+    const isStillReplaced = this.entries.some(({ replaces }) => replaces === origin?.previous?.serial);
+    return isRecent && !isStillReplaced && !isSameText(origin?.room, entry.room) && this.hasNoPlaceYet(entry);
+  };
 
   /** Where names belong to units and go with them, the entry that has newly come into the room is the place. */
   private readonly hasLostUnitToOtherRoom: Rule = (_, record) =>
@@ -169,7 +194,12 @@ class Recogniser {
   /** An entry without a name goes by its device's, which a spare has once the backup is restored. */
   private readonly hasSameDeviceName: Rule = (entry, { serial, origin, deviceName, room }) => {
     const unit = this.unitOf(entry);
-    if (!unit?.name || entry.name !== undefined || origin?.name !== undefined || this.answers.units.has(serial)) {
+    if (
+      !unit?.name ||
+      entry.name !== undefined ||
+      origin?.name !== undefined ||
+      this.situation.answers.units.has(serial)
+    ) {
       return false;
     }
     const isFromFactory = isSameText(unit.name, unit.product) || isSameText(unit.name, unit.model);
@@ -181,9 +211,13 @@ class Recogniser {
     if (!isNamed || this.hasReplacedAlready(entry)) {
       return false;
     }
-    const others = this.entries.filter((other) => other !== entry && !isNamedInExclude(other.serial, this.settings));
+    const others = this.entries.filter(
+      (other) => other !== entry && !isNamedInExclude(other.serial, this.situation.settings),
+    );
+    const mayLeadToIt = (other: ConfigEntry): boolean =>
+      leadsTo(other, record) || (hasSameHost(other, record) && !this.serialOf(other));
     const hasOtherSuccessor = others.some(
-      (other) => hasSameRoomAndName(other, record) && !leadsTo(other, record) && this.hasNoPlaceYet(other),
+      (other) => hasSameRoomAndName(other, record) && !mayLeadToIt(other) && this.hasNoPlaceYet(other),
     );
     if (hasOtherSuccessor && !hasSameLabel(entry, record)) {
       return false;
@@ -192,7 +226,9 @@ class Recogniser {
     const isStillListed = others.some(
       (other) => leadsTo(other, record) && (other.replaces === undefined || this.hasReplacedAlready(other)),
     );
-    return this.unitOf(entry) !== undefined || !isStillListed;
+    return (
+      this.unitOf(entry) !== undefined || !isStillListed || isNamedInExclude(record.serial, this.situation.settings)
+    );
   };
 
   private hasNoPlaceYet(entry: ConfigEntry): boolean {
@@ -205,6 +241,17 @@ class Recogniser {
       hasSameHost(entry, record) || this.hasSameUnit(entry, record) || hasSameRoomAndName(entry, record);
     return this.remembered.some(({ record }) => record.origin?.replaces === entry.replaces && isOwn(record));
   }
+}
+
+/** An entry that was deleted is not brought back by one that lists its unit as something else, in another room. */
+function isNewInOtherRoom(entry: ConfigEntry, { record, accessories }: RememberedPlace): boolean {
+  const isRetired = accessories.length > 0 && accessories.every(({ context }) => context.retiredAt !== undefined);
+  const { room, name } = record.origin ?? {};
+  const isInOtherRoom = entry.room !== undefined && room !== undefined && !isSameText(entry.room, room);
+  if (!isRetired || !isInOtherRoom || entry.replaces === record.serial || hasPreviousLabel(entry, record)) {
+    return false;
+  }
+  return !hasSameHost(entry, record) || !isSameText(entry.name, name);
 }
 
 function haveOneOrigin({ origin: a }: PlaceRecord, { origin: b }: PlaceRecord): boolean {

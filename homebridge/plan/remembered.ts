@@ -5,8 +5,8 @@ import type { Cached, RememberedPlace } from './types';
 
 /** The same for all records of one place. */
 export function idOfRecord({ serial, origin }: PlaceRecord): string {
-  const { key, name = '', room = '', replaces, isStandIn } = origin ?? {};
-  return JSON.stringify([serial, key, fold(name), fold(room), replaces, isStandIn]);
+  const { key, name = '', room = '', replaces, previous, isStandIn } = origin ?? {};
+  return JSON.stringify([serial, key, fold(name), fold(room), replaces, previous?.until, isStandIn]);
 }
 
 export function recordIn({ serial, host, port, origin, deviceName, room }: PlaceRecord): PlaceRecord {

@@ -22,13 +22,14 @@ export function retirement(
   { isHeld, isSure }: { isHeld: boolean; isSure: boolean },
   { settings, now }: Situation,
 ): Verdict {
-  if (isNamedInExclude(formerSerialOf(uuid), settings) && isSure) {
+  const isNamed = isNamedInExclude(formerSerialOf(uuid), settings);
+  if (isNamed && isSure) {
     return removal('excluded');
   }
   // A setting that cannot be read may be the entry of this accessory.
   const isInDoubt = !isSure || !isComplete(settings);
-  if (isInDoubt && typeof context.retiredAt !== 'number') {
-    return { fate: { action: 'keep' }, retiredAt: undefined };
+  if (isInDoubt && (isNamed || typeof context.retiredAt !== 'number')) {
+    return { fate: { action: 'undecided' }, retiredAt: context.retiredAt };
   }
   // A machine without a clock of its own may start in the past, so a date in the future is left as it is.
   const retiredAt = typeof context.retiredAt === 'number' ? context.retiredAt : now;

@@ -51,12 +51,13 @@ class RoomPlanner {
     const accessories = new Map<string, CachedRoom>();
     const retiredLast = this.cachedRooms.toSorted((a, b) => Number(isRetired(a)) - Number(isRetired(b)));
     for (const cached of retiredLast) {
-      const key = fold(cached.context.room);
+      const key = this.formerNameIfBack(cached.context) ?? fold(cached.context.room);
       if (this.rooms.has(key) && !accessories.has(key)) {
         accessories.set(key, cached);
       }
     }
-    for (const cached of retiredLast.filter(({ context }) => !this.rooms.has(fold(context.room)))) {
+    const placed = new Set(accessories.values());
+    for (const cached of retiredLast.filter((each) => !placed.has(each) && !this.rooms.has(fold(each.context.room)))) {
       const key = this.newNameOf(cached.context);
       if (key !== undefined && this.givesWay(accessories.get(key), cached)) {
         accessories.set(key, cached);
@@ -65,13 +66,25 @@ class RoomPlanner {
     return accessories;
   }
 
+  /** A room that has devices again soon after it seemed to be renamed has only been refitted. */
+  private formerNameIfBack({ renamedFrom }: RoomContext): string | undefined {
+    if (!renamedFrom || this.findings.now >= renamedFrom.at + RETIRED_FOR_MS) {
+      return undefined;
+    }
+    const key = fold(renamedFrom.room);
+    const hasAccessory = this.cachedRooms.some(({ context }) => fold(context.room) === key);
+    return this.rooms.has(key) && !hasAccessory ? key : undefined;
+  }
+
   /** The room that most of its places are in now, if this bridge is to have that. */
   private newNameOf(context: RoomContext): string | undefined {
     const { settings, claims } = this.findings;
     const remaining = this.placesOf(context).filter(({ standing }) => standing !== 'gone');
     for (const [key, places] of groupBy(remaining, ({ room }) => (room ? fold(room) : undefined))) {
       const isMost = places.length > remaining.length / 2;
-      if (isMost && claims.areDecided && this.rooms.has(key) && isInRooms(key, settings.rooms)) {
+      // One that was retired when they left has seen them join a room of another bridge, unless that holds nothing else.
+      const hasJoinedOthers = context.retiredAt !== undefined && places.length < (this.rooms.get(key)?.length ?? 0);
+      if (isMost && !hasJoinedOthers && claims.areDecided && this.rooms.has(key) && isInRooms(key, settings.rooms)) {
         return key;
       }
     }
@@ -106,24 +119,34 @@ class RoomPlanner {
     const { fate, retiredAt } = this.verdictOn(cached, room, isOutside ? 'outsideRooms' : undefined);
     // A switch that is in somebody's scenes stays.
     const hasMute = former.hasMute || members.some(({ kind }) => kind === 'microphone');
-    const context = { ...former, room, name: roomName(room), members, hasMute, retiredAt };
+    const renamedFrom = this.renameOf(former, room);
+    const context = { ...former, room, name: roomName(room), members, hasMute, retiredAt, renamedFrom };
     return { fate, cached, context, reach, absentees };
   }
 
-  /** It goes on with those of its places that no other room has taken. */
+  private renameOf({ room: formerRoom, renamedFrom }: RoomContext, room: string): RoomContext['renamedFrom'] {
+    if (isSameText(formerRoom, room)) {
+      return renamedFrom;
+    }
+    return isSameText(renamedFrom?.room, room) ? undefined : { room: formerRoom, at: this.findings.now };
+  }
+
+  /** It goes on with its room if another accessory has that too, and else with those of its places that no room has taken. */
   private stepWithoutRoom(cached: CachedRoom): RoomStep {
     const { room } = cached.context;
     const ownPlaces = this.placesOf(cached.context);
-    const isStillHere = (place: Place): boolean => isSameText(place.room, room);
-    const { reach, absentees } = contentsOf(ownPlaces.filter(isStillHere), this.findings);
+    const ofRoom = this.rooms.get(fold(room));
+    const stillHere = ownPlaces.filter((place) => isSameText(place.room, room));
+    const { reach, absentees } = ofRoom ? this.contentsOfRoom(room, ofRoom) : contentsOf(stillHere, this.findings);
     const { members } = contentsOf(ownPlaces, this.findings);
-    const hasOtherAccessory = this.rooms.has(fold(room));
-    const { fate, retiredAt } = this.verdictOn(cached, room, hasOtherAccessory ? 'displaced' : 'roomGone');
-    if (reach.length === 0) {
-      const text = `No device is in ${room} any more.`;
-      absentees.push({ text, mayHaveMicrophone: true, isAwaited: !this.findings.answers.hasSearched });
+    const { fate, retiredAt } = this.verdictOn(cached, room, ofRoom ? 'displaced' : 'roomGone');
+    const context = { ...cached.context, members, retiredAt };
+    if (ofRoom || reach.length > 0) {
+      return { fate, cached, context, reach, absentees };
     }
-    return { fate, cached, context: { ...cached.context, members, retiredAt }, reach, absentees };
+    const text = `No device is in ${room} any more.`;
+    const isAwaited = !this.findings.answers.hasSearched;
+    return { fate, cached, context, reach, absentees: [{ text, mayHaveMicrophone: true, isAwaited }] };
   }
 
   private verdictOn(cached: CachedRoom, room: string, ownReason: RetireReason | undefined): Verdict {

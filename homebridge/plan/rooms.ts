@@ -1,6 +1,6 @@
 // Which rooms there are, and what each holds.
 import { fold, type InvalidEntry } from '../../src';
-import { isComplete } from '../config';
+import { invalidEntriesOf, isComplete } from '../config';
 import type { RoomMember } from '../context';
 import type { Findings } from './device-steps';
 import { isExcluded, isNamedInExclude, isSameText } from './filters';
@@ -56,9 +56,8 @@ export function contentsOf(places: readonly Place[], findings: Findings): Conten
 /** The entries that cannot be read and the devices that have not said their room, as far as they may be in this one. */
 export function possibleAbsenteesOf(room: string, roomless: readonly Place[], findings: Findings): Absentee[] {
   const { settings, claims } = findings;
-  const ofInventories = settings.inventories.flatMap(({ content }) => content?.invalidEntries ?? []);
   const mayBeHere = ({ rooms }: InvalidEntry): boolean => rooms?.some((each) => isSameText(each, room)) ?? true;
-  const invalid = [...settings.invalidEntries, ...ofInventories].filter(mayBeHere);
+  const invalid = invalidEntriesOf(settings).filter(mayBeHere);
   const receivers = roomless.filter(({ unit, remembered }) => (unit ?? remembered)?.kind !== 'bay');
   return [
     ...invalid.map(({ error }) => ({ text: error.message, mayHaveMicrophone: true, isAwaited: false })),

@@ -124,6 +124,8 @@ export type Fate =
   | { action: 'add' | 'keep' | 'hand over' }
   /** `isHeld`: the settings may only be mistaken, so it stays beyond its date while they are as they are. */
   | { action: 'retire'; reason: RetireReason; isHeld: boolean }
+  /** It seems unwanted, and stays as it is until the devices have answered or the settings can be read. */
+  | { action: 'undecided' }
   | { action: 'remove'; reason: RemoveReason };
 
 interface CommonStep<C extends Context> {
@@ -171,6 +173,9 @@ export type Remark =
   | { kind: 'bridgeFull'; leftOut: number }
   | { kind: 'noSuchRooms'; wanted: string[]; rooms: string[] }
   | { kind: 'inNoRoom'; devices: string[] }
+  | { kind: 'couldBeAnywhere'; devices: string[] }
+  | { kind: 'undecided'; count: number }
+  | { kind: 'rowsLeftOut'; rows: string[] }
   | { kind: 'otherUnit'; device: string; serial: string }
   | { kind: 'nothingWanted' };
 
@@ -186,5 +191,5 @@ export function isRoomStep(step: Step): step is RoomStep {
 
 /** It is on the bridge to stay. */
 export function isWanted({ fate }: Step): boolean {
-  return fate.action !== 'retire' && fate.action !== 'remove';
+  return fate.action === 'add' || fate.action === 'keep' || fate.action === 'hand over';
 }

@@ -1,6 +1,6 @@
 // The blocks of a config, as the bridges on which they would run.
 import { isTree, messageOf } from '../../src';
-import { type ConfigEntry, mergeSettings, readSettings, type Settings } from '../config';
+import { type ConfigEntry, type InvalidItem, mergeSettings, readSettings, type Settings } from '../config';
 import type { Cached } from '../plan/types';
 import { MAIN_BRIDGE, readCache } from './caches';
 import type { Block, Options } from './public/listing';
@@ -9,7 +9,7 @@ export interface BridgeSetup {
   /** The indexes of its blocks. Only a main bridge can have none, or several. */
   blocks: number[];
   settings: Settings;
-  blockOfEntry: Map<ConfigEntry, number>;
+  blockOfEntry: Map<ConfigEntry | InvalidItem, number>;
   cache: Cached[];
   cacheProblem?: string;
 }
@@ -37,7 +37,7 @@ export function readSetup(blocks: readonly Block[], folder: string): Setup {
       blockOfEntry: new Map(),
       ...cacheOf(folder, username),
     };
-    for (const entry of settings.entries) {
+    for (const entry of [...settings.entries, ...settings.invalidEntries]) {
       bridge.blockOfEntry.set(entry, index);
     }
     if (bridge.settings !== settings) {

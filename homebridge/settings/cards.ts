@@ -56,7 +56,11 @@ class CardMaker {
     cards.push(...units.filter(({ serial }) => !this.byUnit.has(serial)).map((unit) => this.cardOfUnit(unit)));
     const addresses = new Set(cards.map(({ address }) => address));
     cards.push(...this.surveyed.silent.map(cardOfSilent).filter(({ address }) => !addresses.has(address)));
-    return cards.sort((a, b) => byName(a.room ?? '', b.room ?? '') || byName(a.name, b.name));
+    cards.push(...this.bridges.flatMap(cardsOfUnreadable));
+    const comesFirst = ({ missing, status }: Card): number => Number(missing !== undefined || status === 'unreadable');
+    return cards.sort(
+      (a, b) => comesFirst(b) - comesFirst(a) || byName(a.room ?? '', b.room ?? '') || byName(a.name, b.name),
+    );
   }
 
   private cardOfUnit(unit: Unit): Card {
@@ -144,6 +148,14 @@ function cardOfSilent({ name, problem, ...endpoint }: Silent): Card {
   return { id: address, ...endpoint, address, name, problem, ...unknown, isShared: false, status: 'notListed' };
 }
 
+function cardsOfUnreadable({ settings, blockOfEntry }: PlannedBridge): Card[] {
+  return settings.invalidEntries.map((item) => {
+    const source = { block: blockOfEntry.get(item) ?? 0, entry: item.index };
+    const card = cardOfSilent({ host: '', port: 0, name: item.name, problem: item.error.message });
+    return { ...card, id: `${source.block} ${item.index}`, address: '', status: 'unreadable', source };
+  });
+}
+
 function throughOf({ standing, entry, unit }: Place): Card['through'] {
   if (standing === 'listed') {
     return entry?.isFromInventory ? 'inventory' : 'entry';
@@ -164,6 +176,9 @@ function statusOf(located: Located, numbers: readonly number[]): Status {
     const present = hasLostItsUnit ? 'withoutUnit' : 'inHomeKit';
     return wanted.some(({ cached }) => cached) ? present : 'toBeAdded';
   }
+  if (own.some(({ fate }) => fate.action === 'undecided')) {
+    return 'inHomeKit';
+  }
   if (own.some(({ fate }) => fate.action === 'retire')) {
     return 'retired';
   }
@@ -182,7 +197,9 @@ function whyWithoutAccessories({ place, bridge: { settings, plan } }: Located, n
   if (isInRooms(room, settings.rooms) === false) {
     return 'outsideRooms';
   }
-  const rooms = plan.steps.flatMap((step) => (isRoomStep(step) && isWanted(step) ? step.context : []));
+  const rooms = plan.steps.flatMap((step) =>
+    isRoomStep(step) && (isWanted(step) || step.fate.action === 'undecided') ? step.context : [],
+  );
   if (rooms.some((context) => context.members.some((member) => member.serial === serial))) {
     return 'inItsRoom';
   }

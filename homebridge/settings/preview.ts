@@ -85,11 +85,12 @@ function changesOf({ fate, context, cached }: PlannedStep, block: number): Chang
   }
   if (fate.action === 'retire') {
     const until = fate.isHeld ? undefined : (context.retiredAt ?? 0) + RETIRED_FOR_MS;
-    return [{ ...common, action: 'retire', reason: fate.reason, until, id: formerSerialOf(cached.uuid) }];
+    const action = former.retiredAt === undefined ? 'retire' : 'retired';
+    return [{ ...common, action, reason: fate.reason, until, id: formerSerialOf(cached.uuid) }];
   }
 
   const changes: Change[] = [];
-  if (former.retiredAt !== undefined) {
+  if (former.retiredAt !== undefined && context.retiredAt === undefined) {
     changes.push({ ...common, action: 'reinstate' });
   }
   if (former.kind !== 'room' && context.kind !== 'room' && former.serial !== context.serial) {

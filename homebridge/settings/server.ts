@@ -1,5 +1,5 @@
 // The server of the settings page. The Homebridge UI runs it as a process of its own.
-import { causesOfSilence, messageOf, splitList } from '../../src';
+import { causesOfSilence, formatEndpoint, messageOf, parseEntry, splitList } from '../../src';
 import { readSetup } from './bridges';
 import type { Block, SearchResult } from './public/listing';
 import { readBlocks } from './reading';
@@ -43,6 +43,7 @@ async function serve(): Promise<void> {
     return { problems: surveyed.problems, causesOfSilence: causesOfSilence() };
   });
   route('/read', ({ blocks }: { blocks: Block[] }) => readBlocks(blocks, surveyed, folder));
+  route('/address', ({ host }: { host: string }) => ({ address: formatEndpoint(parseEntry({ host })) }));
   route('/identify', (request: IdentifyRequest) => survey.identify(request));
   // The page may be closed while a device is still blinking.
   process.on('SIGTERM', () => void survey.closeAll().finally(() => process.exit()));

@@ -27,8 +27,9 @@ export function sourceOf({ place, bridge }: Located): Source {
       ? { block }
       : { block, name: origin?.name ?? deviceName ?? undefined, room: room ?? undefined };
   }
-  const { index, isFromInventory, name, room, channels } = entry;
-  return { block, entry: index, row: isFromInventory ? entry.place : undefined, name, room, channels };
+  const { index, isFromInventory, name, room, channels, serial, key } = entry;
+  const ofRow = isFromInventory ? { row: entry.place, rowAddress: serial === undefined ? key : undefined } : {};
+  return { block, entry: index, ...ofRow, name, room, channels };
 }
 
 /** The units that have accessories, do not answer, and have no successor that does. */
@@ -99,12 +100,13 @@ export function reversalOf(own: readonly Located[]): Reversal | undefined {
     if (entry === undefined || located.place.entry?.replaces !== serial) {
       return [];
     }
-    const isInInventory = located.bridge.settings.entries.some(
+    const isInInventory = [...located.bridge.settings.entries, ...located.bridge.settings.rowsLeftOut].some(
       (other) => other.isFromInventory && (other.serial === serial || other.key === origin?.key),
     );
     const former =
       origin && !isInInventory ? { ...endpointOf(parseEntry({ host: origin.key })), serial: origin.serial } : undefined;
     return { block, entry, former };
   });
-  return entries.length > 0 ? { serial, label: origin?.name ?? record.deviceName ?? serial, entries } : undefined;
+  const label = origin?.name ?? record.deviceName ?? serial;
+  return entries.length > 0 ? { serial, label, exclusions: [serial, origin?.key ?? serial], entries } : undefined;
 }

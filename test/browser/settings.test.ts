@@ -95,8 +95,10 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   sims.push(await start('SLDW', { name: MARKUP }));
   await frame.getByText('Search again').click();
   await device(MARKUP).waitFor();
-  await device('Hall').getByLabel('Room').press('Enter');
   await expect.poll(changes).toContain('Main Hall Microphones');
+  await frame.getByLabel('Host', { exact: true }).fill('10.20.0.11, 10.20.0.12');
+  await frame.getByText('Add host').click();
+  await frame.locator('#note.alert-danger').waitFor();
   expect([await frame.locator('img').count(), sims.flatMap((sim) => sim.subscribers)]).toEqual([0, []]);
 
   await frame.getByLabel('Live: linked and not muted').check();
@@ -105,14 +107,21 @@ it('the settings page lists, identifies and adds devices in the real Homebridge 
   await frame.getByRole('button', { name: 'Undo last change' }).last().click();
   await expect.poll(changes).not.toContain('This reverses every scene');
   expect(saved()).toEqual(blocks[0]);
+  await press('Foyer', 'Edit');
+  await device('Foyer').getByLabel('Room').pressSequentially('Store');
+  await frame.getByLabel('Name in the log').fill('Microphones');
   await save();
   await expect
     .poll(() => saved())
     .toEqual({
       ...blocks[0],
+      name: 'Microphones',
       discover: true,
       roomAccessories: true,
-      devices: [{ name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial, room: 'Main Hall' }],
+      devices: [
+        { name: 'Hall', host: hall.host, port: hall.port, serial: hall.serial, room: 'Main Hall' },
+        { name: 'Foyer', host: foyer.host, port: foyer.port, serial: foyer.serial, room: 'Store' },
+      ],
       exclude: ['1050000200-4'],
       sensors: ['lowBattery', 'live'],
     });
@@ -226,7 +235,7 @@ it('one room of a shared receiver is left out alone, and a spare takes the place
   await sim.close();
   await openSettings(/serial 2/);
   await device('Spare').getByLabel('Replaces…').selectOption('2');
-  await expect.poll(() => device('Hall').textContent()).toContain('in place of');
+  await expect.poll(() => device('Hall').textContent()).toContain('Takes the place of');
   await save();
   await expect
     .poll(() => saved().devices)

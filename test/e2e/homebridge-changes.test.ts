@@ -91,7 +91,7 @@ it('a spare that has accessories of its own gives them up for those of the unit 
   await expect.poll(async () => (await bridge.home.list(), bridge.home.ids())).toMatchObject({ '2-1': ids });
   await logs(bridge, /Removed|retired|takes over/, [
     `Spare (127.0.0.1:${spare.port}), serial 2, takes over the accessories of 1, with their rooms and scenes.`,
-    expect.stringContaining('Spare is retired: another accessory has taken its place.'),
+    expect.stringContaining('Spare is retired: another accessory has its unit or its room now.'),
   ]);
 });
 

@@ -122,7 +122,7 @@ describe('a spare', () => {
     await bridge.start({ ...block(known(spare, label)), ...search });
     expect([bridge.id('2-1'), await bridge.set(hallSwitch, true), mutesOf(spare)]).toEqual([hallSwitch, true, '0']);
     expect(bridge.lines(/Removed|is retired/)).toEqual([
-      expect.stringContaining('another accessory has taken its place'),
+      expect.stringContaining('another accessory has its unit or its room now'),
     ]);
     await bridge.start({ ...block(known(spare, label)), ...search }, { days: 8 });
     expect(bridge.ids()).toEqual([hallSwitch]);
@@ -133,13 +133,14 @@ describe('a spare', () => {
     const bridge = await startBridge(block(known(old)));
     const id = bridge.id('1-1');
     await old.close();
-    await bridge.start(block(known(other), known(spare)));
+    await bridge.start({ ...block(known(other), known(spare)), exclude: ['1'] });
     expect(bridge.serial(id)).toBe('2-1');
   });
 
   it.each([
     ['in place of the old entry', (old, spare) => [known(spare, { replaces: '1' })]],
     ['beside the old entry', (old, spare) => [known(old, hall), known(spare, { name: 'Spare', replaces: '1' })]],
+    ['beside an old entry without a serial', (old, spare) => [at(old, hall), known(spare, { replaces: '1' })]],
     ['by a corrected serial', (old, spare) => [known(spare, hall)]],
   ])('listed %s takes over although the dead unit is left out, also if it comes late', async (_, entries) => {
     const [old, spare] = [await rack('1'), await rack('2')];
@@ -188,6 +189,38 @@ describe('a spare', () => {
     expect([bridge.ids(), await bridge.set('3-4', false), mutesOf(big)]).toEqual([ids, true, '0001']);
   });
 
+  it.each([true, false])(
+    'under a name of its own gives the place back, with the old entry kept: %s',
+    async (isKept) => {
+      const [old, spare] = [await rack('1'), await rack('2')];
+      const bridge = await startBridge(block(known(old, hall)));
+      const scene = bridge.id('1-1');
+      const meanwhile = block(
+        ...(isKept ? [known(old, hall)] : []),
+        known(spare, { name: 'Spare', room: 'Hall', replaces: '1' }),
+      );
+      await bridge.start(meanwhile);
+      await bridge.start(meanwhile);
+      expect(bridge.serial(scene)).toBe('2-1');
+      for (const days of [21, 8]) await bridge.start(block(known(old, hall)), { days });
+      expect([await bridge.set(scene, true), mutesOf(old), mutesOf(spare)]).toEqual([true, '0', '1']);
+    },
+  );
+
+  it('gets the place and its room, though the old unit was first moved to the workshop', async () => {
+    const [old, spare] = [await rack('1'), await rack('2')];
+    const withRooms = (...devices) => ({ ...block(...devices), roomAccessories: true });
+    const bridge = await startBridge(withRooms(known(old, hall)));
+    const scenes = [bridge.id('1-1'), bridge.id('room-hall')];
+    const broken = known(old, { name: 'Broken', room: 'Workshop' });
+    await bridge.start(withRooms(broken));
+    for (const days of [2, 9]) await bridge.start(withRooms(broken, known(spare, hall)), { days });
+    expect([scenes.map(bridge.serial), bridge.serials()]).toEqual([
+      ['2-1', 'room-hall'],
+      ['1-1', '2-1', 'room-hall', 'room-workshop'],
+    ]);
+  });
+
   it('is no charger', async () => {
     const [old, charger] = [await rack('1'), await start('CHG2N', { serial: '2' })];
     const bridge = await startBridge(block(known(old, { room: 'Hall' })));
@@ -219,6 +252,15 @@ describe('a unit that is lent to another room', () => {
     await Promise.all([rack('1', { port: a.port }), rack('2', { port: b.port })]);
     await bridge.start(before, { days: 5 });
     expect([hallSwitch, chapelSwitch].map(bridge.serial)).toEqual(['1-1', '2-1']);
+  });
+
+  it('is out of reach of the switch whose entry was deleted, if it gets a new one', async () => {
+    const [a, b] = [await rack('1'), await rack('2')];
+    const bridge = await startBridge(block(known(a, hall), known(b, chapel)));
+    const hallSwitch = bridge.id('1-1');
+    await bridge.start(block(known(b, chapel)));
+    await bridge.start(block(known(b, chapel), known(a, { name: 'Guest', room: 'Chapel' })));
+    expect([await bridge.set(hallSwitch, true), mutesOf(a), await bridge.set('1-1', true)]).toEqual([false, '1', true]);
   });
 
   it('is out of reach of its former bridge too', async () => {
@@ -357,7 +399,7 @@ describe('bridges that share an inventory', () => {
   it('list the rooms once if "rooms" matches none', async () => {
     const devices = [at(await rack('1'), hall), at(await rack('2'), chapel)];
     const bridge = await startBridge({ devices, rooms: ['Nroth*'] }, { ms: 30_000 });
-    expect(bridge.lines(/./)).toEqual(['warn In "rooms", "Nroth*" matches no room. The rooms are Chapel, Hall.']);
+    expect(bridge.lines(/./)).toEqual(['warn No room matches "Nroth*" in "rooms". The rooms are Chapel, Hall.']);
   });
 });
 

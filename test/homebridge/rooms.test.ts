@@ -151,6 +151,20 @@ describe('a room’s sensor', () => {
   });
 });
 
+it('a value that is late after a start opens no sensor, and one that never comes does, with a line that says why', async () => {
+  const { a, bridge, config } = await site();
+  Object.assign(a.quirks, { deaf: ['/mates/tx1/bat_gauge'], unsubscribable: ['/mates/tx1/bat_gauge'] });
+  await bridge.start(config, { ms: 0 });
+  const heard = bridge.listen('room-hall', 'attention');
+  await pass(100_000);
+  expect([heard, await bridge.read('room-hall', 'attention')]).toEqual([[], NO_RESPONSE]);
+  await pass(30_000);
+  expect([heard, bridge.lines(/needs attention/)]).toEqual([
+    [1],
+    [expect.stringMatching(/Hall needs attention\. .*: unknown\./)],
+  ]);
+});
+
 describe('a room’s accessory', () => {
   it('stays through a rename, also with its devices off, and keeps a name that the user gave', async () => {
     const { a, b, bridge, devices } = await site();
@@ -204,6 +218,19 @@ describe('a room’s accessory', () => {
       false,
       '00 0 0',
       1,
+    ]);
+  });
+
+  it('does not follow them into a room of another bridge either, when that comes to this one', async () => {
+    const { bridge, devices } = await site({ rooms: ['Chapel'] });
+    const id = bridge.id('room-chapel');
+    const allInHall = devices.map((entry) => ({ ...entry, room: 'Hall' }));
+    await bridge.start(onlyRooms(allInHall, { rooms: ['Chapel'] }));
+    await bridge.start(onlyRooms(allInHall));
+    expect([bridge.serial(id), await bridge.set(id, false), await bridge.set('room-hall', false)]).toEqual([
+      'room-chapel',
+      false,
+      true,
     ]);
   });
 

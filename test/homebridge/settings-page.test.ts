@@ -99,6 +99,48 @@ it.each(['devices', 'inventory'])(
   },
 );
 
+it.each([true, false])('a spare replaces a row without a serial, at its address: %s', async (isAtItsAddress) => {
+  const old = await rack('1', 'Old');
+  const inventory = join(folder(), 'site.csv');
+  writeFileSync(inventory, `host,port,name,room\n127.0.0.1,${old.port},Rack,Hall`);
+  const bridge = await startBridge({ inventory, roomAccessories: true });
+  const [ids, scene] = [bridge.ids(), bridge.id('1-1')];
+  await old.close();
+  const spare = await start('SLDW', { serial: '2', name: 'Spare', port: isAtItsAddress ? old.port : undefined });
+  const { discoverVia } = await announcing(spare);
+  const page = await openPage([{ inventory, roomAccessories: true, discoverVia }], { '': bridge });
+  page.draft().replace(page.card('Spare').predecessors[0], page.card('Spare'));
+  expect(page.changes()).toEqual(['handOver Rack', 'handOver Rack Identify']);
+  for (const days of [0, 8]) await bridge.start(page.blocks, { days });
+  expect([bridge.ids(), await bridge.set(scene, false), mutesOf(spare)]).toEqual([ids, true, '1']);
+  expect([await bridge.set('room-hall', true), await bridge.read('room-hall', 'attention')]).toEqual([true, 0]);
+});
+
+it('says what makes every room fail and what holds a retirement back, and can delete an entry that cannot be read', async () => {
+  const [hall, chapel] = [
+    known(await rack('1', 'Hall'), { room: 'Hall' }),
+    known(await rack('2', 'Chapel'), { room: 'Hall' }),
+  ];
+  const block = { ...(await announcing()), roomAccessories: true };
+  const bridge = await startBridge({ ...block, devices: [hall, chapel] });
+  const page = await openPage([{ ...block, devices: [hall, { host: 'bad host!' }, { host: '127.0.0.1', port: 9 }] }], {
+    '': bridge,
+  });
+  expect([page.statuses().Chapel, page.read().bridges[0].notices]).toEqual([
+    'inHomeKit',
+    [
+      { kind: 'undecided', values: { count: '1' } },
+      { kind: 'couldBeAnywhere', values: { devices: '127.0.0.1:9, bad host!' } },
+    ],
+  ]);
+  for (const name of ['bad host!', '127.0.0.1:9']) page.draft().leaveOut(page.card(name));
+  expect([page.blocks[0].devices, page.read().bridges[0].notices, page.changes()]).toEqual([
+    [hall],
+    [],
+    ['retire Chapel'],
+  ]);
+});
+
 it('a row that was added for the spare takes the place of the old one', async () => {
   const [old, spare] = [await rack('1', 'Old'), await rack('2', 'Spare')];
   const inventory = join(folder(), 'site.csv');

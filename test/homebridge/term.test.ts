@@ -256,6 +256,7 @@ it(
       {
         seed: SEED,
         numRuns: RUNS,
+        endOnFailure: true,
       },
     );
     expect(tried).toBeGreaterThan(RUNS * 3);

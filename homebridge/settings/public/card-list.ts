@@ -5,11 +5,21 @@ import type { Card } from './listing';
 export class CardList {
   /** By all that each was made from. */
   private nodes = new Map<string, HTMLElement>();
+  private filterText = '';
 
   constructor(
     private readonly container: HTMLElement,
     private readonly page: Page,
   ) {}
+
+  /** Hides the cards that do not have this text. */
+  filter(text: string): void {
+    this.filterText = text.toLowerCase();
+    for (const node of this.nodes.values()) {
+      const title = node.querySelector('.ssc-line > :first-child')?.textContent ?? '';
+      node.hidden = !title.toLowerCase().includes(this.filterText);
+    }
+  }
 
   show(cards: readonly Card[]): void {
     const nodes = new Map<string, HTMLElement>();
@@ -30,6 +40,7 @@ export class CardList {
       }
     }
     this.nodes = nodes;
+    this.filter(this.filterText);
   }
 }
 

@@ -1,6 +1,7 @@
 import { button, checkbox, type Choice, element, labelled, select, textInput } from './dom';
 import { type Draft, idsToExclude } from './draft';
 import type { Block, Card, Missing, Position } from './listing';
+import { showIfFails } from './note';
 import { sleep } from './sleep';
 import { isInHomeKit, positionText, statusText } from './texts';
 import { t } from './words';
@@ -13,6 +14,9 @@ export interface Page {
   identify(card: Card, position?: number): Promise<unknown>;
   /** Changes the blocks, and shows what follows from that. */
   edit(change: (draft: Draft) => void): Promise<void>;
+  /** Likewise for each keystroke in `field`. The cards stay as they are until `redraw`. */
+  type(field: object, change: (draft: Draft) => void): Promise<void>;
+  redraw(): Promise<void>;
 }
 
 /** One device on the page, with the controls that bring it into HomeKit or leave it out. */
@@ -27,7 +31,7 @@ export class DeviceCard {
   ) {}
 
   render(): HTMLElement {
-    const { problem, positions, missing, source } = this.card;
+    const { problem, positions, missing, source, status } = this.card;
     const heading = element('div', 'ssc-line', this.title(), ...this.controls());
     const body =
       problem === undefined
@@ -35,7 +39,8 @@ export class DeviceCard {
         : element('div', 'ssc-problem', t('card.noAnswer'), ' ', element('span', 'ssc-soft', problem));
     const hint =
       missing && source?.row ? [element('div', 'ssc-soft', t('card.replaceInRow', { row: source.row }))] : [];
-    return element('div', 'ssc-device', heading, this.editor, body, ...hint);
+    const isOfNoConcern = problem !== undefined && status === 'excluded';
+    return element('div', 'ssc-device', heading, this.editor, isOfNoConcern ? '' : body, ...hint);
   }
 
   private title(): HTMLElement {
@@ -48,12 +53,8 @@ export class DeviceCard {
       '',
       element('strong', '', name),
       element('div', 'ssc-soft', details),
-      element(
-        'div',
-        isInHomeKit(card) ? 'ssc-where ssc-in' : 'ssc-where',
-        statusText(card, this.page.blocks()),
-        takesOver,
-      ),
+      element('div', isInHomeKit(card) ? 'ssc-where ssc-in' : 'ssc-where', statusText(card, this.page.blocks())),
+      takesOver && element('div', 'ssc-where ssc-in', takesOver),
     );
   }
 
@@ -70,8 +71,19 @@ export class DeviceCard {
         () =>
           button(t('card.undoReplace'), () => page.edit((draft) => reversal && draft.reverse(reversal)), 'ssc-quiet'),
       ],
-      [this.canBeAdded(), () => button(t('card.add'), () => page.edit((draft) => draft.add(card)))],
-      [card.source, () => button(t('card.edit'), () => Promise.resolve(this.toggleEditor()), 'ssc-quiet')],
+      [
+        this.canBeAdded(),
+        () =>
+          button(
+            t('card.add'),
+            () => page.edit((draft) => draft.add(card)),
+            isInHomeKit(card) ? 'ssc-quiet' : 'btn-primary',
+          ),
+      ],
+      [
+        card.source && card.status !== 'unreadable',
+        () => button(t('card.edit'), () => Promise.resolve(this.toggleEditor()), 'ssc-quiet'),
+      ],
       [
         this.canBeLeftOut(),
         () => button(t('card.leaveOut'), () => page.edit((draft) => draft.leaveOut(card)), 'ssc-quiet'),
@@ -90,7 +102,7 @@ export class DeviceCard {
   private canBeLeftOut(): boolean {
     const { card } = this;
     const canRemoveEntry = card.source?.entry !== undefined && !card.isShared;
-    return isInHomeKit(card) && (idsToExclude(card).length > 0 || canRemoveEntry);
+    return card.status === 'unreadable' || (isInHomeKit(card) && (idsToExclude(card).length > 0 || canRemoveEntry));
   }
 
   /** For one microphone or bay, or for the whole device. */
@@ -114,10 +126,11 @@ export class DeviceCard {
 
   private replaceWithSelect(): HTMLSelectElement {
     const { spares, card } = this;
-    const choices = spares.map(({ id, room, name, serial }): Choice => [
-      id,
-      `${[room, name].filter(Boolean).join(' · ')} (${serial})`,
-    ]);
+    const choices = spares.map(({ id, room, name, serial, predecessors }): Choice => {
+      const text = `${[room, name].filter(Boolean).join(' · ')} (${serial})`;
+      const isFree = predecessors.some((each) => each.serial === card.missing?.serial && each.isLikely);
+      return [id, isFree ? text : t('card.inUse', { unit: text })];
+    });
     return this.chooser(t('card.replaceWith'), choices, (id) => [
       card.missing,
       spares.find((spare) => spare.id === id),
@@ -160,12 +173,13 @@ export class DeviceCard {
       placeholder: t('card.ownRoom'),
       value: hasEntry ? room : (card.room ?? ''),
     });
-    const apply = async (): Promise<void> => {
+    const apply = (): Promise<void> => {
       const label = { name: nameInput.value.trim() || undefined, room: roomInput.value.trim() || undefined };
-      await page.edit((draft) => draft.relabel(card, label));
+      return page.type(editor, (draft) => draft.relabel(card, label));
     };
-    const done = button(t('card.apply'), () => apply().then(() => editor.replaceChildren()));
+    const done = button(t('card.done'), () => page.redraw().then(() => editor.replaceChildren()));
     for (const input of [nameInput, roomInput]) {
+      input.addEventListener('input', () => void showIfFails(apply()));
       input.addEventListener('keydown', ({ key }) => key === 'Enter' && done.click());
     }
     editor.append(labelled(t('card.name'), nameInput), labelled(t('card.room'), roomInput), done);

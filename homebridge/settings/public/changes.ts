@@ -5,20 +5,24 @@ import type { BridgePlan, Change } from './listing';
 import { dateText, t, type TextKey } from './words';
 
 /** What costs scenes comes first. */
-const ACTIONS: Change['action'][] = ['remove', 'retire', 'handOver', 'move', 'reinstate', 'add'];
+const ACTIONS: Change['action'][] = ['remove', 'retire', 'retired', 'handOver', 'move', 'reinstate', 'add'];
+export const LOSSES: Change['action'][] = ['remove', 'retire'];
 /** A longer list starts folded. */
 const MOST_UNFOLDED = 8;
 
 /** "2 to retire, 5 to add" */
-export function summaryOf(bridges: readonly BridgePlan[]): string {
+export function summaryOf(
+  bridges: readonly BridgePlan[],
+  actions: Change['action'][] = ACTIONS.filter((each) => each !== 'retired'),
+): string {
   const changes = bridges.flatMap((bridge) => bridge.changes);
-  const counts = ACTIONS.map((action) => ({ action, count: changes.filter((each) => each.action === action).length }));
+  const counts = actions.map((action) => ({ action, count: changes.filter((each) => each.action === action).length }));
   const parts = counts.filter(({ count }) => count > 0).map(({ action, count }) => t(`count.${action}`, { count }));
   return parts.join(', ') || t('count.none');
 }
 
 export function costsScenes(bridges: readonly BridgePlan[]): boolean {
-  return bridges.some(({ changes }) => changes.some(({ action }) => action === 'remove' || action === 'retire'));
+  return bridges.some(({ changes }) => changes.some(({ action }) => LOSSES.includes(action)));
 }
 
 export function renderChanges(bridges: readonly BridgePlan[], page: Page): HTMLElement[] {
@@ -49,10 +53,9 @@ function renderGroup(changes: readonly Change[], page: Page): HTMLElement[] {
   );
   const items = changes.map((change) => {
     const line = element('span', '', change.name, element('span', 'ssc-soft', detailOf(change)));
-    return element('li', '', line, action === 'retire' ? removeButton(t('changes.removeNow'), [change], page) : '');
+    return element('li', '', line, change.id ? removeButton(t('changes.removeNow'), [change], page) : '');
   });
-  const removeAll =
-    action === 'retire' && changes.length > 1 ? removeButton(t('changes.removeAll'), changes, page) : '';
+  const removeAll = changes[0]?.id && changes.length > 1 ? removeButton(t('changes.removeAll'), changes, page) : '';
   const group = element('details', `ssc-changes ssc-${action}`, heading, element('ul', '', ...items), removeAll);
   group.open = changes.length <= MOST_UNFOLDED;
   return [group];
@@ -64,6 +67,7 @@ function detailOf({ action, reason, from, to, until }: Change): string {
     case 'remove':
       return `: ${why}`;
     case 'retire':
+    case 'retired':
       return `: ${why}. ${until === undefined ? t('changes.held') : t('changes.until', { date: dateText(until) })}`;
     case 'handOver':
     case 'move':

@@ -81,7 +81,8 @@ export function textInput({ label, placeholder, value = '', onChange }: TextInpu
   node.placeholder = placeholder;
   node.ariaLabel = label;
   if (onChange) {
-    node.addEventListener('change', () => void showIfFails(onChange(node.value.trim())));
+    // With each keystroke, since a click on the UI's Save button does not wait for a field that it leaves.
+    node.addEventListener('input', () => void showIfFails(onChange(node.value.trim())));
   }
   return node;
 }

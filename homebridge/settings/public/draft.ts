@@ -61,12 +61,17 @@ export class Draft {
   /** A device without an entry gets one. */
   relabel(card: Card, { name, room }: Label): void {
     const { host, port, serial, source } = card;
-    const entry = this.entryAt(this.blockIndexOf(card), source?.entry);
+    const index = this.blockIndexOf(card);
+    // The card is not drawn again while the user types, so it does not know of an entry that the first letter has made.
+    const last = entriesIn(this.block(index)).at(-1) as Block | null | undefined;
+    const justAdded =
+      last?.host === host && last.port === port && last.serial === (serial ?? undefined) ? last : undefined;
+    const entry = this.entryAt(index, source?.entry) ?? justAdded;
     if (entry) {
       setIn(entry, 'name', name);
       setIn(entry, 'room', room);
     } else {
-      this.addEntry(this.blockIndexOf(card), { name, host, port, serial: serial ?? undefined, room });
+      this.addEntry(index, { name, host, port, serial: serial ?? undefined, room });
     }
   }
 
@@ -75,7 +80,7 @@ export class Draft {
     const { host, port, serial, source: own } = spare;
     const pointer = { host, port, serial: serial ?? undefined, replaces: missing.serial };
     this.include(spare);
-    for (const { block, entry: index, row, name, room, channels } of missing.sources) {
+    for (const { block, entry: index, row, rowAddress, name, room, channels } of missing.sources) {
       const entry = this.entryAt(block, index);
       if (entry) {
         // The MAC address was the old unit's.
@@ -85,8 +90,8 @@ export class Draft {
       }
       this.carryExclusionsOver(block, missing.serial, serial ?? '');
       // The row stays in the inventory, and would count as a receiver of its room that does not answer.
-      if (row !== undefined) {
-        addExclusion(this.block(block), missing.serial);
+      if (row !== undefined && rowAddress !== spare.address) {
+        addExclusion(this.block(block), rowAddress ?? missing.serial);
       }
     }
     if (own?.entry !== undefined) {
@@ -94,7 +99,7 @@ export class Draft {
     }
   }
 
-  reverse({ serial, entries }: Reversal): void {
+  reverse({ exclusions, entries }: Reversal): void {
     for (const [index, block] of this.blocks.entries()) {
       const own = entries.filter((each) => each.block === index);
       for (const { entry, former } of own) {
@@ -104,7 +109,7 @@ export class Draft {
       const added = own.filter(({ former }) => !former).map(({ entry }) => entry);
       if (added.length > 0) {
         removeEntries(block, added);
-        removeExclusion(block, serial);
+        exclusions.forEach((id) => removeExclusion(block, id));
       }
     }
   }
@@ -152,12 +157,13 @@ export class Draft {
 }
 
 /** The serial of a shared device would take the other rooms' accessories with it, and that of a lent one another place's. */
-export function idsToExclude({ isShared, positions, serial, status }: Card): string[] {
+export function idsToExclude({ isShared, positions, serial, status, source }: Card): string[] {
   if (status === 'withoutUnit') {
     return [];
   }
   if (isShared) {
     return positions.map(({ id }) => id);
   }
-  return serial === null ? [] : [serial];
+  const id = serial ?? source?.rowAddress;
+  return id === undefined ? [] : [id];
 }

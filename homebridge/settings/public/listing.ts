@@ -23,6 +23,8 @@ export interface Source {
   entry?: number;
   /** "Line 4 of campus.csv". */
   row?: string;
+  /** That of a row without a serial, by which `exclude` can name it. */
+  rowAddress?: string;
   name?: string;
   room?: string;
   channels?: string;
@@ -40,6 +42,8 @@ export interface Missing {
 export interface Reversal {
   serial: string;
   label: string;
+  /** What the replacement may have put in `exclude`. */
+  exclusions: string[];
   /** Without `former`, the entry was made for the replacement. */
   entries: { block: number; entry: number; former?: { host: string; port: number; serial?: string } }[];
 }
@@ -56,6 +60,7 @@ export type Status =
   | 'noBays'
   | 'noRoom'
   | 'noSeat'
+  | 'unreadable'
   | 'notListed';
 
 /** One device, or one room's part of it, and what the plan makes of it. */
@@ -85,7 +90,7 @@ export interface Card {
 
 /** What the next restart does to one accessory. */
 export interface Change {
-  action: 'add' | 'handOver' | 'move' | 'reinstate' | 'retire' | 'remove';
+  action: 'add' | 'handOver' | 'move' | 'reinstate' | 'retire' | 'retired' | 'remove';
   name: string;
   block: number;
   reason?: string;

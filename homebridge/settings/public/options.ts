@@ -10,7 +10,7 @@ type TextName = 'inventory' | 'name' | 'discoverVia';
 type ListName = 'rooms' | 'scan' | 'exclude';
 
 /** Sets a key of the block, or takes it out. Gives a line on what follows from the blocks then, if that needs saying. */
-export type Write = (name: string, value: unknown) => Promise<string | undefined>;
+export type Write = (field: HTMLElement, name: string, value: unknown) => Promise<string | undefined>;
 
 /** The options of one block. Only what the user touches is written. */
 export class OptionsForm {
@@ -21,6 +21,7 @@ export class OptionsForm {
     private readonly block: Block,
     private readonly options: Options,
     private readonly onWrite: Write,
+    private readonly onLeave: (name: string) => void,
   ) {}
 
   render(): HTMLElement[] {
@@ -53,7 +54,7 @@ export class OptionsForm {
 
   /** A field that is left blank takes its key out of the block. */
   private async write(field: HTMLElement, name: string, value: unknown): Promise<void> {
-    const warning = await this.onWrite(name, value === '' ? undefined : value);
+    const warning = await this.onWrite(field, name, value === '' ? undefined : value);
     this.warning.textContent = warning ?? '';
     if (warning === undefined) {
       this.warning.remove();
@@ -100,6 +101,7 @@ export class OptionsForm {
     const label = t(`option.${name}`);
     const onChange = (typed: string): Promise<void> => this.write(field, name, parse(typed));
     const field = labelled(label, textInput({ label, placeholder, value, onChange }));
+    field.addEventListener('change', () => this.onLeave(name));
     return field;
   }
 

@@ -2,7 +2,7 @@
 import type { IHomebridgePluginUi } from '@homebridge/plugin-ui-utils/ui.interface';
 import type { Page } from './card';
 import { CardList } from './card-list';
-import { costsScenes, renderChanges, summaryOf } from './changes';
+import { costsScenes, LOSSES, renderChanges, summaryOf } from './changes';
 import { button, element, labelled, select, textInput } from './dom';
 import { Draft } from './draft';
 import { setIn, valueIn } from './edits';
@@ -17,6 +17,10 @@ declare const homebridge: IHomebridgePluginUi;
 /** A change of these leads to other devices, which have to be asked. */
 const SEARCHED_OPTIONS = ['inventory', 'scan', 'discoverVia'];
 
+/** The click that has left a field is over by then, and the page may move. */
+const AFTER_CLICK_MS = 500;
+const MOST_WITHOUT_FILTER = 10;
+
 function section(id: string): HTMLElement {
   return document.getElementById(id) as HTMLElement;
 }
@@ -30,7 +34,9 @@ class SettingsPage implements Page {
   /** The index of the block whose options are shown, and that devices are added to. */
   private chosenBlock = 0;
   private lastRange: string | undefined;
-  private lastWork: Promise<unknown> = Promise.resolve();
+  private lastField: object | undefined;
+  private lastReading: Promise<void> = Promise.resolve();
+  private nextReading: Promise<void> | undefined;
   private readonly cardList = new CardList(section('devices'), this);
 
   async start(): Promise<void> {
@@ -57,40 +63,56 @@ class SettingsPage implements Page {
   }
 
   async edit(change: (draft: Draft) => void): Promise<void> {
-    await this.change(change);
+    this.change(undefined, change);
+    await this.redraw();
     this.showOptions();
   }
 
-  private change(change: (draft: Draft) => void): Promise<void> {
-    this.history.push(structuredClone(this.current));
+  type(field: object, change: (draft: Draft) => void): Promise<void> {
+    this.change(field, change);
+    return this.update();
+  }
+
+  async redraw(): Promise<void> {
+    await this.update();
+    this.cardList.show(this.reading.cards);
+    section('filter').hidden = this.reading.cards.length <= MOST_WITHOUT_FILTER;
+  }
+
+  /** All that is typed into one field is undone together. */
+  private change(field: object | undefined, change: (draft: Draft) => void): void {
+    if (field === undefined || field !== this.lastField) {
+      this.history.push(structuredClone(this.current));
+    }
+    this.lastField = field;
     const draft = new Draft(this.current, this.reading.options, this.chosenBlock);
     change(draft);
     draft.forgetRemovedAccessories(this.reading.cachedIds);
-    return this.update();
   }
 
   private async undo(): Promise<void> {
     this.current = this.history.pop() ?? this.current;
-    await this.update();
+    this.lastField = undefined;
+    await this.redraw();
     this.showOptions();
   }
 
-  /** Hands the blocks to the UI, and shows what the plugin makes of them. One at a time, so that the last counts. */
-  private update(): Promise<void> {
-    const work = this.lastWork.then(async () => {
-      await homebridge.updatePluginConfig(this.current);
+  /** Hands the blocks to the UI at once, and shows what the plugin makes of them. Those that wait for a reading share the next. */
+  private async update(): Promise<void> {
+    const handedOver = homebridge.updatePluginConfig(this.current);
+    this.nextReading ??= this.lastReading.then(async () => {
+      this.nextReading = undefined;
       this.reading = (await homebridge.request('/read', { blocks: this.current })) as Reading;
       this.showReading();
     });
-    this.lastWork = work.catch(() => {});
-    return work;
+    this.lastReading = this.nextReading.catch(() => {});
+    await Promise.all([handedOver, this.nextReading]);
   }
 
-  /** The options are left alone, since the user may be typing in them. */
+  /** The cards and the options are left alone, since the user may be typing in them. */
   private showReading(): void {
-    const { cards, bridges, options } = this.reading;
+    const { bridges, options } = this.reading;
     const problem = (line: string): HTMLElement => element('div', 'ssc-problem', line);
-    this.cardList.show(cards);
     section('advice').replaceChildren(...this.advice());
     section('complaints').replaceChildren(...(options[this.chosenBlock]?.complaints ?? []).map(problem));
     section('changes').replaceChildren(
@@ -129,22 +151,32 @@ class SettingsPage implements Page {
     const block = this.current[this.chosenBlock];
     const options = this.reading.options[this.chosenBlock];
     if (block && options) {
-      const form = new OptionsForm(block, options, (name, value) => this.writeOption(block, name, value));
+      const form = new OptionsForm(
+        block,
+        options,
+        (field, name, value) => this.writeOption(field, name, value),
+        (name) => this.onOptionLeft(name),
+      );
       section('block').replaceChildren(this.current.length > 1 ? this.blockChooser() : '');
       section('options').replaceChildren(...form.render());
     }
   }
 
-  private async writeOption(block: Block, name: string, value: unknown): Promise<string | undefined> {
-    await this.change(() => setIn(block, name, value));
+  private onOptionLeft(name: string): void {
     if (SEARCHED_OPTIONS.includes(name)) {
-      await this.search();
+      setTimeout(() => void showIfFails(this.search()), AFTER_CLICK_MS);
     }
+  }
+
+  private async writeOption(field: HTMLElement, name: string, value: unknown): Promise<string | undefined> {
+    const isTyped = field.querySelector('.form-control') !== null;
+    this.change(isTyped ? field : undefined, () => setIn(this.current[this.chosenBlock] ?? {}, name, value));
+    await this.redraw();
     if (name === 'switchMeans') {
       return this.reversesScenes() ? t('warning.switchMeans') : undefined;
     }
     const { bridges } = this.reading;
-    return costsScenes(bridges) ? t('warning.scenes', { summary: summaryOf(bridges) }) : undefined;
+    return costsScenes(bridges) ? t('warning.scenes', { summary: summaryOf(bridges, LOSSES) }) : undefined;
   }
 
   private blockChooser(): HTMLElement {
@@ -168,7 +200,7 @@ class SettingsPage implements Page {
       blocks: this.current,
       range,
     })) as SearchResult;
-    await this.update();
+    await this.redraw();
     if (problems.length > 0) {
       showError(problems.join(' '));
     } else if (this.reading.cards.length === 0) {
@@ -184,6 +216,12 @@ class SettingsPage implements Page {
       showError(t('note.noHost'));
       return;
     }
+    // It rejects for what is no host.
+    const { address } = (await homebridge.request('/address', { host })) as { address: string };
+    if (this.reading.cards.some((card) => card.address === address && card.source?.entry !== undefined)) {
+      showError(t('note.listedAlready', { address }));
+      return;
+    }
     hostInput.value = '';
     await this.edit((draft) => draft.addEntry(this.chosenBlock, { host }));
     await this.search();
@@ -194,6 +232,8 @@ class SettingsPage implements Page {
     const hostInput = textInput({ label: t('tools.host'), placeholder: t('placeholder.host') });
     const search = (): Promise<void> => this.search(rangeInput.value);
     section('search').append(button(t('tools.search'), search));
+    const onChange = (text: string): Promise<void> => Promise.resolve(this.cardList.filter(text));
+    section('filter').append(textInput({ label: t('tools.filter'), placeholder: t('tools.filter'), onChange }));
     section('tools').append(
       element('div', 'ssc-line', rangeInput, button(t('tools.scan'), search)),
       element(

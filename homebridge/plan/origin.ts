@@ -1,0 +1,36 @@
+// What the cache notes of an entry, so that it is known again after an edit.
+import type { ConfigEntry } from '../config';
+import type { Origin, PlaceRecord } from '../context';
+import { isSameText } from './filters';
+import type { Place } from './types';
+
+export function originOf(place: Place, hasItsUnit: boolean, now: number): Origin | null {
+  const { entry, standing, serial, unit, isShared, remembered } = place;
+  if (!entry) {
+    return null;
+  }
+  const isAsWritten = hasItsUnit && (entry.serial ?? serial) === serial;
+  return {
+    key: entry.key,
+    name: entry.name,
+    room: entry.room,
+    serial: entry.serial,
+    replaces: isAsWritten && unit ? entry.replaces : remembered?.record.origin?.replaces,
+    previous: remembered && previousOf(entry, remembered.record, now),
+    isShared: isShared || undefined,
+    awaitsUnit: isAsWritten ? undefined : true,
+    isStandIn: standing === 'stand-in' || undefined,
+  };
+}
+
+function previousOf(entry: ConfigEntry, { origin, serial }: PlaceRecord, now: number): Origin['previous'] {
+  const isCalledSo = (label: { name?: string; room?: string }): boolean =>
+    isSameText(entry.name, label.name) && isSameText(entry.room, label.room);
+  if (!origin || isCalledSo(origin)) {
+    return origin?.previous;
+  }
+  // To be given a room for the first time is no move.
+  const isBack = origin.previous !== undefined && isCalledSo(origin.previous);
+  const hasOnlyGotRoom = origin.room === undefined && isSameText(entry.name, origin.name);
+  return isBack || hasOnlyGotRoom ? undefined : { name: origin.name, room: origin.room, serial, until: now };
+}
