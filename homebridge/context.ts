@@ -20,6 +20,8 @@ export interface Origin {
   isShared?: true;
   /** The entry names another unit by now, which has not answered yet. */
   awaitsUnit?: true;
+  /** Its unit was another entry's when it last answered, as one is that has been lent. */
+  hasLostUnit?: true;
   /** The unit has turned up at the entry's address, and nobody has said that it is the successor. */
   isStandIn?: true;
 }

@@ -99,8 +99,8 @@ function warningsAbout(step: PlannedStep): string[] {
   if (hasLostItsUnit) {
     const { place } = step;
     return [
-      `The accessories of ${labelOf(place)} show "No Response": another entry leads to its unit, serial ${place.serial}. ` +
-        'Give each entry the serial of the unit that stands in its room.',
+      `The accessories of ${labelOf(place)} show "No Response": its unit, serial ${place.serial}, has gone to another entry. ` +
+        'Give each entry the host and serial of the unit that stands in its room.',
     ];
   }
   return [];

@@ -68,7 +68,7 @@ export class Claims {
 
   linkOf(place: Place, position: number): Link {
     const mayAct = this.hasItsUnit(place) && (this.owns(place, position) || this.isBesideOwner(place, position));
-    if (mayAct && this.isBeyondDoubt(place)) {
+    if (mayAct && !this.isStillLent(place) && this.isBeyondDoubt(place)) {
       return 'active';
     }
     return this.isAwaited(place) || (place.unit && !this.areDecided) ? 'pending' : 'vacant';
@@ -82,7 +82,7 @@ export class Claims {
       return former;
     }
     const hasItsUnit = this.hasItsUnit(place);
-    const origin = originOf(place, hasItsUnit, this.situation.now);
+    const origin = originOf(place, { hasItsUnit, hasLostUnit: this.hasLostUnit(place) }, this.situation.now);
     if (!unit || !hasItsUnit) {
       return former && { ...former, origin, room };
     }
@@ -100,6 +100,16 @@ export class Claims {
     return !this.areDecided || standing === 'gone' || isDisplaced || isLeftOut;
   }
 
+  private hasLostUnit(place: Place): boolean {
+    const isTaken = place.unit?.positions.every((position) => !this.owns(place, position)) === true;
+    return isTaken || this.isStillLent(place);
+  }
+
+  /** Whatever has become of the entry that borrowed it, a unit is back only once it answers at its own address. */
+  private isStillLent(place: Place): boolean {
+    return place.remembered?.record.origin?.hasLostUnit === true && hadItsUnit(place) && !this.isAtItsHost(place);
+  }
+
   private claimantsOf(serial: string | undefined, position: number): Place[] {
     return (this.bySerial.get(serial ?? '') ?? []).filter((place) => place.includes(position));
   }
@@ -114,6 +124,7 @@ export class Claims {
       (place) => !this.isAtItsHost(place) && place.entry?.serial === place.serial,
       (place) => isSuccessorBeside(place, claimants),
       hadItsUnit,
+      ({ remembered }) => !remembered?.record.origin?.hasLostUnit,
     ];
     let best = claimants;
     for (const isPreferred of preferences) {

@@ -4,7 +4,11 @@ import type { Origin, PlaceRecord } from '../context';
 import { isSameText } from './filters';
 import type { Place } from './types';
 
-export function originOf(place: Place, hasItsUnit: boolean, now: number): Origin | null {
+export function originOf(
+  place: Place,
+  { hasItsUnit, hasLostUnit }: { hasItsUnit: boolean; hasLostUnit: boolean },
+  now: number,
+): Origin | null {
   const { entry, standing, serial, unit, isShared, remembered } = place;
   if (!entry) {
     return null;
@@ -19,6 +23,7 @@ export function originOf(place: Place, hasItsUnit: boolean, now: number): Origin
     previous: remembered && previousOf(entry, remembered.record, now),
     isShared: isShared || undefined,
     awaitsUnit: isAsWritten ? undefined : true,
+    hasLostUnit: hasLostUnit || undefined,
     isStandIn: standing === 'stand-in' || undefined,
   };
 }

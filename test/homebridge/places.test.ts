@@ -263,6 +263,17 @@ describe('a unit that is lent to another room', () => {
     expect([await bridge.set(hallSwitch, true), mutesOf(a), await bridge.set('1-1', true)]).toEqual([false, '1', true]);
   });
 
+  it('stays out of reach when the borrower’s entry is deleted', async () => {
+    const [a, b] = [await rack('1'), await rack('2')];
+    const bridge = await startBridge(block(at(a, hall), at(b, chapel)));
+    const hallSwitch = bridge.id('1-1');
+    await Promise.all([a.close(), b.close()]);
+    const lent = await rack('1');
+    await bridge.start(block(at(a, hall), at(lent, chapel)));
+    await bridge.start(block(at(a, hall)));
+    expect([await bridge.set(hallSwitch, true), mutesOf(lent)]).toEqual([false, '1']);
+  });
+
   it('is out of reach of its former bridge too', async () => {
     const a = await rack('1');
     const bridge = await startBridge({ ...block(known(a, hall)), rooms: ['Hall'] });
