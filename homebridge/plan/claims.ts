@@ -71,7 +71,9 @@ export class Claims {
     if (mayAct && !this.isStillLent(place) && this.isBeyondDoubt(place)) {
       return 'active';
     }
-    return this.isAwaited(place) || (place.unit && !this.areDecided) ? 'pending' : 'vacant';
+    const isEntryAwaited = this.situation.answers.awaited.keys.has(place.entry?.key ?? '');
+    const mayChange = place.unit ? isEntryAwaited || !this.areDecided : this.isAwaited(place);
+    return mayChange ? 'pending' : 'vacant';
   }
 
   /** What the cache is to remember of a place. Nothing for a new one whose unit has not answered. */
@@ -121,10 +123,10 @@ export class Claims {
       ({ standing }) => standing !== 'gone',
       ({ standing }) => standing === 'listed',
       (place) => this.isAtItsHost(place),
+      (place) => !this.isStillLent(place),
       (place) => !this.isAtItsHost(place) && place.entry?.serial === place.serial,
       (place) => isSuccessorBeside(place, claimants),
       hadItsUnit,
-      ({ remembered }) => !remembered?.record.origin?.hasLostUnit,
     ];
     let best = claimants;
     for (const isPreferred of preferences) {
