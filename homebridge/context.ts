@@ -22,6 +22,8 @@ export interface Origin {
   awaitsUnit?: true;
   /** Its unit was another entry's when it last answered, as one is that has been lent. */
   hasLostUnit?: true;
+  /** Its unit last answered at another address than the entry's. */
+  isUnitAway?: true;
   /** The unit has turned up at the entry's address, and nobody has said that it is the successor. */
   isStandIn?: true;
 }

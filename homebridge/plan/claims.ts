@@ -84,7 +84,8 @@ export class Claims {
       return former;
     }
     const hasItsUnit = this.hasItsUnit(place);
-    const origin = originOf(place, { hasItsUnit, hasLostUnit: this.hasLostUnit(place) }, this.situation.now);
+    const tenure = { hasItsUnit, hasLostUnit: this.hasLostUnit(place), isAtItsHost: this.isAtItsHost(place) };
+    const origin = originOf(place, tenure, this.situation.now);
     if (!unit || !hasItsUnit) {
       return former && { ...former, origin, room };
     }

@@ -4,11 +4,14 @@ import type { Origin, PlaceRecord } from '../context';
 import { isSameText } from './filters';
 import type { Place } from './types';
 
-export function originOf(
-  place: Place,
-  { hasItsUnit, hasLostUnit }: { hasItsUnit: boolean; hasLostUnit: boolean },
-  now: number,
-): Origin | null {
+/** How a place stands with its unit. */
+interface Tenure {
+  hasItsUnit: boolean;
+  hasLostUnit: boolean;
+  isAtItsHost: boolean;
+}
+
+export function originOf(place: Place, { hasItsUnit, hasLostUnit, isAtItsHost }: Tenure, now: number): Origin | null {
   const { entry, standing, serial, unit, isShared, remembered } = place;
   if (!entry) {
     return null;
@@ -24,8 +27,15 @@ export function originOf(
     isShared: isShared || undefined,
     awaitsUnit: isAsWritten ? undefined : true,
     hasLostUnit: hasLostUnit || undefined,
+    isUnitAway: (unit ? !isAtItsHost : wasUnitAway(place)) || undefined,
     isStandIn: standing === 'stand-in' || undefined,
   };
+}
+
+/** Whether the cache says that its unit last answered elsewhere than at the address which its entry still has. */
+export function wasUnitAway({ entry, remembered }: Place): boolean {
+  const origin = remembered?.record.origin;
+  return origin?.isUnitAway === true && origin.key === entry?.key;
 }
 
 function previousOf(entry: ConfigEntry, { origin, serial }: PlaceRecord, now: number): Origin['previous'] {

@@ -4,6 +4,7 @@ import type { ConfigEntry, Settings } from '../config';
 import type { PlaceRecord } from '../context';
 import { isSameText } from './filters';
 import { groupBy } from './group';
+import { wasUnitAway } from './origin';
 import { recognise, stillLeadsTo } from './recognise';
 import type { Answers, Place, RememberedPlace, Situation } from './types';
 
@@ -129,10 +130,11 @@ function isStoodInFor({ entry, serial }: Place, record: PlaceRecord, answers: An
   return atItsHost === record.serial && isSameText(entry.room, record.origin?.room);
 }
 
-/** While the unit of the place answers somewhere else, nothing says that this one is in its room. */
+/** If the unit of the place answers somewhere else, or last did, nothing says that this one is in its room. */
 function standInFor(host: Place, serial: string, remembered: RememberedPlace | undefined, answers: Answers): Place {
   const place = placeWith('stand-in', serial, remembered, answers);
-  const room = host.unit ? (place.unit?.location ?? null) : (host.entry?.room ?? place.room);
+  const isOwnUnitAway = host.unit !== undefined || wasUnitAway(host);
+  const room = isOwnUnitAway ? (place.unit?.location ?? null) : (host.entry?.room ?? place.room);
   return {
     ...place,
     entry: host.entry,

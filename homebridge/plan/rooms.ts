@@ -5,6 +5,7 @@ import type { RoomMember } from '../context';
 import type { Findings } from './device-steps';
 import { isExcluded, isNamedInExclude, isSameText } from './filters';
 import { groupBy } from './group';
+import { wasUnitAway } from './origin';
 import { labelOf } from './places';
 import type { Absentee, Place, Reach } from './types';
 
@@ -41,7 +42,8 @@ function isAnsweredForOtherwise(place: Place, { answers, places }: Findings): bo
   const { entry, unit, remembered } = place;
   const { serial, isIrrelevant = false } = answers.addresses.get(entry?.key ?? '') ?? {};
   const standsIn = (other: Place): boolean => other !== place && other.entry === entry && other.unit?.serial === serial;
-  return remembered ? !unit && serial !== undefined && places.some(standsIn) : isIrrelevant;
+  const isSilentAtHome = !unit && !wasUnitAway(place);
+  return remembered ? isSilentAtHome && serial !== undefined && places.some(standsIn) : isIrrelevant;
 }
 
 export function contentsOf(places: readonly Place[], findings: Findings): Contents {

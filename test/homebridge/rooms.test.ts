@@ -107,6 +107,20 @@ describe('a room’s switch', () => {
     );
   });
 
+  it('does not take in the unit at an address that its own had left before it fell silent', async () => {
+    const [a, b] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+    const [hall, chapel] = [at(a, { room: 'Hall' }), at(b, { room: 'Chapel' })];
+    const bridge = await startBridge(onlyRooms([hall, chapel]));
+    await Promise.all([a.close(), b.close()]);
+    const inHall = await start('SLDW', { serial: '1', port: b.port });
+    const inChapel = await start('SLDW', { serial: '2', port: a.port });
+    await bridge.start(onlyRooms([hall, chapel]));
+    await inChapel.close();
+    await bridge.start(onlyRooms([chapel]), { days: 1 });
+    await bridge.start(onlyRooms([chapel]), { days: 30 });
+    expect([await bridge.set('room-chapel', false), mutesOf(inHall)]).toEqual([false, '0']);
+  });
+
   it('works on a slow and lossy link', async () => {
     let count = 0;
     control.tap = () => (++count % 7 === 0 ? Infinity : 150);
