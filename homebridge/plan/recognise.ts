@@ -41,6 +41,10 @@ const hasPreviousLabel: Rule = (entry, { origin }) => {
   return (name ?? room) !== undefined && isSameText(entry.name, name) && isSameText(entry.room, room);
 };
 
+/** Who answers at its host says nothing then, since units may have traded addresses. */
+const hasOnlyOtherRoom: Rule = (entry, record) =>
+  stillLeadsTo(entry, record) && isSameText(entry.name, record.origin?.name);
+
 const always: Rule = () => true;
 
 /** Gives the entry of each remembered place that still has one. */
@@ -85,7 +89,14 @@ class Recogniser {
     this.match(
       listed,
       [],
-      [hasPreviousLabel, hasSameUnit, this.hasHostOfItsOwn, this.hasFormerUnit, this.hasSameDeviceName],
+      [
+        hasPreviousLabel,
+        hasOnlyOtherRoom,
+        hasSameUnit,
+        this.hasHostOfItsOwn,
+        this.hasFormerUnit,
+        this.hasSameDeviceName,
+      ],
     );
 
     // A device that had no entry of its own comes last, or a spare would push aside the place that it is for.

@@ -476,3 +476,24 @@ describe('names', () => {
     }
   });
 });
+
+it.each([
+  ['names', 'Lectern', 'Altar'],
+  ['no names', '', ''],
+])('rooms that are renamed after their units have traded addresses keep their switches, with %s', async (_, x, y) => {
+  const [a, b] = [await rack('1'), await rack('2')];
+  const rows = (first, second) =>
+    `host,port,name,room\n${a.host},${a.port},${x},${first}\n${b.host},${b.port},${y},${second}`;
+  const config = { inventory: inventory(rows('Hall', 'Chapel')), discover: false };
+  const bridge = await startBridge(config);
+  const ids = [bridge.id('1-1'), bridge.id('2-1')];
+  await Promise.all([a.close(), b.close()]);
+  await rack('1', { port: b.port });
+  await rack('2', { port: a.port });
+  await bridge.start(config);
+  await bridge.saveInventory(config.inventory, rows('Aula', 'Kapelle'));
+  expect(ids.map((id) => [bridge.serial(id), bridge.context(id).room])).toEqual([
+    ['1-1', 'Aula'],
+    ['2-1', 'Kapelle'],
+  ]);
+});

@@ -1,6 +1,5 @@
 // A term at a small site, by seed. The site is real: each unit stands somewhere, and the owner writes down where.
 import { writeFileSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
@@ -65,15 +64,9 @@ class Site {
     const entries = this.places.map(({ entry, name, room }) => ({ ...entry, name, room }));
     const { inventory, microphones } = this.style;
     const columns = ['host', 'port', 'serial', 'name', 'room', 'replaces', `note ${++this.count}`];
-    writeFileSync(this.file, [columns, ...entries.map((entry) => columns.map((key) => entry[key] ?? ''))].join('\n'));
-    if (inventory && days === 0) {
-      const saves = () => this.bridge.lines(/has been saved/).length;
-      const before = saves();
-      // The disk is on the real clock.
-      while (saves() === before) await Promise.all([stat(this.file), pass(200)]);
-      await pass(12_000);
-      return;
-    }
+    const text = [columns, ...entries.map((entry) => columns.map((key) => entry[key] ?? ''))].join('\n');
+    if (inventory && days === 0) return this.bridge.saveInventory(this.file, text);
+    writeFileSync(this.file, text);
     const devices = inventory ? { inventory: this.file } : { devices: entries };
     await this.bridge.start({ ...devices, discover: false, roomAccessories: true, microphones }, { days, ms: 0 });
     // A scene may run at the very moment of the start.
@@ -233,7 +226,7 @@ const event = fc.record({
 
 it(
   'over a term, no accessory is lost while its place exists, and no switch acts in another room',
-  { timeout: 600_000 },
+  { timeout: RUNS * 10_000 },
   async () => {
     let tried = 0;
     const term = async (style, events) => {

@@ -1,4 +1,6 @@
 // For files that mock node:dgram with memory-dgram: the platform on Homebridge's own API and accessories, under a fake clock.
+import { writeFileSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { format } from 'node:util';
 import { HomebridgeAPI } from 'homebridge/lib/api';
 import { PlatformAccessory } from 'homebridge/lib/platformAccessory';
@@ -70,6 +72,15 @@ export function bridgeWith(cache = '[]') {
       api.signalFinished();
       await pass(ms);
       return bridge;
+    },
+    /** Saves the inventory of the running bridge, and lets that take effect. */
+    async saveInventory(path, text) {
+      const saves = () => bridge.lines(/has been saved/).length;
+      const before = saves();
+      writeFileSync(path, text);
+      // The disk is on the real clock.
+      while (saves() === before) await Promise.all([stat(path), pass(200)]);
+      await pass(12_000);
     },
     lines: (pattern) => logged.filter((line) => pattern.test(line)),
     serials: () => accessories.map(serialOf).sort(),
