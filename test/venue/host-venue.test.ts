@@ -115,3 +115,50 @@ describe('of the entries of one unit, the primary is', () => {
     expect(choosePrimary(entries, entries[1])).toBe(entries[1]);
   });
 });
+
+describe('a watch that may wait', () => {
+  async function watched(...allOptions) {
+    const sim = await start('SLDW4CH', { serial: '7' });
+    const venue = open({ devices: [at(sim)] });
+    const heard = allOptions.map((options) => {
+      const states = [];
+      venue.watch({}, { events: ['state'], ...options }, ({ state }) => states.push(state));
+      return states;
+    });
+    await pass(5000);
+    heard.forEach((states) => states.splice(0));
+    const mute = async () => {
+      let errors;
+      void venue.act('mute', ParsedScope.of({ channel: 2 })).then((result) => (errors = result));
+      while (!errors) await vi.advanceTimersToNextTimerAsync();
+      expect(errors).toEqual([]);
+    };
+    return { sim, venue, heard, mute };
+  }
+
+  it('hears of a mute after its caller, or when it catches up', async () => {
+    const { venue, heard, mute } = await watched({ mayWait: true });
+    await mute();
+    expect(heard).toEqual([[]]);
+    venue.catchUp('7');
+    expect(heard).toMatchObject([[{ channel: 2, muted: true }]]);
+    await pass(1000);
+    expect(heard[0]).toHaveLength(1);
+  });
+
+  it('holds no other watch back', async () => {
+    const { heard, mute } = await watched({ mayWait: true }, {});
+    await mute();
+    expect(heard[1]).toMatchObject([{ channel: 2, muted: true }]);
+  });
+
+  it('hears of all channels that change together', async () => {
+    const { sim, heard } = await watched({ mayWait: true });
+    sim.set('/rx1/mute_state', true);
+    sim.set('/rx3/mute_state', true);
+    sim.transmitter(4).setBattery(50);
+    await pass(1000);
+    const last = (channel) => heard[0].findLast((state) => state.channel === channel);
+    expect([1, 2, 3, 4].map(last)).toMatchObject([{ muted: true }, undefined, { muted: true }, { battery: 50 }]);
+  });
+});
