@@ -178,6 +178,7 @@ const EVENTS = {
   async 'a unit is lent to another place'(site, place, lender, isLenderDeleted) {
     await site.takeAway(place);
     place.unit = await site.carry(lender.unit);
+    lender.lent = lender.unit.serial;
     lender.unit = undefined;
     site.write(place);
     if (isLenderDeleted) site.drop(lender);
@@ -185,6 +186,10 @@ const EVENTS = {
   async 'two units trade addresses'(site, place, other) {
     if (!site.units.includes(place.unit)) return;
     const [a, b] = [place.unit, other.unit];
+    // A lent unit at the address that its lender still lists cannot be told from one that has been given back.
+    const comesHome = (unit, port) =>
+      site.places.some(({ lent, entry }) => lent === unit.serial && entry.port === port);
+    if (comesHome(a, b.port) || comesHome(b, a.port)) return;
     await site.retire(a);
     await site.retire(b);
     place.unit = await site.newUnit(b.port, a.serial);
