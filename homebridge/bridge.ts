@@ -142,15 +142,19 @@ export class Bridge {
     this.saveSoon();
   }
 
-  /** Gives false if the bridge turns out to be full. */
+  /** Gives whether it has been added. */
   private add(step: PlannedStep, takenUuids: Set<string>): boolean {
     const context = { ...step.context };
+    const siblingsAreGrouped = context.kind !== 'room' && this.hasGroupedIdentify(context);
+    // The plan cannot see the switches inside an accessory whose context was unreadable until just now.
+    if (context.kind === 'identify' && siblingsAreGrouped && !this.dependencies.settings.identifySwitches) {
+      return false;
+    }
     const uuid = this.freeUuidFor(step.serialNumber, takenUuids);
     const unreadable = this.unreadable.get(uuid);
     const platformAccessory = unreadable ?? new this.api.platformAccessory(context.name, uuid);
     removeHandlers(platformAccessory);
     platformAccessory.context = context;
-    const siblingsAreGrouped = context.kind !== 'room' && this.hasGroupedIdentify(context);
     const accessory = build(platformAccessory, context, this.dependencies, { siblingsAreGrouped });
     if (unreadable) {
       this.unreadable.delete(uuid);

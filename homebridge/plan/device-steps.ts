@@ -41,12 +41,12 @@ function servesItsUnit({ place, context }: DeviceStep, { claims }: Findings): bo
 }
 
 /** When the channels of a device are first divided between rooms, its accessories go with them. They were there all along. */
-function homeOf({ context }: CachedDevice, place: Place, { claims }: Findings): Place {
+function homeOf({ context }: CachedDevice, place: Place, { claims, settings }: Findings): Place {
   const { number, origin, retiredAt } = context;
   const isFirstDivided = !origin?.isShared && retiredAt === undefined && !place.includes(number);
   const [owner] = isFirstDivided ? claims.ownersOf(place.serial, number) : [];
   const hasItsOwn = owner?.remembered?.accessories.some((other) => other.context.number === number);
-  return owner && !hasItsOwn ? owner : place;
+  return owner && !hasItsOwn && isInRooms(owner.room, settings.rooms) !== false ? owner : place;
 }
 
 function stepFor(cached: CachedDevice, place: Place, findings: Findings): DeviceStep {

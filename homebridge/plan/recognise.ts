@@ -266,5 +266,7 @@ function isNewInOtherRoom(entry: ConfigEntry, { record, accessories }: Remembere
 }
 
 function haveOneOrigin({ origin: a }: PlaceRecord, { origin: b }: PlaceRecord): boolean {
-  return a?.key === b?.key && !b?.isShared && isSameText(a?.name, b?.name) && isSameText(a?.room, b?.room);
+  const haveOneLabel = isSameText(a?.name, b?.name) && isSameText(a?.room, b?.room);
+  // A spare's own accessories are no second set of the place that it has taken over.
+  return a?.key === b?.key && !b?.isShared && haveOneLabel && a?.replaces === b?.replaces;
 }

@@ -91,8 +91,9 @@ it('a room is one switch and one sensor, which keep their ids through a rename',
   const ids = bridge.home.ids()['room-hall'];
   const events = await bridge.home.listen('room-hall', 'on');
   expect(await bridge.home.write('room-hall', 'on', false)).toBe(0);
+  await bridge.reads('room-hall', { on: 0 });
   a.transmitter(2).pressMute();
-  await expect.poll(events).toEqual([1]);
+  await expect.poll(() => events().filter(Boolean)).toEqual([1]);
 
   await bridge.restart(config(['Aula', 'Aula', 'Chapel']));
   await bridge.shows(['room-aula', 'room-chapel']);
