@@ -194,8 +194,9 @@ const EVENTS = {
     await site.retire(b);
     place.unit = await site.newUnit(b.port, a.serial);
     other.unit = await site.newUnit(a.port, b.serial);
-    // With serials in the entries, only an announcement would lead to them.
-    if (place.entry.serial || other.entry.serial) [place, other].forEach((each) => site.write(each));
+    // With serials in the entries, or at an address that no entry has, only an announcement would lead to them.
+    const areListed = [a, b].every(({ port }) => site.places.some(({ entry }) => entry.port === port));
+    if (place.entry.serial || other.entry.serial || !areListed) [place, other].forEach((each) => site.write(each));
   },
   'a unit dies': (site, place) => site.takeAway(place),
   'a place is renamed'(site, place) {
