@@ -1,6 +1,5 @@
 // Turns what a venue knows of its entries into what the plan is told of who answers.
-import { type EntryStatus, formatEndpoint, stateKindOf } from '../src';
-import { groupBy } from './plan/group';
+import { type EntryStatus, formatEndpoint, groupBy, stateKindOf } from '../src';
 import type { Address, Answers, Unit } from './plan/types';
 
 /** What the entries themselves do not tell. */

@@ -1,7 +1,6 @@
-import { endpointOf, type EntryStatus, type HostVenue, ParsedScope, type RememberedDevice } from '../src';
+import { endpointOf, type EntryStatus, groupBy, type HostVenue, ParsedScope, type RememberedDevice } from '../src';
 import type { ConfigEntry, Settings } from './config';
 import { type Context, type LowBattery, type PlaceRecord, recordsIn } from './context';
-import { groupBy } from './plan/group';
 import { stillLeadsTo } from './plan/recognise';
 
 const KEPT = 'kept ';

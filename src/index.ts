@@ -14,6 +14,7 @@ export { cleanAddress, isPattern } from './protocol/address';
 export { meansNoSuchAddress } from './protocol/codes';
 export { type Endpoint, endpointOf, formatEndpoint, parseSerial } from './protocol/endpoint';
 export { invalid, revise, sscError, textOf, toSscError, withContext } from './protocol/error';
+export { groupBy } from './protocol/group';
 export { ipToNumber, parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, listSome, messageOf, nearest, printable, quote, shorten } from './protocol/text';
 export { isTree, sameValue } from './protocol/value';

@@ -1,8 +1,7 @@
 // A campus has hundreds of entries, and each plan looks for every place among them.
-import { fold } from '../../src';
+import { fold, groupBy } from '../../src';
 import type { ConfigEntry } from '../config';
 import type { PlaceRecord } from '../context';
-import { groupBy } from './group';
 
 /** What is known of the unit that an entry leads to. */
 type UnitOf = (entry: ConfigEntry) => { serial: string | undefined; name: string | null | undefined };

@@ -1,8 +1,7 @@
 // Several places may lead to one unit, as after a loan. This says whose it is, so that no switch acts in another room.
-import { endpointOf } from '../../src';
+import { endpointOf, groupBy } from '../../src';
 import type { PlaceRecord } from '../context';
 import { isInRooms, isNamedInExclude, isSameText } from './filters';
-import { groupBy } from './group';
 import { originOf } from './origin';
 import type { Link, Place, Situation } from './types';
 

@@ -1,10 +1,9 @@
 // The accessory with a device's identify switches goes where its microphones or bays go.
-import { WHOLE_DEVICE } from '../../src';
+import { groupBy, WHOLE_DEVICE } from '../../src';
 import type { DeviceContext } from '../context';
 import { formerSerialOf } from '../names';
 import type { Findings } from './device-steps';
 import { isExcluded, isNamedInExclude } from './filters';
-import { groupBy } from './group';
 import { recordIn } from './remembered';
 import { removal, type Verdict } from './retirement';
 import { type Cached, type DeviceStep, isWanted, type Place } from './types';

@@ -1,9 +1,8 @@
 // The names of accessories. One that has a name keeps it until its entry or its device is really called something else.
-import { fold } from '../../src';
+import { fold, groupBy } from '../../src';
 import type { DeviceContext } from '../context';
 import { accessoryName, cleanName, isSameName, lettersOf, type Slot } from '../names';
 import { isSameText } from './filters';
-import { groupBy } from './group';
 import { type DeviceStep, isRoomStep, isWanted, type Place, type Step } from './types';
 
 /** The plain name of a successor, until that has been read. */

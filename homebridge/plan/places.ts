@@ -1,9 +1,8 @@
 // Which places there are now, and which unit each leads to.
-import { isClaimedBy, sharesOf } from '../../src';
+import { groupBy, isClaimedBy, sharesOf } from '../../src';
 import type { ConfigEntry, Settings } from '../config';
 import type { PlaceRecord } from '../context';
 import { isSameText } from './filters';
-import { groupBy } from './group';
 import { wasUnitAway } from './origin';
 import { recognise, stillLeadsTo } from './recognise';
 import type { Answers, Place, RememberedPlace, Situation } from './types';

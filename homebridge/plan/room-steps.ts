@@ -1,10 +1,9 @@
 // What becomes of the accessory of each room.
-import { fold } from '../../src';
+import { fold, groupBy } from '../../src';
 import { CONTEXT_VERSION, type RoomContext } from '../context';
 import { roomName, serialOfRoom } from '../names';
 import type { Findings } from './device-steps';
 import { isInRooms, isNamedInExclude, isSameText } from './filters';
-import { groupBy } from './group';
 import { idOfRecord } from './remembered';
 import { removal, RETIRED_FOR_MS, retirement, type Verdict } from './retirement';
 import { type Contents, contentsOf, placesByRoom, possibleAbsenteesOf } from './rooms';

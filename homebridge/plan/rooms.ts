@@ -1,10 +1,9 @@
 // Which rooms there are, and what each holds.
-import { fold, type InvalidEntry } from '../../src';
+import { fold, groupBy, type InvalidEntry } from '../../src';
 import { invalidEntriesOf, isComplete } from '../config';
 import type { RoomMember } from '../context';
 import type { Findings } from './device-steps';
 import { isExcluded, isNamedInExclude, isSameText } from './filters';
-import { groupBy } from './group';
 import { wasUnitAway } from './origin';
 import { labelOf } from './places';
 import type { Absentee, Place, Reach } from './types';

@@ -1,9 +1,8 @@
 // One card for each place of the plans, and for each device that no plan reaches.
-import { byName, endpointOf, fold, formatEndpoint, positionOf, type State } from '../../src';
+import { byName, endpointOf, fold, formatEndpoint, groupBy, positionOf, type State } from '../../src';
 import type { Settings } from '../config';
 import { serialOf } from '../names';
 import { isExcluded, isInRooms, isNamedInExclude } from '../plan/filters';
-import { groupBy } from '../plan/group';
 import { labelOf } from '../plan/places';
 import { isRoomStep, isWanted, type Place, type Unit } from '../plan/types';
 import type { PlannedBridge } from './preview';

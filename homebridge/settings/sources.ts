@@ -1,7 +1,6 @@
 // Where the places of a plan are written in the config, and how one unit can take the place of another there.
-import { endpointOf, parseEntry } from '../../src';
+import { endpointOf, groupBy, parseEntry } from '../../src';
 import { isSameText } from '../plan/filters';
-import { groupBy } from '../plan/group';
 import { labelOf } from '../plan/places';
 import type { Place, Unit } from '../plan/types';
 import type { PlannedBridge } from './preview';

@@ -1,4 +1,5 @@
 import { formatEndpoint } from '../../protocol/endpoint';
+import { groupBy } from '../../protocol/group';
 import type { Entry, InvalidEntry } from './entry';
 import type { Member, MemberSetup } from './member';
 import type { RememberedDevice } from './remembered-device';
@@ -69,14 +70,4 @@ function textOf({ host, port, serial, mac, name, room, channels }: Entry): strin
 
 function deviceOf(entry: Entry): string {
   return entry.serial ?? formatEndpoint(entry);
-}
-
-function groupBy(members: readonly Member[], keyOf: (member: Member) => string): Map<string, Member[]> {
-  const groups = new Map<string, Member[]>();
-  for (const member of members) {
-    const group = groups.get(keyOf(member)) ?? [];
-    group.push(member);
-    groups.set(keyOf(member), group);
-  }
-  return groups;
 }
