@@ -2,9 +2,9 @@ import type { Logging } from 'homebridge';
 import { type EntryStatus, listSome, printable, quote } from '../src';
 import { isSupported } from './answers';
 import { formerSerialOf, MAX_ACCESSORIES } from './names';
-import { isSameText } from './plan/filters';
 import { labelOf } from './plan/places';
-import { RETIRED_FOR_MS } from './plan/retirement';
+import { removalTimeOf } from './plan/retirement';
+import { transitionOf } from './plan/transition';
 import {
   isRoomStep,
   isWanted,
@@ -69,18 +69,18 @@ function changesIn(step: PlannedStep): string[] {
   if (!cached) {
     return [`Added ${context.name} (${serialNumber}).`];
   }
-  const former = cached.context;
+  const { isReinstated, handOver, move } = transitionOf(cached, step);
   const lines: string[] = [];
-  if (isWanted(step) && former.retiredAt !== undefined) {
+  if (isReinstated) {
     lines.push(`${context.name} is no longer retired.`);
   }
-  if (!isRoomStep(step) && former.kind !== 'room' && former.serial !== step.context.serial) {
+  if (handOver && !isRoomStep(step)) {
     const { place } = step;
-    const successor = `${labelOf(place)} (${place.entry?.key}), serial ${step.context.serial},`;
-    lines.push(`${successor} takes over the accessories of ${former.serial}, with their rooms and scenes.`);
+    const successor = `${labelOf(place)} (${place.entry?.key}), serial ${handOver.to},`;
+    lines.push(`${successor} takes over the accessories of ${handOver.from}, with their rooms and scenes.`);
   }
-  if (former.room && context.room && !isSameText(former.room, context.room) && context.kind !== 'identify') {
-    lines.push(`${former.name} goes from ${former.room} to ${context.room}, with its scenes.`);
+  if (move && context.kind !== 'identify') {
+    lines.push(`${cached.context.name} goes from ${move.from} to ${move.to}, with its scenes.`);
   }
   return lines;
 }
@@ -88,7 +88,7 @@ function changesIn(step: PlannedStep): string[] {
 function warningsAbout(step: PlannedStep): string[] {
   const { fate, context, cached } = step;
   if (fate.action === 'retire') {
-    const date = dateOf((context.retiredAt ?? 0) + RETIRED_FOR_MS);
+    const date = dateOf(removalTimeOf(context));
     const condition = fate.isHeld ? ', but not while a setting is wrong or an entry has never answered' : '';
     return [
       `${context.name} is retired: ${REASONS[fate.reason]}. It goes with its scenes on ${date}${condition}. ` +

@@ -6,6 +6,7 @@ import type { Settings } from './config';
 import type { Display } from './display';
 import { PlanLog } from './plan-log';
 import { makePlan } from './plan/plan';
+import { isRetired } from './plan/retirement';
 import type { Answers } from './plan/types';
 import type { VenueEntries } from './venue-entries';
 import type { Watches } from './watches';
@@ -48,7 +49,7 @@ export class Planner {
 
   constructor(private readonly parts: PlannerParts) {
     this.planLog = new PlanLog(parts.log);
-    const retired = parts.bridge.cache.filter(({ context }) => context.retiredAt !== undefined);
+    const retired = parts.bridge.cache.filter(isRetired);
     this.retiredEarlier = new Set(retired.map(({ uuid }) => uuid));
   }
 

@@ -3,7 +3,7 @@ import type { ConfigEntry } from '../config';
 import type { PlaceRecord } from '../context';
 import { indexEntries } from './candidates';
 import { isNamedInExclude, isSameText } from './filters';
-import { RETIRED_FOR_MS } from './retirement';
+import { isRetired, RETIRED_FOR_MS } from './retirement';
 import type { RememberedPlace, Situation, Unit } from './types';
 
 /** Whether an entry is the place of a record. */
@@ -132,7 +132,7 @@ class Recogniser {
     const pairs = [...this.matches];
     for (const place of listed.filter((each) => !this.matches.has(each))) {
       const { record, accessories, kind } = place;
-      const isInUse = accessories.some(({ context }) => context.retiredAt === undefined);
+      const isInUse = !accessories.every(isRetired);
       const isItsEntry = ([other, entry]: [RememberedPlace, ConfigEntry]): boolean => {
         const isBack = other.record.serial === record.origin?.previous?.serial && hasPreviousLabel(entry, record);
         return other.kind === kind && (isBack || haveOneOrigin(other.record, record));
@@ -256,10 +256,10 @@ class Recogniser {
 
 /** An entry that was deleted is not brought back by one that lists its unit as something else, in another room. */
 function isNewInOtherRoom(entry: ConfigEntry, { record, accessories }: RememberedPlace): boolean {
-  const isRetired = accessories.length > 0 && accessories.every(({ context }) => context.retiredAt !== undefined);
+  const areAllRetired = accessories.length > 0 && accessories.every(isRetired);
   const { room, name } = record.origin ?? {};
   const isInOtherRoom = entry.room !== undefined && room !== undefined && !isSameText(entry.room, room);
-  if (!isRetired || !isInOtherRoom || entry.replaces === record.serial || hasPreviousLabel(entry, record)) {
+  if (!areAllRetired || !isInOtherRoom || entry.replaces === record.serial || hasPreviousLabel(entry, record)) {
     return false;
   }
   return !hasSameHost(entry, record) || !isSameText(entry.name, name);

@@ -1,6 +1,7 @@
 // The places that the cache knows. A room's accessory remembers its own, since there may be no others.
 import { fold } from '../../src';
 import type { DeviceContext, PlaceRecord } from '../context';
+import { withRetiredLast } from './retirement';
 import type { Cached, RememberedPlace } from './types';
 
 /** The same for all records of one place. */
@@ -23,8 +24,7 @@ export function rememberedPlacesIn(cache: readonly Cached[]): RememberedPlace[] 
     return place;
   };
 
-  const isRetired = ({ context }: Cached): number => Number(context.retiredAt !== undefined);
-  for (const cached of cache.toSorted((a, b) => isRetired(a) - isRetired(b))) {
+  for (const cached of withRetiredLast(cache)) {
     const { context } = cached;
     if (context.kind !== 'room') {
       placeOf(context).accessories.push(cached as Cached<DeviceContext>);

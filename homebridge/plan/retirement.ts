@@ -1,5 +1,6 @@
 // Removing an accessory costs its owner the scenes, so one that is not wanted gets a week in which the settings can be mended.
 import { isComplete } from '../config';
+import type { Context } from '../context';
 import { formerSerialOf } from '../names';
 import { isNamedInExclude } from './filters';
 import type { Cached, Fate, RemoveReason, RetireReason, Situation } from './types';
@@ -9,6 +10,20 @@ export const RETIRED_FOR_MS = 7 * 24 * 3_600_000;
 export interface Verdict {
   fate: Fate;
   retiredAt: number | undefined;
+}
+
+export function isRetired({ context }: { context: Context }): boolean {
+  return context.retiredAt !== undefined;
+}
+
+/** Otherwise they keep their order. */
+export function withRetiredLast<T extends Cached>(accessories: readonly T[]): T[] {
+  return accessories.toSorted((a, b) => Number(isRetired(a)) - Number(isRetired(b)));
+}
+
+/** When a retired accessory goes, on the wall clock. */
+export function removalTimeOf({ retiredAt }: Context): number {
+  return (retiredAt ?? 0) + RETIRED_FOR_MS;
 }
 
 export function removal(reason: RemoveReason): Verdict {

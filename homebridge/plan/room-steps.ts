@@ -5,7 +5,7 @@ import { roomName, serialOfRoom } from '../names';
 import type { Findings } from './device-steps';
 import { isInRooms, isNamedInExclude, isSameText } from './filters';
 import { idOfRecord } from './remembered';
-import { removal, RETIRED_FOR_MS, retirement, type Verdict } from './retirement';
+import { removal, RETIRED_FOR_MS, retirement, type Verdict, withRetiredLast } from './retirement';
 import { type Contents, contentsOf, placesByRoom, possibleAbsenteesOf } from './rooms';
 import type { Cached, Place, RetireReason, RoomStep } from './types';
 
@@ -48,7 +48,7 @@ class RoomPlanner {
   /** The accessory of each room: the one of its name, or that of the room which it was before a rename. */
   private recogniseRooms(): Map<string, CachedRoom> {
     const accessories = new Map<string, CachedRoom>();
-    const retiredLast = this.cachedRooms.toSorted((a, b) => Number(isRetired(a)) - Number(isRetired(b)));
+    const retiredLast = withRetiredLast(this.cachedRooms);
     for (const cached of retiredLast) {
       const key = this.formerNameIfBack(cached.context) ?? fold(cached.context.room);
       if (this.rooms.has(key) && !accessories.has(key)) {
@@ -198,8 +198,4 @@ class RoomPlanner {
     const source = this.cachedRooms.find(holdsAll);
     return source && { room: source.context.room, at: this.findings.now };
   }
-}
-
-function isRetired({ context }: CachedRoom): boolean {
-  return context.retiredAt !== undefined;
 }

@@ -2,9 +2,9 @@
 import { formatEndpoint, ipToNumber, parseRange } from '../../src';
 import type { Settings } from '../config';
 import { formerSerialOf, MAX_ACCESSORIES } from '../names';
-import { isSameText } from '../plan/filters';
 import { makePlan } from '../plan/plan';
-import { RETIRED_FOR_MS } from '../plan/retirement';
+import { isRetired, removalTimeOf } from '../plan/retirement';
+import { transitionOf } from '../plan/transition';
 import type { Address, Answers, Plan, PlannedStep, Remark, Unit } from '../plan/types';
 import type { BridgeSetup, Setup } from './bridges';
 import type { BridgePlan, Change, Notice } from './public/listing';
@@ -74,30 +74,31 @@ export function previewOf(
     : previews;
 }
 
-function changesOf({ fate, context, cached }: PlannedStep, block: number): Change[] {
+function changesOf(step: PlannedStep, block: number): Change[] {
+  const { fate, context, cached } = step;
   if (!cached) {
     return [{ action: 'add', name: context.name, block }];
   }
-  const former = cached.context;
-  const common = { name: former.name, block };
+  const common = { name: cached.context.name, block };
   if (fate.action === 'remove') {
     return [{ ...common, action: 'remove', reason: fate.reason }];
   }
   if (fate.action === 'retire') {
-    const until = fate.isHeld ? undefined : (context.retiredAt ?? 0) + RETIRED_FOR_MS;
-    const action = former.retiredAt === undefined ? 'retire' : 'retired';
+    const until = fate.isHeld ? undefined : removalTimeOf(context);
+    const action = isRetired(cached) ? 'retired' : 'retire';
     return [{ ...common, action, reason: fate.reason, until, id: formerSerialOf(cached.uuid) }];
   }
 
+  const { isReinstated, handOver, move } = transitionOf(cached, step);
   const changes: Change[] = [];
-  if (former.retiredAt !== undefined && context.retiredAt === undefined) {
+  if (isReinstated) {
     changes.push({ ...common, action: 'reinstate' });
   }
-  if (former.kind !== 'room' && context.kind !== 'room' && former.serial !== context.serial) {
-    changes.push({ ...common, action: 'handOver', from: former.serial, to: context.serial });
+  if (handOver) {
+    changes.push({ ...common, action: 'handOver', ...handOver });
   }
-  if (former.room && context.room && !isSameText(former.room, context.room)) {
-    changes.push({ ...common, action: 'move', from: former.room, to: context.room });
+  if (move) {
+    changes.push({ ...common, action: 'move', ...move });
   }
   return changes;
 }
