@@ -71,8 +71,8 @@ export class Claims {
       return 'active';
     }
     const isEntryAwaited = this.situation.answers.awaited.keys.has(place.entry?.key ?? '');
-    const mayChange = place.unit ? isEntryAwaited || !this.areDecided : this.isAwaited(place);
-    return mayChange ? 'pending' : 'vacant';
+    const mayStillBecomeActive = place.unit ? isEntryAwaited || !this.areDecided : this.isAwaited(place);
+    return mayStillBecomeActive ? 'pending' : 'vacant';
   }
 
   /** What the cache is to remember of a place. Nothing for a new one whose unit has not answered. */

@@ -25,9 +25,16 @@ export function plainNameOf({ entry, unit }: Place, slot: Slot): string | undefi
 /** Fills in the names in the contexts of the steps, which are to be those that stay on the bridge. */
 export function giveNames(steps: readonly Step[], places: readonly Place[]): void {
   const ofDevices = steps.filter((step): step is DeviceStep => !isRoomStep(step));
-  const toBeNamed = ofDevices.filter(notePlainName);
-  const taken = new Set(steps.filter((step) => !toBeNamed.includes(step as DeviceStep)).map(lettersOfName));
-  const placesByLabel = groupBy(toBeNamed.length > 0 ? places : [], foldedLabelOf);
+  const toBeNamed = new Set<DeviceStep>();
+  for (const step of ofDevices) {
+    const needsNewName = notePlainName(step);
+    if (needsNewName) {
+      toBeNamed.add(step);
+    }
+  }
+  const named = steps.filter((step) => isRoomStep(step) || !toBeNamed.has(step));
+  const taken = new Set(named.map(lettersOfName));
+  const placesByLabel = groupBy(toBeNamed.size > 0 ? places : [], foldedLabelOf);
 
   for (const step of toBeNamed) {
     const { context, place } = step;
@@ -48,7 +55,7 @@ function foldedLabelOf({ entry, unit, remembered, standing }: Place): string | u
   return label && standing !== 'gone' ? fold(label) : undefined;
 }
 
-/** Gives whether the accessory needs a new name. */
+/** Brings the plain name in the step's context up to date, and gives whether the accessory needs a new name. */
 function notePlainName(step: DeviceStep): boolean {
   const { context, place, cached, link } = step;
   const plainName = plainNameOf(place, context);

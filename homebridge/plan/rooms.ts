@@ -40,9 +40,12 @@ function isPresent(place: Place, findings: Findings): boolean {
 function isAnsweredForOtherwise(place: Place, { answers, places }: Findings): boolean {
   const { entry, unit, remembered } = place;
   const { serial, isIrrelevant = false } = answers.addresses.get(entry?.key ?? '') ?? {};
+  if (!remembered) {
+    return isIrrelevant;
+  }
   const standsIn = (other: Place): boolean => other !== place && other.entry === entry && other.unit?.serial === serial;
   const isSilentAtHome = !unit && !wasUnitAway(place);
-  return remembered ? isSilentAtHome && serial !== undefined && places.some(standsIn) : isIrrelevant;
+  return isSilentAtHome && serial !== undefined && places.some(standsIn);
 }
 
 export function contentsOf(places: readonly Place[], findings: Findings): Contents {

@@ -74,7 +74,7 @@ class CardMaker {
       serial,
       model: unit.model,
       room: unit.location ?? null,
-      positions: unit.positions.map((number) => this.positionOf(unit, number, undefined)),
+      positions: unit.positions.map((number) => this.toPosition(unit, number, undefined)),
       isShared: false,
       status: isLeftOut ? 'excluded' : 'notListed',
       predecessors: predecessorsOf(
@@ -99,7 +99,7 @@ class CardMaker {
       id: isPartOfItsOwn ? `${ofDevice.id} ${fold(place.room ?? '')} ${entry?.name}` : ofDevice.id,
       name: standing === 'stand-in' ? ofDevice.name : labelOf(place),
       room: place.room ?? null,
-      positions: unit ? numbers.map((number) => this.positionOf(unit, number, bridge.settings)) : [],
+      positions: unit ? numbers.map((number) => this.toPosition(unit, number, bridge.settings)) : [],
       isShared,
       status,
       source: sourceOf(located),
@@ -122,7 +122,7 @@ class CardMaker {
     };
   }
 
-  private positionOf({ serial, kind, hasBattery }: Unit, number: number, settings: Settings | undefined): Position {
+  private toPosition({ serial, kind, hasBattery }: Unit, number: number, settings: Settings | undefined): Position {
     const slot = { serial, kind, number };
     const state = this.statesByUnit.get(serial)?.find((each) => positionOf(each) === number);
     const isLeftOut = settings !== undefined && isExcluded(slot, settings);

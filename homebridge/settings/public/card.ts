@@ -62,34 +62,30 @@ export class DeviceCard {
     const { card, page } = this;
     const { problem, reversal, missing } = card;
     const likely = card.predecessors.filter(({ isLikely }) => isLikely);
-    const offers: [isOffered: unknown, make: () => HTMLElement][] = [
-      [problem === undefined, () => this.identifyButton()],
-      [likely.length > 0, () => this.replacesSelect(likely)],
-      [missing && this.spares.length > 0, () => this.replaceWithSelect()],
-      [
-        reversal,
-        () =>
-          button(t('card.undoReplace'), () => page.edit((draft) => reversal && draft.reverse(reversal)), 'ssc-quiet'),
-      ],
-      [
-        this.canBeAdded(),
-        () =>
-          button(
-            t('card.add'),
-            () => page.edit((draft) => draft.add(card)),
-            isInHomeKit(card) ? 'ssc-quiet' : 'btn-primary',
-          ),
-      ],
-      [
-        card.source && card.status !== 'unreadable',
-        () => button(t('card.edit'), () => Promise.resolve(this.toggleEditor()), 'ssc-quiet'),
-      ],
-      [
-        this.canBeLeftOut(),
-        () => button(t('card.leaveOut'), () => page.edit((draft) => draft.leaveOut(card)), 'ssc-quiet'),
-      ],
-    ];
-    return offers.filter(([isOffered]) => isOffered).map(([, make]) => make());
+    const controls: HTMLElement[] = [];
+    if (problem === undefined) {
+      controls.push(this.identifyButton());
+    }
+    if (likely.length > 0) {
+      controls.push(this.replacesSelect(likely));
+    }
+    if (missing && this.spares.length > 0) {
+      controls.push(this.replaceWithSelect());
+    }
+    if (reversal) {
+      controls.push(button(t('card.undoReplace'), () => page.edit((draft) => draft.reverse(reversal)), 'ssc-quiet'));
+    }
+    if (this.canBeAdded()) {
+      const look = isInHomeKit(card) ? 'ssc-quiet' : 'btn-primary';
+      controls.push(button(t('card.add'), () => page.edit((draft) => draft.add(card)), look));
+    }
+    if (card.source && card.status !== 'unreadable') {
+      controls.push(button(t('card.edit'), () => Promise.resolve(this.toggleEditor()), 'ssc-quiet'));
+    }
+    if (this.canBeLeftOut()) {
+      controls.push(button(t('card.leaveOut'), () => page.edit((draft) => draft.leaveOut(card)), 'ssc-quiet'));
+    }
+    return controls;
   }
 
   private canBeAdded(): boolean {

@@ -31,11 +31,11 @@ export class Draft {
   }
 
   add(card: Card): void {
-    const { host, port, serial, name, through, source } = card;
+    const { name, through, source } = card;
     this.include(card);
     if (through !== 'entry' && through !== 'inventory') {
       const room = card.status === 'retired' ? source?.room : undefined;
-      this.addEntry(this.blockIndexOf(card), { name, host, port, serial: serial ?? undefined, room });
+      this.addEntry(this.blockIndexOf(card), { name, ...pointerTo(card), room });
     }
   }
 
@@ -60,25 +60,24 @@ export class Draft {
 
   /** A device without an entry gets one. */
   relabel(card: Card, { name, room }: Label): void {
-    const { host, port, serial, source } = card;
+    const { host, port, serial } = pointerTo(card);
     const index = this.blockIndexOf(card);
     // The card is not drawn again while the user types, so it does not know of an entry that the first letter has made.
     const last = entriesIn(this.block(index)).at(-1) as Block | null | undefined;
-    const justAdded =
-      last?.host === host && last.port === port && last.serial === (serial ?? undefined) ? last : undefined;
-    const entry = this.entryAt(index, source?.entry) ?? justAdded;
+    const justAdded = last?.host === host && last.port === port && last.serial === serial ? last : undefined;
+    const entry = this.entryAt(index, card.source?.entry) ?? justAdded;
     if (entry) {
       setIn(entry, 'name', name);
       setIn(entry, 'room', room);
     } else {
-      this.addEntry(index, { name, host, port, serial: serial ?? undefined, room });
+      this.addEntry(index, { name, host, port, serial, room });
     }
   }
 
   /** The entries of the missing unit become the spare's, in their own blocks and with their names, rooms and channels. */
   replace(missing: Missing, spare: Card): void {
-    const { host, port, serial, source: own } = spare;
-    const pointer = { host, port, serial: serial ?? undefined, replaces: missing.serial };
+    const { serial, source: own } = spare;
+    const pointer = { ...pointerTo(spare), replaces: missing.serial };
     this.include(spare);
     for (const { block, entry: index, row, rowAddress, name, room, channels } of missing.sources) {
       const entry = this.entryAt(block, index);
@@ -154,6 +153,11 @@ export class Draft {
   private entryAt(block: number, index: number | undefined): Block | undefined {
     return index === undefined ? undefined : (entriesIn(this.block(block))[index] as Block | undefined);
   }
+}
+
+/** The keys by which an entry leads to the unit of a card. */
+function pointerTo({ host, port, serial }: Card): { host: string; port: number; serial: string | undefined } {
+  return { host, port, serial: serial ?? undefined };
 }
 
 /** The serial of a shared device would take the other rooms' accessories with it, and that of a lent one another place's. */
