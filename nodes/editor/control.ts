@@ -1,6 +1,6 @@
 import { ACTIONS, isBlank, isDisruptiveAction } from '../../src/browser';
 import { type ConsentNeed, showConsent, withdrawConsent } from './consent';
-import { currentValue, field, option } from './form';
+import { currentValue, field, option, showDefaults } from './form';
 import { labelStyle, LOOK } from './look';
 import { SCOPE_FIELDS, validChannel } from './scope';
 import { prepareScope } from './scope-form';
@@ -55,6 +55,7 @@ RED.nodes.registerType('ssc-control', {
     scopeFrom: { value: NOT_CHOSEN, validate: validWhere },
     except: { value: '', validate: validChannel },
     action: { value: '', validate: validAction },
+    onFailure: { value: 'catch' },
     allowDisruptive: { value: false },
   },
   paletteLabel: () => t('control.title'),
@@ -65,6 +66,7 @@ RED.nodes.registerType('ssc-control', {
   labelStyle,
   oneditprepare() {
     prepareAction(this);
+    showDefaults(this, { onFailure: 'catch' });
     const where = new WhereForm(this);
     prepareScope(this, { onChange: (view) => where.onScope(view) });
   },

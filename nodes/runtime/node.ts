@@ -10,7 +10,7 @@ import type { NodeDevices, Venues } from './venues';
 type Output = Message | Message[] | undefined;
 
 /** Gives the messages to send, if any. Whatever it throws goes to Catch nodes. */
-type InputHandler = (message: Message) => Output | Promise<Output>;
+export type InputHandler = (message: Message) => Output | Promise<Output>;
 
 /** What every node needs around its own work: its devices, its status, and a way for errors that cannot stop Node-RED. */
 export class SscNode {
