@@ -32,7 +32,7 @@ function historyBytes(microphones: number): number {
     }
   }
   const bytes = used() - before;
-  history.forget('');
+  history.dropOld(0);
   return bytes;
 }
 

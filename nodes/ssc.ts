@@ -1,5 +1,6 @@
 import type { NodeAPI } from 'node-red';
 import { registerBoard } from './runtime/board';
+import { registerBridge } from './runtime/bridge';
 import { registerCheck } from './runtime/check';
 import { registerControl } from './runtime/control';
 import { registerGet } from './runtime/get';
@@ -19,6 +20,7 @@ const PARTS = [
   registerCheck,
   registerSettings,
   registerBoard,
+  registerBridge,
   registerRoutes,
 ];
 

@@ -2,7 +2,7 @@
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 
 // Imports run one way: each layer may import only those after it.
-const LAYERS = ['cli', 'board', 'venue', 'device', 'discovery', 'connection', 'catalog', 'protocol'];
+const LAYERS = ['cli', 'bridge', 'board', 'venue', 'device', 'discovery', 'connection', 'catalog', 'protocol'];
 const ENTRY_FILES = ['src/index.ts', 'src/ssc.ts', 'src/browser.ts'];
 
 const inSrc = (folders) => folders.map((folder) => `src/${folder}`);
@@ -28,7 +28,7 @@ const connectionWall = [
 
 const venueWall = [
   {
-    target: ['src/cli', 'src/board', 'src/index.ts', 'src/ssc.ts'],
+    target: ['src/cli', 'src/bridge', 'src/board', 'src/index.ts', 'src/ssc.ts'],
     from: 'src/venue',
     except: ['index.ts', 'state.ts', 'types.ts'],
     message: 'A host sees the venue through HostVenue. Import from src/venue/index.ts.',
@@ -46,7 +46,7 @@ const hosts = [
   { target: 'src', from: ['nodes', 'homebridge'], message: 'The adapter knows no host.' },
   {
     target: 'src/simulator',
-    from: [...inSrc(['cli', 'board', 'venue']), ...ENTRY_FILES],
+    from: [...inSrc(['cli', 'bridge', 'board', 'venue']), ...ENTRY_FILES],
     message: 'The simulator is a device, and knows no venue.',
   },
   {

@@ -1,5 +1,9 @@
 // The one entry through which the Node-RED nodes and the Homebridge platform reach the adapter. It is not public.
 export { Board } from './board/board';
+export type { Link } from './board/tile';
+export { Bridge } from './bridge/bridge';
+export { BridgeMemory } from './bridge/memory';
+export { parseStatusTopic } from './bridge/topics';
 export { type AddressSpec, type Catalog, channelOf, isFactoryName, isReadable } from './catalog/catalog';
 export { LOCATION } from './catalog/common';
 export { causesOfSilence } from './catalog/products';

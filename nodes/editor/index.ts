@@ -5,6 +5,7 @@ import './trigger';
 import './control';
 import './check';
 import './board';
+import './bridge';
 import './subscribe';
 import './get';
 import './set';

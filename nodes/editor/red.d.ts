@@ -24,6 +24,8 @@ interface NodeDefinition {
   align?: 'left' | 'right';
   inputs?: number;
   outputs?: number;
+  inputLabels?(): string;
+  outputLabels?(index: number): string;
   paletteLabel?(): string;
   label(this: EditorNode): string;
   labelStyle?(this: EditorNode): string;

@@ -16,8 +16,8 @@ export function hasSource({ allDevices, venue, device }: SourceFields): boolean 
 }
 
 function validSource(this: EditorNode, _value: unknown, _options: unknown): boolean | string {
-  // A board may show nothing but what comes on its input.
-  if (this.type === 'ssc-board') {
+  // These may serve nothing but other buildings.
+  if (this.type === 'ssc-board' || this.type === 'ssc-bridge') {
     return true;
   }
   const fields = {

@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NodeAPI } from 'node-red';
-import { Board, invalid, isBlank, openHostVenue, ParsedScope, quote } from '../../src';
+import { Board, invalid, isBlank, quote } from '../../src';
 import { flag, resolved } from './fields';
+import { fileOfNode } from './files';
 import { bufferAsText } from './message';
-import { registerNode, type SscNode } from './node';
-import type { NodeDevices, Venues } from './venues';
+import { registerNode } from './node';
+import type { Venues } from './venues';
 
 const DEFAULT_PATH = '/mics';
 
@@ -24,8 +25,12 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
     if (boards.has(path)) {
       throw invalid(`Another board is at ${path}.`, 'Give this one another path.');
     }
-    const { venue, scope } = devicesOf(self);
-    const board = new Board(venue, scope, { control: flag(self.fields, 'control') });
+    const { venue, scope } = self.useDevicesIfAny();
+    const historyFile = {
+      path: fileOfNode(RED, 'ssc-boards', self.node.id),
+      warn: (text: string) => self.node.warn(text),
+    };
+    const board = new Board(venue, scope, { control: flag(self.fields, 'control'), historyFile });
     boards.set(path, board);
     self.onClose(() => {
       boards.delete(path);
@@ -36,15 +41,6 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
       return undefined;
     };
   });
-}
-
-/** With no devices of its own, a board shows only what comes on its input. */
-function devicesOf(self: SscNode): NodeDevices {
-  const { fields } = self;
-  const hasOwn = flag(fields, 'allDevices') || !isBlank(fields.venue) || !isBlank(fields.device);
-  return hasOwn
-    ? self.useDevices()
-    : { venue: openHostVenue(), scope: ParsedScope.ofFields({ room: resolved(fields.room) }) };
 }
 
 function parsePath(field: unknown): string {

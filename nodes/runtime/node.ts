@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
-import { messageOf, type SscError } from '../../src';
-import type { Fields } from './fields';
+import { isBlank, messageOf, openHostVenue, ParsedScope, type SscError } from '../../src';
+import { type Fields, flag, resolved } from './fields';
 import type { Message } from './message';
 import { reachOf } from './reach';
 import { StatusLine } from './status';
@@ -75,6 +75,15 @@ export class SscNode {
       stopConnecting();
     });
     return devices;
+  }
+
+  /** Likewise, for a node that may have none and serve only other buildings. */
+  useDevicesIfAny(): NodeDevices {
+    const { fields } = this;
+    const hasOwn = flag(fields, 'allDevices') || !isBlank(fields.venue) || !isBlank(fields.device);
+    return hasOwn
+      ? this.useDevices()
+      : { venue: openHostVenue(), scope: ParsedScope.ofFields({ room: resolved(fields.room) }) };
   }
 
   /** For a node without an input: raises an error for each entry of its scope that is or turns out to be wrong, once. */

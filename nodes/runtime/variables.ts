@@ -17,6 +17,7 @@ const MUST_NOT_COME_OUT_BLANK = [
   'inventory',
   'scan',
   'exclude',
+  'statusTopic',
 ];
 const VARIABLE = /^\$[{(](\S+)[})]$/;
 

@@ -2,50 +2,70 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { toCsv } from '../protocol/csv';
 import type { HostVenue, ParsedScope } from '../venue';
 import { Audience } from './audience';
+import { BoardCheck } from './check';
 import { BoardCommands } from './commands';
-import type { History } from './history';
-import { isJsonFromSameOrigin, readJson, sendCsv, sendError, sendJson, sendPage } from './http';
+import { History } from './history';
+import { HistoryFile } from './history-file';
+import { isJsonFromSameOrigin, readJson, sendCsv, sendError, sendJson, sendMetrics, sendPage } from './http';
 import { Meters } from './meters';
-import { roomId, type Tile } from './tile';
+import { metricsOf } from './metrics';
+import { outagesOf, type Part, partOf } from './part';
+import type { Tile } from './tile';
 import { Tiles } from './tiles';
+import type { Wish } from './viewer';
+
+const MOST_TILES_ON_A_SCREEN = 200;
+
+export interface BoardOptions {
+  /** The page offers mute and identify. */
+  control: boolean;
+  /** Where the history is kept, and who hears of trouble with that. Without it, the history is in memory. */
+  historyFile?: { path: string; warn: (text: string) => void };
+}
 
 /** One request, and what its query says. */
 interface Visit {
   request: IncomingMessage;
   response: ServerResponse;
   query: URLSearchParams;
-  /** From `roomId`; nothing for all rooms. */
-  room: string | undefined;
+  part: Part;
 }
 
-/** The board's side of HTTP: its page, its stream, its past, and its commands. */
+/** The board's side of HTTP: its page, its updates, its past, its metrics and its commands. */
 export class Board {
+  private readonly history = new History();
+  private readonly historyFile: HistoryFile | undefined;
   private readonly tiles: Tiles;
   private readonly audience: Audience;
+  private readonly check: BoardCheck;
   private readonly commands: BoardCommands;
   private readonly routes = new Map<string, (visit: Visit) => void | Promise<void>>([
     ['GET ', ({ response }) => sendPage(response, this.options)],
-    ['GET events', ({ response, room, query }) => this.audience.admit(response, room, Number(query.get('fits')) || 0)],
+    ['GET events', (visit) => this.openStream(visit)],
+    ['GET updates', (visit) => sendJson(visit.response, this.audience.poll(visit.query.get('next'), wishOf(visit)))],
     ['GET past', (visit) => this.sendPast(visit)],
     ['GET events.csv', (visit) => this.sendEventsAsCsv(visit)],
-    ['GET check', async ({ response, room }) => sendJson(response, await this.commands.check(room))],
+    ['GET metrics', (visit) => this.sendMetrics(visit)],
+    ['GET check', (visit) => this.sendCheck(visit)],
     ['POST command', (visit) => this.takeCommand(visit)],
   ]);
 
-  /** With `control`, the page offers mute and identify. */
   constructor(
     venue: HostVenue,
     scope: ParsedScope,
-    private readonly options: { control: boolean },
+    private readonly options: BoardOptions,
   ) {
-    this.tiles = new Tiles(venue, scope, (key) => this.audience.onTileChanged(key));
+    const { historyFile } = options;
+    this.historyFile = historyFile && new HistoryFile(this.history, historyFile.path, historyFile.warn);
+    this.tiles = new Tiles(venue, scope, this.history, (key) => this.audience.onTileChanged(key));
     this.audience = new Audience(this.tiles, new Meters(venue), options);
+    this.check = new BoardCheck(venue, scope, this.tiles);
     this.commands = new BoardCommands(venue, scope, this.tiles);
   }
 
   /** Takes a message from another building. */
   accept(topic: unknown, payload: unknown): void {
-    this.tiles.accept(topic, payload);
+    this.tiles.remote.accept(topic, payload);
   }
 
   /** `url` is what follows the board's own path. Gives false for a request that is not the board's. */
@@ -56,8 +76,7 @@ export class Board {
       return false;
     }
     const query = new URLSearchParams(search);
-    const room = query.has('room') ? roomId(query.get('room')) : undefined;
-    const serve = async (): Promise<void> => route({ request, response, query, room });
+    const serve = async (): Promise<void> => route({ request, response, query, part: partOf(query) });
     serve().catch((error: unknown) => sendError(response, error));
     return true;
   }
@@ -65,17 +84,33 @@ export class Board {
   close(): void {
     this.audience.close();
     this.tiles.close();
+    this.historyFile?.close();
+  }
+
+  private openStream(visit: Visit): void {
+    this.audience.stream(visit.request, visit.response, { ...wishOf(visit), canPoll: visit.query.has('canPoll') });
   }
 
   private sendPast({ response, query }: Visit): void {
     const { key } = this.tiles.get(query.get('key'));
-    sendJson(response, this.tiles.history.pastOf(key, Date.now()));
+    sendJson(response, this.history.pastOf(key, Date.now()));
   }
 
-  private sendEventsAsCsv({ response, query, room }: Visit): void {
+  private sendEventsAsCsv({ response, query, part }: Visit): void {
     const { tiles } = this;
-    const chosen = query.has('key') ? tiles.withItsDevice(tiles.get(query.get('key'))) : tiles.inRoom(room);
-    sendCsv(response, 'microphone-events.csv', eventsAsCsv(chosen, tiles.history));
+    const chosen = query.has('key') ? tiles.withItsDevice(tiles.get(query.get('key'))) : tiles.in(part);
+    sendCsv(response, 'microphone-events.csv', eventsAsCsv(chosen, this.history, tiles.overview.here));
+  }
+
+  private sendMetrics({ response, part }: Visit): void {
+    const tiles = this.tiles.in(part);
+    const { here, link } = this.tiles.overview;
+    sendMetrics(response, metricsOf(tiles, outagesOf(tiles, part, link), here));
+  }
+
+  private async sendCheck({ response, query, part }: Visit): Promise<void> {
+    const ticket = query.get('ticket');
+    sendJson(response, await (ticket ? this.check.poll(part, ticket) : this.check.run(part)));
   }
 
   private async takeCommand({ request, response }: Visit): Promise<void> {
@@ -89,14 +124,22 @@ export class Board {
   }
 }
 
-function eventsAsCsv(tiles: readonly Tile[], history: History): string {
+function wishOf({ query, part }: Visit): Wish {
+  return { part, fits: Math.min(Number(query.get('fits')) || 0, MOST_TILES_ON_A_SCREEN) };
+}
+
+/** The last column is there only on a board that a bridge node feeds. */
+function eventsAsCsv(tiles: readonly Tile[], history: History, here: string | null): string {
+  const hasBuildings = here !== null;
   const events = tiles.flatMap((tile) =>
     history.eventsOf(tile.key, Date.now()).map(([time, event]) => ({ time, event, tile })),
   );
   events.sort((a, b) => a.time - b.time);
   const rows = events.map(({ time, event, tile }) => {
-    const { room, device, serial, channel, bay, name } = tile;
-    return [new Date(time).toISOString(), room, device, serial, channel, bay, name, event];
+    const { room, device, serial, channel, bay, name, building } = tile;
+    const cells = [new Date(time).toISOString(), room, device, serial, channel, bay, name, event];
+    return hasBuildings ? [...cells, building ?? here] : cells;
   });
-  return toCsv([['time', 'room', 'device', 'serial', 'channel', 'bay', 'name', 'event'], ...rows]);
+  const header = ['time', 'room', 'device', 'serial', 'channel', 'bay', 'name', 'event'];
+  return toCsv([hasBuildings ? [...header, 'building'] : header, ...rows]);
 }

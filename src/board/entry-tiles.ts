@@ -4,8 +4,8 @@ import type { Tile } from './tile';
 
 const KEY_PREFIX = 'entry-';
 
-export function isEntryTile({ key, remote }: Tile): boolean {
-  return !remote && key.startsWith(KEY_PREFIX);
+export function isEntryTile({ key }: Tile): boolean {
+  return key.startsWith(KEY_PREFIX);
 }
 
 /** A tile for all that may have microphones which are missing from the board. */

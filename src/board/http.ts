@@ -9,6 +9,14 @@ const MAX_COMMAND_BYTES = 2000;
 
 export const COMMON_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
+/** It stays in a browser that cannot run the script, which takes it away. */
+const FALLBACK = [
+  '<div id="fallback">',
+  '<p lang="en">This board needs JavaScript, and Safari 12, Chrome 69, Firefox 62 or a later version.</p>',
+  '<p lang="de">Diese Tafel braucht JavaScript und Safari 12, Chrome 69, Firefox 62 oder eine neuere Version.</p>',
+  '</div>',
+].join('');
+
 interface Page {
   html: string;
   policy: string;
@@ -25,7 +33,7 @@ function loadPage(): Page {
     '<!doctype html><html><head><meta charset="utf-8">',
     '<meta name="viewport" content="width=device-width,initial-scale=1">',
     '<title>Microphones</title><link rel="icon" href="data:,">',
-    `<style>${style}</style></head><body><script>${script}</script></body></html>`,
+    `<style>${style}</style></head><body>${FALLBACK}<script>${script}</script></body></html>`,
   ].join('');
   const policy = `default-src 'none'; script-src ${hash(script)}; style-src ${hash(style)}; connect-src 'self'; img-src data:`;
   return { html, policy };
@@ -56,6 +64,11 @@ export function sendCsv(response: ServerResponse, filename: string, csv: string)
   });
   // The byte order mark tells a spreadsheet that it is UTF-8.
   response.end(`\uFEFF${csv}`);
+}
+
+export function sendMetrics(response: ServerResponse, metrics: string): void {
+  response.writeHead(200, { ...COMMON_HEADERS, 'content-type': 'text/plain; version=0.0.4; charset=utf-8' });
+  response.end(metrics);
 }
 
 export function sendError(response: ServerResponse, error: unknown): void {

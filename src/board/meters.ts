@@ -14,7 +14,7 @@ export class Meters {
   constructor(private readonly venue: HostVenue) {}
 
   follow(viewers: Iterable<Viewer>): void {
-    const wanted = new Map([...viewers].flatMap(tilesWithMeters).map((tile) => [tile.key, tile]));
+    const wanted = new Map([...viewers].flatMap((viewer) => viewer.tilesWithMeters).map((tile) => [tile.key, tile]));
     for (const [key, stop] of this.stops) {
       if (wanted.has(key)) {
         continue;
@@ -37,11 +37,6 @@ export class Meters {
     const stop = this.venue.watchLevel(serial, channel, (decibels) => this.levels.set(key, toSteps(decibels)));
     this.stops.set(key, stop);
   }
-}
-
-/** A campus that does not fit on the screen is shown as a list of rooms, which has no meters. */
-function tilesWithMeters({ microphones, room, fits }: Viewer): Tile[] {
-  return room !== undefined || microphones.length <= fits ? microphones : [];
 }
 
 function toSteps(decibels: number | null): number {

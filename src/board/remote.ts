@@ -3,7 +3,7 @@ import { quote } from '../protocol/text';
 import { isTree, type Tree, type Value } from '../protocol/value';
 import { judgeForeignState } from '../venue';
 import { type Attention, ATTENTION, type EventName, type State } from '../venue/state';
-import { type Tile, unknown } from './tile';
+import { keyOf, type Tile, unknown } from './tile';
 
 const MAX_TEXT_LENGTH = 200;
 const MAX_WARNINGS = 10;
@@ -12,12 +12,17 @@ const MAX_COUNT = 100_000;
 
 /** Of another building only states come. These changes of theirs are events. */
 const REMOTE_EVENTS: { read: (tile: Tile) => boolean | null | undefined; on: EventName; off: EventName }[] = [
-  { read: ({ online }) => online, on: 'online', off: 'offline' },
+  { read: onlineOf, on: 'online', off: 'offline' },
   { read: ({ linked }) => linked, on: 'linked', off: 'unlinked' },
   { read: ({ muted }) => muted, on: 'muted', off: 'unmuted' },
   { read: ({ lowBattery }) => lowBattery, on: 'battery-low', off: 'battery-ok' },
   { read: ({ linked, attention }) => (linked ? attention.includes('radio') : null), on: 'rf-poor', off: 'rf-ok' },
 ];
+
+/** A device that is awaited or in standby is neither. */
+function onlineOf({ online, attention }: Tile): boolean | null {
+  return online || attention.includes('offline') ? online : null;
+}
 
 export interface RemoteTile {
   tile: Tile;
@@ -25,11 +30,14 @@ export interface RemoteTile {
   bridge: string | undefined;
 }
 
-type TileIdentity = Pick<Tile, 'serial' | 'device' | 'kind' | 'channel' | 'bay'>;
+/** "north" for `speechline/bridge/north/status`. Any other topic is its own name. */
+export function buildingOf(bridge: string): string {
+  return /^speechline\/bridge\/(.+)\/status$/.exec(bridge)?.[1] ?? bridge;
+}
 
-export function keyOf({ serial, device, kind, channel, bay }: TileIdentity): string {
-  const position = kind === 'device' ? 'device' : (channel ?? bay);
-  return `${serial ?? device}-${position}`;
+/** It stands for one state. The topic of a trigger's message is an event, under which many come. */
+export function isStateTopic(topic: string): boolean {
+  return /^speechline\/(bridge\/[^/]+\/entry|[^/]+)\/[^/]+$/.test(topic);
 }
 
 export function eventsBetween(before: Tile | undefined, after: Tile): EventName[] {
@@ -99,8 +107,12 @@ export function readRemote(input: unknown): RemoteTile {
   if (!position || device === null) {
     throw invalid(`${quote(input)} is not a state.`, 'Send what a trigger gives for "state".');
   }
+  const bridge = readText(state.bridge) ?? undefined;
+  const building = bridge && buildingOf(bridge);
+  // A bridge names a state that no serial tells apart, and the name holds only in its building.
+  const entry = readText(state.entry);
   const tile: Tile = {
-    key: keyOf({ ...position, serial, device }),
+    key: entry === null ? keyOf({ ...position, serial, device }) : `${entry}@${building}`,
     ...position,
     device,
     serial,
@@ -124,7 +136,9 @@ export function readRemote(input: unknown): RemoteTile {
     cycles: readNumber(state.cycles, MAX_COUNT),
     warnings: readWarnings(state.warnings),
     attention: [],
+    anyRoom: state.anyRoom === true || undefined,
     remote: true,
+    building,
   };
   // An instance of the first release sends no `live`.
   if (!('live' in state) && tile.linked && tile.muted === false) {
@@ -133,5 +147,14 @@ export function readRemote(input: unknown): RemoteTile {
   // It has every field of a state by now. Those of earlier releases come without a verdict.
   tile.attention = Array.isArray(state.attention) ? readAttention(state.attention) : judgeForeignState(tile as State);
   const current = tile.online ? tile : { ...unknown(tile), attention: tile.attention };
-  return { tile: current, bridge: readText(state.bridge) ?? undefined };
+  return { tile: current, bridge };
+}
+
+/** Text that is no JSON stays as it is, so that an error can quote it. */
+export function parseOrKeep(payload: unknown): unknown {
+  try {
+    return typeof payload === 'string' ? JSON.parse(payload) : payload;
+  } catch {
+    return payload;
+  }
 }

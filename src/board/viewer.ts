@@ -1,71 +1,76 @@
-import type { ServerResponse } from 'node:http';
-import { sameValue } from '../protocol/value';
-import { roomId, type Tile, type TileChanges, type Update } from './tile';
+import { sameValue, type Value } from '../protocol/value';
+import { mayBeIn, type Part } from './part';
+import { type Overview, type Tile, type TileChanges, type Update, USUAL_OVERVIEW } from './tile';
 
-/** A page that has stopped reading is dropped, and starts afresh when it comes back. */
-const MAX_UNSENT_BYTES = 8_000_000;
-
-/** The fields in which a tile differs from what was sent of it, if any. One that it has lost becomes `null`. */
-function changesOf(key: string, sent: Tile | undefined, tile: Tile): TileChanges | undefined {
-  const members = Object.keys({ ...sent, ...tile }) as (keyof Tile)[];
-  const changed = members.filter((name) => !sameValue(sent?.[name] ?? null, tile[name] ?? null));
-  if (changed.length === 0) {
-    return undefined;
-  }
-  return { key, ...Object.fromEntries(changed.map((name) => [name, tile[name] ?? null])) };
+/** The fields in which `now` differs from what was sent of it. One that it has lost becomes `null`. */
+function changesOf<T extends Tile | Overview>(sent: T | undefined, now: T): Partial<T> {
+  const names = Object.keys({ ...sent, ...now }) as (keyof T)[];
+  const valueOf = (subject: T | undefined, name: keyof T): Value => subject?.[name] ?? null;
+  const changed = names.filter((name) => !sameValue(valueOf(sent, name), valueOf(now, name)));
+  return Object.fromEntries(changed.map((name) => [name, valueOf(now, name)])) as Partial<T>;
 }
 
 export interface TileSource {
   readonly all: ReadonlyMap<string, Tile>;
-  readonly isStarting: boolean;
+  readonly overview: Overview;
 }
 
-/** One open page. It knows what that has been sent, and sends only what differs. */
+/** What a page asks for. */
+export interface Wish {
+  part: Part;
+  /** How many microphones it shows as tiles. With more it shows a list, which has no meters. */
+  fits: number;
+}
+
+/** One open page. It knows what that has been sent, and gives only what differs. */
 export class Viewer {
   private readonly sentTiles = new Map<string, Tile>();
   private readonly sentLevels = new Map<string, number>();
-  private sentIsStarting = false;
+  private sentOverview = USUAL_OVERVIEW;
+  /** The keys of the tiles that have changed since the last update. */
+  private readonly changed: Set<string>;
 
-  /** `fits`: how many microphones the page shows as tiles. With more it shows a list, which has no meters. */
   constructor(
-    private readonly response: ServerResponse,
-    readonly room: string | undefined,
-    readonly fits: number,
-  ) {}
-
-  get microphones(): Tile[] {
-    return [...this.sentTiles.values()].filter(({ kind }) => kind === 'microphone');
+    private readonly source: TileSource,
+    private readonly wish: Wish,
+  ) {
+    this.changed = new Set(source.all.keys());
   }
 
-  /** Sends what has become of the tiles with these keys. */
-  update(keys: Iterable<string>, { all, isStarting }: TileSource, hello?: Update['hello']): void {
-    const update: Update = { hello };
-    if (isStarting !== this.sentIsStarting) {
-      this.sentIsStarting = isStarting;
-      update.isStarting = isStarting;
-    }
+  /** A campus that does not fit on the screen is shown as a list of rooms, which has no meters. */
+  get tilesWithMeters(): Tile[] {
+    const microphones = [...this.sentTiles.values()].filter(({ kind }) => kind === 'microphone');
+    return this.wish.part.room !== undefined || microphones.length <= this.wish.fits ? microphones : [];
+  }
+
+  onTileChanged(key: string): void {
+    this.changed.add(key);
+  }
+
+  /** All that the page has not been sent. It is empty if there is nothing. */
+  takeChanges(): Update {
+    const { all, overview } = this.source;
+    const update: Update = changesOf(this.sentOverview, overview);
+    this.sentOverview = overview;
+    // A part may name the board's own building by the name that it has only now.
+    const keys = update.here === undefined ? this.changed : new Set([...this.changed, ...all.keys()]);
+    const tiles: TileChanges[] = [];
+    const gone: string[] = [];
     for (const key of keys) {
       const tile = all.get(key);
-      const sent = this.sentTiles.get(key);
-      if (tile && this.shows(tile)) {
-        this.sentTiles.set(key, tile);
-        const changes = changesOf(key, sent, tile);
-        if (changes) {
-          update.tiles ??= [];
-          update.tiles.push(changes);
-        }
-      } else if (sent) {
+      if (tile && mayBeIn(this.wish.part, tile, overview.here)) {
+        tiles.push(...this.takeTile(tile));
+      } else if (this.sentTiles.has(key)) {
         this.sentTiles.delete(key);
-        update.gone ??= [];
-        update.gone.push(key);
+        this.sentLevels.delete(key);
+        gone.push(key);
       }
     }
-    if (hello || update.tiles || update.gone || update.isStarting !== undefined) {
-      this.send(update);
-    }
+    this.changed.clear();
+    return { ...update, ...(tiles.length > 0 && { tiles }), ...(gone.length > 0 && { gone }) };
   }
 
-  showLevels(levels: ReadonlyMap<string, number>): void {
+  takeLevels(levels: ReadonlyMap<string, number>): Update {
     const changes: [key: string, level: number][] = [];
     for (const [key, level] of levels) {
       const sentLevel = this.sentLevels.get(key) ?? 0;
@@ -74,24 +79,12 @@ export class Viewer {
         changes.push([key, level]);
       }
     }
-    if (changes.length > 0) {
-      this.send({ levels: Object.fromEntries(changes) });
-    }
+    return changes.length > 0 ? { levels: Object.fromEntries(changes) } : {};
   }
 
-  send(update: Update): void {
-    if (this.response.writableLength > MAX_UNSENT_BYTES) {
-      this.response.destroy();
-    } else {
-      this.response.write(`data: ${JSON.stringify(update)}\n\n`);
-    }
-  }
-
-  end(): void {
-    this.response.end();
-  }
-
-  private shows(tile: Tile): boolean {
-    return this.room === undefined || tile.anyRoom === true || roomId(tile.room) === this.room;
+  private takeTile(tile: Tile): TileChanges[] {
+    const changes = changesOf(this.sentTiles.get(tile.key), tile);
+    this.sentTiles.set(tile.key, tile);
+    return Object.keys(changes).length > 0 ? [{ key: tile.key, ...changes }] : [];
   }
 }

@@ -9,21 +9,24 @@ import type { HostVenue, ParsedScope } from '../venue';
 import { assertNotEmpty, type VenueFlags } from './flags';
 import { interrupted } from './interrupted';
 import { withVenue } from './open';
-import { print, printJson } from './output';
+import { print, printJson, remark } from './output';
 
 export interface BoardFlags extends VenueFlags {
   port: string;
   listen: string;
   control?: boolean;
+  history?: string;
 }
 
 export function serveBoard(hosts: string[], flags: BoardFlags): Promise<void> {
-  const { listen, control = false } = flags;
+  const { listen, control = false, history } = flags;
   const port = flags.port === '0' ? 0 : parsePort(flags.port);
   assertNotEmpty('listen', listen, 'an IP address');
+  assertNotEmpty('history', history, 'the path of a file');
+  const historyFile = history === undefined ? undefined : { path: history, warn: remark };
 
   const serve = async (venue: HostVenue, scope: ParsedScope): Promise<void> => {
-    const board = new Board(venue, scope, { control });
+    const board = new Board(venue, scope, { control, historyFile });
     const server = serverFor(board, listen);
     try {
       const url = await startListening(server, port, listen);

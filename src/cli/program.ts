@@ -68,6 +68,7 @@ function addVenueCommands(program: Command): void {
     .option('--port <port>', 'where to serve it; 0 for any free port', '8045')
     .option('--listen <ip>', 'on which address; 0.0.0.0 opens it to the network', '127.0.0.1')
     .option('--control', 'offer mute and identify')
+    .option('--history <file>', 'keep the last 12 hours in this file, over a restart')
     .action((hosts: string[], _, command: Command) => serveBoard(hosts, flagsOf(command)));
 }
 

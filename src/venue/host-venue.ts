@@ -6,6 +6,7 @@ import type { SscDevice } from '../device/device';
 import type { SetOptions } from '../device/types';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
+import type { Tally } from './commands/check-report';
 import type { HostWatchOptions } from './live/watch-options';
 import type { Log } from './log';
 import type { Entry, EntryOrigin } from './roster/entry';
@@ -154,6 +155,8 @@ export interface HostVenue extends Venue {
   /** As the action `read`, but with each device's own state, and with all the time that a slow link needs. */
   survey(scope?: AnyScope): Promise<SurveyResult>;
   check(scope?: AnyScope, options?: CheckOptions): Promise<CheckResult>;
+  /** As `check`, for a host that adds findings of its own before `reportOf` puts them into words. */
+  tally(scope?: AnyScope, options?: CheckOptions): Promise<Tally>;
   /** Calls `use` for each entry of the scope as soon as it is known to be one, and at the end for those that cannot be reached. */
   forEachDevice<T>(scope: AnyScope, use: (target: HostTarget) => T | Promise<T>): Promise<Visited<T>>;
 

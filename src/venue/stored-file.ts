@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { now } from '../connection/timing';
 import { decodeText } from '../protocol/encoding';
@@ -10,6 +10,8 @@ export interface StoredFileOptions {
   /** A sentence on what follows if it cannot be written. */
   ifLost: string;
   warn: (text: string) => void;
+  /** A larger file is not read. */
+  maxBytes?: number;
   /** What it should hold now. */
   contents: () => unknown;
 }
@@ -30,6 +32,10 @@ export class StoredFile {
   /** Gives nothing if there is no file, or if `parse` throws. */
   read<T>(parse: (contents: unknown) => T): T | undefined {
     try {
+      const { maxBytes = Infinity } = this.options;
+      if (statSync(this.path).size > maxBytes) {
+        throw new Error(`it is larger than ${maxBytes / 1e6} MB`);
+      }
       const text = decodeText(readFileSync(this.path));
       const parsed = parse(JSON.parse(text));
       this.textOnDisk = text;

@@ -4,6 +4,7 @@ import type { Device, SetOptions } from '../device/types';
 import { invalid, sscError, type SscError } from '../protocol/error';
 import { perform } from './commands/actions';
 import { check, parseLimits } from './commands/check';
+import { reportOf, type Tally } from './commands/check-report';
 import { Command, parseAction } from './commands/command';
 import { control } from './commands/control';
 import { Pauses } from './commands/pauses';
@@ -119,6 +120,10 @@ class SscVenue implements HostVenue {
   }
 
   async check(scope?: AnyScope, options?: CheckOptions): Promise<CheckResult> {
+    return reportOf(await this.tally(scope, options));
+  }
+
+  async tally(scope?: AnyScope, options?: CheckOptions): Promise<Tally> {
     const selection = this.select(scope);
     const limits = parseLimits(options);
     this.assertOpen();

@@ -64,7 +64,7 @@ it('checks and mutes one room, also one with a star in its name and the devices 
     'All ready: 1 microphone checked.',
   ]);
   expect(await read(`${url}/check?room=Nave`)).toEqual({
-    error: 'This board has no devices of its own in that room. Use the board of the building that it is in.',
+    error: 'This board has no devices there. Choose a room that it shows, or add devices to its venue.',
   });
   const mutes = () => sims.map((sim) => sim.transmitter().muted);
   await command(url, { action: 'mute', room: 'H*' });
@@ -138,6 +138,7 @@ it('shows the states of another building, with their events, until they are remo
   expect(tiles['9-1']).toEqual({
     ...state,
     bridge: undefined,
+    building: 'annex',
     key: '9-1',
     remote: true,
     live: true,

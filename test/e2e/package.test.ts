@@ -49,7 +49,7 @@ it.each([
 it('the Flow Library can find the node types', () => {
   expect(
     readFileSync(join(root, 'dist/nodes/ssc.html'), 'utf8').match(/RED\.nodes\.registerType\("ssc-\w+", \{/g),
-  ).toHaveLength(10);
+  ).toHaveLength(11);
 });
 
 it('the package meets the rules for a verified Homebridge plugin', async () => {

@@ -65,6 +65,7 @@ it.each(['en-US', 'de'])('every node has help in %s', (language) => {
   );
   expect(types.sort()).toEqual([
     'board',
+    'bridge',
     'check',
     'control',
     'device',

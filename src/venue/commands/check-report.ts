@@ -3,9 +3,12 @@ import type { CheckResult, Problem, Unchecked } from '../types';
 
 const WORST_FIRST: Problem['problem'][] = ['offline', 'missing', 'battery', 'unknown', 'worn', 'warning'];
 
+/** A board's check may cover several buildings. */
+type Placed<T> = T & { building?: string };
+
 export interface Tally {
-  problems: readonly Problem[];
-  unchecked: readonly Unchecked[];
+  problems: readonly Placed<Problem>[];
+  unchecked: readonly Placed<Unchecked>[];
   /** How many microphones were checked, and how many channels have none. */
   checked: number;
   unused: number;
@@ -49,15 +52,22 @@ function percentLeft({ problem, state }: Problem): number {
   return problem === 'worn' ? (state.health ?? 0) : 0;
 }
 
-function paragraphsByRoom(items: readonly (Problem | Unchecked)[]): string[] {
+function paragraphsByRoom(items: readonly Placed<Problem | Unchecked>[]): string[] {
   const linesByRoom = new Map<string, string[]>();
-  for (const { text, state } of items) {
-    const key = fold(state.room ?? '');
-    const lines = linesByRoom.get(key) ?? [`${printable(state.room ?? 'No room')}:`];
+  for (const { text, state, building } of items) {
+    const key = `${fold(state.room ?? '')}\n${building}`;
+    const lines = linesByRoom.get(key) ?? [`${printable(headingOf(state.room, building))}:`];
     lines.push(`- ${text}`);
     linesByRoom.set(key, lines);
   }
   return [...linesByRoom.values()].map((lines) => lines.join('\n'));
+}
+
+function headingOf(room: string | null, building: string | undefined): string {
+  if (room === null) {
+    return building ?? 'No room';
+  }
+  return building === undefined ? room : `${room} (${building})`;
 }
 
 function count(number: number, thing: string): string {

@@ -6,13 +6,14 @@ import type { Dock, DockIndex } from '../live/dock-index';
 import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
-import { CHECK_LIMITS, describeState, positionOf, type State } from '../state';
-import type { CheckOptions, CheckResult, Unchecked } from '../types';
-import { reportOf } from './check-report';
+import { CHECK_LIMITS, positionOf } from '../state';
+import type { CheckOptions, Unchecked } from '../types';
+import type { Tally } from './check-report';
 import {
   type CheckLimits,
   type Finding,
   packFindings,
+  subjectOf,
   unknownFindings,
   warningFindings,
   whyUnchecked,
@@ -28,7 +29,7 @@ export function parseLimits(options: CheckOptions = {}): CheckLimits {
   };
 }
 
-export async function check(selection: Selection, limits: CheckLimits): Promise<CheckResult> {
+export async function check(selection: Selection, limits: CheckLimits): Promise<Tally> {
   const { observations, failures, chargers } = await surveyForCheck(selection);
   const inUse = observations.filter((observation) => !isUnusedChannel(observation));
   const problems = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers, failures)];
@@ -53,7 +54,7 @@ export async function check(selection: Selection, limits: CheckLimits): Promise<
       checked++;
     }
   }
-  return reportOf({ problems, unchecked, checked, unused: observations.length - inUse.length });
+  return { problems, unchecked, checked, unused: observations.length - inUse.length };
 }
 
 function parsePercent(name: string, value: unknown): number {
@@ -120,8 +121,4 @@ function findingsOf(
 function isUnusedChannel({ state, readings }: Observation): boolean {
   const isOff = state.kind === 'microphone' && state.linked === false && state.lastSeen === null;
   return isOff && readings?.isUnpaired(state.channel) === true;
-}
-
-function subjectOf(state: State): string {
-  return state.kind === 'bay' && state.name ? `${describeState(state)} (${state.name})` : describeState(state);
 }

@@ -3,7 +3,7 @@ import { warningInWords } from '../../catalog/products';
 import type { Role } from '../../catalog/roles';
 import { isAboutReception, isFault, isLowBattery } from '../../catalog/warnings';
 import type { Evidence } from '../attention/evidence';
-import { type BayState, isDockedWithFault, type MicrophoneState, type State } from '../state';
+import { type BayState, describeState, isDockedWithFault, type MicrophoneState, type State } from '../state';
 import type { CheckOptions, Problem } from '../types';
 
 export type CheckLimits = Required<CheckOptions>;
@@ -24,7 +24,12 @@ const VALUES_IN_WORDS: Partial<Record<Role, string>> = {
   warnings: 'its warnings',
 };
 
-export function packFindings(state: State, evidence: Evidence, limits: CheckLimits): Finding[] {
+/** What a predicate goes on from. */
+export function subjectOf(state: State): string {
+  return state.kind === 'bay' && state.name ? `${describeState(state)} (${state.name})` : describeState(state);
+}
+
+export function packFindings(state: State, evidence: Pick<Evidence, 'last'>, limits: CheckLimits): Finding[] {
   if (state.kind === 'device') {
     return [];
   }
@@ -59,7 +64,11 @@ export function whyUnchecked(state: MicrophoneState, findings: readonly Finding[
   return ` is off, and was not checked. ${lastSeenText(state) ?? 'No level is known.'}`;
 }
 
-function findingsWhileOff(state: MicrophoneState, { last }: Evidence, { minBattery }: CheckLimits): Finding[] {
+function findingsWhileOff(
+  state: MicrophoneState,
+  { last }: Pick<Evidence, 'last'>,
+  { minBattery }: CheckLimits,
+): Finding[] {
   const lastSeen = lastSeenText(state);
   const withLastSeen = (text: string): string => (lastSeen ? `${text} ${lastSeen}` : text);
   const wasEnough = !last?.hasWarned && (state.lastBattery ?? 0) >= minBattery;
