@@ -185,6 +185,21 @@ describe('events', () => {
     ]).toEqual(['rx1', '', '', 'rx2', '', 'Ceiling']);
   });
 
+  it('`speaker` does not take the gap between two coughs for speech, and does follow words with such gaps', async () => {
+    const { after, microphone } = await watching('SLDW', ['speaker']);
+    const sounds = async (count) => {
+      const heard = [];
+      for (let i = 0; i < count; i++) {
+        heard.push(...(await after(() => microphone.setLevel(-20), 200)));
+        heard.push(...(await after(() => microphone.setLevel(-60), 200)));
+      }
+      return heard;
+    };
+    expect(await sounds(2)).toEqual([]);
+    await after();
+    expect(await sounds(3)).toEqual(['speaker']);
+  });
+
   it('`offline` does not come when a venue is opened anew while a receiver is in standby', async () => {
     const { sim, run, venue } = await watching('SLDW2CH');
     await settled(run('standby', undefined, { allowDisruptive: true }));

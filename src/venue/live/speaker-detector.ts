@@ -22,6 +22,7 @@ interface Voice {
   /** Follows the level up at once and down slowly, which bridges the dips of speech. */
   peak: number;
   lastLoudAt: number;
+  /** Later than its first word by the gaps since. */
   speaksSince: number;
   /** Since when it is clearly louder than the speaker. */
   louderSince: number;
@@ -83,6 +84,9 @@ class SpeakerDetector {
     } else if (level !== null && time - voice.lastLoudAt > WORD_GAP_MS) {
       voice.speaksSince = time;
       voice.peak = level;
+    } else if (level !== null) {
+      // The gap is no speech, or two coughs would add up to a speaker.
+      voice.speaksSince += time - voice.lastLoudAt;
     }
     // Whoever is muted has paused at once.
     if (!state.live) {
