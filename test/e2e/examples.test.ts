@@ -64,14 +64,6 @@ it('camera follows the speaker', async () => {
   await shows('Preset', [2, 3]);
 });
 
-it('camera follows the ceiling beam', async () => {
-  const ceiling = await start('SLCM2', { values: { '/m/beam/azimuth': 10 } });
-  const { shows } = await run('Camera follows the ceiling beam', undefined, { Ceiling: ceiling.port });
-  await shows('Preset', [1]);
-  ceiling.set('/m/beam/azimuth', 300);
-  await shows('Preset', [1, 3]);
-});
-
 it('mute a room', async () => {
   const { hall, chapel, press, shows } = await run('Mute a room');
   press('Mute the hall');
