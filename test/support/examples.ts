@@ -1,13 +1,14 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { inject } from 'vitest';
 
 export const examplesFolder = () => join(inject('paths').installed, 'node_modules/homebridge-sennheiser-ssc/examples');
 
-/** A flow as it is stored, but for the ports, and with a probe under its own name in place of each debug node. */
-function load(file, ports) {
+/** A flow as it is stored, but for the ports, and unless told not to with a probe of its name for each debug node. */
+function load(file, ports, { probes: hasProbes = true } = {}) {
   const nodes = JSON.parse(readFileSync(file, 'utf8'));
-  const probes = new Map(nodes.filter(({ type }) => type === 'debug').map(({ id, name }) => [id, name]));
+  const replaced = hasProbes ? nodes.filter(({ type }) => type === 'debug') : [];
+  const probes = new Map(replaced.map(({ id, name }) => [id, name]));
   return nodes.map((node) => ({
     ...node,
     ...(probes.has(node.id) && { id: node.name, type: 'probe' }),
@@ -19,6 +20,8 @@ function load(file, ports) {
   }));
 }
 
-export const example = (name, ports) => load(join(examplesFolder(), `${name}.json`), ports);
+export const exampleNames = () => readdirSync(examplesFolder()).map((file) => basename(file, '.json'));
+export const storedExample = (name) => JSON.parse(readFileSync(join(examplesFolder(), `${name}.json`), 'utf8'));
+export const example = (name, ports, options?) => load(join(examplesFolder(), `${name}.json`), ports, options);
 export const released = (name, ports, release = 1) =>
   load(`test/fixtures/release-${release}/flows/${name}.json`, ports);
