@@ -42,19 +42,16 @@ cpSync('locales', 'dist/nodes/locales', { recursive: true });
 
 const board = {
   ...browser,
+  // For wall tablets with Safari 12.
+  target: 'es2017',
   minify: true,
   jsx: 'automatic',
   jsxImportSource: 'preact',
   legalComments: 'eof',
   outdir: 'dist/src/board',
 };
-buildSync({
-  ...board,
-  entryPoints: [
-    { in: 'src/board/page/main.tsx', out: 'page' },
-    { in: 'src/board/page/style.css', out: 'page' },
-  ],
-});
+buildSync({ ...board, entryPoints: [{ in: 'src/board/page/main.tsx', out: 'page' }] });
+buildSync({ ...board, target: 'safari12', entryPoints: [{ in: 'src/board/page/style.css', out: 'page' }] });
 // The page holds Preact.
 writeFileSync('dist/src/board/LICENSE-preact.txt', readFileSync('node_modules/preact/LICENSE'));
 

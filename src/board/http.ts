@@ -33,7 +33,7 @@ function loadPage(): Page {
     '<!doctype html><html><head><meta charset="utf-8">',
     '<meta name="viewport" content="width=device-width,initial-scale=1">',
     '<title>Microphones</title><link rel="icon" href="data:,">',
-    `<style>${style}</style></head><body>${FALLBACK}<script>${script}</script></body></html>`,
+    `<style>${style}</style></head><body>${FALLBACK}<div id="board"></div><script>${script}</script></body></html>`,
   ].join('');
   const policy = `default-src 'none'; script-src ${hash(script)}; style-src ${hash(style)}; connect-src 'self'; img-src data:`;
   return { html, policy };

@@ -56,10 +56,12 @@ export const RACK_AND_CHARGER = {
 
 /** The table without some of its addresses. */
 export function without<T extends Table, K extends keyof T>(table: T, ...addresses: K[]): Omit<T, K> {
-  return Object.fromEntries(Object.entries(table).filter(([address]) => !addresses.includes(address as K))) as Omit<
-    T,
-    K
-  >;
+  // The board's page runs this, also in browsers that have no Object.fromEntries.
+  const rest = { ...table };
+  for (const address of addresses) {
+    delete rest[address];
+  }
+  return rest;
 }
 
 /** What the families after SpeechLine have in common. */

@@ -1,11 +1,13 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import { NO_ROOM, roomId, type Tile } from '../tile';
+import { type Outage, outagesOf, OWN_BUILDING } from '../part';
+import { NO_ROOM, placeId, type Tile } from '../tile';
 import { Campus } from './campus';
 import { CheckDialog } from './check-dialog';
 import { useCommands } from './commands';
 import { DetailsDialog } from './details-dialog';
 import { Header } from './header';
+import { roomNameText } from './room-name';
 import { type Room, roomsOf } from './rooms';
 import { useSize } from './size';
 import { type StreamStatus, useStream } from './stream';
@@ -21,17 +23,24 @@ const MAX_TILES = Math.max(TILES_ON_ANY_SCREEN, Math.floor((innerWidth * innerHe
 
 function pageTitle(view: View, rooms: Room[]): string {
   if (view.room === undefined) {
-    return t('title');
+    const nameFromUrl = view.building === OWN_BUILDING ? t('thisBuilding') : view.building;
+    return nameFromUrl === undefined ? t('title') : (rooms[0]?.buildingLabel ?? nameFromUrl);
   }
-  const nameFromUrl = view.room === NO_ROOM ? t('noRoom') : view.room;
-  return rooms.find(({ key }) => key === roomId(view.room))?.name ?? nameFromUrl;
+  const [room, ...namesakes] = rooms.filter(({ id }) => id === view.part.room);
+  if (!room) {
+    return view.room === NO_ROOM ? t('noRoom') : view.room;
+  }
+  return roomNameText(namesakes.length > 0 ? { ...room, buildingLabel: undefined } : room);
 }
 
 function emptyText(view: View, status: StreamStatus): string {
   if (status !== 'live') {
     return t('connecting');
   }
-  return view.room === undefined ? t('noDevices') : t('emptyRoom');
+  if (view.room !== undefined) {
+    return t('emptyRoom');
+  }
+  return view.building === undefined ? t('noDevices') : t('emptyBuilding');
 }
 
 function countMicrophones(tiles: Tile[]): number {
@@ -42,19 +51,20 @@ interface MainProps {
   view: View;
   status: StreamStatus;
   rooms: Room[];
+  outages: Outage[];
   showsList: boolean;
   onMuteRoom: ((room: Room) => void) | undefined;
 }
 
 /** The list of rooms, the wall of tiles, or the reason why there is neither. */
-function Main({ view, status, rooms, showsList, onMuteRoom }: MainProps): JSX.Element {
+function Main({ view, status, rooms, outages, showsList, onMuteRoom }: MainProps): JSX.Element {
   const element = useRef<HTMLElement>(null);
   const size = useSize(element);
   const roomsWithTiles = rooms.filter((room) => room.tiles.length > 0);
 
   let content: JSX.Element;
   if (showsList) {
-    content = <Campus rooms={rooms} view={view} />;
+    content = <Campus rooms={rooms} outages={outages} size={size} view={view} />;
   } else if (roomsWithTiles.length > 0) {
     content = <Wall rooms={roomsWithTiles} size={size} view={view} onMuteRoom={onMuteRoom} />;
   } else {
@@ -65,13 +75,15 @@ function Main({ view, status, rooms, showsList, onMuteRoom }: MainProps): JSX.El
 
 export function App(): JSX.Element {
   const view = useView();
-  const { status, canControl, isStarting, tiles } = useStream(view.room, MAX_TILES);
-  const rooms = useMemo(() => roomsOf(tiles), [tiles]);
+  const { status, canControl, overview, tiles } = useStream(view.part, MAX_TILES);
+  const { isStarting } = overview;
+  const rooms = useMemo(() => roomsOf(tiles, overview), [tiles, overview]);
+  const outages = status === 'live' ? outagesOf(tiles, view.part, overview.link) : [];
   const { send, failure } = useCommands();
 
   const showsList = view.room === undefined && rooms.length > 1 && countMicrophones(tiles) > MAX_TILES;
   const openTile = tiles.find((tile) => tile.key === view.tileKey);
-  const muteRoom = (room: Room): void => send({ action: 'mute', room: room.key });
+  const muteRoom = (room: Room): void => send({ action: 'mute', room: room.id });
   const title = pageTitle(view, rooms);
   document.title = title;
 
@@ -83,6 +95,7 @@ export function App(): JSX.Element {
         status={status}
         isStarting={isStarting}
         rooms={rooms}
+        outages={outages}
         failure={failure}
         isFailureInDialog={openTile !== undefined}
         hasFilter={showsList}
@@ -91,6 +104,7 @@ export function App(): JSX.Element {
         view={view}
         status={isStarting ? 'connecting' : status}
         rooms={rooms}
+        outages={outages}
         showsList={showsList}
         onMuteRoom={canControl ? muteRoom : undefined}
       />
@@ -98,6 +112,7 @@ export function App(): JSX.Element {
         <DetailsDialog
           key={openTile.key}
           tile={openTile}
+          buildingLabel={rooms.find(({ key }) => key === placeId(openTile))?.buildingLabel}
           failure={failure}
           canControl={canControl && !openTile.remote}
           onAction={(action) => send({ action, key: openTile.key })}
@@ -105,7 +120,7 @@ export function App(): JSX.Element {
         />
       )}
       {view.isCheckOpen && status === 'live' && (
-        <CheckDialog room={view.room} onClose={() => view.replace({ check: undefined })} />
+        <CheckDialog part={view.part} onClose={() => view.replace({ check: undefined })} />
       )}
     </>
   );

@@ -1,9 +1,27 @@
 import type { JSX } from 'preact';
-import type { CheckResult, Problem, Unchecked } from '../../venue/types';
-import type { Tile } from '../tile';
+import { groupBy } from '../../protocol/group';
+import type { CheckResult, Unchecked } from '../../venue/types';
+import type { Part } from '../part';
+import { type BoardProblem, type BoardUnchecked, placeId, type Tile } from '../tile';
 import { Dialog } from './dialog';
-import { type Answer, hasSucceeded, urlOf, useAnswer } from './requests';
-import { lastSeenText, placeOf, t, titleOf, troubleText } from './words';
+import { type Answer, hasSucceeded, requestJson, urlOf, useAnswer } from './requests';
+import { roomNameText } from './room-name';
+import { lastSeenText, outageText, placeOf, t, titleOf, troubleText } from './words';
+
+const ASK_AGAIN_MS = 400;
+
+/** The server answers soon, also while the check goes on, so that no page holds a connection for long. */
+async function runCheck(part: Part, isWanted: () => boolean): Promise<CheckResult> {
+  const url = urlOf('check', { ...part, ticket: Math.random().toString(36).slice(2) });
+  while (isWanted()) {
+    const answer = await requestJson<CheckResult | { isPending: true }>(url);
+    if ('ready' in answer) {
+      return answer;
+    }
+    await new Promise((resolve) => setTimeout(resolve, ASK_AGAIN_MS));
+  }
+  throw new Error(t('noAnswer'));
+}
 
 function subjectText(tile: Tile): string {
   const place = tile.kind === 'device' ? '' : placeOf(tile);
@@ -19,7 +37,10 @@ function warningText(tile: Tile): string {
   return troubles.map((trouble) => troubleText(tile, trouble)).join(', ');
 }
 
-function problemText({ problem, state, text }: Problem): string {
+function problemText({ problem, state, text, cause }: BoardProblem): string {
+  if (cause) {
+    return outageText(cause);
+  }
   // Only of a device that has answered before is it sure that the cause is an outage, and not its entry.
   if (problem === 'offline' && (state.online || state.serial === null)) {
     return text;
@@ -56,12 +77,24 @@ function verdictText(result: Answer<CheckResult>): string {
   return `${verdict} ${t('unchecked', unchecked.length)}`;
 }
 
-type Item = Problem | Unchecked;
+type Item = BoardProblem | BoardUnchecked;
 
-function RoomItems({ room, items }: { room: string | null; items: Item[] }): JSX.Element {
+function placeOfItem({ state, building }: Item): string {
+  return placeId({ room: state.room, building });
+}
+
+function headingOf(item: Item): string {
+  if ('cause' in item) {
+    return item.building ?? t('otherBuildings');
+  }
+  return roomNameText({ name: item.state.room ?? undefined, buildingLabel: item.building });
+}
+
+/** `items` are of one room. */
+function RoomItems({ items }: { items: Item[] }): JSX.Element {
   return (
     <div>
-      <h3>{room ?? t('noRoom')}</h3>
+      <h3>{items[0] && headingOf(items[0])}</h3>
       <ul>
         {items.map((item, i) => (
           <li key={i} class={'problem' in item ? '' : 'quiet'} title={item.text}>
@@ -73,21 +106,20 @@ function RoomItems({ room, items }: { room: string | null; items: Item[] }): JSX
   );
 }
 
-/** Runs the check for one room, or for all, when it opens. */
-export function CheckDialog({ room, onClose }: { room: string | undefined; onClose: () => void }): JSX.Element {
-  const result = useAnswer<CheckResult>(urlOf('check', { room }));
+/** Runs the check for all that the page shows, when it opens. */
+export function CheckDialog({ part, onClose }: { part: Part; onClose: () => void }): JSX.Element {
+  const result = useAnswer((isWanted) => runCheck(part, isWanted), JSON.stringify(part));
   const items: Item[] = hasSucceeded(result) ? [...result.problems, ...result.unchecked] : [];
-  const rooms = [...new Set(items.map(({ state }) => state.room))];
   return (
     <Dialog title={t('check')} onClose={onClose}>
       <p role="status">
         <b>{verdictText(result)}</b>
       </p>
-      {rooms.map((name) => (
-        <RoomItems key={name} room={name} items={items.filter(({ state }) => state.room === name)} />
+      {[...groupBy(items, placeOfItem)].map(([place, itemsThere]) => (
+        <RoomItems key={place} items={itemsThere} />
       ))}
       <p class="place">
-        <a href={urlOf('events.csv', { room })}>{t('saveEvents')}</a>
+        <a href={urlOf('events.csv', { ...part })}>{t('saveEvents')}</a>
       </p>
     </Dialog>
   );

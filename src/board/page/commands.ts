@@ -1,7 +1,11 @@
 import { useEffect, useState } from 'preact/hooks';
-import { fetchJson, urlOf } from './requests';
+import { requestJson, urlOf } from './requests';
+import { serverTimeNow } from './server-clock';
+import { t } from './words';
 
 const SHOW_FAILURE_MS = 10_000;
+/** The server waits 5 s for a device. */
+const PATIENCE_MS = 6000;
 
 export type Action = 'mute' | 'unmute' | 'identify';
 
@@ -23,7 +27,9 @@ export function useCommands(): Commands {
 
   function send(command: Command): void {
     setFailure('');
-    fetchJson(urlOf('command'), command).catch((error: Error) => setFailure(error.message));
+    const body = { ...command, time: serverTimeNow() };
+    const answer = requestJson(urlOf('command'), { body, patienceMs: PATIENCE_MS, silenceText: t('unconfirmed') });
+    answer.catch((error: Error) => setFailure(error.message));
   }
   return { send, failure };
 }

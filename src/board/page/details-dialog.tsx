@@ -3,7 +3,7 @@ import { MINUTE_MS, type Past, type Tile, troublesOf, wordOf } from '../tile';
 import type { Action } from './commands';
 import { Dialog } from './dialog';
 import { Plot } from './plot';
-import { type Answer, hasSucceeded, urlOf, useAnswer } from './requests';
+import { type Answer, hasSucceeded, requestJson, urlOf, useAnswer } from './requests';
 import { Shape } from './shape';
 import { durationText, lastSeenText, placeOf, t, type TextKey, timeText, titleOf, troubleText } from './words';
 
@@ -11,7 +11,7 @@ import { durationText, lastSeenText, placeOf, t, type TextKey, timeText, titleOf
 function usePast(tile: Tile): Answer<Past> {
   const minute = Math.floor(Date.now() / MINUTE_MS);
   const refreshKey = `${wordOf(tile)} ${tile.battery} ${troublesOf(tile).join()} ${minute}`;
-  return useAnswer<Past>(urlOf('past', { key: tile.key }), refreshKey);
+  return useAnswer(() => requestJson<Past>(urlOf('past', { key: tile.key })), refreshKey);
 }
 
 function percentText(value: number | null | undefined): string | undefined {
@@ -44,7 +44,7 @@ function Figures({ tile }: { tile: Tile }): JSX.Element {
 function EventList({ past }: { past: Past }): JSX.Element {
   return (
     <ol class="events">
-      {past.events.toReversed().map(([time, event], i) => (
+      {[...past.events].reverse().map(([time, event], i) => (
         <li key={i}>
           <time>{timeText(time)}</time> {t(`event-${event}` as TextKey)}
         </li>
@@ -77,15 +77,17 @@ function Actions({ tile, canControl, onAction }: ActionsProps): JSX.Element {
 }
 
 interface DetailsDialogProps extends ActionsProps {
+  buildingLabel: string | undefined;
   /** Why the last command failed, or blank. */
   failure: string;
   onClose: () => void;
 }
 
-export function DetailsDialog({ tile, failure, canControl, onAction, onClose }: DetailsDialogProps): JSX.Element {
+export function DetailsDialog(props: DetailsDialogProps): JSX.Element {
+  const { tile, buildingLabel, failure, canControl, onAction, onClose } = props;
   const past = usePast(tile);
   const serial = tile.serial && `S/N ${tile.serial}`;
-  const place = [tile.room, placeOf(tile), serial].filter(Boolean).join(' · ');
+  const place = [tile.room, buildingLabel, placeOf(tile), serial].filter(Boolean).join(' · ');
   return (
     <Dialog title={titleOf(tile)} onClose={onClose}>
       <p class="place">{place}</p>

@@ -1,6 +1,9 @@
-import type { ComponentChildren, JSX } from 'preact';
+import type { ComponentChildren, JSX, RefObject } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { t } from './words';
+
+/** Safari before 15.4 has no dialogs of its own. */
+const HAS_DIALOGS = 'showModal' in document.createElement('dialog');
 
 interface DialogProps {
   title: string;
@@ -8,32 +11,67 @@ interface DialogProps {
   children: ComponentChildren;
 }
 
-export function Dialog({ title, onClose, children }: DialogProps): JSX.Element {
+function Content({ title, onClose, children }: DialogProps): JSX.Element {
+  return (
+    <div>
+      <h2>
+        <span>{title}</span>
+        <button onClick={onClose}>{t('close')}</button>
+      </h2>
+      {children}
+    </div>
+  );
+}
+
+/** The content covers the middle of the element, so a click on the element itself is one on the backdrop. */
+function ifOnBackdrop(element: RefObject<HTMLElement>, action: () => void): (event: MouseEvent) => void {
+  return (event) => {
+    if (event.target === element.current) {
+      action();
+    }
+  };
+}
+
+function BrowsersDialog(props: DialogProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
+  const close = (): void => dialog.current?.close();
   useEffect(() => {
     dialog.current?.showModal();
   }, []);
+  return (
+    <dialog
+      ref={dialog}
+      class="dialog"
+      aria-label={props.title}
+      onClose={props.onClose}
+      onClick={ifOnBackdrop(dialog, close)}
+    >
+      <Content {...props} onClose={close} />
+    </dialog>
+  );
+}
 
-  function close(): void {
-    dialog.current?.close();
-  }
+function PlainDialog(props: DialogProps): JSX.Element {
+  const backdrop = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    const opener = document.activeElement as HTMLElement | null;
+    backdrop.current?.querySelector('button')?.focus();
+    return () => opener?.focus();
+  }, []);
 
-  // The content fills the dialog, so a click on the element itself is one on its backdrop.
-  function closeOnBackdrop(event: MouseEvent): void {
-    if (event.target === dialog.current) {
-      close();
+  function closeOnEscape(event: KeyboardEvent): void {
+    if (event.key === 'Escape') {
+      props.onClose();
     }
   }
 
   return (
-    <dialog ref={dialog} aria-label={title} onClose={onClose} onClick={closeOnBackdrop}>
-      <div>
-        <h2>
-          <span>{title}</span>
-          <button onClick={close}>{t('close')}</button>
-        </h2>
-        {children}
+    <div ref={backdrop} class="backdrop" onClick={ifOnBackdrop(backdrop, props.onClose)} onKeyDown={closeOnEscape}>
+      <div class="dialog" role="dialog" aria-modal="true" aria-label={props.title}>
+        <Content {...props} />
       </div>
-    </dialog>
+    </div>
   );
 }
+
+export const Dialog = HAS_DIALOGS ? BrowsersDialog : PlainDialog;

@@ -1,25 +1,51 @@
 import type { JSX } from 'preact';
+import type { Outage } from '../part';
 import { type Room, type TileTrouble, worstFirst } from './rooms';
 import { Shape } from './shape';
 import type { StreamStatus } from './stream';
-import { linkToRoom, type View } from './view';
-import { t, titleOf, troubleText } from './words';
+import { linkTo, type View } from './view';
+import { outageText, t, titleOf, troubleText } from './words';
 
 const MAX_SHOWN_TROUBLES = 30;
 
-function TroubleButton({ tile, trouble, view }: TileTrouble & { view: View }): JSX.Element {
-  const showsAllRooms = view.room === undefined;
+function TroubleButton({ room, tile, trouble, view }: TileTrouble & { room?: Room; view: View }): JSX.Element {
   return (
     <button onClick={() => view.push({ tile: tile.key })}>
       <Shape of="trouble" />
-      {showsAllRooms && tile.room && (
-        <>
-          <span class="room">{tile.room}</span>
-          {' · '}
-        </>
-      )}
+      {room && <Where text={room.name} />}
+      {room && <Where text={room.buildingLabel} />}
       {`${titleOf(tile)}: ${troubleText(tile, trouble)}`}
     </button>
+  );
+}
+
+function Where({ text }: { text: string | undefined }): JSX.Element | null {
+  return text === undefined ? null : (
+    <>
+      <span class="room">{text}</span>
+      {' · '}
+    </>
+  );
+}
+
+function OutageLine({ outage: { building, cause }, view }: { outage: Outage; view: View }): JSX.Element {
+  if (building === undefined) {
+    return <Alert text={outageText(cause)} />;
+  }
+  return (
+    <button onClick={() => view.push({ building, filter: undefined })}>
+      <Shape of="trouble" />
+      {`${building}: ${outageText(cause)}`}
+    </button>
+  );
+}
+
+function Alert({ text }: { text: string }): JSX.Element {
+  return (
+    <span class="alert">
+      <Shape of="trouble" />
+      {text}
+    </span>
   );
 }
 
@@ -35,52 +61,59 @@ function RoomFilter({ view }: { view: View }): JSX.Element {
   );
 }
 
+function BackLink({ view }: { view: View }): JSX.Element | null {
+  return view.room === undefined && view.building === undefined ? null : (
+    <a class="back" {...linkTo(view, {})} aria-label={t('allRooms')}>
+      ‹
+    </a>
+  );
+}
+
+function troublesIn(rooms: readonly Room[]): (TileTrouble & { room: Room })[] {
+  return rooms.flatMap((room) => room.troubles.map((trouble) => ({ ...trouble, room }))).sort(worstFirst);
+}
+
 interface HeaderProps {
   title: string;
   view: View;
   status: StreamStatus;
   isStarting: boolean;
   rooms: Room[];
+  outages: Outage[];
   /** Why the last command failed, or blank. */
   failure: string;
   isFailureInDialog: boolean;
   hasFilter: boolean;
 }
 
-export function Header({
-  title,
-  view,
-  status,
-  isStarting,
-  rooms,
-  failure,
-  isFailureInDialog,
-  hasFilter,
-}: HeaderProps): JSX.Element {
+export function Header(props: HeaderProps): JSX.Element {
+  const { title, view, status, isStarting, rooms, outages, failure, isFailureInDialog, hasFilter } = props;
   const isLive = status === 'live';
-  const troubles = isLive ? rooms.flatMap((room) => room.troubles).sort(worstFirst) : [];
-  const needsAttention = status === 'lost' || troubles.length > 0 || failure !== '';
+  const troubles = isLive ? troublesIn(rooms) : [];
+  const count = outages.length + troubles.length;
+  const needsAttention = status === 'lost' || count > 0 || failure !== '';
   const isQuiet = isLive && !needsAttention && rooms.length > 0;
+  const showsSeveralRooms = view.room === undefined || rooms.filter(({ id }) => id === view.part.room).length > 1;
   return (
     <header class={needsAttention ? 'alert' : ''}>
-      {view.room !== undefined && (
-        <a class="back" {...linkToRoom(view, undefined)} aria-label={t('allRooms')}>
-          ‹
-        </a>
-      )}
+      <BackLink view={view} />
       <h1>{title}</h1>
       <div class="troubles" role="status">
-        {failure && !isFailureInDialog && <span>{failure}</span>}
-        {status === 'lost' && (
-          <span>
-            <Shape of="trouble" />
-            {t('lost')}
-          </span>
-        )}
+        {failure && !isFailureInDialog && <Alert text={failure} />}
+        {status === 'lost' && <Alert text={t('lost')} />}
         {isQuiet && <span class="quiet">{t(isStarting ? 'checking' : 'allWell')}</span>}
-        {troubles.length > 1 && <b>{troubles.length}</b>}
-        {troubles.slice(0, MAX_SHOWN_TROUBLES).map(({ tile, trouble }) => (
-          <TroubleButton key={`${tile.key} ${trouble}`} tile={tile} trouble={trouble} view={view} />
+        {count > 1 && <b>{count}</b>}
+        {outages.map((outage) => (
+          <OutageLine key={`${outage.cause} ${outage.building}`} outage={outage} view={view} />
+        ))}
+        {troubles.slice(0, MAX_SHOWN_TROUBLES).map(({ room, tile, trouble }) => (
+          <TroubleButton
+            key={`${tile.key} ${trouble}`}
+            room={showsSeveralRooms ? room : undefined}
+            tile={tile}
+            trouble={trouble}
+            view={view}
+          />
         ))}
       </div>
       {hasFilter && <RoomFilter view={view} />}

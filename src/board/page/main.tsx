@@ -11,6 +11,9 @@ function applyTheme(): void {
 }
 
 document.documentElement.lang = language;
-prefersDark.addEventListener('change', applyTheme);
+// Safari 12 has no addEventListener here.
+prefersDark.onchange = applyTheme;
 applyTheme();
-render(<App />, document.body);
+render(<App />, document.getElementById('board') as HTMLElement);
+// It goes last, so that it stays in a browser that fails on the way.
+document.getElementById('fallback')?.remove();

@@ -37,9 +37,9 @@ function isEvenHour(time: number): boolean {
   return date.getMinutes() === 0 && date.getHours() % 2 === 0;
 }
 
-function minuteUnderPointer(event: JSX.TargetedPointerEvent<SVGSVGElement>): number {
-  const bounds = event.currentTarget.getBoundingClientRect();
-  const x = ((event.clientX - bounds.left) / bounds.width) * VIEW_BOX.width;
+function minuteAt(clientX: number, plot: Element): number {
+  const bounds = plot.getBoundingClientRect();
+  const x = ((clientX - bounds.left) / bounds.width) * VIEW_BOX.width;
   const minute = Math.round(x - AREA.left);
   return Math.max(0, Math.min(LAST_MINUTE, minute));
 }
@@ -77,8 +77,9 @@ export function Plot({ past }: { past: Past }): JSX.Element {
         viewBox={`0 0 ${VIEW_BOX.width} ${VIEW_BOX.height}`}
         role="img"
         aria-label={t('plot')}
-        onPointerMove={(event) => setPointedMinute(minuteUnderPointer(event))}
-        onPointerLeave={() => setPointedMinute(undefined)}
+        onMouseMove={(event) => setPointedMinute(minuteAt(event.clientX, event.currentTarget))}
+        onTouchMove={(event) => setPointedMinute(minuteAt(event.touches[0]?.clientX ?? 0, event.currentTarget))}
+        onMouseLeave={() => setPointedMinute(undefined)}
       >
         {GRID_PERCENTS.map((percent) => (
           <GridLine key={percent} percent={percent} />

@@ -1,6 +1,9 @@
 import { byName } from '../../protocol/text';
 import { type Attention, ATTENTION } from '../../venue/state';
-import { faultsOf, NO_ROOM, roomId, type Tile, troublesOf } from '../tile';
+import { OWN_BUILDING } from '../part';
+import { faultsOf, NO_ROOM, type Overview, placeId, roomId, type Tile, troublesOf } from '../tile';
+import type { Destination } from './view';
+import { t } from './words';
 
 const KIND_ORDER = ['microphone', 'bay', 'device'];
 
@@ -10,8 +13,16 @@ export interface TileTrouble {
 }
 
 export interface Room {
+  /** From `placeId`. */
   key: string;
+  /** From `roomId`. */
+  id: string;
   name: string | undefined;
+  /** Not given for the board's own. */
+  building: string | undefined;
+  /** What is shown of its building, if there are several. */
+  buildingLabel: string | undefined;
+  link: Destination;
   /** Those that are drawn. */
   tiles: Tile[];
   /** Worst first. */
@@ -36,15 +47,15 @@ function compareTiles(a: Tile, b: Tile): number {
   return byDevice || byName(a.key, b.key);
 }
 
-/** By name, with the tiles that have no room last. */
+/** The board's own building first. In each by name, with the tiles that have no room last. */
 function compareRooms(a: Room, b: Room): number {
-  const noRoomLast = Number(a.key === NO_ROOM) - Number(b.key === NO_ROOM);
-  return noRoomLast || byName(a.key, b.key);
+  const noRoomLast = Number(a.id === NO_ROOM) - Number(b.id === NO_ROOM);
+  return byName(a.building ?? '', b.building ?? '') || noRoomLast || byName(a.id, b.id);
 }
 
 /** A microphone and the bay that holds it have the same room and name. */
 function packId(tile: Tile): string {
-  return `${roomId(tile.room)} ${tile.name}`;
+  return `${placeId(tile)} ${tile.name}`;
 }
 
 /** What the microphones' tiles already show, so that no other tile needs to. */
@@ -73,8 +84,8 @@ function isDrawn(tile: Tile, shown: ShownByMicrophones): boolean {
   }
 }
 
-function deviceId({ room, serial, device }: Tile): string {
-  return `${roomId(room)} ${serial ?? device}`;
+function deviceId(tile: Tile): string {
+  return `${placeId(tile)} ${tile.serial ?? tile.device}`;
 }
 
 /** Each cause once in a room: an outage under its device if that has a tile, and the fault of a bay under the bay. */
@@ -86,7 +97,7 @@ function troublesByTile(tiles: readonly Tile[]): Map<Tile, Attention[]> {
   for (const tile of tiles.filter(({ attention }) => attention.length > 0)) {
     const isOfItsBay = tile.kind === 'microphone' && tile.docked && bayFaults.has(faultId(tile));
     const troubles = troublesOf(tile).filter((trouble) => trouble !== 'warning' || !isOfItsBay);
-    if (tile.attention.includes('offline') && !outages.has(deviceId(tile))) {
+    if (tile.attention.includes('offline') && !tile.isCutOff && !outages.has(deviceId(tile))) {
       outages.add(deviceId(tile));
       troubles.unshift('offline');
     }
@@ -95,14 +106,31 @@ function troublesByTile(tiles: readonly Tile[]): Map<Tile, Attention[]> {
   return byTile;
 }
 
-export function roomsOf(tiles: readonly Tile[]): Room[] {
+function emptyRoomOf(tile: Tile, { here, hasOtherBuildings }: Overview): Room {
+  const name = tile.room ?? undefined;
+  const building = tile.building ?? undefined;
+  const id = roomId(name);
+  const ownName = hasOtherBuildings ? (here ?? undefined) : undefined;
+  const ownInLink = hasOtherBuildings ? (here ?? OWN_BUILDING) : undefined;
+  const link = { room: name ?? id, building: building ?? ownInLink };
+  return { key: placeId(tile), id, name, building, buildingLabel: building ?? ownName, link, tiles: [], troubles: [] };
+}
+
+/** The board's own building may have no name. A room there still has to be told from its namesake. */
+function labelNamesakes(rooms: readonly Room[]): void {
+  const elsewhere = new Set(rooms.filter(({ building }) => building !== undefined).map(({ id }) => id));
+  for (const room of rooms.filter(({ id }) => elsewhere.has(id))) {
+    room.buildingLabel ??= t('thisBuilding');
+  }
+}
+
+export function roomsOf(tiles: readonly Tile[], overview: Overview): Room[] {
   const shown = shownByMicrophones(tiles);
   const troubles = troublesByTile(tiles);
   const rooms = new Map<string, Room>();
   for (const tile of tiles) {
-    const key = roomId(tile.room);
-    const room = rooms.get(key) ?? { key, name: tile.room ?? undefined, tiles: [], troubles: [] };
-    rooms.set(key, room);
+    const room = rooms.get(placeId(tile)) ?? emptyRoomOf(tile, overview);
+    rooms.set(room.key, room);
     room.troubles.push(...(troubles.get(tile) ?? []).map((trouble) => ({ tile, trouble })));
     if (isDrawn(tile, shown)) {
       room.tiles.push(tile);
@@ -112,5 +140,6 @@ export function roomsOf(tiles: readonly Tile[]): Room[] {
     room.tiles.sort(compareTiles);
     room.troubles.sort(worstFirst);
   }
+  labelNamesakes([...rooms.values()]);
   return [...rooms.values()].sort(compareRooms);
 }

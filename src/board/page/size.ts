@@ -7,16 +7,27 @@ export interface Size {
   height: number;
 }
 
-/** The size of an element's content. Until that has been measured, it is the size of the window. */
+function contentSizeOf(element: HTMLElement): Size {
+  const { paddingLeft, paddingRight, paddingTop, paddingBottom } = getComputedStyle(element);
+  return {
+    width: Math.floor(element.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight)),
+    height: Math.floor(element.clientHeight - parseFloat(paddingTop) - parseFloat(paddingBottom)),
+  };
+}
+
+/** The size of an element's content. Safari 12 has no ResizeObserver, so it is measured whenever it is drawn. */
 export function useSize(element: RefObject<HTMLElement>): Size {
   const [size, setSize] = useState<Size>({ width: innerWidth, height: innerHeight });
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([resized]) => {
-      if (resized) {
-        setSize({ width: resized.contentRect.width, height: resized.contentRect.height });
+    function measure(): void {
+      const measured = contentSizeOf(element.current as HTMLElement);
+      if (measured.width !== size.width || measured.height !== size.height) {
+        setSize(measured);
       }
-    });
-    observer.observe(element.current as HTMLElement);
-  }, []);
+    }
+    measure();
+    addEventListener('resize', measure);
+    return () => removeEventListener('resize', measure);
+  });
   return size;
 }

@@ -1,9 +1,9 @@
 import { useEffect, useState } from 'preact/hooks';
-import { LEVEL_STEPS, type Tile, unknown, type Update } from '../tile';
-import { urlOf } from './requests';
+import { type Part, withoutOtherBuildings } from '../part';
+import { LEVEL_STEPS, type Overview, type Tile, unknown, type Update, USUAL_OVERVIEW } from '../tile';
+import { noteServerTime } from './server-clock';
+import { type UpdateListener, Updates } from './updates';
 
-/** The server speaks every 1.5 s. */
-const SILENCE_MS = 4000;
 const RETRY_MS = 1000;
 
 export type StreamStatus = 'connecting' | 'live' | 'lost';
@@ -12,8 +12,7 @@ interface Snapshot {
   status: StreamStatus;
   /** The server takes commands. */
   canControl: boolean;
-  /** Some devices have yet to be heard. */
-  isStarting: boolean;
+  overview: Overview;
   tiles: Tile[];
 }
 
@@ -28,82 +27,92 @@ function showLevels(levels: Record<string, number>): void {
 }
 
 /** Puts the server's updates together, and connects again whenever they stop. */
-class TileStream {
+class TileStream implements UpdateListener {
   private readonly tiles = new Map<string, Tile>();
   private levels: Record<string, number> = {};
   private canControl = false;
-  private isStarting = false;
-  private source: EventSource | undefined;
-  /** While connected it waits for silence, and otherwise for the next attempt. */
-  private timer: number | undefined;
+  private overview = USUAL_OVERVIEW;
+  private updates: Updates | undefined;
+  private retry: number | undefined;
 
   constructor(
-    private readonly url: string,
+    private readonly part: Part,
+    private readonly fits: number,
     private readonly onChange: (snapshot: Snapshot) => void,
   ) {}
 
   connect(): void {
-    this.source = new EventSource(this.url);
-    this.source.onmessage = (event: MessageEvent<string>) => this.onUpdate(JSON.parse(event.data) as Update);
-    this.source.onerror = () => this.onLost();
-    this.setTimer(SILENCE_MS, () => this.onLost());
+    this.close();
+    this.updates = new Updates({ ...this.part, fits: this.fits }, this);
+  }
+
+  /** What a page has shown before it slept or was hidden may be old. */
+  wake(): void {
+    if (!document.hidden && this.updates?.isOverdue) {
+      this.claimNothing('connecting');
+      this.connect();
+    }
   }
 
   close(): void {
-    this.source?.close();
-    clearTimeout(this.timer);
+    this.updates?.close();
+    clearTimeout(this.retry);
   }
 
-  private onUpdate(update: Update): void {
-    this.setTimer(SILENCE_MS, () => this.onLost());
-    if (update.hello) {
-      this.canControl = update.hello.control;
-      this.isStarting = false;
+  onUpdate({ hello, time, tiles, gone, levels, next: _next, ...overview }: Update): void {
+    if (hello) {
+      this.canControl = hello.control;
+      this.overview = USUAL_OVERVIEW;
       this.levels = {};
       this.tiles.clear();
     }
-    for (const changes of update.tiles ?? []) {
+    if (time !== undefined) {
+      noteServerTime(time, hello !== undefined);
+    }
+    for (const changes of tiles ?? []) {
       this.tiles.set(changes.key, { ...this.tiles.get(changes.key), ...changes } as Tile);
     }
-    for (const key of update.gone ?? []) {
+    for (const key of gone ?? []) {
       this.tiles.delete(key);
     }
-    this.isStarting = update.isStarting ?? this.isStarting;
-    if (update.hello || update.tiles || update.gone || update.isStarting !== undefined) {
-      const { canControl, isStarting } = this;
-      this.onChange({ status: 'live', canControl, isStarting, tiles: [...this.tiles.values()] });
+    if (hello || tiles || gone || Object.keys(overview).length > 0) {
+      this.overview = { ...this.overview, ...overview };
+      this.onChange({ status: 'live', canControl: this.canControl, overview: this.overview, tiles: this.shownTiles() });
     }
-    Object.assign(this.levels, update.levels);
+    Object.assign(this.levels, levels);
     showLevels(this.levels);
   }
 
-  private onLost(): void {
-    this.source?.close();
-    this.onChange({
-      status: 'lost',
-      canControl: false,
-      isStarting: false,
-      tiles: [...this.tiles.values()].map(unknown),
-    });
-    this.setTimer(RETRY_MS, () => this.connect());
+  onLost(): void {
+    this.claimNothing('lost');
+    this.retry = window.setTimeout(() => this.connect(), RETRY_MS);
   }
 
-  private setTimer(ms: number, action: () => void): void {
-    clearTimeout(this.timer);
-    this.timer = window.setTimeout(action, ms);
+  private shownTiles(): Tile[] {
+    return withoutOtherBuildings([...this.tiles.values()], this.part);
+  }
+
+  private claimNothing(status: StreamStatus): void {
+    const tiles = this.shownTiles().map((tile) => ({ ...unknown(tile), isCutOff: true }));
+    this.onChange({ status, canControl: false, overview: { ...this.overview, isStarting: false }, tiles });
   }
 }
 
-const CONNECTING: Snapshot = { status: 'connecting', canControl: false, isStarting: false, tiles: [] };
+const CONNECTING: Snapshot = { status: 'connecting', canControl: false, overview: USUAL_OVERVIEW, tiles: [] };
 
-/** The tiles of one room, or of all. Without word from the server, they claim nothing. */
-export function useStream(room: string | undefined, maxTiles: number): Snapshot {
+/** The tiles of a part of the board. Without word from the server, they claim nothing. */
+export function useStream(part: Part, maxTiles: number): Snapshot {
   const [snapshot, setSnapshot] = useState(CONNECTING);
   useEffect(() => {
-    const stream = new TileStream(urlOf('events', { room, fits: maxTiles }), setSnapshot);
+    const stream = new TileStream(part, maxTiles, setSnapshot);
+    const wake = (): void => stream.wake();
     setSnapshot(CONNECTING);
     stream.connect();
-    return () => stream.close();
-  }, [room, maxTiles]);
+    document.addEventListener('visibilitychange', wake);
+    return () => {
+      document.removeEventListener('visibilitychange', wake);
+      stream.close();
+    };
+  }, [part.room, part.building, maxTiles]);
   return snapshot;
 }

@@ -1,19 +1,43 @@
-import type { JSX } from 'preact';
+import type { JSX, RenderableProps } from 'preact';
 import { type Tile, troublesOf, wordOf } from '../tile';
 import { Shape } from './shape';
+import { widthOf } from './text-width';
 import { durationText, lastSeenText, momentText, placeOf, t, titleOf, troubleText } from './words';
 
 /** The RF quality, in per cent, from which each bar is lit. */
 const RF_BARS = [1, 20, 40, 60, 80];
+// In ems.
+const TITLE_SIZE = { least: 0.85, most: 1.4 };
+const TILE_MARGINS = 2.1;
 
-function Battery({ tile, percent }: { tile: Tile; percent: number }): JSX.Element {
+/** For a tile that has a level. */
+export function BatteryLevel({ tile, title, children }: RenderableProps<{ tile: Tile; title?: string }>): JSX.Element {
+  return (
+    <span class={tile.attention.includes('battery') ? 'level bad' : 'level'} title={title}>
+      <span class="battery" style={{ '--full': (tile.battery ?? 0) / 100 }} />
+      <b>{tile.battery} %</b>
+      {children}
+    </span>
+  );
+}
+
+function Battery({ tile }: { tile: Tile }): JSX.Element {
   const minutesToFull = wordOf(tile) === 'charging' ? tile.minutesToFull : null;
   const minutes = tile.minutesLeft ?? minutesToFull;
   return (
-    <span class={tile.attention.includes('battery') ? 'bad' : ''}>
-      <span class="battery" style={{ '--full': percent / 100 }} />
-      <b>{percent} %</b>
-      {typeof minutes === 'number' && <small>{durationText(minutes)}</small>}
+    <BatteryLevel tile={tile}>{typeof minutes === 'number' && <small>{durationText(minutes)}</small>}</BatteryLevel>
+  );
+}
+
+/** A long one is set smaller, and then in two lines. */
+function Title({ text, tileWidth }: { text: string; tileWidth: number }): JSX.Element {
+  const size = Math.min(TITLE_SIZE.most, (tileWidth - TILE_MARGINS) / widthOf(text));
+  if (size < TITLE_SIZE.least) {
+    return <span class="title long">{text}</span>;
+  }
+  return (
+    <span class="title">
+      <span style={{ fontSize: `${size}em` }}>{text}</span>
     </span>
   );
 }
@@ -38,7 +62,8 @@ function RfBars({ tile, percent }: { tile: Tile; percent: number }): JSX.Element
   );
 }
 
-export function TileView({ tile, onOpen }: { tile: Tile; onOpen: () => void }): JSX.Element {
+/** `width` is in ems. */
+export function TileView({ tile, width, onOpen }: { tile: Tile; width: number; onOpen: () => void }): JSX.Element {
   const word = wordOf(tile);
   const worstTrouble = troublesOf(tile)[0];
   // The last level stands among the figures.
@@ -46,7 +71,7 @@ export function TileView({ tile, onOpen }: { tile: Tile; onOpen: () => void }): 
   const hasMeter = tile.linked && !tile.remote;
   return (
     <button class={worstTrouble ? `tile ${word} troubled` : `tile ${word}`} data-key={tile.key} onClick={onOpen}>
-      <span class="title">{titleOf(tile)}</span>
+      <Title text={titleOf(tile)} tileWidth={width} />
       {worstTrouble ? (
         <span class="note">
           <Shape of="trouble" />
@@ -60,7 +85,7 @@ export function TileView({ tile, onOpen }: { tile: Tile; onOpen: () => void }): 
         {t(word)}
       </span>
       <span class="figures">
-        {typeof tile.battery === 'number' && <Battery tile={tile} percent={tile.battery} />}
+        {typeof tile.battery === 'number' && <Battery tile={tile} />}
         {typeof tile.lastBattery === 'number' && tile.lastSeen && (
           <LastBattery tile={tile} percent={tile.lastBattery} seen={tile.lastSeen} />
         )}

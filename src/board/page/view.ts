@@ -1,13 +1,17 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { type Part, partOf } from '../part';
 
 /** A parameter that is given as blank or `undefined` is taken out of the URL. */
-type ViewChanges = Partial<Record<'room' | 'filter' | 'tile' | 'check', string>>;
+type ViewChanges = Partial<Record<'room' | 'building' | 'filter' | 'tile' | 'check', string>>;
 
 /** What the page shows. It is kept in the URL, so that a tablet can be fixed on it. */
 export interface View {
   /** The one room that is shown, if not all are. */
   room: string | undefined;
+  building: string | undefined;
+  /** Those two, as the server spells them. */
+  part: Part;
   filter: string;
   /** The key of the tile whose details are open. */
   tileKey: string | null;
@@ -39,6 +43,8 @@ export function useView(): View {
   const parameters = new URLSearchParams(search);
   return {
     room: parameters.get('room') ?? undefined,
+    building: parameters.get('building') || undefined,
+    part: partOf(parameters),
     filter: parameters.get('filter') ?? '',
     tileKey: parameters.get('tile'),
     isCheckOpen: parameters.has('check'),
@@ -53,9 +59,12 @@ export function useView(): View {
   };
 }
 
-/** The attributes of a link that leads to one room, or to all, without loading the page again. */
-export function linkToRoom(view: View, room: string | undefined): JSX.AnchorHTMLAttributes {
-  const changes = { room, filter: undefined };
+/** What is left out means all. */
+export type Destination = Pick<ViewChanges, 'room' | 'building'>;
+
+/** The attributes of a link that leads to a room or a building without loading the page again. */
+export function linkTo(view: View, { room, building }: Destination): JSX.AnchorHTMLAttributes {
+  const changes = { room, building, filter: undefined };
   return {
     href: hrefWith(changes),
     onClick(event) {

@@ -4,7 +4,7 @@ import { meaning as germanMeanings } from '../../../locales/de/ssc.json';
 import { warningInWords } from '../../catalog/products';
 import { labelKey } from '../../catalog/search';
 import type { Attention } from '../../venue/state';
-import { faultsOf, type Tile } from '../tile';
+import { type BuildingCause, faultsOf, type Tile } from '../tile';
 
 export type TextKey = keyof typeof english;
 
@@ -104,4 +104,8 @@ export function troubleText(tile: Tile, trouble: Attention): string {
     case 'unknown':
       return t('trouble-unknown');
   }
+}
+
+export function outageText(cause: BuildingCause): string {
+  return t(`building-${cause}`);
 }
