@@ -8,7 +8,8 @@ export const MARKUP = '<img src=x onerror=alert(1)>';
 /** A page that reaches only loopback. The test fails if it shows an alert or, unless `lenient`, throws. */
 export async function openPage({ lenient = false, ...options } = {}) {
   const browser = await launchChromium();
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, locale: 'en-US', ...options });
+  const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, locale: 'en-US', ...options });
+  const page = await context.newPage();
   page.setDefaultTimeout(20_000);
   const mishaps = [];
   page.on('dialog', (dialog) => void (dialog.type() === 'alert' && mishaps.push('an alert'), dialog.dismiss()));

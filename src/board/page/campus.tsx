@@ -42,7 +42,7 @@ export function Campus({ rooms, outages, size, view }: CampusProps): JSX.Element
     return <p class="empty">{t('noMatch')}</p>;
   }
   // By all rooms, so that the cards keep their size while someone types.
-  const { columns, fontSize, cardHeight } = layOutList(rooms.map(roomNameText), size);
+  const { columns, fontSize, textWidth, cardHeight } = layOutList(rooms.map(roomNameText), size);
   const style = {
     fontSize: `${fontSize}px`,
     gridTemplateColumns: `repeat(${columns}, 1fr)`,
@@ -51,10 +51,16 @@ export function Campus({ rooms, outages, size, view }: CampusProps): JSX.Element
   return (
     <nav class="campus" style={style}>
       {silent.map((building) => (
-        <SilentBuildingCard key={`\n${building}`} building={building} rooms={roomsIn(building)} view={view} />
+        <SilentBuildingCard
+          key={`\n${building}`}
+          building={building}
+          rooms={roomsIn(building)}
+          width={textWidth}
+          view={view}
+        />
       ))}
       {troubledFirst(shown).map((room) => (
-        <RoomCard key={room.key} room={room} view={view} />
+        <RoomCard key={room.key} room={room} width={textWidth} view={view} />
       ))}
     </nav>
   );

@@ -10,6 +10,8 @@ export interface ListLayout {
   columns: number;
   /** In pixels. */
   fontSize: number;
+  /** In ems: the width for the text in a card. */
+  textWidth: number;
   /** In ems. A card grows beyond it if its text needs that. */
   cardHeight: number;
 }
@@ -18,7 +20,7 @@ export interface ListLayout {
 export function layOutList(names: readonly string[], space: Size): ListLayout {
   const widestName = names.reduce((widest, name) => Math.max(widest, widthOf(name)), 0);
   const cardWidth = Math.min(CARD.maxWidth, Math.max(CARD.minWidth, widestName + CARD.margins));
-  let best: ListLayout | undefined;
+  let best: Omit<ListLayout, 'textWidth'> | undefined;
   for (let columns = 1; columns <= space.width / cardWidth / FONT_SIZE.min; columns++) {
     const rowHeight = space.height / Math.ceil(names.length / columns);
     const fontSize = Math.min(FONT_SIZE.max, space.width / columns / cardWidth, rowHeight / CARD.minHeight);
@@ -27,5 +29,6 @@ export function layOutList(names: readonly string[], space: Size): ListLayout {
     }
   }
   const columns = Math.max(1, Math.floor(space.width / cardWidth / FONT_SIZE.scrolling));
-  return best ?? { columns, fontSize: FONT_SIZE.scrolling, cardHeight: CARD.minHeight };
+  const layout = best ?? { columns, fontSize: FONT_SIZE.scrolling, cardHeight: CARD.minHeight };
+  return { ...layout, textWidth: space.width / layout.columns / layout.fontSize - CARD.margins };
 }

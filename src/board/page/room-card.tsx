@@ -2,27 +2,43 @@ import { Component, type JSX } from 'preact';
 import { type Tile, wordOf, WORDS } from '../tile';
 import { RoomName } from './room-name';
 import type { Room } from './rooms';
-import { Shape } from './shape';
+import { Shape, SHAPE_WIDTH } from './shape';
+import { fitting, widthOf } from './text-width';
 import { BatteryLevel } from './tile-view';
 import { linkTo, type View } from './view';
 import { durationText, outageText, t, titleOf, troubleText } from './words';
 
+// In ems.
+const COUNT_SIZES = { least: 0.7, most: 1 };
+const NOTE_SIZES = { least: 0.7, most: 0.85 };
+const COUNT_MARGIN = 0.7;
+const BATTERY_WIDTH = 6;
+
 /** How many tiles are live, how many muted, and so on. */
-function Counts({ tiles }: { tiles: Tile[] }): JSX.Element {
+function Counts({ tiles, width }: { tiles: Tile[]; width: number }): JSX.Element {
   const words = tiles.map(wordOf);
+  const counts = WORDS.flatMap((word) => {
+    const count = words.filter((other) => other === word).length;
+    return count > 0 ? { word, text: `${count} ${t(word)}` } : [];
+  });
+  const needed = counts.reduce((sum, { text }) => sum + SHAPE_WIDTH + widthOf(text, 'normal') + COUNT_MARGIN, 0);
   return (
-    <span class="counts">
-      {WORDS.map((word) => {
-        const count = words.filter((other) => other === word).length;
-        return (
-          count > 0 && (
-            <span key={word}>
-              <Shape of={word} />
-              {count} {t(word)}
-            </span>
-          )
-        );
-      })}
+    <span class="counts" style={fitting(needed, width, COUNT_SIZES)}>
+      {counts.map(({ word, text }) => (
+        <span key={word}>
+          <Shape of={word} />
+          {text}
+        </span>
+      ))}
+    </span>
+  );
+}
+
+function Note({ text, width }: { text: string; width: number }): JSX.Element {
+  return (
+    <span class="note" style={fitting(SHAPE_WIDTH + widthOf(text), width, NOTE_SIZES)}>
+      <Shape of="trouble" />
+      {text}
     </span>
   );
 }
@@ -48,40 +64,36 @@ function emptiestText(tile: Tile): string {
   return typeof tile.minutesLeft === 'number' ? `${titleOf(tile)}, ${durationText(tile.minutesLeft)}` : titleOf(tile);
 }
 
-/** Every tile that the card of a room is drawn from. */
-function tilesBehindCard(room: Room): Tile[] {
-  return [...room.tiles, ...room.troubles.map(({ tile }) => tile)];
-}
-
 interface RoomCardProps {
   room: Room;
+  /** In ems, for its text. */
+  width: number;
   view: View;
+}
+
+/** All that the card of a room is drawn from. */
+function drawnFrom({ room, width }: RoomCardProps): unknown[] {
+  return [width, room.buildingLabel, room.link.building, ...room.tiles, ...room.troubles.map(({ tile }) => tile)];
 }
 
 export class RoomCard extends Component<RoomCardProps> {
   /** One mute should not draw 500 rooms again. A tile that has not changed is still the same object. */
   override shouldComponentUpdate(next: RoomCardProps): boolean {
-    const { room } = this.props;
-    const before = tilesBehindCard(room);
-    const after = tilesBehindCard(next.room);
-    const isInSameBuilding =
-      room.buildingLabel === next.room.buildingLabel && room.link.building === next.room.link.building;
-    return !isInSameBuilding || before.length !== after.length || before.some((tile, i) => tile !== after[i]);
+    const before = drawnFrom(this.props);
+    const after = drawnFrom(next);
+    return before.length !== after.length || before.some((item, i) => item !== after[i]);
   }
 
-  override render({ room, view }: RoomCardProps): JSX.Element {
+  override render({ room, width, view }: RoomCardProps): JSX.Element {
     const summary = troubleSummary(room);
     const emptiest = emptiestOf(room.tiles);
     return (
       <a class={summary ? 'line troubled' : 'line'} data-room={room.id} {...linkTo(view, room.link)}>
         <RoomName room={room} />
-        <Counts tiles={room.tiles} />
+        <Counts tiles={room.tiles} width={width} />
         <span class="foot">
           {summary ? (
-            <span class="note">
-              <Shape of="trouble" />
-              {summary}
-            </span>
+            <Note text={summary} width={emptiest ? width - BATTERY_WIDTH : width} />
           ) : (
             <span class="quiet">{emptiest && emptiestText(emptiest)}</span>
           )}
@@ -92,17 +104,18 @@ export class RoomCard extends Component<RoomCardProps> {
   }
 }
 
+interface SilentBuildingProps extends Omit<RoomCardProps, 'room'> {
+  building: string;
+  rooms: Room[];
+}
+
 /** Stands for all rooms of a building of which nothing is heard. */
-export function SilentBuildingCard(props: { building: string; rooms: Room[]; view: View }): JSX.Element {
-  const { building, rooms, view } = props;
+export function SilentBuildingCard({ building, rooms, width, view }: SilentBuildingProps): JSX.Element {
   return (
     <a class="line troubled" {...linkTo(view, { building })}>
       <b>{building}</b>
-      <Counts tiles={rooms.flatMap(({ tiles }) => tiles)} />
-      <span class="note">
-        <Shape of="trouble" />
-        {outageText('silent')}
-      </span>
+      <Counts tiles={rooms.flatMap(({ tiles }) => tiles)} width={width} />
+      <Note text={outageText('silent')} width={width} />
     </a>
   );
 }

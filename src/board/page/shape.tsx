@@ -16,6 +16,9 @@ const SHAPES = {
   trouble: TRIANGLE,
 };
 
+/** In ems, with the space after it. */
+export const SHAPE_WIDTH = 1.2;
+
 export function Shape({ of }: { of: keyof typeof SHAPES }): JSX.Element {
   return (
     <svg class={`shape ${of}`} viewBox="0 0 16 16" aria-hidden="true">

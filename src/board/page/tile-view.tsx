@@ -1,13 +1,14 @@
 import type { JSX, RenderableProps } from 'preact';
 import { type Tile, troublesOf, wordOf } from '../tile';
-import { Shape } from './shape';
-import { widthOf } from './text-width';
+import { Shape, SHAPE_WIDTH } from './shape';
+import { fitting, widthOf } from './text-width';
 import { durationText, lastSeenText, momentText, placeOf, t, titleOf, troubleText } from './words';
 
 /** The RF quality, in per cent, from which each bar is lit. */
 const RF_BARS = [1, 20, 40, 60, 80];
 // In ems.
-const TITLE_SIZE = { least: 0.85, most: 1.4 };
+const TITLE_SIZES = { least: 0.85, most: 1.4 };
+const SUBTITLE_SIZES = { least: 0.6, most: 0.85 };
 const TILE_MARGINS = 2.1;
 
 /** For a tile that has a level. */
@@ -30,14 +31,36 @@ function Battery({ tile }: { tile: Tile }): JSX.Element {
 }
 
 /** A long one is set smaller, and then in two lines. */
-function Title({ text, tileWidth }: { text: string; tileWidth: number }): JSX.Element {
-  const size = Math.min(TITLE_SIZE.most, (tileWidth - TILE_MARGINS) / widthOf(text));
-  if (size < TITLE_SIZE.least) {
+function Title({ text, space }: { text: string; space: number }): JSX.Element {
+  if (widthOf(text) * TITLE_SIZES.least > space) {
     return <span class="title long">{text}</span>;
   }
   return (
     <span class="title">
-      <span style={{ fontSize: `${size}em` }}>{text}</span>
+      <span style={fitting(widthOf(text), space, TITLE_SIZES)}>{text}</span>
+    </span>
+  );
+}
+
+/** The worst trouble, or else where it is plugged in. */
+function Subtitle({ tile, space }: { tile: Tile; space: number }): JSX.Element {
+  const worstTrouble = troublesOf(tile)[0];
+  if (!worstTrouble) {
+    const place = placeOf(tile);
+    return (
+      <span class="place">
+        <span style={fitting(widthOf(place, 'normal'), space, SUBTITLE_SIZES)}>{place}</span>
+      </span>
+    );
+  }
+  // The last level stands among the figures.
+  const note = troubleText({ ...tile, lastSeen: null }, worstTrouble);
+  return (
+    <span class="note">
+      <span style={fitting(SHAPE_WIDTH + widthOf(note), space, SUBTITLE_SIZES)}>
+        <Shape of="trouble" />
+        {note}
+      </span>
     </span>
   );
 }
@@ -65,21 +88,12 @@ function RfBars({ tile, percent }: { tile: Tile; percent: number }): JSX.Element
 /** `width` is in ems. */
 export function TileView({ tile, width, onOpen }: { tile: Tile; width: number; onOpen: () => void }): JSX.Element {
   const word = wordOf(tile);
-  const worstTrouble = troublesOf(tile)[0];
-  // The last level stands among the figures.
-  const note = worstTrouble && troubleText({ ...tile, lastSeen: null }, worstTrouble);
+  const isTroubled = troublesOf(tile).length > 0;
   const hasMeter = tile.linked && !tile.remote;
   return (
-    <button class={worstTrouble ? `tile ${word} troubled` : `tile ${word}`} data-key={tile.key} onClick={onOpen}>
-      <Title text={titleOf(tile)} tileWidth={width} />
-      {worstTrouble ? (
-        <span class="note">
-          <Shape of="trouble" />
-          {note}
-        </span>
-      ) : (
-        <span class="place">{placeOf(tile)}</span>
-      )}
+    <button class={isTroubled ? `tile ${word} troubled` : `tile ${word}`} data-key={tile.key} onClick={onOpen}>
+      <Title text={titleOf(tile)} space={width - TILE_MARGINS} />
+      <Subtitle tile={tile} space={width - TILE_MARGINS} />
       <span class="word">
         <Shape of={word} />
         {t(word)}

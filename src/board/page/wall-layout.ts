@@ -8,11 +8,11 @@ const MAX_TILE_HEIGHT = 10.5;
 const SCROLLING_TILE_HEIGHT = MIN_TILE_HEIGHT + 0.6;
 /** `margins` are those at its sides. */
 const HEADING = { firstLine: 1.9, furtherLine: 1.25, margins: 0.9 };
-const BUTTON = { textScale: 0.75, padding: 1.9 };
+const BUTTON = { textScale: 0.75, padding: 2.1 };
 
 // Font sizes, in pixels.
 const MIN_FONT_SIZE = 12;
-const MAX_FONT_SIZE = 46;
+const MAX_FONT_SIZE = 80;
 const MAX_SCROLLING_FONT_SIZE = 16;
 const FONT_STEP = 0.25;
 
