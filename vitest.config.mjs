@@ -24,11 +24,7 @@ export default defineConfig({
         env: { SSC_HOSTS: 'next' },
       }),
       project('browser', ['test/browser/*.test.ts'], hosts),
-      project('system', ['test/system/*.test.ts'], {
-        testTimeout: 600_000,
-        hookTimeout: 600_000,
-        expect: hosts.expect,
-      }),
+      project('system', ['test/system/*.test.ts'], { ...hosts, testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },
 });

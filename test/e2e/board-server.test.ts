@@ -1,20 +1,23 @@
 import { get } from 'node:http';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { boardStream, command } from '../support/board';
 import { hostOf, running, ssc } from '../support/cli';
 import { device, flow, startNodeRed } from '../support/node-red';
-import { start } from '../support/real';
+import { folder, start } from '../support/real';
 
 const read = async (url) => (await fetch(url)).json();
 const eventsOf = async (url, key) => (await read(`${url}/past?key=${key}`)).events.map(([, event]) => event);
 
-async function served(...sims) {
-  const program = running('board', ...sims.map(hostOf), '--port', '0', '--control', '--json');
+const served = (...sims) => servedWith([], ...sims);
+
+async function servedWith(flags, ...sims) {
+  const program = running('board', ...sims.map(hostOf), '--port', '0', '--control', '--json', ...flags);
   await program.printed(/\n/);
   const url = JSON.parse(program.output).url.replace(/\/$/, '');
   const stream = await boardStream(url);
   await expect.poll(() => sims.every(({ serial }) => stream.tiles[`${serial}-1`]?.battery === 80)).toBe(true);
-  return { url, ...stream };
+  return { url, program, ...stream };
 }
 
 const rack = (serial, room, more?) =>
@@ -184,4 +187,62 @@ it('follows its own devices as they first answer and as they are deleted, and le
   expect(tiles['1-1']).not.toMatchObject({ muted: true });
   await red.deploy(flow(...nodes), 'nodes');
   await expect.poll(keys).toEqual(['2-1', '2-device', '9-1']);
+});
+
+it('refuses a command that is late, and an unmute that a mute has overtaken', async () => {
+  const sim = await rack('1', 'Hall');
+  const { url } = await served(sim);
+  const serverTime = async () => (await read(`${url}/updates`)).time;
+  const send = (action, time) => command(url, { action, key: '1-1', time });
+  const time = await serverTime();
+  expect(await command(url, { action: 'mute', room: 'Hall', time })).toEqual([200, undefined]);
+  expect(await send('unmute', time - 1)).toEqual([400, expect.stringContaining('was not carried out')]);
+  for (const wrong of [time - 7000, time + 60_000, 'now', null])
+    expect(await send('unmute', wrong)).toEqual([400, expect.stringContaining('too late')]);
+  expect(sim.transmitter().muted).toBe(true);
+  expect([await send('unmute', await serverTime()), sim.transmitter().muted]).toEqual([[200, undefined], false]);
+});
+
+it('gives a page that polls what has changed, and everything after an answer that it has missed', async () => {
+  const sim = await rack('1', 'Hall');
+  const { url, tiles } = await served(sim);
+  const first = await read(`${url}/updates`);
+  sim.transmitter().pressMute();
+  await expect.poll(() => tiles['1-1'].muted).toBe(true);
+  const poll = () => read(`${url}/updates?next=${first.next}`);
+  expect((await poll()).tiles).toEqual([{ key: '1-1', muted: true, live: false }]);
+  const again = await poll();
+  expect([again.hello, again.tiles.length]).toEqual([{ control: true }, 2]);
+});
+
+it('keeps its history over a deploy and a restart, and notes a standing alarm once', async () => {
+  const sim = await rack('1', 'Hall');
+  const nodes = flow(device('d', sim), { id: 'board', type: 'ssc-board', device: 'd' });
+  const red = await startNodeRed(nodes);
+  const events = ({ url }) => eventsOf(`${url}/mics`, '1-1').catch(() => []);
+  async function hasJudged({ url }) {
+    const { tiles } = await boardStream(`${url}/mics`);
+    await expect.poll(() => tiles['1-1']?.lowBattery).toBe(true);
+  }
+  sim.transmitter().setBattery(9);
+  await hasJudged(red);
+  await red.deploy(nodes);
+  await expect.poll(() => events(red)).toEqual(['battery-low']);
+  await hasJudged(red);
+  sim.transmitter().pressMute();
+  await expect.poll(() => events(red)).toEqual(['battery-low', 'muted']);
+  await red.program.stop(5000);
+  const restarted = await startNodeRed(nodes, { userDir: red.userDir });
+  await hasJudged(restarted);
+  expect(await events(restarted)).toEqual(['battery-low', 'muted']);
+});
+
+it('keeps the history of the command in the file that is named', async () => {
+  const sim = await rack('1', 'Hall');
+  const file = join(folder(), 'history.json');
+  const first = await servedWith(['--history', file], sim);
+  sim.transmitter().pressMute();
+  await expect.poll(() => eventsOf(first.url, '1-1')).toEqual(['muted']);
+  await first.program.stop(5000);
+  expect(await eventsOf((await servedWith(['--history', file], sim)).url, '1-1')).toEqual(['muted']);
 });

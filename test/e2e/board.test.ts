@@ -56,7 +56,7 @@ it('takes commands only with control, only from itself and only within its scope
 it('honours httpNodeAuth on every route', async () => {
   const pass = createRequire(import.meta.url)('bcryptjs').hashSync('secret', 4);
   const { red } = await run([{ path: '/mics', control: true }], { httpNodeAuth: { user: 'tech', pass } });
-  for (const route of ['', '/events', '/check', '/events.csv', '/past?key=1-1'])
+  for (const route of ['', '/events', '/updates', '/metrics', '/check', '/events.csv', '/past?key=1-1'])
     expect((await fetch(`${red.url}/mics${route}`)).status).toBe(401);
   expect((await fetch(`${red.url}/mics/command`, { method: 'POST' })).status).toBe(401);
   expect((await fetch(`${red.url}/mics`, { headers: { authorization: `Basic ${btoa('tech:secret')}` } })).status).toBe(
