@@ -9,8 +9,24 @@ import {
   PRODUCTS,
 } from '../../src/browser';
 import { configField, option, showDefaults } from './form';
-import { appendSilentDevices, appendToResult, showBusy, showFailure, showNoneFound, showResult } from './result';
-import { type Answer, type DeviceInfo, discover, type FoundDevice, inspect, type Inspection } from './server';
+import {
+  appendSilentDevices,
+  appendToResult,
+  resultButton,
+  showBusy,
+  showFailure,
+  showNoneFound,
+  showResult,
+} from './result';
+import {
+  type Answer,
+  type DeviceInfo,
+  discover,
+  type Endpoint,
+  type FoundDevice,
+  inspect,
+  type Inspection,
+} from './server';
 import { accepts, isVariable, optional } from './validators';
 import { t } from './words';
 
@@ -29,12 +45,59 @@ function showDeviceInfo(info: DeviceInfo, answersAt: string | undefined): void {
   showResult('good', `${info.model ?? '?'} · ${info.name ?? '?'}`, details.join(' · '));
 }
 
-/** Shows what the device with these settings has said of itself, and fills the dialog from it. */
-function applyInspection(settings: EditorNode, { info, mac, at, room, error }: Answer<Inspection>): void {
-  if (error || !info) {
-    showFailure(error ?? { code: 'server', message: '' });
+/** A variable is meant to have another value elsewhere, so it stays. */
+function setUnlessVariable(name: string, value: string | number | null | undefined): void {
+  if (!isVariable(configField(name).val())) {
+    setField(name, value);
+  }
+}
+
+function settingsInDialog(nodeId: string): EditorNode {
+  return {
+    id: nodeId,
+    host: configField('host').val(),
+    port: configField('port').val(),
+    serial: configField('serial').val(),
+  };
+}
+
+function isStillInDialog(settings: EditorNode): boolean {
+  return JSON.stringify(settings) === JSON.stringify(settingsInDialog(settings.id));
+}
+
+/** Offers a change of the settings that were tested, unless it would overwrite a variable. */
+function offer(nodeId: string, label: string, changes: Record<string, string | number | null | undefined>): void {
+  const variable = Object.keys(changes)
+    .map((name) => configField(name).val())
+    .find(isVariable);
+  if (variable) {
+    appendToResult($('<div>').text(`${t('device.changeVariable')} ${String(variable)}`));
     return;
   }
+  const button = resultButton(label, () => {
+    for (const [name, value] of Object.entries(changes)) {
+      setField(name, value);
+    }
+    testConnection(nodeId);
+  });
+  appendToResult(button.addClass('ssc-accept'));
+}
+
+function offerOtherUnit(settings: EditorNode, { info, mac }: Inspection): void {
+  const unit = [info.model ?? '?', info.name ?? '?', `${t('device.serial')} ${info.serial ?? '?'}`];
+  showResult('bad', t('failure.mismatch'), unit.join(' · '));
+  const keepsMac = isVariable(configField('mac').val());
+  const identity = { serial: info.serial, product: productOf(info.product) ? info.product : '' };
+  offer(settings.id, t('device.acceptUnit'), keepsMac ? identity : { ...identity, mac });
+}
+
+function offerAddress(settings: EditorNode, { host, port }: Endpoint): void {
+  const keepsPort = Number(settings.port) === port;
+  offer(settings.id, t('device.acceptAddress'), keepsPort ? { host } : { host, port });
+}
+
+/** Shows what the device with these settings has said of itself, and fills the dialog from it. */
+function applyInspection(settings: EditorNode, { info, mac, at, movedTo, room }: Inspection): void {
   showDeviceInfo(info, at);
   if (room) {
     configField('room').attr('placeholder', room);
@@ -46,18 +109,47 @@ function applyInspection(settings: EditorNode, { info, mac, at, room, error }: A
   // A host from a variable is meant to be another unit elsewhere.
   if (!isVariable(settings.host) && !isVariable(settings.serial)) {
     setField('serial', info.serial);
-    setField('mac', mac);
+    setUnlessVariable('mac', mac);
+  }
+  if (movedTo) {
+    offerAddress(settings, movedTo);
+  }
+}
+
+interface TestResult {
+  wanted: Answer<Inspection>;
+  /** The unit that answers in its place. */
+  other?: Answer<Inspection>;
+}
+
+async function test(settings: EditorNode): Promise<TestResult> {
+  const wanted = await inspect(settings);
+  if (wanted.error?.code !== 'mismatch') {
+    return { wanted };
+  }
+  return { wanted, other: await inspect({ ...settings, serial: '' }) };
+}
+
+function showTestResult(settings: EditorNode, { wanted, other }: TestResult): void {
+  if (!isStillInDialog(settings)) {
+    showResult('busy', t('device.changedMeanwhile'));
+  } else if (wanted.info) {
+    applyInspection(settings, { ...wanted, info: wanted.info });
+  } else if (other?.info) {
+    offerOtherUnit(settings, { ...other, info: other.info });
+  } else {
+    showFailure(wanted.error ?? { code: 'server', message: '' });
   }
 }
 
 function testConnection(nodeId: string): void {
-  const settings = {
-    id: nodeId,
-    host: configField('host').val(),
-    port: configField('port').val(),
-    serial: configField('serial').val(),
-  };
-  void showBusy(t('device.testing'), inspect(settings), (answer) => applyInspection(settings, answer));
+  const settings = settingsInDialog(nodeId);
+  void showBusy(t('device.testing'), test(settings), (result) => showTestResult(settings, result));
+}
+
+/** An offer holds only for the settings that were tested. */
+function withdrawOffer(): void {
+  $('#ssc-result .ssc-accept').prop('disabled', true);
 }
 
 /** A line of the list of found devices. A click takes the device into the dialog. */
@@ -103,11 +195,8 @@ function showMacIfNeeded(): void {
 
 /** They belong to the unit at the old host. Kept in a copy of a room, they would lead back to that one. */
 function clearSerialAndMac(): void {
-  for (const name of ['serial', 'mac']) {
-    if (!isVariable(configField(name).val())) {
-      setField(name, '');
-    }
-  }
+  setUnlessVariable('serial', '');
+  setUnlessVariable('mac', '');
 }
 
 RED.nodes.registerType('ssc-device', {
@@ -133,6 +222,9 @@ RED.nodes.registerType('ssc-device', {
     showDefaults(this, { port: DEFAULT_PORT });
     configField('host').on('input', clearSerialAndMac);
     configField('port').on('input', clearSerialAndMac);
+    for (const name of ['host', 'port', 'serial']) {
+      configField(name).on('input', withdrawOffer);
+    }
     $('#ssc-test').on('click', () => testConnection(this.id));
     $('#ssc-discover').on('click', () => discoverDevices(this.id));
   },

@@ -31,6 +31,8 @@ interface NodeDefinition {
   labelStyle?(this: EditorNode): string;
   oneditprepare?(this: EditorNode): void;
   oneditsave?(this: EditorNode): void;
+  oneditcancel?(): void;
+  oneditdelete?(): void;
 }
 
 interface ValueOption {
@@ -48,7 +50,13 @@ interface JQuery {
   typedInput(method: 'type' | 'value'): string;
 }
 
+interface JQueryStatic {
+  /** jQuery's own record of an element's handlers, in the order in which it calls them. */
+  _data(element: Element, key: 'events'): Record<string, unknown[] | undefined> | undefined;
+}
+
 declare const RED: {
+  notify(message: JQuery, options: { type: 'error' }): void;
   settings: { httpNodeRoot?: string };
   _(key: string, options?: Record<string, unknown>): string;
   nodes: {

@@ -39,11 +39,20 @@ export function appendSilentDevices(devices: SilentDevice[]): void {
   );
 }
 
+/** A button for the box, which offers what to do about its text. */
+export function resultButton(text: string, onClick: () => void): JQuery {
+  return $('<button type="button" class="red-ui-button red-ui-button-small">').text(text).on('click', onClick);
+}
+
 /** The buttons stay off until the answer is in, and an answer for a dialog that has been closed is dropped. */
 export async function showBusy<T>(text: string, request: Promise<T>, onAnswer: (answer: T) => void): Promise<void> {
   const buttons = $('#ssc-test, #ssc-discover, #ssc-scan');
-  buttons.prop('disabled', true);
   showResult('busy', text);
+  // Node-RED hears Ctrl-Enter only while the focus is in the dialog, and a button that is off or gone loses it.
+  if (buttons.is(':focus') || document.activeElement === document.body) {
+    resultBox().trigger('focus');
+  }
+  buttons.prop('disabled', true);
   const answer = await request;
   buttons.prop('disabled', false);
   const isDialogOpen = buttons[0]?.isConnected;

@@ -22,7 +22,12 @@ export interface Failure {
 /** No request rejects. One that has failed has `error`, and may lack everything else. */
 export type Answer<T> = Partial<T> & { error?: Failure };
 
-export type FoundDevice = DeviceInfo & { host: string; port: number };
+export interface Endpoint {
+  host: string;
+  port: number;
+}
+
+export type FoundDevice = DeviceInfo & Endpoint & { mac?: string };
 
 /** A device that announces itself and does not answer. */
 export interface SilentDevice {
@@ -48,6 +53,10 @@ export interface KnownDevice {
   mac?: string;
   channels?: string;
   status: string;
+  /** Where it answers, if it has been followed by its serial. */
+  movedTo?: Endpoint;
+  /** The unit that answers in its place. Only a probe tells. */
+  otherUnit?: FoundDevice;
   found: boolean;
   inventory: boolean;
   /** Of its microphones or bays. */
@@ -59,6 +68,8 @@ export interface Inspection {
   mac?: string;
   /** The IP address and port at which it has answered. */
   at?: string;
+  /** The same, if it has been followed there by its serial. */
+  movedTo?: Endpoint;
   room?: string;
   value?: Value;
 }

@@ -1,47 +1,58 @@
-// One device in the table of a venue's dialog.
-import { formatEndpoint, isBlank, parseEndpoint, parseEntry } from '../../src/browser';
-import { showFailure, showResult } from './result';
-import { identify, type KnownDevice } from './server';
-import { accepts, isVariable } from './validators';
-import { t } from './words';
-
-/** A device as the venue node saves it, or as far as it has been typed. */
-export type Entry = Record<string, unknown>;
+// What the dialog of a venue knows of one device. `venue-line.ts` draws it.
+import { formatEndpoint, isBlank } from '../../src/browser';
+import type { Endpoint, FoundDevice, KnownDevice } from './server';
+import { isVariable } from './validators';
+import { endpointText, type Entry, type Field, textOf } from './venue-entry';
 
 /** `listed` is saved with the node; `seen` has been found by a button; the others are the deployed venue's. */
 export type RowKind = 'listed' | 'seen' | 'found' | 'inventory';
 
+/** What would put a row right. `variable` is one that stands in the way, since the dialog cannot change its value. */
+export type Correction =
+  { kind: 'address'; endpoint: Endpoint; variable?: string } | { kind: 'unit'; unit: FoundDevice; variable?: string };
+
 export interface Row {
   entry: Entry;
   kind: RowKind;
+  /** Its kind when it came into the table. */
+  origin: RowKind;
   /** What the runtime says of it: `undefined` until it has answered, and `null` if it can say nothing. */
   known?: KnownDevice | null;
+  /** `due` until it is asked about; then the request whose answer counts, until that is in. */
+  probe?: 'due' | symbol;
+  /** A search has ended since `known` was asked for, so what that has found counts for more. */
+  isSearchNewer?: boolean;
+  /** A search does not tell the MAC address, so it may come after the unit has been listed. */
+  wantsMac?: boolean;
+  /** Of the unit that has last answered for it. It tells where an entry without a serial has gone. */
+  lastSerial?: string;
+  /** The host as it was typed, and the entry from before, which comes back if the old host does. */
+  hostEdit?: { text: string; before: Entry };
+  correction?: Correction;
 }
 
-export interface RowHandlers {
-  onHostChanged: (row: Row) => void;
-  onAdd: (row: Row) => void;
-  onRemove: (row: Row) => void;
-}
-
-/** The cells are name, room, host, channels, model, status and buttons. The inputs are in the first four. */
-export const COLUMNS = { host: 2, model: 4, status: 5, count: 7 };
-
-export function isValidEntry(entry: unknown): boolean {
-  return accepts(parseEntry)(entry) || Object.values(entry ?? {}).some(isVariable);
+export function newRow(entry: Entry, kind: RowKind): Row {
+  return { entry, kind, origin: kind, probe: 'due' };
 }
 
 export function canBeAdded(row: Row): boolean {
   return row.kind === 'seen' || row.kind === 'found';
 }
 
-/** Host and port in one spelling. A host that cannot be read stays as it was typed. */
-export function endpointText({ host, port }: Entry): string {
-  try {
-    return formatEndpoint(parseEndpoint(host, port));
-  } catch {
-    return (host as string | undefined) ?? '';
+export function canBeCorrected({ kind, correction }: Row): boolean {
+  return kind === 'listed' && correction !== undefined && correction.variable === undefined;
+}
+
+/** The host of a device that was found is a fact, and an inventory is changed in its file. */
+export function isEditable(row: Row, field: Field): boolean {
+  return row.kind === 'listed' || (canBeAdded(row) && field !== 'host');
+}
+
+export function fieldText({ entry, hostEdit }: Row, field: Field): string {
+  if (field === 'host') {
+    return hostEdit?.text ?? endpointText(entry);
   }
+  return textOf(entry[field]);
 }
 
 /** A device that has never answered has no model, and no name but its host. */
@@ -49,119 +60,32 @@ export function reportedName({ known }: Row): string {
   return known?.model ? known.device : '';
 }
 
-interface TextInput {
-  label: string;
-  value: unknown;
-  placeholder: string | null | undefined;
-  onChange: (text: string) => void;
+export function nameOf(row: Row): string {
+  return textOf(row.entry.name) || reportedName(row);
 }
 
-function textInput(row: Row, { label, value, placeholder, onChange }: TextInput): JQuery {
-  const input = $('<input type="text">')
-    .val((value as string | undefined) ?? '')
-    .attr({ placeholder: placeholder ?? '', 'aria-label': label })
-    .prop('readOnly', row.kind !== 'listed');
-  return input.on('change', () => onChange(String(input.val()).trim()));
+export function roomOf(row: Row): string {
+  return textOf(row.entry.room) || (row.known?.room ?? '');
 }
 
-/** The placeholder is what the device says, which counts while the entry says nothing. */
-function entryInput(row: Row, key: 'name' | 'room' | 'channels', placeholder: string | null | undefined): JQuery {
-  const { entry } = row;
-  return textInput(row, {
-    label: t(`field.${key}`),
-    value: entry[key],
-    placeholder,
-    onChange(text) {
-      entry[key] = text;
-    },
-  });
+/** For a message. */
+export function labelOf(row: Row): string {
+  return nameOf(row) || endpointText(row.entry);
 }
 
-function hostInput(row: Row, handlers: RowHandlers): JQuery {
-  const { entry } = row;
-  const input = textInput(row, {
-    label: t('device.host'),
-    value: endpointText(entry),
-    placeholder: t('device.host'),
-    onChange(text) {
-      // The text holds the port, and serial and MAC belong to the unit at the old host.
-      delete entry.port;
-      delete entry.serial;
-      delete entry.mac;
-      entry.host = text;
-      input.toggleClass('input-error', !isValidEntry(entry));
-      handlers.onHostChanged(row);
-    },
-  });
-  return input.toggleClass('input-error', !Object.values(entry).every(isBlank) && !isValidEntry(entry));
-}
-
-export function modelCell({ known, kind }: Row): JQuery {
-  const cell = $('<td>')
-    .text(known?.model ?? '')
-    .attr('title', known?.serial ?? '');
-  if (kind !== 'listed') {
-    cell.append($('<div class="ssc-soft">').text(t(`venue.${kind}Row`)));
+/** The serial that its entry asks for, else that of the unit which has answered. Empty if there is neither. */
+export function serialOf({ entry, known, lastSerial }: Row): string {
+  if (isBlank(entry.serial) || isVariable(entry.serial)) {
+    return known?.serial ?? lastSerial ?? '';
   }
-  return cell;
+  return textOf(entry.serial);
 }
 
-function statusText({ known }: Row): string {
-  if (known === undefined) {
-    return '…';
-  }
-  if (known === null) {
-    return '';
-  }
-  const mark = known.status === 'online' ? '✓' : '✗';
-  return `${mark} ${t(`status.${known.status}`)}`;
+/** Its host and port. The runtime's answer has the values of variables. */
+export function addressOf({ entry, known }: Row): string {
+  return known ? formatEndpoint(known) : endpointText(entry);
 }
 
-export function statusCell(row: Row): JQuery {
-  const isOnline = row.known?.status === 'online';
-  return $('<td>')
-    .text(statusText(row))
-    .addClass(isOnline ? 'ssc-yes' : 'ssc-no');
-}
-
-async function blink(entry: Entry, known: KnownDevice | null | undefined): Promise<void> {
-  const { error } = await identify(entry);
-  if (error) {
-    showFailure(error);
-    return;
-  }
-  const name = (entry.name as string | undefined) ?? known?.device ?? endpointText(entry);
-  showResult('good', `${name}: ${t('venue.blinking')}`);
-}
-
-function iconButton(icon: string, title: string, onClick: () => void): JQuery {
-  return $(`<button type="button" class="red-ui-button red-ui-button-small"><i class="fa fa-${icon}"></i></button>`)
-    .attr({ title, 'aria-label': title })
-    .on('click', onClick);
-}
-
-function buttonsCell(row: Row, handlers: RowHandlers): JQuery {
-  const { entry, known } = row;
-  const cell = $('<td class="ssc-buttons">');
-  if (canBeAdded(row)) {
-    cell.append(iconButton('plus', t('venue.add'), () => handlers.onAdd(row)));
-  }
-  const identifyButton = iconButton('lightbulb-o', t('venue.identify'), () => void blink(entry, known));
-  const removeButton = iconButton('trash', t('venue.forget'), () => handlers.onRemove(row));
-  removeButton.prop('disabled', row.kind === 'inventory');
-  return cell.append(identifyButton, removeButton);
-}
-
-export function rowElement(row: Row, handlers: RowHandlers): JQuery {
-  return $('<tr>')
-    .addClass(`ssc-${row.kind}-row`)
-    .append(
-      $('<td>').append(entryInput(row, 'name', reportedName(row))),
-      $('<td>').append(entryInput(row, 'room', row.known?.room)),
-      $('<td>').append(hostInput(row, handlers)),
-      $('<td class="ssc-channels">').append(entryInput(row, 'channels', t('field.all'))),
-      modelCell(row),
-      statusCell(row),
-      buttonsCell(row, handlers),
-    );
+export function isAnswering({ known }: Row): boolean {
+  return known?.status === 'online' || known?.status === 'standby';
 }

@@ -1,202 +1,251 @@
-import { asText, fold, isBlank, type Value } from '../../src/browser';
-import { showFailure } from './result';
-import { forget, type KnownDevice, probe } from './server';
-import {
-  canBeAdded,
-  COLUMNS,
-  endpointText,
-  type Entry,
-  modelCell,
-  reportedName,
-  type Row,
-  rowElement,
-  type RowHandlers,
-  statusCell,
-} from './venue-row';
+import { appendToResult, resultButton, showFailure, showResult } from './result';
+import { type FoundDevice, identify, type KnownDevice, probe } from './server';
+import type { Entry, Field } from './venue-entry';
+import { VenueGrid } from './venue-grid';
+import type { LineAction } from './venue-line';
+import type { VenueList } from './venue-list';
+import { paste } from './venue-paste';
+import { canBeAdded, fieldText, labelOf, type Row } from './venue-row';
+import { VenueToolbars } from './venue-toolbars';
+import { matches, sorted } from './venue-view';
 import { t } from './words';
 
-/** By serial where both have one, and otherwise by host and port. */
-function isSameDevice(row: Row, entry: Entry): boolean {
-  const serial = row.entry.serial || row.known?.serial;
-  if (serial && entry.serial) {
-    return asText(serial as Value) === entry.serial;
-  }
-  return endpointText(row.entry) === endpointText(entry);
-}
-
-function searchText({ entry, known }: Row): string {
-  return fold([...Object.values(entry), known?.device, known?.room, known?.model].join(' '));
-}
-
-/** The devices of a venue's dialog. */
+/**
+ * Joins a venue's list to its table. Only the user sorts and filters: an edit or an answer leaves each row where it
+ * is, and new rows come in at the top only while nobody is at work in the table.
+ */
 export class VenueTable {
-  private rows: Row[];
-  private readonly handlers: RowHandlers = {
-    onHostChanged: (row) => void this.drawAndProbe([row]),
-    onAdd: (row) => this.makeListed([row]),
-    onRemove: (row) => void this.remove(row),
-  };
+  private readonly grid: VenueGrid;
+  private readonly toolbars: VenueToolbars;
 
   constructor(
+    form: JQuery,
     private readonly venueId: string,
-    entries: Entry[],
+    private readonly list: VenueList,
+    private readonly closed: AbortSignal,
   ) {
-    this.rows = entries.map((entry) => ({ entry: { ...entry }, kind: 'listed' }));
-    $('#ssc-filter').on('input', () => this.draw());
-    $('#ssc-add-all').on('click', () => this.makeListed(this.shownRows().filter(canBeAdded)));
-    $('#ssc-add-one').on('click', () => this.addEmptyRow());
-    void this.drawAndProbe(this.rows);
-  }
-
-  /** What the node saves. A row that was begun and left empty is none. */
-  get listedEntries(): Entry[] {
-    const entries = this.rows.filter((row) => row.kind === 'listed').map((row) => row.entry);
-    return entries.filter((entry) => !Object.values(entry).every(isBlank));
-  }
-
-  /** All of the venue, with the names and rooms that its devices give. */
-  get inventory(): Entry[] {
-    const inVenue = this.rows.filter((row) => row.kind !== 'seen' && !isBlank(row.entry.host));
-    return inVenue.map((row) => ({
-      ...row.entry,
-      channels: [(row.entry.channels ?? []) as string[]].flat().join(','),
-      name: row.entry.name || reportedName(row),
-      room: row.entry.room || row.known?.room,
-      model: row.known?.model,
-    }));
-  }
-
-  /** Adds what a search has found and is not there yet, and gives how many that is. */
-  addSeen(entries: Entry[]): number {
-    const added: Row[] = [];
-    for (const entry of entries) {
-      if (!this.findRow(entry)) {
-        const row: Row = { entry, kind: 'seen' };
-        this.rows.push(row);
-        added.push(row);
-      }
-    }
-    void this.drawAndProbe(added);
-    return added.length;
-  }
-
-  /** Lists every entry. A device that is already there is brought up to date, but two rows of the file stay two. */
-  addImported(entries: Entry[]): void {
-    const imported: Row[] = [];
-    const unclaimed = new Set(this.rows);
-    for (const entry of entries) {
-      const same = [...unclaimed].filter((each) => isSameDevice(each, entry));
-      let row = same.find((each) => each.entry.room === entry.room) ?? same[0];
-      if (row) {
-        unclaimed.delete(row);
-        row.kind = 'listed';
-        row.entry = { ...row.entry, channels: undefined, ...entry };
-      } else {
-        row = { entry, kind: 'listed' };
-        this.rows.push(row);
-      }
-      imported.push(row);
-    }
-    void this.drawAndProbe(imported);
-  }
-
-  /** Lists entries that still need a host, unless they are there from an earlier import. */
-  addIncomplete(entries: Entry[]): void {
-    const isThere = ({ name }: Entry): boolean =>
-      this.rows.some(({ entry }) => entry.name === name && isBlank(entry.host));
-    const rows = entries
-      .filter((entry) => !isThere(entry))
-      .map((entry): Row => ({ entry, kind: 'listed', known: null }));
-    this.rows.unshift(...rows);
-    this.draw();
-  }
-
-  /** Adds the devices of the deployed venue that are not there yet. The runtime knows them, so they are not probed. */
-  addDeployed(kind: 'inventory' | 'found', devices: KnownDevice[]): void {
-    const rows = devices.map((known): Row => {
-      const { host, port, serial, channels } = known;
-      return { entry: { host, port, serial, channels }, kind, known };
+    const box = form.find('.ssc-table')[0] as HTMLElement;
+    const body = form.find('#ssc-devices')[0] as HTMLElement;
+    this.grid = new VenueGrid(box, body, {
+      onInput: (row, field, text) => this.onInput(row, field, text),
+      onInputDone: () => this.probeWhatIsDue(),
+      onPaste: (row, field, lines) => this.onPaste(row, field, lines),
+      onAction: (row, action) => this.onAction(row, action),
+      onTicksChanged: () => this.updateToolbars(),
     });
-    this.rows.push(...rows.filter(({ entry }) => !this.findRow(entry)));
-    this.draw();
+    this.toolbars = new VenueToolbars(form, list, {
+      onViewChanged: () => this.arrange(),
+      onAddOne: () => this.addEmptyRow(),
+      onAddAll: () => this.add(this.grid.shown),
+      onTickAll: (isTicked) => this.grid.setTicks(this.grid.shown, isTicked),
+      onSetRoom: (room) => this.setRoomOfTicked(room),
+      onAcceptTicked: () => this.accept(this.grid.ticked),
+    });
+    this.refresh();
   }
 
-  private findRow(entry: Entry): Row | undefined {
-    return this.rows.find((row) => isSameDevice(row, entry));
+  /** A user who scrolls or works in the table from now on keeps that place when the result comes. */
+  expectResult(): void {
+    this.grid.hasBeenUsed = false;
+  }
+
+  takeSearchResult(devices: FoundDevice[]): void {
+    const before = new Set(this.list.rows);
+    this.list.takeSearchResult(devices);
+    this.list.review();
+    const { unlisted, outdated } = this.list;
+    const added = unlisted.filter((row) => !before.has(row)).length;
+    const changed = outdated.length > 0 ? t('venue.changedSome', { n: outdated.length }) : '';
+    showResult('good', `${t('venue.foundSome', { all: devices.length, added })} ${changed}`.trim());
+    const news = [...outdated, ...unlisted];
+    if (news.length > 0 && this.mustStayPut) {
+      appendToResult(resultButton(t('venue.show'), () => this.bringToTop(news)));
+    }
+    this.present(news);
+  }
+
+  takeImported(entries: Entry[], incomplete: Entry[]): void {
+    const before = new Set(this.list.rows);
+    const { typingIn } = this.grid;
+    const typed = typingIn && { ...typingIn, text: fieldText(typingIn.row, typingIn.field) };
+    this.list.takeImported(entries);
+    this.list.takeIncomplete(incomplete);
+    if (typed) {
+      this.list.setField(typed.row, typed.field, typed.text);
+    }
+    this.present(this.list.rows.filter((row) => !before.has(row)));
+  }
+
+  takeDeployed(devices: KnownDevice[]): void {
+    this.list.takeDeployed(devices);
+    this.present(this.list.rows.filter((row) => row.kind === 'found' && matches(row, this.toolbars.filter)));
+  }
+
+  private get mustStayPut(): boolean {
+    return this.grid.isInUse || this.grid.hasBeenUsed;
+  }
+
+  /** Shows these rows whatever the filter says: at the top, or at the end if the others must not move. */
+  private present(rows: Row[]): void {
+    if (rows.length === 0 || this.mustStayPut) {
+      this.refresh([...this.grid.shown, ...rows]);
+    } else {
+      this.bringToTop(rows);
+    }
+  }
+
+  private bringToTop(rows: Row[]): void {
+    this.refresh([...rows, ...this.grid.shown]);
+    this.grid.scrollToTop();
+  }
+
+  private arrange(): void {
+    const { filter, sort } = this.toolbars;
+    const matching = this.list.rows.filter((row) => matches(row, filter));
+    this.refresh(sorted(matching, sort));
+    this.grid.scrollToTop();
+  }
+
+  /** Shows `first` in that order, and below them any other row that has come to match the filter. */
+  private refresh(first: readonly Row[] = this.grid.shown): void {
+    const { list, grid } = this;
+    list.review();
+    if (!grid.isInUse) {
+      list.dropDuplicates();
+    }
+    const { filter } = this.toolbars;
+    const existing = new Set(list.rows);
+    const rows = new Set([...first, ...list.rows.filter((row) => matches(row, filter))]);
+    grid.show([...rows].filter((row) => existing.has(row)));
+    this.updateToolbars();
+    this.probeWhatIsDue();
+  }
+
+  private updateToolbars(): void {
+    this.toolbars.update(this.grid.shown, this.grid.ticked);
+  }
+
+  /** Half a host may be somebody else's whole one, so a host that is being typed has to wait. */
+  private probeWhatIsDue(): void {
+    const { typingIn } = this.grid;
+    const unfinished = typingIn?.field === 'host' ? typingIn.row : undefined;
+    const due = this.list.rows.filter((row) => row.probe === 'due' && row !== unfinished);
+    // An answer waits for the slowest device of its request, and those that have just been found are quick.
+    const seen = due.filter((row) => row.kind === 'seen');
+    const others = due.filter((row) => row.kind !== 'seen');
+    void this.probe(seen);
+    void this.probe(others);
+  }
+
+  private async probe(rows: Row[]): Promise<void> {
+    if (rows.length === 0 || this.closed.aborted) {
+      return;
+    }
+    const request = Symbol('probe');
+    for (const row of rows) {
+      row.probe = request;
+      if (row.known === null) {
+        row.known = undefined;
+        this.grid.update(row);
+      }
+    }
+    const { devices } = await probe(rows.map((row) => this.queryFor(row)));
+    for (const [i, row] of rows.entries()) {
+      if (row.probe === request) {
+        this.list.takeAnswer(row, devices?.[i] ?? null);
+      }
+    }
+    if (!this.closed.aborted) {
+      this.refresh();
+    }
+  }
+
+  /** With the node's id, the runtime finds the variables of its flow too. */
+  private queryFor({ entry: { host, port, serial } }: Row): object {
+    return { id: this.venueId, host, port, serial };
+  }
+
+  private onInput(row: Row, field: Field, text: string): void {
+    this.list.setField(row, field, text);
+    this.grid.update(row);
+    this.updateToolbars();
+  }
+
+  private onPaste(row: Row, field: Field, lines: string[][]): void {
+    const { shown } = this.grid;
+    const { added, after, taken, leftOut } = paste(this.list, lines, shown.slice(shown.indexOf(row)), field);
+    this.refresh(shown.flatMap((each) => (each === after ? [each, ...added] : [each])));
+    const problem = leftOut > 0 ? t('venue.notPasted', { n: leftOut }) : '';
+    showResult(problem ? 'bad' : 'good', t('venue.pasted', { n: taken }), problem);
+  }
+
+  private onAction(row: Row, action: LineAction): void {
+    const actions: Record<LineAction, () => void> = {
+      add: () => this.add([row]),
+      accept: () => this.accept([row]),
+      identify: () => void this.blink(row),
+      remove: () => this.remove(row),
+    };
+    actions[action]();
   }
 
   private addEmptyRow(): void {
-    this.rows.unshift({ entry: {}, kind: 'listed', known: null });
-    $('#ssc-filter').val('');
-    this.draw();
-    $('#ssc-devices input').eq(COLUMNS.host).trigger('focus');
+    const row = this.list.addEmpty();
+    this.toolbars.clearFilter();
+    this.bringToTop([row]);
+    this.grid.focus({ row, field: 'host' });
   }
 
-  private makeListed(rows: Row[]): void {
-    for (const row of rows) {
-      row.kind = 'listed';
-      if (row.known?.mac) {
-        row.entry = { ...row.entry, mac: row.known.mac };
+  private add(rows: readonly Row[]): void {
+    const unlisted = new Set(this.list.unlisted);
+    for (const row of rows.filter(canBeAdded)) {
+      if (row.kind === 'found' || unlisted.has(row)) {
+        this.list.makeListed(row);
       }
     }
-    this.draw();
+    this.grid.takeFocus();
+    this.refresh();
   }
 
-  private async remove(row: Row): Promise<void> {
-    if (row.kind === 'found') {
-      const { error } = await forget(this.venueId, String(row.entry.serial));
-      if (error) {
-        showFailure(error);
-        return;
-      }
+  private remove(row: Row): void {
+    this.list.remove(row);
+    this.grid.takeFocus();
+    this.refresh();
+  }
+
+  private accept(rows: Row[]): void {
+    const { corrected, vacated } = this.list.accept(rows);
+    this.grid.takeFocus();
+    this.refresh();
+    const remark = vacated.length > 0 ? `${t('venue.unitTaken')} ${vacated.map(labelOf).join(', ')}` : '';
+    showResult('good', t('venue.accepted', { n: corrected.length }), remark);
+  }
+
+  private setRoomOfTicked(room: string): void {
+    const { ticked } = this.grid;
+    const editable = ticked.filter((row) => row.kind !== 'inventory');
+    for (const row of editable) {
+      this.list.setField(row, 'room', room);
     }
-    this.rows = this.rows.filter((other) => other !== row);
-    this.draw();
+    this.grid.takeFocus();
+    this.grid.setTicks(ticked, false);
+    this.refresh();
+    const problem = editable.length < ticked.length ? t('venue.inventoryStays') : '';
+    showResult(problem ? 'bad' : 'good', t('venue.roomSet', { n: editable.length }), problem);
   }
 
-  /** Draws the table at once, and again with what these rows' devices have answered. */
-  private async drawAndProbe(rows: Row[]): Promise<void> {
-    this.draw();
-    if (rows.length === 0) {
+  /** Blinks the unit that the row shows, which with a correction is not the one at its entry's address. */
+  private async blink(row: Row): Promise<void> {
+    const { correction } = row;
+    const elsewhere = correction?.kind === 'address' ? correction.endpoint : correction?.unit;
+    const { error } = await identify(elsewhere ?? this.queryFor(row));
+    if (this.closed.aborted) {
       return;
     }
-    const { devices } = await probe(rows.map((row) => row.entry));
-    for (const [i, row] of rows.entries()) {
-      row.known = devices?.[i] ?? null;
-    }
-    const isUserTyping = $('#ssc-devices input:focus').length > 0;
-    if (isUserTyping) {
-      this.drawAnswers();
+    if (error) {
+      showFailure(error);
     } else {
-      this.draw();
-    }
-  }
-
-  private shownRows(): Row[] {
-    const filter = fold(String($('#ssc-filter').val() ?? ''));
-    return this.rows.filter((row) => searchText(row).includes(filter));
-  }
-
-  private draw(): void {
-    const shown = this.shownRows();
-    const body = $('#ssc-devices').empty();
-    if (this.rows.length > 0) {
-      body.append(shown.map((row) => rowElement(row, this.handlers)));
-    } else {
-      const note = $(`<td colspan="${COLUMNS.count}" class="ssc-empty">`).text(t('venue.empty'));
-      body.append($('<tr>').append(note));
-    }
-    $('#ssc-count').text(t('venue.count', { listed: this.listedEntries.length, all: this.rows.length }));
-    $('#ssc-add-all').prop('disabled', !shown.some(canBeAdded));
-  }
-
-  /** Leaves the inputs alone, so that they keep the focus and what has been typed. */
-  private drawAnswers(): void {
-    const lines = $('#ssc-devices tr');
-    for (const [i, row] of this.shownRows().entries()) {
-      const cells = lines.eq(i).children();
-      cells.eq(COLUMNS.model).replaceWith(modelCell(row));
-      cells.eq(COLUMNS.status).replaceWith(statusCell(row));
+      showResult('good', `${labelOf(row)}: ${t('venue.blinking')}`);
     }
   }
 }

@@ -58,7 +58,7 @@ export class DialogRequests {
       const room = await device.read(LOCATION).catch(() => null);
       const value = query.address === undefined ? undefined : await currentValue(device, query.address);
       const at = device.answersAt && formatEndpoint(device.answersAt);
-      return { info, mac: device.macs[0], room, at, value };
+      return { info, mac: device.macs[0], room, at, movedTo: device.movedTo, value };
     } finally {
       if (!deployed) {
         void device.close();
@@ -93,7 +93,8 @@ export class DialogRequests {
       }
       await venue.readNames();
       const statuses = devices.map((_, i) => venue.entry(String(i)));
-      return { devices: statuses.map((status) => (status ? forEditor(status) : null)) };
+      const others = await this.otherUnitsOf(statuses);
+      return { devices: statuses.map((status) => (status ? forEditor(status, others.get(status.id)) : null)) };
     } finally {
       void venue.close();
     }
@@ -104,7 +105,25 @@ export class DialogRequests {
     const venue = isBlank(venueId) ? this.venues.ofDeviceNodes() : this.venues.ofVenueNode(venueId);
     await venue.readNames();
     const shown = venue.entries().filter(({ isPrimary, isFromInventory }) => isPrimary || isFromInventory);
-    return { devices: shown.map(forEditor) };
+    return { devices: shown.map((status) => forEditor(status)) };
+  }
+
+  /** The units that answer in place of the wanted ones, by the id of the entry. */
+  private async otherUnitsOf(statuses: (EntryStatus | undefined)[]): Promise<Map<string, object>> {
+    const venue = openHostVenue({ discoverVia: this.venues.discoverVia });
+    try {
+      for (const status of statuses) {
+        if (status?.otherSerial) {
+          // An entry without a serial takes whichever unit is there.
+          venue.addEntry({ host: status.entry.host, port: status.entry.port }, { id: status.id });
+        }
+      }
+      await venue.identifyAll({ withRoom: false });
+      const answering = venue.entries().filter(({ info }) => info?.serial);
+      return new Map(answering.map(({ id, info, mac, answersAt }) => [id, { ...info, ...answersAt, mac }]));
+    } finally {
+      void venue.close();
+    }
   }
 
   /** A deployed device with these very settings may have been followed to another address than theirs. */
@@ -147,7 +166,7 @@ function currentValue(device: SscDevice, input: unknown): Promise<Value> {
   return device.get(address);
 }
 
-function forEditor(status: EntryStatus): object {
+function forEditor(status: EntryStatus, otherUnit?: object): object {
   const { entry, origin, catalog, microphoneNames, model, product, mac } = status;
   return {
     ...entry,
@@ -163,6 +182,8 @@ function forEditor(status: EntryStatus): object {
     found: origin === 'found',
     inventory: status.isFromInventory,
     status: statusWord(status),
+    movedTo: status.hasMoved ? status.answersAt : undefined,
+    otherUnit,
   };
 }
 

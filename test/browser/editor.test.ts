@@ -1,59 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { advertise } from '../../src/simulator';
-import { MARKUP, openPage, shoot } from '../support/browser';
-import { device, startNodeRed } from '../support/node-red';
+import { MARKUP, shoot } from '../support/browser';
+import { editor, node } from '../support/editor';
+import { device } from '../support/node-red';
 import { closedPort, closing, HOSTS, start } from '../support/real';
-
-const TAB = { id: 'tab', type: 'tab', label: 'Flow 1' };
-const node = (type, row, fields?) => ({
-  id: type,
-  type: `ssc-${type}`,
-  z: 'tab',
-  x: 260,
-  y: 60 * row,
-  wires: [[]],
-  ...fields,
-});
-
-async function editor(
-  flows,
-  { host = HOSTS.current, settings = {}, root = '', login = undefined, ...pageOptions } = {},
-) {
-  const red = await startNodeRed([TAB, ...flows], { ...host, settings });
-  const page = await openPage(pageOptions);
-  await page.addInitScript(() => localStorage.setItem('view-dark-theme', 'auto'));
-  await page.goto(`${red.url}${root}/`);
-  if (login) {
-    for (const [name, text] of Object.entries(login)) await page.fill(`#node-dialog-login-${name}`, text);
-    await page.click('#node-dialog-login-submit');
-  }
-  await page.locator('.red-ui-flow-node').first().waitFor();
-  await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
-  const tray = page.locator('.red-ui-tray').last();
-  const shut = async (button) => {
-    await page.click(button);
-    await expect.poll(() => page.locator(button).count()).toBe(0);
-    await page.waitForTimeout(400);
-  };
-  return {
-    page,
-    tray,
-    shut,
-    async edit(id) {
-      await page.locator(`g[id="${id}"] .red-ui-flow-node`).dblclick({ force: true });
-      await page.locator('#node-input-name').waitFor();
-      await page.waitForTimeout(400);
-    },
-    done: () => shut('#node-dialog-ok'),
-    shows: (selector, text) => expect.poll(() => page.locator(selector).first().textContent()).toContain(text),
-    offered: () => page.locator('#ssc-choices .ssc-path').allTextContents(),
-    saved: (id) =>
-      page.evaluate(
-        (each) => RED.nodes.createExportableNodeSet([RED.nodes.node(each)]).find((found) => found.id === each),
-        id,
-      ),
-  };
-}
 
 describe.each([
   ['4', { host: HOSTS.current }],
@@ -261,7 +211,7 @@ it.each([
   await page.click('#ssc-add-all');
   const csv = `Name;Host;Port;Room\r\nSpare;127.0.0.1;${await closedPort()};Store\r\n`;
   await page.setInputFiles('#ssc-file', { name: 'campus.csv', mimeType: 'text/csv', buffer: Buffer.from(csv) });
-  await expect.poll(() => page.locator('#ssc-devices').textContent()).toMatch(/(✓.*){3}✗/);
+  await expect.poll(() => page.locator('#ssc-devices').textContent()).toMatch(/✗(.*✓){3}/);
   expect(await page.locator('img[src="x"]').count()).toBe(0);
   await shoot(tray, `venue-${look}`);
   await shut('#node-config-dialog-ok');
