@@ -118,11 +118,12 @@ export class Bridge {
     link.ownStatus = status;
     link.awaitsOwnOnline &&= status !== 'online';
     this.due.heartbeat ||= link.stateAt(now()) !== 'shared';
+    // The awaited one may have been lost with a broker that has started again, and this one be the birth message.
+    this.due.publishAll ||= status === 'online';
     if (!isNewConnection) {
       return;
     }
     link.onEcho(now());
-    this.due.publishAll = true;
     for (const building of others.all.values()) {
       building.onNewConnection(link.subscribedAt(now()));
     }

@@ -82,6 +82,19 @@ it('is not ready while the broker has never been reached, since there may be oth
   expect((await settled(north.check({ room: 'hall' }))).ready).toBe(true);
 });
 
+it('gives its states again to a broker that has lost them, and its status too', async () => {
+  const { broker, south } = await pair();
+  broker.loses = (topic) => topic.endsWith('/status');
+  south.bridge.accept('speechline/bridge/south/status', 'offline', false);
+  await pass(300);
+  south.disconnect({ will: false });
+  broker.retained.clear();
+  broker.loses = () => false;
+  south.connect();
+  await pass(5000);
+  expect(JSON.parse(broker.retained.get('speechline/2/1')).live).toBe(true);
+});
+
 it('shows a receiver of another building that has never answered, and checks it', async () => {
   const broker = memoryBroker();
   const [own, off] = [await rack('1'), await rack('2')];
