@@ -49,10 +49,7 @@ function statusText({ known, correction }: Row): string {
 }
 
 function statusClass({ known, correction }: Row): string {
-  if (correction?.kind === 'address') {
-    return 'ssc-caution';
-  }
-  if (!known) {
+  if (!known || correction?.kind === 'address') {
     return '';
   }
   return known.status === 'online' ? 'ssc-yes' : 'ssc-no';

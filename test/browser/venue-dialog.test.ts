@@ -75,12 +75,15 @@ async function venueEditor(fields, options?, ...others) {
       let delivered;
       const mayGo = new Promise((resolve) => (letGo = resolve));
       const isDelivered = new Promise((resolve) => (delivered = resolve));
+      let isFirst = true;
       const hold = async (request) => {
+        if (!isFirst) return request.continue();
+        isFirst = false;
         await mayGo;
         await request.fulfill({ response: await request.fetch() });
         delivered();
       };
-      await page.route(`**/ssc/${route}*`, hold, { times: 1 });
+      await page.route(`**/ssc/${route}*`, hold);
       return async () => {
         letGo();
         await isDelivered;
@@ -240,7 +243,7 @@ describe.each(LOOKS)('in Node-RED %s', (look, options) => {
     await open();
     await expect.poll(() => rows.count()).toBe(120);
     await answered();
-    expect(await rows.first().textContent()).toContain(options.locale ? 'laufenden Haus' : 'by the running venue');
+    expect(await rows.first().textContent()).toContain(options.locale ? 'im Betrieb gefunden' : 'by the running venue');
     await rows.last().scrollIntoViewIfNeeded();
     await shoot(tray, `venue-end-${look}`);
     await scan(fresh, moved, spare);
