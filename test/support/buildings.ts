@@ -14,7 +14,7 @@ export function memoryBroker() {
     retained: new Map(),
     sent: [],
     delayMs: 10,
-    loses: (_topic) => false,
+    loses: () => false,
     publish(topic, payload, retain = false) {
       const text = typeof payload === 'string' ? payload : JSON.stringify(payload);
       broker.sent.push({ topic, text });
