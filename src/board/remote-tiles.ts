@@ -74,7 +74,7 @@ export class RemoteTiles {
     }
   }
 
-  /** docs/board.md lists what a message may be. */
+  /** docs/buildings.md lists what a message may be. */
   accept(givenTopic: unknown, payload: unknown): void {
     const topic = typeof givenTopic === 'string' ? givenTopic : undefined;
     if (payload === '') {

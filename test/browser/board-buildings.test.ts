@@ -41,7 +41,7 @@ const measure = (page) =>
   page.evaluate(() => {
     const main = document.querySelector('main');
     const isCut = (each) => each.scrollWidth > each.clientWidth + 1 || each.scrollHeight > each.clientHeight + 2;
-    const cut = [...document.querySelectorAll('h1, h2 a, .title, .line, .line > *')].filter(isCut);
+    const cut = [...document.querySelectorAll('h1, h2 a, .title, .word, .line, .line > *')].filter(isCut);
     return { cut: cut.map((each) => each.textContent), used: main.firstElementChild.offsetHeight / main.clientHeight };
   });
 
@@ -69,6 +69,7 @@ it.each([
   await expect.poll(() => page.locator('.tile.unknown').count()).toBe(2);
   expect(await texts('.troubles button')).toEqual([line, expect.stringContaining(`hall · ${MARKUP} · Lectern`)]);
   await shoot(page, `board-silent-${locale}`);
+  expect((await measure(page)).cut).toEqual([]);
   await page.locator('header > button').click();
   await expect.poll(() => texts('.dialog h3')).toEqual(['south', `hall · ${MARKUP}`]);
   expect(await texts('.dialog li')).toEqual([line.replace('south: ', ''), expect.stringContaining(flat)]);

@@ -306,3 +306,20 @@ it.each([
   await done();
   expect(await saved('control')).toMatchObject({ scopeFrom: 'target', except: 'Chair', action: 'pause' });
 });
+
+it.each([
+  ['4', { host: HOSTS.current }],
+  ['5-dark-de', { host: HOSTS.next, colorScheme: 'dark', locale: 'de' }],
+])('in Node-RED %s, a bridge node takes only a status topic', async (look, options) => {
+  const { page, tray, edit, done, saved } = await editor([node('bridge', 1, { wires: [[], []] })], options);
+  const field = page.locator('#node-input-statusTopic');
+  await edit('bridge');
+  await shoot(tray, `bridge-node-${look}`);
+  await field.fill('north');
+  await field.blur();
+  await expect.poll(() => field.getAttribute('class')).toContain('input-error');
+  await field.fill('speechline/bridge/north/status');
+  await done();
+  expect((await saved('bridge')).statusTopic).toBe('speechline/bridge/north/status');
+  expect(await page.evaluate(() => RED.nodes.node('bridge').valid)).toBe(true);
+});

@@ -96,8 +96,7 @@ describe.each([
 
   it('every example opens with valid nodes that do not overlap', async () => {
     const { page, ofType, importExample, importCopy } = await editor(host);
-    const names = exampleNames().filter((name) => name !== 'MQTT bridge');
-    for (const name of names) {
+    for (const name of exampleNames()) {
       const known = (await Promise.all(['ssc-venue', 'ssc-device'].map(ofType))).flat().map(({ id }) => id);
       const asks = storedExample(name).some(({ id }) => known.includes(id));
       const tab = await importExample(name, asks ? importCopy : undefined);

@@ -9,6 +9,7 @@ const RF_BARS = [1, 20, 40, 60, 80];
 // In ems.
 const TITLE_SIZES = { least: 0.85, most: 1.4 };
 const SUBTITLE_SIZES = { least: 0.6, most: 0.85 };
+const WORD_SIZES = { least: 1, most: 1.6 };
 const TILE_MARGINS = 2.1;
 
 /** For a tile that has a level. */
@@ -94,7 +95,7 @@ export function TileView({ tile, width, onOpen }: { tile: Tile; width: number; o
     <button class={isTroubled ? `tile ${word} troubled` : `tile ${word}`} data-key={tile.key} onClick={onOpen}>
       <Title text={titleOf(tile)} space={width - TILE_MARGINS} />
       <Subtitle tile={tile} space={width - TILE_MARGINS} />
-      <span class="word">
+      <span class="word" style={fitting(SHAPE_WIDTH + widthOf(t(word)), width - TILE_MARGINS, WORD_SIZES)}>
         <Shape of={word} />
         {t(word)}
       </span>
