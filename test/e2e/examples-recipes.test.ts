@@ -262,6 +262,9 @@ describe('Announcement', () => {
     await next('Still muted', () => press('End all'));
     expect(mutes(hall)).toEqual([false, true, false, false]);
     expect(shown('Failure')).toEqual([]);
+
+    hall.set('/rx4/mute_state', null);
+    expect(await next('Still muted', () => press('End'))).toEqual(['rx2 (Hall)', 'rx4 (Hall, not known)']);
   });
 
   it('is played although a receiver is off, which it names, and puts the others back', async () => {

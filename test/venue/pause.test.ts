@@ -100,6 +100,25 @@ it('pause and resume keep their order when they come at once', async () => {
   expect(mutesOf(sim)).toBe('00');
 });
 
+describe.each([100, 150])('at a delay of %i ms, a pause right behind a resume', (delay) => {
+  const options = { network: { delay } };
+
+  it('is undone by the next resume', async () => {
+    const { run, resume } = await paused('SLDW4CH', (sim) => sim.transmitter(2).pressMute(), options);
+    const [, { errors }] = await settled(Promise.all([run('resume'), run('pause')]));
+    expect(errors.filter(({ message }) => !message.includes('resume will leave it muted'))).toEqual([]);
+    await pass(2000);
+    expect(await resume()).toEqual([[], '0100']);
+  });
+
+  it('does not take over a mute that was given between the two', async () => {
+    const { run, resume } = await paused('SLDW4CH', undefined, options);
+    await settled(Promise.all([run('resume'), run('mute', { channel: 3 }), run('pause')]));
+    await pass(2000);
+    expect((await resume())[1][2]).toBe('1');
+  });
+});
+
 it('a microphone that was off is muted too, and is put back as it was', async () => {
   const { resume } = await paused('SLDW2CH', (sim) => sim.transmitter(2).switchOff());
   expect(await resume()).toEqual([[], '00']);

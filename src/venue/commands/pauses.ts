@@ -2,6 +2,7 @@
 import type { Catalog } from '../../catalog/catalog';
 import { now } from '../../connection/timing';
 import { revise, sscError } from '../../protocol/error';
+import { asBoolean } from '../../protocol/value';
 import type { Readings } from '../live/readings';
 import type { Log } from '../log';
 import type { Member } from '../roster/member';
@@ -20,9 +21,18 @@ const NOT_NOTED = revise(
   { deviceAnswers: true },
 );
 
+/** A microphone that a resume has opened. */
+interface Opened {
+  time: number;
+  order: number;
+  /** What the resume read before it wrote. */
+  readings: Readings;
+}
+
 /** Remembers which microphones a pause has muted, for as long as the venue is open. */
 export class Pauses {
   private readonly notes = new Map<string, PauseNote>();
+  private readonly opened = new Map<string, Opened>();
 
   constructor(
     private readonly roster: Roster,
@@ -32,9 +42,13 @@ export class Pauses {
   /** Mutes whatever comes of the question, and notes the microphones that were open. */
   async pause(target: Target, earlier: Promise<unknown> | undefined): Promise<Effect> {
     const { member, positions, overrides } = target;
+    const askedAt = now();
     const before = await orNothingAt(endOfQuestions(overrides), readMutes(target, earlier));
     // Judged before the write, which would count as a change.
     const stillPaused = positions.filter((channel) => this.whyNotResumed(member, channel, before) === undefined);
+    const open = new Map(
+      positions.map((channel) => [channel, this.readingsIfOpen(member, channel, before, askedAt)]),
+    );
     const effect = await setMutes(target, true);
 
     for (const channel of positions) {
@@ -42,21 +56,18 @@ export class Pauses {
       if (note && stillPaused.includes(channel)) {
         note.order = overrides.order;
       } else if (before?.fact('mute', channel) !== true) {
-        const isSure = before?.fact('mute', channel) === false && effect.done.includes(channel);
-        this.notes.set(
-          keyOf(member, channel),
-          new PauseNote(member, channel, overrides.order, isSure ? before : undefined),
-        );
+        const ifSure = effect.done.includes(channel) ? open.get(channel) : undefined;
+        this.notes.set(keyOf(member, channel), new PauseNote(member, channel, overrides.order, ifSure));
         note?.close();
       }
     }
-    const isUnknown = !before && stillPaused.length < positions.length;
+    const isUnknown = !before && positions.some((channel) => !stillPaused.includes(channel) && !open.get(channel));
     return { ...effect, error: effect.error ?? (isUnknown ? NOT_NOTED : undefined) };
   }
 
   /** Unmutes what is noted and unchanged. The others count as done too, so that their states show that they stay muted. */
   async resume(target: Target, earlier: Promise<unknown> | undefined): Promise<Effect> {
-    const { member, positions } = target;
+    const { member, positions, overrides } = target;
     const readings = await readMutes(target, earlier);
     const resumed: number[] = [];
     for (const channel of positions) {
@@ -73,7 +84,29 @@ export class Pauses {
 
     const effect = await setMutes({ ...target, positions: resumed }, false, { mayStaySilent: true });
     const done = positions.filter((channel) => !resumed.includes(channel) || effect.done.includes(channel));
+    for (const channel of effect.done) {
+      if (asBoolean(effect.values?.get(muteAddressOf(member, channel))) === false) {
+        this.opened.set(keyOf(member, channel), { time: now(), order: overrides.order, readings });
+      }
+    }
     return { ...effect, done };
+  }
+
+  /** A pause that has waited for a resume may have no time left to ask, but knows what that has opened. */
+  private readingsIfOpen(
+    member: Member,
+    channel: number,
+    before: Readings | undefined,
+    askedAt: number,
+  ): Readings | undefined {
+    if (before) {
+      return before.fact('mute', channel) === false ? before : undefined;
+    }
+    const opened = this.opened.get(keyOf(member, channel));
+    if (!opened || opened.time < askedAt) {
+      return undefined;
+    }
+    return member.open().isWrittenSince(muteAddressOf(member, channel), opened.order) ? undefined : opened.readings;
   }
 
   private whyNotResumed(member: Member, channel: number, readings: Readings | undefined): string | undefined {
@@ -84,8 +117,7 @@ export class Pauses {
     if (!this.roster.has(note.member)) {
       return 'its entry has changed';
     }
-    const address = (member.catalog as Catalog).addressOf('mute', channel) ?? '';
-    const isWritten = member.open().isWrittenSince(address, note.order);
+    const isWritten = member.open().isWrittenSince(muteAddressOf(member, channel), note.order);
     return note.whyVoid(readings) ?? (isWritten ? 'another command has set its mute' : undefined);
   }
 
@@ -97,6 +129,10 @@ export class Pauses {
 
 function keyOf(member: Member, channel: number): string {
   return `${unitOf(member)} ${channel}`;
+}
+
+function muteAddressOf(member: Member, channel: number): string {
+  return (member.catalog as Catalog).addressOf('mute', channel) ?? '';
 }
 
 /** Gives nothing if the promise rejects, or has not settled by that moment. */
