@@ -1,6 +1,7 @@
 import type { NodeAPI } from 'node-red';
 import { Bridge, BridgeMemory, invalid, type Link, parseStatusTopic, printable, quote } from '../../src';
 import { resolved } from './fields';
+import { fileOfNode } from './files';
 import { bufferAsText } from './message';
 import { registerNode, type SscNode } from './node';
 import type { Reach } from './reach';
@@ -28,15 +29,23 @@ export function registerBridge(RED: NodeAPI, venues: Venues): void {
     const memory = former?.bridge === statusTopic ? former : new BridgeMemory(statusTopic);
     memories.set(self.node.id, memory);
 
+    const file = { path: fileOfNode(RED, 'ssc-bridges', self.node.id), warn: (text: string) => self.node.warn(text) };
+
     // Messages from a constructor would be lost.
     let bridge: Bridge | undefined;
     const started = (): Bridge => {
-      bridge ??= new Bridge(venue, scope, memory, {
-        toBroker: (message) => self.node.send([{ ...message }, null]),
-        toBoard: (message) => self.node.send([null, { ...message }]),
-        onLinkChange: linkDisplay(self, statusTopic),
-        onCommandFailure: (error) => self.node.warn(error.message),
-      });
+      bridge ??= new Bridge(
+        venue,
+        scope,
+        memory,
+        {
+          toBroker: (message) => self.node.send([{ ...message }, null]),
+          toBoard: (message) => self.node.send([null, { ...message }]),
+          onLinkChange: linkDisplay(self, statusTopic),
+          onCommandFailure: (error) => self.node.warn(error.message),
+        },
+        file,
+      );
       return bridge;
     };
     const tellBoard = (): void => started().tellBoardEverything();

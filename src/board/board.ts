@@ -9,7 +9,7 @@ import { HistoryFile } from './history-file';
 import { isJsonFromSameOrigin, readJson, sendCsv, sendError, sendJson, sendMetrics, sendPage } from './http';
 import { Meters } from './meters';
 import { metricsOf } from './metrics';
-import { outagesOf, type Part, partOf } from './part';
+import { type Outage, outagesOf, type Part, partOf } from './part';
 import type { Tile } from './tile';
 import { Tiles } from './tiles';
 import type { Wish } from './viewer';
@@ -105,7 +105,10 @@ export class Board {
   private sendMetrics({ response, part }: Visit): void {
     const tiles = this.tiles.in(part);
     const { here, link } = this.tiles.overview;
-    sendMetrics(response, metricsOf(tiles, outagesOf(tiles, part, link), here));
+    const outages = outagesOf(tiles, part, link);
+    // A page says it once, under the buildings. Whoever is paged should also learn that the broker is the cause.
+    const ofBroker: Outage[] = link === 'lost' && outages.length > 0 ? [{ cause: 'lost' }] : [];
+    sendMetrics(response, metricsOf(tiles, [...outages, ...ofBroker], here));
   }
 
   private async sendCheck({ response, query, part }: Visit): Promise<void> {

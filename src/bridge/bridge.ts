@@ -5,6 +5,7 @@ import { now } from '../connection/timing';
 import type { SscError } from '../protocol/error';
 import type { HostVenue, ParsedScope } from '../venue';
 import { BoardFeed, type BoardMessage } from './board-feed';
+import { BuildingsFile, type FileOptions } from './buildings-file';
 import { type BridgeCommand, BridgeCommands } from './commands';
 import { type Heartbeat, HEARTBEAT_MS, readHeartbeat } from './heartbeat';
 import { Inbox } from './inbox';
@@ -30,6 +31,7 @@ export class Bridge {
   private readonly inbox: Inbox;
   private readonly tiles: OwnTiles;
   private readonly commands: BridgeCommands;
+  private readonly file: BuildingsFile | undefined;
   private readonly timer = setInterval(() => this.step(), STEP_MS);
   /** What the next steps are to do. */
   private readonly due = { heartbeat: true, publishAll: false, answer: false };
@@ -43,7 +45,9 @@ export class Bridge {
     scope: ParsedScope,
     private readonly memory: BridgeMemory,
     private readonly outputs: BridgeOutputs,
+    file?: FileOptions,
   ) {
+    this.file = file && new BuildingsFile(memory, file);
     const { bridge, onBroker, others, link } = memory;
     this.publisher = new Publisher(bridge, onBroker, (message) => outputs.toBroker(message));
     const own = this.publisher.states;
@@ -81,6 +85,7 @@ export class Bridge {
     this.isClosed = true;
     clearInterval(this.timer);
     this.tiles.close();
+    this.file?.close();
     this.publishStatus('offline');
   }
 
@@ -197,6 +202,7 @@ export class Bridge {
       this.sendHeartbeat();
     }
     this.inbox.endRollCalls();
+    this.file?.review();
     this.review();
   }
 

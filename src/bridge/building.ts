@@ -18,7 +18,7 @@ export class Building {
   /** Of its last heartbeat. */
   sender: string | undefined;
   private readonly states = new StateSet();
-  /** From before its restart, and not told again so far. They claim nothing. */
+  /** From before its restart or this bridge's, and not told again so far. They claim nothing. */
   private readonly awaited = new Map<string, Published>();
   private hasHeartbeats = false;
   private provenAt = -Infinity;
@@ -35,6 +35,10 @@ export class Building {
 
   get topics(): string[] {
     return [...this.states.all.keys(), ...this.awaited.keys()];
+  }
+
+  get entries(): [string, Published][] {
+    return [...this.states.all, ...this.awaited];
   }
 
   get size(): number {
@@ -63,6 +67,12 @@ export class Building {
     }
     this.awaited.delete(topic);
     this.states.set(topic, toPublished(state, time));
+  }
+
+  /** Takes a state that it had before this bridge started. */
+  remember(topic: string, state: Tree): void {
+    this.hasHeartbeats ||= 'building' in state;
+    this.awaited.set(topic, toPublished(withoutClaim(state), -Infinity));
   }
 
   /** Another building has published under the topic. Only one that sends heartbeats would say if it had given that up. */
@@ -139,8 +149,12 @@ export class Building {
     const others = [...this.states.all].filter(([topic]) => !topics.has(topic));
     for (const [topic, state] of others) {
       this.states.delete(topic);
-      this.awaited.set(topic, toPublished({ ...stateOf(state), online: false, attention: [] }, state.time));
+      this.awaited.set(topic, toPublished(withoutClaim(stateOf(state)), state.time));
     }
     return others.map(([topic]) => topic);
   }
+}
+
+function withoutClaim(state: Tree): Tree {
+  return { ...state, online: false, attention: [] };
 }

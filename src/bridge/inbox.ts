@@ -62,6 +62,8 @@ export class Inbox {
     const { others, link } = this.memory;
     if (payload === 'online' || payload === 'offline') {
       others.of(bridge, now()).onStatus(payload, now(), isRetained ? link.subscribedAt(now()) : undefined);
+    } else if (payload === '') {
+      this.forgetIfSilent(bridge);
     }
   }
 
@@ -78,6 +80,17 @@ export class Inbox {
     const { others, link } = this.memory;
     if (link.isUp(now()) && !link.isInBurst(now())) {
       this.feed.sendStates([...others.all.values()].flatMap((building) => building.endRollCall(now())));
+    }
+  }
+
+  /** Somebody has cleared its status, and so says that it has been given up. */
+  private forgetIfSilent(bridge: string): void {
+    const { others } = this.memory;
+    const building = others.all.get(bridge);
+    const status = building?.statusAt(now(), true);
+    if (building && status !== 'online' && status !== 'starting') {
+      others.all.delete(bridge);
+      this.feed.sendStates(building.topics);
     }
   }
 

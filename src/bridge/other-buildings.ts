@@ -4,7 +4,7 @@ import type { Tree } from '../protocol/value';
 import { Building } from './building';
 import { type Published, stateOf } from './state-set';
 
-const MAX_BUILDINGS = 500;
+export const MAX_BUILDINGS = 500;
 /** Stands for the sender of the states that name none. */
 export const NO_BRIDGE = 'unnamed';
 
@@ -19,6 +19,15 @@ export class OtherBuildings {
 
   get topics(): Set<string> {
     return new Set([...this.all.values()].flatMap(({ topics }) => topics));
+  }
+
+  /** The number of their states. */
+  get size(): number {
+    let size = 0;
+    for (const building of this.all.values()) {
+      size += building.size;
+    }
+    return size;
   }
 
   /** Adds it if it is new. */
@@ -36,11 +45,7 @@ export class OtherBuildings {
   }
 
   assertRoomFor(topic: string): void {
-    let size = 0;
-    for (const building of this.all.values()) {
-      size += building.size;
-    }
-    if (size >= MAX_REMOTE_STATES && !this.has(topic)) {
+    if (this.size >= MAX_REMOTE_STATES && !this.has(topic)) {
       throw tooManyStates();
     }
   }

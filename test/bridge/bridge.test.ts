@@ -1,9 +1,12 @@
 // RUNS sets the number of generated days, and SEED another seed.
 import fc from 'fast-check';
-import { expect, it, vi } from 'vitest';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, vi } from 'vitest';
 import { parseStatusTopic } from '../../src';
 import { building, memoryBroker } from '../support/buildings';
 import { closeAll, pass, settled, start } from '../support/clock';
+import { folder } from '../support/real';
 
 vi.mock('node:dgram', () => import('../support/memory-dgram'));
 
@@ -70,6 +73,54 @@ it('never believes what the broker has retained of a building that died without 
   expect((await settled(later.check())).problems.map(({ cause, building }) => [cause, building])).toEqual([
     ['silent', 'south'],
   ]);
+});
+
+describe('after a restart, with a broker that has lost all', () => {
+  async function restarted(change = () => {}) {
+    const broker = memoryBroker();
+    const [own, other, spare] = [await rack('1'), await rack('2'), await rack('3')];
+    const file = { path: join(folder(), 'bridge.json'), warn: vi.fn() };
+    const first = building(broker, 'north', { Hall: own }, file);
+    const south = building(broker, 'south', { Annex: other, Lab: spare });
+    await pass(8000);
+    // As after a power cut, which leaves no time for a last write.
+    const text = readFileSync(file.path);
+    await settled(Promise.all([first.close(), south.close()]));
+    writeFileSync(file.path, text);
+    broker.retained.clear();
+    change(file.path);
+    const north = building(broker, 'north', { Hall: own }, file);
+    await pass(6000);
+    return { broker, other, north, file };
+  }
+
+  it('a building that is down is still missed, and comes back as it is then', async () => {
+    const { broker, other, north } = await restarted();
+    expect(north.others()).toEqual(['Annex south unknown', 'Lab south unknown']);
+    expect((await settled(north.check())).problems).toMatchObject([{ cause: 'silent', building: 'south' }]);
+    building(broker, 'south', { Annex: other });
+    await pass(8000);
+    expect([north.others(), (await settled(north.check())).ready]).toEqual([['Annex south live'], true]);
+  });
+
+  it('a building is forgotten when its status is cleared, unless it runs', async () => {
+    const { broker, north, file } = await restarted();
+    building(broker, 'east', { Annex: await rack('4') });
+    await pass(5000);
+    for (const name of ['south', 'east']) broker.publish(`speechline/bridge/${name}/status`, '', true);
+    await pass(100);
+    expect(north.others()).toEqual(['Annex east live']);
+    await pass(3000);
+    expect(readFileSync(file.path, 'utf8')).not.toContain('south');
+  });
+
+  it.each(['{', '{"version":2,"states":[]}', '{"version":1,"states":[{"topic":"speechline/2/1","state":{}}]}'])(
+    'the file %s is set aside with a warning',
+    async (text) => {
+      const { north, file } = await restarted((path) => writeFileSync(path, text));
+      expect([north.others(), file.warn.mock.calls]).toEqual([[], [[expect.stringContaining('It is kept as')]]]);
+    },
+  );
 });
 
 it('is not ready while the broker has never been reached, since there may be other buildings', async () => {

@@ -43,18 +43,25 @@ export function memoryBroker() {
 }
 
 /** `rooms` has a simulator for each room. */
-export function building(broker, name, rooms) {
+export function building(broker, name, rooms, file?) {
   const statusTopic = `speechline/bridge/${name}/status`;
   const { venue } = venueWith({ devices: Object.entries(rooms).map(([room, sim]) => at(sim, { room })) });
   const scope = ParsedScope.of({});
   const tiles = new Tiles(venue, scope, new History(), () => undefined);
   let cut;
-  const bridge = new Bridge(venue, scope, new BridgeMemory(statusTopic), {
-    toBroker: ({ topic, payload, retain }) => cut && broker.publish(topic, payload, retain),
-    toBoard: ({ topic, payload }) => tiles.remote.accept(topic, payload),
-    onLinkChange: () => undefined,
-    onCommandFailure: () => undefined,
-  });
+  const bridge = new Bridge(
+    venue,
+    scope,
+    new BridgeMemory(statusTopic),
+    {
+      toBroker: ({ topic, payload, retain }) => cut && broker.publish(topic, payload, retain),
+      toBoard: ({ topic, payload }) => tiles.remote.accept(topic, payload),
+      onLinkChange: () => undefined,
+      onCommandFailure: () => undefined,
+    },
+    file,
+  );
+  bridge.tellBoardEverything();
   const self = {
     bridge,
     tiles,

@@ -77,11 +77,31 @@ it.each(['dies', 'hangs'])('when the broker %s, another building is unknown unti
     'Not ready: 1 problem. 1 microphone checked.\n\nsouth:\n- Nothing is heard from this building, so its microphones were not checked.',
   );
   expect(north.program.output).toContain('Nothing comes back from the broker');
+  const metrics = async () => (await fetch(`${north.url}/campus/metrics`)).text();
+  await expect.poll(metrics).toContain('{building="south",kind="building"} 1\nssc_attention{kind="broker"} 1');
 
   if (fate === 'dies') await startMosquitto(port);
   else broker.child.kill('SIGCONT');
   await north.shows('Hall here live', 'Hall south live');
   await expect.poll(north.check).toBe('All ready: 2 microphones checked.');
+});
+
+it('a building that is down is missed also after a restart of the broker and a deploy, until it is cleared', async () => {
+  const { port, broker, flowOf, publish } = await site();
+  const [own, other] = await racks('1', '2');
+  const north = await building(flowOf('north', { Hall: own }));
+  const south = await building(flowOf('south', { Hall: other }));
+  await north.shows('Hall here live', 'Hall south live');
+  await south.program.stop(5000);
+  await broker.stop();
+  await startMosquitto(port);
+  await north.deploy(flowOf('north', { Hall: own }));
+  await expect.poll(north.check).toContain('south:\n- Nothing is heard from this building');
+  await north.shows('Hall here live', 'Hall south unknown');
+
+  await publish('speechline/bridge/south/status', '');
+  await north.shows('Hall here live');
+  await expect.poll(north.check).toBe('All ready: 1 microphone checked.');
 });
 
 it('a receiver that is removed goes from the other board and the broker, however that is done', async () => {
