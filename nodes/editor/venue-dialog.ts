@@ -1,6 +1,7 @@
 import { isBlank, splitList } from '../../src/browser';
 import { configField } from './form';
 import { appendSilentDevices, showBusy, showFailure, showNoneFound, showResult } from './result';
+import { guardSaving } from './save-guard';
 import {
   type Answer,
   deployedDevices,
@@ -78,7 +79,8 @@ export class VenueDialog {
     const closed = this.closing.signal;
     this.list = new VenueList(itemsOf(node));
     this.table = new VenueTable(form, node.id, this.list, closed);
-    this.offer = new VenueOffer(form, this.list, () => typedList('exclude'), closed);
+    this.offer = new VenueOffer(form, this.list, () => typedList('exclude'));
+    guardSaving(() => this.maySave(), closed);
     for (const name of LIST_FIELDS) {
       listInput(name).val(listText(node[name]));
     }
@@ -119,6 +121,11 @@ export class VenueDialog {
 
   private get isClosed(): boolean {
     return this.closing.signal.aborted;
+  }
+
+  private maySave(): boolean {
+    this.table.finishTyping();
+    return this.offer.maySave();
   }
 
   private async showDeployedDevices(): Promise<void> {

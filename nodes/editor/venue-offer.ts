@@ -1,4 +1,4 @@
-import { guardSaving, saveButton } from './save-guard';
+import { saveButton } from './save-guard';
 import type { VenueList } from './venue-list';
 import { type Row, serialOf } from './venue-row';
 import { t } from './words';
@@ -21,14 +21,12 @@ export class VenueOffer {
     form: JQuery,
     private readonly list: VenueList,
     private readonly excludedSerials: () => string[],
-    closed: AbortSignal,
   ) {
     this.banner.append(this.text, this.take, this.skip, this.back);
     // Outside the form, it is seen however far that is scrolled, and also on the tab for the description.
     saveButton().parent().after(this.banner);
     // Whoever goes on working has answered "back", and the numbers would go stale.
     form.on('focusin', () => this.banner.prop('hidden', true));
-    guardSaving(() => this.maySave(), closed);
   }
 
   setSearching(isSearching: boolean): void {
@@ -38,18 +36,19 @@ export class VenueOffer {
     }
   }
 
-  private get unlisted(): Row[] {
-    const excluded = this.excludedSerials();
-    return this.list.unlisted.filter((row) => !excluded.includes(serialOf(row)));
-  }
-
-  private maySave(): boolean {
+  /** If not, it asks. */
+  maySave(): boolean {
     const wouldLose = this.isSearching || this.unlisted.length > 0 || this.list.outdated.length > 0;
     if (this.isAnswered || !wouldLose) {
       return true;
     }
     this.show();
     return false;
+  }
+
+  private get unlisted(): Row[] {
+    const excluded = this.excludedSerials();
+    return this.list.unlisted.filter((row) => !excluded.includes(serialOf(row)));
   }
 
   private show(): void {

@@ -81,6 +81,11 @@ export class VenueTable {
     this.present(this.list.rows.filter((row) => row.kind === 'found' && matches(row, this.toolbars.filter)));
   }
 
+  /** Before the dialog is saved: what has been typed counts, also without its button. */
+  finishTyping(): void {
+    this.toolbars.setTypedRoom();
+  }
+
   private get mustStayPut(): boolean {
     return this.grid.isInUse || this.grid.hasBeenUsed;
   }

@@ -71,6 +71,13 @@ export class VenueToolbars {
     form.find('#ssc-accept-ticked').prop('hidden', !ticked.some(canBeCorrected));
   }
 
+  /** Does what **Set room** does, if a room has been typed for it and rows are ticked. */
+  setTypedRoom(): void {
+    if (!isBlank(this.form.find('#ssc-ticked-room').val())) {
+      this.form.find('#ssc-set-room')[0]?.click();
+    }
+  }
+
   private sortBy(head: JQuery): void {
     this.sort = nextSort(this.sort, head.attr('data-column') as Column);
     this.form.find('th').removeAttr('aria-sort');

@@ -475,7 +475,8 @@ describe('rooms for many devices', () => {
     await setRoom('Hall');
     await page.fill('#ssc-filter', 'rack 10');
     await page.check('#ssc-tick-all');
-    await setRoom('Foyer');
+    // Saving counts as pressing Set room.
+    await page.fill('#ssc-ticked-room', 'Foyer');
     const roomOf = ({ name }) => {
       if (/^Rack 49[678]$/.test(name)) return { room: 'Hall' };
       return /^Rack 10/.test(name) ? { room: 'Foyer' } : {};
