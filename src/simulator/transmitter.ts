@@ -5,6 +5,7 @@ import { type Description, descriptionOf, setInBay, type Truth } from './descrip
 import type { Memory } from './memory';
 import type { SimulatedDevice, Transmitter } from './types';
 
+const SPEECH_HEARD = '/audio/room_in_use';
 const SYLLABLE_MS = 100;
 /** Decibels below the speaker's level, syllable by syllable. */
 const SPEECH = [0, 3, 1, 7, 2, 0, 9, 4];
@@ -72,11 +73,13 @@ export class SimulatedTransmitter implements Transmitter {
       this.setLevel(decibels - drop);
     };
     this.speech = setInterval(say, SYLLABLE_MS);
+    this.showSpeech(true);
     say();
   }
 
   hush(): void {
     clearInterval(this.speech);
+    this.showSpeech(false);
     const { catalog } = this.memory;
     this.setLevel(catalog.specs.get(catalog.addressOf('level', this.channel) ?? '')?.min ?? -60);
   }
@@ -157,6 +160,13 @@ export class SimulatedTransmitter implements Transmitter {
 
   private look(role: Role): Value | undefined {
     return this.memory.values.get(this.memory.catalog.addressOf(role, this.channel) ?? '');
+  }
+
+  /** Only a ceiling microphone says whether it hears speech. */
+  private showSpeech(isHeard: boolean): void {
+    if (this.memory.catalog.specs.has(SPEECH_HEARD)) {
+      this.memory.put(SPEECH_HEARD, isHeard);
+    }
   }
 
   private play(role: Role, value: Value): void {

@@ -122,7 +122,8 @@ describe('Camera follows the ceiling beam', () => {
     await hears(SILENCE, 2200);
     expect(shown('Preset')).toEqual([1]);
     ceiling.switchOn();
-    await hears(speech(180), 0);
+    await hears({ '/m/beam/azimuth': 180 }, 0);
+    ceiling.transmitter().speak(20_000);
     await expect.poll(() => shown('Preset')).toEqual([1, 2]);
   });
 });
@@ -227,9 +228,14 @@ it('All but the chair spares one microphone, and reports a chair that is not fou
   const side = await start('SLDW2CH', { serial: '4', values: { '/rx1/name': 'Guest', '/rx2/name': 'Press' } });
   const { hall, chapel, press, next, shown } = await run('All but the chair', { more: [entry('Side', side)] });
   const callToOrder = () => press('Call to order');
-  expect(await next('Muted', callToOrder)).toBe('Muted: Guest, Press, rx2, rx3, rx4');
+  expect(await next('Muted', callToOrder)).toBe('Muted: Guest, Press, rx2, rx3, rx4. Not muted: rx1 (Hall).');
   expect(mutes(hall)).toEqual([false, true, true, true]);
   expect([side.transmitter(1).muted, chapel.transmitter().muted]).toEqual([true, false]);
+
+  side.transmitter(1).pressMute();
+  side.set('/rx1/name', 'rx1');
+  expect(await next('Muted', callToOrder), 'a namesake').toMatch(/Not muted: rx1 \(Hall\), rx1 \(Side\)\.$/);
+  side.set('/rx1/name', 'Guest');
 
   hall.transmitter(2).pressMute();
   hall.set('/rx1/name', 'Lectern');
@@ -240,7 +246,7 @@ it('All but the chair spares one microphone, and reports a chair that is not fou
   side.switchOff();
   expect(await next('Not muted', callToOrder)).toMatch(/may still be live.*Side/);
   expect(mutes(hall)).toEqual([false, true, true, true]);
-  expect(shown('Muted')).toHaveLength(1);
+  expect(shown('Muted')).toHaveLength(2);
 });
 
 describe('Announcement', () => {
