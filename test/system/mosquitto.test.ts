@@ -1,5 +1,6 @@
 // Buildings with real Node-RED, joined by real mosquitto.
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -93,7 +94,8 @@ it('a building that is down is missed also after a restart of the broker and a d
   const south = await building(flowOf('south', { Hall: other }));
   await north.shows('Hall here live', 'Hall south live');
   await south.program.stop(5000);
-  await broker.stop();
+  broker.child.kill('SIGKILL');
+  await once(broker.child, 'exit');
   await startMosquitto(port);
   await north.deploy(flowOf('north', { Hall: own }));
   await expect.poll(north.check).toContain('south:\n- Nothing is heard from this building');
