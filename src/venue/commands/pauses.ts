@@ -46,9 +46,7 @@ export class Pauses {
     const before = await orNothingAt(endOfQuestions(overrides), readMutes(target, earlier));
     // Judged before the write, which would count as a change.
     const stillPaused = positions.filter((channel) => this.whyNotResumed(member, channel, before) === undefined);
-    const open = new Map(
-      positions.map((channel) => [channel, this.readingsIfOpen(member, channel, before, askedAt)]),
-    );
+    const open = new Map(positions.map((channel) => [channel, this.readingsIfOpen(member, channel, before, askedAt)]));
     const effect = await setMutes(target, true);
 
     for (const channel of positions) {
