@@ -39,8 +39,9 @@ it('every key that the nodes use exists', () => {
   const groups = [...new Set([...english.keys()].map((key) => key.split('.')[0]))].join('|');
   const codes = ['timeout', 'invalid', 'mismatch', 'busy', 'closed', 'refused'];
   const used = [
-    ...[...source.matchAll(new RegExp(`['"\\]]((?:${groups})\\.[\\w-]+)['"]`, 'g'))].map(([, key]) => key),
-    ...[...source.matchAll(/\bt\('([^']+)'|data-i18n="(?:\[[\w-]+\])?([^"]+)"/g)].map(([, a, b]) => a ?? b),
+    ...[...source.matchAll(new RegExp(`['"\\]]((?:${groups})\\.(?!svg)[\\w-]+)['"]`, 'g'))].map(([, key]) => key),
+    ...[...source.matchAll(/\bt\('([^']+)'/g)].map(([, key]) => key),
+    ...[...source.matchAll(/data-i18n="([^"]+)"/g)].flatMap(([, keys]) => keys.replace(/\[[\w-]+\]/g, '').split(';')),
     ...[...source.matchAll(/optional\('(\w+)'/g)].map(([, key]) => `invalid.${key}`),
     ...EVENTS.map((event) => `event.${event}`),
     ...ACTIONS.map((action) => `action.${action}`),
