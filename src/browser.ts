@@ -6,7 +6,7 @@ export { labelKey, searchLabels, wordsOf } from './catalog/search';
 export { CHANNEL } from './catalog/spec';
 export { toWire } from './catalog/spelling';
 export { cleanAddress, isPattern } from './protocol/address';
-export { DEFAULT_PORT, formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
+export { DEFAULT_PORT, type Endpoint, formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
 export { parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';

@@ -1,5 +1,6 @@
 import {
   DEFAULT_PORT,
+  type Endpoint,
   formatEndpoint,
   isBlank,
   parseChannels,
@@ -18,15 +19,7 @@ import {
   showNoneFound,
   showResult,
 } from './result';
-import {
-  type Answer,
-  type DeviceInfo,
-  discover,
-  type Endpoint,
-  type FoundDevice,
-  inspect,
-  type Inspection,
-} from './server';
+import { type Answer, type DeviceInfo, discover, type FoundDevice, inspect, type Inspection } from './server';
 import { accepts, isVariable, optional } from './validators';
 import { t } from './words';
 

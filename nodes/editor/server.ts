@@ -1,6 +1,6 @@
 // What the dialogs ask of the runtime. Paths are relative and go through jQuery, which keeps the login token and a
 // custom admin root.
-import type { Value } from '../../src/browser';
+import type { Endpoint, Value } from '../../src/browser';
 import { t } from './words';
 
 export interface DeviceInfo {
@@ -21,11 +21,6 @@ export interface Failure {
 
 /** No request rejects. One that has failed has `error`, and may lack everything else. */
 export type Answer<T> = Partial<T> & { error?: Failure };
-
-export interface Endpoint {
-  host: string;
-  port: number;
-}
 
 export type FoundDevice = DeviceInfo & Endpoint & { mac?: string };
 

@@ -1,6 +1,6 @@
 // Decides what to offer for a row whose unit has moved or been replaced, and what accepting that changes.
-import { formatEndpoint, isBlank } from '../../src/browser';
-import type { Endpoint, FoundDevice } from './server';
+import { type Endpoint, formatEndpoint, isBlank } from '../../src/browser';
+import type { FoundDevice } from './server';
 import { isVariable } from './validators';
 import { type Entry, textOf, withEndpoint, withFieldsButVariables, withUnit } from './venue-entry';
 import { addressOf, canBeCorrected, type Correction, isAnswering, type Row, serialOf } from './venue-row';

@@ -2,13 +2,14 @@
 import {
   asText,
   DEFAULT_PORT,
+  type Endpoint,
   formatEndpoint,
   isBlank,
   parseEndpoint,
   parseEntry,
   type Value,
 } from '../../src/browser';
-import type { Endpoint, FoundDevice } from './server';
+import type { FoundDevice } from './server';
 import { accepts, isVariable } from './validators';
 
 /** A device as the venue node saves it, or as far as it has been typed. */

@@ -1,6 +1,6 @@
 // What the dialog of a venue knows of one device. `venue-line.ts` draws it.
-import { formatEndpoint, isBlank } from '../../src/browser';
-import type { Endpoint, FoundDevice, KnownDevice } from './server';
+import { type Endpoint, formatEndpoint, isBlank } from '../../src/browser';
+import type { FoundDevice, KnownDevice } from './server';
 import { isVariable } from './validators';
 import { endpointText, type Entry, type Field, textOf } from './venue-entry';
 

@@ -5,8 +5,13 @@ import { canBeAdded, fieldText, isAnswering, nameOf, roomOf, type Row, serialOf 
 
 /** What needs a person comes first. */
 function statusRank(row: Row): number {
-  const ranks = [row.correction !== undefined, !isAnswering(row), canBeAdded(row), true];
-  return ranks.indexOf(true);
+  if (row.correction) {
+    return 0;
+  }
+  if (!isAnswering(row)) {
+    return 1;
+  }
+  return canBeAdded(row) ? 2 : 3;
 }
 
 const SORT_KEYS = {
