@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { toCsv } from '../protocol/csv';
-import type { HostVenue, ParsedScope } from '../venue';
+import type { FileLocation, HostVenue, ParsedScope } from '../venue';
 import { Audience } from './audience';
 import { BoardCheck } from './check';
 import { BoardCommands } from './commands';
@@ -9,7 +9,7 @@ import { HistoryFile } from './history-file';
 import { isJsonFromSameOrigin, readJson, sendCsv, sendError, sendJson, sendMetrics, sendPage } from './http';
 import { Meters } from './meters';
 import { metricsOf } from './metrics';
-import { type Outage, outagesOf, type Part, partOf } from './part';
+import { outagesOf, type Part, partOf } from './part';
 import type { Tile } from './tile';
 import { Tiles } from './tiles';
 import type { Wish } from './viewer';
@@ -19,8 +19,8 @@ const MOST_TILES_ON_A_SCREEN = 200;
 export interface BoardOptions {
   /** The page offers mute and identify. */
   control: boolean;
-  /** Where the history is kept, and who hears of trouble with that. Without it, the history is in memory. */
-  historyFile?: { path: string; warn: (text: string) => void };
+  /** Without it, the history is in memory. */
+  historyFile?: FileLocation;
 }
 
 /** One request, and what its query says. */
@@ -56,7 +56,7 @@ export class Board {
     private readonly options: BoardOptions,
   ) {
     const { historyFile } = options;
-    this.historyFile = historyFile && new HistoryFile(this.history, historyFile.path, historyFile.warn);
+    this.historyFile = historyFile && new HistoryFile(this.history, historyFile);
     this.tiles = new Tiles(venue, scope, this.history, (key) => this.audience.onTileChanged(key));
     this.audience = new Audience(this.tiles, new Meters(venue), options);
     this.check = new BoardCheck(venue, scope, this.tiles);
@@ -107,8 +107,10 @@ export class Board {
     const { here, link } = this.tiles.overview;
     const outages = outagesOf(tiles, part, link);
     // A page says it once, under the buildings. Whoever is paged should also learn that the broker is the cause.
-    const ofBroker: Outage[] = link === 'lost' && outages.length > 0 ? [{ cause: 'lost' }] : [];
-    sendMetrics(response, metricsOf(tiles, [...outages, ...ofBroker], here));
+    if (link === 'lost' && outages.some(({ cause }) => cause === 'silent')) {
+      outages.push({ cause: 'lost' });
+    }
+    sendMetrics(response, metricsOf(tiles, outages, here));
   }
 
   private async sendCheck({ response, query, part }: Visit): Promise<void> {

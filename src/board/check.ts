@@ -3,7 +3,7 @@ import { invalid } from '../protocol/error';
 import { groupBy } from '../protocol/group';
 import { fold } from '../protocol/text';
 import { type HostVenue, type ParsedScope, reportOf, type Tally, tallyOfForeignStates } from '../venue';
-import type { DeviceState, State } from '../venue/state';
+import { type DeviceState, offlineState, type State } from '../venue/state';
 import type { CheckResult } from '../venue/types';
 import { scopeOfRoom } from './commands';
 import { hasOwnBuilding, outagesOf, type Part } from './part';
@@ -106,8 +106,8 @@ export class BoardCheck {
 
 function problemOfBuilding(cause: BuildingCause, building: string | undefined): BoardProblem {
   const problem = cause === 'starting' ? 'unknown' : 'offline';
-  const unit = { serial: null, device: building ?? '', room: null, online: false, model: null, warnings: null };
-  const state: DeviceState = { kind: 'device', ...unit, attention: [problem] };
+  const offline = offlineState({ serial: null, device: building ?? '', room: null });
+  const state: DeviceState = { ...offline, attention: [problem] };
   return { problem, text: CAUSES[cause], state, building, cause };
 }
 

@@ -1,5 +1,5 @@
 import { isTree, type Value } from '../protocol/value';
-import { StoredFile } from '../venue';
+import { type FileLocation, StoredFile } from '../venue';
 import { EVENTS } from '../venue/state';
 import type { History } from './history';
 import { HISTORY_MINUTES, type Past, type PastEvent } from './tile';
@@ -29,8 +29,7 @@ export class HistoryFile {
 
   constructor(
     private readonly history: History,
-    path: string,
-    warn: (text: string) => void,
+    { path, warn }: FileLocation,
   ) {
     this.file = new StoredFile(path, {
       title: "The board's history",

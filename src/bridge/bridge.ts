@@ -3,9 +3,9 @@ import { isStateTopic, parseOrKeep } from '../board/remote';
 import type { Link } from '../board/tile';
 import { now } from '../connection/timing';
 import type { SscError } from '../protocol/error';
-import type { HostVenue, ParsedScope } from '../venue';
+import type { FileLocation, HostVenue, ParsedScope } from '../venue';
 import { BoardFeed, type BoardMessage } from './board-feed';
-import { BuildingsFile, type FileOptions } from './buildings-file';
+import { BuildingsFile } from './buildings-file';
 import { type BridgeCommand, BridgeCommands } from './commands';
 import { type Heartbeat, HEARTBEAT_MS, readHeartbeat } from './heartbeat';
 import { Inbox } from './inbox';
@@ -45,7 +45,7 @@ export class Bridge {
     scope: ParsedScope,
     private readonly memory: BridgeMemory,
     private readonly outputs: BridgeOutputs,
-    file?: FileOptions,
+    file?: FileLocation,
   ) {
     this.file = file && new BuildingsFile(memory, file);
     const { bridge, onBroker, others, link } = memory;

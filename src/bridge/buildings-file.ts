@@ -2,7 +2,7 @@ import { MAX_REMOTE_STATES } from '../board/bridge-report';
 import { isStateTopic, readRemote } from '../board/remote';
 import { now } from '../connection/timing';
 import { isTree, type Tree } from '../protocol/value';
-import { StoredFile } from '../venue';
+import { type FileLocation, StoredFile } from '../venue';
 import type { BridgeMemory } from './memory';
 import { MAX_BUILDINGS, NO_BRIDGE } from './other-buildings';
 import { stateOf } from './state-set';
@@ -21,11 +21,6 @@ interface Stored {
   state: Tree;
 }
 
-export interface FileOptions {
-  path: string;
-  warn: (text: string) => void;
-}
-
 /** Remembers what the other buildings have. A broker may lose that while one is down, and then nobody would miss it. */
 export class BuildingsFile {
   private readonly file: StoredFile;
@@ -33,7 +28,7 @@ export class BuildingsFile {
 
   constructor(
     private readonly memory: BridgeMemory,
-    { path, warn }: FileOptions,
+    { path, warn }: FileLocation,
   ) {
     this.file = new StoredFile(path, {
       title: 'The list of other buildings',

@@ -6,7 +6,7 @@ import type { SscDevice } from '../device/device';
 import type { SetOptions } from '../device/types';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
-import type { Tally } from './commands/check-report';
+import type { Tally } from './commands/tally';
 import type { HostWatchOptions } from './live/watch-options';
 import type { Log } from './log';
 import type { Entry, EntryOrigin } from './roster/entry';

@@ -1,8 +1,9 @@
 // The one door to the venue: `HostVenue`, and the plain data and pure functions that go with it.
 export { judgeForeignState } from './attention/judge';
-export { reportOf, type Tally } from './commands/check-report';
+export { reportOf } from './commands/check-report';
 export { parseAction } from './commands/command';
 export { tallyOfForeignStates } from './commands/foreign-check';
+export type { Tally } from './commands/tally';
 export type * from './host-venue';
 export type { HostWatchOptions } from './live/watch-options';
 export type { LogLine } from './log';
@@ -12,6 +13,6 @@ export { describeSaved, holdsNoDevice, InventoryFile } from './roster/inventory-
 export type { RememberedDevice } from './roster/remembered-device';
 export { isClaimedBy, parseChannels, sharesOf } from './roster/shares';
 export { ParsedScope } from './scope/parsed-scope';
-export { StoredFile } from './stored-file';
+export { type FileLocation, StoredFile } from './stored-file';
 export { openHostVenue } from './venue';
 export { withSettings } from './with-settings';

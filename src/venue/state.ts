@@ -66,6 +66,11 @@ export interface DeviceState extends CommonState {
 
 export type State = MicrophoneState | BayState | DeviceState;
 
+/** The state of a device that does not answer, and of which no more than this is known. */
+export function offlineState({ serial, device, room }: Pick<State, 'serial' | 'device' | 'room'>): DeviceState {
+  return { kind: 'device', serial, device, room, online: false, model: null, warnings: null, attention: ['offline'] };
+}
+
 /** Stands for the device itself among the numbers of its channels or bays. */
 export const WHOLE_DEVICE = 0;
 

@@ -4,6 +4,12 @@ import { now } from '../connection/timing';
 import { decodeText } from '../protocol/encoding';
 import { messageOf } from '../protocol/text';
 
+/** Where a file is kept, and who hears of trouble with it. */
+export interface FileLocation {
+  path: string;
+  warn: (text: string) => void;
+}
+
 export interface StoredFileOptions {
   /** What it is, to begin a sentence. */
   title: string;

@@ -4,11 +4,12 @@ import type { Device, SetOptions } from '../device/types';
 import { invalid, sscError, type SscError } from '../protocol/error';
 import { perform } from './commands/actions';
 import { check, parseLimits } from './commands/check';
-import { reportOf, type Tally } from './commands/check-report';
+import { reportOf } from './commands/check-report';
 import { Command, parseAction } from './commands/command';
 import { control } from './commands/control';
 import { Pauses } from './commands/pauses';
 import { survey } from './commands/survey';
+import type { Tally } from './commands/tally';
 import { availabilityOf, followedEntryOf, handleOf, hostTargetOf, statusOf } from './entry-views';
 import type {
   AnyScope,

@@ -13,7 +13,7 @@ afterEach(() => void vi.useRealTimers());
 
 function open(path = join(folder(), 'boards', 'board.json')) {
   const [history, warnings] = [new History(), []];
-  const file = new HistoryFile(history, path, (text) => warnings.push(text));
+  const file = new HistoryFile(history, { path, warn: (text) => warnings.push(text) });
   const past = (key) => history.pastOf(key, Date.now());
   return { path, history, file, warnings, past };
 }

@@ -1,18 +1,8 @@
 import { byName, fold, printable } from '../../protocol/text';
 import type { CheckResult, Problem, Unchecked } from '../types';
+import type { Placed, Tally } from './tally';
 
 const WORST_FIRST: Problem['problem'][] = ['offline', 'missing', 'battery', 'unknown', 'worn', 'warning'];
-
-/** A board's check may cover several buildings. */
-type Placed<T> = T & { building?: string };
-
-export interface Tally {
-  problems: readonly Placed<Problem>[];
-  unchecked: readonly Placed<Unchecked>[];
-  /** How many microphones were checked, and how many channels have none. */
-  checked: number;
-  unused: number;
-}
 
 /** Sorts what a check has found, and puts it into words by room. */
 export function reportOf(tally: Tally): CheckResult {

@@ -7,19 +7,11 @@ import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import { CHECK_LIMITS, positionOf } from '../state';
-import type { CheckOptions, Unchecked } from '../types';
-import type { Tally } from './check-report';
-import {
-  type CheckLimits,
-  type Finding,
-  packFindings,
-  subjectOf,
-  unknownFindings,
-  warningFindings,
-  whyUnchecked,
-} from './findings';
+import type { CheckOptions } from '../types';
+import { type CheckLimits, type Finding, packFindings, unknownFindings, warningFindings } from './findings';
 import type { Observation } from './result-states';
 import { surveyForCheck, unreadNeeds } from './survey';
+import { type Judged, type Tally, tallyOf } from './tally';
 import { problemOfFailure, problemsOfChargers } from './unreached';
 
 export function parseLimits(options: CheckOptions = {}): CheckLimits {
@@ -32,29 +24,16 @@ export function parseLimits(options: CheckOptions = {}): CheckLimits {
 export async function check(selection: Selection, limits: CheckLimits): Promise<Tally> {
   const { observations, failures, chargers } = await surveyForCheck(selection);
   const inUse = observations.filter((observation) => !isUnusedChannel(observation));
-  const problems = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers, failures)];
-  const unchecked: Unchecked[] = [];
-  let checked = 0;
+  const ofDevices = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers, failures)];
 
   const context = { limits, docks: chargers.docks, ...placesIn(observations, failures, chargers.docks) };
-  for (const observation of observations) {
-    const { state } = observation;
+  const judged = observations.map((observation): Judged => {
     const findings = findingsOf(observation, context);
-    for (const { problem, predicate } of findings) {
-      problems.push({ problem, text: subjectOf(state) + predicate, state });
-    }
     const isUnknown = findings.some(({ problem }) => problem === 'unknown') || context.failed.has(observation.member);
-    if (state.kind !== 'microphone' || isUnknown || isUnusedChannel(observation)) {
-      continue;
-    }
-    const reason = whyUnchecked(state, findings);
-    if (reason) {
-      unchecked.push({ text: subjectOf(state) + reason, state });
-    } else {
-      checked++;
-    }
-  }
-  return { problems, unchecked, checked, unused: observations.length - inUse.length };
+    return { state: observation.state, findings, isUncounted: isUnknown || isUnusedChannel(observation) };
+  });
+  const tally = tallyOf(judged);
+  return { ...tally, problems: [...ofDevices, ...tally.problems], unused: observations.length - inUse.length };
 }
 
 function parsePercent(name: string, value: unknown): number {

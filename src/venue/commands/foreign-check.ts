@@ -3,10 +3,10 @@ import { Catalog } from '../../catalog/catalog';
 import { PRODUCTS } from '../../catalog/products';
 import { groupBy } from '../../protocol/group';
 import { fold } from '../../protocol/text';
-import { CHECK_LIMITS, type State } from '../state';
-import type { Problem, Unchecked } from '../types';
-import type { Tally } from './check-report';
-import { type Finding, packFindings, subjectOf, warningFindings, whyUnchecked } from './findings';
+import { CHECK_LIMITS, offlineState, type State } from '../state';
+import type { Problem } from '../types';
+import { type Finding, packFindings, warningFindings } from './findings';
+import { type Judged, type Tally, tallyOf } from './tally';
 
 const VALUES_MISSING: Finding = { problem: 'unknown', predicate: ': the device answers, but has not told all values.' };
 
@@ -21,26 +21,14 @@ interface Neighbours {
 
 /** `states` are those of one building. */
 export function tallyOfForeignStates(states: readonly State[]): Tally {
-  const problems = outagesIn(states);
-  const unchecked: Unchecked[] = [];
-  let checked = 0;
   const neighbours = neighboursIn(states);
-  for (const state of states.filter(({ online }) => online)) {
+  const answering = states.filter(({ online }) => online);
+  const judged = answering.map((state): Judged => {
     const findings = findingsOf(state, neighbours);
-    for (const { problem, predicate } of findings) {
-      problems.push({ problem, text: subjectOf(state) + predicate, state });
-    }
-    if (state.kind !== 'microphone' || findings.includes(VALUES_MISSING)) {
-      continue;
-    }
-    const reason = whyUnchecked(state, findings);
-    if (reason) {
-      unchecked.push({ text: subjectOf(state) + reason, state });
-    } else {
-      checked++;
-    }
-  }
-  return { problems, unchecked, checked, unused: 0 };
+    return { state, findings, isUncounted: findings.includes(VALUES_MISSING) };
+  });
+  const tally = tallyOf(judged);
+  return { ...tally, problems: [...outagesIn(states), ...tally.problems] };
 }
 
 /** One for each device and room, however many of its states say so. */
@@ -48,10 +36,9 @@ function outagesIn(states: readonly State[]): Problem[] {
   const offline = states.filter(({ online }) => !online);
   const byDevice = groupBy(offline, ({ room, serial, device }) => `${fold(room ?? '')}\n${serial ?? device}`);
   return [...byDevice.values()].map((ofDevice) => {
-    const { serial, device, room } = ofDevice[0] as State;
-    const unit = { serial, device, room, online: false, model: null, warnings: null };
-    const state = ofDevice.find(({ kind }) => kind === 'device') ?? { kind: 'device', ...unit, attention: ['offline'] };
-    return { problem: 'offline', text: `${device} does not answer.`, state };
+    const first = ofDevice[0] as State;
+    const state = ofDevice.find(({ kind }) => kind === 'device') ?? offlineState(first);
+    return { problem: 'offline', text: `${first.device} does not answer.`, state };
   });
 }
 

@@ -4,7 +4,7 @@ import { listSome } from '../../protocol/text';
 import type { DockIndex } from '../live/dock-index';
 import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
-import { describeState, type State, WHOLE_DEVICE } from '../state';
+import { describeState, offlineState, type State, WHOLE_DEVICE } from '../state';
 import type { Problem } from '../types';
 import { isOfAnsweringDevice } from './patient-read';
 import type { DocksRead } from './read-docks';
@@ -16,8 +16,7 @@ export function problemOfFailure({ member, error }: Pick<Failed, 'member' | 'err
   const text = textOf(error).summary ?? error.message;
   if (!member) {
     const { device = '', room = null } = error;
-    const unit = { serial: null, device, room, online: false, model: null, warnings: null };
-    return { problem: 'offline', text, state: { kind: 'device', ...unit, attention: ['offline'] } };
+    return { problem: 'offline', text, state: offlineState({ serial: null, device, room }) };
   }
   const { state } = observe(member, undefined, WHOLE_DEVICE);
   if (isOfAnsweringDevice(error)) {
