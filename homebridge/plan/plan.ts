@@ -15,7 +15,7 @@ import { isRoomStep, isWanted, type Plan, type PlannedStep, type Situation, type
 /** Gives one step for each cached accessory, and one for each that is to be added. */
 export function makePlan(situation: Situation): Plan {
   const { cache, settings, capacity } = situation;
-  const places = placesOf(rememberedPlacesIn(cache), situation);
+  const places = placesOf(rememberedPlacesIn(cache, settings.entries), situation);
   const rooms = roomsOf(places);
   const unknownRooms = settings.rooms.filter((wanted) => {
     const alone = [wanted];

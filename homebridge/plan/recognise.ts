@@ -1,4 +1,5 @@
 // Which entry is which remembered place: by its room and name, else by its serial, else by its host.
+import { formatEndpoint } from '../../src';
 import type { ConfigEntry } from '../config';
 import type { PlaceRecord } from '../context';
 import { indexEntries } from './candidates';
@@ -135,7 +136,8 @@ class Recogniser {
       const isInUse = !accessories.every(isRetired);
       const isItsEntry = ([other, entry]: [RememberedPlace, ConfigEntry]): boolean => {
         const isBack = other.record.serial === record.origin?.previous?.serial && hasPreviousLabel(entry, record);
-        return other.kind === kind && (isBack || haveOneOrigin(other.record, record));
+        const isSecondSet = haveOneOrigin(other.record, record) && !isComingFromElsewhere(entry, other.record);
+        return other.kind === kind && (isBack || isSecondSet);
       };
       const sibling = isInUse ? pairs.find(isItsEntry) : undefined;
       if (sibling) {
@@ -263,6 +265,11 @@ function isNewInOtherRoom(entry: ConfigEntry, { record, accessories }: Remembere
     return false;
   }
   return !hasSameHost(entry, record) || !isSameText(entry.name, name);
+}
+
+/** A place that waits for its spare has the spare's entry noted already, though it has never been at that address. */
+function isComingFromElsewhere(entry: ConfigEntry, record: PlaceRecord): boolean {
+  return entry.replaces === record.serial && formatEndpoint(record) !== entry.key;
 }
 
 function haveOneOrigin({ origin: a }: PlaceRecord, { origin: b }: PlaceRecord): boolean {

@@ -79,7 +79,8 @@ it('an inventory beside the config is read, and what is of no use in it is named
 
 it('a spare that has accessories of its own gives them up for those of the unit that it replaces', async () => {
   const [old, spare] = [
-    await start('SLDW', { serial: '1', name: 'Hall' }),
+    // So the spare's own accessory comes first in the cache.
+    await start('SLDW', { serial: '1', name: 'Hall', network: { delay: 150 } }),
     await start('SLDW', { serial: '2', name: 'Spare' }),
   ];
   const bridge = await startHomebridge({ devices: [entry(old), entry(spare)], identifySwitches: 'none' });

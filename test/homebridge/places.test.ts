@@ -156,6 +156,53 @@ describe('a spare', () => {
     expect([bridge.ids(), await bridge.set(hallSwitch, true), mutesOf(spare)]).toEqual([ids, true, '0']);
   });
 
+  describe.each(['old', 'spare'])('that has accessories of its own, where the %s unit answered first,', (first) => {
+    async function listedSideBySide(write, label, more?) {
+      const [old, spare] = [await rack('1'), await rack('2')];
+      (first === 'old' ? spare : old).network.delay = 300;
+      const bridge = await startBridge({ devices: [write(old, label), write(spare, label)], ...more });
+      const scenes = [bridge.id('1-1'), bridge.id('1-identify')];
+      await old.close();
+      return { bridge, spare, scenes };
+    }
+
+    it.each([
+      ['its host', at, {}],
+      ['its serial', known, {}],
+      ['its host, in the same room', at, { room: 'Hall' }],
+      ['its serial, under the same name', known, hall],
+    ])('keeps the place that it takes when it is listed by %s', async (_, write, label) => {
+      const { bridge, spare, scenes } = await listedSideBySide(write, label, { roomAccessories: true });
+      const config = { devices: [write(spare, { ...label, replaces: '1' })], roomAccessories: true };
+      for (const days of [0, 1, 8]) {
+        await bridge.start(config, { days });
+        expect(scenes.map(bridge.serial)).toEqual(['2-1', '2-identify']);
+      }
+      expect(bridge.serials().filter((serial) => !serial.startsWith('room'))).toEqual(['2-1', '2-identify']);
+      expect([await bridge.set(scenes[0], true), mutesOf(spare)]).toEqual([true, '0']);
+    });
+
+    it('keeps the place though "replaces" is deleted before its own accessories were retired', async () => {
+      const { bridge, spare, scenes } = await listedSideBySide(known, {});
+      // While an entry cannot be read, nothing is retired.
+      await bridge.start({ devices: [known(spare, { replaces: '1' }), { host: '' }] });
+      for (const days of [0, 8]) await bridge.start({ devices: [known(spare)] }, { days });
+      expect([await bridge.set(scenes[0], true), mutesOf(spare)]).toEqual([true, '0']);
+    });
+
+    it('keeps the place that it has taken last, if it has replaced another unit before', async () => {
+      const [old, earlier, spare] = [await rack('1'), await rack('9'), await rack('2')];
+      (first === 'old' ? earlier : old).network.delay = 300;
+      const bridge = await startBridge(block(known(old), known(earlier)));
+      const scene = bridge.id('1-1');
+      await earlier.close();
+      await bridge.start(block(known(old), known(spare, { replaces: '9' })));
+      await old.close();
+      for (const days of [0, 8]) await bridge.start(block(known(spare, { replaces: '1' })), { days });
+      expect([bridge.ids(), await bridge.set(scene, true), mutesOf(spare)]).toEqual([[scene], true, '0']);
+    });
+  });
+
   it('takes over by the column Replaces, and keeps the names of the place', async () => {
     const old = await start('SLDW2CH', { serial: '1', name: 'Hall', values: { '/rx1/name': 'Lectern' } });
     const spare = await start('SLDW2CH', { serial: '1050000200' });
