@@ -157,10 +157,19 @@ describe('a spare', () => {
   });
 
   describe.each(['old', 'spare'])('that has accessories of its own, where the %s unit answered first,', (first) => {
+    async function startInOrder(config, old, other) {
+      const [early, late] = first === 'old' ? [old, other] : [other, old];
+      late.network.delay = 300;
+      const bridge = await startBridge(config, { ms: 15_000 });
+      late.network.delay = 0;
+      const cached = JSON.parse(bridge.cache).flatMap(({ context }) => context.serial ?? []);
+      expect([...new Set(cached)]).toEqual([early.serial, late.serial]);
+      return bridge;
+    }
+
     async function listedSideBySide(write, label, more?) {
       const [old, spare] = [await rack('1'), await rack('2')];
-      (first === 'old' ? spare : old).network.delay = 300;
-      const bridge = await startBridge({ devices: [write(old, label), write(spare, label)], ...more });
+      const bridge = await startInOrder({ devices: [write(old, label), write(spare, label)], ...more }, old, spare);
       const scenes = [bridge.id('1-1'), bridge.id('1-identify')];
       await old.close();
       return { bridge, spare, scenes };
@@ -192,8 +201,7 @@ describe('a spare', () => {
 
     it('keeps the place that it has taken last, if it has replaced another unit before', async () => {
       const [old, earlier, spare] = [await rack('1'), await rack('9'), await rack('2')];
-      (first === 'old' ? earlier : old).network.delay = 300;
-      const bridge = await startBridge(block(known(old), known(earlier)));
+      const bridge = await startInOrder(block(known(old), known(earlier)), old, earlier);
       const scene = bridge.id('1-1');
       await earlier.close();
       await bridge.start(block(known(old), known(spare, { replaces: '9' })));

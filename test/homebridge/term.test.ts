@@ -162,6 +162,15 @@ const EVENTS = {
     await site.apply(1);
     site.write(place);
   },
+  async 'a unit that has a place is said to replace another'(site, place, other) {
+    if (!site.units.includes(place.unit)) return;
+    const replaces = place.unit.serial;
+    await site.takeAway(place);
+    place.unit = await site.carry(other.unit);
+    site.drop(other);
+    site.write(place);
+    place.entry.replaces = replaces;
+  },
   async 'two units are swapped'(site, place, other, keepAddresses) {
     if (!site.units.includes(place.unit)) return;
     const [a, b] = [place.unit, other.unit];
@@ -221,6 +230,7 @@ const style = fc.record({
   serials: fc.boolean(),
   inventory: fc.boolean(),
   microphones: fc.boolean(),
+  lastAnswersFirst: fc.boolean(),
 });
 const event = fc.record({
   what: fc.constantFrom(...Object.keys(EVENTS)),
@@ -238,7 +248,11 @@ it(
     const term = async (style, events) => {
       const site = new Site(style);
       for (const room of ['Hall', 'Hall', 'Chapel', 'Foyer']) await site.addPlace(room);
+      // Who answers first comes first in the cache.
+      if (style.lastAnswersFirst) site.units.forEach((unit, i) => (unit.network.delay = 300 - 100 * i));
       await site.apply(1);
+      site.units.forEach((unit) => (unit.network.delay = 0));
+      await pass(4000);
       site.makeScenes();
       for (const { what, place: i, other: j, coin, days } of events) {
         const place = site.places[i % site.places.length];
