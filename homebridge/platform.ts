@@ -19,6 +19,7 @@ export class Platform implements DynamicPlatformPlugin {
   private readonly bridge: Bridge;
   /** Nothing until Homebridge has finished launching. */
   private running: { entries: VenueEntries; planner: Planner; remote: Remote } | undefined;
+  private hasShutDown = false;
 
   constructor(
     private readonly log: Logging,
@@ -55,6 +56,7 @@ export class Platform implements DynamicPlatformPlugin {
   }
 
   private shutDown(): void {
+    this.hasShutDown = true;
     for (const { file } of this.settings.inventories) {
       file.close();
     }
@@ -74,12 +76,17 @@ export class Platform implements DynamicPlatformPlugin {
     this.running = { entries, planner, remote: new Remote(entries, bridge, planner) };
 
     venue.onEntryChange(() => planner.planSoon());
-    watchInventories(settings, log, () =>
-      guarded(() => {
-        entries.takeInventories(bridge.contexts);
-        planner.planSoon();
-      }),
-    );
+    watchInventories(settings, log, {
+      confirm: (addresses) => entries.confirmUnitsAt(addresses),
+      apply: (takeSave) =>
+        guarded(() => {
+          if (!this.hasShutDown) {
+            takeSave();
+            entries.takeInventories(bridge.contexts);
+            planner.planSoon();
+          }
+        }),
+    });
     const identified = venue.identifyAll({ withRoom: settings.rooms.length > 0 });
     void Promise.all([venue.ready, identified]).then(() => {
       planner.hasSearched = true;

@@ -1,9 +1,20 @@
-import { endpointOf, type EntryStatus, groupBy, type HostVenue, ParsedScope, type RememberedDevice } from '../src';
+import {
+  endpointOf,
+  type EntryStatus,
+  formatEndpoint,
+  groupBy,
+  type HostVenue,
+  ParsedScope,
+  type RememberedDevice,
+  SERIAL,
+} from '../src';
 import type { ConfigEntry, Settings } from './config';
 import { type Context, type LowBattery, type PlaceRecord, recordsIn } from './context';
 import { stillLeadsTo } from './plan/recognise';
 
 const KEPT = 'kept ';
+/** So many calls outlast the silence after which a device is offline. */
+const TRIES_TO_CONFIRM = 5;
 
 /** The platform's entries in its venue: one for each in the settings, and one for each unit that an accessory remembers. */
 export class VenueEntries {
@@ -30,6 +41,14 @@ export class VenueEntries {
     this.venue.takeRows(
       entries.map((entry) => ({ entry, place: entry.place, remembered: rememberedFor(entry, records) })),
     );
+  }
+
+  /** Waits until each unit that is online at one of the addresses has given its serial again, or is online no more. */
+  async confirmUnitsAt(addresses: ReadonlySet<string>): Promise<void> {
+    const isThere = ({ entry, answersAt }: EntryStatus): boolean =>
+      addresses.has(formatEndpoint(entry)) || (answersAt !== undefined && addresses.has(formatEndpoint(answersAt)));
+    const statuses = this.venue.entries().filter(isThere);
+    await Promise.all(statuses.map(({ id }) => this.confirmUnit(id)));
   }
 
   /** The entry that stands for a channel or bay of a unit. */
@@ -62,6 +81,15 @@ export class VenueEntries {
     for (const [serial, record] of records) {
       if (!this.keptSerials.has(serial)) {
         this.keep(record, lowByUnit.get(serial) ?? []);
+      }
+    }
+  }
+
+  private async confirmUnit(id: string): Promise<void> {
+    for (let tries = 0; tries < TRIES_TO_CONFIRM && this.venue.entry(id)?.status === 'online'; tries++) {
+      const answer = await this.venue.open(id)?.device.readRaw(SERIAL);
+      if (answer?.value !== undefined) {
+        return;
       }
     }
   }

@@ -5,7 +5,7 @@ export { Bridge } from './bridge/bridge';
 export { BridgeMemory } from './bridge/memory';
 export { parseStatusTopic } from './bridge/topics';
 export { type AddressSpec, type Catalog, channelOf, isFactoryName, isReadable } from './catalog/catalog';
-export { LOCATION } from './catalog/common';
+export { LOCATION, SERIAL } from './catalog/common';
 export { causesOfSilence } from './catalog/products';
 export { toWire } from './catalog/spelling';
 export { IDENTIFY_MS } from './device/blinker';

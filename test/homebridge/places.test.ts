@@ -532,6 +532,22 @@ describe('names', () => {
   });
 });
 
+it("units that are given each other's address keep their switches if the inventory is saved while they boot", async () => {
+  const [a, b] = [await rack('1'), await rack('2')];
+  const [portA, portB] = [a.port, b.port];
+  const rows = (first, second) =>
+    `host,port,name,room\n127.0.0.1,${first},Lectern,Hall\n127.0.0.1,${second},Altar,Chapel`;
+  const file = inventory(rows(portA, portB));
+  const bridge = await startBridge({ inventory: file, discover: false, identifySwitches: 'none' });
+  const ids = [bridge.id('1-1'), bridge.id('2-1')];
+  await Promise.all([a.close(), b.close()]);
+  await bridge.saveInventory(file, rows(portB, portA));
+  const [inHall, inChapel] = [await rack('1', { port: portB }), await rack('2', { port: portA })];
+  await pass(10_000);
+  expect([bridge.ids(), ids.map(bridge.serial)]).toEqual([ids.toSorted(), ['1-1', '2-1']]);
+  expect([await bridge.set(ids[0], true), mutesOf(inHall), mutesOf(inChapel)]).toEqual([true, '0', '1']);
+});
+
 it.each([
   ['names', 'Lectern', 'Altar'],
   ['no names', '', ''],
