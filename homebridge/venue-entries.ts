@@ -69,7 +69,7 @@ export class VenueEntries {
 
   /** A unit that has accessories stays in the venue by its serial, whatever happens at the address of its entry. */
   keepUnitsOf(contexts: readonly Context[]): void {
-    const records = new Map(recordsIn(contexts).map((record) => [record.serial, record]));
+    const records = latestRecordsIn(contexts);
     for (const serial of this.keptSerials) {
       if (!records.has(serial)) {
         this.keptSerials.delete(serial);
@@ -110,6 +110,12 @@ export class VenueEntries {
     // Only an open device follows its serial, and no watch opens an entry that is not primary.
     this.venue.open(id);
   }
+}
+
+/** By serial. A retired accessory may know only where its unit was before. */
+function latestRecordsIn(contexts: readonly Context[]): Map<string, PlaceRecord> {
+  const inUse = contexts.filter(({ retiredAt }) => retiredAt === undefined);
+  return new Map([...recordsIn(contexts), ...recordsIn(inUse)].map((record) => [record.serial, record]));
 }
 
 /** The unit that an entry has led to, if there is no doubt which. */

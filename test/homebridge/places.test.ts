@@ -329,6 +329,26 @@ describe('a unit that is lent to another room', () => {
     expect([await bridge.set(hallSwitch, true), mutesOf(lent)]).toEqual([false, '1']);
   });
 
+  it.each([
+    ['is deleted', () => []],
+    ['stays as it was', (a) => [at(a, hall)]],
+  ])('is looked for where it last answered, and not with the lender, whose entry %s', async (_, rest) => {
+    const [b, a, c] = [await rack('2'), await rack('1'), await rack('3')];
+    const rooms = (...devices) => ({ devices, roomAccessories: true, microphones: false });
+    const foyer = at(c, { room: 'Foyer' });
+    const bridge = await startBridge(rooms(at(b, chapel), at(a, hall), foyer));
+    await Promise.all([a.close(), b.close()]);
+    const lent = await rack('1');
+    const entries = [at(lent, chapel), ...rest(a)];
+    await bridge.start(rooms(...entries, foyer));
+    await Promise.all([lent.close(), c.close()]);
+    const moved = await rack('1', { port: c.port });
+    await rack('3', { port: lent.port });
+    await bridge.start(rooms(...entries, foyer));
+    await bridge.start(rooms(...entries));
+    expect([await bridge.set('room-chapel', true), mutesOf(moved)]).toEqual([true, '0']);
+  });
+
   it('is out of reach of its former bridge too', async () => {
     const a = await rack('1');
     const bridge = await startBridge({ ...block(known(a, hall)), rooms: ['Hall'] });
