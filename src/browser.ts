@@ -1,7 +1,7 @@
 // What the Node-RED editor may use of the adapter: data and pure functions, which run in a browser. It is not public.
 export { DEFAULT_STATUS_TOPIC, parseStatusTopic } from './bridge/topics';
 export { Catalog, type AddressSpec, isDisruptive, isReadable, isWritable } from './catalog/catalog';
-export { MOST_BAYS, productOf, PRODUCTS } from './catalog/products';
+export { hasNoMicrophoneByCode, MOST_BAYS, productOf, PRODUCTS } from './catalog/products';
 export { labelKey, searchLabels, wordsOf } from './catalog/search';
 export { CHANNEL } from './catalog/spec';
 export { toWire } from './catalog/spelling';

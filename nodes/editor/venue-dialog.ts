@@ -91,6 +91,11 @@ export class VenueDialog {
     prepareFileButtons(this.list, this.table);
     $('#ssc-discover').on('click', () => void this.search(t('device.searching'), discover()));
     $('#ssc-scan').on('click', () => void this.scanRange());
+    $('#ssc-scan-range').on('keydown', ({ key, ctrlKey, metaKey }) => {
+      if (key === 'Enter' && !ctrlKey && !metaKey) {
+        $('#ssc-scan')[0]?.click();
+      }
+    });
     void this.showDeployedDevices();
   }
 

@@ -10,6 +10,8 @@ export interface GridHandlers {
   onPaste(row: Row, field: Field, lines: string[][]): void;
   onAction(row: Row, action: LineAction): void;
   onTicksChanged(): void;
+  /** Gives whether it has undone something. If not, the browser undoes the last typing. */
+  onUndo(): boolean;
 }
 
 export interface Cell {
@@ -24,6 +26,10 @@ function stepOf({ key, shiftKey, ctrlKey, metaKey, altKey, isComposing }: Keyboa
   }
   const steps: Record<string, number> = shiftKey ? { Enter: -1 } : { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
   return steps[key] ?? 0;
+}
+
+function isUndo({ key, ctrlKey, metaKey, shiftKey, altKey }: KeyboardEvent): boolean {
+  return key.toLowerCase() === 'z' && (ctrlKey || metaKey) && !shiftKey && !altKey;
 }
 
 /** The lines of a venue's table, and what mouse and keyboard do in them. */
@@ -53,6 +59,11 @@ export class VenueGrid {
         this.hasBeenUsed = true;
       });
     }
+    box.addEventListener('keydown', (event) => {
+      if (isUndo(event) && handlers.onUndo()) {
+        event.preventDefault();
+      }
+    });
     box.addEventListener('scroll', () => {
       this.hasBeenUsed ||= box.scrollTop > 0;
     });

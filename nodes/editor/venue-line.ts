@@ -1,6 +1,15 @@
-import { formatEndpoint } from '../../src/browser';
+import { formatEndpoint, productOf } from '../../src/browser';
 import { type Field, FIELDS, isEmptyEntry, isValidEntry } from './venue-entry';
-import { canBeAdded, canBeCorrected, fieldText, isEditable, reportedName, type Row, serialOf } from './venue-row';
+import {
+  canBeAdded,
+  canBeCorrected,
+  fieldText,
+  isEditable,
+  mayBeOtherKind,
+  reportedName,
+  type Row,
+  serialOf,
+} from './venue-row';
 import { t } from './words';
 
 /** What the buttons of a line do. */
@@ -37,12 +46,16 @@ function setText(target: HTMLElement, text: string, title = text): void {
   target.title = title;
 }
 
-function statusText({ known, correction }: Row): string {
+function statusText(row: Row): string {
+  const { known, correction, lastProduct } = row;
   if (correction?.kind === 'address') {
     return `→ ${t('venue.nowAt')} ${formatEndpoint(correction.endpoint)}`;
   }
   if (!known) {
     return known === undefined ? '…' : '';
+  }
+  if (lastProduct !== undefined && mayBeOtherKind(row)) {
+    return `✗ ${t('venue.otherKind')}`;
   }
   const mark = known.status === 'online' ? '✓' : '✗';
   return `${mark} ${t(`status.${known.status}`)}`;
@@ -60,6 +73,11 @@ function noteText({ kind, correction }: Row): string {
     return t(`venue.${kind}Row`);
   }
   return correction?.variable ? `${t('device.changeVariable')} ${correction.variable}` : '';
+}
+
+function replacedText(row: Row): string {
+  const model = productOf(row.lastProduct)?.model ?? row.lastProduct;
+  return [t('venue.inPlaceOf'), model, serialOf(row)].filter(Boolean).join(' ');
 }
 
 /** The elements of one row. They last as long as the row, so focus, caret and clicks outlive every update. */
@@ -106,7 +124,7 @@ export class VenueLine {
     this.status.className = statusClass(row);
     setText(this.note, noteText(row));
     const acceptText = t(unit ? 'device.acceptUnit' : 'device.acceptAddress');
-    setText(this.accept, canBeCorrected(row) ? acceptText : '');
+    setText(this.accept, canBeCorrected(row) ? acceptText : '', unit ? replacedText(row) : acceptText);
     this.accept.hidden = !canBeCorrected(row);
     this.add.hidden = !canBeAdded(row);
     this.remove.disabled = row.kind === 'inventory';

@@ -74,6 +74,20 @@ export class VenueList {
     return true;
   }
 
+  /** Gives a function that takes back what is typed into the rows from now on, and drops the rows that are added by hand. */
+  checkpoint(): () => void {
+    const before = new Map(this.rows.map((row) => [row, { ...row }]));
+    return () => {
+      this.rows = this.rows.filter((row) => before.has(row) || row.origin !== 'listed');
+      for (const [row, { entry, kind, hostEdit }] of before) {
+        if (row.hostEdit !== hostEdit) {
+          this.replaceEntry(row, entry);
+        }
+        Object.assign(row, { entry, kind, hostEdit });
+      }
+    };
+  }
+
   makeListed(row: Row): void {
     if (canBeAdded(row)) {
       row.kind = 'listed';
@@ -134,6 +148,7 @@ export class VenueList {
     row.isSearchNewer = false;
     row.known = known;
     row.lastSerial = known?.serial ?? row.lastSerial;
+    row.lastProduct = known?.product ?? row.lastProduct;
     if (known?.otherUnit?.serial) {
       this.sightings.set(known.otherUnit.serial, known.otherUnit);
     }
@@ -168,9 +183,11 @@ export class VenueList {
 
   /** Adds the devices of the deployed venue that are not listed. The runtime knows them, so they are not probed. */
   takeDeployed(devices: readonly KnownDevice[]): void {
-    const serials = new Map(devices.map((known) => [formatEndpoint(known), known.serial ?? undefined]));
+    const byAddress = new Map(devices.map((known) => [formatEndpoint(known), known]));
     for (const row of this.listed) {
-      row.lastSerial ??= serials.get(addressOf(row));
+      const deployed = byAddress.get(addressOf(row));
+      row.lastSerial ??= deployed?.serial ?? undefined;
+      row.lastProduct ??= deployed?.product ?? undefined;
     }
     const hasOwnRow = this.ownRowTest();
     for (const known of devices) {
@@ -230,6 +247,7 @@ export class VenueList {
     row.known = undefined;
     row.isSearchNewer = false;
     row.lastSerial = undefined;
+    row.lastProduct = undefined;
     row.hostEdit = undefined;
     row.correction = undefined;
   }

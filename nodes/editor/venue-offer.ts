@@ -1,6 +1,6 @@
 import { saveButton } from './save-guard';
 import type { VenueList } from './venue-list';
-import { type Row, serialOf } from './venue-row';
+import { canBeCorrectedWithOthers, type Row, serialOf } from './venue-row';
 import { t } from './words';
 
 function button(onClick: () => void): JQuery {
@@ -38,7 +38,7 @@ export class VenueOffer {
 
   /** If not, it asks. */
   maySave(): boolean {
-    const wouldLose = this.isSearching || this.unlisted.length > 0 || this.list.outdated.length > 0;
+    const wouldLose = this.isSearching || this.unlisted.length > 0 || this.outdated.length > 0;
     if (this.isAnswered || !wouldLose) {
       return true;
     }
@@ -51,9 +51,13 @@ export class VenueOffer {
     return this.list.unlisted.filter((row) => !excluded.includes(serialOf(row)));
   }
 
+  private get outdated(): Row[] {
+    return this.list.outdated.filter(canBeCorrectedWithOthers);
+  }
+
   private show(): void {
     const unlisted = this.unlisted.length;
-    const outdated = this.list.outdated.length;
+    const outdated = this.outdated.length;
     const hasFinds = unlisted + outdated > 0;
     const sentences = [
       unlisted > 0 ? t('venue.offerUnlisted', { n: unlisted }) : '',
@@ -75,7 +79,7 @@ export class VenueOffer {
 
   private takeAndSave(): void {
     const { list, unlisted } = this;
-    list.accept(list.outdated);
+    list.accept(this.outdated);
     for (const row of unlisted) {
       list.makeListed(row);
     }

@@ -1,5 +1,5 @@
 // What the dialog of a venue knows of one device. `venue-line.ts` draws it.
-import { type Endpoint, formatEndpoint, isBlank } from '../../src/browser';
+import { type Endpoint, formatEndpoint, hasNoMicrophoneByCode, isBlank } from '../../src/browser';
 import type { FoundDevice, KnownDevice } from './server';
 import { isVariable } from './validators';
 import { endpointText, type Entry, type Field, textOf } from './venue-entry';
@@ -26,6 +26,8 @@ export interface Row {
   wantsMac?: boolean;
   /** Of the unit that has last answered for it. It tells where an entry without a serial has gone. */
   lastSerial?: string;
+  /** The product code of that unit. */
+  lastProduct?: string;
   /** The host as it was typed, and the entry from before, which comes back if the old host does. */
   hostEdit?: { text: string; before: Entry };
   correction?: Correction;
@@ -41,6 +43,21 @@ export function canBeAdded(row: Row): boolean {
 
 export function canBeCorrected({ kind, correction }: Row): boolean {
   return kind === 'listed' && correction !== undefined && correction.variable === undefined;
+}
+
+/**
+ * A charger that has been given the address of a dead receiver is no spare, and accepting it would hide the outage. Of a
+ * unit that has never been seen, it has to be assumed that it had microphones.
+ */
+export function mayBeOtherKind({ correction, lastProduct }: Row): boolean {
+  return (
+    correction?.kind === 'unit' && hasNoMicrophoneByCode(correction.unit.product) !== hasNoMicrophoneByCode(lastProduct)
+  );
+}
+
+/** Any other has to be accepted in its own row. */
+export function canBeCorrectedWithOthers(row: Row): boolean {
+  return canBeCorrected(row) && !mayBeOtherKind(row);
 }
 
 /** The host of a device that was found is a fact, and an inventory is changed in its file. */

@@ -5,7 +5,7 @@ import { VenueGrid } from './venue-grid';
 import type { LineAction } from './venue-line';
 import type { VenueList } from './venue-list';
 import { paste } from './venue-paste';
-import { canBeAdded, fieldText, labelOf, type Row } from './venue-row';
+import { canBeAdded, canBeCorrectedWithOthers, fieldText, labelOf, type Row } from './venue-row';
 import { VenueToolbars } from './venue-toolbars';
 import { matches, sorted } from './venue-view';
 import { t } from './words';
@@ -17,6 +17,8 @@ import { t } from './words';
 export class VenueTable {
   private readonly grid: VenueGrid;
   private readonly toolbars: VenueToolbars;
+  /** Takes back a paste or **Set room**, until the list is changed again. The browser's own undo knows of neither. */
+  private undo: (() => void) | undefined;
 
   constructor(
     form: JQuery,
@@ -32,6 +34,7 @@ export class VenueTable {
       onPaste: (row, field, lines) => this.onPaste(row, field, lines),
       onAction: (row, action) => this.onAction(row, action),
       onTicksChanged: () => this.updateToolbars(),
+      onUndo: () => this.onUndo(),
     });
     this.toolbars = new VenueToolbars(form, list, {
       onViewChanged: () => this.arrange(),
@@ -39,7 +42,7 @@ export class VenueTable {
       onAddAll: () => this.add(this.grid.shown),
       onTickAll: (isTicked) => this.grid.setTicks(this.grid.shown, isTicked),
       onSetRoom: (room) => this.setRoomOfTicked(room),
-      onAcceptTicked: () => this.accept(this.grid.ticked),
+      onAcceptTicked: () => this.accept(this.grid.ticked.filter(canBeCorrectedWithOthers)),
     });
     this.refresh();
   }
@@ -65,6 +68,7 @@ export class VenueTable {
   }
 
   takeImported(entries: Entry[], incomplete: Entry[]): void {
+    this.undo = undefined;
     const before = new Set(this.list.rows);
     const { typingIn } = this.grid;
     const typed = typingIn && { ...typingIn, text: fieldText(typingIn.row, typingIn.field) };
@@ -171,17 +175,30 @@ export class VenueTable {
   }
 
   private onInput(row: Row, field: Field, text: string): void {
+    this.undo = undefined;
     this.list.setField(row, field, text);
     this.grid.update(row);
     this.updateToolbars();
   }
 
   private onPaste(row: Row, field: Field, lines: string[][]): void {
+    this.undo = this.list.checkpoint();
     const { shown } = this.grid;
     const { added, after, taken, leftOut } = paste(this.list, lines, shown.slice(shown.indexOf(row)), field);
     this.refresh(shown.flatMap((each) => (each === after ? [each, ...added] : [each])));
     const problem = leftOut > 0 ? t('venue.notPasted', { n: leftOut }) : '';
     showResult(problem ? 'bad' : 'good', t('venue.pasted', { n: taken }), problem);
+  }
+
+  private onUndo(): boolean {
+    if (!this.undo) {
+      return false;
+    }
+    this.undo();
+    this.undo = undefined;
+    this.refresh();
+    showResult('good', t('venue.undone'));
+    return true;
   }
 
   private onAction(row: Row, action: LineAction): void {
@@ -195,6 +212,7 @@ export class VenueTable {
   }
 
   private addEmptyRow(): void {
+    this.undo = undefined;
     const row = this.list.addEmpty();
     this.toolbars.clearFilter();
     this.bringToTop([row]);
@@ -202,6 +220,7 @@ export class VenueTable {
   }
 
   private add(rows: readonly Row[]): void {
+    this.undo = undefined;
     const unlisted = new Set(this.list.unlisted);
     for (const row of rows.filter(canBeAdded)) {
       if (row.kind === 'found' || unlisted.has(row)) {
@@ -213,12 +232,14 @@ export class VenueTable {
   }
 
   private remove(row: Row): void {
+    this.undo = undefined;
     this.list.remove(row);
     this.grid.takeFocus();
     this.refresh();
   }
 
   private accept(rows: Row[]): void {
+    this.undo = undefined;
     const { corrected, vacated } = this.list.accept(rows);
     this.grid.takeFocus();
     this.refresh();
@@ -227,6 +248,7 @@ export class VenueTable {
   }
 
   private setRoomOfTicked(room: string): void {
+    this.undo = this.list.checkpoint();
     const { ticked } = this.grid;
     const editable = ticked.filter((row) => row.kind !== 'inventory');
     for (const row of editable) {

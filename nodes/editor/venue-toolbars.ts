@@ -1,7 +1,7 @@
 import { byName, isBlank } from '../../src/browser';
 import { option } from './form';
 import type { VenueList } from './venue-list';
-import { canBeAdded, canBeCorrected, roomOf, type Row } from './venue-row';
+import { canBeAdded, canBeCorrectedWithOthers, roomOf, type Row } from './venue-row';
 import { type Column, type Filter, nextSort, type Sort, type StatusFilter } from './venue-view';
 import { t } from './words';
 
@@ -68,7 +68,7 @@ export class VenueToolbars {
     });
     form.find('#ssc-add-all').prop('disabled', !shown.some(canBeAdded));
     form.find('#ssc-set-room').prop('disabled', ticked.length === 0);
-    form.find('#ssc-accept-ticked').prop('hidden', !ticked.some(canBeCorrected));
+    form.find('#ssc-accept-ticked').prop('hidden', !ticked.some(canBeCorrectedWithOthers));
   }
 
   /** Does what **Set room** does, if a room has been typed for it and rows are ticked. */

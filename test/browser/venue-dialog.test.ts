@@ -268,6 +268,15 @@ describe.each(LOOKS)('in Node-RED %s', (look, options) => {
 });
 
 describe('a device that was found', () => {
+  it('by Enter in the field of the range gets a row', async () => {
+    const sim = await start('SLDW');
+    const { page, open, says } = await venueEditor({ devices: [] });
+    await open();
+    await page.fill('#ssc-scan-range', address(sim));
+    await page.keyboard.press('Enter');
+    await says(0, sim.serial);
+  });
+
   it('is listed by typing its room, and the others may be left out', async () => {
     const sims = [await start('SLDW2CH'), await start('SLDW')];
     const { page, open, cell, column, scan, answered, shut, saved } = await venueEditor({ devices: [] });
@@ -414,6 +423,34 @@ describe('one click', () => {
     expect((await saved('v')).devices).toEqual([spare, moved].map((sim) => at(sim, { serial: sim.serial })));
   });
 
+  it.each([LOOKS[0], LOOKS[3]])('takes a charger for a receiver only in its own row (%s)', async (look, options) => {
+    const [receiver, spare] = [await start('SLDW2CH', { serial: '1' }), await start('SLDW')];
+    const devices = [at(receiver, { serial: '1' }), at(spare, { serial: '2' })];
+    const { page, tray, open, rows, scan, says, shut, saved, save } = await venueEditor({ devices }, options);
+    const acceptCharger = rows.filter({ hasText: 'CHG 2N' }).locator('[data-action="accept"]');
+    await open();
+    await says(0, '✓');
+    await shut(CANCEL);
+    await receiver.close();
+    const charger = await start('CHG2N', { port: devices[0].port });
+
+    await open();
+    await scan(charger, spare);
+    await says(0, options.locale ? 'andere Geräteart' : 'other kind of device');
+    expect(await acceptCharger.getAttribute('title')).toMatch(/ SL MCR 2 DW 1$/);
+    await shoot(tray, `venue-other-kind-${look}`);
+    await page.click(SAVE);
+    await shut('#ssc-offer button.primary');
+    expect((await saved('v')).devices.map(({ serial }) => serial)).toEqual(['1', spare.serial]);
+
+    await open();
+    await acceptCharger.waitFor();
+    await page.check('#ssc-tick-all');
+    expect(await page.isHidden('#ssc-accept-ticked')).toBe(true);
+    await acceptCharger.click();
+    expect((await save())[0].serial).toBe(charger.serial);
+  });
+
   it.each([LOOKS[0], LOOKS[3]])('in a device node accepts a spare or an address (%s)', async (look, options) => {
     const [spare, moved] = [await start('SLDW2CH', { serial: '2' }), await start('SLDW')];
     const { page, tray, open, shows, shut, saved } = await venueEditor(
@@ -496,6 +533,28 @@ describe('rooms for many devices', () => {
     await paste(cell(4, 'name'), 'Rack\tNave\nLost\tCrypt');
     await shows('#ssc-result', 'no row could take them: 1.');
     expect((await save())[4]).toEqual({ ...devices[4], name: 'Rack', room: 'Nave' });
+  });
+
+  it('Ctrl-Z takes back a paste or Set room, and not what was typed in another row', async () => {
+    const devices = await silentEntries(3, () => ({ room: 'Old' }));
+    devices[0].serial = '7';
+    const { page, open, cell, column, paste, save } = await venueEditor({ devices });
+    const rooms = ['Old', 'Old', 'Crypt'];
+    await open();
+    await cell(2, 'room').selectText();
+    await page.keyboard.type('Crypt');
+    const lines = ['A', 'B', 'C', 'D'].map((room, i) => `${room}\t127.0.9.${i + 1}:${devices[0].port}`);
+    await paste(cell(0, 'room'), lines.join('\n'));
+    expect(await column('room')).toEqual(['A', 'B', 'C', 'D']);
+    await page.keyboard.press('ControlOrMeta+Z');
+    expect(await column('room')).toEqual(rooms);
+
+    await page.check('#ssc-tick-all');
+    await page.fill('#ssc-ticked-room', 'Nave');
+    await page.click('#ssc-set-room');
+    expect(await column('room')).toEqual(['Nave', 'Nave', 'Nave']);
+    await page.keyboard.press('ControlOrMeta+Z');
+    expect(await save()).toEqual(devices.map((device, i) => ({ ...device, room: rooms[i] })));
   });
 
   it('hosts that are pasted into a new row overwrite nothing, and are saved last', async () => {
