@@ -304,9 +304,12 @@ it('Will it last the lecture says yes only if every battery is known to', async 
   expect(await ask()).toBe('No. rx2 (Hall) has 72 minutes left.');
   expect(await askFor(72)).toMatch(/^Yes/);
   hall.transmitter(3).dock(foyer, 2);
-  expect(await ask()).toBe('No. rx2 (Hall) has 72 minutes left. rx3 (Hall) is off.');
+  expect(await ask()).toBe('No. rx2 (Hall) has 72 minutes left. rx3 (Hall) is in a charger.');
   hall.transmitter(2).setBattery(80);
-  expect(await ask()).toBe('Not sure. rx3 (Hall) is off.');
+  expect(await ask()).toBe('Not sure. rx3 (Hall) is in a charger.');
+  hall.transmitter(3).switchOn();
+  hall.transmitter(3).switchOff();
+  await expect.poll(ask).toBe('Not sure. rx3 (Hall) is off.');
   hall.transmitter(3).switchOn();
 
   side.transmitter(1).setCells('disposable');
