@@ -92,8 +92,7 @@ export class Board {
   }
 
   private sendPast({ response, query }: Visit): void {
-    const { key } = this.tiles.get(query.get('key'));
-    sendJson(response, this.history.pastOf(key, Date.now()));
+    sendJson(response, this.tiles.pastOf(this.tiles.get(query.get('key')), Date.now()));
   }
 
   private sendEventsAsCsv({ response, query, part }: Visit): void {
@@ -106,8 +105,8 @@ export class Board {
     const tiles = this.tiles.in(part);
     const { here, link } = this.tiles.overview;
     const outages = outagesOf(tiles, part, link);
-    // A page says it once, under the buildings. Whoever is paged should also learn that the broker is the cause.
-    if (link === 'lost' && outages.some(({ cause }) => cause === 'silent')) {
+    // A page says it in each building's line. An alert rule needs the broker as a sample of its own.
+    if (outages.some(({ cause }) => cause === 'unreachable')) {
       outages.push({ cause: 'lost' });
     }
     sendMetrics(response, metricsOf(tiles, outages, here));

@@ -17,6 +17,7 @@ const MAX_KEPT = 200;
 
 const CAUSES: Record<BuildingCause, string> = {
   silent: 'Nothing is heard from this building, so its microphones were not checked.',
+  unreachable: 'There is no connection to the broker, so the microphones of this building were not checked.',
   starting: 'This building has not been heard in full yet. Check again in a moment.',
   lost: 'There is no connection to the broker, so no other building was checked.',
   shared: 'Another building has the same status topic as this one, and was not checked.',

@@ -35,10 +35,7 @@ export function metricsOf(tiles: readonly Tile[], outages: readonly Outage[], he
   );
   const attention = family({ name: 'ssc_attention', help: 'Whether a person is needed, by the kind of trouble.' }, [
     ...labelled.flatMap(({ tile, labels }) => attentionOf(tile, labels)),
-    ...outages.map(({ building, cause }): Sample => [
-      { building, kind: cause === 'silent' ? 'building' : 'broker' },
-      1,
-    ]),
+    ...outages.map(({ building }): Sample => [{ building, kind: building === undefined ? 'broker' : 'building' }, 1]),
   ]);
   return [...gauges, attention].join('');
 }

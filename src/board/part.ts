@@ -43,13 +43,15 @@ export function withoutOtherBuildings(tiles: Tile[], { room }: Part): Tile[] {
   return tiles.filter(({ building }) => buildings.has(building));
 }
 
-/** Something that is wrong with a whole building, or with the way to all others. */
-export type Outage = { cause: 'silent'; building: string } | { cause: 'lost' | 'shared'; building?: undefined };
+/** Something that is wrong with a whole building, or with the way to all others. `unreachable` is silent for lack of a broker. */
+export type Outage =
+  { cause: 'silent' | 'unreachable'; building: string } | { cause: 'lost' | 'shared'; building?: undefined };
 
 /** `tiles` are those of the part. */
 export function outagesOf(tiles: readonly Tile[], part: Part, link: Link): Outage[] {
   const silent = new Set(tiles.filter(({ isCutOff }) => isCutOff).map(({ building }) => building ?? ''));
-  const outages = [...silent].sort().map((building): Outage => ({ cause: 'silent', building }));
+  const cause = link === 'lost' ? 'unreachable' : 'silent';
+  const outages = [...silent].sort().map((building): Outage => ({ cause, building }));
   // Buildings that have never been heard have no tiles, and only a view of all is sure to lack them.
   const isNarrowed = tiles.length > 0 && (part.room !== undefined || part.building !== undefined);
   if (!isNarrowed && (link === 'shared' || (link === 'lost' && outages.length === 0))) {

@@ -58,6 +58,11 @@ export class RemoteTiles {
     return awaited.map(([bridge]) => buildingOf(bridge));
   }
 
+  /** As its building last told it, however long ago. */
+  lastHeard(key: string): Tile | undefined {
+    return this.held.get(key)?.tile;
+  }
+
   /** As it is to be shown now. */
   get(key: string): Tile | undefined {
     const held = this.held.get(key);

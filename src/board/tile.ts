@@ -85,7 +85,7 @@ export interface Past {
 }
 
 /** Why a whole building has not been checked, or none of the others. */
-export type BuildingCause = 'silent' | 'starting' | 'lost' | 'shared';
+export type BuildingCause = 'silent' | 'unreachable' | 'starting' | 'lost' | 'shared';
 
 /** What a board's check adds to a venue's. */
 export type BoardProblem = Problem & { building?: string; cause?: BuildingCause };

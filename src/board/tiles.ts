@@ -7,7 +7,7 @@ import { OwnTiles } from './own-tiles';
 import { mayBeIn, type Part, withoutOtherBuildings } from './part';
 import { eventsBetween } from './remote';
 import { RemoteTiles } from './remote-tiles';
-import type { Overview, Tile } from './tile';
+import type { Overview, Past, Tile } from './tile';
 
 const SAMPLE_MS = 30_000;
 
@@ -16,6 +16,8 @@ export class Tiles {
   readonly all = new Map<string, Tile>();
   readonly remote: RemoteTiles;
   private readonly own: OwnTiles;
+  /** Events are what lies between two of these. A building that is not heard says nothing of its devices. */
+  private readonly lastHeard = new Map<string, Tile>();
   private readonly sampleTimer = setInterval(() => this.sampleAll(), SAMPLE_MS);
 
   constructor(
@@ -64,6 +66,15 @@ export class Tiles {
     return [...this.all.values()].filter((each) => each === tile || isItsDevice(each));
   }
 
+  /** With the outages of its device, which the venue tells only once, and another building with each state. */
+  pastOf(tile: Tile, time: number): Past {
+    const past = this.history.pastOf(tile.key, time);
+    const devices = tile.remote ? [] : this.withItsDevice(tile).filter((each) => each !== tile);
+    const ofDevices = devices.flatMap(({ key }) => this.history.eventsOf(key, time));
+    const outages = ofDevices.filter(([, event]) => event === 'offline' || event === 'online');
+    return { ...past, events: [...outages, ...past.events].sort(([a], [b]) => a - b) };
+  }
+
   close(): void {
     this.own.close();
     this.remote.close();
@@ -91,15 +102,23 @@ export class Tiles {
   }
 
   private onRemoteChange(key: string): void {
-    const before = this.all.get(key);
-    const after = this.remote.get(key);
-    if (JSON.stringify(before) === JSON.stringify(after)) {
+    this.noteRemoteEvents(key);
+    const tile = this.remote.get(key);
+    if (JSON.stringify(this.all.get(key)) !== JSON.stringify(tile)) {
+      this.show(key, tile);
+    }
+  }
+
+  private noteRemoteEvents(key: string): void {
+    const heard = this.remote.lastHeard(key);
+    if (!heard) {
+      this.lastHeard.delete(key);
       return;
     }
-    for (const event of after ? eventsBetween(before, after) : []) {
+    for (const event of eventsBetween(this.lastHeard.get(key), heard)) {
       this.history.note(key, event, Date.now());
     }
-    this.show(key, after);
+    this.lastHeard.set(key, heard);
   }
 
   private show(key: string, tile: Tile | undefined): void {

@@ -75,6 +75,43 @@ it('never believes what the broker has retained of a building that died without 
   ]);
 });
 
+describe('the history of a microphone', () => {
+  const eventsOf = ({ tiles }, key) => tiles.pastOf(tiles.get(key), Date.now()).events.map(([, event]) => event);
+
+  it('has no outage for a lost broker, which the check names, and has what changed meanwhile', async () => {
+    const { broker, other, north } = await pair();
+    broker.loses = () => true;
+    other.transmitter().pressMute();
+    await pass(15_000);
+    expect((await settled(north.check())).problems).toMatchObject([{ cause: 'unreachable', building: 'south' }]);
+    broker.loses = () => false;
+    await pass(15_000);
+    expect([north.others(), eventsOf(north, '2-1')]).toEqual([['Annex south muted'], ['muted']]);
+  });
+
+  it('has no outage for a restart of its building', async () => {
+    const { broker, other, north, south } = await pair();
+    await settled(south.close());
+    await pass(15_000);
+    building(broker, 'south', { Annex: other });
+    await pass(15_000);
+    expect([north.others(), eventsOf(north, '2-1'), eventsOf(north, '2-device')]).toEqual([
+      ['Annex south live'],
+      [],
+      [],
+    ]);
+  });
+
+  it('has an outage of its receiver once, on the boards of both buildings', async () => {
+    const { other, north, south } = await pair();
+    other.network.loss = 1;
+    await pass(15_000);
+    other.network.loss = 0;
+    await pass(15_000);
+    expect([eventsOf(north, '2-1'), eventsOf(south, '2-1')]).toEqual(Array(2).fill(['offline', 'online']));
+  });
+});
+
 describe('after a restart, with a broker that has lost all', () => {
   async function restarted(change = () => {}) {
     const broker = memoryBroker();

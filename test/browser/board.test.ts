@@ -176,6 +176,11 @@ it('with no devices, it says so', async () => {
   await shoot(page, 'board-empty');
 });
 
+it('with only an empty charger, it does not say that there are no devices', async () => {
+  const { page } = await open([[await start('CHG2N'), 'Foyer']]);
+  await expect.poll(() => page.locator('main').textContent()).toContain('none has a microphone');
+});
+
 it("the first release's board still runs where the dashboard package is installed", async () => {
   const [hall, foyer] = [await start('SLDW4CH', { serial: '1' }), await start('CHG4N')];
   const red = await startNodeRed(released('Mic board', { Hall: hall.port, Foyer: foyer.port }), HOSTS.next);

@@ -159,7 +159,7 @@ it('shows the states of another building, with their events, until they are remo
   await expect.poll(() => tiles['9-1']).toMatchObject({ online: false, muted: null, room: 'Annex 1' });
   show('online', 'annex');
   await expect.poll(() => tiles['9-1']).toMatchObject({ online: true, muted: true });
-  expect(await eventsOf(url, '9-1')).toEqual(['muted', 'rf-poor', 'offline', 'online']);
+  expect(await eventsOf(url, '9-1')).toEqual(['muted', 'rf-poor']);
 
   expect(red.heard('errors')).toEqual([]);
   expect((await red.refusal('board', { payload: 'hello' })).message).toContain(

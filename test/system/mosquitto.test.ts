@@ -74,9 +74,11 @@ it.each(['dies', 'hangs'])('when the broker %s, another building is unknown unti
   broker.child.kill(fate === 'dies' ? 'SIGKILL' : 'SIGSTOP');
   other.transmitter().pressMute();
   await expect.poll(north.shown, { timeout: 15_000 }).toEqual(['Hall here live', 'Hall south unknown']);
-  expect(await north.check()).toBe(
-    'Not ready: 1 problem. 1 microphone checked.\n\nsouth:\n- Nothing is heard from this building, so its microphones were not checked.',
-  );
+  await expect
+    .poll(north.check)
+    .toBe(
+      'Not ready: 1 problem. 1 microphone checked.\n\nsouth:\n- There is no connection to the broker, so the microphones of this building were not checked.',
+    );
   expect(north.program.output).toContain('Nothing comes back from the broker');
   const metrics = async () => (await fetch(`${north.url}/campus/metrics`)).text();
   await expect.poll(metrics).toContain('{building="south",kind="building"} 1\nssc_attention{kind="broker"} 1');

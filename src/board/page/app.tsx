@@ -33,14 +33,17 @@ function pageTitle(view: View, rooms: Room[]): string {
   return roomNameText(namesakes.length > 0 ? { ...room, buildingLabel: undefined } : room);
 }
 
-function emptyText(view: View, status: StreamStatus): string {
+function emptyText(view: View, status: StreamStatus, hasDevices: boolean): string {
   if (status !== 'live') {
     return t('connecting');
   }
   if (view.room !== undefined) {
     return t('emptyRoom');
   }
-  return view.building === undefined ? t('noDevices') : t('emptyBuilding');
+  if (view.building !== undefined) {
+    return t('emptyBuilding');
+  }
+  return t(hasDevices ? 'noMicrophones' : 'noDevices');
 }
 
 function countMicrophones(tiles: Tile[]): number {
@@ -68,7 +71,7 @@ function Main({ view, status, rooms, outages, showsList, onMuteRoom }: MainProps
   } else if (roomsWithTiles.length > 0) {
     content = <Wall rooms={roomsWithTiles} size={size} view={view} onMuteRoom={onMuteRoom} />;
   } else {
-    content = <p class="empty">{emptyText(view, status)}</p>;
+    content = <p class="empty">{emptyText(view, status, rooms.length > 0)}</p>;
   }
   return <main ref={element}>{content}</main>;
 }

@@ -35,9 +35,10 @@ interface CampusProps {
 export function Campus({ rooms, outages, size, view }: CampusProps): JSX.Element {
   const foldedFilter = fold(view.filter);
   const showsEveryRoom = foldedFilter !== '' || view.building !== undefined;
-  const silent = showsEveryRoom ? [] : outages.flatMap(({ building }) => building ?? []);
+  const silent = showsEveryRoom ? [] : outages.filter((outage) => outage.building !== undefined);
   const roomsIn = (building: string): Room[] => rooms.filter((room) => room.building === building);
-  const shown = rooms.filter((room) => !silent.includes(room.building ?? '') && matches(room, foldedFilter));
+  const isSilent = (room: Room): boolean => silent.some(({ building }) => building === (room.building ?? ''));
+  const shown = rooms.filter((room) => !isSilent(room) && matches(room, foldedFilter));
   if (silent.length + shown.length === 0) {
     return <p class="empty">{t('noMatch')}</p>;
   }
@@ -50,10 +51,11 @@ export function Campus({ rooms, outages, size, view }: CampusProps): JSX.Element
   };
   return (
     <nav class="campus" style={style}>
-      {silent.map((building) => (
+      {silent.map(({ building, cause }) => (
         <SilentBuildingCard
           key={`\n${building}`}
           building={building}
+          cause={cause}
           rooms={roomsIn(building)}
           width={textWidth}
           view={view}

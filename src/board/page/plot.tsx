@@ -44,6 +44,12 @@ function minuteAt(clientX: number, plot: Element): number {
   return Math.max(0, Math.min(LAST_MINUTE, minute));
 }
 
+/** A minute that has just begun may not have been sampled yet. */
+function latestMinute({ battery, rf }: Past): number {
+  const hasReading = (minute: number): boolean => (battery[minute] ?? rf[minute] ?? null) !== null;
+  return !hasReading(LAST_MINUTE) && hasReading(LAST_MINUTE - 1) ? LAST_MINUTE - 1 : LAST_MINUTE;
+}
+
 function GridLine({ percent }: { percent: number }): JSX.Element {
   return (
     <g>
@@ -58,7 +64,7 @@ function GridLine({ percent }: { percent: number }): JSX.Element {
 /** Battery and RF over time. The caption gives the readings under the pointer, or else the latest. */
 export function Plot({ past }: { past: Past }): JSX.Element {
   const [pointedMinute, setPointedMinute] = useState<number>();
-  const captionMinute = pointedMinute ?? LAST_MINUTE;
+  const captionMinute = pointedMinute ?? latestMinute(past);
 
   const start = past.until - LAST_MINUTE * MINUTE_MS;
   const timeOf = (minute: number): number => start + minute * MINUTE_MS;

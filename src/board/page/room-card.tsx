@@ -1,5 +1,5 @@
 import { Component, type JSX } from 'preact';
-import { type Tile, wordOf, WORDS } from '../tile';
+import { type BuildingCause, type Tile, wordOf, WORDS } from '../tile';
 import { RoomName } from './room-name';
 import type { Room } from './rooms';
 import { Shape, SHAPE_WIDTH } from './shape';
@@ -106,16 +106,17 @@ export class RoomCard extends Component<RoomCardProps> {
 
 interface SilentBuildingProps extends Omit<RoomCardProps, 'room'> {
   building: string;
+  cause: BuildingCause;
   rooms: Room[];
 }
 
 /** Stands for all rooms of a building of which nothing is heard. */
-export function SilentBuildingCard({ building, rooms, width, view }: SilentBuildingProps): JSX.Element {
+export function SilentBuildingCard({ building, cause, rooms, width, view }: SilentBuildingProps): JSX.Element {
   return (
     <a class="line troubled" {...linkTo(view, { building })}>
       <b>{building}</b>
       <Counts tiles={rooms.flatMap(({ tiles }) => tiles)} width={width} />
-      <Note text={outageText('silent')} width={width} />
+      <Note text={outageText(cause)} width={width} />
     </a>
   );
 }
