@@ -53,6 +53,19 @@ export function showDefaults(node: EditorNode, defaults: Record<string, string |
   }
 }
 
+/** Ctrl-Enter is Node-RED's, and saves the dialog. */
+export function isPlainEnter({ key, ctrlKey, metaKey }: JQuery.KeyDownEvent): boolean {
+  return key === 'Enter' && !ctrlKey && !metaKey;
+}
+
+export function clickOnEnter(input: JQuery, button: JQuery): void {
+  input.on('keydown', (event) => {
+    if (isPlainEnter(event)) {
+      button[0]?.click();
+    }
+  });
+}
+
 export function option(value: string, text: string): JQuery {
   return $('<option>').val(value).text(text);
 }

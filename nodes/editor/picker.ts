@@ -10,7 +10,7 @@ import {
 } from './choices';
 import { typeText, valueText } from './details';
 import { devicesInDialog } from './dialog-devices';
-import { field, selectedNode } from './form';
+import { field, isPlainEnter, selectedNode } from './form';
 import { failureText, inspect } from './server';
 import { labelText, t } from './words';
 
@@ -159,9 +159,8 @@ export class Picker {
       event.preventDefault();
       return;
     }
-    const isPlainEnter = event.key === 'Enter' && !event.ctrlKey && !event.metaKey;
     const choice = this.choiceForEnter();
-    if (isPlainEnter && choice) {
+    if (isPlainEnter(event) && choice) {
       this.choose(choice);
       event.preventDefault();
     }

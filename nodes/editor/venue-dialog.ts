@@ -1,5 +1,5 @@
 import { isBlank, splitList } from '../../src/browser';
-import { configField } from './form';
+import { clickOnEnter, configField } from './form';
 import { appendSilentDevices, showBusy, showFailure, showNoneFound, showResult } from './result';
 import { guardSaving } from './save-guard';
 import {
@@ -91,11 +91,7 @@ export class VenueDialog {
     prepareFileButtons(this.list, this.table);
     $('#ssc-discover').on('click', () => void this.search(t('device.searching'), discover()));
     $('#ssc-scan').on('click', () => void this.scanRange());
-    $('#ssc-scan-range').on('keydown', ({ key, ctrlKey, metaKey }) => {
-      if (key === 'Enter' && !ctrlKey && !metaKey) {
-        $('#ssc-scan')[0]?.click();
-      }
-    });
+    clickOnEnter($('#ssc-scan-range'), $('#ssc-scan'));
     void this.showDeployedDevices();
   }
 

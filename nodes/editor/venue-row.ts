@@ -46,8 +46,8 @@ export function canBeCorrected({ kind, correction }: Row): boolean {
 }
 
 /**
- * A charger that has been given the address of a dead receiver is no spare, and accepting it would hide the outage. Of a
- * unit that has never been seen, it has to be assumed that it had microphones.
+ * A charger that has been given the address of a dead receiver is no spare, and accepting it would hide the outage. If the
+ * row's own unit has never been seen, it counts as a receiver.
  */
 export function mayBeOtherKind({ correction, lastProduct }: Row): boolean {
   return (
@@ -55,7 +55,7 @@ export function mayBeOtherKind({ correction, lastProduct }: Row): boolean {
   );
 }
 
-/** Any other has to be accepted in its own row. */
+/** Whether "Accept and save" and "Accept changes" may take it along. If not, it needs a click in its own row. */
 export function canBeCorrectedWithOthers(row: Row): boolean {
   return canBeCorrected(row) && !mayBeOtherKind(row);
 }

@@ -1,5 +1,5 @@
 import { byName, isBlank } from '../../src/browser';
-import { option } from './form';
+import { clickOnEnter, option } from './form';
 import type { VenueList } from './venue-list';
 import { canBeAdded, canBeCorrectedWithOthers, roomOf, type Row } from './venue-row';
 import { type Column, type Filter, nextSort, type Sort, type StatusFilter } from './venue-view';
@@ -95,11 +95,7 @@ export class VenueToolbars {
         input.val('');
       }
     });
-    input.on('keydown', ({ key, ctrlKey, metaKey }) => {
-      if (key === 'Enter' && !ctrlKey && !metaKey) {
-        button[0]?.click();
-      }
-    });
+    clickOnEnter(input, button);
     input.on('focus', () => {
       const rooms = [...new Set(this.list.rows.map(roomOf))].filter(Boolean).sort(byName);
       const options = rooms.map((room) => option(room, ''));
