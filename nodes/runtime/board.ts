@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NodeAPI } from 'node-red';
 import { Board, invalid, isBlank, quote } from '../../src';
 import { flag, resolved } from './fields';
-import { fileOfNode } from './files';
+import { fileLocationOf } from './files';
 import { bufferAsText } from './message';
 import { registerNode } from './node';
 import type { Venues } from './venues';
@@ -26,10 +26,7 @@ export function registerBoard(RED: NodeAPI, venues: Venues): void {
       throw invalid(`Another board is at ${path}.`, 'Give this one another path.');
     }
     const { venue, scope } = self.useDevicesIfAny();
-    const historyFile = {
-      path: fileOfNode(RED, 'ssc-boards', self.node.id),
-      warn: (text: string) => self.node.warn(text),
-    };
+    const historyFile = fileLocationOf(RED, 'ssc-boards', self.node);
     const board = new Board(venue, scope, { control: flag(self.fields, 'control'), historyFile });
     boards.set(path, board);
     self.onClose(() => {

@@ -1,7 +1,7 @@
 import type { NodeAPI } from 'node-red';
 import { Bridge, BridgeMemory, invalid, type Link, parseStatusTopic, printable, quote } from '../../src';
 import { resolved } from './fields';
-import { fileOfNode } from './files';
+import { fileLocationOf } from './files';
 import { bufferAsText } from './message';
 import { registerNode, type SscNode } from './node';
 import type { Reach } from './reach';
@@ -29,7 +29,7 @@ export function registerBridge(RED: NodeAPI, venues: Venues): void {
     const memory = former?.bridge === statusTopic ? former : new BridgeMemory(statusTopic);
     memories.set(self.node.id, memory);
 
-    const file = { path: fileOfNode(RED, 'ssc-bridges', self.node.id), warn: (text: string) => self.node.warn(text) };
+    const file = fileLocationOf(RED, 'ssc-bridges', self.node);
 
     // Messages from a constructor would be lost.
     let bridge: Bridge | undefined;

@@ -1,5 +1,5 @@
 import { isTree, type Value } from '../protocol/value';
-import { type FileLocation, StoredFile } from '../venue';
+import { type FileLocation, StoredFile, storedList } from '../venue';
 import { EVENTS } from '../venue/state';
 import type { History } from './history';
 import { HISTORY_MINUTES, type Past, type PastEvent } from './tile';
@@ -67,11 +67,7 @@ export class HistoryFile {
   }
 
   private restore(contents: unknown): void {
-    const { version, tiles } = isTree(contents) ? contents : {};
-    if (version !== FORMAT || !Array.isArray(tiles)) {
-      throw new Error(`it is not of version ${FORMAT}`);
-    }
-    for (const tile of tiles) {
+    for (const tile of storedList(contents, 'tiles', FORMAT)) {
       const { key, until, battery, rf, events } = isTree(tile) ? tile : {};
       if (typeof key !== 'string' || typeof until !== 'number' || until < 0) {
         throw new Error('a tile has no key or no time');

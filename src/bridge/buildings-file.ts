@@ -2,7 +2,7 @@ import { MAX_REMOTE_STATES } from '../board/bridge-report';
 import { isStateTopic, readRemote } from '../board/remote';
 import { now } from '../connection/timing';
 import { isTree, type Tree } from '../protocol/value';
-import { type FileLocation, StoredFile } from '../venue';
+import { type FileLocation, StoredFile, storedList } from '../venue';
 import type { BridgeMemory } from './memory';
 import { MAX_BUILDINGS, NO_BRIDGE } from './other-buildings';
 import { stateOf } from './state-set';
@@ -81,10 +81,7 @@ function lastingPartOf(state: Tree): Tree {
 }
 
 function parse(contents: unknown): Stored[] {
-  const { version, states } = isTree(contents) ? contents : {};
-  if (version !== FORMAT || !Array.isArray(states)) {
-    throw new Error(`it is not of version ${FORMAT}`);
-  }
+  const states = storedList(contents, 'states', FORMAT);
   return states.slice(0, MAX_REMOTE_STATES).map((item) => {
     const { topic, state } = isTree(item) ? item : {};
     if (typeof topic !== 'string' || !isStateTopic(topic) || !isTree(state)) {

@@ -13,6 +13,6 @@ export { describeSaved, holdsNoDevice, InventoryFile } from './roster/inventory-
 export type { RememberedDevice } from './roster/remembered-device';
 export { isClaimedBy, parseChannels, sharesOf } from './roster/shares';
 export { ParsedScope } from './scope/parsed-scope';
-export { type FileLocation, StoredFile } from './stored-file';
+export { type FileLocation, StoredFile, storedList } from './stored-file';
 export { openHostVenue } from './venue';
 export { withSettings } from './with-settings';

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { now } from '../connection/timing';
 import { decodeText } from '../protocol/encoding';
 import { messageOf } from '../protocol/text';
+import { isTree, type Value } from '../protocol/value';
 
 /** Where a file is kept, and who hears of trouble with it. */
 export interface FileLocation {
@@ -99,6 +100,16 @@ export class StoredFile {
       : 'It is left alone, and nothing is remembered.';
     this.options.warn(`${this.options.title} ${this.path} cannot be read: ${messageOf(error)}. ${outcome}`);
   }
+}
+
+/** The list under `key`, of a file such as `{ "version": 1, "tiles": [] }`. Throws for any other file. */
+export function storedList(contents: unknown, key: string, version: number): Value[] {
+  const file = isTree(contents) ? contents : {};
+  const list = file[key];
+  if (file.version !== version || !Array.isArray(list)) {
+    throw new Error(`it is not of version ${version}`);
+  }
+  return list;
 }
 
 /** Beside the file first and then over it, so that a power cut leaves the old one or the new. */
