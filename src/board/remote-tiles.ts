@@ -1,5 +1,6 @@
 import { now, Timer } from '../connection/timing';
 import { isTree } from '../protocol/value';
+import type { EventName } from '../venue/state';
 import {
   type BridgeReport,
   type BuildingStatus,
@@ -9,7 +10,7 @@ import {
   REPORT_TOPIC,
   tooManyStates,
 } from './bridge-report';
-import { buildingOf, isStateTopic, parseOrKeep, readRemote, type RemoteTile } from './remote';
+import { buildingOf, eventsBetween, isStateTopic, parseOrKeep, readRemote, type RemoteTile } from './remote';
 import { type Link, type Overview, type Tile, unknown } from './tile';
 
 interface Building {
@@ -28,6 +29,8 @@ interface Listener {
   wants(tile: Tile): boolean;
   /** The tile has come, changed or gone. */
   onChange(key: string): void;
+  /** Only what lies between two states is an event. That a building falls silent says nothing of its devices. */
+  onEvent(key: string, event: EventName): void;
 }
 
 /** The tiles of other buildings, from the messages on a board's input. Each holds only while its building is heard. */
@@ -56,11 +59,6 @@ export class RemoteTiles {
   get awaitedBuildings(): string[] {
     const awaited = [...this.buildings].filter(([, { status }]) => status === 'connecting' || status === 'starting');
     return awaited.map(([bridge]) => buildingOf(bridge));
-  }
-
-  /** As its building last told it, however long ago. */
-  lastHeard(key: string): Tile | undefined {
-    return this.held.get(key)?.tile;
   }
 
   /** As it is to be shown now. */
@@ -137,6 +135,9 @@ export class RemoteTiles {
     this.held.set(key, held);
     if (held.topic !== undefined) {
       this.keysByTopic.set(held.topic, key);
+    }
+    for (const event of eventsBetween(former?.tile, held.tile)) {
+      this.listener.onEvent(key, event);
     }
     this.listener.onChange(key);
   }

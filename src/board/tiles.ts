@@ -5,7 +5,6 @@ import type { VenueEvent } from '../venue/types';
 import type { History } from './history';
 import { OwnTiles } from './own-tiles';
 import { mayBeIn, type Part, withoutOtherBuildings } from './part';
-import { eventsBetween } from './remote';
 import { RemoteTiles } from './remote-tiles';
 import type { Overview, Past, Tile } from './tile';
 
@@ -16,8 +15,6 @@ export class Tiles {
   readonly all = new Map<string, Tile>();
   readonly remote: RemoteTiles;
   private readonly own: OwnTiles;
-  /** Events are what lies between two of these. A building that is not heard says nothing of its devices. */
-  private readonly lastHeard = new Map<string, Tile>();
   private readonly sampleTimer = setInterval(() => this.sampleAll(), SAMPLE_MS);
 
   constructor(
@@ -36,6 +33,7 @@ export class Tiles {
       wants: ({ key, room, anyRoom }) =>
         !this.own.all.has(key) && (anyRoom === true || scope.coversRoom(room ?? null) === true),
       onChange: (key) => this.onRemoteChange(key),
+      onEvent: (key, event) => history.note(key, event, Date.now()),
     });
   }
 
@@ -66,7 +64,7 @@ export class Tiles {
     return [...this.all.values()].filter((each) => each === tile || isItsDevice(each));
   }
 
-  /** With the outages of its device, which the venue tells only once, and another building with each state. */
+  /** An outage is noted under the device alone, so it is added here. A tile of another building has it already. */
   pastOf(tile: Tile, time: number): Past {
     const past = this.history.pastOf(tile.key, time);
     const devices = tile.remote ? [] : this.withItsDevice(tile).filter((each) => each !== tile);
@@ -102,23 +100,10 @@ export class Tiles {
   }
 
   private onRemoteChange(key: string): void {
-    this.noteRemoteEvents(key);
     const tile = this.remote.get(key);
     if (JSON.stringify(this.all.get(key)) !== JSON.stringify(tile)) {
       this.show(key, tile);
     }
-  }
-
-  private noteRemoteEvents(key: string): void {
-    const heard = this.remote.lastHeard(key);
-    if (!heard) {
-      this.lastHeard.delete(key);
-      return;
-    }
-    for (const event of eventsBetween(this.lastHeard.get(key), heard)) {
-      this.history.note(key, event, Date.now());
-    }
-    this.lastHeard.set(key, heard);
   }
 
   private show(key: string, tile: Tile | undefined): void {
