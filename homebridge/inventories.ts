@@ -39,12 +39,12 @@ export function watchInventories(settings: Settings, log: Logging, hooks: SaveHo
  * left just before the save, and counts as online for some seconds more.
  */
 function addressesInDoubt(saved: Inventory, former: Inventory | undefined): Set<string> {
-  const formerRows = new Set(former?.entries.map((row) => textOf(row, former)));
-  const edited = saved.entries.filter((row) => row.serial === undefined && !formerRows.has(textOf(row, saved)));
+  const formerRows = new Set(former?.entries.map((row) => rowAsText(row, former)));
+  const edited = saved.entries.filter((row) => row.serial === undefined && !formerRows.has(rowAsText(row, saved)));
   return new Set(edited.map(formatEndpoint));
 }
 
-function textOf(row: Entry, { replaces }: Inventory): string {
+function rowAsText(row: Entry, { replaces }: Inventory): string {
   return JSON.stringify([row, replaces.get(row)]);
 }
 

@@ -11,6 +11,7 @@ import {
 import type { ConfigEntry, Settings } from './config';
 import { type Context, type LowBattery, type PlaceRecord, recordsIn } from './context';
 import { stillLeadsTo } from './plan/recognise';
+import { isRetired } from './plan/retirement';
 
 const KEPT = 'kept ';
 /** So many calls outlast the silence after which a device is offline. */
@@ -114,7 +115,7 @@ export class VenueEntries {
 
 /** By serial. A retired accessory may know only where its unit was before. */
 function latestRecordsIn(contexts: readonly Context[]): Map<string, PlaceRecord> {
-  const inUse = contexts.filter(({ retiredAt }) => retiredAt === undefined);
+  const inUse = contexts.filter((context) => !isRetired({ context }));
   return new Map([...recordsIn(contexts), ...recordsIn(inUse)].map((record) => [record.serial, record]));
 }
 

@@ -1,7 +1,7 @@
 // The places that the cache knows. A room's accessory remembers its own, since there may be no others.
 import { fold } from '../../src';
 import type { ConfigEntry } from '../config';
-import type { DeviceContext, PlaceRecord } from '../context';
+import { type DeviceContext, type PlaceRecord, recordsIn } from '../context';
 import { isRetired, withRetiredLast } from './retirement';
 import type { Cached, RememberedPlace } from './types';
 
@@ -15,33 +15,33 @@ export function recordIn({ serial, host, port, origin, deviceName, room }: Place
   return { serial, host, port, origin, deviceName, room };
 }
 
-/** Where an entry fits several of them equally well, it is the first of those. */
+/** The order settles a tie between places that fit one entry. Those of retired accessories come last. */
 export function rememberedPlacesIn(cache: readonly Cached[], entries: readonly ConfigEntry[]): RememberedPlace[] {
   const places = new Map<string, RememberedPlace>();
-  const inUse = new Set<RememberedPlace>();
-  const placeOf = (record: PlaceRecord, holder: Cached): RememberedPlace => {
+  const placeOf = (record: PlaceRecord): RememberedPlace => {
     const id = idOfRecord(record);
     const place = places.get(id) ?? { record: recordIn(record), kind: undefined, numbers: [], accessories: [] };
     places.set(id, place);
-    if (!isRetired(holder)) {
-      inUse.add(place);
-    }
     return place;
   };
 
   for (const cached of withRetiredLast(cache)) {
     const { context } = cached;
     if (context.kind !== 'room') {
-      placeOf(context, cached).accessories.push(cached as Cached<DeviceContext>);
+      placeOf(context).accessories.push(cached as Cached<DeviceContext>);
     }
     for (const part of partsOf(cached)) {
-      const place = placeOf(part.record, cached);
+      const place = placeOf(part.record);
       place.kind = part.kind;
       place.numbers = [...new Set([...place.numbers, ...part.numbers])];
     }
   }
-  const retired = [...places.values()].filter((place) => !inUse.has(place));
-  return [...withSuccessorsFirst([...inUse], entries), ...withSuccessorsFirst(retired, entries)];
+
+  const contextsInUse = cache.filter((cached) => !isRetired(cached)).map(({ context }) => context);
+  const idsInUse = new Set(recordsIn(contextsInUse).map(idOfRecord));
+  const inUse = [...places].filter(([id]) => idsInUse.has(id)).map(([, place]) => place);
+  const retired = [...places].filter(([id]) => !idsInUse.has(id)).map(([, place]) => place);
+  return [...withSuccessorsFirst(inUse, entries), ...withSuccessorsFirst(retired, entries)];
 }
 
 /**
