@@ -1,7 +1,7 @@
 import type { Value } from '../protocol/value';
-import { type Build, FAMILIES } from './products';
+import { ALL_FAMILIES, type Build } from './products';
 import type { Control, Facts, Family, Role, Source } from './roles';
-import { CHANNEL, type Spec } from './spec';
+import { CHANNEL, onChannel, type Spec } from './spec';
 
 /** One real address of one model. */
 export interface AddressSpec extends Spec {
@@ -35,6 +35,8 @@ export class Catalog {
   readonly mutes: readonly string[];
   /** The addresses that say whether a microphone is muted, which must never be wrong for long. */
   readonly urgent: readonly string[];
+  /** The mutes, and the fields of SSCv2 that they are aliases of. */
+  private readonly mutesAndFields: readonly string[];
   private readonly sourcesByRole: { [R in Role]?: (readonly Source<unknown>[])[] } = {};
 
   static of(build: Build): Catalog {
@@ -55,13 +57,14 @@ export class Catalog {
         continue;
       }
       for (const channel of template.includes(CHANNEL) ? numbersUpTo(channels) : [undefined]) {
-        const address = template.replace(CHANNEL, String(channel));
+        const address = onChannel(template, channel);
         const link = spec.needsLink && this.addressOf('linked', channel);
         const aliases = spec.answersAs?.map((name) => address.replace(/[^/]+$/, name));
         this.specs.set(address, { ...spec, address, template, channel, link, aliases });
       }
     }
     this.mutes = numbersUpTo(channels).flatMap((channel) => this.addressOf('mute', channel) ?? []);
+    this.mutesAndFields = this.mutes.flatMap((mute) => [mute, ...this.fieldsOf(mute)]);
     this.urgent = [
       ...this.mutes,
       ...numbersUpTo(channels).flatMap((channel) => this.addressOf('ownMute', channel) ?? []),
@@ -78,7 +81,7 @@ export class Catalog {
     this.sourcesByRole[role] = byPosition;
     byPosition[position] ??= (this.family.roles[role] ?? []).map((source: Source<unknown>) => ({
       ...source,
-      address: source.address.replace(CHANNEL, String(position)),
+      address: onChannel(source.address, position),
     }));
     return byPosition[position] as readonly Source<Facts[R]>[];
   }
@@ -88,12 +91,21 @@ export class Catalog {
   }
 
   control(name: Control, channel?: number): string | undefined {
-    return this.family.controls[name]?.replace(CHANNEL, String(channel));
+    const template = this.family.controls[name];
+    return template && onChannel(template, channel);
+  }
+
+  /** The fields of SSCv2 that an alias is made of. One that has no channel itself gets those of all channels. */
+  fieldsOf(address: string): string[] {
+    const spec = this.specs.get(address);
+    const channels = spec?.channel === undefined ? this.positions : [spec.channel];
+    const onEach = (field: string): string[] => channels.map((channel) => onChannel(field, channel));
+    return (spec?.alias?.of ?? []).flatMap((field) => (field.includes(CHANNEL) ? onEach(field) : field));
   }
 
   /** Whether writing to an address mutes or unmutes. Outside the table, its name has to tell. */
   isMute(address: string): boolean {
-    return this.specs.has(address) ? this.mutes.includes(address) : /mute(_state)?$/.test(address);
+    return this.specs.has(address) ? this.mutesAndFields.includes(address) : /mute(_state|\/enabled)?$/.test(address);
   }
 
   /** What the family's table says of an address on any channel, or with `*` for the channel. */
@@ -106,7 +118,7 @@ export class Catalog {
     if (!address.includes('*')) {
       return this.specs.get(address)?.link;
     }
-    return this.specs.get(address.replace('*', '1'))?.link?.replace(/(?<=[rt]x)1/, '*');
+    return this.specs.get(address.replace('*', '1'))?.link?.replace(/(?<=[rt]x)\d/, '*');
   }
 
   /** Reads the value of a spec's `link`; `null` if it says neither. */
@@ -115,8 +127,10 @@ export class Catalog {
   }
 }
 
+const CHANNEL_NUMBER = /(\/rx|\/tx|^\/audio1\/out|^\/api\/(?:.*channels?|transmitters|sync[sS]ettings)\/)\d+(?=\/)/;
+
 export function templateOf(address: string): string {
-  return address.replace(/(\/rx|\/tx|^\/audio1\/out)\d+(?=\/)/, `$1${CHANNEL}`);
+  return address.replace(CHANNEL_NUMBER, `$1${CHANNEL}`);
 }
 
 /** The channel that an address belongs to. Outside the table, its spelling has to tell. */
@@ -136,7 +150,9 @@ export function isFactoryName(name: string): boolean {
 }
 
 const DISRUPTIVE = new Set(
-  FAMILIES.flatMap(({ table }) => Object.keys(table).filter((template) => table[template]?.disruptive)),
+  ALL_FAMILIES.flatMap(({ table }) => Object.keys(table).filter((template) => table[template]?.disruptive)).map(
+    (template) => template.toLowerCase(),
+  ),
 );
 
 /** True for an address that is disruptive in any family and on any channel, or is called so, whatever the model at hand. */

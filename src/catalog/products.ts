@@ -1,3 +1,4 @@
+import { isSecureHost } from '../protocol/endpoint';
 import { CEILING } from './ceiling';
 import { CHARGER } from './charger';
 import { EW_DX } from './ew-dx';
@@ -5,11 +6,15 @@ import { EW_DX_CHARGER } from './ew-dx-charger';
 import { MULTI_CHANNEL } from './multi-channel';
 import { RACK } from './rack';
 import type { Family } from './roles';
+import { CEILING_MEDIUM } from './secure/ceiling-medium';
+import { SECURE_EW_DX } from './secure/ew-dx';
 import type { Equipment } from './spec';
 import { meaningIn } from './warnings';
 
-/** In the order in which their signatures are tried. */
+/** Those of SSC v1, in the order in which their signatures are tried. */
 export const FAMILIES: readonly Family[] = [MULTI_CHANNEL, RACK, CHARGER, EW_DX, EW_DX_CHARGER, CEILING];
+
+export const ALL_FAMILIES: readonly Family[] = [...FAMILIES, SECURE_EW_DX, CEILING_MEDIUM];
 
 /** Any other SSC product. All that is known of it comes from its own schema. */
 export const UNKNOWN_FAMILY: Family = { name: 'Other', table: {}, roles: {}, controls: {}, signature: [] };
@@ -40,6 +45,16 @@ export const PRODUCTS = {
   SLCM2: { model: 'TeamConnect Ceiling 2', family: CEILING, channels: 1, bays: 0 },
 } satisfies Record<string, Product>;
 
+/** The models that speak SSCv2, by the code that they give there. */
+export const SECURE_PRODUCTS = {
+  EWDX2CHS: { ...PRODUCTS.EWDX2CH, family: SECURE_EW_DX },
+  EWDX2CHDS: { ...PRODUCTS.EWDX2CHD, family: SECURE_EW_DX },
+  EWDX4CHDS: { ...PRODUCTS.EWDX4CHD, family: SECURE_EW_DX },
+  TCCM: { model: 'TeamConnect Ceiling Medium', family: CEILING_MEDIUM, channels: 1, bays: 0, equipment: ['dante'] },
+} satisfies Record<string, Product>;
+
+export const ALL_PRODUCTS = { ...PRODUCTS, ...SECURE_PRODUCTS };
+
 /** The most channels that any known model has. */
 export const MOST_CHANNELS = Math.max(...Object.values(PRODUCTS).map(({ channels }) => channels));
 
@@ -54,9 +69,23 @@ const SYNONYMS = new Map([
   ['TCC2', 'SLCM2'],
 ]);
 
+function lookUp(products: Record<string, Product>, code: string): Product | undefined {
+  return Object.hasOwn(products, code) ? products[code] : undefined;
+}
+
+/** A model as it is over SSC v1, or over SSCv2 if it has no other. */
 export function productOf(code: string | null | undefined): Product | undefined {
-  const known = SYNONYMS.get(code ?? '') ?? code ?? '';
-  return Object.hasOwn(PRODUCTS, known) ? (PRODUCTS as Record<string, Product>)[known] : undefined;
+  return lookUp(ALL_PRODUCTS, SYNONYMS.get(code ?? '') ?? code ?? '');
+}
+
+/** A model as it is over SSCv2, also by the code that it had before firmware 4. */
+export function secureProductOf(code: string | null | undefined): Product | undefined {
+  return lookUp(SECURE_PRODUCTS, code ?? '') ?? lookUp(SECURE_PRODUCTS, `${code}S`);
+}
+
+/** A model as it is at this host. */
+export function productAt(host: unknown, code: string | null | undefined): Product | undefined {
+  return (isSecureHost(host) ? secureProductOf(code) : undefined) ?? productOf(code);
 }
 
 /** The family of a product code, also of some that name no known model. The ew D1 would pass for a rack receiver. */

@@ -37,6 +37,8 @@ export interface Source<T> {
   read(value: Value, position: number): T | null;
   /** Worth asking for only when the sources before it give nothing. */
   readonly fallback?: true;
+  /** Every transmitter has it, so without a value it is not known, rather than absent. */
+  readonly required?: true;
 }
 
 /** The first source that gives a reading counts. Warnings are gathered from all. */
@@ -54,6 +56,8 @@ export interface Family {
   readonly signature: readonly string[];
   /** Why such a device may be silent though it is on and reachable. */
   readonly silence?: string;
+  /** For a family of SSCv2: the same models over SSC v1. */
+  readonly legacy?: Family;
 }
 
 export const MAX_CYCLES = 20_000;

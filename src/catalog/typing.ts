@@ -5,6 +5,8 @@ import type { EW_DX_TABLE } from './ew-dx';
 import type { EW_DX_CHARGER_TABLE } from './ew-dx-charger';
 import type { MULTI_CHANNEL_TABLE } from './multi-channel';
 import type { RACK_TABLE } from './rack';
+import type { CEILING_MEDIUM_FIELDS } from './secure/ceiling-medium';
+import type { EW_DX_FIELDS } from './secure/ew-dx-fields';
 
 type Scalars = { boolean: boolean; number: number; string: string; meta: Value };
 
@@ -20,7 +22,9 @@ type Shaped<S> = S extends { list: 'nested' }
       ? Element<S>[]
       : Element<S>;
 
-type Spelled<Template> = Template extends `${infer Head}#${infer Tail}` ? `${Head}${1 | 2 | 3 | 4}${Tail}` : Template;
+type Channel<Head> = Head extends `/api/${string}` ? 0 | 1 | 2 | 3 : 1 | 2 | 3 | 4;
+
+type Spelled<Template> = Template extends `${infer Head}#${infer Tail}` ? `${Head}${Channel<Head>}${Tail}` : Template;
 
 type Values<T> = {
   [Template in keyof T as Spelled<Template> & string]:
@@ -33,7 +37,12 @@ type SpeechLine = Values<typeof RACK_TABLE> | Values<typeof MULTI_CHANNEL_TABLE>
 type Further<T> = Omit<Values<T>, KeysOf<SpeechLine>>;
 
 type Families =
-  SpeechLine | Further<typeof EW_DX_TABLE> | Further<typeof EW_DX_CHARGER_TABLE> | Further<typeof CEILING_TABLE>;
+  | SpeechLine
+  | Further<typeof EW_DX_TABLE>
+  | Further<typeof EW_DX_CHARGER_TABLE>
+  | Further<typeof CEILING_TABLE>
+  | Values<typeof EW_DX_FIELDS>
+  | Values<typeof CEILING_MEDIUM_FIELDS>;
 type KeysOf<T> = T extends unknown ? keyof T : never;
 type Lookup<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
 

@@ -1,9 +1,13 @@
 import { invalid } from './error';
-import { isBlank, quote } from './text';
+import { isBlank, quote, withoutLogin } from './text';
 
 export const DEFAULT_PORT = 45;
 
+export const SECURE_PORT = 443;
+const HTTPS = 'https://';
+
 export interface Endpoint {
+  /** That of an SSCv2 device begins with `https://`, so that wherever a host is stored or shown, its protocol is too. */
   host: string;
   port: number;
 }
@@ -19,6 +23,9 @@ function hostTextOf(input: unknown): string {
     throw invalid('The host is missing.', HOST_REMEDY);
   }
   const text = typeof input === 'string' ? input.trim() : input;
+  if (typeof text === 'string' && withoutLogin(text) !== text) {
+    throw invalid('The host has a user or a password in it.', 'Leave that out, and give the password by itself.');
+  }
   if (typeof text !== 'string' || text.length > MAX_HOST_LENGTH) {
     throw invalid(`${quote(text)} is not a host.`, HOST_REMEDY);
   }
@@ -33,11 +40,24 @@ function remedyForHost(text: string): string {
   return hasLeadingZeros ? 'Leave out the leading zeros, which some systems read as octal.' : HOST_REMEDY;
 }
 
-/** Reads a host as people type it: with spaces, with `:port`, or as IPv6 in brackets or with a zone. */
+/** Reads a host as people type it: with spaces, with `https://` or `:port`, or as IPv6 in brackets or with a zone. */
 export function parseEndpoint(hostInput: unknown, portInput?: unknown, defaultPort = DEFAULT_PORT): Endpoint {
   const text = hostTextOf(hostInput);
+  if (isSecureHost(text)) {
+    // The port of SSC v1 is left over from a form, or from the time before the switch to Secure.
+    const port = parsePort(portInput) === DEFAULT_PORT ? undefined : portInput;
+    const withoutPath = text.slice(HTTPS.length).replace(/\/(api(\/.*)?)?$/i, '');
+    return toSecure(parseBareEndpoint(withoutPath.trim() || text, port, SECURE_PORT));
+  }
+  return parseBareEndpoint(text, portInput, defaultPort);
+}
+
+function parseBareEndpoint(text: string, portInput: unknown, defaultPort: number): Endpoint {
   if (/^\w+:\/\//.test(text)) {
-    throw invalid(`${quote(text)} is a web address, not a host.`, 'Give only its name or its IP address.');
+    throw invalid(
+      `${quote(text)} is a web address, not a host.`,
+      'Give only its name or its IP address, with https:// before it if it takes a password.',
+    );
   }
   const parts = /^\[\s*(.*?)\s*\](?:\s*:(.*))?$/.exec(text) ?? /^([^:]*?)\s*:([^:]*)$/.exec(text);
   const host = cleanHost(parts?.[1] ?? text);
@@ -64,10 +84,34 @@ export function endpointOf({ host, port }: Endpoint): Endpoint {
 }
 
 export function formatEndpoint({ host, port }: Endpoint): string {
-  if (port === DEFAULT_PORT) {
-    return host;
+  if (isSecureHost(host)) {
+    return port === SECURE_PORT ? host : `${host}:${port}`;
   }
-  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+  return port === DEFAULT_PORT ? host : `${inBrackets(host)}:${port}`;
+}
+
+/** Whether a host, as it is written, is that of an SSCv2 device. */
+export function isSecureHost(host: unknown): boolean {
+  return typeof host === 'string' && /^\s*https:\/\//i.test(host);
+}
+
+/** The name or the IP address in a host that `parseEndpoint` gave. */
+export function bareHost(host: string): string {
+  return isSecureHost(host) ? host.slice(HTTPS.length).replace(/^\[(.*)\]$/, '$1') : host;
+}
+
+/** The same machine and port, over SSCv2. */
+export function toSecure({ host, port }: Endpoint): Endpoint {
+  return { host: HTTPS + inBrackets(bareHost(host)), port };
+}
+
+/** The same protocol and port, at one IP address. */
+export function atIpAddress({ host, port }: Endpoint, ip: string): Endpoint {
+  return isSecureHost(host) ? toSecure({ host: ip, port }) : { host: ip, port };
+}
+
+function inBrackets(host: string): string {
+  return host.includes(':') ? `[${host}]` : host;
 }
 
 export function parsePort(input: unknown): number | undefined {
@@ -111,7 +155,7 @@ export function parseMac(input: unknown): string | undefined {
   return digits.replace(/..(?!$)/g, '$&:');
 }
 
-/** Whether a host that `parseEndpoint` gave needs no lookup. */
+/** Whether a bare host needs no lookup. */
 export function isIpAddress(host: string): boolean {
   return host.includes(':') || IPV4.test(host);
 }

@@ -2,7 +2,8 @@ import { messageOf, printable } from './text';
 import type { Value } from './value';
 
 /** The device's own number (404, 406, ...), or a reason found by the adapter. */
-export type SscErrorCode = number | 'timeout' | 'invalid' | 'guarded' | 'mismatch' | 'busy' | 'closed';
+export type SscErrorCode =
+  number | 'timeout' | 'invalid' | 'guarded' | 'mismatch' | 'busy' | 'closed' | 'password' | 'certificate';
 
 export interface SscErrorDetails {
   reason?: string;

@@ -10,10 +10,23 @@ export function shorten(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }
 
-/** Shows any input in an error message, briefly. */
+/** Hides the `api:password@` of a host. The password may hold any sign, so all up to the last `@` goes. */
+export function withoutLogin(host: string): string {
+  return host.replace(/^(\s*\w+:\/\/|(?=[^\s:]*:)).*@/s, '$1***@');
+}
+
+function withoutSecrets(key: string, value: unknown): unknown {
+  if (/passw/i.test(key)) {
+    return '***';
+  }
+  return typeof value === 'string' ? withoutLogin(value) : value;
+}
+
+/** Shows any input in an error message, briefly, and without a password that it may hold. */
 export function quote(input: unknown): string {
   try {
-    const json = typeof input === 'number' ? String(input) : (JSON.stringify(input) as string | undefined);
+    const json =
+      typeof input === 'number' ? String(input) : (JSON.stringify(input, withoutSecrets) as string | undefined);
     return printable(shorten(json ?? typeof input, 80));
   } catch {
     return `this ${typeof input}`;
