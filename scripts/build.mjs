@@ -13,6 +13,17 @@ execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', 'ts
 });
 chmodSync('dist/src/cli/main.js', 0o755);
 
+// Homebridge asks for few dependencies, so this one is bundled.
+const eventParser = 'src/connection/https/event-parser';
+buildSync({
+  entryPoints: [`${eventParser}.ts`],
+  outfile: `dist/${eventParser}.js`,
+  bundle: true,
+  platform: 'node',
+  logLevel: 'warning',
+});
+cpSync('node_modules/eventsource-parser/LICENSE', 'dist/src/connection/https/LICENSE-eventsource-parser.txt');
+
 // Only the declarations that the public entries lead to are of use to anybody.
 const needed = new Set(['dist/src/ssc.d.ts', 'dist/src/simulator/index.d.ts', 'dist/homebridge/index.d.ts']);
 for (const file of needed) {

@@ -5,6 +5,8 @@ import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 const LAYERS = ['cli', 'bridge', 'board', 'venue', 'device', 'discovery', 'connection', 'catalog', 'protocol'];
 const ENTRY_FILES = ['src/index.ts', 'src/ssc.ts', 'src/browser.ts'];
 
+const TRANSPORTS = ['src/connection/udp', 'src/connection/https'];
+
 const inSrc = (folders) => folders.map((folder) => `src/${folder}`);
 
 const oneWay = LAYERS.map((layer, i) => ({
@@ -16,14 +18,19 @@ const oneWay = LAYERS.map((layer, i) => ({
 const connectionWall = [
   {
     target: [...inSrc(LAYERS.filter((layer) => layer !== 'connection')), 'src/simulator', ...ENTRY_FILES],
-    from: ['src/connection/udp', 'src/connection/transports.ts'],
+    from: [...TRANSPORTS, 'src/connection/transports.ts'],
     message: 'A transport lies behind the Connection interface. Get a connection from the pool.',
   },
   {
     target: 'src/connection/!(transports).ts',
-    from: 'src/connection/udp',
+    from: TRANSPORTS,
     message: 'What all transports share knows none of them. Only transports.ts does.',
   },
+  ...TRANSPORTS.map((transport) => ({
+    target: transport,
+    from: TRANSPORTS.filter((other) => other !== transport),
+    message: 'A transport knows no other. What they share belongs in src/connection.',
+  })),
 ];
 
 const venueWall = [

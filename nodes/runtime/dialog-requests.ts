@@ -68,8 +68,9 @@ export class DialogRequests {
 
   async identify(query: Query): Promise<object> {
     const entry = entryOfFields(this.withVariables(query));
-    const venue = openHostVenue({ devices: [entry], discoverVia: this.venues.discoverVia });
+    const venue = openHostVenue({ discoverVia: this.venues.discoverVia });
     try {
+      venue.addEntry(entry);
       const { errors } = await venue.control('identify');
       if (errors[0]) {
         throw errors[0];

@@ -1,7 +1,7 @@
 import type { Value } from '../protocol/value';
 import { ALL_FAMILIES, type Build } from './products';
 import type { Control, Facts, Family, Role, Source } from './roles';
-import { CHANNEL, onChannel, type Spec } from './spec';
+import { API, CHANNEL, onChannel, type Spec } from './spec';
 
 /** One real address of one model. */
 export interface AddressSpec extends Spec {
@@ -157,8 +157,13 @@ const DISRUPTIVE = new Set(
 
 /** True for an address that is disruptive in any family and on any channel, or is called so, whatever the model at hand. */
 export function isDisruptive(address: string): boolean {
+  const template = templateOf(address.toLowerCase());
+  // The resource that takes a frequency has the address of the field, and a field of its own below that.
+  const resource = template.startsWith(`${API}/`) ? template.replace(/\/[^/]*$/, '') : template;
   return (
-    DISRUPTIVE.has(templateOf(address.toLowerCase())) || /\/(restart|reboot|(factory_)?reset|restore)$/i.test(address)
+    DISRUPTIVE.has(template) ||
+    DISRUPTIVE.has(resource) ||
+    /\/(restart|reboot|(factory_)?reset|restore)$/i.test(address)
   );
 }
 

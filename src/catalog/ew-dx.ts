@@ -124,7 +124,8 @@ export const EW_DX: Family = {
   name: 'EW-DX receiver',
   table: EW_DX_TABLE,
   signature: ['/rx1/mute', '/audio1/out1/level'],
-  silence: 'An EW-DX with firmware 4 answers only once Legacy access is chosen for it in Control Cockpit.',
+  silence:
+    'An EW-DX with firmware 4 needs third-party access switched on in Control Cockpit: Secure, with https:// before its host, or Legacy.',
   roles: {
     mute: [flag('/rx#/mute')],
     ownMute: [flag('/mates/tx#/mute')],

@@ -115,8 +115,13 @@ export function nameInSentence({ name }: Family): string {
   return name.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
 }
 
-/** Further causes of silence for a device of this family, or of any if it has never said what it is. */
-export function causesOfSilence(family?: Family): string[] {
+/** Further causes of silence for a device at this host: of this family, or of any if it has never said what it is. */
+export function causesOfSilence(host = '', family?: Family): string[] {
+  if (isSecureHost(host)) {
+    return [
+      'With https://, it needs third-party access switched on in Control Cockpit, and on an EW-DX set to Secure.',
+    ];
+  }
   return (family ? [family] : FAMILIES).flatMap(({ silence }) => silence ?? []);
 }
 

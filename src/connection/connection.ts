@@ -4,7 +4,8 @@ import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
 import type { Identity } from './identity';
-import type { Status } from './info';
+import type { DeviceInfo, Status } from './info';
+import type { ConnectionUser } from './users';
 
 /** What a call brings to each of its reads and writes. */
 export interface CallContext {
@@ -59,6 +60,15 @@ export interface Warning {
   text: string;
 }
 
+/** A unit that answers, and that only users with its password and its certificate may use. */
+export interface Lock {
+  /** What it says of itself to anybody. */
+  readonly info: DeviceInfo;
+  readonly isKnownFamily: boolean;
+  /** Why this user may not use it. Nothing if the user may, or if the password is yet to be tried. */
+  refusalOf(user: ConnectionUser): SscError | undefined;
+}
+
 /** The conversation with one IP address and port. Everybody in the process who names that address shares it. */
 export interface Connection {
   readonly endpoint: Endpoint;
@@ -67,6 +77,8 @@ export interface Connection {
   readonly identity: Identity | undefined;
   /** Whether it is known who is there now, so that calls may be made. A device in standby may still answer. */
   readonly isIdentified: boolean;
+  /** Set while a unit answers that takes a password, whether or not it has been given the right one. */
+  readonly lock?: Lock | undefined;
   /** Why the device is not online, if more is known than that it is silent. */
   readonly problem: SscError | undefined;
   /** How long the device takes to answer, in milliseconds. */

@@ -20,6 +20,8 @@ export interface Identity {
   failedAnswers?: readonly string[];
   /** It is of no known family, and its own address tree has no sign of a microphone. */
   showsNoMicrophone?: boolean;
+  /** That of its certificate, if it speaks SSCv2. */
+  fingerprint?: string;
 }
 
 export function isSameUnit(a: Identity, b: Identity): boolean {

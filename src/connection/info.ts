@@ -16,6 +16,9 @@ export interface DeviceInfo {
 
 /** A device that was found on the network and has said what it is. */
 export interface Found extends DeviceInfo {
+  /** That of an SSCv2 device begins with `https://`. */
   host: string;
   port: number;
+  /** It speaks SSCv2. Without its password, it gives no name and no version. */
+  needsPassword?: true;
 }

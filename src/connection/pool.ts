@@ -2,6 +2,7 @@
 import { type Endpoint, endpointOf, formatEndpoint } from '../protocol/endpoint';
 import type { Connection } from './connection';
 import type { Identity } from './identity';
+import type { DeviceInfo } from './info';
 import { openConnection } from './transports';
 import { type ConnectionUser, Users } from './users';
 
@@ -63,7 +64,7 @@ export async function release(connection: Connection, user: ConnectionUser): Pro
 
   shared.users.clear();
   open.delete(key);
-  const serial = connection.identity?.info.serial ?? '';
+  const serial = (connection.lock ?? connection.identity)?.info.serial ?? '';
   if (connectionsBySerial.get(serial) === connection) {
     connectionsBySerial.delete(serial);
   }
@@ -108,7 +109,7 @@ export function listenForSerial(serial: string, listener: SerialListener): () =>
   serialListeners.set(serial, listeners);
   queueMicrotask(() => {
     const connection = connectionsBySerial.get(serial);
-    if (connection && onlineSerialOf(connection) === serial && listeners.has(listener)) {
+    if (connection && unitOn(connection)?.serial === serial && listeners.has(listener)) {
       listener(connection.endpoint);
     }
   });
@@ -121,7 +122,7 @@ export function listenForSerial(serial: string, listener: SerialListener): () =>
 }
 
 function announceSerial(connection: Connection): void {
-  const serial = onlineSerialOf(connection);
+  const serial = unitOn(connection)?.serial;
   if (!serial) {
     return;
   }
@@ -131,6 +132,7 @@ function announceSerial(connection: Connection): void {
   }
 }
 
-function onlineSerialOf({ status, identity }: Connection): string | null | undefined {
-  return status === 'online' ? identity?.info.serial : undefined;
+/** Who answers on a connection now, if only to ask for a password. */
+export function unitOn({ status, identity, lock }: Connection): DeviceInfo | undefined {
+  return status === 'online' ? identity?.info : lock?.info;
 }

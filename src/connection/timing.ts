@@ -52,6 +52,19 @@ export function now(): number {
   return performance.now();
 }
 
+/**
+ * As `setTimeout`, but what has come in by then is handled first, so that a stall of our own process is not taken for a
+ * device's silence. Gives the function that cancels it.
+ */
+export function afterIo(ms: number, callback: () => void): () => void {
+  let immediate: NodeJS.Immediate | undefined;
+  const timeout = setTimeout(() => (immediate = setImmediate(callback)), Math.max(0, Math.ceil(ms)));
+  return () => {
+    clearTimeout(timeout);
+    clearImmediate(immediate);
+  };
+}
+
 /** A timer that is set for a moment rather than a delay, and that is cheap to set for the same moment again. */
 export class Timer {
   private timeout: NodeJS.Timeout | undefined;

@@ -1,5 +1,6 @@
-import type { Endpoint } from '../protocol/endpoint';
+import { type Endpoint, isSecureHost } from '../protocol/endpoint';
 import type { Connection } from './connection';
+import { HttpsConnection } from './https/https-connection';
 import type { Identity } from './identity';
 import { UdpConnection } from './udp/udp-connection';
 import type { Users } from './users';
@@ -15,5 +16,8 @@ export interface ConnectionSetup {
 
 /** The one place that knows which transports there are. */
 export function openConnection({ endpoint, users, predecessorClosed, unitInStandby }: ConnectionSetup): Connection {
+  if (isSecureHost(endpoint.host)) {
+    return new HttpsConnection(endpoint, users, predecessorClosed);
+  }
   return new UdpConnection(endpoint, users, predecessorClosed, unitInStandby);
 }

@@ -1,11 +1,14 @@
 import { formatEndpoint } from '../protocol/endpoint';
 import type { Connection, Warning } from './connection';
+import type { Credentials } from './credentials';
 import { trace, type TracedMessage, type Tracer, tracersFor } from './trace';
 
 /** Somebody who holds a connection open. */
 export interface ConnectionUser {
   /** Set if the user wants this one unit and no other. */
   readonly serial: string | undefined;
+  /** Only a user to whom the address has been listed has them. */
+  readonly credentials?: Credentials | undefined;
   /** Those who want to see the messages on the user's behalf. */
   readonly tracers?: readonly Tracer[];
   /** What the user calls the device, for a trace. */
@@ -17,6 +20,8 @@ export interface ConnectionUser {
 
 /** The users of one connection, as its transport sees them. */
 export class Users {
+  /** A transport that depends on what its users bring hears here that this has changed. */
+  onReview: (() => void) | undefined;
   private readonly users = new Set<ConnectionUser>();
   private tracers = tracersFor();
   private givenName: string | undefined;
@@ -33,11 +38,17 @@ export class Users {
   add(user: ConnectionUser): void {
     this.users.add(user);
     this.reviewTrace();
+    this.onReview?.();
   }
 
   remove(user: ConnectionUser): void {
     this.users.delete(user);
     this.reviewTrace();
+    this.onReview?.();
+  }
+
+  all(): ConnectionUser[] {
+    return [...this.users];
   }
 
   has(user: ConnectionUser): boolean {

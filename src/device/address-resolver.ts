@@ -1,44 +1,57 @@
 import type { Connection, Warning } from '../connection/connection';
-import type { Identity } from '../connection/identity';
-import type { Status } from '../connection/info';
-import { acquire, listenForSerial, release } from '../connection/pool';
+import type { Credentials } from '../connection/credentials';
+import type { DeviceInfo, Status } from '../connection/info';
+import { acquire, listenForSerial, release, unitOn } from '../connection/pool';
 import { FIRST_CONTACT_MS, now, Timer } from '../connection/timing';
 import type { Tracer } from '../connection/trace';
 import type { ConnectionUser } from '../connection/users';
 import { searchForUnit } from '../discovery/finder';
 import { explainUnresolved, resolveName } from '../discovery/names';
-import { type Endpoint, endpointOf, formatEndpoint, isIpAddress, isLinkLocal } from '../protocol/endpoint';
+import {
+  atIpAddress,
+  bareHost,
+  type Endpoint,
+  endpointOf,
+  formatEndpoint,
+  isIpAddress,
+  isLinkLocal,
+  isSecureHost,
+} from '../protocol/endpoint';
 import { sscError, type SscError } from '../protocol/error';
 import { homesOf, registerHome } from './home-addresses';
+import { type Missing, SecureLookout } from './secure-lookout';
 
 /** How long a first address has to itself, before a name's other addresses are tried and the serial is searched for. */
 const HEAD_START_MS = 700;
 const MAX_ADDRESSES_OF_A_NAME = 4;
 
 /** The device that is wanted, and who wants to hear of it. */
-export interface WantedDevice {
-  endpoint: Endpoint;
-  serial: string | undefined;
+export interface WantedDevice extends Omit<Missing, 'homes'> {
   name: string | undefined;
-  tracer: Tracer | undefined;
+  /** For a device of SSCv2. */
+  credentials: Credentials | undefined;
   /** The one DNS-SD responder to ask, if any. */
   via: Endpoint | undefined;
   /** Whether the serial may be followed to another address just now. */
   mayFollow(): boolean;
-  changed(): void;
   warned(warning: Warning): void;
 }
 
 /**
  * Finds the connection that leads to one device. While the device is away, it holds one to every address where it may
  * turn up: those of its host name, which is looked up again, the one where its serial was last seen, and those that the
- * units in its place have left.
+ * units in its place have left. A password goes along only to addresses that are listed, so a device of SSCv2 is not
+ * followed to where it is merely seen.
  */
 export class AddressResolver implements ConnectionUser {
   status: Status = 'connecting';
   /** The best there is: the right unit if it answers anywhere, else where it was last. */
   connection: Connection | undefined;
   readonly serial: string | undefined;
+  readonly credentials: Credentials | undefined;
+  /** The name or the IP address that was given. */
+  private readonly host: string;
+  private lookout: SecureLookout | undefined;
   private readonly candidates = new Map<string, Connection>();
   private readonly timer = new Timer(() => this.review());
   private readonly startedAt = now();
@@ -53,10 +66,11 @@ export class AddressResolver implements ConnectionUser {
   private readonly unregisterHome: (() => void) | undefined;
 
   constructor(private readonly wanted: WantedDevice) {
-    const { host } = wanted.endpoint;
+    this.host = bareHost(wanted.endpoint.host);
     this.serial = wanted.serial;
-    if (isIpAddress(host)) {
-      this.hostAddresses = [host];
+    this.credentials = wanted.credentials;
+    if (isIpAddress(this.host)) {
+      this.hostAddresses = [this.host];
     }
     if (this.serial !== undefined) {
       this.unregisterHome = registerHome(this.serial, () => this.endpointsOf(this.hostAddresses));
@@ -77,7 +91,7 @@ export class AddressResolver implements ConnectionUser {
   /** The connection, if the right unit is on it. */
   get usable(): Connection | undefined {
     const { connection } = this;
-    return connection?.isIdentified && this.hasRightUnit(connection) ? connection : undefined;
+    return connection?.isIdentified && this.mayUse(connection) ? connection : undefined;
   }
 
   /** Whether the connection is to none of the addresses of the given host. */
@@ -86,7 +100,7 @@ export class AddressResolver implements ConnectionUser {
       return false;
     }
     const { host, port } = this.connection.endpoint;
-    const isOtherHost = this.hostAddresses.length > 0 && !this.hostAddresses.includes(host);
+    const isOtherHost = this.hostAddresses.length > 0 && !this.hostAddresses.includes(bareHost(host));
     return isOtherHost || port !== this.wanted.endpoint.port;
   }
 
@@ -98,7 +112,18 @@ export class AddressResolver implements ConnectionUser {
     for (const endpoint of this.ownEndpoints()) {
       const other = this.otherUnitAt(endpoint);
       if (other) {
-        return other.info.serial ?? 'unknown';
+        return other.serial ?? 'unknown';
+      }
+    }
+    return undefined;
+  }
+
+  /** Set while the right unit answers, and wants another password or has another certificate. */
+  get locked(): { unit: DeviceInfo; refusal: SscError } | undefined {
+    for (const { lock } of this.usable ? [] : this.candidates.values()) {
+      const refusal = lock && this.isRightUnit(lock.info) ? lock.refusalOf(this) : undefined;
+      if (lock && refusal) {
+        return { unit: lock.info, refusal };
       }
     }
     return undefined;
@@ -106,7 +131,7 @@ export class AddressResolver implements ConnectionUser {
 
   /** What is known of the cause of a silence. */
   get problem(): SscError | undefined {
-    const { host } = this.wanted.endpoint;
+    const { host } = this;
     if (isLinkLocal(host) && !host.includes('%')) {
       return sscError(
         'timeout',
@@ -114,7 +139,7 @@ export class AddressResolver implements ConnectionUser {
         `Write it as ${host}%eth0.`,
       );
     }
-    const problem = this.connection?.problem ?? this.lookupProblem;
+    const problem = this.locked?.refusal ?? this.lookout?.problem ?? this.connection?.problem ?? this.lookupProblem;
     if (!problem && this.candidates.size === 0) {
       return explainUnresolved(host);
     }
@@ -126,8 +151,12 @@ export class AddressResolver implements ConnectionUser {
     if (this.status === 'closed' || this.status === 'online' || !this.wanted.mayFollow()) {
       return;
     }
-    this.seenAt = endpointOf(endpoint);
-    this.review();
+    if (isSecureHost(endpoint.host)) {
+      this.considerSecure(endpoint);
+    } else if (!isSecureHost(this.wanted.endpoint.host)) {
+      this.seenAt = endpointOf(endpoint);
+      this.review();
+    }
   }
 
   /** Goes back to the address that was given, if the serial may no longer be followed. */
@@ -165,7 +194,7 @@ export class AddressResolver implements ConnectionUser {
     }
     // The present connection comes first, so that it stays if another is only as good.
     const all = [this.connection, ...this.candidates.values()].filter((candidate) => candidate !== undefined);
-    const right = all.filter((candidate) => this.hasRightUnit(candidate));
+    const right = all.filter((candidate) => this.mayUse(candidate));
     const best = right.find(({ status }) => status === 'online') ?? right.find(({ status }) => status === 'standby');
     this.connection = best ?? all[0];
     if (best) {
@@ -176,6 +205,9 @@ export class AddressResolver implements ConnectionUser {
 
     if (best?.status === 'online') {
       this.settleOn(best);
+    } else if (this.locked) {
+      this.stopFollowingSerial();
+      this.lookUpName();
     } else {
       this.keepSearching();
     }
@@ -188,7 +220,7 @@ export class AddressResolver implements ConnectionUser {
   }
 
   private isStillConnecting(connections: readonly Connection[]): boolean {
-    if (this.status !== 'connecting') {
+    if (this.status !== 'connecting' || this.locked) {
       return false;
     }
     if (connections.length > 0) {
@@ -197,8 +229,23 @@ export class AddressResolver implements ConnectionUser {
     return !this.lookupProblem && !this.isOlderThan(FIRST_CONTACT_MS);
   }
 
-  private hasRightUnit({ identity }: Connection): boolean {
-    return identity !== undefined && (this.serial === undefined || identity.info.serial === this.serial);
+  private isRightUnit({ serial }: DeviceInfo): boolean {
+    return this.serial === undefined || serial === this.serial;
+  }
+
+  private mayUse({ identity, lock }: Connection): boolean {
+    return identity !== undefined && this.isRightUnit(identity.info) && lock?.refusalOf(this) === undefined;
+  }
+
+  private considerSecure(endpoint: Endpoint): void {
+    if (!this.candidates.has(formatEndpoint(endpoint)) && !this.locked) {
+      this.openLookout().consider(endpoint);
+    }
+  }
+
+  private openLookout(): SecureLookout {
+    this.lookout ??= new SecureLookout({ ...this.wanted, homes: () => this.endpointsOf(this.hostAddresses) });
+    return this.lookout;
   }
 
   private settleOn(connection: Connection): void {
@@ -234,15 +281,15 @@ export class AddressResolver implements ConnectionUser {
     }
     if (this.status !== 'connecting' || this.isOlderThan(HEAD_START_MS)) {
       this.followSerial();
+      this.openLookout();
     }
   }
 
   private lookUpName(): void {
-    const { endpoint, via } = this.wanted;
-    if (isIpAddress(endpoint.host) || this.stopLookingUp) {
+    if (isIpAddress(this.host) || this.stopLookingUp) {
       return;
     }
-    this.stopLookingUp = resolveName(endpoint.host, via, (addresses, problem) => {
+    this.stopLookingUp = resolveName(this.host, this.wanted.via, (addresses, problem) => {
       this.lookupProblem = problem;
       if (addresses.length > 0) {
         this.hostAddresses = addresses.slice(0, MAX_ADDRESSES_OF_A_NAME);
@@ -268,8 +315,14 @@ export class AddressResolver implements ConnectionUser {
   private stopSearching(): void {
     this.stopLookingUp?.();
     this.stopLookingUp = undefined;
+    this.stopFollowingSerial();
+  }
+
+  private stopFollowingSerial(): void {
     this.stopFollowing?.();
     this.stopFollowing = undefined;
+    this.lookout?.stop();
+    this.lookout = undefined;
   }
 
   private review(): void {
@@ -281,7 +334,7 @@ export class AddressResolver implements ConnectionUser {
   }
 
   private endpointsOf(hosts: readonly string[]): Endpoint[] {
-    return hosts.map((host) => ({ ...this.wanted.endpoint, host }));
+    return hosts.map((host) => atIpAddress(this.wanted.endpoint, host));
   }
 
   /** Where it was said to be, or was seen. At first only the likeliest address of a name, so that it sees one client. */
@@ -291,9 +344,10 @@ export class AddressResolver implements ConnectionUser {
     return this.seenAt ? [...endpoints, this.seenAt] : endpoints;
   }
 
-  private otherUnitAt(endpoint: Endpoint): Identity | undefined {
+  private otherUnitAt(endpoint: Endpoint): DeviceInfo | undefined {
     const candidate = this.candidates.get(formatEndpoint(endpoint));
-    return candidate?.status === 'online' && !this.hasRightUnit(candidate) ? candidate.identity : undefined;
+    const unit = candidate && unitOn(candidate);
+    return unit && !this.isRightUnit(unit) ? unit : undefined;
   }
 
   /** Every address where the device may be, by `formatEndpoint`. */
@@ -304,8 +358,9 @@ export class AddressResolver implements ConnectionUser {
     }
     // The loop also visits what it adds, since three units or more may have moved on in a ring.
     for (const endpoint of possible.values()) {
-      const other = this.otherUnitAt(endpoint)?.info.serial;
-      for (const home of other ? homesOf(other) : []) {
+      const other = this.otherUnitAt(endpoint)?.serial;
+      const homes = other ? homesOf(other) : [];
+      for (const home of homes.filter(({ host }) => isSecureHost(host) === isSecureHost(endpoint.host))) {
         possible.set(formatEndpoint(home), home);
       }
     }

@@ -201,7 +201,7 @@ function styleOf(catalog: Catalog, address: string, value: Value): WriteStyle {
 }
 
 function withAllowedValues(error: SscError, spec: AddressSpec | undefined): SscError {
-  if (!spec || spec.access === 'r' || !meansBadValue(error.code)) {
+  if (!spec || spec.access === 'r' || !(meansBadValue(error.code) || error.code === 400)) {
     return error;
   }
   const allowed = allowedValues(spec);

@@ -6,20 +6,20 @@ import { lastWakeableAt } from '../connection/pool';
 import { tracersFor } from '../connection/trace';
 import { cleanAddress, isPattern } from '../protocol/address';
 import type { Limits, Schema } from '../protocol/description';
-import { type Endpoint, parseMac } from '../protocol/endpoint';
+import { bareHost, type Endpoint, parseMac } from '../protocol/endpoint';
 import { invalid, revise, type SscError, type SscErrorCode, toSscError, withContext } from '../protocol/error';
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
 import type { CallOptions, CallOverrides, Written } from './call';
 import { assertReadable, assertSingle, assertValue, assertWellFormed, assertWritable } from './guards';
 import { PatternCall } from './pattern-call';
 import type { ValueListener } from './pattern-subscription';
-import { type DeviceOwner, Session } from './session';
+import { type DeviceOptions, type DeviceOwner, Session } from './session';
 import { backUp } from './settings/backup';
 import type { Backup, Difference, Restored } from './settings/backup-file';
 import { compare, type Compared } from './settings/compare';
 import { restore } from './settings/restore';
 import { shield } from './shield';
-import type { Change, CompareOptions, ConnectOptions, Device, RestoreOptions, SetOptions } from './types';
+import type { Change, CompareOptions, Device, RestoreOptions, SetOptions } from './types';
 import { sendWakeUp } from './wake';
 
 /** Beyond this, an address that is refused is not repeated in the message. */
@@ -29,7 +29,7 @@ const LONGEST_QUOTED_ADDRESS = 200;
 export class SscDevice extends Session implements Device {
   private readonly givenMac: string | undefined;
 
-  constructor(options: ConnectOptions, owner?: DeviceOwner) {
+  constructor(options: DeviceOptions, owner?: DeviceOwner) {
     if (!isTree(options)) {
       throw invalid('connect takes an object.', "Give one such as { host: 'rx-hall.local' }.");
     }
@@ -242,7 +242,7 @@ export class SscDevice extends Session implements Device {
     const { connection } = this.resolver;
     const wakeUp = {
       macs: this.macs,
-      ip: connection?.endpoint.host,
+      ip: connection && bareHost(connection.endpoint.host),
       port: this.bestEndpoint.port,
       broadcasts: this.owner?.broadcasts() ?? [],
       description: this.description,

@@ -1,15 +1,25 @@
 import { EventEmitter } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
 import type { Connection, Warning } from '../connection/connection';
+import { Credentials, type Presented } from '../connection/credentials';
 import { CLOSED, NO_ANSWER, otherUnitError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
-import type { Status } from '../connection/info';
+import type { DeviceInfo, Status } from '../connection/info';
 import { CALL_MS, now } from '../connection/timing';
 import type { Tracer } from '../connection/trace';
 import { nextOrder } from '../connection/write-queues';
 import { parseVia } from '../discovery/mdns-sockets';
-import { type Endpoint, formatEndpoint, parseEndpointIn, parseSerial } from '../protocol/endpoint';
-import { revise, sscError, type SscError, textOf, toSscError, withContext } from '../protocol/error';
+import { type Endpoint, formatEndpoint, isSecureHost, parseEndpointIn, parseSerial } from '../protocol/endpoint';
+import {
+  type AccessProblem,
+  revise,
+  sscError,
+  type SscError,
+  textOf,
+  toSscError,
+  withContext,
+} from '../protocol/error';
+import { parseFingerprint, parsePassword, type Password } from '../protocol/password';
 import { AddressResolver } from './address-resolver';
 import { BacklogShare } from './backlog';
 import { Call, type CallOverrides, type OwnedContext } from './call';
@@ -17,10 +27,18 @@ import { PatternSubscription, type ValueListener } from './pattern-subscription'
 import { shield } from './shield';
 import type { ConnectOptions, DeviceEvents } from './types';
 
+/** What a venue or a host may give beyond the public options. */
+export interface DeviceOptions extends Omit<ConnectOptions, 'password'> {
+  password?: Password | string | null;
+  /** A person has pressed Test, so a password that was refused is sent once more. */
+  isTest?: boolean;
+}
+
 /** The venue that a device belongs to. */
 export interface DeviceOwner {
-  /** What the device called itself before this process began. */
-  readonly formerName: string | null | undefined;
+  /** The unit as it was before this process began. */
+  readonly former:
+    (Pick<DeviceInfo, 'name' | 'serial'> & { product?: string | null; fingerprint?: string }) | undefined;
   /** Set if the device's messages are traced. */
   readonly tracer: Tracer | undefined;
   /** Whether its serial may be followed to another address just now. */
@@ -51,7 +69,7 @@ export class Session extends EventEmitter {
   private closing: Promise<void> | undefined;
 
   constructor(
-    options: ConnectOptions,
+    options: DeviceOptions,
     protected readonly owner: DeviceOwner | undefined,
   ) {
     super();
@@ -60,9 +78,12 @@ export class Session extends EventEmitter {
     this.hostAndPort = formatEndpoint(this.endpoint);
     const name = typeof options.name === 'string' ? options.name.trim() : '';
     this.givenName = name || undefined;
+    const serial = parseSerial(options.serial);
     this.resolver = new AddressResolver({
       endpoint: this.endpoint,
-      serial: parseSerial(options.serial),
+      serial,
+      credentials: credentialsOf(options, this.endpoint, serial, owner),
+      lastUnit: () => this.identity?.info ?? owner?.former,
       name: this.givenName,
       tracer: owner?.tracer,
       via: parseVia(options.discoverVia),
@@ -74,7 +95,7 @@ export class Session extends EventEmitter {
 
   /** The user's name for the device, else its own, else its host. */
   get label(): string {
-    const ownName = this.identity ? this.identity.info.name : this.owner?.formerName;
+    const ownName = this.identity ? this.identity.info.name : this.owner?.former?.name;
     return this.givenName ?? ownName ?? this.hostAndPort;
   }
 
@@ -106,6 +127,17 @@ export class Session extends EventEmitter {
     return this.resolver.otherSerial;
   }
 
+  /** What the device says of itself while it answers, and wants another password or has another certificate. */
+  get lockedUnit(): DeviceInfo | undefined {
+    return this.resolver.locked?.unit;
+  }
+
+  /** What a person can do about its password, its certificate or its protocol, if that is why it is not online. */
+  get access(): AccessProblem | undefined {
+    const problem = this.status === 'online' || this.otherSerial ? undefined : this.resolver.problem;
+    return problem && textOf(problem).access;
+  }
+
   /** Why the device is not online, and what to do about it. */
   get offlineError(): SscError {
     const { otherSerial, problem, serial } = this.resolver;
@@ -125,7 +157,7 @@ export class Session extends EventEmitter {
       const isSilence = problem.code === 'timeout' && !textOf(problem).deviceAnswers;
       return isSilence ? withContext(NO_ANSWER.reason, problem) : problem;
     }
-    const causes = causesOfSilence(this.identity?.catalog.family);
+    const causes = causesOfSilence(this.endpoint.host, this.identity?.catalog.family);
     return revise(NO_ANSWER, {
       remedy: [NO_ANSWER.remedy, ...causes].join(' '),
       summary: [`${this.description} does not answer.`, ...causes].join(' '),
@@ -179,11 +211,13 @@ export class Session extends EventEmitter {
     if (isExplained) {
       return error;
     }
-    const text = this.isAboutAbsence(error) ? { deviceAnswers: false, ...textOf(this.offlineError) } : textOf(error);
+    const absence = this.isAboutAbsence(error) ? this.offlineError : undefined;
+    const text = absence ? { deviceAnswers: false, ...textOf(absence) } : textOf(error);
+    const withCode = absence && text.access ? absence : error;
     if (!address) {
-      return revise(error, { ...text, subject: this.description });
+      return revise(withCode, { ...text, subject: this.description });
     }
-    return revise(error, { ...text, subject: `${this.description} ${address}` }, { address });
+    return revise(withCode, { ...text, subject: `${this.description} ${address}` }, { address });
   }
 
   /** Runs `action` as soon as the device answers, unless the time is up by then. Errors get `address` in their message. */
@@ -226,6 +260,11 @@ export class Session extends EventEmitter {
     });
   }
 
+  /** Something answers that may not be used, so a call need not wait. */
+  private get isTurnedAway(): boolean {
+    return this.otherSerial !== undefined || this.resolver.locked !== undefined;
+  }
+
   /** Whether `offlineError` says more than this error does. */
   private isAboutAbsence(error: SscError): boolean {
     if (error.code === 'closed') {
@@ -250,7 +289,7 @@ export class Session extends EventEmitter {
     const mayRunNow = usable && this.waiters.size === 0 && this.identity === usable.identity;
     if (mayRunNow) {
       run(usable);
-    } else if (this.closed || this.otherSerial) {
+    } else if (this.closed || this.isTurnedAway) {
       run();
     } else {
       this.wait(deadline, run);
@@ -280,12 +319,12 @@ export class Session extends EventEmitter {
   }
 
   private onChange(): void {
-    const { usable, otherSerial, status } = this.resolver;
+    const { usable, status } = this.resolver;
     if (usable) {
       this.identity = usable.identity;
     }
     this.attach(this.subscriptions);
-    if (usable || otherSerial) {
+    if (usable || this.isTurnedAway) {
       for (const waiter of this.waiters) {
         waiter(usable);
       }
@@ -313,4 +352,28 @@ export class Session extends EventEmitter {
       shield(listener as (argument: unknown) => unknown, argument);
     }
   }
+}
+
+/** Nothing for a device of SSC v1, so that a venue's password stays away from it. */
+function credentialsOf(
+  options: DeviceOptions,
+  endpoint: Endpoint,
+  serial: string | undefined,
+  owner: DeviceOwner | undefined,
+): Credentials | undefined {
+  if (!isSecureHost(endpoint.host)) {
+    return undefined;
+  }
+  const former = owner?.former;
+  const remembered: Presented | undefined = former?.fingerprint
+    ? { serial: former.serial, fingerprint: former.fingerprint }
+    : undefined;
+  return new Credentials({
+    endpoint,
+    serial,
+    password: parsePassword(options.password),
+    fingerprint: parseFingerprint(options.fingerprint),
+    remembered,
+    isTest: options.isTest === true,
+  });
 }

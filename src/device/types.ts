@@ -6,10 +6,14 @@ import type { Value } from '../protocol/value';
 import type { Backup, Difference, Restored } from './settings/backup-file';
 
 export interface ConnectOptions {
-  /** A name or an IP address. It may carry `:port`; IPv6 may be in brackets and have a zone. */
+  /** A name or an IP address, with `https://` for SSCv2. It may carry `:port`; IPv6 may be in brackets and have a zone. */
   host: string;
-  /** 45 if left out. */
+  /** 45 if left out, or 443 with `https://`. */
   port?: number | string;
+  /** For SSCv2: the one for third-party access. */
+  password?: string | null;
+  /** For SSCv2: the SHA-256 fingerprint of the only certificate that gets the password. If left out, the first that is met. */
+  fingerprint?: string | null;
   /** Makes the connection refuse any other unit, and look for this one on the network when it is away. */
   serial?: string | number | null;
   /** What error messages call the device; by default, the name that it gives itself. */

@@ -1,8 +1,8 @@
 import type { SrvData } from 'dns-packet';
-import type { Endpoint } from '../protocol/endpoint';
+import { type Endpoint, toSecure } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import { Querier, type TracerSource } from './querier';
-import { instanceOf, keyOf, type Question, SERVICE } from './records';
+import { instanceOf, keyOf, type Question, SECURE_SERVICE, serviceOf, SERVICES } from './records';
 
 /** A service instance and the IP addresses at which it may answer, the likeliest first. */
 export interface Sighting {
@@ -10,12 +10,13 @@ export interface Sighting {
   /** The host name that it announces. */
   target: string;
   port: number;
+  /** Those of an SSCv2 device begin with `https://`. */
   hosts: string[];
 }
 
-const INSTANCES: Question = { name: SERVICE, type: 'PTR' };
+const INSTANCES = SERVICES.map((name): Question => ({ name, type: 'PTR' }));
 
-/** Lists the instances of `_ssc._udp` (RFC 6763), asking for whatever a responder leaves out. It needs no TXT record. */
+/** Lists the instances of both SSC services (RFC 6763), asking for whatever a responder leaves out. It needs no TXT record. */
 export class Browser {
   private readonly querier: Querier;
   private readonly leaveQuerier: () => void;
@@ -39,7 +40,7 @@ export class Browser {
 
   /** Searches anew, and no longer takes these instances as known. */
   reconfirm(instances: readonly string[]): void {
-    const instanceNames = instances.map((instance) => `${instance}.${SERVICE}`);
+    const instanceNames = instances.flatMap((instance) => SERVICES.map((service) => `${instance}.${service}`));
     const hostNames = instanceNames.flatMap((name) => this.servicesOf(name)).map(({ target }) => target);
     const doubted = new Set([...instanceNames, ...hostNames].map((name) => name.toLowerCase()));
     this.querier.reconfirm(({ record }) => {
@@ -64,13 +65,14 @@ export class Browser {
 
   /** Follows each instance to its host name and on to its addresses. Each step is a question to keep asking. */
   private onCacheChanged(): void {
-    const questions: Question[] = [INSTANCES];
+    const questions: Question[] = [...INSTANCES];
     const sightings: Sighting[] = [];
-    for (const { value: name } of this.querier.cache.get(INSTANCES)) {
+    for (const { value: name } of INSTANCES.flatMap((question) => this.querier.cache.get(question))) {
       questions.push({ name, type: 'SRV' });
       for (const { target, port } of this.servicesOf(name)) {
         questions.push({ name: target, type: 'A' });
-        const hosts = this.querier.addressesOf(target);
+        const isSecure = serviceOf(name) === SECURE_SERVICE;
+        const hosts = this.querier.addressesOf(target).map((host) => (isSecure ? toSecure({ host, port }).host : host));
         if (hosts.length > 0) {
           sightings.push({ instance: instanceOf(name), target, port, hosts });
         }

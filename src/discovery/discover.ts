@@ -1,6 +1,6 @@
 import type { Found } from '../connection/info';
 import { tracersFor } from '../connection/trace';
-import { formatEndpoint } from '../protocol/endpoint';
+import { bareHost, formatEndpoint } from '../protocol/endpoint';
 import { invalid, withContext } from '../protocol/error';
 import { parseRange, splitList } from '../protocol/range';
 import { byName, quote } from '../protocol/text';
@@ -41,7 +41,7 @@ export async function discover(options: DiscoverOptions = {}): Promise<Found[]> 
   const onFound = (found: Found): void => {
     const key = found.serial ?? formatEndpoint(found);
     // Of a unit with several addresses, IPv4 is the one that people know.
-    const isIpv4 = !found.host.includes(':');
+    const isIpv4 = !bareHost(found.host).includes(':');
     if (isIpv4 || !devices.has(key)) {
       devices.set(key, { ...found });
     }

@@ -3,7 +3,7 @@ import { causesOfSilence } from '../catalog/products';
 import type { Found } from '../connection/info';
 import { now } from '../connection/timing';
 import { type Tracer, tracersFor } from '../connection/trace';
-import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
+import { type Endpoint, formatEndpoint, isSecureHost } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import { Browser, type Sighting } from './browser';
 import { pause } from './pause';
@@ -21,10 +21,11 @@ export interface SilentDevice extends Endpoint {
 }
 
 export function explainSilent(device: SilentDevice): string {
+  const isSecure = isSecureHost(device.host);
   return [
     `${device.name} (${formatEndpoint(device)}) announces itself and does not answer.`,
-    `Check that it is in this machine's subnet, and that no firewall blocks UDP port ${device.port}.`,
-    ...causesOfSilence(),
+    `Check that it is in this machine's subnet, and that no firewall blocks ${isSecure ? 'TCP' : 'UDP'} port ${device.port}.`,
+    ...causesOfSilence(device.host),
   ].join(' ');
 }
 

@@ -1,4 +1,5 @@
 import { UNKNOWN_FAMILY } from '../catalog/products';
+import type { Connection } from '../connection/connection';
 import type { Found } from '../connection/info';
 import { acquire, release } from '../connection/pool';
 import { CALL_MS } from '../connection/timing';
@@ -14,31 +15,36 @@ export interface ProbeOptions {
   /** Is called while the connection is open, so that whoever wants the device takes the socket over. */
   onFound: FoundListener;
   tracers: readonly Tracer[];
+  /** Gives up at the first sign that nothing is there. */
+  onlyOnce?: boolean;
 }
 
 /** Asks who is at an address, over the connection that the process has to it or a brief one. Gives whether there was an answer. */
-export function probe(endpoint: Endpoint, { signal, onFound, tracers }: ProbeOptions): Promise<boolean> {
+export function probe(endpoint: Endpoint, { signal, onFound, tracers, onlyOnce }: ProbeOptions): Promise<boolean> {
   if (signal.aborted) {
     return Promise.resolve(false);
   }
   return new Promise((resolve) => {
-    const user: ConnectionUser = { serial: undefined, tracers, changed: reportIfIdentified };
+    const user: ConnectionUser = { serial: undefined, tracers, changed: onChange };
     const connection = acquire(endpoint, user);
     const timer = setTimeout(end, CALL_MS);
     let isOver = false;
 
     function reportIfIdentified(): void {
-      const { identity, isIdentified } = connection;
-      if (isOver || !isIdentified || !identity) {
-        return;
+      const unit = isOver ? undefined : unitToReport(connection);
+      if (unit) {
+        isOver = true;
+        onFound(unit.found, { isKnownFamily: unit.isKnownFamily });
+        resolve(true);
+        end();
       }
-      isOver = true;
-      onFound(
-        { ...connection.endpoint, ...identity.info },
-        { isKnownFamily: identity.catalog.family !== UNKNOWN_FAMILY },
-      );
-      resolve(true);
-      end();
+    }
+
+    function onChange(): void {
+      reportIfIdentified();
+      if (onlyOnce && !isOver) {
+        end();
+      }
     }
 
     function end(): void {
@@ -53,4 +59,13 @@ export function probe(endpoint: Endpoint, { signal, onFound, tracers }: ProbeOpt
     connection.probeNow();
     queueMicrotask(reportIfIdentified);
   });
+}
+
+function unitToReport(connection: Connection): { found: Found; isKnownFamily: boolean } | undefined {
+  const { endpoint, identity, isIdentified, lock } = connection;
+  const at = lock ? ({ ...endpoint, needsPassword: true } as const) : endpoint;
+  if (isIdentified && identity) {
+    return { found: { ...at, ...identity.info }, isKnownFamily: identity.catalog.family !== UNKNOWN_FAMILY };
+  }
+  return lock && { found: { ...at, ...lock.info }, isKnownFamily: lock.isKnownFamily };
 }

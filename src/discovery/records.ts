@@ -1,6 +1,8 @@
 import { type Answer, decode, type SrvAnswer, type StringAnswer } from 'dns-packet';
 
 export const SERVICE = '_ssc._udp.local';
+export const SECURE_SERVICE = '_ssc-https._tcp.local';
+export const SERVICES = [SERVICE, SECURE_SERVICE];
 
 /** The bits of a header's flags that hold the opcode and the response code. */
 const OPCODE_BITS = 0x7800;
@@ -19,14 +21,18 @@ export function keyOf({ name, type }: Pick<DnsRecord, 'name' | 'type'>): string 
   return `${type === 'AAAA' ? 'A' : type} ${name.toLowerCase()}`;
 }
 
-/** Whether a name is that of an instance of the service, such as `Hall._ssc._udp.local`. */
+/** The service of a name such as `Hall._ssc._udp.local`; nothing if it is no instance of ours. */
+export function serviceOf(name: string): string | undefined {
+  return SERVICES.find((service) => name.toLowerCase().endsWith(`.${service}`));
+}
+
 export function isInstanceName(name: string): boolean {
-  return name.toLowerCase().endsWith(`.${SERVICE}`);
+  return serviceOf(name) !== undefined;
 }
 
 /** `Hall`, of `Hall._ssc._udp.local`. */
 export function instanceOf(name: string): string {
-  return name.slice(0, -`.${SERVICE}`.length);
+  return name.slice(0, -`.${serviceOf(name)}`.length);
 }
 
 /** The records of a response that count (RFC 6762, 18): nothing of a query, of another opcode or of an error. */
@@ -45,7 +51,7 @@ function isOfUse(record: Answer): record is DnsRecord {
     return false;
   }
   if (record.type === 'PTR') {
-    return record.name.toLowerCase() === SERVICE && isInstanceName(record.data);
+    return record.name.toLowerCase() === serviceOf(record.data);
   }
   if (record.type === 'SRV') {
     return isInstanceName(record.name) && record.data.port > 0;

@@ -10,6 +10,7 @@ import { withContext } from '../protocol/error';
 import { numberToIp, type Range } from '../protocol/range';
 import { pause } from './pause';
 import { probe, type ProbeOptions } from './probe';
+import { scanSecurely } from './secure-scan';
 
 const QUESTION = JSON.stringify(toTree([[PRODUCT, null]]));
 /** 400 datagrams a second. */
@@ -29,11 +30,11 @@ export interface ScanOptions extends ProbeOptions {
 // One scan at a time, so that the pace holds for the whole process.
 let lastScan: Promise<unknown> = Promise.resolve();
 
-/** Asks each address of the ranges what it is, and no other. It only reads. */
+/** Asks each address of the ranges what it is, on UDP and on HTTPS, and no other. It only reads. */
 export function scan(ranges: readonly Range[], options: ScanOptions): Promise<void> {
   const turn = lastScan.then(async () => {
     if (ranges.length > 0 && !options.signal.aborted) {
-      await new Scan(ranges, options).run();
+      await Promise.all([new Scan(ranges, options).run(), scanSecurely(ranges, options)]);
     }
   });
   lastScan = turn.catch(() => {});

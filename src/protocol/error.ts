@@ -46,6 +46,13 @@ export class SscError extends Error {
   }
 }
 
+/** Why a device that speaks SSCv2 cannot be used, for a dialog that offers the remedy. */
+export type AccessProblem =
+  | { kind: 'needs-password' | 'refused' | 'access-off' }
+  | { kind: 'certificate'; expected: string; found: string }
+  /** It answers at `host`, and is listed for UDP or at another address. */
+  | { kind: 'switched' | 'moved'; host: string };
+
 /** The parts of a message, which reads `subject: reason remedy note`. */
 export interface ErrorText {
   /** What the error is about: a device and an address, or a line of a file. */
@@ -57,6 +64,7 @@ export interface ErrorText {
   summary?: string;
   /** Of a timeout: the device has answered other things meanwhile. */
   deviceAnswers?: boolean;
+  access?: AccessProblem;
 }
 
 // Beside the errors, since any field of theirs would be public.

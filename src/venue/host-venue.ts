@@ -5,7 +5,7 @@ import type { CallOverrides } from '../device/call';
 import type { SscDevice } from '../device/device';
 import type { SetOptions } from '../device/types';
 import type { Endpoint } from '../protocol/endpoint';
-import type { SscError } from '../protocol/error';
+import type { AccessProblem, SscError } from '../protocol/error';
 import type { Tally } from './commands/tally';
 import type { HostWatchOptions } from './live/watch-options';
 import type { Log } from './log';
@@ -33,6 +33,12 @@ export interface EntryStatus {
   status: Status;
   /** The serial of another unit that answers in its place. */
   otherSerial: string | undefined;
+  /** What a person can do about its password, its certificate or its protocol, if that is why it is not online. */
+  access: AccessProblem | undefined;
+  /** What it says of itself while it wants another password or has another certificate. */
+  lockedUnit: DeviceInfo | undefined;
+  /** That of the certificate which it had when it last took the password. */
+  fingerprint: string | undefined;
   /** The IP address and port at which it answers now. */
   answersAt: Endpoint | undefined;
   /** It has been followed by its serial to another address than that of its entry. */
@@ -114,6 +120,8 @@ export interface EntryOptions {
   place?: string;
   /** What the host knows of the device from an earlier run. */
   remembered?: RememberedDevice;
+  /** A person has pressed Test, so a password that was refused is sent once more. */
+  isTest?: boolean;
 }
 
 export interface WrittenEntryOptions extends EntryOptions {

@@ -2,6 +2,7 @@ import type { Tracer } from '../connection/trace';
 import { parseVia } from '../discovery/mdns-sockets';
 import { parseSerial } from '../protocol/endpoint';
 import { invalid } from '../protocol/error';
+import { parsePassword } from '../protocol/password';
 import { parseRange, splitList } from '../protocol/range';
 import { isBlank, nearest, quote } from '../protocol/text';
 import { isTree } from '../protocol/value';
@@ -20,6 +21,7 @@ const OPTIONS = [
   'log',
   'onProgress',
   'trace',
+  'password',
 ];
 
 /** A venue's options, checked and in one spelling. */
@@ -42,6 +44,7 @@ export function parseVenueOptions(options: VenueOptions, tracer: Tracer): VenueS
     memory,
     discover,
     discoverVia,
+    password: parsePassword(options.password),
     via: parseVia(discoverVia),
     ranges: splitList(options.scan).map(parseRange),
     excluded: new Set(splitList(options.exclude).flatMap((serial) => parseSerial(serial)?.toLowerCase() ?? [])),

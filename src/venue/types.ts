@@ -3,6 +3,7 @@ import type { SscError } from '../protocol/error';
 import type { Action, EventName, MicrophoneState, State, Thresholds } from './state';
 
 export interface VenueDevice {
+  /** With `https://` for SSCv2. */
   host: string;
   port?: number | string;
   serial?: string | number | null;
@@ -11,12 +12,18 @@ export interface VenueDevice {
   room?: string | null;
   /** The channels or bays that are in this room, such as `1-2` or `3,4`, where a device has entries in several. */
   channels?: OneOrMore<string | number> | null;
+  /** For SSCv2. It comes before the venue's. */
+  password?: string | null;
+  /** For SSCv2: the SHA-256 fingerprint of the only certificate that gets the password. If left out, the first that is met. */
+  fingerprint?: string | null;
 }
 
 export interface VenueOptions {
   devices?: readonly VenueDevice[];
   /** The path of a CSV file with the same columns, and a header row. It is read again when it is saved. */
   inventory?: string;
+  /** For the SSCv2 devices of the list and the inventory. One that is only found gets none. */
+  password?: string | null;
   /** Adds every device that announces itself. */
   discover?: boolean;
   /** One DNS-SD responder to ask, as `host:port`, instead of every network. */
@@ -25,7 +32,7 @@ export interface VenueOptions {
   scan?: readonly string[];
   /** Serials to leave out. */
   exclude?: readonly (string | number)[];
-  /** The path of a file in which found devices, their models, rooms and last battery levels are remembered. */
+  /** The path of a file in which found devices, their models, rooms, certificates and last battery levels are remembered. */
   memory?: string;
   /** Hears what belongs in a log: outages, returns, and settings that cannot be read. */
   log?: (level: 'debug' | 'info' | 'warn' | 'error', line: string) => void;

@@ -1,4 +1,5 @@
 // For files that mock node:dgram with memory-dgram: a fake clock, and devices that are closed after each test.
+import { Socket } from 'node:net';
 import { afterEach, beforeEach, vi } from 'vitest';
 import { SscDevice } from '../../src/device/device';
 import { simulate } from '../../src/simulator';
@@ -6,7 +7,15 @@ import { control, createSocket } from './memory-dgram';
 
 const opened = [];
 
-beforeEach(() => void vi.useFakeTimers());
+beforeEach(() => {
+  vi.useFakeTimers();
+  // A silent device is also looked for on HTTPS, at addresses that exist only in memory.
+  vi.spyOn(Socket.prototype, 'connect').mockImplementation(function () {
+    this.connecting = true;
+    process.nextTick(() => this.destroy(Object.assign(new Error('refused'), { code: 'ECONNREFUSED' })));
+    return this;
+  });
+});
 afterEach(async () => {
   await closeAll();
   control.tap = control.arrived = control.failWith = undefined;

@@ -4,7 +4,7 @@ import type { Family } from '../roles';
 import type { Alias, Spec, Table } from '../spec';
 import { warnings } from '../warnings';
 import { type Aliases, withAliases } from './aliases';
-import { DEVICE_WARNINGS, SECURE_DEVICE, SECURE_DEVICE_ALIASES, SECURE_SILENCE } from './common';
+import { DEVICE_WARNINGS, SECURE_DEVICE, SECURE_DEVICE_ALIASES } from './common';
 
 export const GLOBAL_MUTE = '/api/audio/outputs/global/mute/enabled';
 const DIRECTION = '/api/audio/inputs/microphone/beam/direction';
@@ -129,7 +129,6 @@ export const CEILING_MEDIUM: Family = {
   name: 'TeamConnect Ceiling Medium',
   table: withAliases(fieldsWithZones(), TCC2, ALIASES),
   signature: [GLOBAL_MUTE],
-  silence: SECURE_SILENCE,
   roles: { ...CEILING.roles, deviceWarnings: [warnings(DEVICE_WARNINGS)] },
   controls: { identifyDevice: '/device/identification/visual' },
 };

@@ -44,6 +44,3 @@ export const SECURE_DEVICE_ALIASES = {
   '/osc/version':                  '/api/ssc/version/protocol',
   '/interface/version':            '/api/ssc/version/schema',
 } as const;
-
-export const SECURE_SILENCE =
-  'With https://, it needs third-party access switched on in Control Cockpit, and on an EW-DX set to Secure.';

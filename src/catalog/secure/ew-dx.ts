@@ -5,7 +5,7 @@ import { type Family, flag } from '../roles';
 import type { Alias } from '../spec';
 import { isNoLink, warnings } from '../warnings';
 import { type Aliases, respelt, reworded, withAliases } from './aliases';
-import { DEVICE_WARNINGS, SECURE_DEVICE_ALIASES, SECURE_SILENCE } from './common';
+import { DEVICE_WARNINGS, SECURE_DEVICE_ALIASES } from './common';
 import { EW_DX_FIELDS } from './ew-dx-fields';
 
 const SWITCH_USES = { Off: 'off', RfMute: 'rf_mute', AfMute: 'af_mute' };
@@ -148,7 +148,6 @@ export const SECURE_EW_DX: Family = {
   legacy: EW_DX,
   table: withAliases(EW_DX_FIELDS, EW_DX_TABLE, ALIASES),
   signature: [],
-  silence: SECURE_SILENCE,
   roles: {
     ...EW_DX.roles,
     // A transmitter's resource may be empty for a moment beside a link, which must not read as unmuted.

@@ -3,7 +3,7 @@ import { CALL_MS, RESEND_MS } from '../timing';
 import type { WriteQueues } from '../write-queues';
 import { isAwaited, type Operation, type Question, type SentRequest, type Write } from './operation';
 import { MAX_ADDRESSES } from './packing';
-import { RoundTrip } from './round-trip';
+import { RoundTrip } from '../round-trip';
 
 /** After this many sends without an answer, an address may be one that the device chokes on. */
 const OFTEN_RETRIED = { mute: 5, other: 3 };

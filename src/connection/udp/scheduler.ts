@@ -11,7 +11,7 @@ import type { Operation, Question, SentRequest, Write } from './operation';
 import { Packer } from './packing';
 import { PendingOperations } from './pending';
 import { Resending } from './resending';
-import type { RoundTrip } from './round-trip';
+import type { RoundTrip } from '../round-trip';
 import { type Moment, rankQuestions, rankWrites } from './send-order';
 import { SerialProof } from './serial-proof';
 import { type SchedulerHooks, Settler } from './settler';

@@ -5,7 +5,7 @@ import { ADDRESS_IGNORED, NO_ANSWER, oneOfIgnoredError, TOO_SLOW } from '../erro
 import { CALL_MS } from '../timing';
 import type { Matcher } from './matcher';
 import type { Operation, SentRequest } from './operation';
-import type { RoundTrip } from './round-trip';
+import type { RoundTrip } from '../round-trip';
 
 /** Counted back from a deadline: since when the device must have spoken to have been there, and when it is probed. */
 const BEFORE_DEADLINE_MS = { heard: 0.75 * CALL_MS, probe: 0.5 * CALL_MS };

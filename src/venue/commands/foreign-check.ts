@@ -1,6 +1,6 @@
 // The morning check of states that have come from another building, whose devices cannot be asked. It does no I/O.
 import { Catalog } from '../../catalog/catalog';
-import { PRODUCTS } from '../../catalog/products';
+import { ALL_PRODUCTS } from '../../catalog/products';
 import { groupBy } from '../../protocol/group';
 import { fold } from '../../protocol/text';
 import { CHECK_LIMITS, offlineState, type State } from '../state';
@@ -63,7 +63,7 @@ function neighboursIn(states: readonly State[]): Neighbours {
 }
 
 function hasBatteries(model: string | null): boolean {
-  const product = Object.values(PRODUCTS).find((each) => each.model === model);
+  const product = Object.values(ALL_PRODUCTS).find((each) => each.model === model);
   return product !== undefined && Catalog.of(product).has('battery');
 }
 

@@ -46,7 +46,7 @@ export class Readings {
     let isUnanswered = false;
     for (const source of this.catalog.sources(role, position)) {
       const value = this.values.get(source.address);
-      if (value === undefined) {
+      if (value === undefined || (value === null && source.required)) {
         isUnanswered ||= !source.fallback;
         continue;
       }

@@ -1,7 +1,7 @@
 import { FIRST_CONTACT_MS, now } from '../../connection/timing';
 import type { Sighting } from '../../discovery/browser';
 import { explainSilent, type Search, toSilentDevice, type Unanswered } from '../../discovery/finder';
-import type { Endpoint } from '../../protocol/endpoint';
+import { bareHost, type Endpoint } from '../../protocol/endpoint';
 import { revise, sscError, type SscError } from '../../protocol/error';
 import type { Member } from './member';
 import type { Roster } from './roster';
@@ -57,7 +57,7 @@ export class Announced {
 
 function isAt({ entry, device }: Member, { hosts, target, port }: Sighting): boolean {
   const matches = (endpoint: Endpoint | undefined): boolean =>
-    endpoint?.port === port && (hosts.includes(endpoint.host) || endpoint.host.toLowerCase() === target.toLowerCase());
+    endpoint?.port === port && (hosts.includes(endpoint.host) || bareHost(endpoint.host) === target.toLowerCase());
   return matches(entry) || matches(device?.answersAt);
 }
 

@@ -96,7 +96,10 @@ export class DeviceLog {
   }
 }
 
-function situationOf({ status, movedTo }: SscDevice): string {
+function situationOf({ status, movedTo, access }: SscDevice): string {
+  if (status === 'offline' && access) {
+    return JSON.stringify(access);
+  }
   return status === 'online' && movedTo ? `online at ${formatEndpoint(movedTo)}` : status;
 }
 

@@ -1,6 +1,7 @@
 import { type Endpoint, parseEndpoint, parseEndpointIn, parseMac, parseSerial } from '../../protocol/endpoint';
 import { invalid, revise, type SscError, toSscError } from '../../protocol/error';
-import { isBlank, quote } from '../../protocol/text';
+import { parseFingerprint, parsePassword, type Password } from '../../protocol/password';
+import { isBlank, quote, withoutLogin } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
 
 const PLACEHOLDER = /^(#?n[/.]? ?[av]\.?|k\.? ?a\.?|[-–—?]+|none|null|unknown|unbekannt|keine?|tb[acd])$/i;
@@ -13,6 +14,9 @@ export interface Entry extends Endpoint {
   room?: string;
   /** As it was written. It is read only where a device has entries in several rooms, and may mean something else otherwise. */
   channels?: string;
+  /** For SSCv2. It is left out of whatever is printed or stored of the entry. */
+  password?: Password;
+  fingerprint?: string;
 }
 
 /** `listed` by somebody, `found` on the network, or `kept` because a host has something that stands for it. */
@@ -48,6 +52,8 @@ export function parseEntry(item: unknown): Entry {
     name,
     room,
     channels: channelsAsText(item.channels),
+    password: parsePassword(item.password),
+    fingerprint: parseFingerprint(unlessPlaceholder(item.fingerprint)),
   };
 }
 
@@ -107,5 +113,5 @@ function parseName(input: unknown, what: string): string | undefined {
 function textIn(item: unknown, key: string): string | undefined {
   const value = isTree(item) ? item[key] : undefined;
   const isText = (typeof value === 'string' && !isBlank(value)) || typeof value === 'number';
-  return isText ? String(value).trim() : undefined;
+  return isText ? withoutLogin(String(value).trim()) : undefined;
 }

@@ -2,7 +2,7 @@
 import { fold, quote } from '../../protocol/text';
 import type { Entry } from './entry';
 
-export type Field = keyof Entry | 'building' | 'replaces';
+export type Field = Exclude<keyof Entry, 'password'> | 'building' | 'replaces';
 
 /** The indexes of each field's columns. In a row, the first of them that is filled counts. */
 export type Columns = Map<Field, number[]>;
@@ -21,6 +21,7 @@ const HEADERS: Record<Field, string[]> = {
   building: words(`building gebäude gebaeude bldg haus buildingname buildingno buildingnumber buildingnr buildingcode
     buildingid gebäudename gebäudenummer gebäudenr`),
   replaces: words('replaces ersetzt'),
+  fingerprint: words('fingerprint fingerabdruck'),
 };
 
 /** These may mean something else, so beside another column they fill none of its gaps. */

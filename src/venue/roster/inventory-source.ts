@@ -64,8 +64,8 @@ export class InventorySource {
   }
 }
 
-function textOf({ host, port, serial, mac, name, room, channels }: Entry): string {
-  return JSON.stringify([host, port, serial, mac, name, room, channels]);
+function textOf({ host, port, serial, mac, name, room, channels, fingerprint }: Entry): string {
+  return JSON.stringify([host, port, serial, mac, name, room, channels, fingerprint]);
 }
 
 function deviceOf(entry: Entry): string {

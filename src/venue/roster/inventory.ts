@@ -1,8 +1,8 @@
 import { toCsv } from '../../protocol/csv';
 import { decodeText } from '../../protocol/encoding';
-import { DEFAULT_PORT } from '../../protocol/endpoint';
+import { DEFAULT_PORT, isSecureHost, SECURE_PORT } from '../../protocol/endpoint';
 import { invalid } from '../../protocol/error';
-import { listSome } from '../../protocol/text';
+import { listSome, withoutLogin } from '../../protocol/text';
 import { type Entry, type InvalidEntry, toInvalidEntry } from './entry';
 import { sharedNamesIn, withBuildings, withMergedBuildings } from './inventory-buildings';
 import { plainDigits } from './inventory-cells';
@@ -61,19 +61,27 @@ export function parseInventory(bytes: Uint8Array, file: string): Inventory {
   return { entries: [...places.keys()], places, replaces, invalidEntries, report: reportOf(table, rows, file) };
 }
 
-type Exported = { [K in Exclude<keyof Entry, 'channels'> | 'model']?: string | number | null } & { channels?: unknown };
+type Exported = { [K in Exclude<keyof Entry, 'channels' | 'password'> | 'model']?: string | number | null } & {
+  channels?: unknown;
+};
 
 export function formatInventory(devices: readonly Exported[]): string {
   // A device that was found has `channels` too, as a number that counts them.
   const channelsOf = ({ channels }: Exported): string => (typeof channels === 'string' ? channels : '');
-  const hasChannels = devices.some(channelsOf);
-  const header = ['host', 'port', 'serial', 'mac', 'name', 'room', 'model'];
+  const header: (keyof Exported)[] = ['host', 'port', 'serial', 'mac', 'name', 'room', 'model'];
+  if (devices.some(channelsOf)) {
+    header.push('channels');
+  }
+  if (devices.some(({ fingerprint }) => fingerprint)) {
+    header.push('fingerprint');
+  }
   const rows = devices.map((device) => {
-    const { host, port, serial, mac, name, room, model } = device;
-    const cells = [host, port ?? DEFAULT_PORT, serial, mac, name, room, model];
-    return hasChannels ? [...cells, channelsOf(device)] : cells;
+    const host = typeof device.host === 'string' ? withoutLogin(device.host) : device.host;
+    const port = device.port ?? (isSecureHost(host) ? SECURE_PORT : DEFAULT_PORT);
+    const cells = { ...device, host, port, channels: channelsOf(device) };
+    return header.map((column) => cells[column]);
   });
-  return toCsv([hasChannels ? [...header, 'channels'] : header, ...rows]);
+  return toCsv([header, ...rows]);
 }
 
 function tableOf(bytes: Uint8Array, file: string): Table {

@@ -11,6 +11,7 @@ import type { CallOverrides } from '../../device/call';
 import { SscDevice } from '../../device/device';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { revise, type SscError, type SscErrorDetails, toSscError } from '../../protocol/error';
+import type { Password } from '../../protocol/password';
 import { fold } from '../../protocol/text';
 import { Feed, type FeedSource } from '../live/feed';
 import type { MicrophoneHistory } from '../live/history';
@@ -34,11 +35,14 @@ export interface MemberSetup {
   isFromInventory?: boolean;
   remembered?: RememberedDevice;
   tracer?: Tracer;
+  isTest?: boolean;
 }
 
 /** What a member needs of its roster. */
 export interface MemberOwner {
   readonly discoverVia: string | undefined;
+  /** The venue's own, for the listed entries that have none. */
+  readonly password: Password | undefined;
   historyOf(member: Member, channel: number): MicrophoneHistory;
   mayFollow(member: Member): boolean;
   broadcastsFor(member: Member): string[];
@@ -77,6 +81,7 @@ export class Member implements ScopeSubject, FeedSource {
   /** Only for an entry without a room. */
   private readonly locationPoll: LocationPoll | undefined;
   private readonly tracer: Tracer | undefined;
+  private readonly isTest: boolean | undefined;
   private lastSerial: string | undefined;
   /** It has been waited for in vain, which is a little sooner than its connection gives up. */
   private hasHadItsTime = false;
@@ -94,6 +99,7 @@ export class Member implements ScopeSubject, FeedSource {
     this.isFromInventory = setup.isFromInventory ?? false;
     this.remembered = setup.remembered;
     this.tracer = setup.tracer;
+    this.isTest = setup.isTest;
     // A memory has `null` for a name that was never read, too.
     this.names = setup.remembered?.names?.map((name) => name ?? undefined) ?? [];
     this.lastSerial = this.serial;
@@ -129,6 +135,11 @@ export class Member implements ScopeSubject, FeedSource {
     return this.entry.serial ?? this.lastKnown?.serial ?? undefined;
   }
 
+  /** That of the unit which answers now, if only to ask for a password. */
+  get answeringSerial(): string | undefined {
+    return this.status === 'online' ? this.serial : (this.device?.lockedUnit?.serial ?? undefined);
+  }
+
   /** The user's name for it, else its own. */
   get name(): string | undefined {
     const ownName = this.identity ? this.device?.label : this.remembered?.name;
@@ -160,6 +171,11 @@ export class Member implements ScopeSubject, FeedSource {
     return this.givenRoom === undefined && this.identity?.location === undefined;
   }
 
+  /** That of the certificate which the unit had when it last took the password. */
+  get fingerprint(): string | undefined {
+    return this.identity ? this.identity.fingerprint : this.remembered?.fingerprint;
+  }
+
   get model(): string | null {
     return this.lastKnown?.model ?? null;
   }
@@ -169,7 +185,7 @@ export class Member implements ScopeSubject, FeedSource {
     if (this.identity) {
       return this.identity.catalog;
     }
-    return this.remembered && rememberedCatalog(this.remembered);
+    return this.remembered && rememberedCatalog(this.remembered, this.entry.host);
   }
 
   /** The channels or bays that it stands for. Nothing if it is not known what the device has. */
@@ -243,10 +259,12 @@ export class Member implements ScopeSubject, FeedSource {
     if (this.device) {
       return this.device;
     }
-    const { entry, remembered, owner } = this;
-    const options = { ...entry, mac: entry.mac ?? remembered?.mac, discoverVia: owner.discoverVia };
+    const { entry, remembered, owner, isTest } = this;
+    // Anything can announce itself, so what was only found gets no password.
+    const password = entry.password ?? (this.origin === 'listed' ? owner.password : undefined);
+    const options = { ...entry, password, isTest, mac: entry.mac ?? remembered?.mac, discoverVia: owner.discoverVia };
     this.device = new SscDevice(options, {
-      formerName: remembered?.name,
+      former: remembered,
       tracer: this.tracer,
       mayFollow: () => owner.mayFollow(this),
       broadcasts: () => owner.broadcastsFor(this),

@@ -1,5 +1,5 @@
 import { Catalog } from '../../catalog/catalog';
-import { FAMILIES, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
+import { ALL_FAMILIES, productAt, UNKNOWN_FAMILY } from '../../catalog/products';
 import { type Endpoint, parseEndpointIn } from '../../protocol/endpoint';
 import { isTree } from '../../protocol/value';
 import { parseStoredBatteries, type StoredBattery } from './stored-batteries';
@@ -23,17 +23,21 @@ export interface StoredDevice extends Endpoint {
   names: (string | null)[];
   /** The last that was known of their batteries. A file of an earlier release has none. */
   batteries: StoredBattery[];
+  /** That of its certificate, if it speaks SSCv2. */
+  fingerprint?: string;
 }
 
 /** A host may know less of a device than that. */
 export type RememberedDevice = Pick<StoredDevice, 'host' | 'port' | 'serial' | 'name'> & Partial<StoredDevice>;
 
-export function rememberedCatalog({ product, family, channels = 0, bays = 0 }: RememberedDevice): Catalog | undefined {
+/** `host` is where it is listed now, perhaps for another protocol than it spoke. */
+export function rememberedCatalog(device: RememberedDevice, host: string): Catalog | undefined {
+  const { product, family, channels = 0, bays = 0 } = device;
   if (!family) {
     return undefined;
   }
-  const build = productOf(product) ?? {
-    family: FAMILIES.find(({ name }) => name === family) ?? UNKNOWN_FAMILY,
+  const build = productAt(host, product) ?? {
+    family: ALL_FAMILIES.find(({ name }) => name === family) ?? UNKNOWN_FAMILY,
     channels,
     bays,
   };
@@ -58,6 +62,7 @@ export function parseStoredDevice(item: unknown): StoredDevice {
     bays: positionCount(item.bays),
     names: Array.isArray(item.names) ? item.names.map(textOrNull) : [],
     batteries: parseStoredBatteries(item.batteries),
+    fingerprint: textOrNull(item.fingerprint) ?? undefined,
   };
 }
 

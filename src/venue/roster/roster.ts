@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { Warning } from '../../connection/connection';
 import type { Tracer } from '../../connection/trace';
 import type { SscError } from '../../protocol/error';
+import type { Password } from '../../protocol/password';
 import { ipToNumber, type Range } from '../../protocol/range';
 import { Histories, type MicrophoneHistory } from '../live/history';
 import type { Log } from '../log';
@@ -15,6 +16,7 @@ import { Twins } from './twins';
 
 export interface RosterSettings {
   discoverVia: string | undefined;
+  password?: Password;
   /** The ranges that are scanned. */
   ranges: readonly Range[];
   /** Serials in lower case. */
@@ -163,6 +165,10 @@ export class Roster implements MemberOwner {
     return this.settings.discoverVia;
   }
 
+  get password(): Password | undefined {
+    return this.settings.password;
+  }
+
   historyOf(member: Member, channel: number): MicrophoneHistory {
     return this.histories.of(unitOf(member), channel);
   }
@@ -265,8 +271,8 @@ export class Roster implements MemberOwner {
   }
 
   /** A listed device needs no second entry from discovery, which would outlive its replacement. */
-  private removeFoundTwinsOf({ origin, status, serial }: Member): void {
-    if (origin !== 'listed' || status !== 'online' || serial === undefined) {
+  private removeFoundTwinsOf({ origin, answeringSerial: serial }: Member): void {
+    if (origin !== 'listed' || serial === undefined) {
       return;
     }
     for (const twin of this.index.withSerial(serial)) {

@@ -1,4 +1,4 @@
-import { hasMicrophoneByCode } from '../../catalog/products';
+import { hasMicrophoneByCode, secureProductOf } from '../../catalog/products';
 import type { Found } from '../../connection/info';
 import { now, Timer } from '../../connection/timing';
 import { type Tracer, tracersFor } from '../../connection/trace';
@@ -7,7 +7,7 @@ import { explainSilent, search, type Search } from '../../discovery/finder';
 import { pause } from '../../discovery/pause';
 import type { FoundListener } from '../../discovery/probe';
 import { type ProgressListener, scan } from '../../discovery/scan';
-import { type Endpoint, endpointOf, formatEndpoint } from '../../protocol/endpoint';
+import { type Endpoint, endpointOf, formatEndpoint, isSecureHost } from '../../protocol/endpoint';
 import { sscError, type SscError, withContext } from '../../protocol/error';
 import type { Range } from '../../protocol/range';
 import { messageOf } from '../../protocol/text';
@@ -96,17 +96,45 @@ export class Searches {
       return;
     }
     this.foundSerials.add(serial);
+    this.dropIfOutdated(found, serial);
     const known = this.roster.index.withSerial(serial);
     // An entry without a serial stands for its address, and does not follow the unit that it once had.
     const following = known.filter(({ entry }) => entry.serial !== undefined);
-    const isInVenue = following.length > 0 || known.some(({ status }) => status === 'online');
+    const isInVenue =
+      following.length > 0 || known.some(({ status }) => status === 'online') || this.isListedAndLocked(found);
     if (!isInVenue) {
-      this.roster.add({ ...endpointOf(found), serial }, { origin: 'found' })?.open();
+      this.addFound(found, serial);
     }
     for (const member of following) {
       member.open().addCandidate(found);
     }
   };
+
+  /** One that needs a password never says more than it has to the search, so that is what is remembered of it. */
+  private addFound(found: Found, serial: string): void {
+    const { product, model, channels, bays, needsPassword } = found;
+    const family = secureProductOf(product)?.family.name;
+    const told = { ...endpointOf(found), found: true, serial, name: null, product, model, channels, bays, family };
+    this.roster.add({ ...endpointOf(found), serial }, { origin: 'found', remembered: needsPassword && told })?.open();
+  }
+
+  /** Nobody has listed it, so there is no host to correct when it moves on HTTPS or changes its protocol. */
+  private dropIfOutdated(found: Found, serial: string): void {
+    for (const member of this.roster.index.withSerial(serial)) {
+      const cannotFollow = found.needsPassword === true || isSecureHost(member.entry.host);
+      const isElsewhere =
+        member.status === 'offline' &&
+        member.answeringSerial === undefined &&
+        formatEndpoint(member.entry) !== formatEndpoint(found);
+      if (member.origin === 'found' && cannotFollow && isElsewhere) {
+        void this.roster.remove(member);
+      }
+    }
+  }
+
+  private isListedAndLocked({ serial, needsPassword }: Found): boolean {
+    return needsPassword === true && this.roster.members.some((member) => member.answeringSerial === serial);
+  }
 
   /** Its microphones are not reached by any command, and nothing else would tell. */
   private warnOfUnusable(found: Found): void {
@@ -181,7 +209,7 @@ export class Searches {
     if (plan.ranges.length > 0) {
       const ranges = plan.ranges.map(({ text }) => text).join(', ');
       this.warnOnce(
-        `The scan of ${ranges} has found no device. Check the range, and that UDP port 45 is open towards it.`,
+        `The scan of ${ranges} has found no device. Check the range, and that UDP port 45 and TCP port 443 are open towards it.`,
       );
     }
   }

@@ -23,5 +23,6 @@ export function toRemembered(member: Member): RememberedDevice | undefined {
     channels,
     bays,
     names: Array.from(member.names, (each) => each ?? null),
+    fingerprint: identity.fingerprint,
   };
 }

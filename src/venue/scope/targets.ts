@@ -2,7 +2,7 @@
 import { CALL_MS, now } from '../../connection/timing';
 import { nextOrder } from '../../connection/write-queues';
 import type { CallOverrides } from '../../device/call';
-import { DEFAULT_PORT } from '../../protocol/endpoint';
+import { DEFAULT_PORT, isSecureHost } from '../../protocol/endpoint';
 import { revise, sscError, type SscError, withAdvice } from '../../protocol/error';
 import { readValues } from '../live/read-values';
 import { hostDisputeOf } from '../roster/disputes';
@@ -113,8 +113,9 @@ function whyUnreachable(selection: Selection, member: Member, failure: SscError 
   return member.withDevice(advice ? withAdvice(error, advice) : error);
 }
 
-function adviceOnPort({ isFromInventory, catalog, entry: { port } }: Member): string | undefined {
-  const mayBeOfSwitch = isFromInventory && !catalog && port !== DEFAULT_PORT && port < FIRST_HIGH_PORT;
+function adviceOnPort({ isFromInventory, catalog, entry: { host, port } }: Member): string | undefined {
+  const mayBeOfSwitch =
+    isFromInventory && !catalog && port !== DEFAULT_PORT && !isSecureHost(host) && port < FIRST_HIGH_PORT;
   return mayBeOfSwitch
     ? `Its row gives port ${port}, and devices use ${DEFAULT_PORT}. If that is the port of a switch, rename the column.`
     : undefined;

@@ -1,4 +1,4 @@
-import { RESEND_MS } from '../timing';
+import { RESEND_MS } from './timing';
 
 const LONGEST_RESEND_MS = 2000;
 const RESEND_AFTER_ROUND_TRIPS = 1.5;

@@ -1,0 +1,77 @@
+import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
+import type { Password } from '../protocol/password';
+
+/** Who a unit of SSCv2 shows itself to be, before it gets a password. */
+export interface Presented {
+  serial: string | null;
+  fingerprint: string;
+}
+
+export interface CredentialOptions {
+  /** The host as it is listed. */
+  endpoint: Endpoint;
+  serial: string | undefined;
+  password: Password | undefined;
+  /** The certificate that the owner has given. */
+  fingerprint: string | undefined;
+  /** The unit that an earlier run has met. */
+  remembered: Presented | undefined;
+  /** A person has asked for a password that was refused to be sent once more. */
+  isTest: boolean;
+}
+
+interface Known {
+  fingerprint: string;
+  /** The owner has given it, so it counts for more than a memory. */
+  isGiven: boolean;
+}
+
+/** By `keyOf`. It outlasts a deploy, so that nobody in the process takes a second certificate for the first. */
+const known = new Map<string, Known>();
+
+/** A serial that is listed names one unit. So whoever lists a replacement's serial has accepted its certificate too. */
+function keyOf(endpoint: Endpoint, serial: string | null | undefined): string {
+  return `${formatEndpoint(endpoint)} ${serial ?? ''}`;
+}
+
+/** One user's password, and the one certificate that may have it. */
+export class Credentials {
+  readonly password: Password | undefined;
+  private readonly key: string;
+  private hasRetry: boolean;
+
+  constructor(private readonly options: CredentialOptions) {
+    const { endpoint, serial, remembered } = options;
+    this.password = options.password;
+    this.key = keyOf(endpoint, serial);
+    this.hasRetry = options.isTest;
+    const isOfThisUnit = serial === undefined || serial === remembered?.serial;
+    if (remembered && isOfThisUnit && !known.get(this.key)?.isGiven) {
+      known.set(this.key, { fingerprint: remembered.fingerprint, isGiven: false });
+    }
+  }
+
+  /** Nothing until a first certificate has been met. */
+  get fingerprint(): string | undefined {
+    return this.options.fingerprint ?? known.get(this.key)?.fingerprint;
+  }
+
+  /** True at most once. */
+  takeRetry(): boolean {
+    const { hasRetry } = this;
+    this.hasRetry = false;
+    return hasRetry;
+  }
+
+  /** Remembers the certificate of a unit that the password may go to, unless another is expected. */
+  meet({ serial, fingerprint }: Presented): void {
+    if (!this.password || (this.fingerprint ?? fingerprint) !== fingerprint) {
+      return;
+    }
+    const isGiven = this.options.fingerprint !== undefined;
+    const keys = [keyOf(this.options.endpoint, undefined), keyOf(this.options.endpoint, serial)];
+    for (const key of keys.filter((each) => isGiven || !known.has(each))) {
+      known.set(key, { fingerprint, isGiven });
+    }
+  }
+}

@@ -1,0 +1,282 @@
+import { deviceError, meansBusy } from '../../protocol/codes';
+import { isRefusal, revise, type SscError } from '../../protocol/error';
+import { confirms, type Value } from '../../protocol/value';
+import type { CallContext, Reservation, WriteRequest, WriteResult } from '../connection';
+import { NO_ANSWER, TOO_SLOW } from '../errors';
+import { afterIo, now, SETTLE_MS } from '../timing';
+import { type QueuedWrite, WriteQueues } from '../write-queues';
+import { bodyFor, type Field, type Place } from './fields';
+import { type BodyResult, isSuccess, SITE } from './messages';
+import type { Reads } from './reads';
+import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
+
+/** From this round trip on, the stream may confirm a write in place of a read. */
+export const SLOW_LINK_MS = 75;
+
+const UNMUTE_LOST = revise(NO_ANSWER, {
+  reason: 'the connection broke before the unmute was answered, and the microphone is still muted.',
+  remedy: 'Try again. An unmute is never repeated by itself.',
+  deviceAnswers: true,
+});
+
+const NOT_READ_BACK = revise(NO_ANSWER, {
+  reason: 'the device has taken the write, but it could not be read back in time.',
+  remedy: 'Read the address to see what is in force.',
+  deviceAnswers: true,
+});
+
+/** `address` is that of the field which it changes, so that an alias and its field share one order. */
+interface Write extends QueuedWrite {
+  wasSent: boolean;
+  sends: number;
+  isReadingBack: boolean;
+  readonly field: Field;
+  readonly target: Place;
+  readonly isForeign: boolean;
+  isUnderWay: boolean;
+  /** The device has answered that it has taken it. */
+  isTaken: boolean;
+  /** What the stream has said of its field since it was sent. */
+  notified?: Value;
+  readonly done: (result: WriteResult) => void;
+  cancelTimeout?: () => void;
+  cancelRead?: () => void;
+}
+
+/** A write whose place among the resources is known. `value` is spelled as the address has it. */
+export interface PlacedWrite extends WriteRequest {
+  field: Field;
+  target: Place;
+  isForeign: boolean;
+}
+
+export function addressOf({ resource, keys }: Place): string {
+  return [resource, ...keys].join('/');
+}
+
+/** Takes each write from its queue to the device, and reads it back, since its answer is empty. */
+export class Writes implements JobSource {
+  readonly queues = new WriteQueues<Write>();
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly reads: Reads,
+  ) {}
+
+  add(placed: PlacedWrite, context: CallContext, done: Write['done']): void {
+    const askedAt = now();
+    const write: Write = {
+      ...placed,
+      address: addressOf(placed.target),
+      argument: placed.field.spell(placed.value),
+      context,
+      askedAt,
+      wasSent: false,
+      sends: 0,
+      isReadingBack: false,
+      isUnderWay: false,
+      isTaken: false,
+      done,
+    };
+    write.cancelTimeout = afterIo(context.deadline - askedAt, () => this.onDeadline(write));
+    this.queues.add(write);
+    // A later write has left before this one was ready, so it must not follow.
+    if (write.style !== 'once' && this.isOvertaken(write)) {
+      this.readBack(write);
+    }
+    this.scheduler.run();
+  }
+
+  reserve(reservation: Reservation): () => void {
+    this.queues.reservations.add(reservation);
+    this.scheduler.runAt(reservation.until);
+    return () => {
+      this.queues.reservations.delete(reservation);
+      this.scheduler.run();
+    };
+  }
+
+  /** Whether a write that was asked for before `order` has yet to reach the resource. */
+  isAheadOf(resource: string, order: number): boolean {
+    const isAhead = ({ field, context, isReadingBack }: Write): boolean =>
+      !isReadingBack && context.order < order && field.resources.includes(resource);
+    return !this.queues.isEmpty && this.queues.all().some(isAhead);
+  }
+
+  onNotification(resource: string, body: Value): void {
+    for (const write of this.queues.isEmpty ? [] : this.queues.all()) {
+      if (write.wasSent && write.field.resources[0] === resource) {
+        write.notified = write.field.read([body]);
+        this.finishIfNotified(write);
+      }
+    }
+  }
+
+  fail(error: SscError, matches: (context: CallContext) => boolean = () => true): void {
+    for (const write of this.queues.all().filter(({ context }) => matches(context))) {
+      this.finish(write, { error });
+    }
+  }
+
+  next(time: number): Job | undefined {
+    if (this.queues.isEmpty) {
+      return undefined;
+    }
+    const due = this.queues.next(time, this.scheduler.roundTripMs, () => true).filter((each) => this.mayGo(each, time));
+    const write =
+      due.find(({ style }) => style === 'mute') ?? due.toSorted((a, b) => a.context.order - b.context.order)[0];
+    if (!write) {
+      this.wakeWhenReleased(time);
+      return undefined;
+    }
+    const needsProof = write.style === 'unmute' || write.style === 'once';
+    return needsProof && this.scheduler.provenAt < write.askedAt ? this.proofFor(write) : this.jobFor(write);
+  }
+
+  /** An older write to its field is read back first, so that each call gets its own result. A mute does not wait. */
+  private mayGo(write: Write, time: number): boolean {
+    const waitsForOlder = write.style !== 'mute' && this.queues.of(write.address).some((each) => each.isReadingBack);
+    return time < write.context.deadline && !write.isUnderWay && !waitsForOlder;
+  }
+
+  private wakeWhenReleased(time: number): void {
+    for (const write of this.queues.reservations.size > 0 ? this.queues.all() : []) {
+      const until = this.queues.heldUntil(write);
+      if (until > time) {
+        this.scheduler.runAt(until);
+      }
+    }
+  }
+
+  /**
+   * Bytes that are handed to a connection which has stalled arrive when it comes back. So what must not arrive late leaves
+   * only behind an answer that was asked for after it.
+   */
+  private proofFor(write: Write): Job {
+    const end = (result: JobResult): void => {
+      if (!result.error && meansBusy(result.status)) {
+        this.finish(write, { error: deviceError(result.status, undefined) });
+      }
+    };
+    const request = { method: 'GET', path: SITE } as const;
+    return { request, deadline: write.context.deadline, rank: RANKS.write, givesWay: true, begin: () => {}, end };
+  }
+
+  private jobFor(write: Write): Job {
+    const { target, argument, context, style, isForeign } = write;
+    return {
+      request: { method: 'PUT', path: target.resource, body: bodyFor(target, argument) },
+      deadline: context.deadline,
+      isPatient: write.wasSent || style === 'unmute' || style === 'once',
+      rank: style === 'mute' || style === 'once' ? RANKS[style] : RANKS.write,
+      isForeign,
+      begin: () => {
+        write.wasSent = true;
+        write.isUnderWay = true;
+        write.sends++;
+        this.queues.noteSent(write);
+      },
+      end: (result) => this.onResult(write, result),
+    };
+  }
+
+  private onResult(write: Write, result: JobResult): void {
+    write.isUnderWay = false;
+    if (!this.isWaiting(write)) {
+      return;
+    }
+    if (result.error) {
+      this.onUnanswered(write, result.error);
+    } else if (!isSuccess(result)) {
+      this.finish(write, { error: deviceError(result.status, undefined) });
+    } else if (write.field.resources.length === 0) {
+      this.finishWith(write, write.value);
+    } else {
+      write.isTaken = true;
+      this.readBack(write);
+      this.finishIfNotified(write);
+    }
+  }
+
+  /** It may have arrived. Any other than these two is sent again, and does no harm if it has. */
+  private onUnanswered(write: Write, error: SscError): void {
+    if (write.style === 'once' || isRefusal(error)) {
+      this.finish(write, { error });
+    } else if (write.style === 'unmute') {
+      this.readBack(write);
+    }
+  }
+
+  private readBack(write: Write, isSecondLook = false): void {
+    const { field, context, isForeign } = write;
+    write.isReadingBack = true;
+    write.cancelRead = this.reads.read(field.resources[0] ?? '', { context, isUrgent: true, isForeign }, (result) =>
+      this.onRead(write, result, isSecondLook),
+    );
+  }
+
+  private onRead(write: Write, result: BodyResult, isSecondLook: boolean): void {
+    if (result.error) {
+      this.finish(write, result);
+      return;
+    }
+    const value = write.field.read([result.body]);
+    // A number may have been adapted. Anything else that differs may be the old value of a device that is slow to apply it.
+    const isFinal = this.isInForce(write, value) || typeof write.value === 'number' || this.isOvertaken(write);
+    const hasTime = now() + SETTLE_MS + this.scheduler.roundTripMs < write.context.deadline;
+    if (!isFinal && !isSecondLook && hasTime) {
+      setTimeout(() => this.isWaiting(write) && this.readBack(write, true), SETTLE_MS);
+    } else if (isFinal || write.isTaken) {
+      this.finishWith(write, value);
+    } else {
+      this.finish(write, { error: UNMUTE_LOST });
+    }
+  }
+
+  private finishIfNotified(write: Write): void {
+    const { isTaken, notified } = write;
+    const isConfirmed = isTaken && notified !== undefined && this.isInForce(write, notified);
+    if (isConfirmed && this.scheduler.roundTripMs >= SLOW_LINK_MS) {
+      this.finishWith(write, notified);
+    }
+  }
+
+  private isInForce({ field, argument }: Write, value: Value): boolean {
+    return value !== null && confirms(argument, field.spell(value));
+  }
+
+  private isOvertaken({ address, context }: Write): boolean {
+    return this.queues.isOvertaken(address, context.order);
+  }
+
+  private isWaiting(write: Write): boolean {
+    return this.queues.of(write.address).includes(write);
+  }
+
+  private onDeadline(write: Write): void {
+    const hasHeard = this.scheduler.lastHeardAt > write.askedAt;
+    const silence = hasHeard ? TOO_SLOW : NO_ANSWER;
+    this.finish(write, { error: write.isTaken ? NOT_READ_BACK : silence });
+    this.scheduler.run();
+  }
+
+  /** The older writes to its field end with it. Each gets the value as its own address spells it. */
+  private finishWith(write: Write, value: Value): void {
+    const older = this.queues.replacedBy(write);
+    const body = bodyFor(write.target, write.field.spell(value));
+    for (const each of older) {
+      this.finish(each, { value: each.field === write.field ? value : each.field.read([body]), superseded: true });
+    }
+    this.finish(write, { value, superseded: this.isOvertaken(write) && !this.isInForce(write, value) });
+  }
+
+  private finish(write: Write, result: WriteResult): void {
+    if (!this.isWaiting(write)) {
+      return;
+    }
+    this.queues.remove(write);
+    write.cancelTimeout?.();
+    write.cancelRead?.();
+    write.done(result);
+  }
+}
