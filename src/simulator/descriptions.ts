@@ -35,7 +35,8 @@ export function setInBay(charger: SimulatedDevice, address: string, bay: number,
 }
 
 const bars = (percent: number): number => Math.round((Math.min(100, percent) / 100) * 6);
-const isLow = ({ battery, disposable }: Truth): boolean => battery <= (disposable ? 45 : 10);
+export const isLow = ({ battery, disposable }: Truth): boolean => battery <= (disposable ? 45 : 10);
+export const minutesLeft = ({ battery }: Truth): number => Math.round((battery / 100) * RUNTIME_MIN);
 const toFull = ({ battery }: Truth): number => Math.round(((100 - battery) / 100) * FULL_CHARGE_MIN);
 
 function speechLine(truth: Truth): Record<string, Value> {
@@ -140,7 +141,7 @@ const EW_DX: Description = {
   channel: (truth) => ({
     '/rx#/warnings': truth.linked ? [] : ['NoLink'],
     '/mates/tx#/battery/gauge': truth.battery,
-    '/mates/tx#/battery/lifetime': truth.disposable ? 0 : Math.round((truth.battery / 100) * RUNTIME_MIN),
+    '/mates/tx#/battery/lifetime': truth.disposable ? 0 : minutesLeft(truth),
     '/mates/tx#/battery/type': truth.disposable ? 'Primary Cell' : 'Battery',
     '/mates/tx#/warnings': isLow(truth) ? ['LowBattery'] : [],
     '/mates/tx#/type': ewDxTypeOf(truth),

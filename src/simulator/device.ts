@@ -6,18 +6,19 @@ import { CLOSE, LIMITS, SCHEMA, SUBSCRIBE, toLeaves } from '../protocol/address'
 import type { Endpoint } from '../protocol/endpoint';
 import { countTokens } from '../protocol/request';
 import { copyOf, isTree, type Value } from '../protocol/value';
+import { Backlog } from './backlog';
 import { describe } from './describe';
 import { descriptionOf } from './descriptions';
 import { format, type Message } from './format';
 import { type Answer, Memory } from './memory';
-import { type Model, type Network, type Quirks, quirksOf, type SimulatorOptions } from './options';
+import { BOOT_MS, type Model, type Network, networkOf, type Quirks, quirksOf, type SimulatorOptions } from './options';
+import { seededRandom } from './random';
 import { Subscribers } from './subscribers';
 import { SimulatedTransmitter } from './transmitter';
 import type { SimulatedDevice, Transmitter } from './types';
 import { Wire } from './wire';
 
 const IP = '/device/network/ipv4/ipaddr';
-const BOOT_MS = 1000;
 const BAY_BLINK_MS = 10_000;
 
 type RequestListener = (text: string, from: Endpoint) => void;
@@ -37,8 +38,7 @@ export class Simulation implements SimulatedDevice {
   private readonly listeners = new Set<RequestListener>();
   private readonly changes = new Set<string>();
   private booting: { timer: NodeJS.Timeout; done: () => void } | undefined;
-  private readonly backlog: [string, Endpoint][] = [];
-  private working: NodeJS.Timeout | undefined;
+  private readonly backlog: Backlog;
   private blinking: NodeJS.Timeout | undefined;
 
   constructor(
@@ -49,10 +49,13 @@ export class Simulation implements SimulatedDevice {
     this.model = options.model;
     this.host = options.host ?? '127.0.0.1';
     this.quirks = quirksOf(descriptionOf(options.model).quirks, options.quirks);
-    this.network = { loss: 0, duplication: 0, delay: 0, jitter: 0, ...options.network };
+    this.network = networkOf(options.network);
+    this.backlog = new Backlog(this.quirks);
     this.memory = new Memory(Catalog.of(product), this.quirks, (address) => this.changed(address));
     this.slots = new Subscribers(this.memory, this.quirks, (message, to) => this.send(message, to));
-    this.wire = new Wire(this.host, this.network, options.seed ?? 1, (datagram, from) => this.receive(datagram, from));
+    this.wire = new Wire(this.host, this.network, seededRandom(options.seed), (datagram, from) =>
+      this.receive(datagram, from),
+    );
     for (const [address, value] of Object.entries(descriptionOf(this.model).values ?? {})) {
       this.set(address, value);
     }
@@ -148,8 +151,7 @@ export class Simulation implements SimulatedDevice {
     if (power !== 'on') {
       this.slots.clear();
     }
-    clearTimeout(this.working);
-    this.backlog.length = 0;
+    this.backlog.clear();
     clearTimeout(this.booting?.timer);
     this.booting?.done();
     this.booting = undefined;
@@ -192,24 +194,7 @@ export class Simulation implements SimulatedDevice {
     if (!this.running && !(this.power === 'standby' && this.quirks.answerInStandby)) {
       return;
     }
-    if (!this.quirks.answerTime && this.backlog.length === 0) {
-      return this.handle(text, from);
-    }
-    if (this.backlog.push([text, from]) === 1) {
-      this.work();
-    }
-  }
-
-  private work(): void {
-    this.working = setTimeout(() => {
-      const request = this.backlog.shift();
-      if (this.backlog.length > 0) {
-        this.work();
-      }
-      if (request) {
-        this.handle(...request);
-      }
-    }, this.quirks.answerTime);
+    this.backlog.add(() => this.handle(text, from));
   }
 
   private handle(text: string, from: Endpoint): void {

@@ -47,7 +47,7 @@ function startingScalar(spec: AddressSpec): Value {
   return option ?? byType[spec.type];
 }
 
-function startingValue(spec: AddressSpec, bays: number): Value {
+export function startingValue(spec: AddressSpec, bays: number): Value {
   const given = STARTING_VALUES[spec.template];
   if (given !== undefined) {
     return spec.list ? given : ([given].flat()[0] ?? null);
@@ -76,6 +76,10 @@ export class Memory {
         this.values.set(spec.address, startingValue(spec, catalog.bays));
       }
     }
+  }
+
+  get(address: string): Value | undefined {
+    return this.values.get(address);
   }
 
   /** A change from inside, which no rule stops. An address that this family lacks is `undefined`, and ignored. */
@@ -175,12 +179,12 @@ export class Memory {
   }
 }
 
-function acceptsText(spec: AddressSpec | undefined, text: string): boolean {
+export function acceptsText(spec: AddressSpec | undefined, text: string): boolean {
   const isOffered = spec?.options?.some(([option]) => option === text) ?? true;
   return isOffered && text.length <= (spec?.maxLength ?? DEFAULT_MAX_LENGTH);
 }
 
-function nearestInRange(spec: AddressSpec, value: number): number {
+export function nearestInRange(spec: AddressSpec, value: number): number {
   const { options, step = 1 } = spec;
   const min = spec.min ?? (options ? 0 : -Infinity);
   const max = spec.max ?? (options ? options.length - 1 : Infinity);

@@ -85,6 +85,8 @@ export interface SimulatorOptions {
   seed?: number;
 }
 
+export const BOOT_MS = 1000;
+
 const USUAL: Omit<Quirks, 'unsubscribable' | 'stubborn' | 'refusing' | 'deaf'> = {
   terminator: '\0',
   repeatKeys: true,
@@ -107,6 +109,10 @@ const USUAL: Omit<Quirks, 'unsubscribable' | 'stubborn' | 'refusing' | 'deaf'> =
   replyFromOtherPort: false,
   answerInStandby: false,
 };
+
+export function networkOf(changes: Partial<Network> | undefined): Network {
+  return { loss: 0, duplication: 0, delay: 0, jitter: 0, ...changes };
+}
 
 export function quirksOf(...changes: (Partial<Quirks> | undefined)[]): Quirks {
   return Object.assign({ ...USUAL, unsubscribable: [], stubborn: [], refusing: [], deaf: [] }, ...changes) as Quirks;

@@ -1,5 +1,5 @@
 import type { Role } from '../catalog/roles';
-import { CHANNEL } from '../catalog/spec';
+import { onChannel } from '../catalog/spec';
 import { sameValue, type Value } from '../protocol/value';
 import { type Description, descriptionOf, setInBay, type Truth } from './descriptions';
 import type { Memory } from './memory';
@@ -18,8 +18,8 @@ export class SimulatedTransmitter implements Transmitter {
   private replaced = 0;
 
   constructor(
-    private readonly memory: Memory,
-    private readonly description: Description,
+    private readonly memory: Pick<Memory, 'catalog' | 'get' | 'put'>,
+    private readonly description: Pick<Description, 'channel'>,
     private readonly channel: number,
     serial: string,
   ) {
@@ -141,7 +141,7 @@ export class SimulatedTransmitter implements Transmitter {
     const values = this.description.channel?.(Object.assign(this.truth, change), this.channel) ?? {};
     for (const [template, value] of Object.entries(values)) {
       if (!sameValue(this.shown[template], value) || (value !== null && again?.test(template))) {
-        this.memory.put(template.replace(CHANNEL, String(this.channel)), value);
+        this.memory.put(onChannel(template, this.channel), value);
       }
     }
     this.shown = values;
@@ -159,7 +159,7 @@ export class SimulatedTransmitter implements Transmitter {
   }
 
   private look(role: Role): Value | undefined {
-    return this.memory.values.get(this.memory.catalog.addressOf(role, this.channel) ?? '');
+    return this.memory.get(this.memory.catalog.addressOf(role, this.channel) ?? '');
   }
 
   /** Only a ceiling microphone says whether it hears speech. */

@@ -1,6 +1,7 @@
 import dgram from 'node:dgram';
 import { once } from 'node:events';
 import type { Endpoint } from '../protocol/endpoint';
+import { listenError } from './listen-error';
 import type { Network } from './options';
 
 /** The device's socket, behind a network that can lose, double, delay and reorder. */
@@ -13,7 +14,7 @@ export class Wire {
   constructor(
     private readonly host: string,
     private readonly network: Network,
-    private seed: number,
+    private readonly random: () => number,
     receive: (datagram: Buffer, from: Endpoint) => void,
   ) {
     this.socket = this.open();
@@ -30,12 +31,7 @@ export class Wire {
       await listening;
     } catch (error) {
       await this.close();
-      const reason =
-        (error as NodeJS.ErrnoException).code === 'EADDRINUSE' ? 'the port is taken' : (error as Error).message;
-      throw new Error(
-        `The simulator cannot listen on ${this.host}, UDP port ${port}: ${reason}. Choose another port.`,
-        { cause: error },
-      );
+      throw listenError(error, this.host, 'UDP', port);
     }
     return this.socket.address().port;
   }
@@ -88,11 +84,5 @@ export class Wire {
         this.underway.add(timer);
       }
     }
-  }
-
-  /** A linear congruential generator: poor, but the same on every run. */
-  private random(): number {
-    this.seed = (Math.imul(this.seed, 1664525) + 1013904223) >>> 0;
-    return this.seed / 2 ** 32;
   }
 }
