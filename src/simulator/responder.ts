@@ -2,12 +2,17 @@ import dgram from 'node:dgram';
 import { once } from 'node:events';
 import { type Answer, AUTHORITATIVE_ANSWER, decode, encode } from 'dns-packet';
 import { NAME } from '../catalog/common';
-import { SERVICE } from '../discovery/records';
+import { SECURE_SERVICE, SERVICE } from '../discovery/records';
+import { bareHost, isSecureHost } from '../protocol/endpoint';
 import { asText } from '../protocol/value';
+import type { SecureSimulatedDevice } from './secure/types';
 import type { SimulatedDevice } from './types';
 
 const ANNOUNCE_MS = 250;
 const REMEMBERED_QUERIERS = 16;
+const SECURE_TTL_S = 10;
+
+type Device = SimulatedDevice | SecureSimulatedDevice;
 
 export interface Responder {
   /** For the `via` option of `discover`, and for `discoverVia` everywhere else. */
@@ -17,16 +22,19 @@ export interface Responder {
 
 /** Answers DNS-SD queries for simulated devices, on loopback only. It announces later changes to `devices` to whoever has asked. */
 export async function advertise(
-  devices: readonly SimulatedDevice[],
+  devices: readonly (SimulatedDevice | SecureSimulatedDevice)[],
   { port = 0 }: { port?: number } = {},
 ): Promise<Responder> {
   const socket = dgram.createSocket('udp4');
   let queriers: number[] = [];
-  let announced = new Set<SimulatedDevice>();
-  const respond = (device: SimulatedDevice, to: number): void => {
-    const [pointer, ...additionals] = recordsOf(device);
+  let announced = new Set<Device>();
+  const respond = (device: Device, to: number): void => {
+    const records = recordsOf(device);
+    // An SSCv2 device gives all its records as answers.
+    const answers = isSecureHost(device.host) ? records : records.slice(0, 1);
+    const additionals = records.slice(answers.length);
     socket.send(
-      encode({ type: 'response', flags: AUTHORITATIVE_ANSWER, answers: [pointer as Answer], additionals }),
+      encode({ type: 'response', flags: AUTHORITATIVE_ANSWER, answers, additionals }),
       to,
       '127.0.0.1',
       () => {},
@@ -80,15 +88,20 @@ function namesAskedFor(packet: Buffer): string[] {
   }
 }
 
-function recordsOf(device: SimulatedDevice): Answer[] {
+function recordsOf(device: Device): Answer[] {
+  const isSecure = isSecureHost(device.host);
+  const service = isSecure ? SECURE_SERVICE : SERVICE;
   const instance = `${asText(device.get(NAME))
     ?.replace(/[^\w -]/g, '-')
-    .slice(0, 63)}.${SERVICE}`;
+    .slice(0, 63)}.${service}`;
   const target = `ssc-${device.serial}.local`;
-  const ttl = 120;
+  const ip = bareHost(device.host);
+  const ttl = isSecure ? SECURE_TTL_S : 120;
+  const emptyText: Answer[] = isSecure ? [{ type: 'TXT', name: instance, ttl, data: [''] }] : [];
   return [
-    { type: 'PTR', name: SERVICE, ttl: 4500, data: instance },
+    { type: 'PTR', name: service, ttl: isSecure ? ttl : 4500, data: instance },
+    ...emptyText,
     { type: 'SRV', name: instance, ttl, data: { target, port: device.port } },
-    { type: device.host.includes(':') ? 'AAAA' : 'A', name: target, ttl, data: device.host },
+    { type: ip.includes(':') ? 'AAAA' : 'A', name: target, ttl, data: ip },
   ];
 }
