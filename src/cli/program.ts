@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { PRODUCTS } from '../catalog/products';
+import { ALL_PRODUCTS } from '../catalog/products';
 import { traceWholeProcess } from '../connection/trace';
 import type { SscDevice } from '../device/device';
 import { type Action, CHECK_LIMITS } from '../venue/state';
@@ -145,7 +145,7 @@ function addTools(program: Command): void {
   program
     .command('simulate')
     .description('run simulated devices until Ctrl-C')
-    .argument('[model...]', `any of ${Object.keys(PRODUCTS).join(', ')}`, ['SLDW', 'SLDW4CH', 'CHG4N'])
+    .argument('[model...]', `any of ${Object.keys(ALL_PRODUCTS).join(', ')}`, ['SLDW', 'SLDW4CH', 'CHG4N'])
     .option('--host <ip>', 'where to listen', '127.0.0.1')
     .option('--port <port>', 'the port of the first device; 0 for any free ones', '4501')
     .action((models: string[], _, command: Command) => runSimulators(models, flagsOf(command)));

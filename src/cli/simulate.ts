@@ -1,9 +1,11 @@
-import { PRODUCTS } from '../catalog/products';
+import { ALL_PRODUCTS } from '../catalog/products';
 import { formatEndpoint, parsePort } from '../protocol/endpoint';
-import { advertise, type Model, simulate, type SimulatedDevice } from '../simulator';
+import { advertise, type Model, type SecureSimulatedDevice, simulate, type SimulatedDevice } from '../simulator';
 import type { CommonFlags } from './flags';
 import { interrupted } from './interrupted';
 import { print, printJson, printTable } from './output';
+
+type Device = SimulatedDevice | SecureSimulatedDevice;
 
 export interface SimulateFlags extends CommonFlags {
   host: string;
@@ -11,7 +13,7 @@ export interface SimulateFlags extends CommonFlags {
 }
 
 export async function runSimulators(models: string[], { json, host, port }: SimulateFlags): Promise<void> {
-  const devices: SimulatedDevice[] = [];
+  const devices: Device[] = [];
   // Without a first port, each takes any free one.
   const firstPort = port === '0' ? undefined : parsePort(port);
   try {
@@ -24,7 +26,7 @@ export async function runSimulators(models: string[], { json, host, port }: Simu
     if (json) {
       printJson({ devices: devices.map(asJson), via: responder.via });
     } else {
-      printTable([['Model', 'Serial', 'Host'], ...devices.map(asRow)]);
+      printTable(asTable(devices));
       print(`Find them with "ssc discover --via ${responder.via}". Stop with Ctrl-C.`);
     }
     await stopped;
@@ -34,10 +36,21 @@ export async function runSimulators(models: string[], { json, host, port }: Simu
   }
 }
 
-function asJson({ model, host, port, serial }: SimulatedDevice): object {
-  return { model, host, port, serial };
+function passwordOf(device: Device): string | undefined {
+  return 'password' in device ? device.password : undefined;
 }
 
-function asRow(device: SimulatedDevice): string[] {
-  return [PRODUCTS[device.model].model, device.serial, formatEndpoint(device)];
+function asJson(device: Device): object {
+  const { model, host, port, serial } = device;
+  return { model, host, port, serial, password: passwordOf(device) };
+}
+
+function asTable(devices: Device[]): string[][] {
+  const rows = [['Model', 'Serial', 'Host', 'Password'], ...devices.map(asRow)];
+  const hasPasswords = devices.some((device) => passwordOf(device) !== undefined);
+  return hasPasswords ? rows : rows.map((row) => row.slice(0, -1));
+}
+
+function asRow(device: Device): string[] {
+  return [ALL_PRODUCTS[device.model].model, device.serial, formatEndpoint(device), passwordOf(device) ?? ''];
 }
