@@ -18,7 +18,10 @@ export function dial(sim, login: string | null = `api:${sim.password}`, tlsOptio
     errors: [],
     interims: [],
     closed: false,
-    fingerprint: undefined,
+    certificate: undefined,
+    get fingerprint() {
+      return client.certificate?.fingerprint256;
+    },
     ready: new Promise((resolve) => socket.once('secureConnect', resolve)),
 
     /** Gives the response as soon as it has begun. */
@@ -57,7 +60,7 @@ export function dial(sim, login: string | null = `api:${sim.password}`, tlsOptio
 
     close: () => void socket.destroy(),
   };
-  socket.once('secureConnect', () => (client.fingerprint = socket.getPeerX509Certificate().fingerprint256));
+  socket.once('secureConnect', () => (client.certificate = socket.getPeerX509Certificate()));
   for (const each of [tcp, socket]) each.on('error', ({ code }) => client.errors.push(code));
   socket.on('close', () => (client.closed = true));
   return client;
