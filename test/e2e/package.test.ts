@@ -81,7 +81,7 @@ it('a process that runs out of file descriptors says so, and its other devices w
 
 it('the code samples of the manual print what their comments say', async () => {
   const samples = [...readFileSync('docs/library.md', 'utf8').matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
-  expect(samples).toHaveLength(3);
+  expect(samples).toHaveLength(4);
   for (const code of samples) {
     const promised = [...code.matchAll(/^console\.log.*\/\/ (.*\n)/gm)].map(([, line]) => line).join('');
     expect(await run(process.execPath, ['--input-type=module', '-e', code], installed)).toBe(promised);
