@@ -1,6 +1,6 @@
 // Writes docs/addresses.md from the catalogue. With --check, fails if that file is stale.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { FAMILIES, PRODUCTS } from '../src/catalog/products';
+import { ALL_FAMILIES, ALL_PRODUCTS } from '../src/catalog/products';
 import type { Family } from '../src/catalog/roles';
 import type { Spec } from '../src/catalog/spec';
 
@@ -12,7 +12,8 @@ Generated from \`src/catalog\` by \`npm run docs\`. The facts come from Sennheis
 written for real units; this project has [not confirmed them on hardware](hardware.md). An address that is not listed is
 still sent.
 
-\`#\` stands for the channel's number: write \`/rx1/mute_state\`, or \`/rx*/mute_state\` for all channels.
+\`#\` stands for the channel's number: write \`/rx1/mute_state\`, or \`/rx*/mute_state\` for all channels. Under
+\`/api\`, where [SSCv2](secure.md) has its own fields, channels count from 0: \`/api/channel/0/mute\` is \`/rx1/mute\`.
 
 | Note | Meaning |
 | --- | --- |
@@ -21,6 +22,7 @@ still sent.
 | polled | The device cannot report changes, so a subscription reads it every few seconds. |
 | meter | Changes many times a second. |
 | setting | Is part of a backup. |
+| from | An address of SSC v1 that SSCv2 serves from these fields, in the words of SSC v1. |
 | needs dante, needs booster | Only Dante models, or only the EM 4, have it. |
 `;
 
@@ -44,20 +46,21 @@ function row([address, spec]: [string, Spec]): string {
     spec.meter && 'meter',
     spec.setting && 'setting',
     spec.needs && `needs ${spec.needs}`,
+    spec.alias && `from ${spec.alias.of.map((field) => `\`${field}\``).join(' and ')}`,
   ];
   const type = spec.type === 'meta' ? 'protocol' : `${spec.list ? LISTS[spec.list] : ''}${spec.type}`;
   return `| \`${address}\` | ${spec.label} | ${type} | ${spec.access} | ${values(spec)} | ${notes.filter(Boolean).join(', ')} |`;
 }
 
 function section(family: Family): string {
-  const models = Object.entries(PRODUCTS)
+  const models = Object.entries(ALL_PRODUCTS)
     .filter(([, product]) => product.family === family)
     .map(([code, { model }]) => `${model} (\`${code}\`)`);
   const head = ['| Address | Label | Type | Access | Values | Notes |', '| --- | --- | --- | --- | --- | --- |'];
   return `## ${family.name}\n\n${models.join(', ')}.\n\n${[...head, ...Object.entries(family.table).map(row)].join('\n')}\n`;
 }
 
-const text = [INTRODUCTION, ...FAMILIES.map(section)].join('\n');
+const text = [INTRODUCTION, ...ALL_FAMILIES.map(section)].join('\n');
 if (!process.argv.includes('--check')) {
   writeFileSync(FILE, text);
 } else if (readFileSync(FILE, 'utf8') !== text) {

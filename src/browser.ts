@@ -1,12 +1,31 @@
 // What the Node-RED editor may use of the adapter: data and pure functions, which run in a browser. It is not public.
 export { DEFAULT_STATUS_TOPIC, parseStatusTopic } from './bridge/topics';
 export { Catalog, type AddressSpec, isDisruptive, isReadable, isWritable } from './catalog/catalog';
-export { hasNoMicrophoneByCode, MOST_BAYS, productOf, PRODUCTS } from './catalog/products';
+export {
+  ALL_PRODUCTS,
+  hasNoMicrophoneByCode,
+  MOST_BAYS,
+  type Product,
+  productAt,
+  productOf,
+  SECURE_PRODUCTS,
+} from './catalog/products';
 export { labelKey, searchLabels, wordsOf } from './catalog/search';
 export { CHANNEL } from './catalog/spec';
 export { toWire } from './catalog/spelling';
 export { cleanAddress, isPattern } from './protocol/address';
-export { DEFAULT_PORT, type Endpoint, formatEndpoint, parseEndpoint, parsePort } from './protocol/endpoint';
+export {
+  DEFAULT_PORT,
+  type Endpoint,
+  formatEndpoint,
+  isSecureHost,
+  parseEndpoint,
+  parsePort,
+  SECURE_PORT,
+  usualPortOf,
+} from './protocol/endpoint';
+export { ACCESS_WORDS, type AccessProblem } from './protocol/error';
+export { parseFingerprint } from './protocol/password';
 export { parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';

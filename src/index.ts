@@ -18,7 +18,16 @@ export { cleanAddress, isPattern } from './protocol/address';
 export { meansNoSuchAddress } from './protocol/codes';
 export { type Endpoint, endpointOf, formatEndpoint, isSecureHost, parseSerial } from './protocol/endpoint';
 export { parseFingerprint, parsePassword, type Password } from './protocol/password';
-export { type AccessProblem, invalid, revise, sscError, textOf, toSscError, withContext } from './protocol/error';
+export {
+  ACCESS_WORDS,
+  type AccessProblem,
+  invalid,
+  revise,
+  sscError,
+  textOf,
+  toSscError,
+  withContext,
+} from './protocol/error';
 export { groupBy } from './protocol/group';
 export { ipToNumber, parseRange, splitList } from './protocol/range';
 export { byName, fold, isBlank, listSome, messageOf, nearest, printable, quote, shorten } from './protocol/text';

@@ -1,13 +1,16 @@
 import {
   type AddressSpec,
+  ALL_PRODUCTS,
   Catalog,
   CHANNEL,
   cleanAddress,
   isReadable,
   isWritable,
-  productOf,
-  PRODUCTS,
+  isSecureHost,
+  type Product,
+  productAt,
   searchLabels,
+  SECURE_PRODUCTS,
 } from '../../src/browser';
 import { labelText, searchWords, t } from './words';
 
@@ -27,11 +30,15 @@ const SUPPORTS: Record<Operation, (spec: AddressSpec) => boolean> = {
   subscribe: (spec) => isReadable(spec) && !(spec.disruptive && spec.polled),
 };
 
-/** The catalogues of these products, or of all if none is known. Those with the most channels come first. */
-function catalogsOf(productCodes: unknown): Catalog[] {
-  const codes = [productCodes].flat().filter((code) => typeof code === 'string');
-  const known = codes.flatMap((code) => productOf(code) ?? []);
-  const models = known.length > 0 ? known : Object.values(PRODUCTS);
+/** What decides the addresses of a device: an EW-DX has others on Secure. */
+export type DeviceKind = Readonly<Record<string, unknown>> | { host: unknown; product?: unknown };
+
+/** The catalogues of these devices, or of all that they may be if no model is known. Those with the most channels come first. */
+function catalogsOf(devices: readonly DeviceKind[]): Catalog[] {
+  const known = devices.flatMap(({ host, product }) => (typeof product === 'string' && productAt(host, product)) || []);
+  const areSecure = devices.length > 0 && devices.every(({ host }) => isSecureHost(host));
+  const possible: Product[] = Object.values(areSecure ? SECURE_PRODUCTS : ALL_PRODUCTS);
+  const models = known.length > 0 ? [...new Set(known)] : possible;
   return models.toSorted((a, b) => b.channels - a.channels).map((model) => Catalog.of(model));
 }
 
@@ -47,9 +54,9 @@ function choicesOfSpec(spec: AddressSpec, catalog: Catalog): Choice[] {
 }
 
 /** What a model offers, or any of several; for an unknown one, what any does. */
-export function choicesFor(productCodes: unknown, operation: Operation): Choice[] {
+export function choicesFor(devices: readonly DeviceKind[], operation: Operation): Choice[] {
   const byAddress = new Map<string, Choice>();
-  for (const catalog of catalogsOf(productCodes)) {
+  for (const catalog of catalogsOf(devices)) {
     const specs = [...catalog.specs.values()].filter(SUPPORTS[operation]);
     for (const choice of specs.flatMap((spec) => choicesOfSpec(spec, catalog))) {
       if (!byAddress.has(choice.address)) {
@@ -81,8 +88,10 @@ export function channelText({ channel }: Choice): string {
   return channel === 'all' ? t('picker.allChannels') : t('picker.channel', { n: channel });
 }
 
+/** A field of SSCv2 that has an address of SSC v1 is offered under that, unless its own is being typed. */
 export function searchChoices(choices: Choice[], query: string): Choice[] {
-  return searchLabels(choices, query, (choice) => `${searchWords(choice.spec.label)} ${channelText(choice)}`);
+  const offered = /\bapi\b/i.test(query) ? choices : choices.filter(({ spec }) => !spec.hasAlias);
+  return searchLabels(offered, query, (choice) => `${searchWords(choice.spec.label)} ${channelText(choice)}`);
 }
 
 /** A bare word is a search, unless some model has it as an address. */
@@ -91,13 +100,13 @@ export function isAddress(text: unknown): boolean {
     return false;
   }
   const isBareWord = !/[/*]/.test(String(text));
-  return !isBareWord || findChoice(choicesFor(undefined, 'get'), text) !== undefined;
+  return !isBareWord || findChoice(choicesFor([], 'get'), text) !== undefined;
 }
 
 /** The choice behind a node's address, as far as its device node tells. */
 export function choiceOf(node: EditorNode, operation: Operation): Choice | undefined {
   const device = RED.nodes.node(node.device);
-  return findChoice(choicesFor(device?.product, operation), node.address);
+  return findChoice(choicesFor(device ? [device] : [], operation), node.address);
 }
 
 /** A node's address in words, for its label. */

@@ -1,14 +1,20 @@
 import {
+  type AccessProblem,
+  ALL_PRODUCTS,
   DEFAULT_PORT,
   type Endpoint,
   formatEndpoint,
   isBlank,
+  isSecureHost,
   parseChannels,
   parseEndpoint,
+  parseFingerprint,
   parsePort,
   productOf,
-  PRODUCTS,
+  SECURE_PORT,
+  usualPortOf,
 } from '../../src/browser';
+import { PASSWORD_CREDENTIAL, showAccessProblem, typedPassword } from './access';
 import { configField, option, showDefaults } from './form';
 import {
   appendSilentDevices,
@@ -19,9 +25,28 @@ import {
   showNoneFound,
   showResult,
 } from './result';
-import { type Answer, type DeviceInfo, discover, type FoundDevice, inspect, type Inspection } from './server';
+import {
+  type Answer,
+  type DeviceInfo,
+  discover,
+  type FoundDevice,
+  inspect,
+  type Inspection,
+  type InspectOptions,
+} from './server';
 import { accepts, isVariable, optional } from './validators';
 import { t } from './words';
+
+/** The first code of each model. Firmware 4 gives an EW-DX another. */
+const CODES_BY_MODEL = new Map(
+  Object.entries(ALL_PRODUCTS)
+    .filter(([code, product]) => productOf(code) === product)
+    .map(([code, { model }]) => [model, code]),
+);
+
+function modelOption(product: unknown): string {
+  return CODES_BY_MODEL.get(productOf(String(product))?.model ?? '') ?? '';
+}
 
 function setField(name: string, value: string | number | null | undefined): void {
   configField(name)
@@ -51,6 +76,7 @@ function settingsInDialog(nodeId: string): EditorNode {
     host: configField('host').val(),
     port: configField('port').val(),
     serial: configField('serial').val(),
+    fingerprint: configField('fingerprint').val(),
   };
 }
 
@@ -71,16 +97,16 @@ function offer(nodeId: string, label: string, changes: Record<string, string | n
     for (const [name, value] of Object.entries(changes)) {
       setField(name, value);
     }
-    testConnection(nodeId);
+    testConnection(nodeId, { password: typedPassword(), test: 'serial' in changes });
   });
   appendToResult(button.addClass('ssc-accept'));
 }
 
-function offerOtherUnit(settings: EditorNode, { info, mac }: Inspection): void {
+function offerOtherUnit(settings: EditorNode, info: DeviceInfo, mac: string | undefined): void {
   const unit = [info.model ?? '?', info.name ?? '?', `${t('device.serial')} ${info.serial ?? '?'}`];
   showResult('bad', t('failure.mismatch'), unit.join(' · '));
   const keepsMac = isVariable(configField('mac').val());
-  const identity = { serial: info.serial, product: productOf(info.product) ? info.product : '' };
+  const identity = { serial: info.serial, product: modelOption(info.product), fingerprint: '' };
   offer(settings.id, t('device.acceptUnit'), keepsMac ? identity : { ...identity, mac });
 }
 
@@ -89,13 +115,24 @@ function offerAddress(settings: EditorNode, { host, port }: Endpoint): void {
   offer(settings.id, t('device.acceptAddress'), keepsPort ? { host } : { host, port });
 }
 
+function offerAccess(settings: EditorNode, access: AccessProblem, unit: DeviceInfo | undefined): void {
+  showAccessProblem(access, unit?.model ?? undefined);
+  if (access.kind === 'certificate') {
+    offer(settings.id, t('access.accept'), { fingerprint: access.found });
+  } else if ('host' in access) {
+    offerAddress(settings, parseEndpoint(access.host));
+  } else if (unit) {
+    setField('product', modelOption(unit.product));
+  }
+}
+
 /** Shows what the device with these settings has said of itself, and fills the dialog from it. */
 function applyInspection(settings: EditorNode, { info, mac, at, movedTo, room }: Inspection): void {
   showDeviceInfo(info, at);
   if (room) {
     configField('room').attr('placeholder', room);
   }
-  setField('product', productOf(info.product) ? info.product : '');
+  setField('product', modelOption(info.product));
   if (isBlank(configField('name').val())) {
     setField('name', info.name);
   }
@@ -115,29 +152,32 @@ interface TestResult {
   other?: Answer<Inspection>;
 }
 
-async function test(settings: EditorNode): Promise<TestResult> {
-  const wanted = await inspect(settings);
+async function test(settings: EditorNode, options: InspectOptions): Promise<TestResult> {
+  const wanted = await inspect(settings, options);
   if (wanted.error?.code !== 'mismatch') {
     return { wanted };
   }
-  return { wanted, other: await inspect({ ...settings, serial: '' }) };
+  return { wanted, other: await inspect({ ...settings, serial: '' }, { password: '' }) };
 }
 
 function showTestResult(settings: EditorNode, { wanted, other }: TestResult): void {
+  const otherUnit = other?.info ?? other?.lockedUnit;
   if (!isStillInDialog(settings)) {
     showResult('busy', t('device.changedMeanwhile'));
   } else if (wanted.info) {
     applyInspection(settings, { ...wanted, info: wanted.info });
-  } else if (other?.info) {
-    offerOtherUnit(settings, { ...other, info: other.info });
+  } else if (otherUnit) {
+    offerOtherUnit(settings, otherUnit, other?.mac);
+  } else if (wanted.error?.access) {
+    offerAccess(settings, wanted.error.access, wanted.lockedUnit);
   } else {
     showFailure(wanted.error ?? { code: 'server', message: '' });
   }
 }
 
-function testConnection(nodeId: string): void {
+function testConnection(nodeId: string, options: InspectOptions): void {
   const settings = settingsInDialog(nodeId);
-  void showBusy(t('device.testing'), test(settings), (result) => showTestResult(settings, result));
+  void showBusy(t('device.testing'), test(settings, options), (result) => showTestResult(settings, result));
 }
 
 /** An offer holds only for the settings that were tested. */
@@ -149,7 +189,7 @@ function withdrawOffer(): void {
 function foundDeviceRow(nodeId: string, device: FoundDevice): JQuery {
   const model = $('<span class="ssc-soft">').text(` ${device.model ?? ''}`);
   const title = $('<span class="ssc-title">')
-    .text(device.name ?? '?')
+    .text(device.name ?? (device.needsPassword ? t('status.nopassword') : '?'))
     .append(model);
   const endpoint = $('<span class="ssc-path">').text(formatEndpoint(device));
   return $('<button type="button" class="ssc-row">')
@@ -158,7 +198,9 @@ function foundDeviceRow(nodeId: string, device: FoundDevice): JQuery {
       setField('host', device.host);
       setField('port', device.port);
       setField('serial', device.serial);
-      testConnection(nodeId);
+      setField('fingerprint', '');
+      // Anything can announce itself, so a password waits for Test.
+      testConnection(nodeId, { password: '' });
     });
 }
 
@@ -187,9 +229,24 @@ function showMacIfNeeded(): void {
 }
 
 /** They belong to the unit at the old host. Kept in a copy of a room, they would lead back to that one. */
-function clearSerialAndMac(): void {
-  setUnlessVariable('serial', '');
-  setUnlessVariable('mac', '');
+function clearUnit(): void {
+  for (const name of ['serial', 'mac', 'fingerprint']) {
+    setUnlessVariable(name, '');
+  }
+}
+
+/** A host from a variable may take a password too. */
+function followProtocol(): void {
+  const host = configField('host').val();
+  $('.ssc-secure').toggle(isSecureHost(host) || isVariable(host));
+}
+
+/** A port that is only the usual one changes with the protocol. */
+function followPort(): void {
+  const host = configField('host').val();
+  if (!isVariable(host) && [DEFAULT_PORT, SECURE_PORT].includes(Number(configField('port').val()))) {
+    setField('port', usualPortOf(host));
+  }
 }
 
 RED.nodes.registerType('ssc-device', {
@@ -203,22 +260,25 @@ RED.nodes.registerType('ssc-device', {
     mac: { value: '' },
     room: { value: '' },
     channels: { value: '', validate: optional('channels', (text) => parseChannels(String(text)) !== undefined) },
+    fingerprint: { value: '', validate: optional('fingerprint', accepts(parseFingerprint)) },
     trace: { value: false },
   },
+  credentials: PASSWORD_CREDENTIAL,
   label() {
     return this.name || (this.host as string) || t('device.title');
   },
   oneditprepare() {
-    const models = Object.entries(PRODUCTS).map(([code, { model }]) => option(code, model));
+    const models = [...CODES_BY_MODEL].map(([model, code]) => option(code, model));
     configField('product').append(models).on('change', showMacIfNeeded);
-    setField('product', this.product as string | undefined);
-    showDefaults(this, { port: DEFAULT_PORT });
-    configField('host').on('input', clearSerialAndMac);
-    configField('port').on('input', clearSerialAndMac);
-    for (const name of ['host', 'port', 'serial']) {
+    setField('product', modelOption(this.product));
+    showDefaults(this, { port: usualPortOf(this.host) });
+    configField('host').on('input', clearUnit).on('input', followPort).on('input change', followProtocol);
+    configField('port').on('input', clearUnit);
+    followProtocol();
+    for (const name of ['host', 'port', 'serial', 'fingerprint']) {
       configField(name).on('input', withdrawOffer);
     }
-    $('#ssc-test').on('click', () => testConnection(this.id));
+    $('#ssc-test').on('click', () => testConnection(this.id, { password: typedPassword(), test: true }));
     $('#ssc-discover').on('click', () => discoverDevices(this.id));
   },
 });

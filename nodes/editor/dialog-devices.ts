@@ -48,7 +48,15 @@ export async function devicesInDialog(): Promise<KnownDevice[]> {
   const { entries, venue } = selectedSource();
   const [deployed, probed] = await Promise.all([
     venue && deployedDevices(venue.id),
-    probe(entries.map(({ host, port, serial }) => ({ host, port, serial }))),
+    probe(
+      entries.map(({ id, host, port, serial, fingerprint }) => ({
+        id: venue?.id ?? id,
+        host,
+        port,
+        serial,
+        fingerprint,
+      })),
+    ),
   ]);
   const answers = probed.devices ?? [];
   const inEditor = answers.flatMap((device, i) => (device ? completeFromEntry(device, entries[i] ?? {}) : []));

@@ -1,8 +1,10 @@
 import { isReadable } from '../../src/browser';
+import { undeployedPassword } from './access';
 import {
   channelText,
   type Choice,
   choicesFor,
+  type DeviceKind,
   findChoice,
   type Operation,
   searchChoices,
@@ -19,14 +21,19 @@ export type Cause = 'user' | 'setup';
 
 const NO_ROW = -1;
 
-/** The product code of a device or, without one, the codes of the group that the dialog has chosen. */
-async function fetchProductCodes(device: EditorNode | undefined): Promise<string | unknown[] | null | undefined> {
-  if (device) {
-    const { info } = await inspect(device);
-    return info?.product;
+/** What a device says it is or, without one, those of the group that the dialog has chosen. */
+async function fetchKinds(device: EditorNode | undefined): Promise<DeviceKind[]> {
+  if (!device) {
+    return devicesInDialog();
   }
-  const group = await devicesInDialog();
-  return [...new Set(group.map(({ product }) => product))];
+  const { info, lockedUnit, at = device.host } = await inspect(device, { password: undeployedPassword(device) });
+  const product = (info ?? lockedUnit)?.product;
+  return product ? [{ host: at, product }] : [];
+}
+
+/** Around an address that is chosen, the list shows all others of its kind. */
+function listQueryFor({ spec }: Choice): string {
+  return spec.hasAlias ? 'api' : '';
 }
 
 /** The address field of a dialog: typing searches the list below it, and any address can still be typed. */
@@ -35,7 +42,6 @@ export class Picker {
   private readonly list = $('<div class="ssc-list" role="listbox" id="ssc-choices" tabindex="-1">');
   private readonly details = $('<div class="ssc-details" id="ssc-details" aria-live="polite">');
   private device: EditorNode | undefined;
-  private productCodes: unknown;
   private choices: Choice[] = [];
   private shownChoices: Choice[] = [];
   private activeRow = NO_ROW;
@@ -71,18 +77,20 @@ export class Picker {
   private async onDeviceChanged(): Promise<void> {
     const device = selectedNode('device');
     this.device = device;
-    this.offerProducts(device?.product);
+    this.offer(choicesFor(device ? [device] : [], this.operation));
 
-    const productCodes = await fetchProductCodes(device);
+    const kinds = await fetchKinds(device);
+    const choices = choicesFor(kinds, this.operation);
     const isStillWanted = device === this.device && this.list[0]?.isConnected;
-    if (isStillWanted && productCodes?.length && productCodes !== this.productCodes) {
-      this.offerProducts(productCodes);
+    const isNews =
+      choices.length !== this.choices.length || choices.some(({ spec }, i) => spec !== this.choices[i]?.spec);
+    if (isStillWanted && kinds.length > 0 && isNews) {
+      this.offer(choices);
     }
   }
 
-  private offerProducts(productCodes: unknown): void {
-    this.productCodes = productCodes;
-    this.choices = choicesFor(productCodes, this.operation);
+  private offer(choices: Choice[]): void {
+    this.choices = choices;
     this.render('setup');
   }
 
@@ -91,7 +99,7 @@ export class Picker {
     // A word that is being typed is a search, even if it happens to be an address too.
     const isSearch = cause === 'user' && !text.includes('/');
     const chosen = isSearch ? undefined : findChoice(this.choices, text);
-    this.shownChoices = chosen ? this.choices : searchChoices(this.choices, text);
+    this.shownChoices = searchChoices(this.choices, chosen ? listQueryFor(chosen) : text);
 
     this.list.empty().append(this.shownChoices.map((choice, index) => this.createRow(choice, index)));
     if (this.shownChoices.length === 0) {
@@ -191,7 +199,7 @@ export class Picker {
     if (!this.device || !isReadable(spec)) {
       return;
     }
-    const { value = null, error } = await inspect(this.device, address);
+    const { value = null, error } = await inspect(this.device, { address, password: undeployedPassword(this.device) });
     if (request === this.latestRequest) {
       presentValue.text(error ? failureText(error) : `${t('picker.now')} ${valueText(value, spec)}`);
     }

@@ -19,6 +19,7 @@ interface FieldDefinition {
 interface NodeDefinition {
   category: string;
   defaults: Record<string, FieldDefinition>;
+  credentials?: Record<string, { type: 'password' }>;
   color?: string;
   icon?: string;
   align?: 'left' | 'right';

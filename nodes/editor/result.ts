@@ -16,6 +16,11 @@ export function showResult(kind: 'busy' | 'good' | 'bad', ...lines: string[]): v
   resultBox().attr('class', `ssc-result ssc-${kind}`).empty().append(texts).show();
 }
 
+/** In a venue's dialog, the box keeps its height unless it is opened. */
+export function expandResult(isExpanded: boolean): void {
+  $('#ssc-more').attr('aria-expanded', String(isExpanded));
+}
+
 export function showFailure(failure: Failure): void {
   showResult('bad', failureText(failure), failure.message);
 }

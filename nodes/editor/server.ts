@@ -1,6 +1,6 @@
 // What the dialogs ask of the runtime. Paths are relative and go through jQuery, which keeps the login token and a
 // custom admin root.
-import type { Endpoint, Value } from '../../src/browser';
+import { ACCESS_WORDS, type AccessProblem, type Endpoint, type Value } from '../../src/browser';
 import { t } from './words';
 
 export interface DeviceInfo {
@@ -16,13 +16,14 @@ export interface Failure {
   code: string | number;
   /** Of a timeout: the device has answered other things meanwhile. */
   deviceAnswers?: boolean;
+  access?: AccessProblem;
   message: string;
 }
 
 /** No request rejects. One that has failed has `error`, and may lack everything else. */
 export type Answer<T> = Partial<T> & { error?: Failure };
 
-export type FoundDevice = DeviceInfo & Endpoint & { mac?: string };
+export type FoundDevice = DeviceInfo & Endpoint & { mac?: string; needsPassword?: true };
 
 /** A device that announces itself and does not answer. */
 export interface SilentDevice {
@@ -47,7 +48,9 @@ export interface KnownDevice {
   product?: string | null;
   mac?: string;
   channels?: string;
+  fingerprint?: string;
   status: string;
+  access?: AccessProblem;
   /** Where it answers, if it has been followed by its serial. */
   movedTo?: Endpoint;
   /** The unit that answers in its place. Only a probe tells. */
@@ -66,7 +69,10 @@ export interface Inspection {
   /** The same, if it has been followed there by its serial. */
   movedTo?: Endpoint;
   room?: string;
+  fingerprint?: string;
   value?: Value;
+  /** With an error: what the device has said of itself without a password. */
+  lockedUnit?: DeviceInfo;
 }
 
 async function answerOf<T>(send: () => JQuery.jqXHR): Promise<Answer<T>> {
@@ -121,12 +127,27 @@ export function probe(entries: object[]): Promise<Answer<{ devices: (KnownDevice
   return post('ssc/probe', { devices: entries });
 }
 
-/** Asks the device with these settings what it is and, given an address, for its value. It need not be deployed. */
-export function inspect({ id, host, port, serial }: EditorNode, address?: string): Promise<Answer<Inspection>> {
-  return get('ssc/inspect', { id, host, port, serial, address });
+export interface InspectOptions {
+  /** Its value is asked for too. */
+  address?: string;
+  /** Blank for none. If it is left out, the runtime uses the stored one, where that may go. */
+  password?: string;
+  /** A person has pressed Test, so a password that was refused is sent once more. */
+  test?: boolean;
 }
 
-export function failureText({ code, deviceAnswers }: Failure): string {
+/** Asks the device with these settings what it is. It need not be deployed. */
+export function inspect(
+  { id, host, port, serial, fingerprint }: EditorNode,
+  options: InspectOptions,
+): Promise<Answer<Inspection>> {
+  return post('ssc/inspect', { id, host, port, serial, fingerprint, ...options });
+}
+
+export function failureText({ code, deviceAnswers, access }: Failure): string {
+  if (access) {
+    return t(`access.${ACCESS_WORDS[access.kind]}`);
+  }
   if (deviceAnswers) {
     return t('failure.unanswered');
   }

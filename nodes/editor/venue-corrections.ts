@@ -1,5 +1,5 @@
 // Decides what to offer for a row whose unit has moved or been replaced, and what accepting that changes.
-import { type Endpoint, formatEndpoint, isBlank } from '../../src/browser';
+import { type Endpoint, formatEndpoint, isBlank, parseEndpoint } from '../../src/browser';
 import type { FoundDevice } from './server';
 import { isVariable } from './validators';
 import { type Entry, textOf, withEndpoint, withFieldsButVariables, withUnit } from './venue-entry';
@@ -16,9 +16,13 @@ export interface Changes {
   vacated: Row[];
 }
 
-const IPV4_ADDRESS = /^[\d.]+(:\d+)?$/;
+const IPV4_ADDRESS = /^(https:\/\/)?[\d.]+(:\d+)?$/;
 
 function newEndpointOf(row: Row, sightings: Sightings): Endpoint | undefined {
+  const access = row.known?.access;
+  if (access && 'host' in access) {
+    return parseEndpoint(access.host);
+  }
   const address = addressOf(row);
   const seenAt = sightings.get(serialOf(row));
   const elsewhere = seenAt && formatEndpoint(seenAt) !== address ? seenAt : undefined;
@@ -26,7 +30,7 @@ function newEndpointOf(row: Row, sightings: Sightings): Endpoint | undefined {
   if (elsewhere && row.isSearchNewer && IPV4_ADDRESS.test(address)) {
     return elsewhere;
   }
-  const isSilent = row.known && !isAnswering(row);
+  const isSilent = row.known && !isAnswering(row) && !access;
   return isSilent ? elsewhere : row.known?.movedTo;
 }
 

@@ -1,6 +1,6 @@
 import { isBlank, splitList } from '../../src/browser';
 import { clickOnEnter, configField } from './form';
-import { appendSilentDevices, showBusy, showFailure, showNoneFound, showResult } from './result';
+import { appendSilentDevices, expandResult, showBusy, showFailure, showNoneFound, showResult } from './result';
 import { guardSaving } from './save-guard';
 import {
   type Answer,
@@ -49,7 +49,7 @@ function showTick(name: string, value: unknown): void {
 function prepareResultBox(): void {
   const box = $('#ssc-result');
   const more = $('#ssc-more');
-  more.on('click', () => more.attr('aria-expanded', String(more.attr('aria-expanded') !== 'true')));
+  more.on('click', () => expandResult(more.attr('aria-expanded') !== 'true'));
   const element = box[0] as HTMLElement;
   const showButtonIfNeeded = (): void => {
     const isOpen = more.attr('aria-expanded') === 'true';
@@ -91,7 +91,9 @@ export class VenueDialog {
     prepareFileButtons(this.list, this.table);
     $('#ssc-discover').on('click', () => void this.search(t('device.searching'), discover()));
     $('#ssc-scan').on('click', () => void this.scanRange());
+    $('#ssc-test').on('click', () => void this.table.testPassword());
     clickOnEnter($('#ssc-scan-range'), $('#ssc-scan'));
+    clickOnEnter(configField('password'), $('#ssc-test'));
     void this.showDeployedDevices();
   }
 

@@ -7,6 +7,7 @@ import {
   isBlank,
   parseEndpoint,
   parseEntry,
+  usualPortOf,
   type Value,
 } from '../../src/browser';
 import type { FoundDevice } from './server';
@@ -61,15 +62,15 @@ function splitHostText(text: string): Entry {
   return isVariable(host) || isVariable(port) ? { host, port } : { host: text, port: undefined };
 }
 
-/** Serial and MAC belong to the unit at the old host. */
+/** Serial, MAC and certificate belong to the unit at the old host. */
 export function withHostText(entry: Entry, text: string): Entry {
-  const withoutUnit = withFieldsButVariables(entry, { serial: undefined, mac: undefined });
+  const withoutUnit = withFieldsButVariables(entry, { serial: undefined, mac: undefined, fingerprint: undefined });
   return withFields(withoutUnit, splitHostText(text));
 }
 
 /** The same unit at another address. */
 export function withEndpoint(entry: Entry, { host, port }: Endpoint): Entry {
-  const needsPort = port !== DEFAULT_PORT || !isBlank(entry.port);
+  const needsPort = port !== usualPortOf(host) || !isBlank(entry.port);
   return withFieldsButVariables(entry, { host, port: needsPort ? port : undefined });
 }
 
@@ -79,6 +80,7 @@ export function withUnit(entry: Entry, { serial, mac, product }: FoundDevice): E
   return withFieldsButVariables(entry, {
     serial: isBlank(entry.serial) ? undefined : serial,
     mac: namesUnit ? mac : undefined,
+    fingerprint: undefined,
     product: isBlank(entry.product) ? undefined : product,
   });
 }

@@ -1,4 +1,5 @@
 import { formatEndpoint, productOf } from '../../src/browser';
+import { accessStatus } from './access';
 import { type Field, FIELDS, isEmptyEntry, isValidEntry } from './venue-entry';
 import {
   canBeAdded,
@@ -13,7 +14,7 @@ import {
 import { t } from './words';
 
 /** What the buttons of a line do. */
-export type LineAction = 'add' | 'identify' | 'remove' | 'accept';
+export type LineAction = 'add' | 'identify' | 'remove' | 'accept' | 'explain';
 
 function element<K extends keyof HTMLElementTagNameMap>(
   tag: K,
@@ -48,6 +49,9 @@ function setText(target: HTMLElement, text: string, title = text): void {
 
 function statusText(row: Row): string {
   const { known, correction, lastProduct } = row;
+  if (known?.access?.kind === 'switched' || (known?.access && !correction)) {
+    return `✗ ${accessStatus(known.access)}`;
+  }
   if (correction?.kind === 'address') {
     return `→ ${t('venue.nowAt')} ${formatEndpoint(correction.endpoint)}`;
   }
@@ -62,7 +66,7 @@ function statusText(row: Row): string {
 }
 
 function statusClass({ known, correction }: Row): string {
-  if (!known || correction?.kind === 'address') {
+  if (!known || (correction?.kind === 'address' && known.access?.kind !== 'switched')) {
     return '';
   }
   return known.status === 'online' ? 'ssc-yes' : 'ssc-no';
@@ -95,6 +99,7 @@ export class VenueLine {
   private readonly status = element('div', {});
   private readonly note = element('div', { class: 'ssc-note' });
   private readonly accept = element('button', { type: 'button', class: 'ssc-link', 'data-action': 'accept' });
+  private readonly explain = element('button', { type: 'button', class: 'ssc-link', 'data-action': 'explain' });
   private readonly add = iconButton('add', 'plus', t('venue.add'));
   private readonly remove = iconButton('remove', 'trash', t('venue.forget'));
 
@@ -108,7 +113,7 @@ export class VenueLine {
       element('td', {}, this.tick),
       ...FIELDS.map((field) => element('td', {}, this.inputs[field])),
       element('td', {}, this.model, this.serial),
-      element('td', {}, this.status, this.note, this.accept),
+      element('td', {}, this.status, this.note, this.accept, this.explain),
       element('td', { class: 'ssc-buttons' }, this.add, identify, this.remove),
     );
   }
@@ -122,7 +127,10 @@ export class VenueLine {
     setText(this.serial, unit?.serial ?? serialOf(row));
     setText(this.status, statusText(row));
     this.status.className = statusClass(row);
-    setText(this.note, noteText(row));
+    const isExplained = row.known?.access !== undefined && !canBeCorrected(row) && !canBeAdded(row);
+    setText(this.note, isExplained ? '' : noteText(row));
+    setText(this.explain, isExplained ? t('access.explain') : '');
+    this.explain.hidden = !isExplained;
     const acceptText = t(unit ? 'device.acceptUnit' : 'device.acceptAddress');
     setText(this.accept, canBeCorrected(row) ? acceptText : '', unit ? replacedText(row) : acceptText);
     this.accept.hidden = !canBeCorrected(row);

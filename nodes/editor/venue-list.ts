@@ -126,6 +126,14 @@ export class VenueList {
     return { corrected: [...corrected].filter((row) => !vacated.includes(row)), vacated };
   }
 
+  /** All rows of the device get it. */
+  acceptCertificate(row: Row, fingerprint: string): void {
+    const address = addressOf(row);
+    for (const twin of this.listed.filter((each) => addressOf(each) === address)) {
+      this.replaceEntry(twin, withFields(twin.entry, { fingerprint }));
+    }
+  }
+
   /** A search is also a reason to ask all rows again: a unit may have come, gone or moved. */
   takeSearchResult(devices: readonly FoundDevice[]): void {
     for (const device of devices) {
@@ -191,10 +199,15 @@ export class VenueList {
     }
     const hasOwnRow = this.ownRowTest();
     for (const known of devices) {
-      const { host, port, serial, channels, inventory, found } = known;
+      const { host, port, serial, channels, fingerprint, inventory, found } = known;
       if ((inventory || found) && !hasOwnRow(serial ?? '', formatEndpoint(known))) {
         const kind = inventory ? 'inventory' : 'found';
-        this.rows.push({ entry: withFields({}, { host, port, serial, channels }), kind, origin: kind, known });
+        this.rows.push({
+          entry: withFields({}, { host, port, serial, channels, fingerprint }),
+          kind,
+          origin: kind,
+          known,
+        });
       }
     }
   }
@@ -232,9 +245,11 @@ export class VenueList {
 
   private setHost(row: Row, text: string): void {
     const before = row.hostEdit?.before ?? row.entry;
-    const { host, port, serial, mac } = before;
+    const { host, port, serial, mac, fingerprint } = before;
     const isOldHost = endpointText({ host: text }) === endpointText(before);
-    const entry = isOldHost ? withFields(row.entry, { host, port, serial, mac }) : withHostText(row.entry, text);
+    const entry = isOldHost
+      ? withFields(row.entry, { host, port, serial, mac, fingerprint })
+      : withHostText(row.entry, text);
     this.replaceEntry(row, entry);
     row.hostEdit = { text, before };
     row.known = null;

@@ -1,10 +1,12 @@
-import { appendToResult, resultButton, showFailure, showResult } from './result';
+import { showAccessProblem } from './access';
+import { appendToResult, expandResult, resultButton, showBusy, showFailure, showResult } from './result';
 import { type FoundDevice, identify, type KnownDevice, probe } from './server';
 import type { Entry, Field } from './venue-entry';
 import { VenueGrid } from './venue-grid';
 import type { LineAction } from './venue-line';
 import type { VenueList } from './venue-list';
 import { paste } from './venue-paste';
+import { takesPassword, VenuePasswords } from './venue-passwords';
 import { canBeAdded, canBeCorrectedWithOthers, fieldText, labelOf, type Row } from './venue-row';
 import { VenueToolbars } from './venue-toolbars';
 import { matches, sorted } from './venue-view';
@@ -17,6 +19,7 @@ import { t } from './words';
 export class VenueTable {
   private readonly grid: VenueGrid;
   private readonly toolbars: VenueToolbars;
+  private readonly passwords = new VenuePasswords();
   /** Takes back a paste or **Set room**, until the list is changed again. The browser's own undo knows of neither. */
   private undo: (() => void) | undefined;
 
@@ -83,6 +86,24 @@ export class VenueTable {
   takeDeployed(devices: KnownDevice[]): void {
     this.list.takeDeployed(devices);
     this.present(this.list.rows.filter((row) => row.kind === 'found' && matches(row, this.toolbars.filter)));
+  }
+
+  /** Sends the password once to each device that is listed with `https://`. */
+  async testPassword(): Promise<void> {
+    const rows = this.list.rows.filter(takesPassword);
+    if (rows.length === 0) {
+      showResult('busy', t('access.noneToTest'));
+      return;
+    }
+    this.passwords.startTest(rows);
+    await showBusy(t('device.testing'), this.probe(rows), () => {
+      const failed = rows.filter(({ known }) => known?.status !== 'online');
+      showResult(
+        failed.length > 0 ? 'bad' : 'good',
+        t('access.tested', { n: rows.length - failed.length, all: rows.length }),
+      );
+      this.present(failed);
+    });
   }
 
   /** Before the dialog is saved: what has been typed counts, also without its button. */
@@ -170,8 +191,9 @@ export class VenueTable {
   }
 
   /** With the node's id, the runtime finds the variables of its flow too. */
-  private queryFor({ entry: { host, port, serial } }: Row): object {
-    return { id: this.venueId, host, port, serial };
+  private queryFor(row: Row): object {
+    const { host, port, serial, fingerprint } = row.entry;
+    return { id: this.venueId, host, port, serial, fingerprint, ...this.passwords.fieldsFor(row) };
   }
 
   private onInput(row: Row, field: Field, text: string): void {
@@ -205,6 +227,7 @@ export class VenueTable {
     const actions: Record<LineAction, () => void> = {
       add: () => this.add([row]),
       accept: () => this.accept([row]),
+      explain: () => this.explain(row),
       identify: () => void this.blink(row),
       remove: () => this.remove(row),
     };
@@ -245,6 +268,33 @@ export class VenueTable {
     this.refresh();
     const remark = vacated.length > 0 ? `${t('venue.unitTaken')} ${vacated.map(labelOf).join(', ')}` : '';
     showResult('good', t('venue.accepted', { n: corrected.length }), remark);
+  }
+
+  /** A certificate is accepted only here, where both fingerprints are seen. */
+  private explain(row: Row): void {
+    const access = row.known?.access;
+    if (!access) {
+      return;
+    }
+    showAccessProblem(access, labelOf(row));
+    const isMendedInEntry = access.kind === 'certificate' || 'host' in access;
+    if (isMendedInEntry && row.kind === 'inventory') {
+      appendToResult($('<div>').text(t('access.inInventory')));
+    } else if (access.kind === 'certificate') {
+      appendToResult(resultButton(t('access.accept'), () => this.acceptCertificate(row, access.found)));
+    }
+    expandResult(true);
+  }
+
+  private acceptCertificate(row: Row, fingerprint: string): void {
+    this.undo = undefined;
+    if (row.known?.access?.kind === 'certificate') {
+      this.list.acceptCertificate(row, fingerprint);
+      showResult('good', `${labelOf(row)}: ${t('access.accepted')}`);
+    }
+    expandResult(false);
+    this.grid.takeFocus();
+    this.refresh();
   }
 
   private setRoomOfTicked(room: string): void {

@@ -1,4 +1,5 @@
 import { parseRange, splitList } from '../../src/browser';
+import { PASSWORD_CREDENTIAL } from './access';
 import { accepts, isVariable } from './validators';
 import { VenueDialog } from './venue-dialog';
 import { isValidEntry } from './venue-entry';
@@ -28,6 +29,7 @@ RED.nodes.registerType('ssc-venue', {
     exclude: { value: [] },
     trace: { value: false },
   },
+  credentials: PASSWORD_CREDENTIAL,
   label() {
     return this.name || t('venue.title');
   },

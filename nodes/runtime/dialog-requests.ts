@@ -3,34 +3,42 @@ import {
   cleanAddress,
   discover,
   type DiscoverOptions,
+  endpointOf,
   type Entry,
+  type EntryHandle,
   type EntryStatus,
   formatEndpoint,
+  type HostVenue,
   IDENTIFY_MS,
   invalid,
   isBlank,
   isReadable,
+  isSecureHost,
   LOCATION,
   openHostVenue,
   splitList,
-  SscDevice,
+  type SscDevice,
+  textOf,
+  toSscError,
   type Value,
 } from '../../src';
-import { entryOfFields, type Venues } from './venues';
+import { DialogEntries, type Query } from './dialog-entries';
+import type { Venues } from './venues';
 
 const MAX_PROBED = 5000;
-
-export type Query = Record<string, unknown>;
 
 /** What the editor's dialogs ask of the devices. The devices that they name may not be deployed yet. */
 export class DialogRequests {
   /** Of the last scan. */
   scanProgress = { done: 0, total: 0 };
+  private readonly entries: DialogEntries;
 
   constructor(
-    private readonly RED: NodeAPI,
+    RED: NodeAPI,
     private readonly venues: Venues,
-  ) {}
+  ) {
+    this.entries = new DialogEntries(RED, venues);
+  }
 
   discover(): Promise<object> {
     return findDevices({ via: this.venues.discoverVia });
@@ -50,27 +58,36 @@ export class DialogRequests {
 
   /** Says what one device is, and with an `address` in the query, its value. */
   async inspect(query: Query): Promise<object> {
-    const entry = entryOfFields(this.withVariables(query));
-    const deployed = this.deployedDevice(entry);
-    const device = deployed ?? new SscDevice({ ...entry, discoverVia: this.venues.discoverVia });
+    const { entry, options } = this.entries.read(query);
+    const venue = openHostVenue({ discoverVia: this.venues.discoverVia });
+    const device =
+      this.deployedDevice(entry) ?? (venue.open(venue.addEntry(entry, options) ?? '') as EntryHandle).device;
     try {
       const info = await device.info();
       const room = await device.read(LOCATION).catch(() => null);
       const value = query.address === undefined ? undefined : await currentValue(device, query.address);
       const at = device.answersAt && formatEndpoint(device.answersAt);
-      return { info, mac: device.macs[0], room, at, movedTo: device.movedTo, value };
+      return {
+        info,
+        mac: device.macs[0],
+        room,
+        at,
+        movedTo: device.movedTo,
+        fingerprint: device.identity?.fingerprint,
+        value,
+      };
+    } catch (error) {
+      return { error: failureOf(error), lockedUnit: device.lockedUnit };
     } finally {
-      if (!deployed) {
-        void device.close();
-      }
+      void venue.close();
     }
   }
 
   async identify(query: Query): Promise<object> {
-    const entry = entryOfFields(this.withVariables(query));
+    const { entry, options } = this.entries.read(query);
     const venue = openHostVenue({ discoverVia: this.venues.discoverVia });
     try {
-      venue.addEntry(entry);
+      venue.addEntry(entry, options);
       const { errors } = await venue.control('identify');
       if (errors[0]) {
         throw errors[0];
@@ -87,10 +104,10 @@ export class DialogRequests {
     if (!Array.isArray(devices) || devices.length > MAX_PROBED) {
       throw invalid('The devices are no list, or too many.', `Give a list of up to ${MAX_PROBED} devices.`);
     }
-    const venue = openHostVenue({ discoverVia: this.venues.discoverVia }, { parseEntry: entryOfFields });
+    const venue = openHostVenue({ discoverVia: this.venues.discoverVia });
     try {
       for (const [i, item] of (devices as (Query | null)[]).entries()) {
-        venue.addWrittenEntry(this.withVariables(item ?? {}), { id: String(i) });
+        this.addIfReadable(venue, item ?? {}, String(i));
       }
       await venue.readNames();
       const statuses = devices.map((_, i) => venue.entry(String(i)));
@@ -109,6 +126,15 @@ export class DialogRequests {
     return { devices: shown.map((status) => forEditor(status)) };
   }
 
+  private addIfReadable(venue: HostVenue, query: Query, id: string): void {
+    try {
+      const { entry, options } = this.entries.read(query);
+      venue.addEntry(entry, { ...options, id });
+    } catch {
+      // Its row says so already.
+    }
+  }
+
   /** The units that answer in place of the wanted ones, by the id of the entry. */
   private async otherUnitsOf(statuses: (EntryStatus | undefined)[]): Promise<Map<string, object>> {
     const venue = openHostVenue({ discoverVia: this.venues.discoverVia });
@@ -120,8 +146,14 @@ export class DialogRequests {
         }
       }
       await venue.identifyAll({ withRoom: false });
-      const answering = venue.entries().filter(({ info }) => info?.serial);
-      return new Map(answering.map(({ id, info, mac, answersAt }) => [id, { ...info, ...answersAt, mac }]));
+      const units = new Map<string, object>();
+      for (const { id, entry, info, lockedUnit, mac, answersAt } of venue.entries()) {
+        const unit = info ?? lockedUnit;
+        if (unit?.serial) {
+          units.set(id, { ...unit, ...(answersAt ?? endpointOf(entry)), mac });
+        }
+      }
+      return units;
     } finally {
       void venue.close();
     }
@@ -129,26 +161,23 @@ export class DialogRequests {
 
   /** A deployed device with these very settings may have been followed to another address than theirs. */
   private deployedDevice(wanted: Entry): SscDevice | undefined {
+    // It has a password, which is not for everybody who names its host.
+    if (isSecureHost(wanted.host)) {
+      return undefined;
+    }
     const venue = this.venues.ofDeviceNodes();
     const same = venue
       .entries()
       .find(({ entry }) => formatEndpoint(entry) === formatEndpoint(wanted) && entry.serial === wanted.serial);
     return same && venue.open(same.id)?.device;
   }
+}
 
-  /** The runtime replaces `${NAME}` at a deploy; for a dialog that is still open, it is done here. */
-  private withVariables({ id, host, port, serial }: Query): Query {
-    const node = typeof id === 'string' ? this.RED.nodes.getNode(id) : null;
-    const expand = (field: unknown): unknown => {
-      const name = typeof field === 'string' ? /^\$\{([^}]+)\}$/.exec(field)?.[1] : undefined;
-      if (name === undefined) {
-        return field;
-      }
-      const value: unknown = this.RED.util.evaluateNodeProperty(name, 'env', node as never, {});
-      return value === undefined || value === '' ? field : value;
-    };
-    return { host: expand(host), port: expand(port), serial: expand(serial) };
-  }
+/** An error as the editor gets it. */
+export function failureOf(cause: unknown): object {
+  const error = toSscError(cause);
+  const { deviceAnswers, access } = textOf(error);
+  return { code: error.code, message: error.message, deviceAnswers: deviceAnswers || undefined, access };
 }
 
 async function findDevices(options: DiscoverOptions): Promise<object> {
@@ -168,10 +197,14 @@ function currentValue(device: SscDevice, input: unknown): Promise<Value> {
 }
 
 function forEditor(status: EntryStatus, otherUnit?: object): object {
-  const { entry, origin, catalog, microphoneNames, model, product, mac } = status;
+  const { entry, origin, catalog, microphoneNames, mac, access } = status;
+  // Whoever shows another certificate may say anything of itself.
+  const unit = access?.kind === 'certificate' ? undefined : status.lockedUnit;
+  const { model, product } = unit ?? status;
   return {
     ...entry,
-    serial: status.serial ?? null,
+    access,
+    serial: status.serial ?? unit?.serial ?? null,
     device: status.label,
     room: status.room ?? null,
     online: status.status === 'online',

@@ -41,6 +41,12 @@ export function resolved(field: unknown): unknown {
   return field;
 }
 
+/** As `resolved`, but `${` inside a password is part of it, and must not be repeated in an error. */
+export function resolvedSecret(field: unknown): unknown {
+  const isVariable = typeof field === 'string' && /^\$\{\w+\}$/.test(field);
+  return isVariable ? resolved(field) : field;
+}
+
 export function noVariable(name: string): SscError {
   return invalid(
     `The environment variable ${name} is not set, is empty, or is not the whole field.`,

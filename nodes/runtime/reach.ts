@@ -1,4 +1,4 @@
-import type { Availability, Status } from '../../src';
+import { ACCESS_WORDS, type Availability, type Status } from '../../src';
 import type { NodeDevices } from './venues';
 
 /** How a node's devices are, for its status. */
@@ -14,7 +14,8 @@ export function reachOf({ venue, scope, entryId }: NodeDevices, room: string | u
   const single = entryId === undefined ? undefined : venue.entriesIn(scope)[0];
   if (single) {
     const isOtherUnit = single.status === 'offline' && single.otherSerial !== undefined;
-    return { status: single.status, text: isOtherUnit ? 'status.mismatch' : undefined };
+    const accessText = single.access && `status.${ACCESS_WORDS[single.access.kind]}`;
+    return { status: single.status, text: isOtherUnit ? 'status.mismatch' : accessText };
   }
   const availability = venue.availability(scope);
   if (availability.total === 0) {

@@ -1,6 +1,7 @@
 import type { NodeAPI } from 'node-red';
-import { invalid, textOf, toSscError } from '../../src';
-import { DialogRequests, type Query } from './dialog-requests';
+import { invalid } from '../../src';
+import type { Query } from './dialog-entries';
+import { DialogRequests, failureOf } from './dialog-requests';
 import type { Venues } from './venues';
 
 type Answer = (query: Query) => Promise<object> | object;
@@ -31,7 +32,9 @@ export function registerRoutes(RED: NodeAPI, venues: Venues): void {
   get('discover', () => dialogs.discover());
   post('scan', ({ scan }) => dialogs.scan(scan));
   get('progress', () => dialogs.scanProgress);
-  get('inspect', (query) => dialogs.inspect(query));
+  // Logs keep a URL, and a link can be sent to anybody. So this one takes no password and no fingerprint.
+  get('inspect', ({ id, host, port, serial, address }) => dialogs.inspect({ id, host, port, serial, address }));
+  post('inspect', (query) => dialogs.inspect(query));
   post('identify', (query) => dialogs.identify(query));
   post('probe', ({ devices }) => dialogs.probe(devices));
   post('forget', ({ id, serial }) => ({ forgotten: venues.ofVenueNode(id).forget(String(serial)) }));
@@ -46,8 +49,6 @@ async function bodyFor(answer: Answer, query: Query | undefined): Promise<object
     }
     return await answer(query);
   } catch (cause) {
-    const error = toSscError(cause);
-    const { code, message } = error;
-    return { error: { code, message, deviceAnswers: textOf(error).deviceAnswers || undefined } };
+    return { error: failureOf(cause) };
   }
 }

@@ -10,6 +10,8 @@ const LENGTH_BESIDE_ROOM = 13;
 /** The editor translates a text that begins with this. */
 const KEY_PREFIX = 'status.';
 
+const ABOUT_CONNECTION: unknown[] = ['timeout', 'mismatch', 'password', 'certificate'];
+
 const CONNECTION: Record<Status, NodeStatus> = {
   connecting: { fill: 'yellow', shape: 'ring', text: 'status.connecting' },
   online: { fill: 'green', shape: 'dot', text: 'status.online' },
@@ -45,8 +47,7 @@ export class StatusLine {
   }
 
   connectionChanged(): void {
-    const wasAboutConnection = this.lastFailure === 'timeout' || this.lastFailure === 'mismatch';
-    if (wasAboutConnection) {
+    if (ABOUT_CONNECTION.includes(this.lastFailure)) {
       this.lastFailure = undefined;
     }
     this.refresh();

@@ -1,7 +1,9 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
 import {
   type Entry,
+  type EntryStatus,
+  formatEndpoint,
   type HostVenue,
   invalid,
   isBlank,
@@ -12,12 +14,14 @@ import {
   ParsedScope,
   parseChannels,
   parseEntry,
+  parsePassword,
   parseVia,
+  type Password,
   SscError,
   type VenueOptions,
   withContext,
 } from '../../src';
-import { type Fields, flag, resolved } from './fields';
+import { type Fields, flag, resolved, resolvedSecret } from './fields';
 import { fileOfNode, userFolder } from './files';
 import { withEmptyVariables } from './variables';
 
@@ -32,6 +36,8 @@ export interface NodeDevices {
 /** Ends what a config node has opened. */
 type Close = () => Promise<void>;
 
+const CREDENTIALS = { password: { type: 'password' } } as const;
+
 /** Reads a device of a flow, or of a dialog that is still open. */
 export function entryOfFields(fields: unknown): Entry {
   if (!isTree(fields)) {
@@ -45,6 +51,8 @@ export function entryOfFields(fields: unknown): Entry {
     mac: resolved(fields.mac),
     room: resolved(fields.room),
     channels: resolved(fields.channels),
+    password: resolvedSecret(fields.password),
+    fingerprint: resolved(fields.fingerprint),
   });
 }
 
@@ -71,9 +79,22 @@ export class Venues {
   ofDeviceNodes(): HostVenue {
     this.venueOfDeviceNodes ??= openHostVenue(
       { discoverVia: this.discoverVia },
-      { parseEntry: entryOfFields, log: (line) => this.logForDeviceNode(line) },
+      {
+        parseEntry: entryOfFields,
+        log: (line) => this.logForDeviceNode(line),
+        certificateFile: join(userFolder(this.RED), 'ssc-certificates.json'),
+      },
     );
     return this.venueOfDeviceNodes;
+  }
+
+  /** The entry by which a deployed config node lists an address, and the password that goes there. */
+  listing(nodeId: unknown, address: string): { status: EntryStatus; password: Password | undefined } | undefined {
+    const node = typeof nodeId === 'string' ? this.RED.nodes.getNode(nodeId) : null;
+    const status =
+      node &&
+      this.entriesOf(node.id).find((each) => each.origin === 'listed' && formatEndpoint(each.entry) === address);
+    return status ? { status, password: status.entry.password ?? parsePassword(passwordOf(node)) } : undefined;
   }
 
   /** Throws if the venue node is missing or wrong. */
@@ -122,17 +143,30 @@ export class Venues {
 
   private registerConfigNode(type: string, open: (node: Node, fields: Fields) => Close): void {
     const { RED } = this;
-    RED.nodes.registerType(type, function (this: Node, fields: Fields) {
-      RED.nodes.createNode(this, fields);
-      const close = open(this, withEmptyVariables(fields));
-      // Node-RED tells its close handlers apart by the number of their parameters.
-      this.on('close', (_removed: boolean, done: () => void) => {
-        close().then(
-          () => done(),
-          () => done(),
-        );
-      });
-    });
+    RED.nodes.registerType(
+      type,
+      function (this: Node, fields: Fields) {
+        RED.nodes.createNode(this, fields);
+        const close = open(this, withEmptyVariables(fields));
+        // Node-RED tells its close handlers apart by the number of their parameters.
+        this.on('close', (_removed: boolean, done: () => void) => {
+          close().then(
+            () => done(),
+            () => done(),
+          );
+        });
+      },
+      { credentials: CREDENTIALS },
+    );
+  }
+
+  private entriesOf(nodeId: string): EntryStatus[] {
+    const venue = this.venueNodes.get(nodeId);
+    if (venue) {
+      return venue instanceof SscError ? [] : venue.entries();
+    }
+    const status = this.venueOfDeviceNodes?.entry(nodeId);
+    return status ? [status] : [];
   }
 
   private addDevice(node: Node, fields: Fields): Close {
@@ -146,7 +180,8 @@ export class Venues {
     const venue = this.ofDeviceNodes();
     const isNameless = isBlank(fields.name) && isBlank(fields.host);
     this.deviceNodes.set(id, node);
-    venue.addWrittenEntry(fields, { id, place: isNameless ? id : undefined, trace: wantsTrace(node, fields) });
+    const item = { ...fields, password: passwordOf(node) };
+    venue.addWrittenEntry(item, { id, place: isNameless ? id : undefined, trace: wantsTrace(node, fields) });
     return () => {
       this.deviceNodes.delete(id);
       return venue.removeEntry(id);
@@ -157,7 +192,11 @@ export class Venues {
     let venue: HostVenue | undefined;
     try {
       venue = openHostVenue(
-        { ...this.optionsOf(fields), trace: wantsTrace(node, fields) },
+        {
+          ...this.optionsOf(fields),
+          password: resolvedSecret(passwordOf(node)) as string,
+          trace: wantsTrace(node, fields),
+        },
         { parseEntry: entryOfFields, log: (line) => logOnNode(node, line) },
       );
       this.venueNodes.set(node.id, venue);
@@ -195,6 +234,10 @@ export class Venues {
       this.RED.log[line.level](`[ssc-device] ${line.text}`);
     }
   }
+}
+
+function passwordOf(node: Node): unknown {
+  return (node.credentials as { password?: unknown } | undefined)?.password;
 }
 
 function logOnNode(node: Node, { level, text }: LogLine): void {

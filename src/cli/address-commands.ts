@@ -7,6 +7,7 @@ import type { Limits } from '../protocol/description';
 import { type SscError, toSscError, withAdvice } from '../protocol/error';
 import { nearest } from '../protocol/text';
 import { isTree, type Value } from '../protocol/value';
+import { inWordsOfFlags } from './errors';
 import type { DeviceFlags } from './flags';
 import { interrupted } from './interrupted';
 import { print, printJson, printTable, remark, showValue } from './output';
@@ -61,7 +62,7 @@ function printChange(device: SscDevice, change: Change, { json }: DeviceFlags): 
 function remarkOnStatus(device: SscDevice): void {
   const { status, description } = device;
   if (status === 'offline') {
-    remark(device.explain(device.offlineError).message);
+    remark(inWordsOfFlags(device.explain(device.offlineError)).message);
   } else if (status === 'standby') {
     remark(`${description} is in standby.`);
   } else if (status !== 'closed') {

@@ -1,6 +1,6 @@
 import german from '../../locales/de/ssc.json';
 import english from '../../locales/en-US/ssc.json';
-import { FAMILIES } from '../catalog/products';
+import { ALL_FAMILIES } from '../catalog/products';
 import type { Family } from '../catalog/roles';
 import { searchLabels, wordsOf } from '../catalog/search';
 import { CHANNEL, type Spec } from '../catalog/spec';
@@ -17,7 +17,7 @@ type FamilyAddress = Spec & { address: string; family: string };
 
 /** Searches the catalogue as the picker in Node-RED does. */
 export function listAddresses(words: string[], { json }: CommonFlags): void {
-  const all = FAMILIES.flatMap(addressesOfFamily);
+  const all = ALL_FAMILIES.flatMap(addressesOfFamily);
   const query = words.join(' ');
   const found = searchLabels(all, query, ({ label }) => wordsOf(label, [english, german]));
   if (found.length === 0) {

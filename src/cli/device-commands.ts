@@ -13,8 +13,9 @@ export async function showInfo(device: SscDevice, venue: HostVenue, { json }: De
   const info = await device.info();
   const states = info.channels + info.bays > 0 ? await readStates(venue) : [];
   const { macs, answersAt } = device;
+  const fingerprint = device.identity?.fingerprint;
   if (json) {
-    printJson({ ...info, macs, states });
+    printJson({ ...info, macs, fingerprint, states });
     return;
   }
   printTable([
@@ -24,6 +25,7 @@ export async function showInfo(device: SscDevice, venue: HostVenue, { json }: De
     ['Firmware', info.version ?? UNKNOWN],
     ['Address', answersAt ? formatEndpoint(answersAt) : UNKNOWN],
     ...macs.map((mac) => ['MAC', mac]),
+    ...(fingerprint ? [['Certificate', fingerprint]] : []),
   ]);
   if (states.length > 0) {
     print('');

@@ -54,7 +54,8 @@ function deviationsAt(
   if (spec.type === 'meta') {
     return deviations;
   }
-  if (value !== undefined) {
+  // SSCv2 has no value, rather than an error, for a transmitter that is off.
+  if (value !== undefined && !(value === null && (spec.needsLink || spec.alias))) {
     deviations.push(...ofValue(spec, value));
   }
   return [...deviations, ...ofLimits(spec, limits)];

@@ -41,13 +41,19 @@ export async function listDevices({ json, csv, via, scan, timeout }: DiscoverFla
     return;
   }
   const advice = scan
-    ? 'Check the range, and that UDP port 45 is open towards it.'
+    ? 'Check the range, and that UDP port 45 and TCP port 443 are open towards it.'
     : 'Check that this machine is on their network and that their mDNS is on. Behind a router, use --scan.';
   remark(['No device found.', advice, ...causesOfSilence()].join(' '));
 }
 
 function rowOf(found: Found): string[] {
-  const cells = [found.name, found.model, found.serial, found.version, formatEndpoint(found)];
+  const cells = [
+    found.name ?? (found.needsPassword && '(needs a password)'),
+    found.model,
+    found.serial,
+    found.version,
+    formatEndpoint(found),
+  ];
   return cells.map((cell) => cell ?? UNKNOWN);
 }
 

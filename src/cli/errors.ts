@@ -1,13 +1,16 @@
-import { revise, type SscError, toSscError } from '../protocol/error';
+import { revise, type SscError, textOf, toSscError } from '../protocol/error';
 import { remark } from './output';
+import { remedyFor } from './password';
 
 export const EXIT = { failed: 1, foundSomething: 2 };
 
-/** The library names its own option for consent, and the command line has a flag for that. */
-function inWordsOfFlags(error: SscError): SscError {
-  return error.code === 'guarded'
-    ? revise(error, { remedy: 'If that is meant, allow disruptive writes with --allow-disruptive.' })
-    : error;
+/** The library names its own options and dialogs, where the command line has flags. */
+export function inWordsOfFlags(error: SscError): SscError {
+  const remedy =
+    error.code === 'guarded'
+      ? 'If that is meant, allow disruptive writes with --allow-disruptive.'
+      : remedyFor(textOf(error).access);
+  return remedy ? revise(error, { remedy }) : error;
 }
 
 /** Reports what has ended a command. */
@@ -27,7 +30,9 @@ export function reportFailure(cause: unknown, { json }: { json: boolean }): void
 
 /** Reports the devices for which a command has failed. */
 export function reportErrors(errors: readonly SscError[], { json }: { json: boolean }): void {
-  for (const { code, message, device, serial, room } of errors) {
+  for (const error of errors) {
+    const { code, device, serial, room } = error;
+    const message = textOf(error).access ? inWordsOfFlags(error).message : error.message;
     process.exitCode = EXIT.failed;
     remark(json ? JSON.stringify({ error: { code, message, device, serial, room } }) : `ssc: ${message}`);
   }

@@ -11,6 +11,7 @@ export interface CommonFlags {
 export interface DeviceFlags extends CommonFlags {
   serial?: string;
   mac?: string;
+  fingerprint?: string;
   allowDisruptive?: boolean;
   dryRun?: boolean;
   out?: string;

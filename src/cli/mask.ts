@@ -1,6 +1,6 @@
 import { templateOf } from '../catalog/catalog';
 import { PRODUCT } from '../catalog/common';
-import { FAMILIES } from '../catalog/products';
+import { ALL_FAMILIES } from '../catalog/products';
 import { decodeReply } from '../protocol/reply';
 import { isTree } from '../protocol/value';
 import type { Walk } from './walk';
@@ -117,7 +117,7 @@ export class Masker {
 }
 
 function isPrivate(address: string): boolean {
-  const specs = FAMILIES.flatMap(({ table }) => table[templateOf(address)] ?? []);
+  const specs = ALL_FAMILIES.flatMap(({ table }) => table[templateOf(address)] ?? []);
   return specs.length > 0 ? specs.some((spec) => spec.private) : PRIVATE_NAME.test(address);
 }
 

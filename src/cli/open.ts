@@ -7,6 +7,7 @@ import { quote } from '../protocol/text';
 import { type EntryHandle, type HostVenue, type LogLine, openHostVenue, ParsedScope, parseEntry } from '../venue';
 import { assertNotEmpty, type DeviceFlags, type VenueFlags } from './flags';
 import { remark } from './output';
+import { certificateFile, passwordFor } from './password';
 import { scanProgress, withProgress } from './progress';
 
 /** How long a unit that is not at its address is searched for by its serial. */
@@ -31,12 +32,15 @@ export function untilOnline(device: SscDevice, ms: number): Promise<boolean> {
 
 export async function withDevice(
   host: string,
-  { serial, mac, via }: DeviceFlags,
+  { serial, mac, via, fingerprint }: DeviceFlags,
   use: (device: SscDevice, venue: HostVenue) => Promise<void>,
 ): Promise<void> {
-  const venue = openHostVenue({ discoverVia: via });
+  assertNotEmpty('fingerprint', fingerprint);
+  const entry = parseEntry({ ...parseEndpoint(host), serial, mac, fingerprint });
+  const password = await passwordFor([entry.host]);
+  const venue = openHostVenue({ discoverVia: via, password }, { certificateFile: certificateFile() });
   try {
-    venue.addEntry(parseEntry({ ...parseEndpoint(host), serial, mac }), { id: host });
+    venue.addEntry(entry, { id: host });
     const { device } = venue.open(host) as EntryHandle;
     // With a MAC address it is about to be woken, and would be waited for in vain.
     if (serial !== undefined && mac === undefined) {
@@ -95,6 +99,7 @@ export async function withVenue(
   const scope = ParsedScope.ofFields(flags);
   const devices = hosts.map((host) => parseEndpoint(host));
   const { inventory, discover, scan, exclude, via, json } = flags;
+  const password = await passwordFor(hosts, inventory);
   const log = (line: LogLine): void => {
     if (!json && isShown(line)) {
       remark(line.text);
@@ -102,8 +107,8 @@ export async function withVenue(
   };
   const venue = await withProgress(async (show) => {
     const opened = openHostVenue(
-      { devices, inventory, discover, scan, exclude, discoverVia: via, onProgress: scanProgress(show) },
-      { log },
+      { devices, inventory, discover, scan, exclude, password, discoverVia: via, onProgress: scanProgress(show) },
+      { log, certificateFile: certificateFile() },
     );
     show('Asking the devices…');
     await opened.ready;

@@ -28,6 +28,10 @@ export function createProgram(version: string): Command {
     .option('--json', 'print JSON, for scripts')
     .option('--trace', 'show each message to and from a device on standard error')
     .on('option:trace', traceWholeProcess)
+    .addHelpText(
+      'after',
+      '\nA device with https:// takes its password from SSC_PASSWORD, or asks for it on a terminal.',
+    )
     .configureHelp({ showGlobalOptions: true });
   addDiscover(program);
   addVenueCommands(program);
@@ -154,15 +158,16 @@ function addTools(program: Command): void {
 /** Adds what every command on one device takes. */
 function onDevice(command: Command): Command {
   return command
-    .argument('<host>', 'a name or an IP address, with :port if it is not 45')
+    .argument('<host>', 'a name or an IP address, with https:// for SSCv2, and :port if it is not the usual one')
     .option('--serial <serial>', 'refuse any other unit at that address')
+    .option('--fingerprint <sha256>', 'accept this certificate, and remember it')
     .addOption(viaOption());
 }
 
 /** Adds what every command on a venue takes. */
 function onVenue(command: Command): Command {
   return command
-    .argument('[host...]', 'names or IP addresses, with :port if it is not 45')
+    .argument('[host...]', 'names or IP addresses, with https:// for SSCv2, and :port if it is not the usual one')
     .option('--inventory <file>', 'a CSV file of devices', onlyOnce)
     .option('--discover', 'take the devices that announce themselves')
     .addOption(scanOption())

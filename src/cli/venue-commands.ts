@@ -9,6 +9,7 @@ import type { VenueFlags } from './flags';
 import { interrupted } from './interrupted';
 import { isCampus, withVenue } from './open';
 import { printJson, printLines, remark } from './output';
+import { remedyFor } from './password';
 import { whileShowing } from './progress';
 import { printStates, printStatesAsCsv } from './tables';
 
@@ -51,6 +52,7 @@ export function check(hosts: string[], flags: VenueFlags): Promise<void> {
       printJson(result);
     } else {
       printLines(result.text);
+      new Set(venue.entriesIn(scope).flatMap(({ access }) => remedyFor(access) ?? [])).forEach(remark);
     }
     if (!result.ready) {
       process.exitCode = EXIT.foundSomething;

@@ -2,7 +2,7 @@
 import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import { type AccessProblem, revise, sscError, type SscError } from '../protocol/error';
 
-const WHICH_PASSWORD = 'the one for third-party access in Control Cockpit, not the device password';
+const WHICH_PASSWORD = 'the password for third-party access from Control Cockpit, not the device password';
 const SWITCH_ON = 'Switch it on in Control Cockpit, choose Secure on an EW-DX, and set a password.';
 const NOT_SENT_AGAIN =
   'So that nobody is locked out, it is not sent again until it changes, Test is pressed or this program restarts.';
@@ -15,7 +15,7 @@ function accessError(access: AccessProblem, reason: string, remedy: string): Ssc
 export const NEEDS_PASSWORD = accessError(
   { kind: 'needs-password' },
   'the device needs a password.',
-  `List it with its password: ${WHICH_PASSWORD}.`,
+  `List it by its https:// host, and give ${WHICH_PASSWORD}.`,
 );
 
 export const PASSWORD_REFUSED = accessError(

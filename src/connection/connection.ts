@@ -3,9 +3,9 @@ import type { Limits, Schema } from '../protocol/description';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
+import type { Credentials } from './credentials';
 import type { Identity } from './identity';
 import type { DeviceInfo, Status } from './info';
-import type { ConnectionUser } from './users';
 
 /** What a call brings to each of its reads and writes. */
 export interface CallContext {
@@ -65,8 +65,8 @@ export interface Lock {
   /** What it says of itself to anybody. */
   readonly info: DeviceInfo;
   readonly isKnownFamily: boolean;
-  /** Why this user may not use it. Nothing if the user may, or if the password is yet to be tried. */
-  refusalOf(user: ConnectionUser): SscError | undefined;
+  /** Why these do not open it. Nothing if they do, or if the password is yet to be tried. */
+  refusalOf(credentials: Credentials | undefined): SscError | undefined;
 }
 
 /** The conversation with one IP address and port. Everybody in the process who names that address shares it. */

@@ -121,7 +121,7 @@ export class AddressResolver implements ConnectionUser {
   /** Set while the right unit answers, and wants another password or has another certificate. */
   get locked(): { unit: DeviceInfo; refusal: SscError } | undefined {
     for (const { lock } of this.usable ? [] : this.candidates.values()) {
-      const refusal = lock && this.isRightUnit(lock.info) ? lock.refusalOf(this) : undefined;
+      const refusal = lock && this.isRightUnit(lock.info) ? lock.refusalOf(this.credentials) : undefined;
       if (lock && refusal) {
         return { unit: lock.info, refusal };
       }
@@ -234,7 +234,7 @@ export class AddressResolver implements ConnectionUser {
   }
 
   private mayUse({ identity, lock }: Connection): boolean {
-    return identity !== undefined && this.isRightUnit(identity.info) && lock?.refusalOf(this) === undefined;
+    return identity !== undefined && this.isRightUnit(identity.info) && lock?.refusalOf(this.credentials) === undefined;
   }
 
   private considerSecure(endpoint: Endpoint): void {

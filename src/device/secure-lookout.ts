@@ -81,7 +81,7 @@ export class SecureLookout {
     const { signal } = this.stopper;
     let isFound = false;
     const onFound = (found: Found): void => {
-      if (!isFound && this.isTheMissingOne(found)) {
+      if (!isFound && found.needsPassword && this.isTheMissingOne(found)) {
         isFound = true;
         this.note(found);
       }

@@ -84,10 +84,14 @@ export function endpointOf({ host, port }: Endpoint): Endpoint {
 }
 
 export function formatEndpoint({ host, port }: Endpoint): string {
-  if (isSecureHost(host)) {
-    return port === SECURE_PORT ? host : `${host}:${port}`;
+  if (port === usualPortOf(host)) {
+    return host;
   }
-  return port === DEFAULT_PORT ? host : `${inBrackets(host)}:${port}`;
+  return `${isSecureHost(host) ? host : inBrackets(host)}:${port}`;
+}
+
+export function usualPortOf(host: unknown): number {
+  return isSecureHost(host) ? SECURE_PORT : DEFAULT_PORT;
 }
 
 /** Whether a host, as it is written, is that of an SSCv2 device. */

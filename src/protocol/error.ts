@@ -53,6 +53,16 @@ export type AccessProblem =
   /** It answers at `host`, and is listed for UDP or at another address. */
   | { kind: 'switched' | 'moved'; host: string };
 
+/** One short word for each, which the hosts translate. */
+export const ACCESS_WORDS: Record<AccessProblem['kind'], string> = {
+  'needs-password': 'nopassword',
+  refused: 'badpassword',
+  'access-off': 'accessoff',
+  certificate: 'certificate',
+  switched: 'switched',
+  moved: 'moved',
+};
+
 /** The parts of a message, which reads `subject: reason remedy note`. */
 export interface ErrorText {
   /** What the error is about: a device and an address, or a line of a file. */

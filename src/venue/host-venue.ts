@@ -150,6 +150,8 @@ export interface HostHooks {
   /** In place of the option `log`. */
   log?: Log;
   parseEntry?(item: unknown): Entry;
+  /** In place of the option `memory`: the path of a file in which only certificates are remembered. */
+  certificateFile?: string;
 }
 
 export interface HostVenue extends Venue {

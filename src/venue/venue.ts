@@ -74,7 +74,9 @@ class SscVenue implements HostVenue {
     this.roster = new Roster(settings, log ?? (() => {}));
     this.docks = new Docks(this.roster);
     this.pauses = new Pauses(this.roster, log);
-    this.sources = new Sources(this.roster, settings, log, (item) => (hooks.parseEntry ?? parseEntry)(item));
+    this.sources = new Sources(this.roster, { ...settings, certificateFile: hooks.certificateFile }, log, (item) =>
+      (hooks.parseEntry ?? parseEntry)(item),
+    );
     this.ready = this.sources.start().then(() => {
       this.isReady = true;
     });

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { FAMILIES } from '../../src/catalog/products';
+import { ALL_FAMILIES } from '../../src/catalog/products';
 import { toLeaves } from '../../src/protocol/address';
+import { ACCESS_WORDS } from '../../src/protocol/error';
 import { ACTIONS, EVENTS } from '../../src/venue/state';
 
 const read = (file) => readFileSync(file, 'utf8');
@@ -17,7 +18,7 @@ const [english, german] = [strings('en-US'), strings('de')];
 it('both languages have the same keys', () => expect([...german.keys()].sort()).toEqual([...english.keys()].sort()));
 
 it('the English labels and meanings are those of the catalogue', () => {
-  const specs = FAMILIES.flatMap(({ table }) => Object.values(table));
+  const specs = ALL_FAMILIES.flatMap(({ table }) => Object.values(table));
   const meanings = specs
     .flatMap(({ options = [] }) => options.map(([, meaning]) => meaning))
     .filter((meaning) => !/^[+-]?\d+ (dB|Hz|°)$/.test(meaning));
@@ -45,7 +46,8 @@ it('every key that the nodes use exists', () => {
     ...[...source.matchAll(/optional\('(\w+)'/g)].map(([, key]) => `invalid.${key}`),
     ...EVENTS.map((event) => `event.${event}`),
     ...ACTIONS.map((action) => `action.${action}`),
-    ...[...codes, 'guarded'].map((code) => `status.${code}`),
+    ...Object.values(ACCESS_WORDS).flatMap((word) => [`status.${word}`, `access.${word}`, `access.${word}Help`]),
+    ...[...codes, 'guarded', 'password', 'certificate'].map((code) => `status.${code}`),
     ...[...codes, 'forbidden', 'server'].map((code) => `failure.${code}`),
   ];
   expect(used.length).toBeGreaterThan(100);

@@ -197,7 +197,7 @@ describe('the check', () => {
       'Not ready: 8 problems. 5 microphones checked.',
       '',
       'Store:',
-      '- Spare (127.0.0.1:9) does not answer. An EW-DX with firmware 4 answers only once Legacy access is chosen for it in Control Cockpit.',
+      '- Spare (127.0.0.1:9) does not answer. An EW-DX with firmware 4 needs third-party access switched on in Control Cockpit: Secure, with https:// before its host, or Legacy.',
       '',
       'Hall:',
       '- rx3 (Stage) is neither switched on nor in a charger.',

@@ -17,7 +17,7 @@ describe('a venue refuses', () => {
     [{ device: [] }, '"device" is not an option of a venue. Did you mean "devices"?'],
     [
       { zzz: 1 },
-      '"zzz" is not an option of a venue. Choose from devices, inventory, discover, discoverVia, scan, exclude, memory, log, onProgress, trace.',
+      '"zzz" is not an option of a venue. Choose from devices, inventory, discover, discoverVia, scan, exclude, memory, log, onProgress, trace, password.',
     ],
     [{ devices: {} }, 'devices is {}. Give a list.'],
     [{ discover: 'no' }, 'discover is "no". Give true or false.'],

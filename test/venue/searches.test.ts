@@ -18,7 +18,7 @@ describe('a search that finds nothing says so once', () => {
     ],
     [
       { scan: ['127.0.5.0/30', '127.0.6.1'] },
-      'The scan of 127.0.5.0/30, 127.0.6.1 has found no device. Check the range, and that UDP port 45 is open towards it.',
+      'The scan of 127.0.5.0/30, 127.0.6.1 has found no device. Check the range, and that UDP port 45 and TCP port 443 are open towards it.',
     ],
   ])('%j', async (options, line) => {
     const { lines } = venueWith(options);

@@ -93,7 +93,7 @@ describe('a venue with trace', () => {
     expect(messagesIn(lines)).toEqual(
       expect.arrayContaining(
         [
-          { peer: `DNS-SD (${responder.via})`, arrow: '>', text: 'PTR _ssc._udp.local?' },
+          { peer: `DNS-SD (${responder.via})`, arrow: '>', text: 'PTR _ssc._udp.local? PTR _ssc-https._tcp.local?' },
           {
             peer: `DNS-SD (${responder.via})`,
             arrow: '<',

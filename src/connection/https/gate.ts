@@ -1,8 +1,9 @@
 import type { SscError } from '../../protocol/error';
 import { ACCESS_FORBIDDEN, NEEDS_PASSWORD, otherCertificateError, PASSWORD_REFUSED } from '../access';
 import type { Lock } from '../connection';
+import type { Credentials } from '../credentials';
 import type { DeviceInfo } from '../info';
-import type { ConnectionUser, Users } from '../users';
+import type { Users } from '../users';
 import { placeProduct } from './identify';
 import type { Pass, Unit } from './line';
 import { trialOf } from './trials';
@@ -26,10 +27,10 @@ export class Gate implements Lock {
 
   /** Whoever is waiting for a first certificate has met it now, and whoever has pressed Test gets one more try. */
   noteUsers(): void {
-    for (const user of this.usersOfUnit()) {
-      user.credentials?.meet(this.unit);
-      const pass = this.passOf(user);
-      if (pass && user.credentials?.takeRetry() && !this.accepted) {
+    for (const credentials of this.credentialsForUnit()) {
+      credentials.meet(this.unit);
+      const pass = this.passOf(credentials);
+      if (pass && credentials.takeRetry() && !this.accepted) {
         trialOf(pass).allowAgain();
       }
     }
@@ -37,35 +38,38 @@ export class Gate implements Lock {
 
   /** The passwords that may be sent. */
   passes(): Pass[] {
-    const admitted = this.usersOfUnit().filter((user) => this.refusalOf(user) === undefined);
-    return admitted.flatMap((user) => this.passOf(user) ?? []);
+    const admitted = this.credentialsForUnit().filter((credentials) => this.refusalOf(credentials) === undefined);
+    return admitted.flatMap((credentials) => this.passOf(credentials) ?? []);
   }
 
-  refusalOf(user: ConnectionUser): SscError | undefined {
-    const pass = this.passOf(user);
+  refusalOf(credentials: Credentials | undefined): SscError | undefined {
+    const pass = this.passOf(credentials);
     if (!pass) {
       return NEEDS_PASSWORD;
     }
     const found = this.unit.fingerprint;
-    const expected = user.credentials?.fingerprint ?? found;
+    const expected = credentials?.fingerprint ?? found;
     if (expected !== found) {
       return otherCertificateError(expected, found);
     }
-    const { refusal } = trialOf(pass);
-    if (refusal !== undefined) {
-      return refusal === 403 ? ACCESS_FORBIDDEN : PASSWORD_REFUSED;
+    if (this.accepted?.password.equals(pass.password)) {
+      return undefined;
     }
-    // A unit has one password, so any other is known to be wrong without being sent.
-    const isOther = this.accepted !== undefined && !this.accepted.password.equals(pass.password);
-    return isOther ? PASSWORD_REFUSED : undefined;
+    const { refusal } = trialOf(pass);
+    if (refusal === 403) {
+      return ACCESS_FORBIDDEN;
+    }
+    // A unit has one password, so beside the accepted one any other is known to be wrong without being sent.
+    return refusal !== undefined || this.accepted ? PASSWORD_REFUSED : undefined;
   }
 
-  private passOf({ credentials }: ConnectionUser): Pass | undefined {
+  private passOf(credentials: Credentials | undefined): Pass | undefined {
     return credentials?.password && { unit: this.unit, password: credentials.password };
   }
 
-  /** Those who want this unit, or any. */
-  private usersOfUnit(): ConnectionUser[] {
-    return this.users.all().filter(({ serial }) => serial === undefined || serial === this.unit.serial);
+  /** Of the users who want this unit, or any. */
+  private credentialsForUnit(): Credentials[] {
+    const users = this.users.all().filter(({ serial }) => serial === undefined || serial === this.unit.serial);
+    return users.flatMap(({ credentials }) => credentials ?? []);
   }
 }

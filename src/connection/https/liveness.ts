@@ -96,7 +96,7 @@ export class Liveness {
   onOtherUnit(unit: Unit): void {
     const former = this.entrance.gate?.unit.serial;
     const gate = this.entrance.meet(unit);
-    const refusals = this.users.all().map((user) => gate.refusalOf(user));
+    const refusals = this.users.all().map(({ credentials }) => gate.refusalOf(credentials));
     const aboutCertificate = unit.serial === former ? refusals.find((each) => each?.code === 'certificate') : undefined;
     this.goOffline(aboutCertificate ?? otherUnitError(unit.serial, former));
   }

@@ -4,7 +4,7 @@ import { afterIo, now, RESEND_MS, Timer } from '../timing';
 import type { Line, Pass, Unit } from './line';
 import type { Request, Response } from './messages';
 import type { StreamListener } from './socket';
-import type { Refusal } from './trials';
+import { type Refusal, trialOf } from './trials';
 
 /** On a fast link, a request that can be repeated is given up after this long, and made again on a new connection. */
 const PATIENCE_MS = 1000;
@@ -165,6 +165,12 @@ export class Scheduler {
   }
 
   private send(job: Job, pass: Pass, sentAt: number): void {
+    // The unit may have refused the password at another of its addresses.
+    const { refusal } = trialOf(pass);
+    if (refusal !== undefined) {
+      this.hooks.onRefusal(refusal);
+      return;
+    }
     this.current = { job, sentAt, abortAt: Infinity, cancelAbort: () => {} };
     this.unansweredSince ??= sentAt;
     this.abortBy(job.isPatient ? job.deadline : Math.min(job.deadline, sentAt + this.patienceMs));

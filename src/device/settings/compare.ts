@@ -7,6 +7,7 @@ import { invalid, withContext } from '../../protocol/error';
 import { nearest } from '../../protocol/text';
 import { confirms, type Value } from '../../protocol/value';
 import type { CompareOptions } from '../types';
+import { isOfModels, isOnlyLegacySetting, NOT_OVER_V2 } from './backup';
 import { type Backup, type Difference, readBackup, type Skipped } from './backup-file';
 import { type SettingsDevice, Unit } from './unit';
 
@@ -56,16 +57,18 @@ export async function compareInDetail(
   const wanted = new Map<AddressSpec, Value>();
   for (const [address, value] of Object.entries(backup.settings)) {
     const spec = unit.identity.catalog.specs.get(address);
-    if (!spec && isOfFamily(unit.identity, address)) {
+    if (isOnlyLegacySetting(unit.identity.catalog, address)) {
+      skipped.push({ address, reason: NOT_OVER_V2 });
+    } else if (!spec && isOfFamily(unit.identity, address)) {
       skipped.push({ address, reason: `the ${unit.identity.info.model} lacks this channel or part` });
     } else if (!spec) {
       skipped.push({ address, reason: whyMisspelt(unit.identity, address) });
       misspelt.push({ address, wanted: value, found: null });
-    } else if (!spec.setting) {
+    } else if (!settingOf(unit.identity, spec)) {
       skipped.push({ address, reason: 'it is not a setting' });
     } else if (value === null) {
       skipped.push({ address, reason: 'it has no value in the backup' });
-    } else if (names || spec.setting !== 'name') {
+    } else if (names || settingOf(unit.identity, spec) !== 'name') {
       wanted.set(spec, spell(unit, spec, value));
     }
   }
@@ -83,14 +86,14 @@ export async function compareInDetail(
 }
 
 function assertSameFamily({ device, identity: { catalog, info } }: Unit, { product }: Backup): void {
-  if (product === info.product || familyOf(product) === catalog.family) {
+  if (product === info.product || isOfModels(catalog, familyOf(product))) {
     return;
   }
   const model = productOf(product)?.model ?? product;
   throw device.explain(
     invalid(
       `The backup is of a ${model}, another family than this ${info.model}.`,
-      `Use a backup of a ${nameInSentence(catalog.family)}.`,
+      `Use a backup of a ${nameInSentence(catalog.family.legacy ?? catalog.family)}.`,
     ),
   );
 }
@@ -100,6 +103,15 @@ function gapsOf({ gaps = {}, settings }: Backup): Skipped[] {
   return Object.entries(gaps)
     .filter(([address]) => !Object.hasOwn(settings, address))
     .map(([address, reason]) => ({ address, reason: `it is missing from the backup: ${reason}` }));
+}
+
+/** A backup that was edited by hand may name a setting by its field of SSCv2. */
+function settingOf({ catalog }: Identity, spec: AddressSpec): AddressSpec['setting'] {
+  const aliases = spec.hasAlias ? [...catalog.specs.values()] : [];
+  return (
+    spec.setting ??
+    aliases.find(({ address, setting }) => setting && catalog.fieldsOf(address)[0] === spec.address)?.setting
+  );
 }
 
 function isOfFamily({ catalog }: Identity, address: string): boolean {

@@ -21,18 +21,30 @@ export async function restore(
   const disruptive = mismatches.filter(({ spec }) => spec.disruptive);
 
   const attempts = new Map<Difference, Attempt>();
-  try {
-    // What may cost the transmitters goes last.
-    for (const mismatch of [...harmless, ...disruptive]) {
+  const attemptAll = async (some: readonly Mismatch[]): Promise<void> => {
+    for (const mismatch of some) {
       attempts.set(mismatch.difference, 'unanswered');
       attempts.set(mismatch.difference, await restoreOne(unit, mismatch, options));
     }
+  };
+  try {
+    await attemptAll(harmless);
+    // The fields of a zone limit each other, so one may pass now that the others are written.
+    await attemptAll(
+      harmless.filter(({ spec, difference }) => spec.depth === 2 && hasFailed(attempts.get(difference))),
+    );
+    // What may cost the transmitters goes last.
+    await attemptAll(disruptive);
     const written = [...attempts.keys()].filter((difference) => typeof attempts.get(difference) === 'string');
     skipped.push(...[...attempts.values()].filter((attempt) => typeof attempt !== 'string'));
     return options.dryRun ? { changed: written, skipped } : await readBack(unit, written, skipped);
   } catch (cause) {
     throw cutShort(toSscError(cause), mismatches, attempts);
   }
+}
+
+function hasFailed(attempt: Attempt | undefined): boolean {
+  return typeof attempt === 'object' && attempt.failed === true;
 }
 
 /** Adds to an error how far the restore has come. */

@@ -1,6 +1,6 @@
 import { toCsv } from '../../protocol/csv';
 import { decodeText } from '../../protocol/encoding';
-import { DEFAULT_PORT, isSecureHost, SECURE_PORT } from '../../protocol/endpoint';
+import { usualPortOf } from '../../protocol/endpoint';
 import { invalid } from '../../protocol/error';
 import { listSome, withoutLogin } from '../../protocol/text';
 import { type Entry, type InvalidEntry, toInvalidEntry } from './entry';
@@ -77,7 +77,7 @@ export function formatInventory(devices: readonly Exported[]): string {
   }
   const rows = devices.map((device) => {
     const host = typeof device.host === 'string' ? withoutLogin(device.host) : device.host;
-    const port = device.port ?? (isSecureHost(host) ? SECURE_PORT : DEFAULT_PORT);
+    const port = device.port ?? usualPortOf(host);
     const cells = { ...device, host, port, channels: channelsOf(device) };
     return header.map((column) => cells[column]);
   });

@@ -2,6 +2,7 @@ import { now } from '../../connection/timing';
 import { endpointOf } from '../../protocol/endpoint';
 import { type SscError, toSscError } from '../../protocol/error';
 import { type Log, warnOfFile } from '../log';
+import { CertificateFile } from './certificates';
 import { type Entry, toInvalidEntry } from './entry';
 import type { Inventory } from './inventory';
 import { describeSaved, holdsNoDevice, InventoryFile } from './inventory-file';
@@ -22,11 +23,13 @@ export interface SourceSettings extends SearchPlan {
   devices: readonly unknown[];
   inventory: string | undefined;
   memory: string | undefined;
+  certificateFile?: string;
 }
 
 /** Fills the roster: from the list, the inventory, the memory, and what the searches find. */
 export class Sources {
   private readonly memory: VenueMemory | undefined;
+  private readonly certificates: CertificateFile | undefined;
   private readonly inventoryFile: InventoryFile | undefined;
   private readonly inventory: InventorySource;
   private inventoryIsEmpty = false;
@@ -41,6 +44,10 @@ export class Sources {
     this.inventory = new InventorySource(roster, (entry, setup) => this.add(entry, setup));
     if (settings.inventory) {
       this.inventoryFile = new InventoryFile(settings.inventory);
+    }
+    if (settings.certificateFile) {
+      this.certificates = new CertificateFile(settings.certificateFile, (text) => warnOfFile(log, text));
+      roster.onChange((member) => member && this.certificates?.note(member));
     }
     if (settings.memory) {
       const areEntriesComplete = (): boolean => roster.invalidEntries.size === 0 && !this.inventoryIsEmpty;
@@ -77,7 +84,8 @@ export class Sources {
   }
 
   add(entry: Entry, setup: Partial<MemberSetup> = {}): Member | undefined {
-    const member = this.roster.add(entry, { ...setup, remembered: setup.remembered ?? this.memory?.recall(entry) });
+    const remembered = setup.remembered ?? this.memory?.recall(entry) ?? this.certificates?.recall(entry);
+    const member = this.roster.add(entry, { ...setup, remembered });
     const { serial, batteries } = setup.remembered ?? {};
     if (serial && batteries) {
       restoreBatteries(this.roster.histories, serialKey(serial), batteries);
@@ -125,6 +133,7 @@ export class Sources {
     this.inventoryFile?.close();
     this.searches?.close();
     this.memory?.close();
+    this.certificates?.close();
   }
 
   private followInventory(file: InventoryFile): void {

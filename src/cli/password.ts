@@ -1,0 +1,65 @@
+// Where the command line gets a password, and keeps the certificates that it has met.
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { Writable } from 'node:stream';
+import { isSecureHost } from '../protocol/endpoint';
+import { type AccessProblem, invalid } from '../protocol/error';
+import { isBlank } from '../protocol/text';
+import { InventoryFile } from '../venue';
+
+const WHICH = 'the password for third-party access, which is set in Control Cockpit and is not the device password';
+
+export function certificateFile(): string {
+  return join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'ssc', 'certificates.json');
+}
+
+/** There is no flag for it, since other users of a machine can read a command line. */
+export async function passwordFor(hosts: readonly string[], inventory?: string): Promise<string | undefined> {
+  const given = process.env.SSC_PASSWORD;
+  if (!isBlank(given)) {
+    return given;
+  }
+  const mayAsk = process.stdin.isTTY && process.stderr.isTTY;
+  return mayAsk && [...hosts, ...hostsIn(inventory)].some(isSecureHost) ? ask() : undefined;
+}
+
+/** What the library says of a password or a certificate, in the terms of the command line. Nothing if it is the same. */
+export function remedyFor(access: AccessProblem | undefined): string | undefined {
+  switch (access?.kind) {
+    case 'needs-password':
+      return `Name it by its https:// host or in an inventory, and set SSC_PASSWORD to ${WHICH}. On a terminal, you are asked.`;
+    case 'refused':
+      return `Give ${WHICH}. Each run sends it once, and many wrong ones may lock the device, so stop any script that repeats this.`;
+    case 'certificate':
+      return `If the unit was reset, updated or replaced, accept the new one with "ssc info <host> --fingerprint ${access.found}", and correct any fingerprint in an inventory.`;
+    default:
+      return undefined;
+  }
+}
+
+/** The venue says what is wrong with a file that cannot be read. */
+function hostsIn(inventory: string | undefined): string[] {
+  try {
+    return inventory === undefined ? [] : new InventoryFile(inventory).load().entries.map(({ host }) => host);
+  } catch {
+    return [];
+  }
+}
+
+function ask(): Promise<string> {
+  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = createInterface({ input: process.stdin, output: nowhere, terminal: true });
+  process.stderr.write('Password for third-party access: ');
+  return new Promise((resolve, reject) => {
+    terminal.once('line', (line) => {
+      resolve(line);
+      terminal.close();
+    });
+    // Ctrl-C and Ctrl-D end up here too.
+    terminal.once('close', () => {
+      process.stderr.write('\n');
+      reject(invalid('No password was given.', 'Type it, or set SSC_PASSWORD.'));
+    });
+  });
+}
