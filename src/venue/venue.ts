@@ -69,7 +69,8 @@ class SscVenue implements HostVenue {
 
   constructor(options: VenueOptions, hooks: HostHooks) {
     const log = logTo(logListenerOf(options, hooks));
-    const settings = parseVenueOptions(options, tracerTo(log));
+    // The entries as they were written may hold passwords, so they are not kept.
+    const { devices, ...settings } = parseVenueOptions(options, tracerTo(log));
     this.log = log;
     this.roster = new Roster(settings, log ?? (() => {}));
     this.docks = new Docks(this.roster);
@@ -77,7 +78,7 @@ class SscVenue implements HostVenue {
     this.sources = new Sources(this.roster, { ...settings, certificateFile: hooks.certificateFile }, log, (item) =>
       (hooks.parseEntry ?? parseEntry)(item),
     );
-    this.ready = this.sources.start().then(() => {
+    this.ready = this.sources.start(devices).then(() => {
       this.isReady = true;
     });
   }

@@ -4,18 +4,19 @@ import { invalid, type SscError, toSscError } from '../../protocol/error';
 import { quote } from '../../protocol/text';
 import type { Value } from '../../protocol/value';
 import type { CallContext, ReadResult, Reservation, WriteRequest, WriteResult } from '../connection';
-import { CALL_MS, HEARTBEAT_MS, LOOKUP_MS, now } from '../timing';
+import { CALL_MS, LOOKUP_MS, now } from '../timing';
 import { nextOrder } from '../write-queues';
 import { Explorer } from './explorer';
-import { type Field, fieldOf } from './fields';
+import { type Field, fieldOf, muteResourcesOf } from './fields';
 import type { LineHooks, Pass } from './line';
 import { type BodyResult, SITE } from './messages';
 import { Mirror } from './mirror';
 import { Reads } from './reads';
 import type { Scheduler } from './scheduler';
+import { SlowLink } from './slow-link';
 import { EventStream } from './stream';
 import { Watches } from './watches';
-import { addressOf, SLOW_LINK_MS, Writes } from './writes';
+import { addressOf, Writes } from './writes';
 
 const BEATS_PER_SEARCH = 5;
 
@@ -33,6 +34,7 @@ export class Conversation {
   private readonly writes: Writes;
   private readonly stream: EventStream;
   private readonly mirror: Mirror;
+  private readonly slowLink: SlowLink;
   private beats = 0;
 
   constructor(
@@ -43,15 +45,17 @@ export class Conversation {
     this.reads = new Reads(scheduler, {
       awaitsWrite: (resource, order) => this.writes.isAheadOf(resource, order),
       onAsked: (resource) => this.onAsked(resource),
-      onPile: (resources) => this.fetchTogether(resources),
+      onPile: (resources) => this.slowLink.fetchTogether(resources),
     });
     this.writes = new Writes(scheduler, this.reads);
     this.stream = new EventStream(scheduler, hooks, {
-      onResource: (resource, body, askedAt) => this.onNotification(resource, body, askedAt),
+      onResource: (resource, body) => this.onNotification(resource, body),
       onLoss: () => this.mirror.reviewSoon(),
       onOddity: (text) => hooks.onOddity(text),
     });
     this.mirror = new Mirror(this.stream, this.reads);
+    const { stream, mirror, reads } = this;
+    this.slowLink = new SlowLink({ scheduler, stream, mirror, reads }, muteResourcesOf(catalog));
     this.explorer = new Explorer(catalog, (resource, context) => this.readResource(resource, context, true));
     this.watches = new Watches(catalog, this.mirror, (address) =>
       this.explorer.locate(address, { order: nextOrder(), deadline: now() + CALL_MS }),
@@ -62,7 +66,7 @@ export class Conversation {
     const { writes, stream, reads } = this;
     this.scheduler.sources = [writes, stream, reads.urgent, reads.calls, reads.background];
     this.scheduler.start(pass);
-    stream.isKeptOpen = this.scheduler.roundTripMs >= SLOW_LINK_MS;
+    this.slowLink.review();
     stream.start(pass);
     this.mirror.start();
     this.watches.locateMissing({ evenRefused: true });
@@ -91,6 +95,7 @@ export class Conversation {
   /** Proves that the unit is there and takes the password, and that its stream still speaks. */
   beat(): void {
     this.beats++;
+    this.slowLink.review();
     this.watches.locateMissing({ evenRefused: this.beats % BEATS_PER_SEARCH === 0 });
     if (!this.mirror.beat()) {
       this.reads.read(SITE, { isUrgent: true }, () => {});
@@ -189,21 +194,12 @@ export class Conversation {
     };
   }
 
-  private onNotification(resource: string, given: Value, askedAt: number): void {
+  private onNotification(resource: string, given: Value): void {
     const body = this.mirror.onNotification(resource, given);
     if (body !== undefined) {
       this.hooks.onBody(resource, body);
       this.writes.onNotification(resource, body);
-      this.reads.offer(resource, body, askedAt);
+      this.reads.offer(resource, body, this.stream.addedAt(resource));
     }
-  }
-
-  /** On a slow link, subscribing brings many resources in the time that it takes to read one or two. */
-  private fetchTogether(resources: readonly string[]): void {
-    this.stream.isKeptOpen = true;
-    const holds = resources.map((resource) => this.mirror.hold(resource, 'usual', () => {}));
-    this.stream.renew(resources);
-    this.stream.review();
-    setTimeout(() => holds.forEach(({ release }) => release()), HEARTBEAT_MS).unref();
   }
 }

@@ -74,6 +74,11 @@ export function fieldOf(catalog: Catalog, address: string): Field | undefined {
   return field;
 }
 
+/** The resources that say whether a microphone is muted. */
+export function muteResourcesOf(catalog: Catalog): string[] {
+  return catalog.urgent.flatMap((address) => fieldOf(catalog, address)?.resources ?? []);
+}
+
 function toField(catalog: Catalog, spec: AddressSpec): Field {
   const { alias } = spec;
   const addresses = alias ? catalog.fieldsOf(spec.address) : [spec.address];

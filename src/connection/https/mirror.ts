@@ -101,6 +101,10 @@ export class Mirror {
     return this.stream.renew(due.map(({ resource }) => resource));
   }
 
+  bodyOf(resource: string): Value | undefined {
+    return this.held.get(resource)?.body;
+  }
+
   reviewSoon(): void {
     if (this.isRunning) {
       this.timer.noLaterThan(now());

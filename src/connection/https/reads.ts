@@ -34,7 +34,8 @@ export interface ReadHooks {
   awaitsWrite(resource: string, order: number): boolean;
   /** A resource is being read. The returned function gets what it holds. */
   onAsked(resource: string): (result: BodyResult) => void;
-  onPile(resources: string[]): void;
+  /** Each resource comes with the time at which it was last asked for. */
+  onPile(resources: ReadonlyMap<string, number>): void;
 }
 
 /** The resources that are waiting to be read. All who wait for one share a request. */
@@ -63,6 +64,10 @@ export class Reads {
         this.finish(reader, { error: this.scheduler.lastHeardAt > askedAt ? TOO_SLOW : NO_ANSWER }),
       );
     }
+    // The scheduler goes on as soon as a write is answered.
+    if (options.isUrgent) {
+      this.reportPile();
+    }
     this.runSoon();
     return () => this.readers.delete(reader);
   }
@@ -74,6 +79,16 @@ export class Reads {
         this.finish(reader, { body });
       }
     }
+  }
+
+  /** A copy does for a read, and not for the confirmation of a write. Gives whether nobody is left waiting. */
+  offerCopy(resource: string, body: Value): boolean {
+    for (const reader of this.waitingFor(resource, now())) {
+      if (reader.context && !reader.isUrgent) {
+        this.finish(reader, { body });
+      }
+    }
+    return ![...this.readers].some((reader) => reader.resource === resource);
   }
 
   fail(error: SscError, matches: (context: CallContext | undefined) => boolean = () => true): void {
@@ -103,9 +118,9 @@ export class Reads {
       return;
     }
     const ofCalls = [...this.readers].filter(({ context, isSent, isForeign }) => context && !isSent && !isForeign);
-    const resources = new Set(ofCalls.map(({ resource }) => resource));
+    const resources = new Map(ofCalls.map(({ resource, askedAt }) => [resource, askedAt]));
     if (isPile(resources.size)) {
-      this.hooks.onPile([...resources]);
+      this.hooks.onPile(resources);
     }
   }
 

@@ -11,6 +11,7 @@ const PATIENCE_MS = 1000;
 const PATIENCE_ROUND_TRIPS = 4;
 /** Giving a request up costs a handshake, so a slow link is worth waiting for. */
 const OVERDUE_ROUND_TRIPS = 3;
+const SLOW_LINK_MS = 75;
 
 export type JobResult = (Response & { error?: undefined }) | { error: SscError };
 
@@ -73,6 +74,10 @@ export class Scheduler {
 
   get roundTripMs(): number {
     return this.line.roundTrip.estimate;
+  }
+
+  get isSlow(): boolean {
+    return this.roundTripMs >= SLOW_LINK_MS;
   }
 
   private get isBusy(): boolean {

@@ -27,8 +27,9 @@ export class SecureSocket {
   readonly connected: Promise<string>;
   /** Whether another request can be sent. */
   isOpen = false;
-  private readonly tcp: Socket;
-  private readonly tls: tls.TLSSocket;
+  // Node keeps the headers of a request on its socket, so these stay out of whatever prints an object.
+  readonly #tcp: Socket;
+  readonly #tls: tls.TLSSocket;
   private readonly hostHeader: string;
   /** Fails the handshake, or the request that is under way. */
   private fail: ((error: SscError) => void) | undefined;
@@ -38,17 +39,17 @@ export class SecureSocket {
     const host = bareHost(endpoint.host);
     this.hostHeader = host.includes(':') ? `[${withoutZone(host)}]:${port}` : `${host}:${port}`;
     secureContext ??= tls.createSecureContext({ ca: [] });
-    this.tcp = connect({ host, port, noDelay: true });
-    this.tls = tls.connect({ socket: this.tcp, secureContext, rejectUnauthorized: false });
-    for (const socket of [this.tcp, this.tls]) {
+    this.#tcp = connect({ host, port, noDelay: true });
+    this.#tls = tls.connect({ socket: this.#tcp, secureContext, rejectUnauthorized: false });
+    for (const socket of [this.#tcp, this.#tls]) {
       socket.on('error', (error) => this.end(explain(error)));
       socket.on('close', () => this.end(NO_ANSWER));
     }
-    this.tls.on('end', () => (this.isOpen = false));
+    this.#tls.on('end', () => (this.isOpen = false));
     this.connected = new Promise((resolve, reject) => {
       this.fail = reject;
-      this.tls.once('secureConnect', () => {
-        const fingerprint = this.tls.getPeerX509Certificate()?.fingerprint256;
+      this.#tls.once('secureConnect', () => {
+        const fingerprint = this.#tls.getPeerX509Certificate()?.fingerprint256;
         this.isOpen = fingerprint !== undefined;
         if (fingerprint === undefined) {
           this.end(NO_ANSWER);
@@ -75,7 +76,7 @@ export class SecureSocket {
     }
     return new Promise((resolve, reject) => {
       this.fail = reject;
-      const request = https.request({ createConnection: () => this.tls, method, path, headers });
+      const request = https.request({ createConnection: () => this.#tls, method, path, headers });
       request.on('error', (error) => this.end(explain(error)));
       request.on('response', (response) => {
         response.setEncoding('utf8');
@@ -93,8 +94,8 @@ export class SecureSocket {
 
   /** Ends it with a reset, so that the system does not go on resending a request that has been given up. */
   abort(): void {
-    if (!this.tcp.connecting && !this.tcp.destroyed) {
-      this.tcp.resetAndDestroy();
+    if (!this.#tcp.connecting && !this.#tcp.destroyed) {
+      this.#tcp.resetAndDestroy();
     }
     this.end(NO_ANSWER);
   }
@@ -134,8 +135,8 @@ export class SecureSocket {
     const { fail } = this;
     this.isOpen = false;
     this.fail = undefined;
-    this.tls.destroy();
-    this.tcp.destroy();
+    this.#tls.destroy();
+    this.#tcp.destroy();
     fail?.(error);
   }
 }

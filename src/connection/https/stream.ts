@@ -13,8 +13,7 @@ const ECHO_MS = 800;
 const LONGEST_PAUSE_MS = 60_000;
 
 export interface StreamHooks {
-  /** `askedAt` is when the resource was last added to the session. */
-  onResource(resource: string, body: Value, askedAt: number): void;
+  onResource(resource: string, body: Value): void;
   /** Fewer resources are subscribed than before. */
   onLoss(): void;
   onOddity(text: string): void;
@@ -37,8 +36,6 @@ interface Attempt {
  * nothing. But a resource that is added is sent at once, so taking some out and adding them again is the test of it.
  */
 export class EventStream implements JobSource {
-  /** Whether it stays open while nothing is wanted. */
-  isKeptOpen = false;
   private readonly line: Line;
   private readonly wanted = new Set<string>();
   /** Those that are to be taken out of the session, and added again if they are wanted. */
@@ -103,6 +100,11 @@ export class EventStream implements JobSource {
     this.renew([resource]);
   }
 
+  /** When a resource was last added to the session; `-Infinity` if it is not in it. */
+  addedAt(resource: string): number {
+    return this.attempt?.added.get(resource) ?? -Infinity;
+  }
+
   /** Has the unit send these again. Gives whether any is in the session. */
   renew(resources: readonly string[]): boolean {
     const added = resources.filter((resource) => this.attempt?.added.has(resource));
@@ -122,7 +124,7 @@ export class EventStream implements JobSource {
 
   /** Opens or ends it as needed. */
   review(): void {
-    const isNeeded = this.pass !== undefined && (this.wanted.size > 0 || this.isKeptOpen);
+    const isNeeded = this.pass !== undefined && this.wanted.size > 0;
     if (!isNeeded) {
       this.abandon();
     } else if (!this.attempt && now() < this.notBefore) {
@@ -269,7 +271,7 @@ export class EventStream implements JobSource {
     } else if (name === 'message') {
       this.onHeard(attempt);
       for (const [resource, value] of Object.entries(body)) {
-        this.hooks.onResource(resource, value, attempt.added.get(resource) ?? -Infinity);
+        this.hooks.onResource(resource, value);
       }
     }
   }

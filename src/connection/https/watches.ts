@@ -3,7 +3,7 @@ import { isLastingRefusal } from '../../protocol/codes';
 import { type SscError, toSscError } from '../../protocol/error';
 import { sameValue, type Value } from '../../protocol/value';
 import type { WatchListener } from '../connection';
-import { type Field, fieldOf } from './fields';
+import { type Field, fieldOf, muteResourcesOf } from './fields';
 import type { Copy, Mirror, Pace } from './mirror';
 
 /** One address that somebody listens to. */
@@ -33,7 +33,7 @@ export class Watches {
     /** Finds an address that is outside the catalogue. */
     private readonly locate: (address: string) => Promise<Field>,
   ) {
-    this.urgentResources = catalog.urgent.flatMap((address) => fieldOf(catalog, address)?.resources ?? []);
+    this.urgentResources = muteResourcesOf(catalog);
   }
 
   get size(): number {

@@ -10,9 +10,6 @@ import { type BodyResult, isSuccess, SITE } from './messages';
 import type { Reads } from './reads';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
 
-/** From this round trip on, the stream may confirm a write in place of a read. */
-export const SLOW_LINK_MS = 75;
-
 const UNMUTE_LOST = revise(NO_ANSWER, {
   reason: 'the connection broke before the unmute was answered, and the microphone is still muted.',
   remedy: 'Try again. An unmute is never repeated by itself.',
@@ -233,10 +230,11 @@ export class Writes implements JobSource {
     }
   }
 
+  /** On a slow link, the stream may confirm a write in place of a read. */
   private finishIfNotified(write: Write): void {
     const { isTaken, notified } = write;
     const isConfirmed = isTaken && notified !== undefined && this.isInForce(write, notified);
-    if (isConfirmed && this.scheduler.roundTripMs >= SLOW_LINK_MS) {
+    if (isConfirmed && this.scheduler.isSlow) {
       this.finishWith(write, notified);
     }
   }

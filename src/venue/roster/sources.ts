@@ -20,7 +20,6 @@ const TICK_MS = 100;
 const STALL_MS = 1000;
 
 export interface SourceSettings extends SearchPlan {
-  devices: readonly unknown[];
   inventory: string | undefined;
   memory: string | undefined;
   certificateFile?: string;
@@ -65,9 +64,9 @@ export class Sources {
   }
 
   /** The entries are on the roster when this returns. It settles when they have answered and the first searches are over. */
-  async start(): Promise<void> {
+  async start(devices: readonly unknown[]): Promise<void> {
     const { roster, settings } = this;
-    for (const [i, item] of settings.devices.entries()) {
+    for (const [i, item] of devices.entries()) {
       this.addWritten(item, { id: `devices[${i}]`, place: `Device ${i + 1} of the list` });
     }
     if (this.inventoryFile) {
