@@ -6,6 +6,7 @@ import { campus } from './campus';
 import { homekit } from './homekit';
 import type { Row } from './measure';
 import { latency } from './node-red';
+import { secure } from './secure';
 
 const PARTS: Record<string, (bench: Bench) => Promise<Row[]>> = {
   latency,
@@ -16,6 +17,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<Row[]>> = {
   rooms,
   scan,
   traffic,
+  secure,
   campus,
   board,
   soak,

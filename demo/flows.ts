@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { FlowNode } from '../launch/node-red';
-import type { DemoDevice } from './venue';
+import { DEMO_PASSWORD, type DemoDevice } from './venue';
 
 const TAB = 'demo';
 const VENUE = 'demo-venue';
@@ -74,6 +75,15 @@ export function demoFlows(saved: string, devices: DemoDevice[]): FlowNode[] {
       ? { ...each, devices: (each.devices as DemoDevice[]).map((entry) => withPort(entry, entry.name)) }
       : withPort<FlowNode & { host?: unknown }>(each, /^demo-(.*)/.exec(each.id)?.[1]),
   );
+}
+
+/** Gives the venue its credential, unless the user has stored some. */
+export function storeDemoPassword(userDir: string): void {
+  const file = join(userDir, 'flows_cred.json');
+  if (!existsSync(file)) {
+    mkdirSync(userDir, { recursive: true });
+    writeFileSync(file, JSON.stringify({ [VENUE]: { password: DEMO_PASSWORD } }));
+  }
 }
 
 /** Node-RED starts no flow while one has a node that it lacks, so saved flows with dashboard nodes need that package. */

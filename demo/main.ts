@@ -4,8 +4,8 @@ import { Command, InvalidArgumentError } from 'commander';
 import { type BridgeIdentity, HOMEBRIDGE_READY, launchHomebridge, randomBridge } from '../launch/homebridge';
 import { launchNodeRed, NODE_RED_READY } from '../launch/node-red';
 import { freePort } from '../launch/process';
-import { demoFlows, needsDashboard } from './flows';
-import { startVenue } from './venue';
+import { demoFlows, needsDashboard, storeDemoPassword } from './flows';
+import { DEMO_PASSWORD, startVenue } from './venue';
 
 const home = process.cwd();
 
@@ -21,7 +21,7 @@ const flags = new Command('npm start --')
   .option('--lan', 'advertise the HomeKit bridge on your network, so that a phone can pair')
   .option('--port <port>', 'the port of Node-RED', port, 1880)
   .option('--homekit-port <port>', 'the port of the HomeKit bridge', port, 51826)
-  .option('--device-port <port>', 'the first of five UDP ports for the devices', port, 4501)
+  .option('--device-port <port>', 'the first of six ports for the devices', port, 4501)
   .option('--state <folder>', 'where flows and pairings are kept', '.demo')
   .parse()
   .opts<{ lan?: boolean; port: number; homekitPort: number; devicePort: number; state: string }>();
@@ -82,6 +82,7 @@ async function start(): Promise<void> {
 
   const userDir = join(state, 'node-red');
   const flows = demoFlows(join(userDir, 'flows.json'), devices);
+  storeDemoPassword(userDir);
   if (needsDashboard(flows) && !existsSync(join(userDir, 'node_modules/@flowfuse/node-red-dashboard'))) {
     console.log(
       `The saved flows use dashboard nodes. Run "npm install --prefix ${userDir} @flowfuse/node-red-dashboard" to keep them, or start afresh with "--state <folder>".`,
@@ -92,6 +93,7 @@ async function start(): Promise<void> {
     platform: 'SennheiserSSC',
     name: 'Sennheiser',
     devices: devices.map(({ name, room, host, port, serial }) => ({ name, room, host, port, serial })),
+    password: DEMO_PASSWORD,
     discover: false,
     discoverVia: via,
     roomAccessories: true,
@@ -127,6 +129,7 @@ async function start(): Promise<void> {
   Mic board        http://127.0.0.1:${editorPort}/mics
   HomeKit code     ${bridge.pin}  (port ${homekitPort}, ${reach})
   Devices          ${devices.map(({ name, host, port }) => `${name} ${host}:${port}`).join(', ')}
+  Their password   ${DEMO_PASSWORD}  (for the one with https://)
 
   Flows, pairings and logs are in ${flags.state}. Stop with Ctrl-C.`);
 }

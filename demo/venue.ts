@@ -1,8 +1,18 @@
-import { advertise, simulate, type SimulatedDevice, type SimulatorOptions } from 'homebridge-sennheiser-ssc/simulator';
+import {
+  advertise,
+  type SecureSimulatedDevice,
+  type SecureSimulatorOptions,
+  simulate,
+  type SimulatedDevice,
+  type SimulatorOptions,
+} from 'homebridge-sennheiser-ssc/simulator';
 
 const STEP_MS = 1000;
 
-const DEVICES: (SimulatorOptions & { room: string })[] = [
+/** That of the one device which speaks SSCv2. */
+export const DEMO_PASSWORD = 'Demo-venue-1';
+
+const DEVICES: ((SimulatorOptions | SecureSimulatorOptions) & { room: string })[] = [
   { model: 'SLDW', name: 'Chapel', room: 'Chapel', serial: '1050000100' },
   {
     model: 'SLDW4CH',
@@ -20,6 +30,7 @@ const DEVICES: (SimulatorOptions & { room: string })[] = [
     values: { '/rx1/name': 'Mayor', '/rx2/name': 'Clerk' },
   },
   { model: 'SLCM2', name: 'Ceiling', room: 'Council chamber', serial: '1050000500' },
+  { model: 'TCCM', name: 'Seminar', room: 'Seminar room', serial: '1050000600', password: DEMO_PASSWORD },
 ];
 
 export interface DemoDevice {
@@ -36,7 +47,7 @@ export async function startVenue(
   firstPort: number,
   onStop: (stop: () => unknown) => void,
 ): Promise<{ devices: DemoDevice[]; via: string }> {
-  const running: SimulatedDevice[] = [];
+  const running: (SimulatedDevice | SecureSimulatedDevice)[] = [];
   for (const [i, options] of DEVICES.entries()) {
     const device = await simulate({ ...options, port: firstPort && firstPort + i }).catch((error: Error) => {
       throw new Error(

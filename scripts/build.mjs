@@ -74,7 +74,15 @@ buildSync({
 cpSync('homebridge/settings/public/index.html', 'dist/homebridge/settings/public/index.html');
 
 buildSync({
-  entryPoints: ['demo/main.ts', 'bench/main.ts', 'bench/devices.ts', 'bench/client.ts', 'scripts/reference.ts'],
+  entryPoints: [
+    'demo/main.ts',
+    'bench/main.ts',
+    'bench/devices.ts',
+    'bench/client.ts',
+    'bench/secure-client.ts',
+    'bench/secure-devices.ts',
+    'scripts/reference.ts',
+  ],
   outdir: '.build',
   bundle: true,
   platform: 'node',

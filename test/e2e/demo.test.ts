@@ -22,7 +22,8 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
     pin,
     port: Number(port),
   });
-  await expect.poll(() => home.list()).toHaveLength(20);
+  await expect.poll(() => home.list()).toHaveLength(22);
+  await expect.poll(() => home.write('1050000600-1', 'on', false)).toBe(0);
 
   // The editor's own channel, on which the debug sidebar gets its messages.
   const sidebar = [];
@@ -38,6 +39,8 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
   await fetch(`http://${url}/inject/mute`, { method: 'POST' });
   await expect.poll(() => home.read('1050000200-1', 'on', 'mute')).toEqual([0, 1]);
   expect((await fetch(`http://${url}/mics`)).status).toBe(200);
+  const { devices } = await (await fetch(`http://${url}/ssc/devices?id=demo-venue`)).json();
+  expect(devices.at(-1)).toMatchObject({ model: 'TeamConnect Ceiling Medium', status: 'online' });
 
   const second = await new Promise((resolve) =>
     execFile(process.execPath, [DEMO, '--port', editorPort, '--state', state], (error, _, text) =>

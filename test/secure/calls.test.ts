@@ -177,6 +177,14 @@ describe('an unmute', () => {
     expect([sim.sent('PUT'), sim.get('/rx1/mute')]).toEqual([[], true]);
   });
 
+  it('does not follow a later mute that the device was too busy for', async () => {
+    const { sim, device } = await securePair('EWDX2CHDS', { ...muted, network: { delay: 250 } });
+    await pass(5000);
+    sim.quirks.refusing = ['/rx1/mute'];
+    await settled(Promise.allSettled([device.set('/rx1/mute', false), device.set('/rx1/mute', true)]));
+    expect(sim.sent('PUT /api/channel').map(({ text }) => text)).toEqual(['PUT /api/channel/0 {"mute":true}']);
+  });
+
   it.each([
     [false, 1],
     [true, 2],

@@ -1,4 +1,5 @@
-// The fault run of test/device/faults.test.ts, for the two families of SSCv2. RUNS and SEED make it longer, or another.
+// The fault run of test/device/faults.test.ts, for the two families of SSCv2.
+// RUNS and SEED make it longer or another, and SHRINK has a failure cut down.
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
 import { closeAll, open, pass, start } from '../support/clock';
@@ -177,6 +178,10 @@ it.each(Object.keys(MODELS))(
   async (model) => {
     const run = fc.tuple(fc.array(step, { maxLength: 40, size: 'max' }), quirks, fc.nat(), fc.boolean());
     const property = fc.asyncProperty(run, async (each) => void expect(await play(model, ...each)).toEqual([]));
-    await fc.assert(property, { seed: Number(process.env.SEED ?? 443), numRuns: Number(process.env.RUNS ?? 25) });
+    await fc.assert(property, {
+      seed: Number(process.env.SEED ?? 443),
+      numRuns: Number(process.env.RUNS ?? 25),
+      endOnFailure: !process.env.SHRINK,
+    });
   },
 );

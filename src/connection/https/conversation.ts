@@ -7,7 +7,7 @@ import type { CallContext, ReadResult, Reservation, WriteRequest, WriteResult } 
 import { CALL_MS, LOOKUP_MS, now } from '../timing';
 import { nextOrder } from '../write-queues';
 import { Explorer } from './explorer';
-import { type Field, fieldOf, muteResourcesOf } from './fields';
+import { type Field, fieldOf } from './fields';
 import type { LineHooks, Pass } from './line';
 import { type BodyResult, SITE } from './messages';
 import { Mirror } from './mirror';
@@ -45,17 +45,17 @@ export class Conversation {
     this.reads = new Reads(scheduler, {
       awaitsWrite: (resource, order) => this.writes.isAheadOf(resource, order),
       onAsked: (resource) => this.onAsked(resource),
+      copyOf: (resource) => this.slowLink.copyOf(resource),
       onPile: (resources) => this.slowLink.fetchTogether(resources),
     });
-    this.writes = new Writes(scheduler, this.reads);
+    this.writes = new Writes(scheduler, this.reads, (resource) => this.slowLink.copyOf(resource));
     this.stream = new EventStream(scheduler, hooks, {
       onResource: (resource, body) => this.onNotification(resource, body),
       onLoss: () => this.mirror.reviewSoon(),
       onOddity: (text) => hooks.onOddity(text),
     });
-    this.mirror = new Mirror(this.stream, this.reads);
-    const { stream, mirror, reads } = this;
-    this.slowLink = new SlowLink({ scheduler, stream, mirror, reads }, muteResourcesOf(catalog));
+    this.mirror = new Mirror(scheduler, this.stream, this.reads);
+    this.slowLink = new SlowLink(catalog, scheduler, this.stream, this.mirror);
     this.explorer = new Explorer(catalog, (resource, context) => this.readResource(resource, context, true));
     this.watches = new Watches(catalog, this.mirror, (address) =>
       this.explorer.locate(address, { order: nextOrder(), deadline: now() + CALL_MS }),
@@ -64,7 +64,7 @@ export class Conversation {
 
   start(pass: Pass): void {
     const { writes, stream, reads } = this;
-    this.scheduler.sources = [writes, stream, reads.urgent, reads.calls, reads.background];
+    this.scheduler.sources = [writes, stream, reads.urgent, reads.calls, stream.tidying, reads.background];
     this.scheduler.start(pass);
     this.slowLink.review();
     stream.start(pass);
@@ -198,8 +198,8 @@ export class Conversation {
     const body = this.mirror.onNotification(resource, given);
     if (body !== undefined) {
       this.hooks.onBody(resource, body);
-      this.writes.onNotification(resource, body);
-      this.reads.offer(resource, body, this.stream.addedAt(resource));
+      this.writes.onNotification();
+      this.reads.review();
     }
   }
 }

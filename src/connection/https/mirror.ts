@@ -3,21 +3,20 @@ import type { SscError } from '../../protocol/error';
 import { isTree, sameValue, type Value } from '../../protocol/value';
 import { HEARTBEAT_MS, now, SETTLE_MS, Timer } from '../timing';
 import { isOfTransmitter } from './fields';
-import type { BodyResult } from './messages';
+import { type BodyResult, IDENTITY } from './messages';
 import { type Reads, withoutEmptyTransmitter } from './reads';
+import type { Scheduler } from './scheduler';
 import type { EventStream } from './stream';
 
-/** How soon a resource has to be right again. A `meter` changes too often for that to matter. */
-export type Pace = 'urgent' | 'usual' | 'meter';
+/** How soon a resource has to be right again, the soonest first. Nobody listens to one that is only `kept` for the calls. */
+const PACES = ['urgent', 'meter', 'usual', 'kept'] as const;
+export type Pace = (typeof PACES)[number];
 
 const BEATS_PER_RENEWAL = 5;
+const RENEWAL_MS = BEATS_PER_RENEWAL * HEARTBEAT_MS;
 /** How old a resource may get before it is read: while the stream carries it, and while it does not. */
-const STREAMED_MS = {
-  urgent: HEARTBEAT_MS,
-  usual: BEATS_PER_RENEWAL * HEARTBEAT_MS,
-  meter: BEATS_PER_RENEWAL * HEARTBEAT_MS,
-};
-const POLLED_MS = { urgent: 2000, usual: HEARTBEAT_MS, meter: 500 };
+const STREAMED_MS = { urgent: HEARTBEAT_MS, meter: RENEWAL_MS, usual: RENEWAL_MS };
+const POLLED_MS = { urgent: 2000, meter: 500, usual: HEARTBEAT_MS };
 /** A resource that could not be read for this long is no longer known. */
 const LOST_MS = 15_000;
 
@@ -35,6 +34,7 @@ interface Held extends Copy {
   listeners: readonly (() => void)[];
   /** When it was last heard of or read, or began to be held. */
   checkedAt: number;
+  heardAt: number;
   reading: 'no' | 'waiting' | 'sent';
   failingSince: number;
   notifications: number;
@@ -49,6 +49,7 @@ export class Mirror {
   private beats = 0;
 
   constructor(
+    private readonly scheduler: Scheduler,
     private readonly stream: EventStream,
     private readonly reads: Reads,
   ) {}
@@ -57,7 +58,7 @@ export class Mirror {
   hold(resource: string, pace: Pace, onChange: () => void): { copy: Copy; release: () => void } {
     const held = this.held.get(resource) ?? this.add(resource, pace);
     held.listeners = [...held.listeners, onChange];
-    if (pace === 'urgent' || held.pace === 'usual') {
+    if (PACES.indexOf(pace) < PACES.indexOf(held.pace)) {
       held.pace = pace;
     }
     this.reviewSoon();
@@ -91,18 +92,26 @@ export class Mirror {
     }
   }
 
-  /** Has the stream repeat the mutes, and now and then all. Gives whether that makes a request. */
+  /**
+   * Has the stream repeat the mutes, and now and then all. Gives whether that makes a request. On a slow link the mutes are
+   * read instead, since a command could not be confirmed in time while they are out of the session.
+   */
   beat(): boolean {
     this.beats++;
-    const all = [...this.held.values()].filter(({ resource }) => this.stream.carries(resource));
-    const urgent = all.filter(({ pace }) => pace === 'urgent');
-    const few = urgent.length > 0 ? urgent : all.slice(0, 1);
-    const due = this.beats % BEATS_PER_RENEWAL === 0 ? all : few;
+    const streamed = [...this.held.values()].filter(({ resource }) => this.stream.carries(resource));
+    const mayLeave = ({ resource, pace }: Held): boolean =>
+      resource === IDENTITY || (pace !== 'urgent' && pace !== 'kept');
+    const renewable = this.scheduler.isSlow ? streamed.filter(mayLeave) : streamed;
+    const urgent = renewable.filter(({ resource, pace }) => pace === 'urgent' || resource === IDENTITY);
+    const few = urgent.length > 0 ? urgent : renewable.slice(0, 1);
+    const due = this.beats % BEATS_PER_RENEWAL === 0 ? renewable : few;
     return this.stream.renew(due.map(({ resource }) => resource));
   }
 
-  bodyOf(resource: string): Value | undefined {
-    return this.held.get(resource)?.body;
+  /** Nothing unless it has been heard of since that time. */
+  bodySince(resource: string, time: number): Value | undefined {
+    const held = this.held.get(resource);
+    return held && held.heardAt >= time ? held.body : undefined;
   }
 
   reviewSoon(): void {
@@ -121,7 +130,7 @@ export class Mirror {
     }
   }
 
-  /** Gives the body, if it can be believed. */
+  /** Gives the body, if it can be believed. If not, the resource is read. */
   onNotification(resource: string, given: Value): Value | undefined {
     const held = this.held.get(resource);
     if (!held || !this.isRunning) {
@@ -132,6 +141,7 @@ export class Mirror {
     // The stream and the requests have a connection each, so this may be older than what was just read.
     const mayBeOld = held.pace !== 'meter' && now() - held.changedByReadAt < SETTLE_MS + this.stream.echoMs;
     if (isPartOnly(body, held) || (mayBeOld && !sameValue(body, held.body))) {
+      held.heardAt = -Infinity;
       this.read(held);
       return undefined;
     }
@@ -169,6 +179,7 @@ export class Mirror {
       pace,
       listeners: [],
       checkedAt: now(),
+      heardAt: -Infinity,
       reading: 'no',
       failingSince: Infinity,
       notifications: 0,
@@ -190,6 +201,7 @@ export class Mirror {
     const hasChanged = !sameValue(body, held.body) || error?.code !== held.error?.code;
     held.body = body;
     held.error = error;
+    held.heardAt = now();
     held.checkedAt = now();
     if (!error) {
       held.failingSince = Infinity;
@@ -209,6 +221,9 @@ export class Mirror {
   private dueAt(held: Held): number {
     const { resource, pace, body, error, checkedAt, failingSince } = held;
     const isStreamed = this.stream.carries(resource);
+    if (pace === 'kept') {
+      return Infinity;
+    }
     if (failingSince !== Infinity) {
       return checkedAt + (error && !mayPass(error.code) ? STREAMED_MS.usual : POLLED_MS.urgent);
     }
@@ -238,7 +253,7 @@ export class Mirror {
       return;
     }
     held.reading = 'waiting';
-    this.reads.read(held.resource, { isUrgent: held.pace === 'urgent' }, () => {
+    this.reads.read(held.resource, { isUrgent: held.pace === 'urgent' && !this.scheduler.isSlow }, () => {
       const isAskedAgain = held.reading === 'waiting' && this.isRunning;
       held.reading = isAskedAgain ? 'waiting' : 'no';
       held.checkedAt = now();

@@ -7,10 +7,6 @@ import { isOfTransmitter } from './fields';
 import { bodyOf, type BodyResult } from './messages';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
 
-/** Reads that would take longer than this one by one are fetched together, over the stream. */
-const PILE_MS = 600;
-const SMALLEST_PILE = 3;
-
 export interface ReadOptions {
   /** A read in the background has none, is tried once, and gives way to all others. */
   context?: CallContext;
@@ -21,7 +17,6 @@ export interface ReadOptions {
 
 interface Reader extends ReadOptions {
   resource: string;
-  askedAt: number;
   isSent: boolean;
   /** A request for it has been given up. */
   isRetried: boolean;
@@ -34,8 +29,10 @@ export interface ReadHooks {
   awaitsWrite(resource: string, order: number): boolean;
   /** A resource is being read. The returned function gets what it holds. */
   onAsked(resource: string): (result: BodyResult) => void;
-  /** Each resource comes with the time at which it was last asked for. */
-  onPile(resources: ReadonlyMap<string, number>): void;
+  /** What a resource holds, if that is known well enough to spare a request. */
+  copyOf(resource: string): Value | undefined;
+  /** Calls are waiting for these, on a slow link. */
+  onPile(resources: string[]): void;
 }
 
 /** The resources that are waiting to be read. All who wait for one share a request. */
@@ -46,7 +43,10 @@ export class Reads {
   private isRunDue = false;
 
   readonly urgent: JobSource = { next: (time) => this.next(time, ({ isUrgent }) => isUrgent === true) };
-  readonly calls: JobSource = { next: (time) => this.next(time, ({ context }) => context !== undefined) };
+  readonly calls: JobSource = {
+    next: (time) => this.next(time, ({ context }) => context !== undefined),
+    onAnswer: () => this.review(),
+  };
   readonly background: JobSource = { next: (time) => this.nextInBackground(time) };
 
   constructor(
@@ -57,38 +57,33 @@ export class Reads {
   /** `done` is called once, and never before this returns, unless the returned function withdraws the read. */
   read(resource: string, options: ReadOptions, done: Reader['done']): () => void {
     const askedAt = now();
-    const reader: Reader = { ...options, resource, askedAt, isSent: false, isRetried: false, done };
+    const reader: Reader = { ...options, resource, isSent: false, isRetried: false, done };
     this.readers.add(reader);
     if (options.context && !options.isUrgent) {
       reader.cancelTimeout = afterIo(options.context.deadline - askedAt, () =>
         this.finish(reader, { error: this.scheduler.lastHeardAt > askedAt ? TOO_SLOW : NO_ANSWER }),
       );
     }
-    // The scheduler goes on as soon as a write is answered.
-    if (options.isUrgent) {
-      this.reportPile();
-    }
     this.runSoon();
     return () => this.readers.delete(reader);
   }
 
-  /** The stream has given a resource that was asked of it at `askedAt`. */
-  offer(resource: string, body: Value, askedAt: number): void {
-    for (const reader of this.waitingFor(resource, now())) {
-      if (reader.context && reader.askedAt <= askedAt) {
+  /** On a slow link: answers the reads that need no request, and has the others fetched together. */
+  review(): void {
+    if (!this.scheduler.isSlow || this.readers.size === 0) {
+      return;
+    }
+    const time = now();
+    const pile = new Set<string>();
+    for (const reader of [...this.readers].filter((each) => each.context && this.mayBeSent(each, time))) {
+      const body = reader.isUrgent ? undefined : this.hooks.copyOf(reader.resource);
+      if (body !== undefined) {
         this.finish(reader, { body });
+      } else if (!reader.isForeign) {
+        pile.add(reader.resource);
       }
     }
-  }
-
-  /** A copy does for a read, and not for the confirmation of a write. Gives whether nobody is left waiting. */
-  offerCopy(resource: string, body: Value): boolean {
-    for (const reader of this.waitingFor(resource, now())) {
-      if (reader.context && !reader.isUrgent) {
-        this.finish(reader, { body });
-      }
-    }
-    return ![...this.readers].some((reader) => reader.resource === resource);
+    this.hooks.onPile([...pile]);
   }
 
   fail(error: SscError, matches: (context: CallContext | undefined) => boolean = () => true): void {
@@ -107,21 +102,9 @@ export class Reads {
     this.isRunDue = true;
     queueMicrotask(() => {
       this.isRunDue = false;
-      this.reportPile();
+      this.review();
       this.scheduler.run();
     });
-  }
-
-  private reportPile(): void {
-    const isPile = (count: number): boolean => count >= SMALLEST_PILE && count * this.scheduler.roundTripMs > PILE_MS;
-    if (!isPile(this.readers.size)) {
-      return;
-    }
-    const ofCalls = [...this.readers].filter(({ context, isSent, isForeign }) => context && !isSent && !isForeign);
-    const resources = new Map(ofCalls.map(({ resource, askedAt }) => [resource, askedAt]));
-    if (isPile(resources.size)) {
-      this.hooks.onPile(resources);
-    }
   }
 
   private mayBeSent({ isSent, isUrgent, context, resource }: Reader, time: number): boolean {
@@ -158,8 +141,7 @@ export class Reads {
     let onAnswer: (result: BodyResult) => void;
     return {
       request: { method: 'GET', path: resource },
-      deadline: context?.deadline ?? Infinity,
-      isPatient: isRetried,
+      patientUntil: isRetried ? context?.deadline : undefined,
       rank: context ? RANKS.call : RANKS.background,
       isForeign,
       begin: () => {

@@ -11,17 +11,17 @@ const PATIENCE_MS = 1000;
 const PATIENCE_ROUND_TRIPS = 4;
 /** Giving a request up costs a handshake, so a slow link is worth waiting for. */
 const OVERDUE_ROUND_TRIPS = 3;
-const SLOW_LINK_MS = 75;
+const SLOW_LINK_MS = 120;
 
 export type JobResult = (Response & { error?: undefined }) | { error: SscError };
 
 /** One request whose turn has come. Making one changes nothing: only `begin` does. */
 export interface Job {
   request: Request;
-  /** It is given up at this moment at the latest. */
-  deadline: number;
-  /** It has all the time until then: it cannot be repeated, or has been given up once already. */
-  isPatient?: boolean;
+  /** For a write: it is called back at this moment at the latest. */
+  deadline?: number;
+  /** It has at least until then: it cannot be repeated, or has been given up once already. */
+  patientUntil?: number;
   /** The lower, the more urgent. Once it is overdue, it gives way to a job of a lower rank. */
   rank: number;
   /** It changes nothing that matters, so it is overdue sooner. */
@@ -38,6 +38,8 @@ export const RANKS = { once: 0, mute: 0, write: 1, call: 2, background: 3 };
 
 export interface JobSource {
   next(time: number): Job | undefined;
+  /** A request has ended, and the next is about to be chosen. */
+  onAnswer?(): void;
 }
 
 export interface SchedulerHooks {
@@ -178,7 +180,8 @@ export class Scheduler {
     }
     this.current = { job, sentAt, abortAt: Infinity, cancelAbort: () => {} };
     this.unansweredSince ??= sentAt;
-    this.abortBy(job.isPatient ? job.deadline : Math.min(job.deadline, sentAt + this.patienceMs));
+    const { deadline = Infinity, patientUntil = 0 } = job;
+    this.abortBy(Math.min(deadline, Math.max(patientUntil, sentAt + this.patienceMs)));
     job.begin();
     (job.stream?.line ?? this.line).send(job.request, pass, job.stream?.listener).then(
       (response) => this.onResult(job, sentAt, response),
@@ -221,10 +224,13 @@ export class Scheduler {
       this.onHeard(sentAt);
     }
     // A device that hangs up on one request must not be called in a loop.
-    if (result.error && job.isPatient) {
+    if (result.error && job.patientUntil !== undefined) {
       this.notBefore = sentAt + RESEND_MS;
     }
     job.end(result);
+    for (const source of this.sources) {
+      source.onAnswer?.();
+    }
     this.run();
     if (!this.isBusy) {
       this.onIdle?.();

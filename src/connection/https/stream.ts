@@ -36,6 +36,10 @@ interface Attempt {
  * nothing. But a resource that is added is sent at once, so taking some out and adding them again is the test of it.
  */
 export class EventStream implements JobSource {
+  /** What is no longer wanted is taken out when nothing else is waiting. */
+  readonly tidying: JobSource = {
+    next: () => (this.attempt && this.stale.size > 0 ? this.removal(this.attempt) : undefined),
+  };
   private readonly line: Line;
   private readonly wanted = new Set<string>();
   /** Those that are to be taken out of the session, and added again if they are wanted. */
@@ -88,6 +92,10 @@ export class EventStream implements JobSource {
   stop({ forGood = false } = {}): void {
     this.leave();
     this.line.hangUp({ forGood });
+  }
+
+  wants(resource: string): boolean {
+    return this.wanted.has(resource);
   }
 
   want(resource: string): void {
@@ -146,10 +154,10 @@ export class EventStream implements JobSource {
     if (attempt?.stage !== 'open') {
       return undefined;
     }
-    if (this.stale.size > 0) {
-      return this.removal(attempt, [...this.stale].slice(0, MAX_PATHS));
+    if ([...this.stale].some((resource) => this.wanted.has(resource))) {
+      return this.removal(attempt);
     }
-    const isComplete = attempt.added.size === this.wanted.size;
+    const isComplete = this.stale.size === 0 && attempt.added.size === this.wanted.size;
     const missing = isComplete
       ? []
       : [...this.wanted].filter((each) => !attempt.added.has(each) && !this.refused.has(each));
@@ -191,7 +199,8 @@ export class EventStream implements JobSource {
     return { ...job, stream: { line: this.line, listener }, begin: () => (attempt.stage = 'asked') };
   }
 
-  private removal(attempt: Attempt, resources: string[]): Job {
+  private removal(attempt: Attempt): Job {
+    const resources = [...this.stale].slice(0, MAX_PATHS);
     const job = toJob({ method: 'PUT', path: `${SESSIONS}/${attempt.id}/remove`, body: resources }, (result) => {
       if (result.error || !isSuccess(result)) {
         this.onBroken(attempt);
@@ -319,5 +328,5 @@ export class EventStream implements JobSource {
 }
 
 function toJob(request: Request, end: Job['end']): Job {
-  return { request, deadline: Infinity, rank: RANKS.call, begin: () => {}, end };
+  return { request, rank: RANKS.call, begin: () => {}, end };
 }

@@ -1,4 +1,4 @@
-import { deviceError, meansBusy } from '../../protocol/codes';
+import { deviceError, isLastingRefusal, meansBusy } from '../../protocol/codes';
 import { isRefusal, revise, type SscError } from '../../protocol/error';
 import { confirms, type Value } from '../../protocol/value';
 import type { CallContext, Reservation, WriteRequest, WriteResult } from '../connection';
@@ -33,8 +33,6 @@ interface Write extends QueuedWrite {
   isUnderWay: boolean;
   /** The device has answered that it has taken it. */
   isTaken: boolean;
-  /** What the stream has said of its field since it was sent. */
-  notified?: Value;
   readonly done: (result: WriteResult) => void;
   cancelTimeout?: () => void;
   cancelRead?: () => void;
@@ -58,6 +56,8 @@ export class Writes implements JobSource {
   constructor(
     private readonly scheduler: Scheduler,
     private readonly reads: Reads,
+    /** What a resource holds, if that is known well enough to spare a request. */
+    private readonly copyOf: (resource: string) => Value | undefined,
   ) {}
 
   add(placed: PlacedWrite, context: CallContext, done: Write['done']): void {
@@ -100,12 +100,9 @@ export class Writes implements JobSource {
     return !this.queues.isEmpty && this.queues.all().some(isAhead);
   }
 
-  onNotification(resource: string, body: Value): void {
+  onNotification(): void {
     for (const write of this.queues.isEmpty ? [] : this.queues.all()) {
-      if (write.wasSent && write.field.resources[0] === resource) {
-        write.notified = write.field.read([body]);
-        this.finishIfNotified(write);
-      }
+      this.finishIfStreamed(write);
     }
   }
 
@@ -156,7 +153,7 @@ export class Writes implements JobSource {
       }
     };
     const request = { method: 'GET', path: SITE } as const;
-    return { request, deadline: write.context.deadline, rank: RANKS.write, givesWay: true, begin: () => {}, end };
+    return { request, rank: RANKS.write, givesWay: true, begin: () => {}, end };
   }
 
   private jobFor(write: Write): Job {
@@ -164,7 +161,7 @@ export class Writes implements JobSource {
     return {
       request: { method: 'PUT', path: target.resource, body: bodyFor(target, argument) },
       deadline: context.deadline,
-      isPatient: write.wasSent || style === 'unmute' || style === 'once',
+      patientUntil: write.wasSent || style === 'unmute' || style === 'once' ? context.deadline : undefined,
       rank: style === 'mute' || style === 'once' ? RANKS[style] : RANKS.write,
       isForeign,
       begin: () => {
@@ -191,7 +188,7 @@ export class Writes implements JobSource {
     } else {
       write.isTaken = true;
       this.readBack(write);
-      this.finishIfNotified(write);
+      this.finishIfStreamed(write);
     }
   }
 
@@ -231,11 +228,11 @@ export class Writes implements JobSource {
   }
 
   /** On a slow link, the stream may confirm a write in place of a read. */
-  private finishIfNotified(write: Write): void {
-    const { isTaken, notified } = write;
-    const isConfirmed = isTaken && notified !== undefined && this.isInForce(write, notified);
-    if (isConfirmed && this.scheduler.isSlow) {
-      this.finishWith(write, notified);
+  private finishIfStreamed(write: Write): void {
+    const body = write.isTaken ? this.copyOf(write.field.resources[0] ?? '') : undefined;
+    const value = body === undefined ? null : write.field.read([body]);
+    if (this.isInForce(write, value) && this.isWaiting(write)) {
+      this.finishWith(write, value);
     }
   }
 
@@ -268,9 +265,22 @@ export class Writes implements JobSource {
     this.finish(write, { value, superseded: this.isOvertaken(write) && !this.isInForce(write, value) });
   }
 
+  /** A write that has failed may still have arrived, and was the last word. Only a value that the device refuses is none. */
+  private holdBackOlder(write: Write, error: SscError): void {
+    const isVoid = !write.isTaken && isLastingRefusal(error);
+    for (const older of this.queues.replacedBy(write)) {
+      if (!older.isReadingBack && (!isVoid || older.style === 'unmute')) {
+        this.readBack(older);
+      }
+    }
+  }
+
   private finish(write: Write, result: WriteResult): void {
     if (!this.isWaiting(write)) {
       return;
+    }
+    if (result.error && write.wasSent) {
+      this.holdBackOlder(write, result.error);
     }
     this.queues.remove(write);
     write.cancelTimeout?.();
