@@ -178,7 +178,8 @@ describe('an unmute', () => {
   });
 
   it('does not follow a later mute that the device was too busy for', async () => {
-    const { sim, device } = await securePair('EWDX2CHDS', { ...muted, network: { delay: 250 } });
+    const { sim, device } = await securePair('EWDX2CHDS', muted);
+    sim.network.delay = 250;
     await pass(5000);
     sim.quirks.refusing = ['/rx1/mute'];
     await settled(Promise.allSettled([device.set('/rx1/mute', false), device.set('/rx1/mute', true)]));

@@ -125,9 +125,13 @@ export class SecureSocket {
     });
     response.on('end', () => {
       this.isOpen &&= request.shouldKeepAlive;
-      this.fail = undefined;
-      // By then, Node has let go of the socket.
-      process.nextTick(resolve, { status, text });
+      this.fail = () => resolve({ status, text });
+    });
+    // An answer can be there before Node has finished with the request, and it would take the next one's answer for its own.
+    request.on('close', () => {
+      if (response.complete && response.readableEnded) {
+        resolve({ status, text });
+      }
     });
   }
 
