@@ -8,14 +8,16 @@ const FINGERPRINT_REMEDY = 'Copy the SHA-256 fingerprint that an error or "ssc i
 /** A device's password. Whatever holds one can be printed, stored or sent to a page: it shows in none of these. */
 export class Password {
   readonly #text: string;
+  readonly #encoded: string;
 
   constructor(text: string) {
     this.#text = text;
+    this.#encoded = btoa(String.fromCharCode(...new TextEncoder().encode(`${USER}:${text}`)));
   }
 
   /** For the header of a request, and nothing else. */
   get authorization(): string {
-    return `Basic ${this.encoded}`;
+    return `Basic ${this.#encoded}`;
   }
 
   equals(other: Password | undefined): boolean {
@@ -24,15 +26,11 @@ export class Password {
 
   /** A device might repeat what it was sent. */
   hideIn(text: string): string {
-    return text.replaceAll(this.encoded, '***').replaceAll(this.#text, '***');
+    return text.replaceAll(this.#encoded, '***').replaceAll(this.#text, '***');
   }
 
   toJSON(): undefined {
     return undefined;
-  }
-
-  private get encoded(): string {
-    return btoa(String.fromCharCode(...new TextEncoder().encode(`${USER}:${this.#text}`)));
   }
 }
 

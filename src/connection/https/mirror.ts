@@ -29,9 +29,14 @@ export interface Copy {
   error: SscError | undefined;
 }
 
+export interface Holder {
+  /** A resource that it holds has another body or error. */
+  onChange?(): void;
+}
+
 interface Held extends Copy {
   pace: Pace;
-  listeners: readonly (() => void)[];
+  holders: readonly Holder[];
   /** When it was last heard of or read, or began to be held. */
   checkedAt: number;
   heardAt: number;
@@ -54,22 +59,27 @@ export class Mirror {
     private readonly reads: Reads,
   ) {}
 
-  /** `onChange` hears of each new body or error, until `release` is called. */
-  hold(resource: string, pace: Pace, onChange: () => void): { copy: Copy; release: () => void } {
+  /** Keeps a resource current until `release`. */
+  hold(resource: string, pace: Pace, holder: Holder): Copy {
     const held = this.held.get(resource) ?? this.add(resource, pace);
-    held.listeners = [...held.listeners, onChange];
+    held.holders = held.holders.concat(holder);
     if (PACES.indexOf(pace) < PACES.indexOf(held.pace)) {
       held.pace = pace;
     }
     this.reviewSoon();
-    const release = (): void => {
-      held.listeners = held.listeners.filter((other) => other !== onChange);
-      if (held.listeners.length === 0 && this.held.get(resource) === held) {
-        this.held.delete(resource);
-        this.stream.drop(resource);
-      }
-    };
-    return { copy: held, release };
+    return held;
+  }
+
+  release(resource: string, holder: Holder): void {
+    const held = this.held.get(resource);
+    if (!held) {
+      return;
+    }
+    held.holders = held.holders.filter((other) => other !== holder);
+    if (held.holders.length === 0) {
+      this.held.delete(resource);
+      this.stream.drop(resource);
+    }
   }
 
   start(): void {
@@ -177,7 +187,7 @@ export class Mirror {
       body: undefined,
       error: undefined,
       pace,
-      listeners: [],
+      holders: [],
       checkedAt: now(),
       heardAt: -Infinity,
       reading: 'no',
@@ -199,15 +209,18 @@ export class Mirror {
 
   private take(held: Held, body: Value | undefined, error?: SscError): void {
     const hasChanged = !sameValue(body, held.body) || error?.code !== held.error?.code;
-    held.body = body;
-    held.error = error;
+    // Keeping the old one, if it is the same, spares the garbage collector a move of each at every heartbeat.
+    if (hasChanged) {
+      held.body = body;
+      held.error = error;
+    }
     held.heardAt = now();
     held.checkedAt = now();
     if (!error) {
       held.failingSince = Infinity;
     }
-    for (const listener of hasChanged ? held.listeners : []) {
-      listener();
+    for (const holder of hasChanged ? held.holders : []) {
+      holder.onChange?.();
     }
   }
 

@@ -16,7 +16,7 @@ const SMALLEST_PILE = 3;
  * it keeps copies of the mutes, and brings many resources in the time that it takes to read one or two.
  */
 export class SlowLink {
-  private releases: (() => void)[] = [];
+  private release: (() => void) | undefined;
 
   constructor(
     private readonly catalog: Catalog,
@@ -28,15 +28,14 @@ export class SlowLink {
   /** Has what a command needs streamed, for as long as the link is slow. */
   review(): void {
     if (!this.scheduler.isSlow) {
-      this.releases.splice(0).forEach((release) => release());
-    } else if (this.releases.length === 0) {
-      const { catalog, mirror } = this;
-      const links = catalog.positions.flatMap(
-        (channel) => fieldOf(catalog, catalog.addressOf('linked', channel) ?? '')?.resources ?? [],
-      );
-      // The first is for the heartbeat to take out and add again, so that the others stay in the session.
-      const resources = new Set([IDENTITY, ...muteResourcesOf(catalog), ...links]);
-      this.releases = [...resources].map((resource) => mirror.hold(resource, 'kept', () => {}).release);
+      this.release?.();
+      this.release = undefined;
+    } else if (!this.release) {
+      const { catalog } = this;
+      const linkOf = (channel: number): readonly string[] =>
+        fieldOf(catalog, catalog.addressOf('linked', channel) ?? '')?.resources ?? [];
+      // The identity is for the heartbeat to take out and add again, so that the others stay in the session.
+      this.release = this.keep([IDENTITY, ...muteResourcesOf(catalog), ...catalog.positions.flatMap(linkOf)]);
     }
   }
 
@@ -55,8 +54,16 @@ export class SlowLink {
     if (missing.length < SMALLEST_PILE || missing.length * this.scheduler.roundTripMs <= PILE_MS) {
       return;
     }
-    const holds = missing.map((resource) => this.mirror.hold(resource, 'kept', () => {}));
-    setTimeout(() => holds.forEach(({ release }) => release()), HEARTBEAT_MS).unref();
+    setTimeout(this.keep(missing), HEARTBEAT_MS).unref();
     this.stream.review();
+  }
+
+  /** Gives the function that ends it. */
+  private keep(resources: readonly string[]): () => void {
+    const holder = {};
+    for (const resource of resources) {
+      this.mirror.hold(resource, 'kept', holder);
+    }
+    return () => resources.forEach((resource) => this.mirror.release(resource, holder));
   }
 }

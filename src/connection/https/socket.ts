@@ -130,6 +130,7 @@ export class SecureSocket {
     // An answer can be there before Node has finished with the request, and it would take the next one's answer for its own.
     request.on('close', () => {
       if (response.complete && response.readableEnded) {
+        this.fail = undefined;
         resolve({ status, text });
       }
     });

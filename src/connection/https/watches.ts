@@ -4,10 +4,10 @@ import { type SscError, toSscError } from '../../protocol/error';
 import { sameValue, type Value } from '../../protocol/value';
 import type { WatchListener } from '../connection';
 import { type Field, fieldOf, muteResourcesOf } from './fields';
-import type { Copy, Mirror, Pace } from './mirror';
+import type { Copy, Holder, Mirror, Pace } from './mirror';
 
 /** One address that somebody listens to. */
-interface Watch {
+interface Watch extends Holder {
   readonly address: string;
   listeners: readonly WatchListener[];
   /** Nothing while it is not known where an address outside the catalogue lies. */
@@ -19,7 +19,7 @@ interface Watch {
   /** `undefined` while it is not known. */
   value: Value | undefined;
   error: SscError | undefined;
-  releases: readonly (() => void)[];
+  unwatchLink: (() => void) | undefined;
 }
 
 /** The addresses of one unit that somebody listens to. Their values are made of the copies in the mirror. */
@@ -42,7 +42,7 @@ export class Watches {
 
   watch(address: string, listener: WatchListener): () => void {
     const watch = this.byAddress.get(address) ?? this.open(address);
-    watch.listeners = [...watch.listeners, listener];
+    watch.listeners = watch.listeners.concat(listener);
     const valueBefore = watch.value;
     setImmediate(() => {
       if (watch.listeners.includes(listener) && valueBefore !== undefined && watch.value === valueBefore) {
@@ -88,11 +88,12 @@ export class Watches {
       isUnlinked: false,
       value: undefined,
       error: undefined,
-      releases: [],
+      unwatchLink: undefined,
+      onChange: () => this.evaluate(watch),
     };
     const link = this.catalog.specs.get(address)?.link;
     if (link) {
-      watch.releases = [this.watch(link, () => this.onLinkChanged(watch))];
+      watch.unwatchLink = this.watch(link, () => this.onLinkChanged(watch));
       watch.link = this.byAddress.get(link);
     }
     this.byAddress.set(address, watch);
@@ -119,12 +120,8 @@ export class Watches {
   }
 
   private attach(watch: Watch, field: Field): void {
-    const holds = field.resources.map((resource) =>
-      this.mirror.hold(resource, this.paceOf(watch, resource), () => this.evaluate(watch)),
-    );
     watch.field = field;
-    watch.copies = holds.map(({ copy }) => copy);
-    watch.releases = [...watch.releases, ...holds.map(({ release }) => release)];
+    watch.copies = field.resources.map((resource) => this.mirror.hold(resource, this.paceOf(watch, resource), watch));
   }
 
   private paceOf({ address }: Watch, resource: string): Pace {
@@ -146,8 +143,9 @@ export class Watches {
 
   private end(watch: Watch): void {
     this.byAddress.delete(watch.address);
-    for (const release of watch.releases) {
-      release();
+    watch.unwatchLink?.();
+    for (const { resource } of watch.copies) {
+      this.mirror.release(resource, watch);
     }
   }
 
