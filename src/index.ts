@@ -8,6 +8,7 @@ export { type AddressSpec, type Catalog, channelOf, isFactoryName, isReadable } 
 export { LOCATION, SERIAL } from './catalog/common';
 export { causesOfSilence } from './catalog/products';
 export { toWire } from './catalog/spelling';
+export { rememberCertificate } from './connection/credentials';
 export { IDENTIFY_MS } from './device/blinker';
 export { SscDevice } from './device/device';
 

@@ -29,6 +29,14 @@ interface Known {
 /** By `keyOf`. It outlasts a deploy, so that nobody in the process takes a second certificate for the first. */
 const known = new Map<string, Known>();
 
+/** Fingerprints by serial. They count for an entry of which nothing else is known, such as one with a new host. */
+const ofUnits = new Map<string | null, string>();
+
+/** For a host that remembers a unit, and cannot tell which entry leads to it before it has answered. */
+export function rememberCertificate(serial: string, fingerprint: string): void {
+  ofUnits.set(serial, fingerprint);
+}
+
 /** A serial that is listed names one unit. So whoever lists a replacement's serial has accepted its certificate too. */
 function keyOf(endpoint: Endpoint, serial: string | null | undefined): string {
   return `${formatEndpoint(endpoint)} ${serial ?? ''}`;
@@ -52,8 +60,8 @@ export class Credentials {
   }
 
   /** Nothing until a first certificate has been met. */
-  get fingerprint(): string | undefined {
-    return this.options.fingerprint ?? known.get(this.key)?.fingerprint;
+  fingerprintFor(serial: string | null): string | undefined {
+    return this.options.fingerprint ?? known.get(this.key)?.fingerprint ?? ofUnits.get(serial);
   }
 
   /** True at most once. */
@@ -65,7 +73,7 @@ export class Credentials {
 
   /** Remembers the certificate of a unit that the password may go to, unless another is expected. */
   meet({ serial, fingerprint }: Presented): void {
-    if (!this.password || (this.fingerprint ?? fingerprint) !== fingerprint) {
+    if (!this.password || (this.fingerprintFor(serial) ?? fingerprint) !== fingerprint) {
       return;
     }
     const isGiven = this.options.fingerprint !== undefined;

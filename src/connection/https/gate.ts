@@ -48,7 +48,7 @@ export class Gate implements Lock {
       return NEEDS_PASSWORD;
     }
     const found = this.unit.fingerprint;
-    const expected = credentials?.fingerprint ?? found;
+    const expected = credentials?.fingerprintFor(this.unit.serial) ?? found;
     if (expected !== found) {
       return otherCertificateError(expected, found);
     }
