@@ -72,7 +72,9 @@ export class AddressResolver implements ConnectionUser {
     if (isIpAddress(this.host)) {
       this.hostAddresses = [this.host];
     }
-    if (this.serial !== undefined) {
+    // Others follow their units to these addresses with their passwords, so one that was only found is not among them.
+    const isUnlisted = this.credentials !== undefined && !this.credentials.password;
+    if (this.serial !== undefined && !isUnlisted) {
       this.unregisterHome = registerHome(this.serial, () => this.endpointsOf(this.hostAddresses));
     }
     this.holdCandidates();
