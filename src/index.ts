@@ -17,7 +17,15 @@ export { readBackup } from './device/settings/backup-file';
 export { parseVia } from './discovery/mdns-sockets';
 export { cleanAddress, isPattern } from './protocol/address';
 export { meansNoSuchAddress } from './protocol/codes';
-export { type Endpoint, endpointOf, formatEndpoint, isSecureHost, parseSerial } from './protocol/endpoint';
+export {
+  bareHost,
+  type Endpoint,
+  endpointOf,
+  formatEndpoint,
+  isSecureHost,
+  parseSerial,
+  toSecure,
+} from './protocol/endpoint';
 export { parseFingerprint, parsePassword, type Password } from './protocol/password';
 export {
   ACCESS_WORDS,
