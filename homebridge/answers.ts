@@ -1,5 +1,5 @@
 // Turns what a venue knows of its entries into what the plan is told of who answers.
-import { type EntryStatus, formatEndpoint, groupBy, stateKindOf } from '../src';
+import { type EntryStatus, formatEndpoint, groupBy, isSecureHost, stateKindOf } from '../src';
 import type { Address, Answers, Unit } from './plan/types';
 
 /** What the entries themselves do not tell. */
@@ -33,6 +33,11 @@ export function isSupported({ serial, catalog }: EntryStatus): boolean {
   return serial !== undefined && catalog !== undefined && catalog.positions.length > 0;
 }
 
+/** It takes a password, and gets none until it is listed. */
+export function isOnlyFoundAndSecure({ origin, entry }: EntryStatus): boolean {
+  return origin === 'found' && isSecureHost(entry.host);
+}
+
 function keyOf({ entry }: EntryStatus): string {
   return formatEndpoint(entry);
 }
@@ -55,6 +60,7 @@ function unitOf(twins: readonly EntryStatus[], progress: Progress): Unit | undef
     product: info.product,
     model: info.model,
     firmware: info.version,
+    fingerprint: firstKnown(({ fingerprint }) => fingerprint),
     location: firstKnown(({ location }) => location),
     microphoneNames: microphoneNames.map((_, index) => nameOf(index)),
     kind: stateKindOf(catalog),
@@ -68,8 +74,10 @@ function unitOf(twins: readonly EntryStatus[], progress: Progress): Unit | undef
 
 function addressOf(twins: readonly EntryStatus[]): Address {
   const atHome = twins.find(({ status, hasMoved }) => status === 'online' && !hasMoved);
+  const otherSerial = twins.find((twin) => twin.otherSerial)?.otherSerial;
+  const lockedSerial = twins.find(({ lockedUnit }) => lockedUnit)?.lockedUnit?.serial;
   return {
-    serial: atHome?.serial ?? twins.find(({ otherSerial }) => otherSerial)?.otherSerial,
+    serial: atHome?.serial ?? otherSerial ?? lockedSerial ?? undefined,
     location: twins.find(({ location }) => location !== undefined)?.location,
     isIrrelevant: twins.some(
       ({ catalog, mayHideMicrophones }) => catalog?.positions.length === 0 && !mayHideMicrophones,

@@ -1,4 +1,10 @@
-import { isBlank, messageOf, nearest, quote } from '../src';
+import { isBlank, isTree, messageOf, nearest, quote } from '../src';
+
+/** Any other key may be a misspelt `password`, and a fingerprint may be a password in the wrong field. */
+const HARMLESS_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'channels', 'replaces'];
+/** A line shows no more than this anyway. */
+const MOST_LEVELS_SHOWN = 4;
+const HIDDEN = '***';
 
 /** A setting that cannot be read. */
 export function refuse(remedy: string): never {
@@ -13,6 +19,23 @@ export function oneOf<T extends string>(input: unknown, choices: readonly T[]): 
 
 export function trueOrFalse(input: unknown): boolean {
   return typeof input === 'boolean' ? input : oneOf(input, ['true', 'false']) === 'true';
+}
+
+function withoutSecrets(input: unknown, level = 0): unknown {
+  if (level > MOST_LEVELS_SHOWN) {
+    return HIDDEN;
+  }
+  if (Array.isArray(input)) {
+    return input.map((item) => withoutSecrets(item, level + 1));
+  }
+  if (!isTree(input)) {
+    return input;
+  }
+  const shown = Object.entries(input).map(([key, value]) => {
+    const isHarmless = HARMLESS_KEYS.includes(key.toLowerCase());
+    return [key, isHarmless ? withoutSecrets(value, level + 1) : HIDDEN];
+  });
+  return Object.fromEntries(shown);
 }
 
 /** Reads settings one by one. What cannot be read gets one line through `complain`, and costs only itself. */
@@ -51,7 +74,7 @@ export class ConfigReader {
     try {
       return parse(input);
     } catch (error) {
-      this.fail(`The setting ${name} is ignored: it is ${quote(input)}. ${messageOf(error)}`);
+      this.fail(`The setting ${name} is ignored: it is ${quote(withoutSecrets(input))}. ${messageOf(error)}`);
       return undefined;
     }
   }
@@ -59,6 +82,16 @@ export class ConfigReader {
   /** Likewise, and blank is no mistake. */
   optional<T>(name: string, input: unknown, parse: (input: unknown) => T): T | undefined {
     return isBlank(input) ? undefined : this.required(name, input, parse);
+  }
+
+  /** As `optional`, but the complaint does not repeat the value. */
+  secret<T>(name: string, input: unknown, parse: (input: unknown) => T): T | undefined {
+    try {
+      return parse(input);
+    } catch (error) {
+      this.fail(`The setting ${name} is ignored. ${messageOf(error)}`);
+      return undefined;
+    }
   }
 
   /** The items that can be read. */

@@ -7,12 +7,15 @@ import {
   type Inventory,
   InventoryFile,
   isBlank,
+  isSecureHost,
   isTree,
   ParsedScope,
   parseEntry,
+  parsePassword,
   parseRange,
   parseSerial,
   parseVia,
+  type Password,
   splitList,
   THRESHOLDS,
   toInvalidEntry,
@@ -29,6 +32,7 @@ const KEYS = [
   'name',
   'devices',
   'inventory',
+  'password',
   'discover',
   'discoverVia',
   'scan',
@@ -43,11 +47,11 @@ const KEYS = [
   'identifySwitches',
   'trace',
 ];
-const ENTRY_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'channels', 'replaces'];
+const ENTRY_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'channels', 'replaces', 'password', 'fingerprint'];
 
 type Config = Record<string, unknown>;
 
-/** One item of `devices`, or one row of the inventory. */
+/** One item of `devices`, or one row of the inventory. Its password is its own, or else that of its block. */
 export interface ConfigEntry extends Entry {
   /** Host and port in their one clean spelling. */
   key: string;
@@ -68,6 +72,8 @@ export interface InventorySetting {
   file: InventoryFile;
   /** As it was when it could last be read. */
   content?: Inventory;
+  /** That of its block. */
+  password?: Password;
 }
 
 /** The settings that say which devices there are. */
@@ -113,8 +119,9 @@ export interface Settings extends DeviceSettings, AccessorySettings {
 export function readSettings(block: Config, complain: (line: string) => void, folder = '.'): Settings {
   const deviceReader = new ConfigReader(complain);
   const config = deviceReader.withKnownKeys(block, KEYS);
-  const devices = readDeviceSettings(deviceReader, config, folder);
   const otherReader = new ConfigReader(complain);
+  const password = otherReader.secret('password', config.password, parsePassword);
+  const devices = readDeviceSettings(deviceReader, config, folder, password);
   const accessories = readAccessorySettings(otherReader, config);
   const trace = otherReader.optional('trace', config.trace, trueOrFalse) ?? false;
   const roomAccessories = deviceReader.optional('roomAccessories', config.roomAccessories, trueOrFalse);
@@ -160,9 +167,10 @@ export function mergeSettings(settings: Settings, second: Settings): void {
 }
 
 function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry[] {
-  return inventories.flatMap(({ content }) =>
+  return inventories.flatMap(({ content, password }) =>
     [...(content?.places ?? [])].map(([entry, place]) => ({
       ...entry,
+      password: passwordFor(entry, password),
       key: formatEndpoint(entry),
       replaces: content?.replaces.get(entry),
       place,
@@ -171,7 +179,17 @@ function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry[] {
   );
 }
 
-function readDeviceSettings(reader: ConfigReader, config: Config, folder: string): DeviceSettings {
+/** The venue gets no password of its own, since two blocks with different ones may share it. */
+function passwordFor({ host, password }: Entry, ofBlock: Password | undefined): Password | undefined {
+  return isSecureHost(host) ? (password ?? ofBlock) : undefined;
+}
+
+function readDeviceSettings(
+  reader: ConfigReader,
+  config: Config,
+  folder: string,
+  password: Password | undefined,
+): DeviceSettings {
   const items = config.devices === undefined ? [] : reader.required('devices', config.devices, parseList);
   const invalidEntries: InvalidItem[] = [];
   const listed = reader.list('devices', items ?? [], (item, i) => parseItem(reader, item, i, invalidEntries));
@@ -182,10 +200,10 @@ function readDeviceSettings(reader: ConfigReader, config: Config, folder: string
   const namesNoDevices = items?.length === 0 && isBlank(config.inventory) && ranges.length === 0;
   const rooms = typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat();
   return {
-    entries: listed.map((entry) => ({ ...entry, key: formatEndpoint(entry) })),
+    entries: listed.map((entry) => ({ ...entry, key: formatEndpoint(entry), password: passwordFor(entry, password) })),
     rowsLeftOut: [],
     invalidEntries,
-    inventories,
+    inventories: inventories.map((inventory) => ({ ...inventory, password })),
     discover: discover ?? namesNoDevices,
     discoverOff: discover === false,
     scan,

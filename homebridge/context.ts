@@ -1,6 +1,6 @@
 // What Homebridge keeps with each cached accessory. A change of its meaning needs a new `version` and a migration.
 import { isIP } from 'node:net';
-import { type Endpoint, formatEndpoint, isTree } from '../src';
+import { type Endpoint, formatEndpoint, isTree, toSecure } from '../src';
 import type { Slot } from './names';
 
 export const CONTEXT_VERSION = 3;
@@ -29,8 +29,15 @@ export interface Origin {
 }
 
 /** Which unit a place had, and where that answered. */
-export interface PlaceRecord extends Endpoint {
+export interface PlaceRecord {
   serial: string;
+  /** An IP address without `https://`, since earlier releases read no other. `endpointIn` gives the whole. */
+  host: string;
+  port: number;
+  /** It answered on HTTPS. */
+  isSecure?: true;
+  /** That of the certificate with which the unit last took a password. It outlasts a time on UDP. */
+  fingerprint?: string;
   /** `null` if the device was discovered. */
   origin: Origin | null;
   /** The device's own name. */
@@ -99,6 +106,10 @@ export function recordsIn(contexts: readonly Context[]): PlaceRecord[] {
   return contexts.flatMap((context): PlaceRecord[] => (context.kind === 'room' ? context.members : [context]));
 }
 
+export function endpointIn({ host, port, isSecure }: PlaceRecord): Endpoint {
+  return isSecure ? toSecure({ host, port }) : { host, port };
+}
+
 type Stored = Record<string, unknown>;
 
 /** Brings a context up to date, in place. Gives nothing for one that is damaged or from a later release. Such an accessory is kept as it is. */
@@ -152,9 +163,9 @@ function isLowBattery({ serial, channel }: Stored): boolean {
   return typeof serial === 'string' && Number.isInteger(channel);
 }
 
-function isRecord({ serial, host, port, origin, room, deviceName }: Stored): boolean {
+function isRecord({ serial, host, port, origin, room, deviceName, fingerprint }: Stored): boolean {
   const isOrigin = origin === null || (isTree(origin) && typeof origin.key === 'string');
-  const texts = [room, deviceName, ...(isTree(origin) ? [origin.name, origin.room] : [])];
+  const texts = [room, deviceName, fingerprint, ...(isTree(origin) ? [origin.name, origin.room] : [])];
   const areTexts = texts.every((text) => typeof (text ?? '') === 'string');
   return typeof serial === 'string' && isOrigin && areTexts && isEndpoint(host, port);
 }

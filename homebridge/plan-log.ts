@@ -1,6 +1,6 @@
 import type { Logging } from 'homebridge';
-import { type EntryStatus, listSome, printable, quote } from '../src';
-import { isSupported } from './answers';
+import { type EntryStatus, formatEndpoint, listSome, printable, quote } from '../src';
+import { isOnlyFoundAndSecure, isSupported } from './answers';
 import { formerSerialOf, MAX_ACCESSORIES } from './names';
 import { labelOf } from './plan/places';
 import { removalTimeOf } from './plan/retirement';
@@ -43,7 +43,8 @@ export class PlanLog {
 
   constructor(private readonly log: Logging) {}
 
-  tell({ steps, remarks }: Plan, statuses: readonly EntryStatus[]): void {
+  /** Until `hasSearched`, a device that was found may yet turn out to be listed. */
+  tell({ steps, remarks }: Plan, statuses: readonly EntryStatus[], hasSearched: boolean): void {
     for (const line of new Set(steps.flatMap(changesIn))) {
       this.log.info('%s', printable(line));
     }
@@ -51,6 +52,7 @@ export class PlanLog {
       ...steps.flatMap(warningsAbout),
       ...remarks.map(textOf),
       ...statuses.flatMap(ifUnsupported),
+      ...(hasSearched ? statuses.filter(isOnlyFoundAndSecure).map(adviceToList) : []),
     ]);
     for (const line of warnings) {
       if (!this.standing.has(line)) {
@@ -144,6 +146,14 @@ function textOf(remark: Remark): string {
     case 'nothingWanted':
       return '"microphones" is false and "roomAccessories" is not true, so there are no accessories. Set one of them to true.';
   }
+}
+
+function adviceToList({ model, serial, entry }: EntryStatus): string {
+  return (
+    `The ${model ?? 'device'} with serial ${serial} at ${formatEndpoint(entry)} needs a password, which only a listed host gets. ` +
+    'To have it in HomeKit, list it with that host in the settings, and give its password for third-party access. ' +
+    'Otherwise put its serial in "exclude".'
+  );
 }
 
 function ifUnsupported(status: EntryStatus): string[] {

@@ -84,7 +84,7 @@ export class Planner {
     if (bridge.capacity < capacity) {
       this.planSoon();
     }
-    this.planLog.tell({ ...plan, steps: done }, statuses);
+    this.planLog.tell({ ...plan, steps: done }, statuses, this.hasSearched);
     entries.keepUnitsOf(bridge.contexts);
     watches.cover(done);
     display.take(answers);

@@ -1,5 +1,6 @@
 import type { API, DynamicPlatformPlugin, Logging, PlatformAccessory, PlatformConfig } from 'homebridge';
 import { type HostVenue, type LogLine, messageOf, openHostVenue } from '../src';
+import { isOnlyFoundAndSecure } from './answers';
 import { Bridge } from './bridge';
 import { mergeSettings, readSettings, type Settings } from './config';
 import { Display } from './display';
@@ -111,14 +112,24 @@ export class Platform implements DynamicPlatformPlugin {
     }
   }
 
-  /** Bridges that share an inventory each tell of their own devices. The plan tells of a unit that another has come to replace. */
+  /**
+   * Bridges that share an inventory each tell of their own devices. The plan tells of a unit that another has come to replace,
+   * and of one that has to be listed.
+   */
   private isNeedless({ isAboutOutage, entryId = '' }: LogLine): boolean {
     const entries = this.running?.entries;
     const status = isAboutOutage ? entries?.venue.entry(entryId) : undefined;
-    if (!status) {
+    if (!entries || !status) {
       return false;
     }
-    const isElsewhere = isInRooms(status.room, this.settings.rooms) === false && !entries?.isKept(status.serial);
-    return isElsewhere || (status.origin === 'kept' && status.otherSerial !== undefined);
+    const isElsewhere = isInRooms(status.room, this.settings.rooms) === false && !entries.hasAccessories(status.serial);
+    if (isElsewhere || isOnlyFoundAndSecure(status)) {
+      return true;
+    }
+    if (status.origin !== 'kept') {
+      return false;
+    }
+    // A unit that was switched to Secure is silent where it was, and its entry may have followed it already.
+    return status.otherSerial !== undefined || entries.isListedAndLocked(status.serial);
   }
 }

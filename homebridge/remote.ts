@@ -42,6 +42,9 @@ export class Remote implements Commands {
     if (link === 'vacant') {
       return ['No unit answers for it, or its unit belongs to another entry now. Check its device and its entry.'];
     }
+    if (context.isSecure && !this.entries.primaryOf(context.serial, position)) {
+      return ['Its device needs a password, and no entry leads to it. List it, or correct the serial of its entry.'];
+    }
     const positions = position === WHOLE_DEVICE ? Object.keys(context.switches ?? {}).map(Number) : [position];
     return this.actOnUnit(context.serial, positions, action, { isWholeMeant: position === WHOLE_DEVICE });
   }

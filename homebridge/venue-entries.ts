@@ -1,15 +1,16 @@
 import {
-  endpointOf,
   type EntryStatus,
   formatEndpoint,
   groupBy,
   type HostVenue,
+  isSecureHost,
   ParsedScope,
   type RememberedDevice,
   SERIAL,
 } from '../src';
+import { expectedUnitOf, rankedRecordsIn, rememberCertificates, toRemembered } from './certificates';
 import type { ConfigEntry, Settings } from './config';
-import { type Context, type LowBattery, type PlaceRecord, recordsIn } from './context';
+import { type Context, endpointIn, type LowBattery, type PlaceRecord, recordsIn } from './context';
 import { stillLeadsTo } from './plan/recognise';
 import { isRetired } from './plan/retirement';
 
@@ -17,9 +18,13 @@ const KEPT = 'kept ';
 /** So many calls outlast the silence after which a device is offline. */
 const TRIES_TO_CONFIRM = 5;
 
-/** The platform's entries in its venue: one for each in the settings, and one for each unit that an accessory remembers. */
+/**
+ * The platform's entries in its venue: one for each in the settings, and one for each unit that an accessory remembers.
+ * A unit of SSCv2 gets none of the second kind. That could not reach it, since only a listed host gets a password.
+ */
 export class VenueEntries {
   private readonly keptSerials = new Set<string>();
+  private serialsWithAccessories = new Set<string>();
 
   constructor(
     readonly venue: HostVenue,
@@ -27,9 +32,9 @@ export class VenueEntries {
   ) {}
 
   addAll(contexts: readonly Context[]): void {
-    const records = recordsIn(contexts);
+    const rememberedFor = this.recall(contexts);
     for (const entry of this.settings.entries.filter(({ isFromInventory }) => !isFromInventory)) {
-      this.venue.addEntry(entry, { place: entry.place, remembered: rememberedFor(entry, records) });
+      this.venue.addEntry(entry, { place: entry.place, remembered: rememberedFor(entry) });
     }
     this.takeInventories(contexts);
     this.keepUnitsOf(contexts);
@@ -37,11 +42,9 @@ export class VenueEntries {
 
   /** Brings the venue up to date with the rows that the settings have now. */
   takeInventories(contexts: readonly Context[]): void {
-    const records = recordsIn(contexts);
+    const rememberedFor = this.recall(contexts);
     const entries = this.settings.entries.filter(({ isFromInventory }) => isFromInventory);
-    this.venue.takeRows(
-      entries.map((entry) => ({ entry, place: entry.place, remembered: rememberedFor(entry, records) })),
-    );
+    this.venue.takeRows(entries.map((entry) => ({ entry, place: entry.place, remembered: rememberedFor(entry) })));
   }
 
   /** Waits until each unit that is online at one of the addresses has given its serial again, or is online no more. */
@@ -64,26 +67,49 @@ export class VenueEntries {
     return errors.map(({ message }) => message);
   }
 
-  isKept(serial: string | undefined): boolean {
-    return this.keptSerials.has(serial ?? '');
+  hasAccessories(serial: string | undefined): boolean {
+    return this.serialsWithAccessories.has(serial ?? '');
+  }
+
+  /** Whether this unit answers at the host of an entry, and does not let it in. */
+  isListedAndLocked(serial: string | undefined): boolean {
+    return this.venue
+      .entries()
+      .some(({ origin, lockedUnit }) => origin === 'listed' && lockedUnit?.serial === (serial ?? ''));
   }
 
   /** A unit that has accessories stays in the venue by its serial, whatever happens at the address of its entry. */
   keepUnitsOf(contexts: readonly Context[]): void {
-    const records = latestRecordsIn(contexts);
+    const all = latestRecordsIn(contexts);
+    this.serialsWithAccessories = new Set(all.keys());
+    const records = new Map([...all].filter(([, { isSecure }]) => !isSecure));
     for (const serial of this.keptSerials) {
       if (!records.has(serial)) {
         this.keptSerials.delete(serial);
         void this.venue.removeEntry(KEPT + serial);
       }
     }
-    const lowBatteries = contexts.flatMap((context) => (context.kind === 'room' ? context.lowBatteries : []));
-    const lowByUnit = groupBy(lowBatteries, ({ serial }) => serial);
+    const lowByUnit = lowBatteriesIn(contexts);
     for (const [serial, record] of records) {
       if (!this.keptSerials.has(serial)) {
         this.keep(record, lowByUnit.get(serial) ?? []);
       }
     }
+  }
+
+  /** Gives a function that says what the cache knows of an entry's unit. */
+  private recall(contexts: readonly Context[]): (entry: ConfigEntry) => RememberedDevice | undefined {
+    const records = rankedRecordsIn(contexts);
+    const lowByUnit = lowBatteriesIn(contexts);
+    rememberCertificates(records);
+    return (entry) => {
+      if (!isSecureHost(entry.host)) {
+        const record = formerUnitOf(entry, records);
+        return record && toRemembered(record);
+      }
+      const record = expectedUnitOf(entry, records, this.settings.entries);
+      return record && withBatteries(record, lowByUnit.get(record.serial) ?? []);
+    };
   }
 
   private async confirmUnit(id: string): Promise<void> {
@@ -98,16 +124,9 @@ export class VenueEntries {
   private keep(record: PlaceRecord, lowBatteries: readonly LowBattery[]): void {
     const { serial, origin } = record;
     const id = KEPT + serial;
-    const batteries = lowBatteries.map(({ channel, level, lastSeen }) => ({
-      channel,
-      level,
-      seen: lastSeen ?? new Date().toISOString(),
-      hasWarned: true,
-      wasDocked: false,
-    }));
     this.keptSerials.add(serial);
-    const entry = { ...endpointOf(record), serial, name: origin?.name };
-    this.venue.addEntry(entry, { id, origin: 'kept', remembered: { ...toRemembered(record), batteries } });
+    const entry = { ...endpointIn(record), serial, name: origin?.name };
+    this.venue.addEntry(entry, { id, origin: 'kept', remembered: withBatteries(record, lowBatteries) });
     // Only an open device follows its serial, and no watch opens an entry that is not primary.
     this.venue.open(id);
   }
@@ -120,13 +139,25 @@ function latestRecordsIn(contexts: readonly Context[]): Map<string, PlaceRecord>
 }
 
 /** The unit that an entry has led to, if there is no doubt which. */
-function rememberedFor(entry: ConfigEntry, records: readonly PlaceRecord[]): RememberedDevice | undefined {
+function formerUnitOf(entry: ConfigEntry, records: readonly PlaceRecord[]): PlaceRecord | undefined {
   const own = records.filter((record) => record.serial === entry.serial || stillLeadsTo(entry, record));
   const [first] = own;
-  return first && own.every(({ serial }) => serial === first.serial) ? toRemembered(first) : undefined;
+  return first && own.every(({ serial }) => serial === first.serial) ? first : undefined;
 }
 
-/** Enough of a cached device to call it by its name while it is off. */
-function toRemembered({ serial, host, port, deviceName }: PlaceRecord): RememberedDevice {
-  return { serial, host, port, name: deviceName };
+/** By serial. */
+function lowBatteriesIn(contexts: readonly Context[]): Map<string, LowBattery[]> {
+  const lowBatteries = contexts.flatMap((context) => (context.kind === 'room' ? context.lowBatteries : []));
+  return groupBy(lowBatteries, ({ serial }) => serial);
+}
+
+function withBatteries(record: PlaceRecord, lowBatteries: readonly LowBattery[]): RememberedDevice {
+  const batteries = lowBatteries.map(({ channel, level, lastSeen }) => ({
+    channel,
+    level,
+    seen: lastSeen ?? new Date().toISOString(),
+    hasWarned: true,
+    wasDocked: false,
+  }));
+  return { ...toRemembered(record), batteries };
 }

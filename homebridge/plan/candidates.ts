@@ -2,6 +2,7 @@
 import { fold, groupBy } from '../../src';
 import type { ConfigEntry } from '../config';
 import type { PlaceRecord } from '../context';
+import { withoutProtocol } from './filters';
 
 /** What is known of the unit that an entry leads to. */
 type UnitOf = (entry: ConfigEntry) => { serial: string | undefined; name: string | null | undefined };
@@ -9,7 +10,7 @@ type UnitOf = (entry: ConfigEntry) => { serial: string | undefined; name: string
 /** Gives a function that finds the entries which have anything in common with a record, in the order of the config. */
 export function indexEntries(entries: readonly ConfigEntry[], unitOf: UnitOf): (record: PlaceRecord) => ConfigEntry[] {
   const folded = (text: string | null | undefined): string | undefined => (text ? fold(text) : undefined);
-  const byKey = groupBy(entries, ({ key }) => key);
+  const byKey = groupBy(entries, ({ key }) => withoutProtocol(key));
   const byRoom = groupBy(entries, ({ room }) => folded(room));
   const byName = groupBy(entries, ({ name }) => folded(name));
   const byReplaced = groupBy(entries, ({ replaces }) => replaces);
@@ -22,7 +23,7 @@ export function indexEntries(entries: readonly ConfigEntry[], unitOf: UnitOf): (
   return ({ serial, origin, deviceName }) => {
     const { key = '', room = '', name = '', serial: writtenSerial = '' } = origin ?? {};
     const groups = [
-      byKey.get(key),
+      byKey.get(withoutProtocol(key)),
       byRoom.get(fold(room)),
       byRoom.get(fold(origin?.previous?.room ?? '')),
       ifOnlyOne(byName.get(fold(origin?.previous?.name ?? ''))),

@@ -1,5 +1,5 @@
 // Several places may lead to one unit, as after a loan. This says whose it is, so that no switch acts in another room.
-import { endpointOf, groupBy } from '../../src';
+import { bareHost, groupBy, isSecureHost } from '../../src';
 import type { PlaceRecord } from '../context';
 import { isInRooms, isNamedInExclude, isSameText } from './filters';
 import { originOf } from './origin';
@@ -88,8 +88,17 @@ export class Claims {
     if (!unit || !hasItsUnit) {
       return former && { ...former, origin, room };
     }
-    const deviceName = unit.name ?? (unit.serial === former?.serial ? former.deviceName : null);
-    return { serial: unit.serial, ...endpointOf(unit), origin, deviceName, room };
+    const ofThisUnit = unit.serial === former?.serial ? former : undefined;
+    return {
+      serial: unit.serial,
+      host: bareHost(unit.host),
+      port: unit.port,
+      isSecure: isSecureHost(unit.host) || undefined,
+      fingerprint: unit.fingerprint ?? ofThisUnit?.fingerprint,
+      origin,
+      deviceName: unit.name ?? ofThisUnit?.deviceName ?? null,
+      room,
+    };
   }
 
   /** One that is in doubt or on its way out is remembered as it was, so that it is known again if the settings go back. */

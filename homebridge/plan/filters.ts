@@ -1,5 +1,5 @@
 // What the settings leave out.
-import { fold, ParsedScope } from '../../src';
+import { bareHost, fold, ParsedScope } from '../../src';
 import type { Settings } from '../config';
 import { serialOf, type Slot } from '../names';
 
@@ -29,4 +29,9 @@ export function isInRooms(room: Text, rooms: readonly string[]): boolean | undef
 /** Apart from case and spaces. Two that are missing are the same too. */
 export function isSameText(a: Text, b: Text): boolean {
   return a === b || fold(a ?? '') === fold(b ?? '');
+}
+
+/** The same for the keys of one address before and after its device is switched to Secure. */
+export function withoutProtocol(key: string): string {
+  return bareHost(key);
 }

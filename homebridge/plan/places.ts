@@ -156,7 +156,7 @@ function newStandIns(places: readonly Place[], answers: Answers): Place[] {
     const isOtherShare = (other: Place): boolean =>
       other.entry !== entry && other.entry?.key === entry.key && other.isShared;
     const isUnknown = (bySerial.get(serial) ?? []).every(isOtherShare);
-    if (isUnknown) {
+    if (isUnknown && answers.units.has(serial)) {
       standIns.set(entry, standInFor(place, serial, undefined, answers));
     }
   }

@@ -1,9 +1,9 @@
 // Which entry is which remembered place: by its room and name, else by its serial, else by its host.
 import { formatEndpoint } from '../../src';
 import type { ConfigEntry } from '../config';
-import type { PlaceRecord } from '../context';
+import { endpointIn, type PlaceRecord } from '../context';
 import { indexEntries } from './candidates';
-import { isNamedInExclude, isSameText } from './filters';
+import { isNamedInExclude, isSameText, withoutProtocol } from './filters';
 import { isRetired, RETIRED_FOR_MS } from './retirement';
 import type { RememberedPlace, Situation, Unit } from './types';
 
@@ -16,13 +16,14 @@ export function stillLeadsTo(entry: ConfigEntry, { serial, origin }: PlaceRecord
   return wasByHost && entry.serial === undefined && entry.replaces !== serial;
 }
 
-const hasSameHost: Rule = (entry, { origin }) => entry.key === origin?.key;
+export const hasSameHost: Rule = (entry, { origin }) =>
+  origin !== null && withoutProtocol(entry.key) === withoutProtocol(origin.key);
 
 /** Neither may have a room or a name. */
 const hasSameLabel: Rule = (entry, { origin }) =>
   origin !== null && isSameText(entry.name, origin.name) && isSameText(entry.room, origin.room);
 
-const hasSameRoomAndName: Rule = (entry, record) =>
+export const hasSameRoomAndName: Rule = (entry, record) =>
   (entry.name ?? entry.room) !== undefined && hasSameLabel(entry, record);
 
 const hasSameRoom: Rule = (entry, { origin }) => entry.room !== undefined && isSameText(entry.room, origin?.room);
@@ -33,7 +34,7 @@ const mayHaveSameLabel: Rule = (entry, { origin }) => {
   return isSameText(entry.name, origin?.name) && !haveOtherRooms;
 };
 
-const hasSameName: Rule = (entry, record) => entry.name !== undefined && mayHaveSameLabel(entry, record);
+export const hasSameName: Rule = (entry, record) => entry.name !== undefined && mayHaveSameLabel(entry, record);
 
 const leadsTo: Rule = (entry, record) => entry.serial === record.serial || stillLeadsTo(entry, record);
 
@@ -269,7 +270,7 @@ function isNewInOtherRoom(entry: ConfigEntry, { record, accessories }: Remembere
 
 /** A place that waits for its spare has the spare's entry noted already, though it has never been at that address. */
 function isComingFromElsewhere(entry: ConfigEntry, record: PlaceRecord): boolean {
-  return entry.replaces === record.serial && formatEndpoint(record) !== entry.key;
+  return entry.replaces === record.serial && formatEndpoint(endpointIn(record)) !== entry.key;
 }
 
 function haveOneOrigin({ origin: a }: PlaceRecord, { origin: b }: PlaceRecord): boolean {

@@ -11,8 +11,9 @@ export function idOfRecord({ serial, origin }: PlaceRecord): string {
   return JSON.stringify([serial, key, fold(name), fold(room), replaces, previous?.until, isStandIn]);
 }
 
-export function recordIn({ serial, host, port, origin, deviceName, room }: PlaceRecord): PlaceRecord {
-  return { serial, host, port, origin, deviceName, room };
+export function recordIn(record: PlaceRecord): PlaceRecord {
+  const { serial, host, port, isSecure, fingerprint, origin, deviceName, room } = record;
+  return { serial, host, port, isSecure, fingerprint, origin, deviceName, room };
 }
 
 /** The order settles a tie between places that fit one entry. Those of retired accessories come last. */

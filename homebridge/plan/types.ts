@@ -20,6 +20,8 @@ export interface Unit extends Endpoint {
   product: string | null;
   model: string | null;
   firmware: string | null;
+  /** That of its certificate, if it speaks SSCv2. */
+  fingerprint: string | undefined;
   /** `undefined` until it has been read, as each of the names is. */
   location: string | null | undefined;
   microphoneNames: (string | null | undefined)[];
@@ -36,7 +38,7 @@ export interface Unit extends Endpoint {
 
 /** What is known of the address of an entry. */
 export interface Address {
-  /** That of the unit which answers there now. */
+  /** That of the unit which answers there now, if only to ask for a password. */
   serial?: string;
   /** Where the last unit there said that it stands. */
   location?: string | null;

@@ -59,6 +59,38 @@ describe('settings', () => {
   );
 });
 
+it.each([
+  { password: 20252025 },
+  { password: ['Secret-2025'] },
+  { pasword: 'Secret-2025' },
+  { devices: { host: 'https://a', pw: 'Secret-2025' } },
+  { devices: [[{ host: 'https://a', pw: 'Secret-2025' }]] },
+  { devices: [{ host: 'https://a', port: 'x', pasword: 'Secret-2025' }] },
+  { devices: [{ host: 'https://a', password: 20252025 }] },
+  { devices: [{ host: 'https://a', fingerprint: 'Secret-2025' }] },
+  { devices: [{ host: 'https://api:Secret-2025@a' }] },
+  { devices: ['https://api:Secret-2025@a'] },
+])('the complaint about %j does not repeat the password', (config) => {
+  const { lines, invalidEntries } = read(config);
+  expect(lines).not.toEqual([]);
+  expect([...lines, ...invalidEntries.map(({ name, error }) => name + error.message)].join()).not.toContain('2025');
+});
+
+it('a bad password or fingerprint costs only its entry', () => {
+  const devices = [
+    { host: 'https://a', fingerprint: 'AB:CD' },
+    { host: 'https://b', password: 7 },
+    { host: 'https://c' },
+  ];
+  expect(read({ devices })).toMatchObject({
+    entries: [{ key: 'https://c' }],
+    lines: [
+      expect.stringMatching(/devices\[0].*not the fingerprint/),
+      expect.stringMatching(/devices\[1].*password is not text/),
+    ],
+  });
+});
+
 it('keys are read in any case, lists as one text, and a misspelt key is named with the nearest', () => {
   expect(
     read({

@@ -11,8 +11,14 @@ import { pass, settled, track } from './clock';
 export const DAY = 24 * 3_600_000;
 export const NO_RESPONSE = 'No Response';
 
+/** The adapter keeps certificates and refused passwords for as long as its modules are loaded. */
+async function platformOfNewProcess() {
+  vi.resetModules();
+  return (await import('../../homebridge/platform')).Platform;
+}
+
 /** One bridge. A scene is a list of UUIDs, so `id` gives that of a SerialNumber, and the other calls take either. */
-export function bridgeWith(cache = '[]') {
+export function bridgeWith(cache = '[]', { hasOwnProcess = false } = {}) {
   let api;
   let accessories = [];
   const logged = [];
@@ -65,9 +71,10 @@ export function bridgeWith(cache = '[]') {
         (...args) =>
           logged.push(`${level} ${format(...args)}`);
       const log = { debug() {}, info: write('info'), warn: write('warn'), error: write('error') };
+      const Started = hasOwnProcess ? await platformOfNewProcess() : Platform;
       const [platform] = [blocks]
         .flat()
-        .map((block) => new Platform(log, structuredClone({ discoverVia: '127.0.0.1:9', ...block }), api));
+        .map((block) => new Started(log, structuredClone({ discoverVia: '127.0.0.1:9', ...block }), api));
       accessories.forEach((each) => platform.configureAccessory(each));
       api.signalFinished();
       await pass(ms);
