@@ -1,10 +1,13 @@
 // One card for each place of the plans, and for each device that no plan reaches.
-import { byName, endpointOf, fold, formatEndpoint, groupBy, positionOf, type State } from '../../src';
+import { byName, type Endpoint, endpointOf, fold, formatEndpoint, groupBy, positionOf, type State } from '../../src';
 import type { Settings } from '../config';
+import { endpointIn } from '../context';
 import { serialOf } from '../names';
 import { isExcluded, isInRooms, isNamedInExclude } from '../plan/filters';
 import { labelOf } from '../plan/places';
 import { isRoomStep, isWanted, type Place, type Unit } from '../plan/types';
+import { accessOf, UNLISTED, unitsReachedBy } from './access';
+import type { SecureUnit } from './heard';
 import type { PlannedBridge } from './preview';
 import type { Card, Position, Status } from './public/listing';
 import { type Located, missingUnits, type MissingUnit, predecessorsOf, reversalOf, sourceOf } from './sources';
@@ -43,7 +46,10 @@ class CardMaker {
     this.located = bridges.flatMap((bridge) => bridge.plan.places.map((place) => ({ place, bridge })));
     this.byUnit = groupBy(this.located, ({ place }) => place.serial);
     this.statesByUnit = groupBy(surveyed.states, ({ serial }) => serial ?? undefined);
-    this.missing = missingUnits(this.located, surveyed.answers.units);
+    this.missing = missingUnits(
+      this.located,
+      new Set([...surveyed.answers.units.keys(), ...surveyed.secureUnits.keys()]),
+    );
   }
 
   all(): Card[] {
@@ -51,8 +57,14 @@ class CardMaker {
     const ofPlaces = this.located.map((each) => this.cardOfPlace(each)).sort((a, b) => rankOf(a) - rankOf(b));
     const cards = [...groupBy(ofPlaces, ({ id }) => id).values()].flatMap((same) => same.slice(0, 1));
 
-    const units = [...this.surveyed.answers.units.values()];
-    cards.push(...units.filter(({ serial }) => !this.byUnit.has(serial)).map((unit) => this.cardOfUnit(unit)));
+    const hasNoPlace = ({ serial }: { serial: string }): boolean => !this.byUnit.has(serial);
+    const withoutPassword = unitsReachedBy([], this.surveyed);
+    const units = [...withoutPassword.values()].filter(hasNoPlace);
+    cards.push(...units.map((unit) => this.cardOfUnit(unit)));
+    const secureUnits = [...this.surveyed.secureUnits.values()].filter(
+      (unit) => hasNoPlace(unit) && !withoutPassword.has(unit.serial),
+    );
+    cards.push(...secureUnits.map((unit) => this.cardOfUnlisted(unit)));
     const addresses = new Set(cards.map(({ address }) => address));
     cards.push(...this.surveyed.silent.map(cardOfSilent).filter(({ address }) => !addresses.has(address)));
     cards.push(...this.bridges.flatMap(cardsOfUnreadable));
@@ -65,7 +77,6 @@ class CardMaker {
   private cardOfUnit(unit: Unit): Card {
     const { serial } = unit;
     const own = this.byUnit.get(serial) ?? [];
-    const isLeftOut = this.bridges.some(({ settings }) => isNamedInExclude(serial, settings));
     return {
       id: serial,
       ...endpointOf(unit),
@@ -76,7 +87,7 @@ class CardMaker {
       room: unit.location ?? null,
       positions: unit.positions.map((number) => this.toPosition(unit, number, undefined)),
       isShared: false,
-      status: isLeftOut ? 'excluded' : 'notListed',
+      status: this.statusWithoutPlace(serial),
       predecessors: predecessorsOf(
         unit,
         own.map(({ place }) => place),
@@ -84,6 +95,15 @@ class CardMaker {
       ),
       reversal: reversalOf(own),
     };
+  }
+
+  private cardOfUnlisted({ serial, model, ...endpoint }: SecureUnit): Card {
+    const card = cardOfSilent({ ...endpoint, name: model ?? serial, problem: '' });
+    return { ...card, id: serial, serial, model, status: this.statusWithoutPlace(serial), access: UNLISTED };
+  }
+
+  private statusWithoutPlace(serial: string): Status {
+    return this.bridges.some(({ settings }) => isNamedInExclude(serial, settings)) ? 'excluded' : 'notListed';
   }
 
   private cardOfPlace(located: Located): Card {
@@ -104,19 +124,21 @@ class CardMaker {
       status,
       source: sourceOf(located),
       through: throughOf(place),
+      access: accessOf(place, bridge, this.surveyed),
     };
   }
 
   private cardWithoutUnit(place: Place): Card {
-    const { entry, remembered, serial = null, standing } = place;
-    const endpoint = endpointOf((standing === 'listed' ? entry : remembered?.record) ?? { host: '', port: 0 });
+    const { remembered, serial = null } = place;
+    const secureUnit = this.surveyed.secureUnits.get(serial ?? '');
+    const endpoint = endpointOfPlace(place, secureUnit);
     const address = formatEndpoint(endpoint);
     const missingUnit = this.missing.find(({ places }) => places.includes(place));
     return {
       ...cardOfSilent({ ...endpoint, name: labelOf(place), problem: this.surveyed.problemsByKey.get(address) ?? '' }),
       id: serial ?? address,
       serial,
-      model: remembered?.accessories[0]?.context.model ?? null,
+      model: remembered?.accessories[0]?.context.model ?? secureUnit?.model ?? null,
       missing: missingUnit && { serial: missingUnit.serial, label: missingUnit.label, sources: missingUnit.sources },
       reversal: reversalOf(this.byUnit.get(serial ?? '') ?? []),
     };
@@ -128,6 +150,12 @@ class CardMaker {
     const isLeftOut = settings !== undefined && isExcluded(slot, settings);
     return { id: serialOf(slot), number, bay: kind === 'bay', ...factsOf(state), hasBattery, isExcluded: isLeftOut };
   }
+}
+
+/** For a place whose unit does not answer, or does not let it in. */
+function endpointOfPlace({ standing, entry, remembered }: Place, secureUnit: SecureUnit | undefined): Endpoint {
+  const lastKnown = secureUnit ?? (remembered && endpointIn(remembered.record));
+  return endpointOf((standing === 'listed' ? entry : lastKnown) ?? { host: '', port: 0 });
 }
 
 function factsOf(state: State | undefined): Pick<Position, 'name' | 'present' | 'battery'> {

@@ -1,11 +1,12 @@
 // What the next restart would do: the platform's own plan, made from the caches on disk and from what the devices have said.
-import { formatEndpoint, ipToNumber, parseRange } from '../../src';
+import { formatEndpoint, ipToNumber, isSecureHost, parseRange } from '../../src';
 import type { Settings } from '../config';
 import { formerSerialOf, MAX_ACCESSORIES } from '../names';
 import { makePlan } from '../plan/plan';
 import { isRetired, removalTimeOf } from '../plan/retirement';
 import { transitionOf } from '../plan/transition';
 import type { Address, Answers, Plan, PlannedStep, Remark, Unit } from '../plan/types';
+import { unitsReachedBy } from './access';
 import type { BridgeSetup, Setup } from './bridges';
 import type { BridgePlan, Change, Notice } from './public/listing';
 import type { Surveyed } from './survey';
@@ -23,12 +24,19 @@ export function planBridges({ bridges }: Setup, surveyed: Surveyed): PlannedBrid
 }
 
 /** What one bridge would hear. Its entries may have been written since the devices were asked. */
-function answersFor(settings: Settings, { answers, announced }: Surveyed): Answers {
-  const units = [...answers.units.values()];
-  const ofUnits = new Map<string, Address>(units.map((unit) => [formatEndpoint(unit), unit]));
+function answersFor(settings: Settings, surveyed: Surveyed): Answers {
+  const { answers, announced, secureUnits } = surveyed;
+  const units = [...unitsReachedBy(settings.entries, surveyed).values()];
+  const ofUnits = new Map<string, Address>(
+    [...secureUnits.values(), ...units].map((unit) => [formatEndpoint(unit), unit]),
+  );
   const announcedSerials = new Set(announced.map(({ serial }) => serial));
   const ranges = settings.scan.map(parseRange);
   const wouldBeFound = ({ serial, host, port }: Unit): boolean => {
+    // It answers only through an entry.
+    if (isSecureHost(host)) {
+      return false;
+    }
     const ip = ipToNumber(host);
     const isScanned = ranges.some((range) => range.port === port && ip >= range.first && ip <= range.last);
     return isScanned || (settings.discover && announcedSerials.has(serial));

@@ -1,24 +1,18 @@
 // The server of the settings page. The Homebridge UI runs it as a process of its own.
-import { causesOfSilence, formatEndpoint, messageOf, parseEntry, splitList } from '../../src';
-import { readSetup } from './bridges';
-import type { Block, SearchResult } from './public/listing';
-import { readBlocks } from './reading';
-import { type IdentifyRequest, Survey, type Surveyed } from './survey';
+import { join } from 'node:path';
+import { formatEndpoint, messageOf, parseEntry } from '../../src';
+import type { Block, TestRequest } from './public/listing';
+import { Requests, type SearchRequest } from './requests';
+import type { IdentifyRequest } from './survey';
 
 /** In per cent. */
 const PROGRESS_STEP = 5;
-
-interface SearchRequest {
-  blocks: Block[];
-  /** More to scan than the blocks name. */
-  range?: string;
-}
 
 async function serve(): Promise<void> {
   const { HomebridgePluginUiServer, RequestError } = await import('@homebridge/plugin-ui-utils');
   const server = new HomebridgePluginUiServer();
   const folder = server.homebridgeStoragePath ?? '.';
-  const survey = new Survey();
+  const requests = new Requests(folder, server.homebridgeConfigPath ?? join(folder, 'config.json'));
   const route = <T>(path: string, answer: (request: T) => unknown): void =>
     server.onRequest(path, async (request: T) => {
       try {
@@ -37,16 +31,13 @@ async function serve(): Promise<void> {
     server.pushEvent('progress', { percent });
   };
 
-  let surveyed: Surveyed | undefined;
-  route('/devices', async ({ blocks, range }: SearchRequest): Promise<SearchResult> => {
-    surveyed = await survey.ask(readSetup(blocks, folder).bridges, splitList(range) as string[], onProgress);
-    return { problems: surveyed.problems, causesOfSilence: causesOfSilence() };
-  });
-  route('/read', ({ blocks }: { blocks: Block[] }) => readBlocks(blocks, surveyed, folder));
+  route('/devices', (request: SearchRequest) => requests.search(request, onProgress));
+  route('/read', ({ blocks }: { blocks: Block[] }) => requests.read(blocks));
+  route('/test', (request: TestRequest) => requests.test(request));
   route('/address', ({ host }: { host: string }) => ({ address: formatEndpoint(parseEntry({ host })) }));
-  route('/identify', (request: IdentifyRequest) => survey.identify(request));
+  route('/identify', (request: IdentifyRequest) => requests.identify(request));
   // The page may be closed while a device is still blinking.
-  process.on('SIGTERM', () => void survey.closeAll().finally(() => process.exit()));
+  process.on('SIGTERM', () => void requests.close().finally(() => process.exit()));
   server.ready();
 }
 

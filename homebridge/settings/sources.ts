@@ -31,11 +31,11 @@ export function sourceOf({ place, bridge }: Located): Source {
   return { block, entry: index, ...ofRow, name, room, channels };
 }
 
-/** The units that have accessories, do not answer, and have no successor that does. */
-export function missingUnits(all: readonly Located[], units: ReadonlyMap<string, Unit>): MissingUnit[] {
+/** The units that have accessories, are not among the serials that are `answering`, and have no successor that answers. */
+export function missingUnits(all: readonly Located[], answering: ReadonlySet<string>): MissingUnit[] {
   const bySerial = groupBy(all, ({ place }) => {
     const serial = place.remembered?.record.serial;
-    return serial === undefined || place.unit || units.has(serial) ? undefined : serial;
+    return serial === undefined || place.unit || answering.has(serial) ? undefined : serial;
   });
   return [...bySerial].map(([serial, own]) => {
     // The entry of another room that shares the unit has to follow, or its channels would fall to this one.

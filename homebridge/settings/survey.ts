@@ -4,23 +4,30 @@ import {
   type Endpoint,
   endpointOf,
   type Entry,
-  formatEndpoint,
   type Found,
+  groupBy,
   type HostVenue,
   IDENTIFY_MS,
+  isSecureHost,
   messageOf,
   openHostVenue,
   ParsedScope,
-  type State,
+  parseEntry,
 } from '../../src';
-import { answersOf, isSupported } from '../answers';
-import { recordsIn } from '../context';
-import type { Answers } from '../plan/types';
+import { endpointIn, recordsIn } from '../context';
 import type { BridgeSetup } from './bridges';
+import { type Asked, type Heard, readAll, withNews } from './heard';
+import { isSameLogin, type Login } from './logins';
 
-export type IdentifyRequest = Entry & { position?: number; via?: string };
+export interface IdentifyRequest extends Endpoint {
+  serial?: string;
+  position?: number;
+  via?: string;
+}
 
-type ProgressListener = (done: number, total: number) => void;
+export type ProgressListener = (done: number, total: number) => void;
+
+const ONE = 'one';
 
 /** One that announces itself and does not answer. */
 export interface Silent extends Endpoint {
@@ -36,42 +43,65 @@ interface Searched {
 }
 
 /** All that the devices have said. */
-export interface Surveyed extends Searched {
-  /** For all bridges together. */
-  answers: Answers;
-  states: State[];
-  /** Why an entry gets no answer of use, by its key. */
-  problemsByKey: Map<string, string>;
-}
+export interface Surveyed extends Searched, Heard {}
 
 /** What the settings page asks of the devices. It subscribes to nothing and closes every connection. */
 export class Survey {
   private readonly venues = new Set<HostVenue>();
 
-  /** Asks the devices of all blocks and caches, those that can be discovered, and those in the blocks' and these ranges. */
-  async ask(bridges: readonly BridgeSetup[], moreRanges: string[], onProgress: ProgressListener): Promise<Surveyed> {
+  /**
+   * Asks the devices of all blocks and caches, those that can be discovered, and those in the blocks' and these ranges.
+   * An entry that is not among `logins` is asked without its password.
+   */
+  async ask(
+    bridges: readonly BridgeSetup[],
+    moreRanges: string[],
+    onProgress: ProgressListener,
+    logins: readonly Login[] = [],
+  ): Promise<Surveyed> {
     const allSettings = bridges.map(({ settings }) => settings);
     const via = allSettings.find(({ discoverVia }) => discoverVia)?.discoverVia;
     const ranges = new Set([...allSettings.flatMap(({ scan }) => scan), ...moreRanges]);
 
     const venue = this.open(via);
     try {
-      addListedAndCached(venue, bridges);
+      const asked = addListed(venue, bridges, logins);
+      addCached(venue, bridges);
       // These have the time of the search to answer.
       const identified = venue.identifyAll({ withRoom: true });
       const searched = await searchNetwork(via, [...ranges], onProgress);
       await identified;
       addUnexpectedUnits(venue);
       addFound(venue, [...searched.announced, ...searched.scanned]);
-      return { ...searched, ...(await readAll(venue)) };
+      return { ...searched, ...(await readAll(venue, asked)) };
     } finally {
       await this.close(venue);
     }
   }
 
-  async identify({ position, via, ...entry }: IdentifyRequest): Promise<void> {
+  /** Sends one password, even if it has been refused before. Gives `earlier` with what the device says now. */
+  async test(login: Login, via: string | undefined, earlier: Surveyed): Promise<Surveyed> {
     const venue = this.open(via);
-    venue.addWrittenEntry(entry, { id: 'one' });
+    try {
+      const asked = { entry: login.entry, login };
+      venue.addEntry(toVenueEntry(asked), { id: ONE, place: login.entry.place, isTest: true });
+      const news = await readAll(venue, new Map([[ONE, asked]]));
+      return { ...earlier, ...withNews(earlier, login.entry.key, news) };
+    } finally {
+      await this.close(venue);
+    }
+  }
+
+  /** A unit of SSCv2 is reached by the login that it has taken. */
+  async identify(
+    { position, via, host, port, serial }: IdentifyRequest,
+    surveyed: Surveyed | undefined,
+  ): Promise<void> {
+    const visits = isSecureHost(host) ? [...(surveyed?.visits.values() ?? [])].flat() : [];
+    const visit = visits.find((each) => each.serial !== undefined && each.serial === serial);
+    const entry = visit ? { ...toVenueEntry(visit), serial } : parseEntry({ host, port, serial });
+    const venue = this.open(via);
+    venue.addEntry(entry);
     // Closing the venue ends the blinking.
     setTimeout(() => void this.close(venue), IDENTIFY_MS);
     const { errors } = await venue.control('identify', ParsedScope.ofFields({ channel: position }));
@@ -97,17 +127,34 @@ export class Survey {
 }
 
 /** Rooms and channels are left out. They are the plan's business, and each device is read whole and asked for its own location. */
-function addListedAndCached(venue: HostVenue, bridges: readonly BridgeSetup[]): void {
+function toVenueEntry({ entry, login }: Asked): Entry {
+  const { serial, mac, name } = entry;
+  return { ...endpointOf(entry), serial, mac, name, password: login?.entry.password, fingerprint: login?.fingerprint };
+}
+
+/** Gives what each is asked with, by its id. */
+function addListed(venue: HostVenue, bridges: readonly BridgeSetup[], logins: readonly Login[]): Map<string, Asked> {
+  const asked = new Map<string, Asked>();
   const listed = bridges.flatMap(({ settings }) => settings.entries);
-  for (const entry of new Map(listed.map((each) => [`${each.key} ${each.serial}`, each])).values()) {
-    const { serial, mac, name, place } = entry;
-    venue.addEntry({ ...endpointOf(entry), serial, mac, name }, { place });
+  for (const twins of groupBy(listed, ({ key }) => key).values()) {
+    const distinct = twins.filter((entry) => entry === twins.findLast((twin) => isSameLogin(twin, entry)));
+    for (const entry of distinct) {
+      const login = logins.find((each) => isSameLogin(each.entry, entry));
+      const one = { entry: { ...entry, password: login?.entry.password }, login };
+      const id = `listed ${asked.size}`;
+      venue.addEntry(toVenueEntry(one), { id, place: entry.place });
+      asked.set(id, one);
+    }
   }
+  return asked;
+}
+
+function addCached(venue: HostVenue, bridges: readonly BridgeSetup[]): void {
   const records = recordsIn(bridges.flatMap(({ cache }) => cache.map(({ context }) => context)));
   for (const record of new Map(records.map((each) => [each.serial, each])).values()) {
     const { serial, origin, deviceName } = record;
     const name = origin?.name ?? deviceName ?? undefined;
-    venue.addEntry({ ...endpointOf(record), serial, name }, { origin: 'kept' });
+    venue.addEntry({ ...endpointIn(record), serial, name }, { origin: 'kept' });
   }
 }
 
@@ -129,12 +176,17 @@ async function searchNetwork(via: string | undefined, scan: string[], onProgress
   return { announced, scanned, silent, problems };
 }
 
-/** Adds each unit that answers in place of another. */
+/** Adds each unit that answers in place of another, and each that has been switched to Secure or has moved there. */
 function addUnexpectedUnits(venue: HostVenue): void {
   const unexpected = new Map(venue.entries().map(({ entry, otherSerial }) => [otherSerial, entry]));
   for (const [serial, entry] of unexpected) {
     if (serial) {
       venue.addEntry({ ...endpointOf(entry), serial }, { origin: 'found' });
+    }
+  }
+  for (const { access, serial } of venue.entries()) {
+    if (serial && access && 'host' in access) {
+      venue.addEntry(parseEntry({ host: access.host, serial }), { origin: 'found' });
     }
   }
 }
@@ -150,25 +202,4 @@ function addFound(venue: HostVenue, found: readonly Found[]): void {
       venue.addEntry({ ...endpointOf(device), serial }, { origin: 'found' });
     }
   }
-}
-
-async function readAll(venue: HostVenue): Promise<Omit<Surveyed, keyof Searched>> {
-  await venue.identifyAll({ withRoom: true });
-  // It rejects if there is nothing to read.
-  const surveyed = await venue.survey().catch(() => undefined);
-  const statuses = venue.entries();
-  const problemsByKey = new Map<string, string>();
-  for (const status of statuses.toReversed()) {
-    const isOfNoUse = status.status === 'online' && !isSupported(status);
-    const unsupported = isOfNoUse
-      ? 'It is no receiver, charger or ceiling microphone that this plugin knows.'
-      : undefined;
-    const problem = unsupported ?? surveyed?.errorsById.get(status.id)?.message;
-    if (problem !== undefined) {
-      problemsByKey.set(formatEndpoint(status.entry), problem);
-    }
-  }
-  const always = (): boolean => true;
-  const answers = answersOf(statuses, { hasSearched: true, wasFound: always, isRead: always, hasHadItsTime: always });
-  return { answers, states: surveyed?.states ?? [], problemsByKey };
 }

@@ -1,11 +1,13 @@
-import { DeviceCard, type Page } from './card';
+import { DeviceCard } from './card';
 import type { Card } from './listing';
+import type { Page } from './page-actions';
 
 /** Shows the cards, and leaves those alone that have not changed, since the user may be typing in one. */
 export class CardList {
   /** By all that each was made from. */
   private nodes = new Map<string, HTMLElement>();
   private filterText = '';
+  private isStale = false;
 
   constructor(
     private readonly container: HTMLElement,
@@ -21,15 +23,25 @@ export class CardList {
     }
   }
 
+  /** The next `show` makes all cards anew. */
+  forget(): void {
+    this.isStale = true;
+  }
+
   show(cards: readonly Card[]): void {
+    // A search that ends now would take the field away, and leave half a password in the entry.
+    if (this.container.querySelector('input[type=password]:focus')) {
+      return;
+    }
     const nodes = new Map<string, HTMLElement>();
     for (const card of cards) {
       const spares = sparesFor(card, cards);
       const key = JSON.stringify([card, spares]);
-      nodes.set(key, this.nodes.get(key) ?? new DeviceCard(card, spares, this.page).render());
+      const unchanged = this.isStale ? undefined : this.nodes.get(key);
+      nodes.set(key, unchanged ?? new DeviceCard(card, spares, this.page).render());
     }
     for (const [key, node] of this.nodes) {
-      if (!nodes.has(key)) {
+      if (nodes.get(key) !== node) {
         node.remove();
       }
     }
@@ -40,6 +52,7 @@ export class CardList {
       }
     }
     this.nodes = nodes;
+    this.isStale = false;
     this.filter(this.filterText);
   }
 }

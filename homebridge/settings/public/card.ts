@@ -1,23 +1,14 @@
+import { AccessPanel } from './access-panel';
 import { button, checkbox, type Choice, element, labelled, select, textInput } from './dom';
-import { type Draft, idsToExclude } from './draft';
-import type { Block, Card, Missing, Position } from './listing';
+import { idsToExclude } from './draft';
+import type { Card, Missing, Position } from './listing';
 import { showIfFails } from './note';
+import type { Page } from './page-actions';
 import { sleep } from './sleep';
 import { isInHomeKit, positionText, statusText } from './texts';
 import { t } from './words';
 
 const BLINK_MS = 5000;
-
-/** What a card needs of the page. */
-export interface Page {
-  blocks(): Block[];
-  identify(card: Card, position?: number): Promise<unknown>;
-  /** Changes the blocks, and shows what follows from that. */
-  edit(change: (draft: Draft) => void): Promise<void>;
-  /** Likewise for each keystroke in `field`. The cards stay as they are until `redraw`. */
-  type(field: object, change: (draft: Draft) => void): Promise<void>;
-  redraw(): Promise<void>;
-}
 
 /** One device on the page, with the controls that bring it into HomeKit or leave it out. */
 export class DeviceCard {
@@ -31,21 +22,33 @@ export class DeviceCard {
   ) {}
 
   render(): HTMLElement {
-    const { problem, positions, missing, source, status } = this.card;
+    const { problem, missing, source, status } = this.card;
     const heading = element('div', 'ssc-line', this.title(), ...this.controls());
-    const body =
-      problem === undefined
-        ? element('ul', '', ...positions.map((position) => this.positionItem(position)))
-        : element('div', 'ssc-problem', t('card.noAnswer'), ' ', element('span', 'ssc-soft', problem));
     const hint =
       missing && source?.row ? [element('div', 'ssc-soft', t('card.replaceInRow', { row: source.row }))] : [];
     const isOfNoConcern = problem !== undefined && status === 'excluded';
-    return element('div', 'ssc-device', heading, this.editor, isOfNoConcern ? '' : body, ...hint);
+    return element('div', 'ssc-device', heading, this.editor, ...(isOfNoConcern ? [] : this.body()), ...hint);
+  }
+
+  private body(): HTMLElement[] {
+    const { problem, positions, access } = this.card;
+    if (problem === undefined) {
+      return [element('ul', '', ...positions.map((position) => this.positionItem(position)))];
+    }
+    const ofAccess = this.accessPanel()?.render() ?? [];
+    const isExplained = access !== undefined && access.state.kind !== 'silent';
+    const silence = element('div', 'ssc-problem', t('card.noAnswer'), ' ', element('span', 'ssc-soft', problem));
+    return isExplained ? ofAccess : [silence, ...ofAccess];
+  }
+
+  private accessPanel(): AccessPanel | undefined {
+    const { access, source = { block: 0 } } = this.card;
+    return access && new AccessPanel(access, source, this.page);
   }
 
   private title(): HTMLElement {
     const { card } = this;
-    const { name, room, model, address, serial, reversal } = card;
+    const { name, room, model, address, serial, reversal, access } = card;
     const details = [room, model, address, serial && t('card.serial', { serial })].filter(Boolean).join(' · ');
     const takesOver = reversal ? t('card.takesOver', { name: reversal.label, serial: reversal.serial }) : '';
     return element(
@@ -54,6 +57,7 @@ export class DeviceCard {
       element('strong', '', name),
       element('div', 'ssc-soft', details),
       element('div', isInHomeKit(card) ? 'ssc-where ssc-in' : 'ssc-where', statusText(card, this.page.blocks())),
+      access?.state.kind === 'accepted' ? element('div', 'ssc-where ssc-in', t('access.accepted')) : '',
       takesOver && element('div', 'ssc-where ssc-in', takesOver),
     );
   }
@@ -89,9 +93,10 @@ export class DeviceCard {
   }
 
   private canBeAdded(): boolean {
-    const { through, status, problem } = this.card;
+    const { through, status, problem, access } = this.card;
+    const answers = problem === undefined || access?.state.kind === 'unlisted';
     const isWrittenDown = through === 'entry' || through === 'inventory';
-    return status === 'excluded' || (!isWrittenDown && (problem === undefined || status === 'retired'));
+    return status === 'excluded' || (!isWrittenDown && (answers || status === 'retired'));
   }
 
   /** It takes something to exclude, or an entry to remove. Without its entry, a room's channels would go to another. */
@@ -178,7 +183,10 @@ export class DeviceCard {
       input.addEventListener('input', () => void showIfFails(apply()));
       input.addEventListener('keydown', ({ key }) => key === 'Enter' && done.click());
     }
-    editor.append(labelled(t('card.name'), nameInput), labelled(t('card.room'), roomInput), done);
+    // Any other state shows the password without being asked.
+    const panel = hasEntry && card.access?.state.kind === 'accepted' ? this.accessPanel() : undefined;
+    const login = panel?.renderLogin() ?? [];
+    editor.append(labelled(t('card.name'), nameInput), labelled(t('card.room'), roomInput), ...login, done);
     nameInput.focus();
   }
 

@@ -1,7 +1,7 @@
 // What the next restart will do.
-import type { Page } from './card';
 import { button, element } from './dom';
 import type { BridgePlan, Change } from './listing';
+import type { Page } from './page-actions';
 import { dateText, t, type TextKey } from './words';
 
 /** What costs scenes comes first. */

@@ -3,15 +3,26 @@ import {
   addExclusion,
   appendEntry,
   entriesIn,
+  entryIn,
   exclusionsIn,
   removeEntries,
   removeExclusion,
   setIn,
   valueIn,
 } from './edits';
-import type { Block, Card, Missing, Options, Reversal } from './listing';
+import type { Access, Block, Card, Missing, Options, Reversal } from './listing';
 
 type Label = { name?: string; room?: string };
+
+/** The keys of an entry that belong to its unit, and not to its place. */
+const WITHOUT_UNIT = {
+  host: undefined,
+  port: undefined,
+  serial: undefined,
+  replaces: undefined,
+  password: undefined,
+  fingerprint: undefined,
+};
 
 export class Draft {
   /** `options` are what the plugin makes of each block, and `chosenBlock` is where a device goes that none reaches. */
@@ -31,7 +42,9 @@ export class Draft {
   }
 
   add(card: Card): void {
-    const { name, through, source } = card;
+    const { through, source, access } = card;
+    // A unit that has had no password has not said its name, and its card goes by its model.
+    const name = access && !source ? undefined : card.name;
     this.include(card);
     if (through !== 'entry' && through !== 'inventory') {
       const room = card.status === 'retired' ? source?.room : undefined;
@@ -74,10 +87,17 @@ export class Draft {
     }
   }
 
+  /** Sets keys in each entry of a device that takes a password. */
+  setAccess({ entries }: Access, values: Block): void {
+    for (const { block, entry } of entries) {
+      Object.entries(values).forEach(([key, value]) => setIn(this.entryAt(block, entry) ?? {}, key, value));
+    }
+  }
+
   /** The entries of the missing unit become the spare's, in their own blocks and with their names, rooms and channels. */
   replace(missing: Missing, spare: Card): void {
     const { serial, source: own } = spare;
-    const pointer = { ...pointerTo(spare), replaces: missing.serial };
+    const pointer = { ...pointerTo(spare), ...this.loginOf(spare), replaces: missing.serial };
     this.include(spare);
     for (const { block, entry: index, row, rowAddress, name, room, channels } of missing.sources) {
       const entry = this.entryAt(block, index);
@@ -102,7 +122,7 @@ export class Draft {
     for (const [index, block] of this.blocks.entries()) {
       const own = entries.filter((each) => each.block === index);
       for (const { entry, former } of own) {
-        const values = { host: undefined, port: undefined, serial: undefined, replaces: undefined, ...former };
+        const values = { ...WITHOUT_UNIT, ...former };
         Object.entries(values).forEach(([key, value]) => setIn(this.entryAt(index, entry) ?? {}, key, value));
       }
       const added = own.filter(({ former }) => !former).map(({ entry }) => entry);
@@ -121,6 +141,13 @@ export class Draft {
         removeExclusion(block, id);
       }
     }
+  }
+
+  /** What the spare's own entry has. The password and the certificate of the old unit would be wrong for it. */
+  private loginOf({ access }: Card): Block {
+    const [first] = access?.entries ?? [];
+    const entry = (first && this.entryAt(first.block, first.entry)) ?? {};
+    return { password: valueIn(entry, 'password'), fingerprint: valueIn(entry, 'fingerprint') };
   }
 
   private include(card: Card): void {
@@ -151,7 +178,7 @@ export class Draft {
   }
 
   private entryAt(block: number, index: number | undefined): Block | undefined {
-    return index === undefined ? undefined : (entriesIn(this.block(block))[index] as Block | undefined);
+    return entryIn(this.blocks, block, index);
   }
 }
 

@@ -40,6 +40,16 @@ export function entriesIn(block: Block): unknown[] {
   return [valueIn(block, 'devices') ?? []].flat();
 }
 
+export function entryIn(blocks: readonly Block[], block: number, index: number | undefined): Block | undefined {
+  return index === undefined ? undefined : (entriesIn(blocks[block] ?? {})[index] as Block | undefined);
+}
+
+/** The password that is written in a block or an entry. Blank is none. */
+export function passwordIn(holder: Block | undefined): unknown {
+  const password = valueIn(holder ?? {}, 'password') ?? '';
+  return typeof password === 'string' && password.trim() === '' ? undefined : password;
+}
+
 export function appendEntry(block: Block, entry: Block): void {
   const withoutUndefined: unknown = JSON.parse(JSON.stringify(entry));
   setIn(block, 'devices', [...entriesIn(block), withoutUndefined]);

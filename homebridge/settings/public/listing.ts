@@ -63,6 +63,19 @@ export type Status =
   | 'unreadable'
   | 'notListed';
 
+export type AccessState =
+  /** `unlisted`: it has no entry. `untested`: the password of its entry has not been sent to it. */
+  | { kind: 'unlisted' | 'untested' | 'accepted' | 'silent' | 'needs-password' | 'refused' | 'access-off' }
+  | { kind: 'certificate'; expected: string; found: string }
+  | { kind: 'switched' | 'moved'; host: string };
+
+/** How things stand with a device that takes a password. */
+export interface Access {
+  state: AccessState;
+  /** The items of `devices` that lead to it. There are several if rooms share it, and none for a row. */
+  entries: { block: number; entry: number }[];
+}
+
 /** One device, or one room's part of it, and what the plan makes of it. */
 export interface Card {
   id: string;
@@ -86,6 +99,7 @@ export interface Card {
   /** Set if its own unit is missing. */
   missing?: Missing;
   reversal?: Reversal;
+  access?: Access;
 }
 
 /** What the next restart does to one accessory. */
@@ -144,4 +158,16 @@ export interface SearchResult {
   problems: string[];
   /** Why devices of some families may be silent. */
   causesOfSilence: string[];
+}
+
+export interface TestRequest {
+  blocks: Block[];
+  source: Source;
+  /** The password that this entry has now was typed in this page. */
+  isTyped: boolean;
+}
+
+export interface TestResult {
+  /** Nothing was sent, since the password is a stored one and the host is not saved. */
+  isWithheld: boolean;
 }

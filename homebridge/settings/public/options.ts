@@ -1,6 +1,7 @@
 import { checkbox, type Choice, element, labelled, select, textInput } from './dom';
-import { listIn, splitItems, valueIn } from './edits';
+import { listIn, passwordIn, splitItems, valueIn } from './edits';
 import type { Block, Options } from './listing';
+import { passwordField } from './password-field';
 import { t } from './words';
 
 const SENSORS = ['lowBattery', 'linked', 'live', 'offline'] as const;
@@ -30,6 +31,7 @@ export class OptionsForm {
       this.flagField('roomAccessories'),
       this.flagField('microphones'),
       this.flagField('bays'),
+      this.sharedPasswordField(),
       this.choiceField('switchMeans', [
         ['unmuted', t('switchMeans.unmuted')],
         ['muted', t('switchMeans.muted')],
@@ -73,6 +75,16 @@ export class OptionsForm {
     const label = t(`option.${name}`);
     const onChange = (chosen: string): Promise<void> => this.write(field, name, chosen);
     const field = labelled(label, select({ label, choices, value: this.options[name], onChange }));
+    return field;
+  }
+
+  private sharedPasswordField(): HTMLElement {
+    const field: HTMLElement = passwordField({
+      label: t('option.password'),
+      placeholder: t('placeholder.password'),
+      password: passwordIn(this.block),
+      onChange: (password) => this.write(field, 'password', password),
+    });
     return field;
   }
 

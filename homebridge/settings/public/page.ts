@@ -1,14 +1,15 @@
 // The Homebridge UI's own form drops unknown keys and empty lists, so this page stands in for it. Its Save button writes the config.
 import type { IHomebridgePluginUi } from '@homebridge/plugin-ui-utils/ui.interface';
-import type { Page } from './card';
 import { CardList } from './card-list';
 import { costsScenes, LOSSES, renderChanges, summaryOf } from './changes';
 import { button, element, labelled, select, textInput } from './dom';
 import { Draft } from './draft';
-import { setIn, valueIn } from './edits';
-import type { Block, Card, Options, Reading, SearchResult } from './listing';
+import { entryIn, passwordIn, setIn, valueIn } from './edits';
+import type { Block, Card, Options, Reading, SearchResult, Source, TestRequest, TestResult } from './listing';
 import { clearNote, showError, showIfFails, showNote } from './note';
 import { OptionsForm } from './options';
+import type { Page } from './page-actions';
+import { wasTyped } from './password-field';
 import { blockName } from './texts';
 import { chooseLanguage, t } from './words';
 
@@ -62,6 +63,13 @@ class SettingsPage implements Page {
     return homebridge.request('/identify', { host, port, serial, position, via });
   }
 
+  test(source: Source): Promise<TestResult> {
+    const blocks = this.current;
+    const password = passwordIn(entryIn(blocks, source.block, source.entry)) ?? passwordIn(blocks[source.block]);
+    const request: TestRequest = { blocks, source, isTyped: wasTyped(password) };
+    return homebridge.request('/test', request) as Promise<TestResult>;
+  }
+
   async edit(change: (draft: Draft) => void): Promise<void> {
     this.change(undefined, change);
     await this.redraw();
@@ -93,6 +101,8 @@ class SettingsPage implements Page {
   private async undo(): Promise<void> {
     this.current = this.history.pop() ?? this.current;
     this.lastField = undefined;
+    // A card that is the same as before may hold the text that has been taken back.
+    this.cardList.forget();
     await this.redraw();
     this.showOptions();
   }

@@ -1,0 +1,81 @@
+// Where the page's server may send a password. The blocks that the page hands it are a draft, in which any host may stand.
+import { readFileSync } from 'node:fs';
+import { isSecureHost, isTree } from '../../src';
+import { expectedUnitOf, rankedRecordsIn, rememberCertificates } from '../certificates';
+import type { ConfigEntry } from '../config';
+import { PLATFORM, PLUGIN } from '../names';
+import { type BridgeSetup, readSetup, type Setup } from './bridges';
+import type { Block } from './public/listing';
+
+/** An entry whose password may be sent. */
+export interface Login {
+  entry: ConfigEntry;
+  /** That of the entry, else that which the platform remembers. */
+  fingerprint: string | undefined;
+}
+
+/** Whether a device would treat the two alike. */
+export function isSameLogin(a: ConfigEntry, b: ConfigEntry): boolean {
+  const haveOnePassword = a.password?.equals(b.password) ?? b.password === undefined;
+  return a.key === b.key && a.serial === b.serial && a.fingerprint === b.fingerprint && haveOnePassword;
+}
+
+export class Logins {
+  /** The latest first. */
+  private readonly tested: Login[] = [];
+
+  /** `folder` is Homebridge's storage, and `configPath` its config.json. */
+  constructor(
+    private readonly folder: string,
+    private readonly configPath: string,
+  ) {}
+
+  /** Those that need no press of Test: they have had one, or are saved. */
+  allowed(): Login[] {
+    // A cache that cannot be read may hold the certificate that is expected.
+    const bridges = this.readSaved().bridges.filter(({ cacheProblem }) => cacheProblem === undefined);
+    return [...this.tested, ...bridges.flatMap((bridge) => loginsOf(bridge.settings.entries, bridge))];
+  }
+
+  /** A person has pressed Test. Gives nothing if the password is a stored one, and the host is not saved. */
+  forTest(entry: ConfigEntry, bridge: BridgeSetup, { isTyped }: { isTyped: boolean }): Login | undefined {
+    const savedEntries = this.readSaved().bridges.flatMap(({ settings }) => settings.entries);
+    const isHostSaved = savedEntries.some(({ key }) => key === entry.key);
+    if (entry.password && !isTyped && !isHostSaved) {
+      return undefined;
+    }
+    const logins = loginsOf([entry], bridge);
+    this.tested.unshift(...logins);
+    return logins[0];
+  }
+
+  /** Also has the certificates in the caches remembered. Both may have changed since the page was opened. */
+  private readSaved(): Setup {
+    const saved = readSetup(readSavedBlocks(this.configPath), this.folder);
+    const cached = [...saved.bridges.flatMap(({ cache }) => cache), ...saved.orphans];
+    rememberCertificates(rankedRecordsIn(cached.map(({ context }) => context)));
+    return saved;
+  }
+}
+
+function loginsOf(entries: readonly ConfigEntry[], { cache, settings }: BridgeSetup): Login[] {
+  const records = rankedRecordsIn(cache.map(({ context }) => context));
+  return entries
+    .filter(({ host }) => isSecureHost(host))
+    .map((entry) => ({
+      entry,
+      fingerprint: entry.fingerprint ?? expectedUnitOf(entry, records, settings.entries)?.fingerprint,
+    }));
+}
+
+function readSavedBlocks(configPath: string): Block[] {
+  const isOurs = (block: unknown): block is Block =>
+    isTree(block) && (block.platform === PLATFORM || block.platform === `${PLUGIN}.${PLATFORM}`);
+  try {
+    const { platforms } = JSON.parse(readFileSync(configPath, 'utf8')) as { platforms: unknown[] };
+    return platforms.filter(isOurs);
+  } catch {
+    // Then no host counts as saved. The parser's message is not passed on, since it quotes the file.
+    return [];
+  }
+}
