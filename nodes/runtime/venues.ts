@@ -82,7 +82,7 @@ export class Venues {
       {
         parseEntry: entryOfFields,
         log: (line) => this.logForDeviceNode(line),
-        certificateFile: join(userFolder(this.RED), 'ssc-certificates.json'),
+        certificates: { path: join(userFolder(this.RED), 'ssc-certificates.json'), followsUnits: true },
       },
     );
     return this.venueOfDeviceNodes;

@@ -127,7 +127,7 @@ export class Catalog {
   }
 }
 
-const CHANNEL_NUMBER = /(\/rx|\/tx|^\/audio1\/out|^\/api\/(?:.*channels?|transmitters|sync[sS]ettings)\/)\d+(?=\/)/;
+const CHANNEL_NUMBER = /(\/rx|\/tx|^\/audio1\/out|\/channels?\/|^\/api\/(?:transmitters|sync[sS]ettings)\/)\d+(?=\/)/;
 
 export function templateOf(address: string): string {
   return address.replace(CHANNEL_NUMBER, `$1${CHANNEL}`);

@@ -1,10 +1,19 @@
 // Opens the device or the venue that a command is for, and closes it afterwards.
+import { once } from 'node:events';
 import type { SscDevice } from '../device/device';
-import { parseEndpoint } from '../protocol/endpoint';
+import { isSecureHost, parseEndpoint } from '../protocol/endpoint';
 import { invalid } from '../protocol/error';
 import { splitList } from '../protocol/range';
 import { quote } from '../protocol/text';
-import { type EntryHandle, type HostVenue, type LogLine, openHostVenue, ParsedScope, parseEntry } from '../venue';
+import {
+  type EntryHandle,
+  type EntryStatus,
+  type HostVenue,
+  type LogLine,
+  openHostVenue,
+  ParsedScope,
+  parseEntry,
+} from '../venue';
 import { assertNotEmpty, type DeviceFlags, type VenueFlags } from './flags';
 import { remark } from './output';
 import { certificateFile, passwordFor } from './password';
@@ -30,6 +39,16 @@ export function untilOnline(device: SscDevice, ms: number): Promise<boolean> {
   });
 }
 
+/** On a slow link, the handshake and the password of SSCv2 take most of the time that a call has. */
+async function untilLetIn(venue: HostVenue): Promise<void> {
+  const isOnTheWay = ({ entry, status }: EntryStatus): boolean => status === 'connecting' && isSecureHost(entry.host);
+  const handles = venue
+    .entries()
+    .filter(isOnTheWay)
+    .map(({ id }) => venue.open(id) as EntryHandle);
+  await Promise.all(handles.map(({ device }) => once(device, 'status')));
+}
+
 export async function withDevice(
   host: string,
   { serial, mac, via, fingerprint }: DeviceFlags,
@@ -38,7 +57,7 @@ export async function withDevice(
   assertNotEmpty('fingerprint', fingerprint);
   const entry = parseEntry({ ...parseEndpoint(host), serial, mac, fingerprint });
   const password = await passwordFor([entry.host]);
-  const venue = openHostVenue({ discoverVia: via, password }, { certificateFile: certificateFile() });
+  const venue = openHostVenue({ discoverVia: via, password }, { certificates: certificateFile() });
   try {
     venue.addEntry(entry, { id: host });
     const { device } = venue.open(host) as EntryHandle;
@@ -46,6 +65,7 @@ export async function withDevice(
     if (serial !== undefined && mac === undefined) {
       await untilOnline(device, FOLLOW_MS);
     }
+    await untilLetIn(venue);
     await use(device, venue);
   } finally {
     await venue.close();
@@ -108,10 +128,11 @@ export async function withVenue(
   const venue = await withProgress(async (show) => {
     const opened = openHostVenue(
       { devices, inventory, discover, scan, exclude, password, discoverVia: via, onProgress: scanProgress(show) },
-      { log, certificateFile: certificateFile() },
+      { log, certificates: certificateFile() },
     );
     show('Asking the devices…');
     await opened.ready;
+    await untilLetIn(opened);
     return opened;
   });
   try {

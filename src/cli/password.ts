@@ -6,12 +6,14 @@ import { Writable } from 'node:stream';
 import { isSecureHost } from '../protocol/endpoint';
 import { type AccessProblem, invalid } from '../protocol/error';
 import { isBlank } from '../protocol/text';
-import { InventoryFile } from '../venue';
+import { type HostHooks, InventoryFile } from '../venue';
 
 const WHICH = 'the password for third-party access, which is set in Control Cockpit and is not the device password';
 
-export function certificateFile(): string {
-  return join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'ssc', 'certificates.json');
+/** As with ssh, it goes by the host as it is typed. */
+export function certificateFile(): HostHooks['certificates'] {
+  const folder = process.env.XDG_CONFIG_HOME || join(homedir(), '.config');
+  return { path: join(folder, 'ssc', 'certificates.json'), followsUnits: false };
 }
 
 /** There is no flag for it, since other users of a machine can read a command line. */

@@ -33,8 +33,10 @@ const known = new Map<string, Known>();
 const ofUnits = new Map<string | null, string>();
 
 /** For a host that remembers a unit, and cannot tell which entry leads to it before it has answered. */
-export function rememberCertificate(serial: string, fingerprint: string): void {
-  ofUnits.set(serial, fingerprint);
+export function rememberCertificate(serial: string | null, fingerprint: string | undefined): void {
+  if (serial !== null && fingerprint !== undefined) {
+    ofUnits.set(serial, fingerprint);
+  }
 }
 
 /** A serial that is listed names one unit. So whoever lists a replacement's serial has accepted its certificate too. */

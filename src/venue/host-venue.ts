@@ -9,6 +9,7 @@ import type { AccessProblem, SscError } from '../protocol/error';
 import type { Tally } from './commands/tally';
 import type { HostWatchOptions } from './live/watch-options';
 import type { Log } from './log';
+import type { CertificateSettings } from './roster/certificates';
 import type { Entry, EntryOrigin } from './roster/entry';
 import type { InventoryRow } from './roster/inventory-source';
 import type { RememberedDevice } from './roster/remembered-device';
@@ -150,8 +151,8 @@ export interface HostHooks {
   /** In place of the option `log`. */
   log?: Log;
   parseEntry?(item: unknown): Entry;
-  /** In place of the option `memory`: the path of a file in which only certificates are remembered. */
-  certificateFile?: string;
+  /** In place of the option `memory`: a file in which only certificates are remembered. */
+  certificates?: CertificateSettings;
 }
 
 export interface HostVenue extends Venue {

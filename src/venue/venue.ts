@@ -75,7 +75,7 @@ class SscVenue implements HostVenue {
     this.roster = new Roster(settings, log ?? (() => {}));
     this.docks = new Docks(this.roster);
     this.pauses = new Pauses(this.roster, log);
-    this.sources = new Sources(this.roster, { ...settings, certificateFile: hooks.certificateFile }, log, (item) =>
+    this.sources = new Sources(this.roster, { ...settings, certificates: hooks.certificates }, log, (item) =>
       (hooks.parseEntry ?? parseEntry)(item),
     );
     this.ready = this.sources.start(devices).then(() => {

@@ -176,7 +176,7 @@ export class Conversation {
       done({ error: invalid(`${quote(request.value)} is not allowed here.`, 'Write it as this address reads.') });
     } else {
       const isForeign = !this.catalog.specs.has(request.address);
-      this.writes.add({ ...request, field, target, isForeign }, context, done);
+      this.writes.add(request, { field, target, isForeign }, context, done);
     }
   }
 

@@ -57,10 +57,11 @@ export class Reads {
   /** `done` is called once, and never before this returns, unless the returned function withdraws the read. */
   read(resource: string, options: ReadOptions, done: Reader['done']): () => void {
     const askedAt = now();
-    const reader: Reader = { ...options, resource, isSent: false, isRetried: false, done };
+    const { context, isUrgent, isForeign } = options;
+    const reader: Reader = { context, isUrgent, isForeign, resource, isSent: false, isRetried: false, done };
     this.readers.add(reader);
-    if (options.context && !options.isUrgent) {
-      reader.cancelTimeout = afterIo(options.context.deadline - askedAt, () =>
+    if (context && !isUrgent) {
+      reader.cancelTimeout = afterIo(context.deadline - askedAt, () =>
         this.finish(reader, { error: this.scheduler.lastHeardAt > askedAt ? TOO_SLOW : NO_ANSWER }),
       );
     }

@@ -62,12 +62,23 @@ export class Trial {
 }
 
 const trials = new Map<string, Trial[]>();
+/** A pass is looked up for each request. */
+const trialsByPass = new WeakMap<Pass, Trial>();
 
 function keyOf({ serial, fingerprint }: Unit): string {
   return `${serial} ${fingerprint}`;
 }
 
-export function trialOf({ unit, password }: Pass): Trial {
+export function trialOf(pass: Pass): Trial {
+  let trial = trialsByPass.get(pass);
+  if (!trial) {
+    trial = findTrial(pass);
+    trialsByPass.set(pass, trial);
+  }
+  return trial;
+}
+
+function findTrial({ unit, password }: Pass): Trial {
   const ofUnit = trials.get(keyOf(unit)) ?? [];
   const known = ofUnit.find((trial) => trial.password.equals(password));
   if (known) {

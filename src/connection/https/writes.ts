@@ -23,13 +23,10 @@ const NOT_READ_BACK = revise(NO_ANSWER, {
 });
 
 /** `address` is that of the field which it changes, so that an alias and its field share one order. */
-interface Write extends QueuedWrite {
+interface Write extends QueuedWrite, Placement {
   wasSent: boolean;
   sends: number;
   isReadingBack: boolean;
-  readonly field: Field;
-  readonly target: Place;
-  readonly isForeign: boolean;
   isUnderWay: boolean;
   /** The device has answered that it has taken it. */
   isTaken: boolean;
@@ -38,10 +35,11 @@ interface Write extends QueuedWrite {
   cancelRead?: () => void;
 }
 
-/** A write whose place among the resources is known. `value` is spelled as the address has it. */
-export interface PlacedWrite extends WriteRequest {
+/** Where a write goes. */
+export interface Placement {
   field: Field;
   target: Place;
+  /** Its address is outside the catalogue. */
   isForeign: boolean;
 }
 
@@ -60,12 +58,21 @@ export class Writes implements JobSource {
     private readonly copyOf: (resource: string) => Value | undefined,
   ) {}
 
-  add(placed: PlacedWrite, context: CallContext, done: Write['done']): void {
+  add(
+    { value, style }: WriteRequest,
+    { field, target, isForeign }: Placement,
+    context: CallContext,
+    done: Write['done'],
+  ): void {
     const askedAt = now();
     const write: Write = {
-      ...placed,
-      address: addressOf(placed.target),
-      argument: placed.field.spell(placed.value),
+      address: addressOf(target),
+      value,
+      argument: field.spell(value),
+      style,
+      field,
+      target,
+      isForeign,
       context,
       askedAt,
       wasSent: false,

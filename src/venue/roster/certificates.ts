@@ -1,3 +1,4 @@
+import { rememberCertificate } from '../../connection/credentials';
 import { endpointOf, formatEndpoint, isSecureHost } from '../../protocol/endpoint';
 import { isTree, type Value } from '../../protocol/value';
 import { StoredFile, storedList } from '../stored-file';
@@ -15,6 +16,12 @@ interface Certificate {
   fingerprint: string;
 }
 
+export interface CertificateSettings {
+  path: string;
+  /** Whether a unit that is listed at a new host has to show the certificate that it had at the old one. */
+  followsUnits: boolean;
+}
+
 /** Remembers certificates for a host whose entries come and go, and which has no venue's memory. None is ever dropped. */
 export class CertificateFile {
   private readonly file: StoredFile;
@@ -22,8 +29,11 @@ export class CertificateFile {
   private certificates: Certificate[] | undefined;
   private hasChanged = false;
 
-  constructor(path: string, warn: (text: string) => void) {
-    this.file = new StoredFile(path, {
+  constructor(
+    private readonly settings: CertificateSettings,
+    warn: (text: string) => void,
+  ) {
+    this.file = new StoredFile(settings.path, {
       title: 'The list of certificates',
       ifLost: 'The next time, the first certificate that is met gets the password.',
       warn,
@@ -38,11 +48,17 @@ export class CertificateFile {
   }
 
   recall(entry: Entry): RememberedDevice | undefined {
-    const host = formatEndpoint(entry);
-    const isOfEntry = (each: Certificate): boolean =>
-      entry.serial === undefined ? each.host === host : each.serial === entry.serial;
-    const known = isSecureHost(host) ? this.all.findLast(isOfEntry) : undefined;
-    return known && { ...endpointOf(entry), name: null, serial: known.serial, fingerprint: known.fingerprint };
+    if (!isSecureHost(entry.host)) {
+      return undefined;
+    }
+    for (const { serial, fingerprint } of this.settings.followsUnits ? this.all : []) {
+      rememberCertificate(serial, fingerprint);
+    }
+    const known = this.all.find(({ host }) => host === formatEndpoint(entry));
+    const isOfEntry = known !== undefined && (entry.serial ?? known.serial) === known.serial;
+    return isOfEntry
+      ? { ...endpointOf(entry), name: null, serial: known.serial, fingerprint: known.fingerprint }
+      : undefined;
   }
 
   note({ entry, status, identity }: Member): void {

@@ -1,3 +1,4 @@
+import { rememberCertificate } from '../../connection/credentials';
 import { formatEndpoint } from '../../protocol/endpoint';
 import { isTree } from '../../protocol/value';
 import { StoredFile } from '../stored-file';
@@ -79,6 +80,7 @@ export class VenueMemory {
   private hold(devices: readonly RememberedDevice[]): void {
     this.listed = devices.filter(({ found }) => !found);
     for (const device of devices) {
+      rememberCertificate(device.serial, device.fingerprint);
       if (device.serial) {
         this.byKey.set(device.serial, device);
       }

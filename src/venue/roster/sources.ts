@@ -2,7 +2,7 @@ import { now } from '../../connection/timing';
 import { endpointOf } from '../../protocol/endpoint';
 import { type SscError, toSscError } from '../../protocol/error';
 import { type Log, warnOfFile } from '../log';
-import { CertificateFile } from './certificates';
+import { CertificateFile, type CertificateSettings } from './certificates';
 import { type Entry, toInvalidEntry } from './entry';
 import type { Inventory } from './inventory';
 import { describeSaved, holdsNoDevice, InventoryFile } from './inventory-file';
@@ -22,7 +22,7 @@ const STALL_MS = 1000;
 export interface SourceSettings extends SearchPlan {
   inventory: string | undefined;
   memory: string | undefined;
-  certificateFile?: string;
+  certificates?: CertificateSettings;
 }
 
 /** Fills the roster: from the list, the inventory, the memory, and what the searches find. */
@@ -44,8 +44,8 @@ export class Sources {
     if (settings.inventory) {
       this.inventoryFile = new InventoryFile(settings.inventory);
     }
-    if (settings.certificateFile) {
-      this.certificates = new CertificateFile(settings.certificateFile, (text) => warnOfFile(log, text));
+    if (settings.certificates) {
+      this.certificates = new CertificateFile(settings.certificates, (text) => warnOfFile(log, text));
       roster.onChange((member) => member && this.certificates?.note(member));
     }
     if (settings.memory) {
