@@ -1,7 +1,8 @@
 // The adapter on SSCv2, or bare HTTPS in its place, in a fresh process for each measurement.
 import type { IncomingMessage } from 'node:http';
 import { Agent, request } from 'node:https';
-import { text } from 'node:stream/consumers';
+import { Session } from 'node:inspector/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createSecureContext } from 'node:tls';
 import { connect } from 'homebridge-sennheiser-ssc/ssc';
 import { clock, NOWHERE, race, timeUntil } from './measure';
@@ -10,6 +11,11 @@ import { serve } from './worker';
 
 const VALUES_EACH = 8;
 const CHANNEL = '/api/channel/0';
+/** Freed pages go back to the system from another thread. */
+const RELEASE_MS = 300;
+
+const inspector = new Session();
+inspector.connect();
 
 // The cheapest that Node offers: one context for all, and connections that are kept.
 const agent = new Agent({ keepAlive: true, rejectUnauthorized: false, secureContext: createSecureContext({ ca: [] }) });
@@ -68,17 +74,23 @@ const methods = {
   async holdPairs(places: SecurePlace[]): Promise<void> {
     const hold = async (place: SecurePlace): Promise<void> => {
       (await send(place, 'GET', '/api/ssc/state/subscriptions')).resume();
-      await text(await send(place, 'GET', '/api/device/site'));
+      await ask(place, 'GET', '/api/device/site');
     };
     await Promise.all(places.map(hold));
   },
-  usage(): { resident: number; heap: number; cpuMs: number; sockets: number } {
-    globalThis.gc?.();
-    const { rss, heapUsed } = process.memoryUsage();
-    const { user, system } = process.cpuUsage();
-    const sockets = process.getActiveResourcesInfo().filter((kind) => kind === 'TCPSocketWrap').length;
+  /** `resident` includes the free space that the garbage collector keeps for later. `held` is taken after it has given that back. */
+  async usage(): Promise<{ resident: number; held: number; heap: number; sockets: number }> {
+    const resident = process.memoryUsage.rss();
+    await inspector.post('HeapProfiler.collectGarbage');
+    await sleep(RELEASE_MS);
+    const { rss: held, heapUsed: heap } = process.memoryUsage();
+    const active = process.getActiveResourcesInfo().filter((kind) => kind === 'TCPSocketWrap').length;
     const parked = Object.values(agent.freeSockets).flat().length;
-    return { resident: rss, heap: heapUsed, cpuMs: (user + system) / 1000, sockets: sockets + parked };
+    return { resident, held, heap, sockets: active + parked };
+  },
+  cpuMs(): number {
+    const { user, system } = process.cpuUsage();
+    return (user + system) / 1000;
   },
 };
 

@@ -11,8 +11,9 @@ const MUTES = 4000;
 const IDLE_MS = 30_000;
 const MEMORY_LIMIT = 1.5;
 
+/** The growth of the process. The first two include what OpenSSL holds outside the heap. */
 interface Cost {
-  /** The growth of the process, which includes what OpenSSL holds outside the heap. */
+  held: number;
   resident: number;
   heap: number;
   shareOfCore: number;
@@ -26,17 +27,22 @@ export async function secure(bench: Bench): Promise<Row[]> {
 
   const bare = await costOf(bench, 'holdPairs', places);
   const ours = await costOf(bench, 'subscribe', places);
-  const ratio = ours.resident / bare.resident;
+  const ratio = ours.held / bare.held;
   return [
     compare('A mute over SSCv2 on an open connection', ourTimes, bareTimes, 1.3),
     {
-      work: `${SITE} receivers over SSCv2, subscribed and idle: memory`,
-      ours: `${megabytes(ours.resident)} (${ratio.toFixed(2)}×)`,
-      baseline: megabytes(bare.resident),
+      work: `${SITE} receivers over SSCv2, subscribed and idle: memory held`,
+      ours: `${megabytes(ours.held)} (${ratio.toFixed(2)}×)`,
+      baseline: megabytes(bare.held),
       target: `≤ ${MEMORY_LIMIT}×`,
       met: ratio <= MEMORY_LIMIT,
     },
     { work: '… of that, heap', ours: megabytes(ours.heap), baseline: megabytes(bare.heap) },
+    {
+      work: "… with the garbage collector's free space",
+      ours: `${megabytes(ours.resident)} (${(ours.resident / bare.resident).toFixed(2)}×)`,
+      baseline: megabytes(bare.resident),
+    },
     { work: '… share of a core', ours: `${(ours.shareOfCore * 100).toFixed(1)} %` },
   ];
 }
@@ -45,16 +51,18 @@ async function costOf(bench: Bench, method: 'subscribe' | 'holdPairs', places: S
   const client = bench.keep(startWorker<SecureClient>('secure-client'));
   const before = await client.call('usage');
   await client.call(method, places);
-  const settled = await client.call('usage');
+  const cpuBefore = await client.call('cpuMs');
   await sleep(IDLE_MS);
+  const cpuAfter = await client.call('cpuMs');
   const after = await client.call('usage');
   await client.stop();
   if (after.sockets !== 2 * places.length) {
     throw new Error(`${method} holds ${after.sockets} connections, and not two for each device.`);
   }
   return {
-    resident: after.resident - before.resident,
+    held: after.held - before.held,
+    resident: after.resident - before.held,
     heap: after.heap - before.heap,
-    shareOfCore: (after.cpuMs - settled.cpuMs) / IDLE_MS,
+    shareOfCore: (cpuAfter - cpuBefore) / IDLE_MS,
   };
 }
