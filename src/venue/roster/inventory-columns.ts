@@ -84,6 +84,9 @@ export function reportOn(cells: readonly string[], columns: Columns): ColumnRepo
   if (unused.length > 0) {
     sentences.push(`Not used: ${unused.map(headerAt).join(', ')}.`);
   }
+  if (unused.some((index) => /passw|kennwort/i.test(cells[index] ?? ''))) {
+    sentences.push('An inventory should hold no passwords: delete that column, and give the password to the venue.');
+  }
 
   const wordAt = (index: number): string => wordOf(cells[index] ?? '');
   // Our own export adds the model for its reader.
