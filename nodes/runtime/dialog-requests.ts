@@ -64,7 +64,7 @@ export class DialogRequests {
       this.deployedDevice(entry) ?? (venue.open(venue.addEntry(entry, options) ?? '') as EntryHandle).device;
     try {
       const info = await device.info();
-      const room = await device.read(LOCATION).catch(() => null);
+      const room = await roomOf(device);
       const value = query.address === undefined ? undefined : await currentValue(device, query.address);
       const at = device.answersAt && formatEndpoint(device.answersAt);
       return {
@@ -184,6 +184,18 @@ async function findDevices(options: DiscoverOptions): Promise<object> {
   const silent: object[] = [];
   const devices = await discover({ ...options, onSilent: (device) => silent.push(device) });
   return { devices, silent };
+}
+
+/** Not every device tells its room. But what it is may be known from earlier, so this read shows whether it still lets us in. */
+async function roomOf(device: SscDevice): Promise<Value> {
+  try {
+    return await device.read(LOCATION);
+  } catch (error) {
+    if (textOf(toSscError(error)).access) {
+      throw error;
+    }
+    return null;
+  }
 }
 
 /** Reads only what the catalogue calls a value: on other products, a read can set off an action. */

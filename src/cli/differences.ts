@@ -22,9 +22,11 @@ export function deviationsOf(
   if (!isKnownModel) {
     all.push({ address: PRODUCT, what: 'unknown product', device: info.product });
   }
+  const readByAliases = new Set([...catalog.specs.keys()].flatMap((address) => catalog.fieldsOf(address)));
   for (const [address, finding] of Object.entries(addresses)) {
     const spec = catalog.specs.get(address);
-    const deviations = spec ? deviationsAt(spec, finding, { isSchemaComplete }) : [{ what: 'not in the catalogue' }];
+    const unlisted = readByAliases.has(address) ? [] : [{ what: 'not in the catalogue' }];
+    const deviations = spec ? deviationsAt(spec, finding, { isSchemaComplete }) : unlisted;
     for (const deviation of deviations) {
       all.push({ address, ...deviation });
     }

@@ -63,26 +63,25 @@ export class Explorer {
 
   /** What the catalogue has below a branch, and if that is a resource, the fields that the device gives. */
   async schema(branch: string, context: CallContext): Promise<Schema> {
-    const members = new Map<string, boolean>();
+    // A resource with others below it is in both.
+    const branches = new Set<string>();
+    const leaves = new Set<string>();
     let isResource = false;
     for (const address of this.catalog.specs.keys()) {
       const [name, below] = address !== branch && covers(branch, address) ? namesOf(address.slice(branch.length)) : [];
       if (name !== undefined) {
-        members.set(`${branch}/${name}`, below !== undefined);
+        (below === undefined ? leaves : branches).add(`${branch}/${name}`);
         isResource ||= fieldOf(this.catalog, address)?.resources[0] === branch;
       }
     }
-    if (isResource || (members.size === 0 && !this.catalog.specs.has(branch) && branch !== '')) {
-      const fields = await this.valueOf(branch, context).catch((error: SscError) => orNothing(error, members.size > 0));
+    const isInCatalog = branches.size + leaves.size > 0;
+    if (isResource || (!isInCatalog && !this.catalog.specs.has(branch) && branch !== '')) {
+      const fields = await this.valueOf(branch, context).catch((error: SscError) => orNothing(error, isInCatalog));
       for (const [name, value] of Object.entries(isTree(fields) ? fields : {}).filter(([key]) => isName(key))) {
-        members.set(`${branch}/${name}`, isTree(value));
+        (isTree(value) ? branches : leaves).add(`${branch}/${name}`);
       }
     }
-    const addresses = [...members.keys()];
-    return {
-      branches: addresses.filter((address) => members.get(address)),
-      leaves: addresses.filter((address) => !members.get(address)),
-    };
+    return { branches: [...branches], leaves: [...leaves] };
   }
 
   /** Those of the catalogue. Of any other address, its present value shows the type. */
