@@ -127,15 +127,21 @@ export class VenueLine {
     setText(this.serial, unit?.serial ?? serialOf(row));
     setText(this.status, statusText(row));
     this.status.className = statusClass(row);
-    const isExplained = row.known?.access !== undefined && !canBeCorrected(row) && !canBeAdded(row);
-    setText(this.note, isExplained ? '' : noteText(row));
-    setText(this.explain, isExplained ? t('access.explain') : '');
-    this.explain.hidden = !isExplained;
+    this.updateNote();
     const acceptText = t(unit ? 'device.acceptUnit' : 'device.acceptAddress');
     setText(this.accept, canBeCorrected(row) ? acceptText : '', unit ? replacedText(row) : acceptText);
     this.accept.hidden = !canBeCorrected(row);
     this.add.hidden = !canBeAdded(row);
     this.remove.disabled = row.kind === 'inventory';
+  }
+
+  /** What keeps us out of a device is too long for a row, so a button leads to it. */
+  private updateNote(): void {
+    const { row } = this;
+    const isExplained = row.known?.access !== undefined && !canBeCorrected(row) && !canBeAdded(row);
+    setText(this.note, isExplained ? '' : noteText(row));
+    setText(this.explain, isExplained ? t('access.explain') : '');
+    this.explain.hidden = !isExplained;
   }
 
   private updateInputs(): void {

@@ -56,11 +56,15 @@ function deviationsAt(
   if (spec.type === 'meta') {
     return deviations;
   }
-  // SSCv2 has no value, rather than an error, for a transmitter that is off.
-  if (value !== undefined && !(value === null && (spec.needsLink || spec.alias))) {
+  if (value !== undefined && !isRightlyEmpty(spec, value)) {
     deviations.push(...ofValue(spec, value));
   }
   return [...deviations, ...ofLimits(spec, limits)];
+}
+
+/** SSCv2 has no value, rather than an error, for a transmitter that is off. */
+function isRightlyEmpty({ needsLink, alias }: AddressSpec, value: Value): boolean {
+  return value === null && Boolean(needsLink || alias);
 }
 
 function ofValue(spec: AddressSpec, value: Value): Deviation[] {

@@ -4,20 +4,12 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { boardStream, command, venueOf } from '../support/board';
 import { build, campuses, commands, judge, prepare } from '../support/campus';
-import { device, flow, startNodeRed } from '../support/node-red';
+import { device, flow, redeploy, startNodeRed } from '../support/node-red';
 import { closedPort, folder, sleep, start } from '../support/real';
 
 const mutesOf = (sim) => [1, 2, 3, 4].map((n) => Number(sim.get(`/rx${n}/mute_state`))).join('');
 const node = (id, type, fields?) => ({ id, type: `ssc-${type}`, venue: 'v', ...fields });
 const control = (id, fields?) => node(id, 'control', { action: 'mute', ...fields });
-
-/** Node-RED answers a deploy before the flows have started. */
-async function redeploy(red, nodes) {
-  const starts = () => red.program.output.split('Started flows').length;
-  const before = starts();
-  await red.deploy(nodes);
-  await expect.poll(starts).toBeGreaterThan(before);
-}
 
 async function twoRooms(...nodes) {
   const [hall, foyer] = [await start('SLDW4CH', { values: { '/rx1/name': 'Chair' } }), await start('SLDW4CH')];

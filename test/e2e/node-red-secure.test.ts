@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { device, flow, startNodeRed } from '../support/node-red';
+import { device, flow, redeploy, startNodeRed } from '../support/node-red';
 import { start } from '../support/real';
 
 const PASSWORD = 'Simulated-1';
@@ -15,7 +15,8 @@ const post = async ({ url }, path, body) => {
 it('flows work on the credential, which shows nowhere and goes to no host that is merely typed', async () => {
   const [receiver, ceiling, typed] = [await start('EWDX2CHDS'), await start('TCCM'), await start('TCCM')];
   const red = await startNodeRed(flow());
-  await red.deploy(
+  await redeploy(
+    red,
     flow(
       device('rx', receiver, { credentials, trace: true }),
       { id: 'v', type: 'ssc-venue', devices: [at(ceiling, { room: 'Hall' })], credentials, trace: true },
@@ -74,10 +75,10 @@ it('a refused password is sent once over deploys, and a certificate is remembere
       { id: 'get', type: 'ssc-get', device: 'rx', address: '/rx1/mute' },
     );
   const red = await startNodeRed(flow());
-  await red.deploy(nodes({ credentials }));
+  await redeploy(red, nodes({ credentials }));
   await expect.poll(() => red.statusOf('watch')?.text).toBe('status.badpassword');
-  await red.deploy(nodes());
-  await red.deploy(nodes());
+  await redeploy(red, nodes());
+  await redeploy(red, nodes());
   expect((await red.ask('get')).payload).toBe(false);
   expect(refusing.passwordsSeen).toBe(1);
   await expect.poll(() => readdirSync(red.userDir)).toContain('ssc-certificates.json');

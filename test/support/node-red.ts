@@ -71,3 +71,11 @@ export async function startNodeRed(
     },
   };
 }
+
+/** Node-RED answers a deploy before the flows have started. */
+export async function redeploy(red, nodes) {
+  const starts = () => red.program.output.split('Started flows').length;
+  const before = starts();
+  await red.deploy(nodes);
+  await expect.poll(starts).toBeGreaterThan(before);
+}

@@ -42,7 +42,7 @@ export class SecureSocket {
     this.#tcp = connect({ host, port, noDelay: true });
     this.#tls = tls.connect({ socket: this.#tcp, secureContext, rejectUnauthorized: false });
     for (const socket of [this.#tcp, this.#tls]) {
-      socket.on('error', (error) => this.end(explain(error)));
+      socket.on('error', (error: Error) => this.end(explain(error)));
       socket.on('close', () => this.end(NO_ANSWER));
     }
     this.#tls.on('end', () => (this.isOpen = false));

@@ -72,7 +72,10 @@ export async function compareInDetail(
       wanted.set(spec, spell(unit, spec, value));
     }
   }
+  return { unit, mismatches: await mismatchesOf(unit, wanted), skipped, misspelt };
+}
 
+async function mismatchesOf(unit: Unit, wanted: ReadonlyMap<AddressSpec, Value>): Promise<Mismatch[]> {
   const settings = await unit.readAll([...wanted.keys()].map(({ address }) => address));
   const mismatches: Mismatch[] = [];
   for (const [spec, value] of wanted) {
@@ -82,7 +85,7 @@ export async function compareInDetail(
       mismatches.push({ difference, spec, gap: setting?.gap });
     }
   }
-  return { unit, mismatches, skipped, misspelt };
+  return mismatches;
 }
 
 function assertSameFamily({ device, identity: { catalog, info } }: Unit, { product }: Backup): void {
