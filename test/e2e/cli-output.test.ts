@@ -228,7 +228,7 @@ it('lists what a search finds, and advises when it finds nothing', async () => {
   expect([none, unscanned]).toEqual(
     [
       'Check that this machine is on their network and that their mDNS is on. Behind a router, use --scan.',
-      'Check the range, and that UDP port 45 is open towards it.',
+      'Check the range, and that UDP port 45 and TCP port 443 are open towards it.',
     ].map((advice) => ({ status: 0, out: '', err: expect.stringContaining(`No device found. ${advice}`) })),
   );
 });

@@ -22,7 +22,7 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
     pin,
     port: Number(port),
   });
-  await expect.poll(() => home.list()).toHaveLength(22);
+  await expect.poll(() => home.list()).toHaveLength(23);
   await expect.poll(() => home.write('1050000600-1', 'on', false)).toBe(0);
 
   // The editor's own channel, on which the debug sidebar gets its messages.

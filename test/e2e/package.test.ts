@@ -61,9 +61,10 @@ it('the package meets the rules for a verified Homebridge plugin', async () => {
     Object.keys(manifest.scripts).filter((name) => /install$/.test(name)),
   ]).toEqual([undefined, undefined, []]);
   const code = readdirSync(join(root, 'dist'), { recursive: true }).filter((file) => file.endsWith('.js'));
-  expect(
-    code.filter((file) => /process\.env|require\("homebridge"\)/.test(readFileSync(join(root, 'dist', file), 'utf8'))),
-  ).toEqual([]);
+  const filesWith = (pattern) => code.filter((file) => pattern.test(readFileSync(join(root, 'dist', file), 'utf8')));
+  expect(filesWith(/require\("homebridge"\)/)).toEqual([]);
+  // Only the command line, which no host loads, reads the environment.
+  expect(filesWith(/process\.env/)).toEqual([join('src', 'cli', 'password.js')]);
 });
 
 it('a process that runs out of file descriptors says so, and its other devices work', async () => {
