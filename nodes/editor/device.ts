@@ -239,6 +239,7 @@ function clearUnit(): void {
 function followProtocol(): void {
   const host = configField('host').val();
   $('.ssc-secure').toggle(isSecureHost(host) || isVariable(host));
+  $('#ssc-serial-help').text(t(isSecureHost(host) ? 'device.secureSerialHelp' : 'device.serialHelp'));
 }
 
 /** A port that is only the usual one changes with the protocol. */

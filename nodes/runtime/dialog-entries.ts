@@ -27,7 +27,7 @@ export class DialogEntries {
       password: expand(password),
     });
     const listing = isSecureHost(entry.host) ? this.venues.listing(query.id, formatEndpoint(entry)) : undefined;
-    const options: EntryOptions = { isTest: query.test === true };
+    const options: EntryOptions = { isTest: query.test === true, isDraft: true };
     if (!listing) {
       return { entry, options };
     }

@@ -112,7 +112,7 @@ export function hasMicrophoneByCode(code: string | null | undefined): boolean {
 
 /** A family's name as it stands inside a sentence: "rack receiver", but "EW-DX receiver". */
 export function nameInSentence({ name }: Family): string {
-  return name.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
+  return name.replace(/^[A-Z](?=[a-z-]*( |$))/, (letter) => letter.toLowerCase());
 }
 
 /** Further causes of silence for a device at this host: of this family, or of any if it has never said what it is. */

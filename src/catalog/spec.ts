@@ -38,6 +38,8 @@ export interface Spec {
   readonly max?: number;
   readonly step?: number;
   readonly maxLength?: number;
+  /** Those that a text may have, in words. */
+  readonly characters?: string;
   readonly options?: readonly Option[];
   /** A write can take the device or a microphone out of service, so it needs consent and is never repeated. */
   readonly disruptive?: true;

@@ -50,12 +50,12 @@ export function toWire(input: Value, shape: Shape, bays: number): Value {
 }
 
 /** What an address takes, in words; nothing if the catalogue knows no bounds. */
-export function allowedValues({ options, min, max, step, unit, maxLength }: Spec): string | undefined {
+export function allowedValues({ options, min, max, step, unit, maxLength, characters }: Spec): string | undefined {
   if (options) {
     return listOptions(options);
   }
   if (maxLength) {
-    return `up to ${maxLength} characters`;
+    return `up to ${maxLength} characters${characters ? ` (${characters})` : ''}`;
   }
   if (min === undefined || max === undefined) {
     return undefined;

@@ -18,6 +18,8 @@ export interface CredentialOptions {
   remembered: Presented | undefined;
   /** A person has asked for a password that was refused to be sent once more. */
   isTest: boolean;
+  /** The entry stands in a dialog that may yet be cancelled, so its certificate is accepted for nobody else. */
+  isDraft: boolean;
 }
 
 interface Known {
@@ -78,7 +80,7 @@ export class Credentials {
     if (!this.password || (this.fingerprintFor(serial) ?? fingerprint) !== fingerprint) {
       return;
     }
-    const isGiven = this.options.fingerprint !== undefined;
+    const isGiven = this.options.fingerprint !== undefined && !this.options.isDraft;
     const keys = [keyOf(this.options.endpoint, undefined), keyOf(this.options.endpoint, serial)];
     for (const key of keys.filter((each) => isGiven || !known.has(each))) {
       known.set(key, { fingerprint, isGiven });

@@ -32,6 +32,8 @@ export interface DeviceOptions extends Omit<ConnectOptions, 'password'> {
   password?: Password | string | null;
   /** A person has pressed Test, so a password that was refused is sent once more. */
   isTest?: boolean;
+  /** The entry stands in a dialog that may yet be cancelled. */
+  isDraft?: boolean;
 }
 
 /** The venue that a device belongs to. */
@@ -375,5 +377,6 @@ function credentialsOf(
     fingerprint: parseFingerprint(options.fingerprint),
     remembered,
     isTest: options.isTest === true,
+    isDraft: options.isDraft === true,
   });
 }

@@ -123,6 +123,8 @@ export interface EntryOptions {
   remembered?: RememberedDevice;
   /** A person has pressed Test, so a password that was refused is sent once more. */
   isTest?: boolean;
+  /** The entry stands in a dialog that may yet be cancelled. */
+  isDraft?: boolean;
 }
 
 export interface WrittenEntryOptions extends EntryOptions {

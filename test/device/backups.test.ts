@@ -18,7 +18,7 @@ it.each([
   [backupOf({ '/brightness': 1, brightness: 2 }), 'The backup has /brightness twice. Delete one.'],
   [
     backupOf({}, { product: 'CHG4N' }),
-    `${HALL}: The backup is of a CHG 4N, another family than this SL Rack Receiver DW. Use a backup of a rack receiver.`,
+    `${HALL}: The backup is of another family (CHG 4N) than this SL Rack Receiver DW. Use a backup of any rack receiver.`,
   ],
 ])('the backup %j is refused with its remedy', async (backup, message) => {
   const { device } = await hall();

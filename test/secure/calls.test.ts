@@ -118,6 +118,7 @@ describe('a secure EW-DX', () => {
     const { device } = await securePair();
     expect(await codeOf(device.set('/device/name', 'Hall'))).toBe(405);
     expect((await failure(device.set('/rx1/gain', 99))).message).toContain('It takes -3 to 42 dB in steps of 3.');
+    expect((await failure(device.set('/rx1/name', 'Büro'))).message).toContain('8 characters (A to Z, digits,');
   });
 
   it('reaches a field that the catalogue lacks, and a whole resource', async () => {
@@ -280,7 +281,7 @@ describe('a backup', () => {
   });
 
   it('from Legacy is restored as far as SSCv2 can, and the rest is skipped', async () => {
-    const legacy = await start('EWDX2CHD', { values: { '/rx1/gain': 12, '/rx1/name': 'MAYOR', '/rx2/name': 'CLERK' } });
+    const legacy = await start('EWDX2CHD', { values: { '/rx1/gain': 12, '/rx1/name': 'Mayor', '/rx2/name': 'CLERK' } });
     const backup = await settled(openSecure(legacy).backup());
     backup.settings['/rx1/presets/user/0'] = backup.settings['/rx2/presets/user/0'] = [480000];
     const { sim, device } = await securePair();

@@ -124,6 +124,8 @@ describe('another certificate gets no password', () => {
     await pass(20_000);
     expect([await get(afterDeploy), sim.passwordsSeen]).toEqual(['certificate', seen]);
 
+    await settled(openSecure(sim, { fingerprint: sim.fingerprint, isDraft: true }).info());
+    expect(await get(afterDeploy)).toBe('certificate');
     await settled(
       openSecure(sim, { fingerprint: `sha256/${sim.fingerprint.toLowerCase().replaceAll(':', '')}` }).info(),
     );

@@ -31,7 +31,7 @@ export function withAliases<V1 extends Table>(fields: Table, v1: V1, aliases: Al
     const spec = v1[address] as Spec;
     const access = alias.writtenAt ? spec.access : (fields[first]?.access ?? 'r');
     const setting = access === 'rw' ? spec.setting : undefined;
-    table[address] = subscribable({ ...spec, access, setting, alias });
+    table[address] = subscribable({ ...spec, access, setting, alias, characters: fields[first]?.characters });
     aliased.add(first);
   }
   for (const [address, spec] of Object.entries(fields)) {

@@ -29,7 +29,7 @@ const RETUNES = { access: 'w', disruptive: true } as const;
 // prettier-ignore
 export const EW_DX_FIELDS = {
   '/api/channel/#/mute':                          V1['/rx#/mute'],
-  '/api/channel/#/name':                          V1['/rx#/name'],
+  '/api/channel/#/name':                          { ...V1['/rx#/name'], characters: 'A to Z, digits, space and # * + , ; - / < = | >' },
   '/api/channel/#/gain':                          V1['/rx#/gain'],
   '/api/channel/#/outputLevel':                   V1['/audio1/out#/level'],
   '/api/channel/#/mates':                         V1['/rx#/mates'],

@@ -75,6 +75,10 @@ export class Liveness {
     const hasPass = gate.passes().length > 0;
     if (this.status === 'online' && !hasPass) {
       this.goOffline(CLOSED);
+    } else if (this.status === 'online') {
+      // Whoever accepts a certificate lets in those who have waited for that.
+      this.told = [];
+      queueMicrotask(() => this.tell());
     } else if (this.status === 'offline' && hasPass) {
       // Whoever brings a password has not had an answer yet.
       this.status = 'connecting';

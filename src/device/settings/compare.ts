@@ -81,11 +81,17 @@ async function mismatchesOf(unit: Unit, wanted: ReadonlyMap<AddressSpec, Value>)
   for (const [spec, value] of wanted) {
     const setting = settings.get(spec.address);
     const difference = { address: spec.address, wanted: value, found: setting?.value ?? null };
-    if (!confirms(value, difference.found)) {
+    if (!isInForce(spec, value, difference.found)) {
       mismatches.push({ difference, spec, gap: setting?.gap });
     }
   }
   return mismatches;
+}
+
+/** SSCv2 takes a name only in capitals, and so that is as near as a device can come to one in lower case. */
+export function isInForce({ alias }: AddressSpec, wanted: Value, found: Value): boolean {
+  const asWritten = alias?.write && !alias.read ? alias.write(wanted) : wanted;
+  return confirms(wanted, found) || confirms(asWritten, found);
 }
 
 function assertSameFamily({ device, identity: { catalog, info } }: Unit, { product }: Backup): void {
@@ -95,8 +101,8 @@ function assertSameFamily({ device, identity: { catalog, info } }: Unit, { produ
   const model = productOf(product)?.model ?? product;
   throw device.explain(
     invalid(
-      `The backup is of a ${model}, another family than this ${info.model}.`,
-      `Use a backup of a ${nameInSentence(catalog.family.legacy ?? catalog.family)}.`,
+      `The backup is of another family (${model}) than this ${info.model}.`,
+      `Use a backup of any ${nameInSentence(catalog.family.legacy ?? catalog.family)}.`,
     ),
   );
 }

@@ -1,8 +1,7 @@
 import { isRefusal, revise, type SscError, toSscError } from '../../protocol/error';
-import { confirms } from '../../protocol/value';
 import type { RestoreOptions } from '../types';
 import type { Difference, Restored, Skipped } from './backup-file';
-import { compareInDetail, type Mismatch } from './compare';
+import { compareInDetail, isInForce, type Mismatch } from './compare';
 import type { SettingsDevice, Unit } from './unit';
 
 /** Why a disruptive setting is skipped. The command line says it in its own words. */
@@ -35,9 +34,13 @@ export async function restore(
     );
     // What may cost the transmitters goes last.
     await attemptAll(disruptive);
-    const written = [...attempts.keys()].filter((difference) => typeof attempts.get(difference) === 'string');
+    const written = [...harmless, ...disruptive].filter(
+      ({ difference }) => typeof attempts.get(difference) === 'string',
+    );
     skipped.push(...[...attempts.values()].filter((attempt) => typeof attempt !== 'string'));
-    return options.dryRun ? { changed: written, skipped } : await readBack(unit, written, skipped);
+    return options.dryRun
+      ? { changed: written.map(({ difference }) => difference), skipped }
+      : await readBack(unit, written, skipped);
   } catch (cause) {
     throw cutShort(toSscError(cause), mismatches, attempts);
   }
@@ -69,13 +72,13 @@ function cutShort(
   return revise(error, { note: sentences.join(' ') }, { address: error.address, values });
 }
 
-async function readBack(unit: Unit, written: readonly Difference[], skipped: Skipped[]): Promise<Restored> {
-  const inForce = await unit.readAll(written.map(({ address }) => address));
+async function readBack(unit: Unit, written: readonly Mismatch[], skipped: Skipped[]): Promise<Restored> {
+  const inForce = await unit.readAll(written.map(({ spec }) => spec.address));
   const changed: Difference[] = [];
-  for (const difference of written) {
+  for (const { difference, spec } of written) {
     const { address, wanted } = difference;
     const value = inForce.get(address)?.value ?? null;
-    if (confirms(wanted, value)) {
+    if (isInForce(spec, wanted, value)) {
       changed.push(difference);
     } else {
       skipped.push({ address, reason: `the device has ${JSON.stringify(value)} in force instead`, failed: true });

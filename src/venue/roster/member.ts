@@ -36,6 +36,7 @@ export interface MemberSetup {
   remembered?: RememberedDevice;
   tracer?: Tracer;
   isTest?: boolean;
+  isDraft?: boolean;
 }
 
 /** What a member needs of its roster. */
@@ -81,7 +82,7 @@ export class Member implements ScopeSubject, FeedSource {
   /** Only for an entry without a room. */
   private readonly locationPoll: LocationPoll | undefined;
   private readonly tracer: Tracer | undefined;
-  private readonly isTest: boolean | undefined;
+  private readonly inDialog: Pick<MemberSetup, 'isTest' | 'isDraft'>;
   private lastSerial: string | undefined;
   /** It has been waited for in vain, which is a little sooner than its connection gives up. */
   private hasHadItsTime = false;
@@ -99,7 +100,7 @@ export class Member implements ScopeSubject, FeedSource {
     this.isFromInventory = setup.isFromInventory ?? false;
     this.remembered = setup.remembered;
     this.tracer = setup.tracer;
-    this.isTest = setup.isTest;
+    this.inDialog = { isTest: setup.isTest, isDraft: setup.isDraft };
     // A memory has `null` for a name that was never read, too.
     this.names = setup.remembered?.names?.map((name) => name ?? undefined) ?? [];
     this.lastSerial = this.serial;
@@ -259,10 +260,16 @@ export class Member implements ScopeSubject, FeedSource {
     if (this.device) {
       return this.device;
     }
-    const { entry, remembered, owner, isTest } = this;
+    const { entry, remembered, owner, inDialog } = this;
     // Anything can announce itself, so what was only found gets no password.
     const password = entry.password ?? (this.origin === 'listed' ? owner.password : undefined);
-    const options = { ...entry, password, isTest, mac: entry.mac ?? remembered?.mac, discoverVia: owner.discoverVia };
+    const options = {
+      ...entry,
+      ...inDialog,
+      password,
+      mac: entry.mac ?? remembered?.mac,
+      discoverVia: owner.discoverVia,
+    };
     this.device = new SscDevice(options, {
       former: remembered,
       tracer: this.tracer,
