@@ -79,7 +79,9 @@ export async function readAll(venue: HostVenue, asked: ReadonlyMap<string, Asked
 
 function toVisit({ status, serial, lockedUnit, access }: EntryStatus, asked: Asked | undefined): Visit | undefined {
   const isLocked = lockedUnit !== undefined;
-  return asked && { ...asked, serial: status === 'online' ? serial : undefined, isLocked, access };
+  const earlier = access?.kind === 'needs-password' ? asked?.login?.refusal : undefined;
+  const problem = earlier ? { kind: earlier } : access;
+  return asked && { ...asked, serial: status === 'online' ? serial : undefined, isLocked, access: problem };
 }
 
 function toSecureUnit({ entry, status, info, lockedUnit }: EntryStatus): SecureUnit | undefined {

@@ -4,14 +4,19 @@ import { isSecureHost, isTree } from '../../src';
 import { expectedUnitOf, rankedRecordsIn, rememberCertificates } from '../certificates';
 import type { ConfigEntry } from '../config';
 import { PLATFORM, PLUGIN } from '../names';
+import { isNamedInExclude } from '../plan/filters';
 import { type BridgeSetup, readSetup, type Setup } from './bridges';
+import type { Visit } from './heard';
 import type { Block } from './public/listing';
+import { isRefusal, type Refusal, Refusals } from './refusals';
 
 /** An entry whose password may be sent. */
 export interface Login {
   entry: ConfigEntry;
   /** That of the entry, else that which the platform remembers. */
   fingerprint: string | undefined;
+  /** What the device said to it when the page was open before. It is then not sent. */
+  refusal?: Refusal;
 }
 
 /** Whether a device would treat the two alike. */
@@ -23,18 +28,41 @@ export function isSameLogin(a: ConfigEntry, b: ConfigEntry): boolean {
 export class Logins {
   /** The latest first. */
   private readonly tested: Login[] = [];
+  private readonly refusals: Refusals;
 
   /** `folder` is Homebridge's storage, and `configPath` its config.json. */
   constructor(
     private readonly folder: string,
     private readonly configPath: string,
-  ) {}
+  ) {
+    this.refusals = new Refusals(folder, configPath);
+  }
 
   /** Those that need no press of Test: they have had one, or are saved. */
   allowed(): Login[] {
     // A cache that cannot be read may hold the certificate that is expected.
     const bridges = this.readSaved().bridges.filter(({ cacheProblem }) => cacheProblem === undefined);
-    return [...this.tested, ...bridges.flatMap((bridge) => loginsOf(bridge.settings.entries, bridge))];
+    const saved = bridges.flatMap((bridge) => {
+      const { settings } = bridge;
+      const inUse = settings.entries.filter(
+        ({ serial }) => serial === undefined || !isNamedInExclude(serial, settings),
+      );
+      return loginsOf(inUse, bridge);
+    });
+    return [...this.tested, ...saved.map((login) => ({ ...login, refusal: this.refusals.of(login.entry) }))];
+  }
+
+  /** Notes which of the saved passwords have been refused. `visits` are by the key of their entry, the latest first. */
+  noteAnswers(visits: ReadonlyMap<string, readonly Visit[]>): void {
+    for (const entry of this.readSaved().bridges.flatMap(({ settings }) => settings.entries)) {
+      const visit = visits.get(entry.key)?.find(({ login }) => login && isSameLogin(login.entry, entry));
+      // A device that will not even say what it is has not been sent the password.
+      if (visit?.isLocked && isRefusal(visit.access?.kind)) {
+        this.refusals.note(entry, visit.access.kind);
+      } else if (visit?.serial !== undefined) {
+        this.refusals.note(entry, undefined);
+      }
+    }
   }
 
   /** A person has pressed Test. Gives nothing if the password is a stored one, and the host is not saved. */

@@ -30,6 +30,7 @@ export class Requests {
     return this.inTurn(async () => {
       const { bridges } = readSetup(blocks, this.folder);
       this.surveyed = await this.survey.ask(bridges, splitList(range) as string[], onProgress, this.logins.allowed());
+      this.logins.noteAnswers(this.surveyed.visits);
       return { problems: this.surveyed.problems, causesOfSilence: causesOfSilence() };
     });
   }
@@ -52,6 +53,7 @@ export class Requests {
       const login = this.logins.forTest(entry, bridge, { isTyped: isTyped === true });
       if (login) {
         this.surveyed = await this.survey.test(login, bridge.settings.discoverVia, this.surveyed);
+        this.logins.noteAnswers(this.surveyed.visits);
       }
       return { isWithheld: login === undefined };
     });

@@ -129,7 +129,8 @@ export class Survey {
 /** Rooms and channels are left out. They are the plan's business, and each device is read whole and asked for its own location. */
 function toVenueEntry({ entry, login }: Asked): Entry {
   const { serial, mac, name } = entry;
-  return { ...endpointOf(entry), serial, mac, name, password: login?.entry.password, fingerprint: login?.fingerprint };
+  const password = login?.refusal ? undefined : login?.entry.password;
+  return { ...endpointOf(entry), serial, mac, name, password, fingerprint: login?.fingerprint };
 }
 
 /** Gives what each is asked with, by its id. */

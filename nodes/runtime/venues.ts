@@ -82,7 +82,7 @@ export class Venues {
       {
         parseEntry: entryOfFields,
         log: (line) => this.logForDeviceNode(line),
-        certificates: { path: join(userFolder(this.RED), 'ssc-certificates.json'), followsUnits: true },
+        certificates: { path: join(userFolder(this.RED), 'ssc-certificates.jsonl'), followsUnits: true },
       },
     );
     return this.venueOfDeviceNodes;

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { messageOf } from '../protocol/text';
 import { EXIT, reportFailure } from './errors';
 import { remark } from './output';
+import { assertNoPasswordIn } from './password';
 import { createProgram } from './program';
 
 const { version } = JSON.parse(readFileSync(require.resolve('../../../package.json'), 'utf8')) as { version: string };
@@ -23,4 +24,9 @@ process.on('exit', () => {
   }
 });
 
-program.parseAsync().catch((error: unknown) => reportFailure(error, { json: program.opts().json === true }));
+async function run(): Promise<void> {
+  assertNoPasswordIn(process.argv);
+  await program.parseAsync();
+}
+
+run().catch((error: unknown) => reportFailure(error, { json: program.opts().json === true }));

@@ -13,10 +13,9 @@ const WHICH = 'the password for third-party access, which is set in Control Cock
 /** As with ssh, it goes by the host as it is typed. */
 export function certificateFile(): HostHooks['certificates'] {
   const folder = process.env.XDG_CONFIG_HOME || join(homedir(), '.config');
-  return { path: join(folder, 'ssc', 'certificates.json'), followsUnits: false };
+  return { path: join(folder, 'ssc', 'certificates.jsonl'), followsUnits: false };
 }
 
-/** There is no flag for it, since other users of a machine can read a command line. */
 export async function passwordFor(hosts: readonly string[], inventory?: string): Promise<string | undefined> {
   const given = process.env.SSC_PASSWORD;
   if (!isBlank(given)) {
@@ -26,11 +25,18 @@ export async function passwordFor(hosts: readonly string[], inventory?: string):
   return mayAsk && [...hosts, ...hostsIn(inventory)].some(isSecureHost) ? ask() : undefined;
 }
 
+/** The parser would repeat such a flag in its error, and the password with it. */
+export function assertNoPasswordIn(words: readonly string[]): void {
+  if (words.some((word) => /^--pass(word)?(=|$)/.test(word))) {
+    throw invalid('There is no flag for a password, since others can read a command line.', 'Set SSC_PASSWORD.');
+  }
+}
+
 /** What the library says of a password or a certificate, in the terms of the command line. Nothing if it is the same. */
 export function remedyFor(access: AccessProblem | undefined): string | undefined {
   switch (access?.kind) {
     case 'needs-password':
-      return `Name it by its https:// host or in an inventory, and set SSC_PASSWORD to ${WHICH}. On a terminal, you are asked.`;
+      return `Set SSC_PASSWORD to ${WHICH}. On a terminal, you are asked. It goes only to a host that you name or list.`;
     case 'refused':
       return `Give ${WHICH}. Each run sends it once, and many wrong ones may lock the device, so stop any script that repeats this.`;
     case 'certificate':

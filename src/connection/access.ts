@@ -5,7 +5,7 @@ import { type AccessProblem, revise, sscError, type SscError } from '../protocol
 const WHICH_PASSWORD = 'the password for third-party access from Control Cockpit, not the device password';
 const SWITCH_ON = 'Switch it on in Control Cockpit, choose Secure on an EW-DX, and set a password.';
 const NOT_SENT_AGAIN =
-  'So that nobody is locked out, it is not sent again until it changes, Test is pressed or this program restarts.';
+  'So that nobody is locked out, it is not sent again until it changes or this program restarts. Test in Node-RED sends it too.';
 
 function accessError(access: AccessProblem, reason: string, remedy: string): SscError {
   const code = access.kind === 'certificate' ? 'certificate' : 'password';
@@ -41,7 +41,7 @@ export function otherCertificateError(expected: string, found: string): SscError
   return accessError(
     { kind: 'certificate', expected, found },
     `the certificate has changed from ${expected} to ${found}, so the password is not sent.`,
-    'If the unit was reset, updated or replaced, accept the new one in its dialog, or give it as the fingerprint.',
+    "If the unit was reset, updated or replaced, accept the new one: in Node-RED's dialog, in the settings page, or as its fingerprint.",
   );
 }
 

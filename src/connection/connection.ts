@@ -3,7 +3,7 @@ import type { Limits, Schema } from '../protocol/description';
 import type { Endpoint } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
 import type { Value } from '../protocol/value';
-import type { Credentials } from './credentials';
+import type { Credentials, Presented } from './credentials';
 import type { Identity } from './identity';
 import type { DeviceInfo, Status } from './info';
 
@@ -65,6 +65,7 @@ export interface Lock {
   /** What it says of itself to anybody. */
   readonly info: DeviceInfo;
   readonly isKnownFamily: boolean;
+  readonly unit: Presented;
   /** Why these do not open it. Nothing if they do, or if the password is yet to be tried. */
   refusalOf(credentials: Credentials | undefined): SscError | undefined;
 }

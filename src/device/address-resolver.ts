@@ -1,4 +1,4 @@
-import type { Connection, Warning } from '../connection/connection';
+import type { Connection, Lock, Warning } from '../connection/connection';
 import type { Credentials } from '../connection/credentials';
 import type { DeviceInfo, Status } from '../connection/info';
 import { acquire, listenForSerial, release, unitOn } from '../connection/pool';
@@ -121,11 +121,11 @@ export class AddressResolver implements ConnectionUser {
   }
 
   /** Set while the right unit answers, and wants another password or has another certificate. */
-  get locked(): { unit: DeviceInfo; refusal: SscError } | undefined {
+  get locked(): { lock: Lock; refusal: SscError } | undefined {
     for (const { lock } of this.usable ? [] : this.candidates.values()) {
       const refusal = lock && this.isRightUnit(lock.info) ? lock.refusalOf(this.credentials) : undefined;
       if (lock && refusal) {
-        return { unit: lock.info, refusal };
+        return { lock, refusal };
       }
     }
     return undefined;

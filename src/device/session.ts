@@ -131,7 +131,17 @@ export class Session extends EventEmitter {
 
   /** What the device says of itself while it answers, and wants another password or has another certificate. */
   get lockedUnit(): DeviceInfo | undefined {
-    return this.resolver.locked?.unit;
+    return this.resolver.locked?.lock.info;
+  }
+
+  /** The unit of SSCv2 whose certificate has been trusted with the password, whether it has taken that or not. */
+  get trustedUnit(): Presented | undefined {
+    const { usable, locked } = this.resolver;
+    if (usable) {
+      return usable.lock?.unit;
+    }
+    const kind = locked && textOf(locked.refusal).access?.kind;
+    return kind === 'refused' || kind === 'access-off' ? locked?.lock.unit : undefined;
   }
 
   /** What a person can do about its password, its certificate or its protocol, if that is why it is not online. */

@@ -20,6 +20,7 @@ const STARTING_VALUES: Record<string, Value> = {
   '/brightness': 75,
   '/audio/out1/gain_db': 4,
   '/rx#/mute_switch_active': true,
+  '/rx#/presets/user/0': [470_200, 470_800],
   '/mates/tx#/bat_health': 100,
   '/mates/tx#/acoustic': 'MMD835',
   '/mates/tx#/switch1/label': 'Mute',

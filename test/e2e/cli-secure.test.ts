@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, it } from 'vitest';
 import { connect } from '../../src/ssc';
@@ -45,6 +45,22 @@ it('remembers a certificate, shows both when it changes, and accepts the new one
 
   expect((await ssc('info', hostOf(sim), '--fingerprint', sim.fingerprint)).status).toBe(0);
   expect([(await ssc('mute', '--inventory', inventory)).status, sim.get('/audio/mute')]).toEqual([0, true]);
+});
+
+it('runs side by side keep all their certificates, also one that has refused, and damage costs one line', async () => {
+  const sims = [await start('TCCM'), await start('TCCM'), await start('TCCM', { password: 'Another-one-2' })];
+  const config = folder();
+  const ssc = commandWith(PASSWORD, config);
+  await Promise.all(sims.map((sim) => ssc('info', hostOf(sim))));
+  appendFileSync(join(config, 'ssc/certificates.jsonl'), '{"version":1,"ho');
+  for (const sim of sims) sim.renewCertificate();
+  for (const { err } of await Promise.all(sims.map((sim) => ssc('info', hostOf(sim)))))
+    expect(err).toMatch(/is damaged[^]*the certificate has changed/);
+});
+
+it('does not repeat a password that is given as a flag', async () => {
+  const { status, err } = await commandWith('')('info', 'https://127.0.0.1:9', `--password=${PASSWORD}`);
+  expect([status, err.includes(PASSWORD), err.includes('SSC_PASSWORD')]).toEqual([1, false, true]);
 });
 
 it.each(['EWDX2CHDS', 'TCCM'])('dumps a %s without its names or its password, and notes a new field', async (model) => {

@@ -45,7 +45,7 @@ it('flows work on the credential, which shows nowhere and goes to no host that i
 
   await expect
     .poll(() => readdirSync(red.userDir))
-    .toEqual(expect.arrayContaining(['ssc-certificates.json', 'ssc-venues']));
+    .toEqual(expect.arrayContaining(['ssc-certificates.jsonl', 'ssc-venues']));
   const paths = [
     'flows',
     'ssc/devices',
@@ -55,7 +55,7 @@ it('flows work on the credential, which shows nowhere and goes to no host that i
     'mics/metrics',
   ];
   const pages = await Promise.all(paths.map(async (path) => (await fetch(`${red.url}/${path}`)).text()));
-  const files = ['flows.json', 'ssc-certificates.json', 'ssc-venues/v.json'].map((name) =>
+  const files = ['flows.json', 'ssc-certificates.jsonl', 'ssc-venues/v.json'].map((name) =>
     readFileSync(join(red.userDir, name), 'utf8'),
   );
   const shown = [...pages, ...files, JSON.stringify(answers), red.program.output].join();
@@ -81,7 +81,7 @@ it('a refused password is sent once over deploys, and a certificate is remembere
   await redeploy(red, nodes());
   expect((await red.ask('get')).payload).toBe(false);
   expect(refusing.passwordsSeen).toBe(1);
-  await expect.poll(() => readdirSync(red.userDir)).toContain('ssc-certificates.json');
+  await expect.poll(() => readdirSync(red.userDir)).toContain('ssc-certificates.jsonl');
   await red.program.stop();
 
   receiver.renewCertificate();

@@ -25,6 +25,11 @@ async function openPage(block, bridge?) {
   await bridge?.close();
   writeFileSync(join(storage, 'accessories/cachedAccessories'), bridge?.cache ?? '[]');
   writeFileSync(join(storage, 'config.json'), JSON.stringify({ platforms: [saved] }));
+  return openPageOn(storage, saved);
+}
+
+/** In a process of its own. */
+async function openPageOn(storage, saved) {
   vi.resetModules();
   const { Requests } = await import('../../homebridge/settings/requests');
   const requests = track(new Requests(storage, join(storage, 'config.json')));
@@ -37,6 +42,9 @@ async function openPage(block, bridge?) {
   const card = (name) => read().cards.find((each) => each.name === name || each.serial === name);
   const page = {
     block: blocks[0],
+    reopen: () => pass(10).then(() => openPageOn(storage, saved)),
+    save: () =>
+      writeFileSync(join(storage, 'config.json'), JSON.stringify({ platforms: [Object.assign(saved, blocks[0])] })),
     card,
     state: (name) => card(name).access.state,
     draft: () => new Draft(blocks, read().options, 0),
@@ -69,6 +77,28 @@ it('a wrong password that is saved is sent once, and once more for each press of
     ['add', 'add'],
     true,
   ]);
+});
+
+it('a refused password is not sent when the page is opened again, until it is tested or another is saved', async () => {
+  const [rx, other] = [await receiver('1'), await receiver('2')];
+  let page = await openPage({ password: 'Wrong-one-1', devices: [at(rx, hall), at(other, { name: 'Other' })] });
+  page = await (await page.reopen()).reopen();
+  expect([page.state('Rack').kind, rx.passwordsSeen, other.passwordsSeen]).toEqual(['refused', 1, 1]);
+
+  rx.password = 'Wrong-one-1';
+  await page.test('Rack');
+  page = await page.reopen();
+  expect([page.state('Rack').kind, page.state('Other').kind, other.passwordsSeen]).toEqual(['accepted', 'refused', 1]);
+
+  page.block.password = password;
+  page.save();
+  expect((await page.reopen()).state('Other').kind).toBe('accepted');
+});
+
+it('a device that is left out gets no password', async () => {
+  const rx = await receiver('1');
+  const page = await openPage({ password, devices: [at(rx, { serial: '1' })], exclude: ['1'] });
+  expect([page.card('1').status, rx.passwordsSeen]).toEqual(['excluded', 0]);
 });
 
 it('a stored password goes to no host that is only in the page, and a typed one only to the device that is tested', async () => {

@@ -61,6 +61,13 @@ describe('a secure EW-DX', () => {
     expect(texts().filter((text) => text.startsWith('PUT'))).toEqual([request]);
   });
 
+  it('fails a write if the answer to its read has no such field', async () => {
+    const { sim, device } = await securePair();
+    sim.quirks.stubborn = ['/rx1/mute'];
+    sim.set('/api/channel/0/mute', null);
+    expect((await failure(device.set('/rx1/mute', true))).reason).toContain('gives no value');
+  });
+
   it('reads in the words of SSC v1, and its own fields in their own', async () => {
     const { sim, device } = await securePair();
     sim.set('/api/transmitters/0', { capsule: 'MMD_815_1', type: 'EW_DX_SKM', lowcut: '30Hz' });
@@ -283,7 +290,6 @@ describe('a backup', () => {
   it('from Legacy is restored as far as SSCv2 can, and the rest is skipped', async () => {
     const legacy = await start('EWDX2CHD', { values: { '/rx1/gain': 12, '/rx1/name': 'Mayor', '/rx2/name': 'CLERK' } });
     const backup = await settled(openSecure(legacy).backup());
-    backup.settings['/rx1/presets/user/0'] = backup.settings['/rx2/presets/user/0'] = [480000];
     const { sim, device } = await securePair();
     const { skipped } = await settled(device.restore(backup));
     expect([sim.get('/api/channel/0/gain'), sim.get('/api/channel/0/name')]).toEqual([12, 'MAYOR']);

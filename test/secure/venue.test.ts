@@ -70,3 +70,30 @@ it('identify blinks a channel or a Ceiling Medium, and stops it', async () => {
   await pass(6000);
   expect(blinking()).toEqual([false, false]);
 });
+
+it.each([75, 150])('a stream that has fallen silent vouches for nothing at a delay of %i ms', async (delay) => {
+  async function afterSilence(ask) {
+    const { receiver, venue, run } = await hall({ network: { delay } });
+    venue.watch({}, {}, () => {});
+    await pass(5000);
+    await settled(run('mute', { room: 'Hall' }));
+    await pass(700);
+    receiver.silenceStreams();
+    receiver.set('/rx1/mute', false);
+    receiver.quirks.stubborn = ['/rx1/mute'];
+    receiver.transmitter(2).setBattery(5);
+    return settled(ask(venue, run));
+  }
+  const { states } = await afterSilence((_, run) => run('read', { room: 'Hall' }));
+  expect(states[0].muted).toBe(false);
+  const { errors } = await afterSilence((_, run) => run('mute', { room: 'Hall' }));
+  expect(errors).toHaveLength(1);
+  expect((await afterSilence((venue) => venue.check())).ready).toBe(false);
+});
+
+it('a mute that is cut short names all channels that it has not confirmed', async () => {
+  const sim = await start('EWDX4CHDS', { network: { delay: 180 } });
+  const { run } = venueWith({ password: PASSWORD, devices: [at(sim)] });
+  const { errors } = await settled(run('mute', {}));
+  expect(errors).toMatchObject([{ message: expect.stringMatching(/not confirmed for channels [\d, ]*3, 4\.$/) }]);
+});

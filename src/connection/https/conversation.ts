@@ -45,10 +45,10 @@ export class Conversation {
     this.reads = new Reads(scheduler, {
       awaitsWrite: (resource, order) => this.writes.isAheadOf(resource, order),
       onAsked: (resource) => this.onAsked(resource),
-      copyOf: (resource) => this.slowLink.copyOf(resource),
+      copyOf: (resource, since) => this.slowLink.copyOf(resource, since),
       onPile: (resources) => this.slowLink.fetchTogether(resources),
     });
-    this.writes = new Writes(scheduler, this.reads, (resource) => this.slowLink.copyOf(resource));
+    this.writes = new Writes(scheduler, this.reads, (resource, since) => this.slowLink.copyOf(resource, since));
     this.stream = new EventStream(scheduler, hooks, {
       onResource: (resource, body) => this.onNotification(resource, body),
       onLoss: () => this.mirror.reviewSoon(),

@@ -17,7 +17,7 @@ const TOO_MANY_REQUESTS = 429;
 
 const PASSWORD_IGNORED = revise(NO_ANSWER, {
   reason: 'the device says what it is, but does not answer the password, which is tried ever less often.',
-  remedy: 'Check the password, and that third-party access is on. Then press Test.',
+  remedy: 'Check the password, and that third-party access is on. Test or a restart tries it at once.',
   deviceAnswers: true,
 });
 

@@ -17,6 +17,7 @@ export interface ReadOptions {
 
 interface Reader extends ReadOptions {
   resource: string;
+  askedAt: number;
   isSent: boolean;
   /** A request for it has been given up. */
   isRetried: boolean;
@@ -29,8 +30,8 @@ export interface ReadHooks {
   awaitsWrite(resource: string, order: number): boolean;
   /** A resource is being read. The returned function gets what it holds. */
   onAsked(resource: string): (result: BodyResult) => void;
-  /** What a resource holds, if that is known well enough to spare a request. */
-  copyOf(resource: string): Value | undefined;
+  /** What a resource holds, if that has been known since that time and so spares a request. */
+  copyOf(resource: string, since: number): Value | undefined;
   /** Calls are waiting for these, on a slow link. */
   onPile(resources: string[]): void;
 }
@@ -58,7 +59,7 @@ export class Reads {
   read(resource: string, options: ReadOptions, done: Reader['done']): () => void {
     const askedAt = now();
     const { context, isUrgent, isForeign } = options;
-    const reader: Reader = { context, isUrgent, isForeign, resource, isSent: false, isRetried: false, done };
+    const reader: Reader = { context, isUrgent, isForeign, resource, askedAt, isSent: false, isRetried: false, done };
     this.readers.add(reader);
     if (context && !isUrgent) {
       reader.cancelTimeout = afterIo(context.deadline - askedAt, () =>
@@ -77,7 +78,8 @@ export class Reads {
     const time = now();
     const pile = new Set<string>();
     for (const reader of [...this.readers].filter((each) => each.context && this.mayBeSent(each, time))) {
-      const body = reader.isUrgent ? undefined : this.hooks.copyOf(reader.resource);
+      const since = reader.askedAt - this.scheduler.roundTripMs;
+      const body = reader.isUrgent ? undefined : this.hooks.copyOf(reader.resource, since);
       if (body !== undefined) {
         this.finish(reader, { body });
       } else if (!reader.isForeign) {

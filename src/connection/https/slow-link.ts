@@ -2,7 +2,7 @@ import type { Catalog } from '../../catalog/catalog';
 import type { Value } from '../../protocol/value';
 import { HEARTBEAT_MS, now } from '../timing';
 import { fieldOf, muteResourcesOf } from './fields';
-import { IDENTITY } from './messages';
+import { IDENTITY, SITE } from './messages';
 import type { Mirror } from './mirror';
 import type { Scheduler } from './scheduler';
 import type { EventStream } from './stream';
@@ -10,6 +10,8 @@ import type { EventStream } from './stream';
 /** Reads that would take longer than this one by one are fetched together. */
 const PILE_MS = 600;
 const SMALLEST_PILE = 3;
+/** Small resources that every model has. */
+const SPARES = ['/api/ssc/version', '/api/firmware/update/state', '/api/device/identification', SITE];
 
 /**
  * One request at a time, four mutes and their reads would outlast a call on a slow link. There the stream is put to work:
@@ -17,6 +19,7 @@ const SMALLEST_PILE = 3;
  */
 export class SlowLink {
   private release: (() => void) | undefined;
+  private fetchedAt = -Infinity;
 
   constructor(
     private readonly catalog: Catalog,
@@ -39,23 +42,35 @@ export class SlowLink {
     }
   }
 
-  /** A copy is as good as a read while the stream carries its changes and the device has just answered. */
-  copyOf(resource: string): Value | undefined {
+  /** A stream may fall silent at any time. So a copy is as good as a read only if the stream has spoken `since` then. */
+  copyOf(resource: string, since: number): Value | undefined {
     const { scheduler, stream, mirror } = this;
-    const hasJustAnswered = now() - scheduler.lastHeardAt <= scheduler.roundTripMs;
     const addedAt = stream.addedAt(resource);
-    const isStreamed = addedAt > -Infinity;
-    return scheduler.isSlow && hasJustAnswered && isStreamed ? mirror.bodySince(resource, addedAt) : undefined;
+    const isStreamed = addedAt > -Infinity && stream.heardAt >= since;
+    return scheduler.isSlow && isStreamed ? mirror.bodySince(resource, addedAt) : undefined;
   }
 
-  /** Subscribes to resources for a moment, if there are many that the session lacks. Their first values then answer the reads. */
+  /** If many resources are waited for, subscribes for a moment to those that the session lacks. The copies then answer the reads. */
   fetchTogether(resources: readonly string[]): void {
-    const missing = resources.filter((resource) => !this.stream.wants(resource));
-    if (missing.length < SMALLEST_PILE || missing.length * this.scheduler.roundTripMs <= PILE_MS) {
+    if (resources.length < SMALLEST_PILE || resources.length * this.scheduler.roundTripMs <= PILE_MS) {
       return;
     }
-    setTimeout(this.keep(missing), HEARTBEAT_MS).unref();
-    this.stream.review();
+    const missing = resources.filter((resource) => !this.stream.wants(resource));
+    const additions = missing.length > 0 ? missing : this.toMakeStreamSpeak();
+    if (additions.length > 0) {
+      this.fetchedAt = now();
+      setTimeout(this.keep(additions), HEARTBEAT_MS).unref();
+      this.stream.review();
+    }
+  }
+
+  /** A resource that is added is sent at once. None is needed if the stream has just spoken, or is about to. */
+  private toMakeStreamSpeak(): string[] {
+    const { stream, fetchedAt } = this;
+    const hasJustSpoken = now() - stream.heardAt <= this.scheduler.roundTripMs;
+    const isAboutTo = fetchedAt > stream.heardAt && now() - fetchedAt < stream.echoMs;
+    const isOutside = (resource: string): boolean => !stream.wants(resource) && stream.addedAt(resource) === -Infinity;
+    return hasJustSpoken || isAboutTo ? [] : SPARES.filter(isOutside).slice(0, 1);
   }
 
   /** Gives the function that ends it. */

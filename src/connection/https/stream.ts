@@ -40,6 +40,8 @@ export class EventStream implements JobSource {
   readonly tidying: JobSource = {
     next: () => (this.attempt && this.stale.size > 0 ? this.removal(this.attempt) : undefined),
   };
+  /** When it last gave a value. */
+  heardAt = -Infinity;
   private readonly line: Line;
   private readonly wanted = new Set<string>();
   /** Those that are to be taken out of the session, and added again if they are wanted. */
@@ -279,6 +281,7 @@ export class EventStream implements JobSource {
       this.onOpen(attempt, asText(body.sessionUUID) ?? asText(body.path)?.split('/').at(-1));
     } else if (name === 'message') {
       this.onHeard(attempt);
+      this.heardAt = now();
       for (const [resource, value] of Object.entries(body)) {
         this.hooks.onResource(resource, value);
       }

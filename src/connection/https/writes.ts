@@ -3,12 +3,14 @@ import { isRefusal, revise, type SscError } from '../../protocol/error';
 import { confirms, type Value } from '../../protocol/value';
 import type { CallContext, Reservation, WriteRequest, WriteResult } from '../connection';
 import { NO_ANSWER, TOO_SLOW } from '../errors';
-import { afterIo, now, SETTLE_MS } from '../timing';
+import { afterIo, CALL_MS, now, SETTLE_MS } from '../timing';
 import { type QueuedWrite, WriteQueues } from '../write-queues';
 import { bodyFor, type Field, type Place } from './fields';
 import { type BodyResult, isSuccess, SITE } from './messages';
-import type { Reads } from './reads';
+import type { ReadHooks, Reads } from './reads';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
+
+const JUST_NOW_MS = 30;
 
 const UNMUTE_LOST = revise(NO_ANSWER, {
   reason: 'the connection broke before the unmute was answered, and the microphone is still muted.',
@@ -19,6 +21,12 @@ const UNMUTE_LOST = revise(NO_ANSWER, {
 const NOT_READ_BACK = revise(NO_ANSWER, {
   reason: 'the device has taken the write, but it could not be read back in time.',
   remedy: 'Read the address to see what is in force.',
+  deviceAnswers: true,
+});
+
+const NO_VALUE_BACK = revise(NO_ANSWER, {
+  reason: 'the device gives no value for it after the write, so what is in force is not known.',
+  remedy: 'Read the address again. If it stays empty, report it with "ssc dump".',
   deviceAnswers: true,
 });
 
@@ -54,8 +62,7 @@ export class Writes implements JobSource {
   constructor(
     private readonly scheduler: Scheduler,
     private readonly reads: Reads,
-    /** What a resource holds, if that is known well enough to spare a request. */
-    private readonly copyOf: (resource: string) => Value | undefined,
+    private readonly copyOf: ReadHooks['copyOf'],
   ) {}
 
   add(
@@ -131,13 +138,20 @@ export class Writes implements JobSource {
       return undefined;
     }
     const needsProof = write.style === 'unmute' || write.style === 'once';
-    return needsProof && this.scheduler.provenAt < write.askedAt ? this.proofFor(write) : this.jobFor(write);
+    return needsProof && !this.isProven(write, time) ? this.proofFor(write) : this.jobFor(write);
   }
 
   /** An older write to its field is read back first, so that each call gets its own result. A mute does not wait. */
   private mayGo(write: Write, time: number): boolean {
     const waitsForOlder = write.style !== 'mute' && this.queues.of(write.address).some((each) => each.isReadingBack);
     return time < write.context.deadline && !write.isUnderWay && !waitsForOlder;
+  }
+
+  /** A command reads before it writes. On a slow link there is no time for another request, so the answer to that counts. */
+  private isProven({ askedAt, context }: Write, time: number): boolean {
+    const { provenAt, lastHeardAt, isSlow } = this.scheduler;
+    const hasJustAnsweredThisCall = provenAt >= context.deadline - CALL_MS && time - lastHeardAt <= JUST_NOW_MS;
+    return provenAt >= askedAt || (isSlow && hasJustAnsweredThisCall);
   }
 
   private wakeWhenReleased(time: number): void {
@@ -227,6 +241,8 @@ export class Writes implements JobSource {
     const hasTime = now() + SETTLE_MS + this.scheduler.roundTripMs < write.context.deadline;
     if (!isFinal && !isSecondLook && hasTime) {
       setTimeout(() => this.isWaiting(write) && this.readBack(write, true), SETTLE_MS);
+    } else if (value === null && write.value !== null) {
+      this.finish(write, { error: NO_VALUE_BACK });
     } else if (isFinal || write.isTaken) {
       this.finishWith(write, value);
     } else {
@@ -236,7 +252,7 @@ export class Writes implements JobSource {
 
   /** On a slow link, the stream may confirm a write in place of a read. */
   private finishIfStreamed(write: Write): void {
-    const body = write.isTaken ? this.copyOf(write.field.resources[0] ?? '') : undefined;
+    const body = write.isTaken ? this.copyOf(write.field.resources[0] ?? '', write.askedAt) : undefined;
     const value = body === undefined ? null : write.field.read([body]);
     if (this.isInForce(write, value) && this.isWaiting(write)) {
       this.finishWith(write, value);

@@ -3,7 +3,7 @@ import type { Catalog } from '../../catalog/catalog';
 import type { Role } from '../../catalog/roles';
 import type { Written } from '../../device/call';
 import { meansNoSuchAddress } from '../../protocol/codes';
-import { isRefusal, sscError, type SscError, toSscError } from '../../protocol/error';
+import { isRefusal, revise, sscError, type SscError, textOf, toSscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
 import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
@@ -42,7 +42,14 @@ async function forEachPosition({ positions }: Target, act: (position: number) =>
   const results = await Promise.allSettled(positions.map(act));
   const done = positions.filter((_, i) => results[i]?.status === 'fulfilled');
   const failure = results.find((result) => result.status === 'rejected');
-  return { done, error: failure && toSscError(failure.reason) };
+  if (!failure) {
+    return { done };
+  }
+  const error = toSscError(failure.reason);
+  const failed = positions.filter((position) => !done.includes(position));
+  const namesOneOfSeveral = failed.length > 1 && textOf(error).deviceAnswers;
+  const note = `It is not confirmed for channels ${failed.join(', ')}.`;
+  return { done, error: namesOneOfSeveral ? revise(error, { note }, { address: error.address }) : error };
 }
 
 /**

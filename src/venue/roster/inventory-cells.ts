@@ -53,7 +53,8 @@ export function looksLikeIp(text: string): boolean {
 
 /** Lists pad an IP address with zeros so that it sorts, and add the length of its subnet. Throws for a subnet itself. */
 export function plainHost(text = ''): string {
-  const { ip, prefix, port = '' } = IP_AS_WRITTEN.exec(text)?.groups ?? {};
+  const scheme = /^https:\/\//i.exec(text)?.[0] ?? '';
+  const { ip, prefix, port = '' } = IP_AS_WRITTEN.exec(text.slice(scheme.length))?.groups ?? {};
   if (!ip) {
     return text;
   }
@@ -65,5 +66,5 @@ export function plainHost(text = ''): string {
       'Give the IP address of the device, or scan the range.',
     );
   }
-  return plain + port;
+  return scheme + plain + port;
 }

@@ -132,7 +132,6 @@ export class Sources {
     this.inventoryFile?.close();
     this.searches?.close();
     this.memory?.close();
-    this.certificates?.close();
   }
 
   private followInventory(file: InventoryFile): void {
