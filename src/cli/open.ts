@@ -1,5 +1,7 @@
 // Opens the device or the venue that a command is for, and closes it afterwards.
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SLOW_LINK_MS } from '../connection/timing';
 import type { SscDevice } from '../device/device';
 import { isSecureHost, parseEndpoint } from '../protocol/endpoint';
 import { invalid } from '../protocol/error';
@@ -21,6 +23,7 @@ import { scanProgress, withProgress } from './progress';
 
 /** How long a unit that is not at its address is searched for by its serial. */
 const FOLLOW_MS = 3000;
+const STREAM_ROUND_TRIPS = 5;
 
 /** Gives whether it is online in time. */
 export function untilOnline(device: SscDevice, ms: number): Promise<boolean> {
@@ -47,6 +50,15 @@ async function untilLetIn(venue: HostVenue): Promise<void> {
     .filter(isOnTheWay)
     .map(({ id }) => venue.open(id) as EntryHandle);
   await Promise.all(handles.map(({ device }) => once(device, 'status')));
+}
+
+/** On a slow link, SSCv2 confirms four unmutes in time only by its stream, which opens after the device is online. */
+export async function untilStreamsAreOpen(venue: HostVenue, scope: ParsedScope): Promise<void> {
+  const secure = venue.entriesIn(scope).filter(({ entry, status }) => status === 'online' && isSecureHost(entry.host));
+  const slowest = Math.max(0, ...secure.map(({ id }) => venue.open(id)?.device.roundTripMs ?? 0));
+  if (slowest >= SLOW_LINK_MS) {
+    await sleep(STREAM_ROUND_TRIPS * slowest);
+  }
 }
 
 export async function withDevice(

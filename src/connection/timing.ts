@@ -20,6 +20,10 @@ export const LOOKUP_MS = 600;
 export const PROOF_MS = { mute: 3300, write: 600 };
 /** For this long after a write, a device may still show the old value. */
 export const SETTLE_MS = 300;
+/** What a device sends together arrives within this time. */
+export const JUST_NOW_MS = 30;
+/** From this round trip on, SSCv2 leans on its stream, since one request after another would outlast a call. */
+export const SLOW_LINK_MS = 120;
 
 const PHASES = 12;
 const GRID_MS = HEARTBEAT_MS / PHASES;

@@ -119,6 +119,11 @@ export class Session extends EventEmitter {
     return this.resolver.usable?.endpoint;
   }
 
+  /** Nothing unless it is online. */
+  get roundTripMs(): number | undefined {
+    return this.resolver.usable?.roundTripMs;
+  }
+
   /** Set if it was found by its serial, at another address than the given one. */
   get movedTo(): Endpoint | undefined {
     return this.resolver.hasFollowed ? this.answersAt : undefined;

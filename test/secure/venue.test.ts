@@ -85,7 +85,8 @@ it.each([75, 150])('a stream that has fallen silent vouches for nothing at a del
     return settled(ask(venue, run));
   }
   const { states } = await afterSilence((_, run) => run('read', { room: 'Hall' }));
-  expect(states[0].muted).toBe(false);
+  // If there is no time to read it all, it is unknown.
+  expect([false, null]).toContain(states[0].muted);
   const { errors } = await afterSilence((_, run) => run('mute', { room: 'Hall' }));
   expect(errors).toHaveLength(1);
   expect((await afterSilence((venue) => venue.check())).ready).toBe(false);
@@ -96,4 +97,16 @@ it('a mute that is cut short names all channels that it has not confirmed', asyn
   const { run } = venueWith({ password: PASSWORD, devices: [at(sim)] });
   const { errors } = await settled(run('mute', {}));
   expect(errors).toMatchObject([{ message: expect.stringMatching(/not confirmed for channels [\d, ]*3, 4\.$/) }]);
+});
+
+it('at a round trip of 300 ms, a watched room pauses and resumes at any moment of the heartbeat', async () => {
+  const { receiver, venue, run } = await hall({ network: { delay: 150 } });
+  venue.watch({}, {}, () => {});
+  await pass(6000);
+  for (let round = 0; round < 60; round++) {
+    const action = round % 2 === 0 ? 'pause' : 'resume';
+    expect((await settled(run(action, { room: 'Hall' }))).errors).toEqual([]);
+    expect([1, 2, 3, 4].map((n) => receiver.get(`/rx${n}/mute`))).toEqual(Array(4).fill(action === 'pause'));
+    await pass((round * 170) % 1300);
+  }
 });

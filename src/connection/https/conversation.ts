@@ -46,7 +46,8 @@ export class Conversation {
       awaitsWrite: (resource, order) => this.writes.isAheadOf(resource, order),
       onAsked: (resource) => this.onAsked(resource),
       copyOf: (resource, since) => this.slowLink.copyOf(resource, since),
-      onPile: (resources) => this.slowLink.fetchTogether(resources),
+      waitUntil: () => this.slowLink.readsWaitUntil,
+      onPile: (resources, since) => this.slowLink.fetchTogether(resources, since),
     });
     this.writes = new Writes(scheduler, this.reads, (resource, since) => this.slowLink.copyOf(resource, since));
     this.stream = new EventStream(scheduler, hooks, {

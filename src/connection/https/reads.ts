@@ -2,7 +2,7 @@ import type { SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import type { CallContext } from '../connection';
 import { NO_ANSWER, TOO_SLOW } from '../errors';
-import { afterIo, GAP_MS, now } from '../timing';
+import { afterIo, CALL_MS, GAP_MS, now } from '../timing';
 import { isOfTransmitter } from './fields';
 import { bodyOf, type BodyResult } from './messages';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
@@ -17,7 +17,8 @@ export interface ReadOptions {
 
 interface Reader extends ReadOptions {
   resource: string;
-  askedAt: number;
+  /** A copy will do if it has been known since then: the start of its call, and no more than a round trip before it was asked for. */
+  freshSince: number;
   isSent: boolean;
   /** A request for it has been given up. */
   isRetried: boolean;
@@ -32,8 +33,10 @@ export interface ReadHooks {
   onAsked(resource: string): (result: BodyResult) => void;
   /** What a resource holds, if that has been known since that time and so spares a request. */
   copyOf(resource: string, since: number): Value | undefined;
-  /** Calls are waiting for these, on a slow link. */
-  onPile(resources: string[]): void;
+  /** No read is sent before this moment. */
+  waitUntil(): number;
+  /** Calls are waiting for these, on a slow link, as they have been since that time. */
+  onPile(resources: string[], since: number): void;
 }
 
 /** The resources that are waiting to be read. All who wait for one share a request. */
@@ -59,7 +62,18 @@ export class Reads {
   read(resource: string, options: ReadOptions, done: Reader['done']): () => void {
     const askedAt = now();
     const { context, isUrgent, isForeign } = options;
-    const reader: Reader = { context, isUrgent, isForeign, resource, askedAt, isSent: false, isRetried: false, done };
+    const callStart = Math.min(askedAt, (context?.deadline ?? Infinity) - CALL_MS);
+    const freshSince = Math.max(callStart, askedAt - this.scheduler.roundTripMs);
+    const reader: Reader = {
+      context,
+      isUrgent,
+      isForeign,
+      resource,
+      freshSince,
+      isSent: false,
+      isRetried: false,
+      done,
+    };
     this.readers.add(reader);
     if (context && !isUrgent) {
       reader.cancelTimeout = afterIo(context.deadline - askedAt, () =>
@@ -77,16 +91,17 @@ export class Reads {
     }
     const time = now();
     const pile = new Set<string>();
+    let freshSince = -Infinity;
     for (const reader of [...this.readers].filter((each) => each.context && this.mayBeSent(each, time))) {
-      const since = reader.askedAt - this.scheduler.roundTripMs;
-      const body = reader.isUrgent ? undefined : this.hooks.copyOf(reader.resource, since);
+      const body = reader.isUrgent ? undefined : this.hooks.copyOf(reader.resource, reader.freshSince);
       if (body !== undefined) {
         this.finish(reader, { body });
       } else if (!reader.isForeign) {
         pile.add(reader.resource);
+        freshSince = Math.max(freshSince, reader.freshSince);
       }
     }
-    this.hooks.onPile([...pile]);
+    this.hooks.onPile([...pile], freshSince);
   }
 
   fail(error: SscError, matches: (context: CallContext | undefined) => boolean = () => true): void {
@@ -131,6 +146,10 @@ export class Reads {
   }
 
   private next(time: number, matches: (reader: Reader) => boolean): Job | undefined {
+    if (this.readers.size > 0 && time < this.hooks.waitUntil()) {
+      this.scheduler.runAt(this.hooks.waitUntil());
+      return undefined;
+    }
     for (const reader of this.readers) {
       if (matches(reader) && this.mayBeSent(reader, time)) {
         return this.jobFor(reader, time);

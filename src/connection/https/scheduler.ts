@@ -1,6 +1,6 @@
 import { meansBusy } from '../../protocol/codes';
 import { type SscError, toSscError } from '../../protocol/error';
-import { afterIo, now, RESEND_MS, Timer } from '../timing';
+import { afterIo, now, RESEND_MS, SLOW_LINK_MS, Timer } from '../timing';
 import type { Line, Pass, Unit } from './line';
 import type { Request, Response } from './messages';
 import type { StreamListener } from './socket';
@@ -11,7 +11,6 @@ const PATIENCE_MS = 1000;
 const PATIENCE_ROUND_TRIPS = 4;
 /** Giving a request up costs a handshake, so a slow link is worth waiting for. */
 const OVERDUE_ROUND_TRIPS = 3;
-const SLOW_LINK_MS = 120;
 
 export type JobResult = (Response & { error?: undefined }) | { error: SscError };
 

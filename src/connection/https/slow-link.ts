@@ -1,6 +1,6 @@
 import type { Catalog } from '../../catalog/catalog';
 import type { Value } from '../../protocol/value';
-import { HEARTBEAT_MS, now } from '../timing';
+import { HEARTBEAT_MS, JUST_NOW_MS, now } from '../timing';
 import { fieldOf, muteResourcesOf } from './fields';
 import { IDENTITY, SITE } from './messages';
 import type { Mirror } from './mirror';
@@ -50,27 +50,42 @@ export class SlowLink {
     return scheduler.isSlow && isStreamed ? mirror.bodySince(resource, addedAt) : undefined;
   }
 
+  /** The values of what was just added may spare the reads that are waiting, so none is sent before this moment. */
+  get readsWaitUntil(): number {
+    return this.scheduler.isSlow ? this.stream.extendedAt + JUST_NOW_MS : -Infinity;
+  }
+
   /** If many resources are waited for, subscribes for a moment to those that the session lacks. The copies then answer the reads. */
-  fetchTogether(resources: readonly string[]): void {
+  fetchTogether(resources: readonly string[], since: number): void {
     if (resources.length < SMALLEST_PILE || resources.length * this.scheduler.roundTripMs <= PILE_MS) {
       return;
     }
     const missing = resources.filter((resource) => !this.stream.wants(resource));
-    const additions = missing.length > 0 ? missing : this.toMakeStreamSpeak();
-    if (additions.length > 0) {
-      this.fetchedAt = now();
-      setTimeout(this.keep(additions), HEARTBEAT_MS).unref();
-      this.stream.review();
+    if (missing.length > 0) {
+      this.fetch(missing, HEARTBEAT_MS);
+    } else if (this.stream.heardAt < since) {
+      this.makeStreamSpeak();
     }
   }
 
-  /** A resource that is added is sent at once. None is needed if the stream has just spoken, or is about to. */
-  private toMakeStreamSpeak(): string[] {
+  /** A resource that is added is sent at once. That takes one request, where a renewal takes two. */
+  private makeStreamSpeak(): void {
     const { stream, fetchedAt } = this;
-    const hasJustSpoken = now() - stream.heardAt <= this.scheduler.roundTripMs;
     const isAboutTo = fetchedAt > stream.heardAt && now() - fetchedAt < stream.echoMs;
-    const isOutside = (resource: string): boolean => !stream.wants(resource) && stream.addedAt(resource) === -Infinity;
-    return hasJustSpoken || isAboutTo ? [] : SPARES.filter(isOutside).slice(0, 1);
+    if (isAboutTo) {
+      return;
+    }
+    const spare = SPARES.find((resource) => !stream.wants(resource) && stream.addedAt(resource) === -Infinity);
+    if (!spare) {
+      stream.renewAtOnce(IDENTITY);
+    }
+    this.fetch(spare ? [spare] : [], stream.echoMs);
+  }
+
+  private fetch(resources: readonly string[], keepMs: number): void {
+    this.fetchedAt = now();
+    setTimeout(this.keep(resources), keepMs).unref();
+    this.stream.review();
   }
 
   /** Gives the function that ends it. */

@@ -1,5 +1,5 @@
 import { asText, isTree, type Value } from '../../protocol/value';
-import { afterIo, HEARTBEAT_MS, now, PROBE_MS, Timer } from '../timing';
+import { afterIo, CALL_MS, HEARTBEAT_MS, JUST_NOW_MS, now, PROBE_MS, Timer } from '../timing';
 import { Line, type LineHooks, type Pass } from './line';
 import { isSuccess, parseBody, readEvents, type Request, TOO_LARGE } from './messages';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
@@ -37,11 +37,11 @@ interface Attempt {
  */
 export class EventStream implements JobSource {
   /** What is no longer wanted is taken out when nothing else is waiting. */
-  readonly tidying: JobSource = {
-    next: () => (this.attempt && this.stale.size > 0 ? this.removal(this.attempt) : undefined),
-  };
+  readonly tidying: JobSource = { next: (time) => this.nextTidying(time) };
   /** When it last gave a value. */
   heardAt = -Infinity;
+  /** When the unit last said that it has added resources. Their values follow. */
+  extendedAt = -Infinity;
   private readonly line: Line;
   private readonly wanted = new Set<string>();
   /** Those that are to be taken out of the session, and added again if they are wanted. */
@@ -52,6 +52,9 @@ export class EventStream implements JobSource {
   private attempt: Attempt | undefined;
   /** A session that the unit may still hold. It has only a few. */
   private abandonedId: string | undefined;
+  private staleSince = 0;
+  /** A call is waiting for the renewal. */
+  private isHurried = false;
   private addsOneByOne = false;
   private failures = 0;
   private notBefore = 0;
@@ -118,11 +121,19 @@ export class EventStream implements JobSource {
   /** Has the unit send these again. Gives whether any is in the session. */
   renew(resources: readonly string[]): boolean {
     const added = resources.filter((resource) => this.attempt?.added.has(resource));
+    if (this.stale.size === 0) {
+      this.staleSince = now();
+    }
     for (const resource of added) {
       this.stale.add(resource);
     }
     this.reviewSoon();
     return added.length > 0;
+  }
+
+  /** Renews it ahead of the calls, also on a slow link. */
+  renewAtOnce(resource: string): void {
+    this.isHurried = this.renew([resource]);
   }
 
   /** What is wanted together is added together. */
@@ -145,7 +156,7 @@ export class EventStream implements JobSource {
     this.scheduler.run();
   }
 
-  next(): Job | undefined {
+  next(time: number): Job | undefined {
     const { attempt, abandonedId } = this;
     if (abandonedId !== undefined) {
       return this.deletion(abandonedId);
@@ -156,7 +167,10 @@ export class EventStream implements JobSource {
     if (attempt?.stage !== 'open') {
       return undefined;
     }
-    if ([...this.stale].some((resource) => this.wanted.has(resource))) {
+    // On a slow link, a call needs all its time. So a renewal goes with the tidying, unless the stream stays quiet for long.
+    const mayWait =
+      this.scheduler.isSlow && !this.isHurried && time - Math.max(this.staleSince, this.heardAt) < CALL_MS;
+    if (!mayWait && [...this.stale].some((resource) => this.wanted.has(resource))) {
       return this.removal(attempt);
     }
     const isComplete = this.stale.size === 0 && attempt.added.size === this.wanted.size;
@@ -164,6 +178,20 @@ export class EventStream implements JobSource {
       ? []
       : [...this.wanted].filter((each) => !attempt.added.has(each) && !this.refused.has(each));
     return missing.length > 0 ? this.addition(attempt, missing.slice(0, this.addsOneByOne ? 1 : MAX_PATHS)) : undefined;
+  }
+
+  private nextTidying(time: number): Job | undefined {
+    const { attempt, scheduler } = this;
+    if (!attempt || this.stale.size === 0) {
+      return undefined;
+    }
+    // A command that has just had its answers is about to write.
+    const notBefore = scheduler.isSlow ? scheduler.lastHeardAt + JUST_NOW_MS : 0;
+    if (time < notBefore) {
+      scheduler.runAt(notBefore);
+      return undefined;
+    }
+    return this.removal(attempt);
   }
 
   private async connect(): Promise<void> {
@@ -209,6 +237,7 @@ export class EventStream implements JobSource {
       }
     });
     const begin = (): void => {
+      this.isHurried = false;
       for (const resource of resources) {
         this.stale.delete(resource);
         attempt.added.delete(resource);
@@ -223,6 +252,7 @@ export class EventStream implements JobSource {
       if (!result.error && result.status === 400 && this.attempt === attempt) {
         this.onListRefused(attempt, resources, result.text);
       } else {
+        this.extendedAt = now();
         this.expectEcho(attempt, result, eventsBefore);
       }
     });

@@ -3,14 +3,12 @@ import { isRefusal, revise, type SscError } from '../../protocol/error';
 import { confirms, type Value } from '../../protocol/value';
 import type { CallContext, Reservation, WriteRequest, WriteResult } from '../connection';
 import { NO_ANSWER, TOO_SLOW } from '../errors';
-import { afterIo, CALL_MS, now, SETTLE_MS } from '../timing';
+import { afterIo, CALL_MS, JUST_NOW_MS, now, SETTLE_MS } from '../timing';
 import { type QueuedWrite, WriteQueues } from '../write-queues';
 import { bodyFor, type Field, type Place } from './fields';
 import { type BodyResult, isSuccess, SITE } from './messages';
 import type { ReadHooks, Reads } from './reads';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
-
-const JUST_NOW_MS = 30;
 
 const UNMUTE_LOST = revise(NO_ANSWER, {
   reason: 'the connection broke before the unmute was answered, and the microphone is still muted.',
