@@ -4,7 +4,7 @@ import type { ConfigEntry } from '../config';
 import type { Place, Unit } from '../plan/types';
 import type { BridgeSetup } from './bridges';
 import type { Visit } from './heard';
-import { isSameLogin } from './logins';
+import { isSameLogin } from './login';
 import type { Access, AccessState } from './public/listing';
 import type { Surveyed } from './survey';
 

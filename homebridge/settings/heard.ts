@@ -13,7 +13,7 @@ import {
 import { answersOf, isSupported } from '../answers';
 import type { ConfigEntry } from '../config';
 import type { Answers } from '../plan/types';
-import type { Login } from './logins';
+import type { Login } from './login';
 
 /** How a device has received an entry. */
 export interface Visit {

@@ -7,23 +7,9 @@ import { PLATFORM, PLUGIN } from '../names';
 import { isNamedInExclude } from '../plan/filters';
 import { type BridgeSetup, readSetup, type Setup } from './bridges';
 import type { Visit } from './heard';
+import { isSameLogin, type Login } from './login';
 import type { Block } from './public/listing';
-import { isRefusal, type Refusal, Refusals } from './refusals';
-
-/** An entry whose password may be sent. */
-export interface Login {
-  entry: ConfigEntry;
-  /** That of the entry, else that which the platform remembers. */
-  fingerprint: string | undefined;
-  /** What the device said to it when the page was open before. It is then not sent. */
-  refusal?: Refusal;
-}
-
-/** Whether a device would treat the two alike. */
-export function isSameLogin(a: ConfigEntry, b: ConfigEntry): boolean {
-  const haveOnePassword = a.password?.equals(b.password) ?? b.password === undefined;
-  return a.key === b.key && a.serial === b.serial && a.fingerprint === b.fingerprint && haveOnePassword;
-}
+import { isRefusal, Refusals } from './refusals';
 
 export class Logins {
   /** The latest first. */

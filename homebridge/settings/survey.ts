@@ -17,7 +17,7 @@ import {
 import { endpointIn, recordsIn } from '../context';
 import type { BridgeSetup } from './bridges';
 import { type Asked, type Heard, readAll, withNews } from './heard';
-import { isSameLogin, type Login } from './logins';
+import { isSameLogin, type Login } from './login';
 
 export interface IdentifyRequest extends Endpoint {
   serial?: string;

@@ -22,7 +22,7 @@ it('says what to do without a password or with a wrong one, which it sends once'
   const sim = await start('EWDX2CHDS');
   expect(await commandWith('')('info', hostOf(sim))).toMatchObject({
     status: 1,
-    err: expect.stringContaining('set SSC_PASSWORD'),
+    err: expect.stringContaining('Set SSC_PASSWORD'),
   });
   const refused = await commandWith('Wrong-one-1')('mute', hostOf(sim), hostOf(sim), '--json');
   expect([JSON.parse(refused.err).error.code, sim.passwordsSeen]).toEqual(['password', 1]);

@@ -70,13 +70,13 @@ it('with no devices listed, they are discovered, also later, and kept until disc
 });
 
 it('a device whose entry is gone keeps its ids if discovery finds it', async () => {
-  const [a, b] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+  const [a, b] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2', name: 'Unseen' })];
   const { via } = closing(await advertise([a]));
   const bridge = await startHomebridge({ devices: [entry(a), entry(b)], identifySwitches: 'none' });
   await bridge.shows(['1-1', '2-1']);
   const ids = bridge.home.ids()['1-1'];
   await bridge.restart({ discoverVia: via, identifySwitches: 'none' });
-  await expect.poll(() => bridge.lines(/is retired/)).toEqual([expect.stringContaining('SLDW No. 2')]);
+  await expect.poll(() => bridge.lines(/is retired/)).toEqual([expect.stringContaining('Unseen is retired')]);
   await bridge.shows(['1-1', '2-1']);
   expect([bridge.home.ids()['1-1'], bridge.lines(/Added|Removed/)]).toEqual([ids, []]);
 });
