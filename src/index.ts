@@ -31,6 +31,8 @@ export {
   ACCESS_WORDS,
   type AccessProblem,
   invalid,
+  isPasswordRefusal,
+  type PasswordRefusal,
   revise,
   sscError,
   textOf,

@@ -79,8 +79,9 @@ export async function readAll(venue: HostVenue, asked: ReadonlyMap<string, Asked
 
 function toVisit({ status, serial, lockedUnit, access }: EntryStatus, asked: Asked | undefined): Visit | undefined {
   const isLocked = lockedUnit !== undefined;
-  const earlier = access?.kind === 'needs-password' ? asked?.login?.refusal : undefined;
-  const problem = earlier ? { kind: earlier } : access;
+  // A password that was refused before is held back, so the device only asks for one.
+  const earlierRefusal = access?.kind === 'needs-password' ? asked?.login?.refusal : undefined;
+  const problem = earlierRefusal ? { kind: earlierRefusal } : access;
   return asked && { ...asked, serial: status === 'online' ? serial : undefined, isLocked, access: problem };
 }
 

@@ -1,5 +1,5 @@
+import type { PasswordRefusal } from '../../src';
 import type { ConfigEntry } from '../config';
-import type { Refusal } from './refusals';
 
 /** An entry whose password may be sent. */
 export interface Login {
@@ -7,7 +7,7 @@ export interface Login {
   /** That of the entry, else that which the platform remembers. */
   fingerprint: string | undefined;
   /** What the device said to it when the page was open before. It is then not sent. */
-  refusal?: Refusal;
+  refusal?: PasswordRefusal;
 }
 
 /** Whether a device would treat the two alike. */

@@ -1,6 +1,6 @@
 // Where the page's server may send a password. The blocks that the page hands it are a draft, in which any host may stand.
 import { readFileSync } from 'node:fs';
-import { isSecureHost, isTree } from '../../src';
+import { isPasswordRefusal, isSecureHost, isTree } from '../../src';
 import { expectedUnitOf, rankedRecordsIn, rememberCertificates } from '../certificates';
 import type { ConfigEntry } from '../config';
 import { PLATFORM, PLUGIN } from '../names';
@@ -9,7 +9,7 @@ import { type BridgeSetup, readSetup, type Setup } from './bridges';
 import type { Visit } from './heard';
 import { isSameLogin, type Login } from './login';
 import type { Block } from './public/listing';
-import { isRefusal, Refusals } from './refusals';
+import { Refusals } from './refusals';
 
 export class Logins {
   /** The latest first. */
@@ -43,7 +43,7 @@ export class Logins {
     for (const entry of this.readSaved().bridges.flatMap(({ settings }) => settings.entries)) {
       const visit = visits.get(entry.key)?.find(({ login }) => login && isSameLogin(login.entry, entry));
       // A device that will not even say what it is has not been sent the password.
-      if (visit?.isLocked && isRefusal(visit.access?.kind)) {
+      if (visit?.isLocked && isPasswordRefusal(visit.access?.kind)) {
         this.refusals.note(entry, visit.access.kind);
       } else if (visit?.serial !== undefined) {
         this.refusals.note(entry, undefined);

@@ -1,17 +1,15 @@
 // The page has a new process each time that it is opened, and must not send a refused password again each time.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { isTree, StoredFile, storedList } from '../../src';
+import { isPasswordRefusal, isTree, type PasswordRefusal, StoredFile, storedList } from '../../src';
 import type { ConfigEntry } from '../config';
 
 const VERSION = 1;
 const FILE = 'sennheiser-ssc-refusals.json';
 
-export type Refusal = 'refused' | 'access-off';
-
 /** Which saved entries have been refused. The file holds nothing of their passwords, so it counts until the config is saved again. */
 export class Refusals {
-  private readonly byEntry = new Map<string, Refusal>();
+  private readonly byEntry = new Map<string, PasswordRefusal>();
   private readonly file: StoredFile;
   private configSavedAt: number | undefined;
 
@@ -33,13 +31,13 @@ export class Refusals {
     this.file.read((contents) => this.load(contents));
   }
 
-  of(entry: ConfigEntry): Refusal | undefined {
+  of(entry: ConfigEntry): PasswordRefusal | undefined {
     this.forgetIfConfigIsNewer();
     return this.byEntry.get(idOf(entry));
   }
 
   /** Without a refusal, its password has been accepted. */
-  note(entry: ConfigEntry, refusal: Refusal | undefined): void {
+  note(entry: ConfigEntry, refusal: PasswordRefusal | undefined): void {
     if (refusal === this.of(entry)) {
       return;
     }
@@ -53,7 +51,7 @@ export class Refusals {
 
   private load(contents: unknown): void {
     for (const { entry, refusal } of storedList(contents, 'refusals', VERSION).filter(isTree)) {
-      if (typeof entry === 'string' && isRefusal(refusal)) {
+      if (typeof entry === 'string' && isPasswordRefusal(refusal)) {
         this.byEntry.set(entry, refusal);
       }
     }
@@ -67,10 +65,6 @@ export class Refusals {
       this.byEntry.clear();
     }
   }
-}
-
-export function isRefusal(kind: unknown): kind is Refusal {
-  return kind === 'refused' || kind === 'access-off';
 }
 
 function idOf({ key, place }: ConfigEntry): string {

@@ -110,7 +110,7 @@ export function hasMicrophoneByCode(code: string | null | undefined): boolean {
   return /^(EW|EM|SL|TC|MCR)/i.test(code ?? '');
 }
 
-/** A family's name as it stands inside a sentence: "rack receiver", but "EW-DX receiver". */
+/** A family's name as it stands inside a sentence: "rack receiver". A first word with more capitals stays: "EW-DX", "TeamConnect". */
 export function nameInSentence({ name }: Family): string {
   return name.replace(/^[A-Z](?=[a-z-]*( |$))/, (letter) => letter.toLowerCase());
 }

@@ -23,6 +23,7 @@ import { scanProgress, withProgress } from './progress';
 
 /** How long a unit that is not at its address is searched for by its serial. */
 const FOLLOW_MS = 3000;
+/** About as many as the stream of SSCv2 takes to open and to be subscribed. */
 const STREAM_ROUND_TRIPS = 5;
 
 /** Gives whether it is online in time. */
@@ -53,7 +54,7 @@ async function untilLetIn(venue: HostVenue): Promise<void> {
 }
 
 /** On a slow link, SSCv2 confirms four unmutes in time only by its stream, which opens after the device is online. */
-export async function untilStreamsAreOpen(venue: HostVenue, scope: ParsedScope): Promise<void> {
+export async function allowTimeForStreams(venue: HostVenue, scope: ParsedScope): Promise<void> {
   const secure = venue.entriesIn(scope).filter(({ entry, status }) => status === 'online' && isSecureHost(entry.host));
   const slowest = Math.max(0, ...secure.map(({ id }) => venue.open(id)?.device.roundTripMs ?? 0));
   if (slowest >= SLOW_LINK_MS) {

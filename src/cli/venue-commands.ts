@@ -7,7 +7,7 @@ import { type Action, positionOf, type State } from '../venue/state';
 import { EXIT, reportErrors } from './errors';
 import type { VenueFlags } from './flags';
 import { interrupted } from './interrupted';
-import { isCampus, untilStreamsAreOpen, withVenue } from './open';
+import { allowTimeForStreams, isCampus, withVenue } from './open';
 import { printJson, printLines, remark } from './output';
 import { remedyFor } from './password';
 import { whileShowing } from './progress';
@@ -23,7 +23,7 @@ export function act(action: Action, hosts: string[], flags: VenueFlags): Promise
   }
   return withVenue(hosts, flags, async (venue, scope) => {
     if (mayOpen) {
-      await untilStreamsAreOpen(venue, scope);
+      await allowTimeForStreams(venue, scope);
     }
     const result = action === 'read' ? await venue.survey(scope) : await venue.control(action, scope);
     const states = result.states.filter(({ kind }) => kind !== 'device').sort(byPlace);

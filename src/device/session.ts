@@ -12,6 +12,7 @@ import { parseVia } from '../discovery/mdns-sockets';
 import { type Endpoint, formatEndpoint, isSecureHost, parseEndpointIn, parseSerial } from '../protocol/endpoint';
 import {
   type AccessProblem,
+  isPasswordRefusal,
   revise,
   sscError,
   type SscError,
@@ -146,7 +147,7 @@ export class Session extends EventEmitter {
       return usable.lock?.unit;
     }
     const kind = locked && textOf(locked.refusal).access?.kind;
-    return kind === 'refused' || kind === 'access-off' ? locked?.lock.unit : undefined;
+    return isPasswordRefusal(kind) ? locked?.lock.unit : undefined;
   }
 
   /** What a person can do about its password, its certificate or its protocol, if that is why it is not online. */

@@ -48,10 +48,17 @@ export class SscError extends Error {
 
 /** Why a device that speaks SSCv2 cannot be used, for a dialog that offers the remedy. */
 export type AccessProblem =
-  | { kind: 'needs-password' | 'refused' | 'access-off' }
+  | { kind: 'needs-password' | PasswordRefusal }
   | { kind: 'certificate'; expected: string; found: string }
   /** It answers at `host`, and is listed for UDP or at another address. */
   | { kind: 'switched' | 'moved'; host: string };
+
+/** The two ways in which a device turns a password down. */
+export type PasswordRefusal = 'refused' | 'access-off';
+
+export function isPasswordRefusal(kind: unknown): kind is PasswordRefusal {
+  return kind === 'refused' || kind === 'access-off';
+}
 
 /** One short word for each, which the hosts translate. */
 export const ACCESS_WORDS: Record<AccessProblem['kind'], string> = {

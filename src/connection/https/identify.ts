@@ -8,8 +8,8 @@ import type { Identity } from '../identity';
 import type { DeviceInfo } from '../info';
 import { placeOf, valueAt } from './fields';
 import type { Unit } from './line';
+import { FIRMWARE } from './messages';
 
-const FIRMWARE = '/api/firmware/update/state';
 const UNKNOWN: Build = { family: UNKNOWN_FAMILY, channels: 0, bays: 0 };
 /** The Bar and Spectera. Whatever they answer, one mute does not silence them. */
 const NOT_A_CEILING = /bar|^TCB|spec|base/i;

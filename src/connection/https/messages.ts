@@ -10,6 +10,7 @@ export const MAX_MESSAGE_BYTES = 1_000_000;
 
 export const IDENTITY = '/api/device/identity';
 export const SITE = '/api/device/site';
+export const FIRMWARE = '/api/firmware/update/state';
 
 export const TOO_LARGE = sscError(
   413,

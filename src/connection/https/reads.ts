@@ -146,8 +146,12 @@ export class Reads {
   }
 
   private next(time: number, matches: (reader: Reader) => boolean): Job | undefined {
-    if (this.readers.size > 0 && time < this.hooks.waitUntil()) {
-      this.scheduler.runAt(this.hooks.waitUntil());
+    if (this.readers.size === 0) {
+      return undefined;
+    }
+    const notBefore = this.hooks.waitUntil();
+    if (time < notBefore) {
+      this.scheduler.runAt(notBefore);
       return undefined;
     }
     for (const reader of this.readers) {

@@ -2,7 +2,7 @@ import type { Catalog } from '../../catalog/catalog';
 import type { Value } from '../../protocol/value';
 import { HEARTBEAT_MS, JUST_NOW_MS, now } from '../timing';
 import { fieldOf, muteResourcesOf } from './fields';
-import { IDENTITY, SITE } from './messages';
+import { FIRMWARE, IDENTITY, SITE } from './messages';
 import type { Mirror } from './mirror';
 import type { Scheduler } from './scheduler';
 import type { EventStream } from './stream';
@@ -11,7 +11,7 @@ import type { EventStream } from './stream';
 const PILE_MS = 600;
 const SMALLEST_PILE = 3;
 /** Small resources that every model has. */
-const SPARES = ['/api/ssc/version', '/api/firmware/update/state', '/api/device/identification', SITE];
+const SPARES = ['/api/ssc/version', FIRMWARE, '/api/device/identification', SITE];
 
 /**
  * One request at a time, four mutes and their reads would outlast a call on a slow link. There the stream is put to work:
@@ -71,8 +71,8 @@ export class SlowLink {
   /** A resource that is added is sent at once. That takes one request, where a renewal takes two. */
   private makeStreamSpeak(): void {
     const { stream, fetchedAt } = this;
-    const isAboutTo = fetchedAt > stream.heardAt && now() - fetchedAt < stream.echoMs;
-    if (isAboutTo) {
+    const isAboutToSpeak = fetchedAt > stream.heardAt && now() - fetchedAt < stream.echoMs;
+    if (isAboutToSpeak) {
       return;
     }
     const spare = SPARES.find((resource) => !stream.wants(resource) && stream.addedAt(resource) === -Infinity);

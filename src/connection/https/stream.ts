@@ -168,9 +168,9 @@ export class EventStream implements JobSource {
       return undefined;
     }
     // On a slow link, a call needs all its time. So a renewal goes with the tidying, unless the stream stays quiet for long.
-    const mayWait =
-      this.scheduler.isSlow && !this.isHurried && time - Math.max(this.staleSince, this.heardAt) < CALL_MS;
-    if (!mayWait && [...this.stale].some((resource) => this.wanted.has(resource))) {
+    const quietMs = time - Math.max(this.staleSince, this.heardAt);
+    const renewalMayWait = this.scheduler.isSlow && !this.isHurried && quietMs < CALL_MS;
+    if (!renewalMayWait && [...this.stale].some((resource) => this.wanted.has(resource))) {
       return this.removal(attempt);
     }
     const isComplete = this.stale.size === 0 && attempt.added.size === this.wanted.size;

@@ -81,7 +81,7 @@ async function mismatchesOf(unit: Unit, wanted: ReadonlyMap<AddressSpec, Value>)
   for (const [spec, value] of wanted) {
     const setting = settings.get(spec.address);
     const difference = { address: spec.address, wanted: value, found: setting?.value ?? null };
-    if (!isInForce(spec, value, difference.found)) {
+    if (!matchesBackup(spec, value, difference.found)) {
       mismatches.push({ difference, spec, gap: setting?.gap });
     }
   }
@@ -89,7 +89,7 @@ async function mismatchesOf(unit: Unit, wanted: ReadonlyMap<AddressSpec, Value>)
 }
 
 /** SSCv2 takes a name only in capitals, and so that is as near as a device can come to one in lower case. */
-export function isInForce({ alias }: AddressSpec, wanted: Value, found: Value): boolean {
+export function matchesBackup({ alias }: AddressSpec, wanted: Value, found: Value): boolean {
   const asWritten = alias?.write && !alias.read ? alias.write(wanted) : wanted;
   return confirms(wanted, found) || confirms(asWritten, found);
 }

@@ -1,7 +1,7 @@
 import { isRefusal, revise, type SscError, toSscError } from '../../protocol/error';
 import type { RestoreOptions } from '../types';
 import type { Difference, Restored, Skipped } from './backup-file';
-import { compareInDetail, isInForce, type Mismatch } from './compare';
+import { compareInDetail, matchesBackup, type Mismatch } from './compare';
 import type { SettingsDevice, Unit } from './unit';
 
 /** Why a disruptive setting is skipped. The command line says it in its own words. */
@@ -34,9 +34,7 @@ export async function restore(
     );
     // What may cost the transmitters goes last.
     await attemptAll(disruptive);
-    const written = [...harmless, ...disruptive].filter(
-      ({ difference }) => typeof attempts.get(difference) === 'string',
-    );
+    const written = [...harmless, ...disruptive].filter(({ difference }) => wasSent(attempts.get(difference)));
     skipped.push(...[...attempts.values()].filter((attempt) => typeof attempt !== 'string'));
     return options.dryRun
       ? { changed: written.map(({ difference }) => difference), skipped }
@@ -44,6 +42,10 @@ export async function restore(
   } catch (cause) {
     throw cutShort(toSscError(cause), mismatches, attempts);
   }
+}
+
+function wasSent(attempt: Attempt | undefined): boolean {
+  return attempt === 'confirmed' || attempt === 'unanswered';
 }
 
 function hasFailed(attempt: Attempt | undefined): boolean {
@@ -78,7 +80,7 @@ async function readBack(unit: Unit, written: readonly Mismatch[], skipped: Skipp
   for (const { difference, spec } of written) {
     const { address, wanted } = difference;
     const value = inForce.get(address)?.value ?? null;
-    if (isInForce(spec, wanted, value)) {
+    if (matchesBackup(spec, wanted, value)) {
       changed.push(difference);
     } else {
       skipped.push({ address, reason: `the device has ${JSON.stringify(value)} in force instead`, failed: true });
