@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
 import { launchNodeRed, NODE_RED_READY } from '../../launch/node-red';
@@ -22,6 +22,16 @@ export function flow(...nodes) {
   ];
 }
 
+/**
+ * Node-RED 5 shows its first tip after a second, even if a slow machine has not built the sidebar by then. That throws
+ * in the page, and would fail whichever test is running. The user `_` is whoever opens an editor without a login.
+ */
+function switchOffTips(userDir, { adminAuth }) {
+  const names = ['_', ...(adminAuth?.users ?? []).map(({ username }) => username)];
+  const users = Object.fromEntries(names.map((name) => [name, { editor: { view: { 'view-show-tips': false } } }]));
+  writeFileSync(join(userDir, '.config.users.json'), JSON.stringify(users));
+}
+
 /** Real Node-RED with the installed tarball in its user folder. */
 export async function startNodeRed(
   flows,
@@ -31,6 +41,7 @@ export async function startNodeRed(
   cpSync(join(installed, 'package.json'), join(userDir, 'package.json'));
   const modules = join(userDir, 'node_modules');
   if (!existsSync(modules)) symlinkSync(join(installed, 'node_modules'), modules);
+  switchOffTips(userDir, settings);
   const port = await freePort();
   const program = launchNodeRed({
     ...hosts,
