@@ -125,6 +125,9 @@ it('MQTT bridge: two buildings, a broker that starts late, and a Node-RED that d
   await once(server, 'listening');
   await expect.poll(() => latest['speechline/1/1']).toContain('"battery":80');
   await expect.poll(() => board.tiles['9-1']).toMatchObject({ live: true, remote: true, room: 'Chapel' });
+  // A building takes a command for a unit that it has not heard of for a mistake.
+  const annexBoard = await boardStream(`${other.url}/campus`);
+  await expect.poll(() => annexBoard.tiles['2-3']).toMatchObject({ online: true, remote: true });
 
   await publish('speechline/2/3/set', 'identify');
   await expect.poll(() => foyer.get('/bays/identify')).toEqual([false, false, true, false]);
