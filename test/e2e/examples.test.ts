@@ -125,7 +125,7 @@ it('MQTT bridge: two buildings, a broker that starts late, and a Node-RED that d
   await once(server, 'listening');
   await expect.poll(() => latest['speechline/1/1']).toContain('"battery":80');
   await expect.poll(() => board.tiles['9-1']).toMatchObject({ live: true, remote: true, room: 'Chapel' });
-  // A building takes a command for a unit that it has not heard of for a mistake.
+  // The annex must know the charger first, or it reports the next command as an error.
   const annexBoard = await boardStream(`${other.url}/campus`);
   await expect.poll(() => annexBoard.tiles['2-3']).toMatchObject({ online: true, remote: true });
 
