@@ -45,6 +45,10 @@ export async function watch(device: SscDevice, addresses: string[], flags: Devic
       });
     }
   });
+  // Its first contact may have failed before the watch began.
+  if (device.status === 'offline' || device.status === 'standby') {
+    remarkOnStatus(device);
+  }
   device.on('status', () => remarkOnStatus(device));
   await Promise.race([allRefused, interrupted()]);
 }

@@ -3,12 +3,15 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
+import { SWITCH_ON } from '../connection/access';
 import { isSecureHost } from '../protocol/endpoint';
 import { type AccessProblem, invalid } from '../protocol/error';
 import { isBlank } from '../protocol/text';
 import { type HostHooks, InventoryFile } from '../venue';
 
 const WHICH = 'the password for third-party access, which is set in Control Cockpit and is not the device password';
+const STOP_SCRIPTS =
+  'Many refused passwords may lock the device, and each run may send one, so stop any script that repeats this.';
 
 /** As with ssh, it goes by the host as it is typed. */
 export function certificateFile(): HostHooks['certificates'] {
@@ -38,7 +41,9 @@ export function remedyFor(access: AccessProblem | undefined): string | undefined
     case 'needs-password':
       return `Set SSC_PASSWORD to ${WHICH}. On a terminal, you are asked. It goes only to a host that you name or list.`;
     case 'refused':
-      return `Give ${WHICH}. Each run sends it once, and many wrong ones may lock the device, so stop any script that repeats this.`;
+      return `Give ${WHICH}, and check that this access is on. ${STOP_SCRIPTS}`;
+    case 'access-off':
+      return `${SWITCH_ON} ${STOP_SCRIPTS}`;
     case 'certificate':
       return `If the unit was reset, updated or replaced, accept the new one with "ssc info <host> --fingerprint ${access.found}", and correct any fingerprint in an inventory.`;
     default:

@@ -3,7 +3,7 @@ import { type Endpoint, formatEndpoint } from '../protocol/endpoint';
 import { type AccessProblem, revise, sscError, type SscError } from '../protocol/error';
 
 const WHICH_PASSWORD = 'the password for third-party access from Control Cockpit, not the device password';
-const SWITCH_ON = 'Switch it on in Control Cockpit, choose Secure on an EW-DX, and set a password.';
+export const SWITCH_ON = 'Switch it on in Control Cockpit, choose Secure on an EW-DX, and set a password.';
 const NOT_SENT_AGAIN =
   'So that nobody is locked out, it is not sent again until it changes or this program restarts. Test in Node-RED sends it too.';
 

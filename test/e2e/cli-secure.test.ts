@@ -1,7 +1,8 @@
 import { execFile } from 'node:child_process';
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, inject, it } from 'vitest';
+import { expect, inject, it, onTestFinished } from 'vitest';
+import { Program } from '../../launch/process';
 import { connect } from '../../src/ssc';
 import { hostOf, running } from '../support/cli';
 import { closing, folder, start } from '../support/real';
@@ -26,6 +27,25 @@ it('says what to do without a password or with a wrong one, which it sends once'
   });
   const refused = await commandWith('Wrong-one-1')('mute', hostOf(sim), hostOf(sim), '--json');
   expect([JSON.parse(refused.err).error.code, sim.passwordsSeen]).toEqual(['password', 1]);
+});
+
+it('a watch says why it does not get in, from the start', async () => {
+  const [sim, shut, gone] = [await start('EWDX2CHDS'), await start('TCCM'), await start('TCCM')];
+  shut.quirks.access = 403;
+  await gone.close();
+  const cases = [
+    [sim, '', /needs a password/],
+    [sim, 'Wrong-one-1', /was refused.*check that this access is on/],
+    [shut, PASSWORD, /access is off.*stop any script/],
+    [gone, PASSWORD, /no answer/],
+  ];
+  for (const [unit, password, words] of cases) {
+    const env = { SSC_PASSWORD: password, XDG_CONFIG_HOME: folder() };
+    const watcher = new Program([bin, 'watch', hostOf(unit), '/device/name'], { env });
+    onTestFinished(() => watcher.stop());
+    await watcher.printed(/\n/);
+    expect(watcher.output.trim().split('\n')).toEqual([expect.stringMatching(words)]);
+  }
 });
 
 it('remembers a certificate, shows both when it changes, and accepts the new one', async () => {
