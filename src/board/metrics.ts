@@ -40,10 +40,17 @@ export function metricsOf(tiles: readonly Tile[], outages: readonly Outage[], he
   return [...gauges, attention].join('');
 }
 
-/** Of a building that is not heard, it is not known. */
-function onlineOf({ online, isCutOff, remote, attention }: Tile): boolean | null {
+/** The tile of an entry that cannot be read is `online` only so that its warning shows. No device has said who it is. */
+function hasAnswered({ online, kind, serial, model }: Tile): boolean {
+  return online && (kind !== 'device' || Boolean(serial ?? model));
+}
+
+/** It is not known of a building that is not heard, or of an entry that cannot be read. */
+function onlineOf(tile: Tile): boolean | null {
+  const { online, isCutOff, remote, attention } = tile;
   const isAwaited = remote && !online && attention.length === 0;
-  return isCutOff || isAwaited ? null : online;
+  const isNeverAsked = online && !hasAnswered(tile);
+  return isCutOff || isAwaited || isNeverAsked ? null : online;
 }
 
 function secondsLeftOf({ minutesLeft }: Tile): number | null {
@@ -53,7 +60,7 @@ function secondsLeftOf({ minutesLeft }: Tile): number | null {
 /** A 0 says that all is well in that respect, which only a device that answers can show. */
 function attentionOf(tile: Tile, labels: Labels): Sample[] {
   const kinds = tile.isCutOff ? troublesOf(tile) : tile.attention;
-  const known = tile.online ? ATTENTION : kinds;
+  const known = hasAnswered(tile) ? ATTENTION : kinds;
   return known.map((kind) => [{ ...labels, kind }, kinds.includes(kind)]);
 }
 

@@ -1,5 +1,7 @@
 import { expect, it } from 'vitest';
+import { entryTilesOf } from '../../src/board/entry-tiles';
 import { metricsOf } from '../../src/board/metrics';
+import { readRemote } from '../../src/board/remote';
 import { unknown } from '../../src/board/tile';
 
 const unit = { serial: '1', device: 'Rack', room: 'Hall', online: true, attention: [] };
@@ -36,6 +38,13 @@ it('says nothing good of a device that is off, or of a building that is silent',
     'ssc_attention{building="south",kind="building"} 1',
   ]);
   expect(samples([], [{ cause: 'lost' }])).toEqual(['ssc_attention{kind="broker"} 1']);
+});
+
+it('does not call an entry online that cannot be read, here or in another building', () => {
+  const venue = { invalidEntriesIn: () => [{ device: 'Typo', message: 'No host.' }], unreachedIn: () => [] };
+  const [tile] = entryTilesOf(venue, {});
+  for (const each of [tile, readRemote(tile).tile])
+    expect(samples([each])).toEqual([expect.stringMatching(/^ssc_attention\{.*device="Typo".*kind="warning"\} 1$/)]);
 });
 
 it('keeps names as text, and never gives a series twice', () => {
