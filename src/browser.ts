@@ -27,7 +27,7 @@ export {
 export { ACCESS_WORDS, type AccessProblem } from './protocol/error';
 export { parseFingerprint } from './protocol/password';
 export { parseRange, splitList } from './protocol/range';
-export { byName, fold, isBlank, messageOf } from './protocol/text';
+export { byName, fold, isBlank, mayHoldPassword, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';
 export { parseEntry } from './venue/roster/entry';
 export { formatInventory, parseInventory } from './venue/roster/inventory';

@@ -21,6 +21,11 @@ export function undeployedPassword({ host, credentials }: EditorNode): string | 
   return isSecureHost(host) && password && password !== STORED ? password : undefined;
 }
 
+/** A flow is exported with all its fields, so a dialog does not save one that may hold a password. */
+export function refuseMisplacedPassword(fieldLabel: string): void {
+  showResult('bad', t('access.misplaced', { field: fieldLabel }), t('access.misplacedHelp'));
+}
+
 export function accessStatus({ kind }: AccessProblem): string {
   return t(`status.${ACCESS_WORDS[kind]}`);
 }

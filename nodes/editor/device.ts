@@ -6,6 +6,7 @@ import {
   formatEndpoint,
   isBlank,
   isSecureHost,
+  mayHoldPassword,
   parseChannels,
   parseEndpoint,
   parseFingerprint,
@@ -14,7 +15,7 @@ import {
   SECURE_PORT,
   usualPortOf,
 } from '../../src/browser';
-import { PASSWORD_CREDENTIAL, showAccessProblem, typedPassword } from './access';
+import { PASSWORD_CREDENTIAL, refuseMisplacedPassword, showAccessProblem, typedPassword } from './access';
 import { configField, option, showDefaults } from './form';
 import {
   appendSilentDevices,
@@ -25,6 +26,7 @@ import {
   showNoneFound,
   showResult,
 } from './result';
+import { guardSaving } from './save-guard';
 import {
   type Answer,
   type DeviceInfo,
@@ -235,10 +237,13 @@ function clearUnit(): void {
   }
 }
 
-/** A host from a variable may take a password too. */
+function mayTakePassword(host: unknown): boolean {
+  return isSecureHost(host) || isVariable(host);
+}
+
 function followProtocol(): void {
   const host = configField('host').val();
-  $('.ssc-secure').toggle(isSecureHost(host) || isVariable(host));
+  $('.ssc-secure').toggle(mayTakePassword(host));
   $('#ssc-serial-help').text(t(isSecureHost(host) ? 'device.secureSerialHelp' : 'device.serialHelp'));
 }
 
@@ -248,6 +253,40 @@ function followPort(): void {
   if (!isVariable(host) && [DEFAULT_PORT, SECURE_PORT].includes(Number(configField('port').val()))) {
     setField('port', usualPortOf(host));
   }
+}
+
+/** The field that cannot be read, and may have been given the password. */
+function fieldWithPassword(): { name: string; label: string } | undefined {
+  const host = configField('host').val();
+  if (mayHoldPassword(host)) {
+    return { name: 'host', label: t('device.host') };
+  }
+  const cannotBeRead = (name: string, parse: (value: unknown) => unknown): boolean => {
+    const value = configField(name).val();
+    return mayTakePassword(host) && !isVariable(value) && !accepts(parse)(value);
+  };
+  if (cannotBeRead('port', parsePort)) {
+    return { name: 'port', label: t('device.port') };
+  }
+  if (cannotBeRead('fingerprint', parseFingerprint)) {
+    return { name: 'fingerprint', label: t('access.fingerprint') };
+  }
+  return undefined;
+}
+
+function maySave(): boolean {
+  const field = fieldWithPassword();
+  if (field) {
+    refuseMisplacedPassword(field.label);
+    configField(field.name).trigger('focus');
+  }
+  return !field;
+}
+
+let openDialog: AbortController | undefined;
+
+function onClose(): void {
+  openDialog?.abort();
 }
 
 RED.nodes.registerType('ssc-device', {
@@ -281,5 +320,10 @@ RED.nodes.registerType('ssc-device', {
     }
     $('#ssc-test').on('click', () => testConnection(this.id, { password: typedPassword(), test: true }));
     $('#ssc-discover').on('click', () => discoverDevices(this.id));
+    openDialog = new AbortController();
+    guardSaving(maySave, openDialog.signal);
   },
+  oneditsave: onClose,
+  oneditcancel: onClose,
+  oneditdelete: onClose,
 });

@@ -128,7 +128,7 @@ export class VenueDialog {
 
   private maySave(): boolean {
     this.table.finishTyping();
-    return this.offer.maySave();
+    return this.table.maySave() && this.offer.maySave();
   }
 
   private async showDeployedDevices(): Promise<void> {

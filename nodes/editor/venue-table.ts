@@ -1,4 +1,5 @@
-import { showAccessProblem } from './access';
+import { mayHoldPassword } from '../../src/browser';
+import { refuseMisplacedPassword, showAccessProblem } from './access';
 import { appendToResult, expandResult, resultButton, showBusy, showFailure, showResult } from './result';
 import { type FoundDevice, identify, type KnownDevice, probe } from './server';
 import type { Entry, Field } from './venue-entry';
@@ -109,6 +110,16 @@ export class VenueTable {
   /** Before the dialog is saved: what has been typed counts, also without its button. */
   finishTyping(): void {
     this.toolbars.setTypedRoom();
+  }
+
+  /** If a host may hold a password, it leads to that one. */
+  maySave(): boolean {
+    const row = this.list.listed.find(({ entry }) => mayHoldPassword(entry.host));
+    if (row) {
+      this.leadToHost(row);
+      refuseMisplacedPassword(t('device.host'));
+    }
+    return !row;
   }
 
   private get mustStayPut(): boolean {
@@ -236,7 +247,10 @@ export class VenueTable {
 
   private addEmptyRow(): void {
     this.undo = undefined;
-    const row = this.list.addEmpty();
+    this.leadToHost(this.list.addEmpty());
+  }
+
+  private leadToHost(row: Row): void {
     this.toolbars.clearFilter();
     this.bringToTop([row]);
     this.grid.focus({ row, field: 'host' });

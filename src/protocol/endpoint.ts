@@ -1,5 +1,5 @@
 import { invalid } from './error';
-import { isBlank, quote, withoutLogin } from './text';
+import { isBlank, mayHoldPassword, quote } from './text';
 
 export const DEFAULT_PORT = 45;
 
@@ -23,8 +23,11 @@ function hostTextOf(input: unknown): string {
     throw invalid('The host is missing.', HOST_REMEDY);
   }
   const text = typeof input === 'string' ? input.trim() : input;
-  if (typeof text === 'string' && withoutLogin(text) !== text) {
-    throw invalid('The host has a user or a password in it.', 'Leave that out, and give the password by itself.');
+  if (mayHoldPassword(text)) {
+    throw invalid(
+      `${quote(text)} has more in it than a host and a port.`,
+      'Leave out the part that is hidden here, and give any password by itself.',
+    );
   }
   if (typeof text !== 'string' || text.length > MAX_HOST_LENGTH) {
     throw invalid(`${quote(text)} is not a host.`, HOST_REMEDY);

@@ -10,16 +10,32 @@ export function shorten(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }
 
-/** Hides the `api:password@` of a host. The password may hold any sign, so all up to the last `@` goes. */
-export function withoutLogin(host: string): string {
-  return host.replace(/^(\s*\w+:\/\/|(?=[^\s:]*:)).*@/s, '$1***@');
+/** The `api:password@` of a host. The password may hold any sign, so it runs up to the last `@`. */
+const LOGIN = /^(\s*\w+:\/\/|(?=[^\s:]*:)).*@/s;
+
+const IPV6 = String.raw`\[[^\]]*\]|[\da-f]*:[\da-f]*:[\da-f:.]*(%[^/]+)?(?=$|[\s/])`;
+const NAME = String.raw`[^\s:/?#,;|]*`;
+const PORT = String.raw`\s*:\s*\d*(?=$|\W)`;
+const API_PATH = String.raw`/(api(/[\w/.-]*)?)?`;
+/** All that belongs in the host of a device with a password. */
+const SECURE_HOST = new RegExp(String.raw`^\s*https://\s*(${IPV6}|${NAME})(${PORT})?(${API_PATH})?`, 'i');
+
+/** Hides what may be a password in a host: a login before it, and whatever follows one that begins with `https://`. */
+export function withoutPassword(host: string): string {
+  const text = host.replace(LOGIN, '$1***@');
+  const proper = SECURE_HOST.exec(text)?.[0];
+  return proper === undefined || proper.trim() === text.trim() ? text : `${proper.trimEnd()} ***`;
+}
+
+export function mayHoldPassword(host: unknown): boolean {
+  return typeof host === 'string' && withoutPassword(host) !== host;
 }
 
 function withoutSecrets(key: string, value: unknown): unknown {
   if (/passw/i.test(key)) {
     return '***';
   }
-  return typeof value === 'string' ? withoutLogin(value) : value;
+  return typeof value === 'string' ? withoutPassword(value) : value;
 }
 
 /** Shows any input in an error message, briefly, and without a password that it may hold. */

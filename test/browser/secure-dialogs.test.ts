@@ -24,6 +24,7 @@ const LOOKS = [
       kept: 'only to hosts that are deployed',
       tested: '2 of 4',
       muted: 'Muted',
+      misplaced: 'may hold a password',
     },
   ],
   [
@@ -38,6 +39,7 @@ const LOOKS = [
       kept: 'nur an übernommene Hosts',
       tested: '2 von 4',
       muted: 'Stumm',
+      misplaced: 'vielleicht ein Passwort',
     },
   ],
 ];
@@ -50,7 +52,8 @@ async function openConfig(page, type, id) {
 
 async function deploy(page) {
   await page.click('#red-ui-header-button-deploy');
-  await page.locator('#red-ui-header-button-deploy.disabled').waitFor();
+  // The button goes off at once, but the editor refuses a reload until the deploy is answered.
+  await page.waitForFunction(() => !RED.nodes.dirty());
 }
 
 describe.each(LOOKS)('in %s', (look, options, words) => {
@@ -119,6 +122,32 @@ describe.each(LOOKS)('in %s', (look, options, words) => {
     await page.fill(`${FIELD}port`, String(other.port));
     await test(words.kept);
     expect(other.passwordsSeen).toBe(0);
+  });
+
+  it('neither dialog saves a password that is in the wrong field', async () => {
+    const sim = await start('TCCM');
+    const venue = { id: 'v', type: 'ssc-venue', devices: [at(sim)] };
+    const flows = [device('d', at(sim)), venue, node('get', 1, { device: 'd' }), node('check', 2, { venue: 'v' })];
+    const { page, tray, shows, shut, saved } = await editor(flows, options);
+    const isRefused = async (input, text) => {
+      const before = await input.inputValue();
+      await input.fill(text);
+      await page.click(SAVE);
+      await shows('#ssc-result', words.misplaced);
+      expect(await input.evaluate((element) => element === document.activeElement)).toBe(true);
+      await shoot(tray, `secure-misplaced-${(await input.getAttribute('id')) ?? 'row'}-${look}`);
+      await input.fill(before);
+    };
+
+    await openConfig(page, 'ssc-device', 'd');
+    await isRefused(page.locator(`${FIELD}host`), `https://api:${PASSWORD}@127.0.0.1`);
+    await isRefused(page.locator(`${FIELD}port`), PASSWORD);
+    await isRefused(page.locator(`${FIELD}fingerprint`), PASSWORD);
+    await shut(SAVE);
+    await openConfig(page, 'ssc-venue', 'v');
+    await isRefused(page.locator('#ssc-devices [data-field="host"]'), `${address(sim)} ${PASSWORD}`);
+    await shut(SAVE);
+    expect(JSON.stringify([await saved('d'), await saved('v')])).not.toContain(PASSWORD);
   });
 
   it('the dialog of a venue shows each case in its row, and sends a typed password only on Test', async () => {

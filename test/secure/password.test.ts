@@ -5,6 +5,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { parseEndpoint } from '../../src/protocol/endpoint';
 import { advertise } from '../../src/simulator';
 import { connect, discover, openVenue } from '../../src/ssc';
+import { formatInventory } from '../../src/venue/roster/inventory';
 import { listen, open, pass, settled, start, track } from '../support/clock';
 import { folder } from '../support/real';
 import { codeOf, failure, openSecure, PASSWORD, securePair, timeUntil } from '../support/secure';
@@ -219,6 +220,7 @@ describe('a password shows nowhere', () => {
       at(sim, { password: PASSWORD }),
       at(refusing),
       { host: `https://api:${PASSWORD}@10.0.0.1` },
+      { host: `https://127.0.0.1:9 ${PASSWORD}` },
       { password: PASSWORD },
     ];
     const { venue, lines } = venueWith({ devices, password: PASSWORD, trace: true, memory });
@@ -241,6 +243,25 @@ describe('a password shows nowhere', () => {
     const error = await failure((async () => attempt())());
     expect(error.code).toBe('invalid');
     expectNoneIn(inspect(error));
+  });
+
+  const hosts = ['rx', 'rx:4501', '127.0.0.1', '127.0.0.1:9/', '[::1]:9', 'rx/api/ssc'].map((at) => `https://${at}`);
+  it.each([' ', '\t', ':', ', ', ';', '#', '?password=', ' api:'])('not after a host and %j', async (between) => {
+    for (const host of hosts.map((each) => each + between + PASSWORD)) {
+      const error = await failure((async () => connect({ host }))());
+      expect(error.reason).toMatch(/ \*\*\*" has more in it than a host and a port/);
+      expectNoneIn(inspect(error) + formatInventory([{ host }]));
+    }
+  });
+
+  it.each([
+    [' HTTPS:// RX.local : 4501/ ', 'https://rx.local', 4501],
+    ['https://rx:', 'https://rx', 443],
+    ['https://saal-süd/api/channel/0', 'https://saal-süd', 443],
+    ['https://[ ::1 ]:9/api', 'https://[::1]', 9],
+    ['https://fe80::1%Ethernet 2', 'https://[fe80::1%Ethernet 2]', 443],
+  ])('and none is suspected in %j', (text, host, port) => {
+    expect(parseEndpoint(text)).toEqual({ host, port });
   });
 });
 

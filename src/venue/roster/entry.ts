@@ -1,7 +1,7 @@
 import { type Endpoint, parseEndpoint, parseEndpointIn, parseMac, parseSerial } from '../../protocol/endpoint';
 import { invalid, revise, type SscError, toSscError } from '../../protocol/error';
 import { parseFingerprint, parsePassword, type Password } from '../../protocol/password';
-import { isBlank, quote, withoutLogin } from '../../protocol/text';
+import { isBlank, quote, withoutPassword } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
 
 const PLACEHOLDER = /^(#?n[/.]? ?[av]\.?|k\.? ?a\.?|[-–—?]+|none|null|unknown|unbekannt|keine?|tb[acd])$/i;
@@ -113,5 +113,5 @@ function parseName(input: unknown, what: string): string | undefined {
 function textIn(item: unknown, key: string): string | undefined {
   const value = isTree(item) ? item[key] : undefined;
   const isText = (typeof value === 'string' && !isBlank(value)) || typeof value === 'number';
-  return isText ? withoutLogin(String(value).trim()) : undefined;
+  return isText ? withoutPassword(String(value).trim()) : undefined;
 }

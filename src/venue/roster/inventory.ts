@@ -2,7 +2,7 @@ import { toCsv } from '../../protocol/csv';
 import { decodeText } from '../../protocol/encoding';
 import { usualPortOf } from '../../protocol/endpoint';
 import { invalid } from '../../protocol/error';
-import { listSome, withoutLogin } from '../../protocol/text';
+import { listSome, withoutPassword } from '../../protocol/text';
 import { type Entry, type InvalidEntry, toInvalidEntry } from './entry';
 import { sharedNamesIn, withBuildings, withMergedBuildings } from './inventory-buildings';
 import { plainDigits } from './inventory-cells';
@@ -76,7 +76,7 @@ export function formatInventory(devices: readonly Exported[]): string {
     header.push('fingerprint');
   }
   const rows = devices.map((device) => {
-    const host = typeof device.host === 'string' ? withoutLogin(device.host) : device.host;
+    const host = typeof device.host === 'string' ? withoutPassword(device.host) : device.host;
     const port = device.port ?? usualPortOf(host);
     const cells = { ...device, host, port, channels: channelsOf(device) };
     return header.map((column) => cells[column]);
