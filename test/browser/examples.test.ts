@@ -17,6 +17,8 @@ async function editor(host) {
   async function importExample(name, answer?) {
     const before = (await ofType('tab')).length;
     await page.evaluate(() => RED.actions.invoke('core:show-examples-import-dialog'));
+    // 100 ms after it opens, the dialog finds its clipboard tab empty and disables Import, whatever has been picked by then.
+    await page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 200)));
     const dialog = page.locator('#red-ui-clipboard-dialog');
     const item = dialog.getByText(name, { exact: true });
     const folder = dialog.getByText('homebridge-sennheiser-ssc', { exact: true });
