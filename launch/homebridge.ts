@@ -22,6 +22,10 @@ interface Options extends LaunchOptions {
 
 export const HOMEBRIDGE_READY = /is running on port/;
 
+// Told to end, Homebridge rewrites its accessory cache in place and then idles for 5 s. A kill that cuts this short can
+// leave the cache empty. A timer in its own process cannot fire before the write is done.
+const SKIP_IDLING = 'data:text/javascript,process.on("SIGTERM",()=>setTimeout(()=>process.exit(),400))';
+
 /** The HomeKit port listens on every network whatever `bind` says, so the code must be one that nobody can know. */
 export function randomBridge(): BridgeIdentity {
   const digits = String(randomInt(1e8)).padStart(8, '0');
@@ -43,6 +47,6 @@ export function launchHomebridge({ home, storage, plugins, bridge, platforms, op
   const { bin } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as { bin: { homebridge: string } };
   return new Program(
     [join(folder, bin.homebridge), '-U', storage, '-P', plugins, '--strict-plugin-resolution', '-Q', '-T'],
-    options,
+    { ...options, nodeFlags: ['--import', SKIP_IDLING, ...(options.nodeFlags ?? [])] },
   );
 }

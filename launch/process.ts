@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 
 const START_MS = 90_000;
+const STOP_MS = 8000;
 const KEPT_OUTPUT = 1_000_000;
 // Ends the child when this process goes without a word, as after `kill -9`.
 const FOLLOW_PARENT = 'data:text/javascript,process.on("disconnect",()=>process.kill(process.pid))';
@@ -53,8 +54,8 @@ export class Program {
     }
   }
 
-  /** Asks it to end, and ends it after `patience` milliseconds. Homebridge does its work at once and then idles for 5 s. */
-  async stop(patience = 1000): Promise<void> {
+  /** Asks it to end, and kills it after `patience` milliseconds. */
+  async stop(patience = STOP_MS): Promise<void> {
     this.child.kill('SIGTERM');
     const timer = setTimeout(() => this.child.kill('SIGKILL'), patience);
     await this.exited;

@@ -1,5 +1,5 @@
 // Loaded into every program that a test starts. It saves what has run of the installed package.
-// NODE_V8_COVERAGE would not do: it saves only at an orderly exit, and the tests do not wait for Homebridge's.
+// NODE_V8_COVERAGE would not do: it saves only at an orderly exit, and a signal ends some programs without one.
 const { randomUUID } = require('node:crypto');
 const { renameSync, writeFileSync } = require('node:fs');
 const { Session } = require('node:inspector');

@@ -231,7 +231,7 @@ it('keeps its history over a deploy and a restart, and notes a standing alarm on
   await hasJudged(red);
   sim.transmitter().pressMute();
   await expect.poll(() => events(red)).toEqual(['battery-low', 'muted']);
-  await red.program.stop(5000);
+  await red.program.stop();
   const restarted = await startNodeRed(nodes, { userDir: red.userDir });
   await hasJudged(restarted);
   expect(await events(restarted)).toEqual(['battery-low', 'muted']);
@@ -243,6 +243,6 @@ it('keeps the history of the command in the file that is named', async () => {
   const first = await servedWith(['--history', file], sim);
   sim.transmitter().pressMute();
   await expect.poll(() => eventsOf(first.url, '1-1')).toEqual(['muted']);
-  await first.program.stop(5000);
+  await first.program.stop();
   expect(await eventsOf((await servedWith(['--history', file], sim)).url, '1-1')).toEqual(['muted']);
 });

@@ -13,7 +13,7 @@ const DEMO = '.build/demo/main.js';
 it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leaves nothing', async () => {
   const state = folder();
   const demo = new Program([DEMO, '--port', '0', '--homekit-port', '0', '--device-port', '0', '--state', state]);
-  onTestFinished(() => demo.stop(6000));
+  onTestFinished(() => demo.stop());
   await demo.printed(/Stop with Ctrl-C/);
   const [, editorPort, pin, port] = /editor +http:\/\/127.0.0.1:(\d+)[^]*code +(\S+) +\(port (\d+)/.exec(demo.output);
   const url = `127.0.0.1:${editorPort}`;

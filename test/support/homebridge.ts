@@ -22,8 +22,7 @@ export async function startHomebridge(
         .split('\n')
         .filter((line) => pattern.test(line)),
     async stop() {
-      // Under `npm run coverage` it has a record to write first.
-      await bridge.program?.stop(process.env.SSC_RECORDS ? 2000 : 400);
+      await bridge.program?.stop();
       expect(bridge.program ? bridge.lines(/characteristic|HAP-NodeJS WARNING|slow to respond/i) : []).toEqual([]);
     },
     async restart(blocks) {

@@ -95,7 +95,7 @@ it('a building that is down is missed also after a restart of the broker and a d
   const north = await building(flowOf('north', { Hall: own }));
   const south = await building(flowOf('south', { Hall: other }));
   await north.shows('Hall here live', 'Hall south live');
-  await south.program.stop(5000);
+  await south.program.stop();
   broker.child.kill('SIGKILL');
   await once(broker.child, 'exit');
   await startMosquitto(port);
@@ -139,7 +139,7 @@ it('a receiver that is removed goes from the other board and the broker, however
     await north.deploy(renamed(type), 'nodes');
     await showsRooms('A');
   }
-  await north.program.stop(5000);
+  await north.program.stop();
   await (await building(flowOf('north', { Hall: own }))).shows('Hall here live', 'A south live');
 });
 
@@ -187,7 +187,7 @@ it('the released example works beside the node, and can be replaced by it', asyn
   await south.shows('Hall north muted', 'Hall here muted', 'Annex here live');
   expect(south.program.output + north.program.output).not.toMatch(/\[(error|warn)\].*(ssc-|function)/);
 
-  await south.program.stop(5000);
+  await south.program.stop();
   const restarted = await building(flowOf('south', { Hall: kept }, releasedExample));
   await north.shows('Hall here muted', 'Hall south muted');
   await restarted.deploy(flowOf('south', { Hall: kept }));
@@ -215,7 +215,7 @@ it("the manual's command retires a building", async () => {
   const north = await building(flowOf('north', { Hall: own }));
   const south = await building(flowOf('south', { Annex: other }));
   await north.shows('Hall here live', 'Annex south live');
-  await south.program.stop(5000);
+  await south.program.stop();
   await north.shows('Hall here live', 'Annex south unknown');
   const [line] = /^mosquitto_sub .*/m.exec(readFileSync(join('docs', 'buildings.md'), 'utf8'));
   await run('sh', ['-c', `${line.replace('<broker>', `127.0.0.1 -p ${port}`)} || true`]);
