@@ -37,6 +37,13 @@ export const TOO_SLOW = revise(NO_ANSWER, {
   deviceAnswers: true,
 });
 
+/** Nothing says that the device is away. */
+export const HOST_TOO_BUSY = revise(NO_ANSWER, {
+  reason: 'this process was too busy to ask and listen in time.',
+  remedy: 'Try again. If it happens often, find what keeps this machine busy, or give it fewer devices.',
+  deviceAnswers: true,
+});
+
 export const CLOSED = sscError('closed', 'the connection is closed.', 'Try again.');
 
 export function otherUnitError(found: string | null | undefined, wanted: string | null | undefined): SscError {

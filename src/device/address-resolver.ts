@@ -2,6 +2,7 @@ import type { Connection, Lock, Warning } from '../connection/connection';
 import type { Credentials } from '../connection/credentials';
 import type { DeviceInfo, Status } from '../connection/info';
 import { acquire, listenForSerial, release, unitOn } from '../connection/pool';
+import { hasListenedFor, startNoticingStalls, stopNoticingStalls, whenListenedFor } from '../connection/stalls';
 import { FIRST_CONTACT_MS, now, Timer } from '../connection/timing';
 import type { Tracer } from '../connection/trace';
 import type { ConnectionUser } from '../connection/users';
@@ -77,6 +78,7 @@ export class AddressResolver implements ConnectionUser {
     if (this.serial !== undefined && !isUnlisted) {
       this.unregisterHome = registerHome(this.serial, () => this.endpointsOf(this.hostAddresses));
     }
+    startNoticingStalls();
     this.holdCandidates();
     // The connection may be open already, and a caller has had no chance to listen yet.
     queueMicrotask(() => this.changed());
@@ -177,6 +179,7 @@ export class AddressResolver implements ConnectionUser {
 
   async close(): Promise<void> {
     this.status = 'closed';
+    stopNoticingStalls();
     this.timer.stop();
     this.stopSearching();
     this.unregisterHome?.();
@@ -216,9 +219,8 @@ export class AddressResolver implements ConnectionUser {
     this.wanted.changed();
   }
 
-  /** A timer may fire a moment early. */
   private isOlderThan(ms: number): boolean {
-    return now() - this.startedAt >= ms - 1;
+    return hasListenedFor(ms, this.startedAt);
   }
 
   private isStillConnecting(connections: readonly Connection[]): boolean {
@@ -279,7 +281,7 @@ export class AddressResolver implements ConnectionUser {
     this.lookUpName();
     if (this.status === 'connecting') {
       const nextStep = [HEAD_START_MS, FIRST_CONTACT_MS].find((ms) => !this.isOlderThan(ms)) ?? Infinity;
-      this.timer.set(this.startedAt + nextStep);
+      this.timer.set(whenListenedFor(nextStep, this.startedAt));
     }
     if (this.status !== 'connecting' || this.isOlderThan(HEAD_START_MS)) {
       this.followSerial();

@@ -3,6 +3,7 @@ import { revise } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
 import { CLOSED, NO_ANSWER, unidentifiedError } from '../errors';
 import type { Identity } from '../identity';
+import { listenedSince } from '../stalls';
 import { now, PROOF_MS, SILENCE_MS } from '../timing';
 import type { Users } from '../users';
 import { Gate } from './gate';
@@ -79,7 +80,7 @@ export class Entrance {
       return this.meet(await line.identify());
     } catch (error) {
       // One lost answer does not turn "refused" into "gone".
-      if (now() - this.metAt >= SILENCE_MS) {
+      if (listenedSince(this.metAt) >= SILENCE_MS) {
         this.gate = undefined;
       }
       throw error;

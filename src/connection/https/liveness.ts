@@ -2,6 +2,7 @@ import { type SscError, textOf, toSscError } from '../../protocol/error';
 import { ACCESS_FORBIDDEN, PASSWORD_REFUSED } from '../access';
 import { CLOSED, NO_ANSWER, otherUnitError } from '../errors';
 import type { Status } from '../info';
+import { hasListenedFor, whenListenedFor } from '../stalls';
 import {
   FIRST_CONTACT_MS,
   HEARTBEAT_MS,
@@ -37,6 +38,7 @@ export class Liveness {
   private readonly timer = new Timer(() => this.onTimer());
   private readonly firstContactTimer = new Timer(() => this.giveUpConnecting());
   private readonly rhythm = nextPhase();
+  private connectingSince = 0;
   private isLooking = false;
   private lookedAt = -Infinity;
   /** How things stood when the users were last told. */
@@ -50,7 +52,7 @@ export class Liveness {
     private readonly hooks: LivenessHooks,
     private notBefore: Promise<void> | undefined,
   ) {
-    this.firstContactTimer.set(now() + FIRST_CONTACT_MS);
+    this.startConnecting();
     void this.look();
   }
 
@@ -81,9 +83,8 @@ export class Liveness {
       queueMicrotask(() => this.tell());
     } else if (this.status === 'offline' && hasPass) {
       // Whoever brings a password has not had an answer yet.
-      this.status = 'connecting';
+      this.startConnecting();
       this.told = [];
-      this.firstContactTimer.set(now() + FIRST_CONTACT_MS);
       this.timer.set(now());
     }
   }
@@ -123,16 +124,14 @@ export class Liveness {
   private beat(): void {
     const time = now();
     const { lastHeardAt, unansweredSince, problem } = this.scheduler;
-    // After a stall of our own process the device has not been asked, so silence alone means nothing.
     const hasHadTime = unansweredSince !== undefined && time - unansweredSince >= RESEND_MS;
-    // A timer may fire a moment early.
-    if (hasHadTime && time - lastHeardAt >= SILENCE_MS - 1) {
+    if (hasHadTime && hasListenedFor(SILENCE_MS, lastHeardAt)) {
       this.failure = problem;
       this.entrance.gate = undefined;
       this.goOffline(NO_ANSWER);
       return;
     }
-    const verdictAt = Math.max(time + PROBE_MS, lastHeardAt + SILENCE_MS);
+    const verdictAt = Math.max(time + PROBE_MS, whenListenedFor(SILENCE_MS, lastHeardAt));
     this.timer.set(Math.min(nextBeat(time, HEARTBEAT_MS, this.rhythm), verdictAt));
     this.hooks.onBeat();
   }
@@ -191,10 +190,21 @@ export class Liveness {
     this.tell();
   }
 
+  private startConnecting(): void {
+    this.status = 'connecting';
+    this.connectingSince = now();
+    this.firstContactTimer.set(this.connectingSince + FIRST_CONTACT_MS);
+  }
+
   private giveUpConnecting(): void {
-    if (this.status === 'connecting') {
+    if (this.status !== 'connecting') {
+      return;
+    }
+    if (hasListenedFor(FIRST_CONTACT_MS, this.connectingSince)) {
       this.status = 'offline';
       this.tell();
+    } else {
+      this.firstContactTimer.set(whenListenedFor(FIRST_CONTACT_MS, this.connectingSince));
     }
   }
 

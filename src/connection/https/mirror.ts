@@ -1,6 +1,7 @@
 import { mayPass } from '../../protocol/codes';
 import type { SscError } from '../../protocol/error';
 import { isTree, sameValue, type Value } from '../../protocol/value';
+import { listenedSince } from '../stalls';
 import { HEARTBEAT_MS, now, SETTLE_MS, Timer } from '../timing';
 import { isOfTransmitter } from './fields';
 import { type BodyResult, IDENTITY } from './messages';
@@ -226,7 +227,7 @@ export class Mirror {
 
   private onFailure(held: Held, error: SscError): void {
     held.failingSince = Math.min(held.failingSince, now());
-    if (!mayPass(error.code) || now() - held.failingSince >= LOST_MS) {
+    if (!mayPass(error.code) || listenedSince(held.failingSince) >= LOST_MS) {
       this.take(held, undefined, error);
     }
   }

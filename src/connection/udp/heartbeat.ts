@@ -17,7 +17,6 @@ export class Heartbeat {
     private readonly subscriptions: Subscriptions,
   ) {}
 
-  /** After a stall of our own process the device has not been asked, so silence alone means nothing. */
   isUnanswered(lastHeardAt: number): boolean {
     return this.lastBeatAt > lastHeardAt;
   }

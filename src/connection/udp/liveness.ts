@@ -4,6 +4,7 @@ import type { Reply } from '../../protocol/reply';
 import { unidentifiedError } from '../errors';
 import { type Identity, missingEssentials } from '../identity';
 import type { Status } from '../info';
+import { hasListenedFor, listenedSince, whenListenedFor } from '../stalls';
 import {
   BOOT_MS,
   FIRST_CONTACT_MS,
@@ -87,7 +88,7 @@ export class Liveness {
 
   /** Set if the device answers, and is only not online because it has yet to say what it is. */
   get problem(): SscError | undefined {
-    const isThere = now() - this.lastHeardAt < SILENCE_MS;
+    const isThere = listenedSince(this.lastHeardAt) < SILENCE_MS;
     return isThere && this.unansweredBasics.length > 0 ? unidentifiedError(this.unansweredBasics) : undefined;
   }
 
@@ -212,7 +213,7 @@ export class Liveness {
         this.onIdentified(result);
         return;
       }
-      const isOverdue = now() - startedAt >= FIRST_CONTACT_MS;
+      const isOverdue = listenedSince(startedAt) >= FIRST_CONTACT_MS;
       const isFirstContact = phase.fallback === undefined;
       const givesUp = result === 'silent' ? isOverdue || !isFirstContact : isOverdue && isLenient;
       if (givesUp) {
@@ -281,8 +282,7 @@ export class Liveness {
 
   private beat(heartbeat: Heartbeat, time: number): void {
     if (heartbeat.isUnanswered(this.lastHeardAt)) {
-      // A timer may fire a moment early.
-      if (time - this.lastHeardAt >= SILENCE_MS - 1) {
+      if (hasListenedFor(SILENCE_MS, this.lastHeardAt)) {
         this.onSilence();
         return;
       }
@@ -292,7 +292,7 @@ export class Liveness {
     const identifier = { address: hasSerial ? SERIAL : PRODUCT, isRequired: this.hooks.pinnedSerial() !== undefined };
     const nextBeatAt = nextBeat(time, HEARTBEAT_MS, this.rhythm);
     heartbeat.beat(identifier, time, nextBeatAt);
-    const verdictAt = Math.max(time + PROBE_MS, this.lastHeardAt + SILENCE_MS);
+    const verdictAt = Math.max(time + PROBE_MS, whenListenedFor(SILENCE_MS, this.lastHeardAt));
     this.timer.set(Math.min(nextBeatAt, verdictAt));
   }
 
