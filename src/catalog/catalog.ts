@@ -37,7 +37,8 @@ export class Catalog {
   readonly urgent: readonly string[];
   /** The mutes, and the fields of SSCv2 that they are aliases of. */
   private readonly mutesAndFields: readonly string[];
-  private readonly sourcesByRole: { [R in Role]?: (readonly Source<unknown>[])[] } = {};
+  /** By role, and then by position. It is filled as they are asked for. */
+  private readonly sourcesByRole = new Map<Role, (readonly Source<unknown>[])[]>();
 
   static of(build: Build): Catalog {
     const key = `${build.family.name} ${build.channels} ${build.bays} ${build.equipment?.join()}`;
@@ -77,13 +78,21 @@ export class Catalog {
 
   /** Where a fact of one channel or bay comes from. */
   sources<R extends Role>(role: R, position = 0): readonly Source<Facts[R]>[] {
-    const byPosition: (readonly Source<unknown>[])[] = this.sourcesByRole[role] ?? [];
-    this.sourcesByRole[role] = byPosition;
-    byPosition[position] ??= (this.family.roles[role] ?? []).map((source: Source<unknown>) => ({
-      ...source,
+    const sources = this.sourcesByRole.get(role)?.[position] ?? this.writeOutSources(role, position);
+    return sources as readonly Source<Facts[R]>[];
+  }
+
+  private writeOutSources(role: Role, position: number): readonly Source<unknown>[] {
+    const byPosition = this.sourcesByRole.get(role) ?? [];
+    this.sourcesByRole.set(role, byPosition);
+    const sources = (this.family.roles[role] ?? []).map((source: Source<unknown>) => ({
       address: onChannel(source.address, position),
+      read: source.read,
+      fallback: source.fallback,
+      required: source.required,
     }));
-    return byPosition[position] as readonly Source<Facts[R]>[];
+    byPosition[position] = sources;
+    return sources;
   }
 
   addressOf(role: Role, position?: number): string | undefined {

@@ -34,7 +34,7 @@ export type Role = keyof Facts;
 /** An address, and how its value is read for one channel or bay. `null` is no reading. */
 export interface Source<T> {
   readonly address: string;
-  read(value: Value, position: number): T | null;
+  readonly read: (value: Value, position: number) => T | null;
   /** Worth asking for only when the sources before it give nothing. */
   readonly fallback?: true;
   /** Every transmitter has it, so without a value it is not known, rather than absent. */

@@ -1,3 +1,4 @@
+import type { Value } from '../protocol/value';
 import type { Source } from './roles';
 import type { Option } from './spec';
 
@@ -39,14 +40,18 @@ export function meaningIn(options: readonly Option[], warning: string): string |
  * A missing link is left out, since that is the state of a microphone and no fault.
  */
 export function warnings(address: string): Source<string[]> {
-  return {
-    address,
-    read: (value) =>
-      [value]
-        .flat()
-        .flatMap((item) => (typeof item === 'string' ? item.trim() : []))
-        .filter((item) => item !== '' && fold(item) !== 'none' && !isNoLink(item)),
-  };
+  return { address, read: readWarnings };
+}
+
+function readWarnings(value: Value): string[] {
+  const found: string[] = [];
+  for (const item of Array.isArray(value) ? value : [value]) {
+    const text = typeof item === 'string' ? item.trim() : '';
+    if (text !== '' && fold(text) !== 'none' && !isNoLink(text)) {
+      found.push(text);
+    }
+  }
+  return found;
 }
 
 /** A state that is a fault when it has one of these values. */

@@ -27,11 +27,15 @@ export const SLOW_LINK_MS = 120;
 
 const PHASES = 12;
 const GRID_MS = HEARTBEAT_MS / PHASES;
+/** For each so many devices, the phases are shifted a little further, which spreads the work of slow rhythms. */
+const DEVICES_PER_SHIFT = 500;
+const SHIFTS = 10;
 let phasesGiven = 0;
 
 /** Gives each device a share of an interval by which its rhythms are shifted, so that a site's do not come in one burst. */
 export function nextPhase(): number {
-  const phase = (phasesGiven % PHASES) / PHASES;
+  const shift = Math.floor(phasesGiven / DEVICES_PER_SHIFT) % SHIFTS;
+  const phase = ((phasesGiven % PHASES) + shift / SHIFTS) / PHASES;
   phasesGiven++;
   return phase;
 }
@@ -41,7 +45,7 @@ export function nextPhase(): number {
  * devices lie on one coarse grid, so that a process with hundreds of them wakes up seldom.
  */
 export function nextBeat(moment: number, interval: number, phase: number): number {
-  const shift = Math.floor((interval * phase) / GRID_MS) * GRID_MS;
+  const shift = Math.floor(Math.round(interval * phase) / GRID_MS) * GRID_MS;
   // A timer may fire a moment early, which must not bring the same beat twice.
   const beatsSoFar = Math.floor((moment + GAP_MS - shift) / interval);
   return shift + (beatsSoFar + 1) * interval;

@@ -41,7 +41,7 @@ interface LastWrite {
 /** Each address has a queue, in which its writes stand as they were asked for. */
 export class WriteQueues<Write extends QueuedWrite> {
   readonly reservations = new Set<Reservation>();
-  private readonly queues = new Map<string, readonly Write[]>();
+  private queues = new Map<string, readonly Write[]>();
   private readonly lastWrites = new Map<string, LastWrite>();
 
   get isEmpty(): boolean {
@@ -75,6 +75,10 @@ export class WriteQueues<Write extends QueuedWrite> {
   }
 
   add(write: Write): void {
+    // A map that lives long keeps what was deleted from it until a full garbage collection.
+    if (this.isEmpty) {
+      this.queues = new Map();
+    }
     const queue = this.of(write.address);
     const lastOlder = queue.findLastIndex(({ context }) => context.order <= write.context.order);
     this.queues.set(write.address, queue.toSpliced(lastOlder + 1, 0, write));

@@ -3,15 +3,16 @@ import { explainSocketError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { DeviceInfo } from '../connection/info';
 import { lastWakeableAt } from '../connection/pool';
+import { now } from '../connection/timing';
 import { tracersFor } from '../connection/trace';
 import { cleanAddress, isPattern } from '../protocol/address';
 import type { Limits, Schema } from '../protocol/description';
 import { bareHost, type Endpoint, parseMac } from '../protocol/endpoint';
 import { invalid, revise, type SscError, type SscErrorCode, toSscError, withContext } from '../protocol/error';
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
-import type { CallOptions, CallOverrides, Written } from './call';
+import type { CallOptions, CallOverrides, WriteOutcome, Written } from './call';
 import { assertReadable, assertSingle, assertValue, assertWellFormed, assertWritable } from './guards';
-import { PatternCall } from './pattern-call';
+import { gatherOutcomes, PatternCall } from './pattern-call';
 import type { ValueListener } from './pattern-subscription';
 import { type DeviceOptions, type DeviceOwner, Session } from './session';
 import { backUp } from './settings/backup';
@@ -94,6 +95,25 @@ export class SscDevice extends Session implements Device {
     return this.call(requested, options, (call, share) =>
       new PatternCall(call, share, requested, options, this).write(value),
     );
+  }
+
+  /**
+   * Sets harmless switches of the catalogue in one call, and gives an outcome for each. The writes take their place in the
+   * order before this returns. Never rejects.
+   */
+  async writeEach(addresses: readonly string[], value: boolean, overrides: CallOverrides): Promise<WriteOutcome[]> {
+    const startedAt = now();
+    const explain = (outcome: WriteOutcome, i: number): WriteOutcome =>
+      outcome.error ? { error: this.explainFailedCall(outcome.error, addresses[i], startedAt) } : outcome;
+    try {
+      const outcomes = await this.callUnexplained(overrides, (call, share) => {
+        share.claim(addresses.length);
+        return gatherOutcomes(addresses, (address, _, done) => call.write(address, value, done));
+      });
+      return outcomes.map(explain);
+    } catch (error) {
+      return addresses.map((_, i) => explain({ error: toSscError(error) }, i));
+    }
   }
 
   /**

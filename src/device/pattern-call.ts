@@ -64,30 +64,14 @@ export class PatternCall {
 
   private send(addresses: readonly string[], valueAt: (index: number) => Value): Promise<Written> {
     this.share.claim(addresses.length);
+    if (isPattern(this.requested)) {
+      const writing = gatherOutcomes(addresses, (address, i, done) => this.writeMatch(address, valueAt(i), done));
+      return writing.then((outcomes) => this.gatherWrites(addresses, outcomes));
+    }
     return new Promise((resolve, reject) => {
-      if (!isPattern(this.requested)) {
-        this.call.write(this.requested, valueAt(0), (outcome) =>
-          outcome.error ? reject(outcome.error) : resolve(outcome),
-        );
-        return;
-      }
-      // Callbacks, since a promise for each address is a noticeable part of muting a campus.
-      const outcomes: WriteOutcome[] = [];
-      let open = addresses.length;
-      addresses.forEach((address, i) => {
-        this.writeMatch(address, valueAt(i), (outcome) => {
-          outcomes[i] = outcome;
-          open--;
-          if (open > 0) {
-            return;
-          }
-          try {
-            resolve(this.gatherWrites(addresses, outcomes));
-          } catch (error) {
-            reject(toSscError(error));
-          }
-        });
-      });
+      this.call.write(this.requested, valueAt(0), (outcome) =>
+        outcome.error ? reject(outcome.error) : resolve(outcome),
+      );
     });
   }
 
@@ -146,4 +130,27 @@ export class PatternCall {
     const note = `(${errors.length} of the ${addresses.length} addresses of ${this.requested} failed.)`;
     throw revise(errors[0], { note }, { address: this.requested, values, failures });
   }
+}
+
+/** Starts a write for each address. It takes callbacks, since a promise for each is a noticeable part of muting a campus. */
+export function gatherOutcomes(
+  addresses: readonly string[],
+  write: (address: string, index: number, done: (outcome: WriteOutcome) => void) => void,
+): Promise<WriteOutcome[]> {
+  return new Promise((resolve) => {
+    const outcomes = new Array<WriteOutcome>(addresses.length);
+    let open = addresses.length;
+    addresses.forEach((address, i) => {
+      write(address, i, (outcome) => {
+        outcomes[i] = outcome;
+        open--;
+        if (open === 0) {
+          resolve(outcomes);
+        }
+      });
+    });
+    if (addresses.length === 0) {
+      resolve(outcomes);
+    }
+  });
 }

@@ -2,9 +2,10 @@ import { EventEmitter } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
 import type { Connection, Warning } from '../connection/connection';
 import { Credentials, type Presented } from '../connection/credentials';
-import { CLOSED, NO_ANSWER, otherUnitError } from '../connection/errors';
+import { CLOSED, HOST_TOO_BUSY, NO_ANSWER, otherUnitError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { DeviceInfo, Status } from '../connection/info';
+import { stalledSince } from '../connection/stalls';
 import { CALL_MS, now } from '../connection/timing';
 import type { Tracer } from '../connection/trace';
 import { nextOrder } from '../connection/write-queues';
@@ -12,6 +13,7 @@ import { parseVia } from '../discovery/mdns-sockets';
 import { type Endpoint, formatEndpoint, isSecureHost, parseEndpointIn, parseSerial } from '../protocol/endpoint';
 import {
   type AccessProblem,
+  detailsOf,
   isPasswordRefusal,
   revise,
   sscError,
@@ -244,6 +246,17 @@ export class Session extends EventEmitter {
     overrides: CallOverrides,
     action: (call: Call, share: BacklogShare) => Promise<T> | T,
   ): Promise<T> {
+    const startedAt = now();
+    return this.callUnexplained(overrides, action).catch((error: unknown) => {
+      throw this.explainFailedCall(error, address, startedAt);
+    });
+  }
+
+  /** Likewise, but leaves errors as they are. */
+  protected callUnexplained<T>(
+    overrides: CallOverrides,
+    action: (call: Call, share: BacklogShare) => Promise<T> | T,
+  ): Promise<T> {
     const context = this.newContext(overrides);
     const share = new BacklogShare(this.hostAndPort);
     return new Promise<T>((resolve, reject) => {
@@ -253,7 +266,7 @@ export class Session extends EventEmitter {
       };
       const fail = (error: unknown): void => {
         share.release();
-        reject(this.explain(error, address));
+        reject(toSscError(error));
       };
       const run: Waiter = (connection) => {
         try {
@@ -281,6 +294,18 @@ export class Session extends EventEmitter {
   /** Something answers that may not be used, so a call need not wait. */
   private get isTurnedAway(): boolean {
     return this.otherSerial !== undefined || this.resolver.locked !== undefined;
+  }
+
+  /** A device gets no blame for a silence that this process has not sat through. */
+  protected explainFailedCall(cause: unknown, address: string | undefined, startedAt: number): SscError {
+    const error = this.explain(cause, address);
+    const mayBeThere = this.status === 'online' || this.status === 'connecting';
+    const wasStalled = stalledSince(startedAt) > (now() - startedAt) / 2;
+    if (error.code !== 'timeout' || !mayBeThere || !wasStalled) {
+      return error;
+    }
+    const { subject, note } = textOf(error);
+    return revise(HOST_TOO_BUSY, { subject, note }, detailsOf(error));
   }
 
   /** Whether `offlineError` says more than this error does. */

@@ -127,6 +127,11 @@ export function revise(error: SscError, changes: Partial<ErrorText>, details: Ss
   return fromText(error.code, { ...textOf(error), ...changes }, details);
 }
 
+/** Those that say what a call has asked for, and what has come of it. */
+export function detailsOf({ address, values, failures }: SscError): SscErrorDetails {
+  return { ...(address && { address }), ...(values && { values }), ...(failures && { failures }) };
+}
+
 /** Says what failed before why it did: "The network cannot be scanned. The network reports: …". */
 export function withContext(context: string, cause: unknown): SscError {
   const error = toSscError(cause);

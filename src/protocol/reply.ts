@@ -27,32 +27,18 @@ export interface Reply {
   closed: boolean;
 }
 
-// Most datagrams are short notifications, and a site hears the same few again and again from all its devices.
-const familiar = new Map<string, Reply>();
-const FAMILIAR = { count: 1024, length: 200 };
-
-/** Never throws, whatever the bytes. The result may be shared, so it must not be changed. */
-export function decodeReply(datagram: Buffer): Readonly<Reply> {
+/** Without the terminator, which differs by firmware. */
+export function textOfDatagram(datagram: Buffer): string {
   let end = datagram.length;
   while (end > 0 && (datagram[end - 1] ?? 0) <= 0x20) {
     end--;
   }
-  const text = datagram.toString('utf8', 0, end);
-  if (text.length > FAMILIAR.length || text.includes('"osc"')) {
-    return parseText(text);
-  }
-  let reply = familiar.get(text);
-  if (!reply) {
-    if (familiar.size >= FAMILIAR.count) {
-      familiar.clear();
-    }
-    reply = parseText(text);
-    familiar.set(text, reply);
-  }
-  return reply;
+  return datagram.toString('utf8', 0, end);
 }
 
-function parseText(text: string): Reply {
+/** Never throws, whatever the bytes. */
+export function decodeReply(datagram: Buffer): Reply {
+  const text = textOfDatagram(datagram);
   const { tree, broken } = parseJson(text);
   const values = toLeaves(tree);
   const plain = !broken && tree.osc === undefined;

@@ -32,6 +32,7 @@ import { VenueWatch } from './live/venue-watch';
 import { type HostWatchOptions, parseWatchOptions } from './live/watch-options';
 import { type Log, logTo, tracerTo, warnOfFile } from './log';
 import { parseVenueOptions } from './options';
+import { mapPaced } from './pacing';
 import { type Entry, parseEntry } from './roster/entry';
 import type { InventoryRow } from './roster/inventory-source';
 import type { Member } from './roster/member';
@@ -241,8 +242,8 @@ class SscVenue implements HostVenue {
   }
 
   async readNames(): Promise<void> {
-    const deadline = now() + CALL_MS;
     const read = async (member: Member): Promise<void> => {
+      const deadline = now() + CALL_MS;
       if (member.status === 'connecting') {
         await member.waitUntilIdentified({ withRoom: true, deadline });
       }
@@ -250,7 +251,7 @@ class SscVenue implements HostVenue {
         await readValues(member, { only: ['name'] }, { deadline });
       }
     };
-    await Promise.all(this.roster.members.map(read));
+    await mapPaced(this.roster.members, read);
   }
 
   watch(scope: AnyScope, options: HostWatchOptions | undefined, listener: (event: VenueEvent) => unknown): () => void {

@@ -144,32 +144,36 @@ describe('a serial', () => {
     expect([await code(device.set(MUTE, false)), sim.transmitter().muted]).toEqual(['timeout', true]);
   });
 
-  it.each([{}, serial])(
-    'keeps the battery of a unit that comes just before a renewal from being heard as ours (%j)',
-    async (given) => {
-      const { device, sim } = await pair('SLDW', serial, given);
-      const heard = [];
-      device.subscribe('/mates/tx1/bat_gauge', ({ value }) => heard.push([device.serial, value]));
-      await pass(1000);
-      control.tap = (text) => {
-        if (!text.includes('subscribe')) return 0;
-        control.tap = undefined;
-        void sim
-          .close()
-          .then(() => start('SLDW', { serial: '2', port: sim.port, values: { '/mates/tx1/bat_gauge': 3 } }));
-        return 5;
-      };
-      await pass(20_000);
-      expect(heard).toEqual(
-        given.serial
-          ? [['1', 80]]
-          : [
-              ['1', 80],
-              ['2', 3],
-            ],
-      );
-    },
-  );
+  it.each([
+    ['a renewal', {}],
+    ['a renewal', serial],
+    ['a recheck', {}],
+    ['a recheck', serial],
+  ])('keeps the battery of a unit that comes just before %s from being heard as ours (%j)', async (moment, given) => {
+    const { device, sim } = await pair('SLDW', serial, given);
+    const heard = [];
+    device.subscribe('/mates/tx1/bat_gauge', ({ value }) => heard.push([device.serial, value]));
+    await pass(1000);
+    control.tap = (text) => {
+      const isRenewal = text.includes('subscribe');
+      if (!text.includes('"bat_gauge":null') || isRenewal !== (moment === 'a renewal')) return 0;
+      control.tap = undefined;
+      void sim
+        .close()
+        .then(() => start('SLDW', { serial: '2', port: sim.port, values: { '/mates/tx1/bat_gauge': 3 } }));
+      return 5;
+    };
+    await pass(35_000);
+    expect(control.tap).toBeUndefined();
+    expect(heard).toEqual(
+      given.serial
+        ? [['1', 80]]
+        : [
+            ['1', 80],
+            ['2', 3],
+          ],
+    );
+  });
 });
 
 describe('a connection', () => {

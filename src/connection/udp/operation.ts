@@ -23,6 +23,8 @@ const PURPOSES = {
   /** A read of the serial that can wait. */
   proof: { lane: 'heartbeat', background: true },
   heartbeat: { lane: 'heartbeat', background: true },
+  /** A read of a subscribed value, in case its notification was lost. */
+  recheck: { lane: 'polls', background: true },
   poll: { lane: 'polls', background: true },
   subscription: { lane: 'subscriptions', background: true },
 } as const satisfies Record<string, { lane: LaneName; background: boolean }>;

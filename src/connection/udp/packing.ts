@@ -5,8 +5,8 @@ import type { Operation, SentRequest } from './operation';
 
 /** The most that one request holds, beside the serial. */
 export const MAX_ADDRESSES = 4;
-/** Subscriptions are renewed at a third of it. */
-export const LIFETIME_SECONDS = 45;
+/** It is known to work on SpeechLine, with a renewal at half of it. */
+export const LIFETIME_SECONDS = 60;
 
 export interface PackedRequest {
   operations: Operation[];

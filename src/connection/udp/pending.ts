@@ -1,9 +1,10 @@
 import { now } from '../timing';
 import { WriteQueues } from '../write-queues';
-import { type LaneName, LANES, type Operation, type Question, type Write } from './operation';
+import type { LaneName, Operation, Question, Write } from './operation';
 
 class Lane {
-  readonly questions = new Set<Question>();
+  /** No `Set`: one that lives long keeps what was deleted from it until a full garbage collection. */
+  readonly questions: Question[] = [];
   /** When it last had a turn, or began to wait for one. */
   waitingSince = 0;
 }
@@ -23,7 +24,7 @@ export class PendingOperations {
 
   /** Subscribe or cancel requests are waiting. */
   get isSubscribing(): boolean {
-    return this.lanes.subscriptions.questions.size > 0;
+    return this.lanes.subscriptions.questions.length > 0;
   }
 
   add(operation: Operation): void {
@@ -32,10 +33,10 @@ export class PendingOperations {
       this.writes.add(operation);
     } else {
       const lane = this.lanes[operation.lane];
-      if (lane.questions.size === 0) {
+      if (lane.questions.length === 0) {
         lane.waitingSince = now();
       }
-      lane.questions.add(operation);
+      lane.questions.push(operation);
     }
     this.onAdded();
   }
@@ -46,20 +47,17 @@ export class PendingOperations {
     if (operation.kind === 'write') {
       this.writes.remove(operation);
     } else {
-      this.lanes[operation.lane].questions.delete(operation);
+      const { questions } = this.lanes[operation.lane];
+      questions.splice(questions.indexOf(operation), 1);
     }
   }
 
   all(): Operation[] {
-    const all: Operation[] = this.writes.all();
-    if (all.length === this.size) {
-      return all;
+    const writes: Operation[] = this.writes.all();
+    if (writes.length === this.size) {
+      return writes;
     }
-    for (const name of LANES) {
-      for (const question of this.lanes[name].questions) {
-        all.push(question);
-      }
-    }
-    return all;
+    const { heartbeat, reads, polls, subscriptions } = this.lanes;
+    return writes.concat(heartbeat.questions, reads.questions, polls.questions, subscriptions.questions);
   }
 }

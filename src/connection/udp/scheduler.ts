@@ -114,10 +114,9 @@ export class Scheduler {
 
   /** A cancel that is sent again must not end the subscription that follows it. */
   withdrawCancel(address: string): void {
-    for (const question of this.pending.lanes.subscriptions.questions) {
-      if (question.kind === 'cancel' && question.address === address) {
-        this.withdraw(question);
-      }
+    const { questions } = this.pending.lanes.subscriptions;
+    for (const cancel of questions.filter((each) => each.kind === 'cancel' && each.address === address)) {
+      this.withdraw(cancel);
     }
   }
 
@@ -165,7 +164,9 @@ export class Scheduler {
     for (const address of reopened) {
       this.undoStrayUnmute(address);
     }
-    if (!this.isRunDue) {
+    // A notification bears only on writes.
+    const mayHaveNews = match.request !== undefined || !this.pending.writes.isEmpty || !reply.plain;
+    if (mayHaveNews && !this.isRunDue) {
       this.run();
     }
     return match;

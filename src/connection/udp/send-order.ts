@@ -27,10 +27,13 @@ export function rankWrites(writes: readonly Write[]): Write[][] {
 /** Groups of questions that may be sent now, the most urgent first. */
 export function rankQuestions(pending: PendingOperations, moment: Moment): Question[][] {
   const { time, lastSentAt, writesWait } = moment;
-  const ready = LANES.map((name) => readyIn(pending, name, time));
-  const starved = LANES.find((name, i) => ready[i]?.length && hasStarved(pending, name, moment));
-  if (starved) {
-    return [ready[LANES.indexOf(starved)] ?? []];
+  const ready: Question[][] = [];
+  for (const name of LANES) {
+    const questions = pending.lanes[name].questions.filter((question) => isReady(pending, question, time));
+    if (questions.length > 0 && hasStarved(pending, name, moment)) {
+      return [questions];
+    }
+    ready.push(questions);
   }
   if (writesWait) {
     return [];
@@ -48,16 +51,6 @@ function hasStarved(pending: PendingOperations, name: LaneName, { time, roundTri
     return waitedMs > RESEND_MS;
   }
   return waitedMs > (writesWait ? STARVED_MS : RESEND_MS + STARVED_ROUND_TRIPS * roundTripMs);
-}
-
-function readyIn(pending: PendingOperations, name: LaneName, time: number): Question[] {
-  const ready: Question[] = [];
-  for (const question of pending.lanes[name].questions) {
-    if (isReady(pending, question, time)) {
-      ready.push(question);
-    }
-  }
-  return ready;
 }
 
 function isReady(pending: PendingOperations, question: Question, time: number): boolean {

@@ -99,11 +99,9 @@ export class Settler implements WriteFinisher {
   /** Hands on the answers that have waited for the serial. */
   onProof(): void {
     const { heartbeat, reads } = this.pending.lanes;
-    for (const lane of [heartbeat, reads]) {
-      for (const question of lane.questions) {
-        if (question.kind === 'read' && question.unprovenResult) {
-          this.deliver(question, question.unprovenResult);
-        }
+    for (const question of heartbeat.questions.concat(reads.questions)) {
+      if (question.kind === 'read' && question.unprovenResult) {
+        this.deliver(question, question.unprovenResult);
       }
     }
     this.hooks.onProof();

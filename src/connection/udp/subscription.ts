@@ -8,7 +8,8 @@ import type { Read, Subscribe } from './operation';
  * | Stage | When it is due |
  * | --- | --- |
  * | `idle`: the device is away, or the transmitter is off | never |
- * | `wanted`, `subscribed` | it is subscribed, or renewed |
+ * | `wanted` | it is subscribed |
+ * | `subscribed` | it is rechecked and renewed, in turn |
  * | `asking`: the request is out | never |
  * | `confirming`: it is granted, and a value should follow | it is read |
  * | `polled` | it is read, and now and then subscribed again |

@@ -39,7 +39,7 @@ export class Subscriptions {
 
   watch(address: string, listener: WatchListener): () => void {
     const subscription = this.byAddress.get(address) ?? this.open(address);
-    subscription.listeners = [...subscription.listeners, listener];
+    subscription.listeners = subscription.listeners.concat(listener);
     if (subscription.value !== undefined) {
       setImmediate(() => {
         const { listeners, value, error } = subscription;
@@ -125,7 +125,8 @@ export class Subscriptions {
       return;
     }
     // A change that came with no notification: the device may have rebooted and forgotten all its subscriptions.
-    if (differs && purpose === 'heartbeat' && subscription.stage === 'subscribed') {
+    const isRoutine = purpose === 'heartbeat' || purpose === 'recheck';
+    if (differs && isRoutine && subscription.stage === 'subscribed') {
       this.renewAll();
     }
     subscription.heardAtRequest = Math.max(subscription.heardAtRequest, requestNumber);

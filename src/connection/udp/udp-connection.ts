@@ -4,7 +4,7 @@ import { meansBusy } from '../../protocol/codes';
 import { type Limits, readLimits, readSchema, type Schema } from '../../protocol/description';
 import type { Endpoint } from '../../protocol/endpoint';
 import type { SscError } from '../../protocol/error';
-import { decodeReply, type Reply } from '../../protocol/reply';
+import type { Reply } from '../../protocol/reply';
 import { printable, shorten } from '../../protocol/text';
 import { asText, type Value } from '../../protocol/value';
 import type {
@@ -22,6 +22,7 @@ import { type Identity, isSameUnit, showsNoLocation, updateIdentity } from '../i
 import type { Status } from '../info';
 import { nextPhase, now } from '../timing';
 import type { Users } from '../users';
+import { Decoder } from './decoder';
 import { BARE_CLOSE, sayGoodbye } from './goodbye';
 import { Liveness, type LivenessHooks } from './liveness';
 import type { Match } from './match';
@@ -38,6 +39,7 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
   identity: Identity | undefined;
   generation = 0;
   private readonly socket: DeviceSocket;
+  private readonly decoder = new Decoder();
   private readonly scheduler = new Scheduler(this);
   private readonly liveness: Liveness;
   private readonly rhythm = nextPhase();
@@ -247,7 +249,7 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
     if (this.users.isTraced) {
       this.users.trace(this, 'received', datagram.toString());
     }
-    this.receive(decodeReply(datagram));
+    this.receive(this.decoder.decode(datagram));
   }
 
   onStrayDatagram(datagram: Buffer, sender: string): void {

@@ -2,6 +2,7 @@ import type { Catalog } from '../../catalog/catalog';
 import { meansBusy } from '../../protocol/codes';
 import { isRefusal, type SscError } from '../../protocol/error';
 import type { ReadResult } from '../connection';
+import { listenedSince } from '../stalls';
 import { nextBeat, now, RESEND_MS, Timer } from '../timing';
 import { Cancel, Read, Subscribe } from './operation';
 import { LIFETIME_SECONDS } from './packing';
@@ -11,6 +12,10 @@ import type { Subscription, SubscriptionStage } from './subscription';
 const POLL_MS = { urgent: 1000, usual: 3000, rare: 15_000 };
 /** The pause before an address that is polled is subscribed again. It doubles with each failure. */
 const RETRY_MS = { first: 2000, longest: 30_000 };
+const RENEWAL_MS = (LIFETIME_SECONDS * 1000) / 2;
+/** A notification may be lost, so each value is also read halfway between two renewals. */
+const REFRESH_MS = RENEWAL_MS / 2;
+/** Of a device that grants less than it is asked for. */
 const RENEWALS_PER_LIFETIME = 3;
 /** After this many failures, a link is no longer waited for. */
 const HOPELESS_FAILURES = 3;
@@ -31,6 +36,10 @@ export class Upkeep {
     private readonly subscriptions: ReadonlyMap<string, Subscription>,
     private readonly onRefusal: (subscription: Subscription, error: SscError, requestNumber: number) => void,
   ) {}
+
+  private get mayAskForSerial(): boolean {
+    return this.takesSerial !== false && this.scheduler.proof.givesSerial;
+  }
 
   resume(): void {
     this.isRunning = true;
@@ -108,8 +117,7 @@ export class Upkeep {
     read.notBefore = notBefore;
     subscription.pendingRead = read;
     // A first value would have to wait for a proof.
-    read.withSerial =
-      subscription.value === undefined && this.takesSerial !== false && this.scheduler.proof.givesSerial;
+    read.withSerial = subscription.value === undefined && this.mayAskForSerial;
     this.scheduler.ask(read);
   }
 
@@ -191,7 +199,7 @@ export class Upkeep {
       return;
     }
     subscription.lostSince = Math.min(subscription.lostSince, now());
-    if (now() - subscription.lostSince >= STALE_MS) {
+    if (listenedSince(subscription.lostSince) >= STALE_MS) {
       subscription.expire(error);
     }
   }
@@ -216,12 +224,27 @@ export class Upkeep {
   private enterSubscribed(subscription: Subscription): void {
     const { askedAt, lifetime } = subscription;
     const intervalMs = (lifetime * 1000) / RENEWALS_PER_LIFETIME;
-    // All that the device grants in full is renewed on one beat, and so shares its datagrams.
-    const renewAt =
-      lifetime < LIFETIME_SECONDS
-        ? askedAt + Math.max(RESEND_MS, intervalMs)
-        : nextBeat(askedAt + POLL_MS.urgent, intervalMs, this.rhythm);
-    this.enter(subscription, 'subscribed', renewAt);
+    if (intervalMs < REFRESH_MS) {
+      this.enter(subscription, 'subscribed', askedAt + Math.max(RESEND_MS, intervalMs));
+      return;
+    }
+    const renewAt = this.renewalBeatOf(subscription);
+    const halfway = renewAt - REFRESH_MS;
+    this.enter(subscription, 'subscribed', halfway > askedAt + POLL_MS.urgent ? halfway : renewAt);
+  }
+
+  /** All that lasts long enough is renewed on one beat, and so shares its datagrams. */
+  private renewalBeatOf({ askedAt }: Subscription): number {
+    return nextBeat(askedAt + POLL_MS.urgent, RENEWAL_MS, this.rhythm);
+  }
+
+  /** Whether it lasts until its renewal beat, and a read of its address is as good as a renewal until then. */
+  private mayPutOffRenewal(subscription: Subscription, time: number): boolean {
+    const { stage, lifetime, spec } = subscription;
+    const lasts = stage === 'subscribed' && lifetime === LIFETIME_SECONDS;
+    // A device may count the notifications of a meter, and end them early.
+    const isPlainValue = spec !== undefined && spec.access !== 'w' && !spec.meter;
+    return lasts && isPlainValue && time < this.renewalBeatOf(subscription);
   }
 
   private serveDue(): void {
@@ -234,10 +257,30 @@ export class Upkeep {
         this.onNoFirstValue(subscription);
       } else if (subscription.stage === 'polled') {
         this.poll(subscription, time);
+      } else if (this.mayPutOffRenewal(subscription, time)) {
+        this.recheck(subscription);
       } else {
         this.subscribe(subscription, time);
       }
     }
+  }
+
+  /** A read brings the value in half the datagrams of a renewal, and proves the serial on the way. */
+  private recheck(subscription: Subscription): void {
+    const { address } = subscription;
+    this.enter(subscription, 'subscribed', this.renewalBeatOf(subscription));
+    const isReadByHeartbeat = this.catalog.urgent.includes(address);
+    if (isReadByHeartbeat) {
+      return;
+    }
+    const read = new Read({ address, purpose: 'recheck' }, ({ error }) => {
+      // Some firmware may give a value only to subscribers.
+      if (error && subscription.stage === 'subscribed') {
+        this.start(subscription);
+      }
+    });
+    read.withSerial = this.mayAskForSerial;
+    this.scheduler.ask(read);
   }
 
   private subscribe(subscription: Subscription, time: number): void {

@@ -17,7 +17,7 @@ export class PackAlarm {
 
   constructor(private readonly hold: HoldTimes) {
     this.latch = new Latch(hold);
-    this.nextPack = new Latch({ ...hold, fallMs: 0 });
+    this.nextPack = new Latch({ riseMs: hold.riseMs, fallMs: 0 });
   }
 
   get dueAt(): number {

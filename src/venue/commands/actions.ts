@@ -1,7 +1,7 @@
 // What each action writes to one device.
 import type { Catalog } from '../../catalog/catalog';
 import type { Role } from '../../catalog/roles';
-import type { Written } from '../../device/call';
+import type { WriteOutcome } from '../../device/call';
 import { meansNoSuchAddress } from '../../protocol/codes';
 import { isRefusal, revise, sscError, type SscError, textOf, toSscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
@@ -9,6 +9,7 @@ import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
 import type { Target } from '../scope/targets';
 import { type Action, WHOLE_DEVICE } from '../state';
+import type { Observation } from './result-states';
 
 /** What an action has done on one device. */
 export interface Effect {
@@ -16,6 +17,8 @@ export interface Effect {
   done: readonly number[];
   /** What is known of the device afterwards. */
   values?: Map<string, Value>;
+  /** In place of `values`, where those were in memory and would not have stayed as they were. */
+  observations?: Observation[];
   error?: SscError;
 }
 
@@ -37,15 +40,19 @@ export function perform(target: Target, action: Action): Promise<Effect> {
   }
 }
 
-/** Acts on all channels or bays side by side. The outcome has the first error. */
+/** Acts on all channels or bays side by side. */
 async function forEachPosition({ positions }: Target, act: (position: number) => Promise<void>): Promise<Effect> {
-  const results = await Promise.allSettled(positions.map(act));
-  const done = positions.filter((_, i) => results[i]?.status === 'fulfilled');
-  const failure = results.find((result) => result.status === 'rejected');
-  if (!failure) {
-    return { done };
+  const errors = await Promise.all(positions.map((position) => act(position).then(() => undefined, toSscError)));
+  return effectOf(positions, errors);
+}
+
+/** `errors` has a place for each position. The effect has the first error. */
+function effectOf(positions: readonly number[], errors: readonly (SscError | undefined)[]): Effect {
+  const error = errors.find((each) => each !== undefined);
+  if (!error) {
+    return { done: positions };
   }
-  const error = toSscError(failure.reason);
+  const done = positions.filter((_, i) => !errors[i]);
   const failed = positions.filter((position) => !done.includes(position));
   const namesOneOfSeveral = failed.length > 1 && textOf(error).deviceAnswers;
   const note = `It is not confirmed for channels ${failed.join(', ')}.`;
@@ -69,48 +76,59 @@ export async function readMutes(
 
 /** With `mayStaySilent`, it is no failure of an unmute if the transmitter's own switch is on. */
 export async function setMutes(target: Target, muted: boolean, { mayStaySilent = false } = {}): Promise<Effect> {
-  const catalog = target.member.catalog as Catalog;
-  const values = new Map<string, Value>();
-  const { done, error } = await forEachPosition(target, async (channel) => {
-    const address = catalog.addressOf('mute', channel) ?? '';
-    const { value, superseded } = await writeMute(target, address, muted);
-    values.set(address, value);
-    // A later command has taken its place, and answers for the outcome.
-    if (superseded) {
-      return;
-    }
-    if (asBoolean(value) !== muted) {
-      throw leftAsItWas(channel, muted ? 'unmuted' : 'muted');
-    }
+  const { member, positions, overrides } = target;
+  const catalog = member.catalog as Catalog;
+  const addresses = positions.map((channel) => catalog.addressOf('mute', channel) ?? '');
+  const outcomes = await member.open().writeEach(addresses, muted, overrides);
 
-    const ownSwitch = catalog.addressOf('ownMute', channel);
-    if (muted || !ownSwitch || mayStaySilent) {
-      return;
+  const values = new Map<string, Value>();
+  const errors = outcomes.map((outcome, i) => {
+    const address = addresses[i] ?? '';
+    if (outcome.error) {
+      return explainFailedMute(target, address, outcome.error);
     }
-    const ownMute = await target.member.open().read(ownSwitch, target.overrides);
-    values.set(ownSwitch, ownMute);
-    if (asBoolean(ownMute)) {
-      throw silencedByOwnSwitch(channel);
-    }
+    values.set(address, outcome.value);
+    // A later command that has taken its place answers for the outcome.
+    const isAsAsked = outcome.superseded || asBoolean(outcome.value) === muted;
+    return isAsAsked ? undefined : leftAsItWas(positions[i] ?? 0, muted ? 'unmuted' : 'muted');
   });
-  return { done, values, error };
+  if (muted || mayStaySilent || !catalog.has('ownMute')) {
+    return { ...effectOf(positions, errors), values };
+  }
+
+  const isOpened = (outcome: WriteOutcome | undefined): boolean => outcome?.error === undefined && !outcome?.superseded;
+  const ofSwitches = positions.map(async (channel, i) =>
+    errors[i] || !isOpened(outcomes[i]) ? errors[i] : checkOwnSwitch(target, channel, values),
+  );
+  return { ...effectOf(positions, await Promise.all(ofSwitches)), values };
 }
 
-async function writeMute({ member, overrides }: Target, address: string, muted: boolean): Promise<Written> {
+/** Adds the transmitter's own switch to `values`, and gives an error if that keeps it silent or cannot be read. */
+async function checkOwnSwitch(
+  { member, overrides }: Target,
+  channel: number,
+  values: Map<string, Value>,
+): Promise<SscError | undefined> {
+  const address = member.catalog?.addressOf('ownMute', channel) ?? '';
   try {
-    return await member.open().write(address, muted, overrides);
-  } catch (cause) {
-    const error = toSscError(cause);
-    if (!meansNoSuchAddress(error.code)) {
-      throw error;
-    }
-    member.noteMissingMute(address);
-    throw sscError(
-      error.code,
-      `It cannot be muted over the network: its firmware has no ${address}.`,
-      'Check for a firmware update.',
-    );
+    const ownMute = await member.open().read(address, overrides);
+    values.set(address, ownMute);
+    return asBoolean(ownMute) ? silencedByOwnSwitch(channel) : undefined;
+  } catch (error) {
+    return toSscError(error);
   }
+}
+
+function explainFailedMute({ member }: Target, address: string, error: SscError): SscError {
+  if (!meansNoSuchAddress(error.code)) {
+    return error;
+  }
+  member.noteMissingMute(address);
+  return sscError(
+    error.code,
+    `It cannot be muted over the network: its firmware has no ${address}.`,
+    'Check for a firmware update.',
+  );
 }
 
 function leftAsItWas(channel: number, state: 'muted' | 'unmuted'): SscError {

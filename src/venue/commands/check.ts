@@ -3,6 +3,7 @@ import { invalid } from '../../protocol/error';
 import { quote } from '../../protocol/text';
 import type { Evidence } from '../attention/evidence';
 import type { Dock, DockIndex } from '../live/dock-index';
+import { mapInSlices } from '../pacing';
 import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
@@ -27,7 +28,7 @@ export async function check(selection: Selection, limits: CheckLimits): Promise<
   const ofDevices = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers, failures)];
 
   const context = { limits, docks: chargers.docks, ...placesIn(observations, failures, chargers.docks) };
-  const judged = observations.map((observation): Judged => {
+  const judged = await mapInSlices(observations, (observation): Judged => {
     const findings = findingsOf(observation, context);
     const isUnknown = findings.some(({ problem }) => problem === 'unknown') || context.failed.has(observation.member);
     return { state: observation.state, findings, isUncounted: isUnknown || isUnusedChannel(observation) };

@@ -2,11 +2,12 @@ import type { SetOptions } from '../../device/types';
 import { invalid, sscError, type SscError } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
 import { readBriefly } from '../live/read-values';
+import { Pacer } from '../pacing';
 import { Account } from '../scope/account';
 import { explainNoMatch } from '../scope/no-match';
-import { done, failed, type Outcome, passedOver } from '../scope/outcomes';
+import { done, failed, type Outcome, passedOver, type Work } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
-import { newTurn, type Target } from '../scope/targets';
+import { newTurn, type Target, withFullTime } from '../scope/targets';
 import { type Action, ACTIONS, isDisruptiveAction, WHOLE_DEVICE } from '../state';
 import type { Effect } from './actions';
 import { whyUnfit } from './fitness';
@@ -28,7 +29,7 @@ export function parseAction(input: unknown): Action {
   return action;
 }
 
-/** One action on all the devices of a scope, side by side. */
+/** One action on all the devices of a scope. Writes go side by side, and reads, which are many requests each, are paced. */
 export class Command {
   readonly turn = newTurn();
 
@@ -81,7 +82,12 @@ export class Command {
         account.visit(member, (target) => this.attempt(target, action, step, place)),
       );
     }
-    return account.members.map((member) => account.visit(member, (target) => this.attempt(target, action, step)));
+    const work: Work<Effect> = (target) => this.attempt(target, action, step);
+    if (action === 'read') {
+      const pacer = new Pacer();
+      return account.members.map((member) => pacer.run(() => account.visit(member, work, withFullTime(this.turn))));
+    }
+    return account.members.map((member) => account.visit(member, work));
   }
 
   /** Never rejects. */

@@ -1,31 +1,30 @@
 // `venue.control`: an action, and the states that it leaves.
+import { LOOKUP_MS, now } from '../../connection/timing';
 import type { Value } from '../../protocol/value';
 import type { Docks } from '../live/docks';
-import { readBriefly, readValues } from '../live/read-values';
+import { readValues } from '../live/read-values';
+import type { Readings } from '../live/readings';
+import { Pacer } from '../pacing';
 import { doneOf, errorsOf } from '../scope/outcomes';
 import type { Target } from '../scope/targets';
-import type { Action } from '../state';
 import type { ControlResult } from '../types';
 import { type Effect, perform } from './actions';
 import type { Command, Step } from './command';
 import type { Pauses } from './pauses';
 import { readDocksOnce } from './read-docks';
-import { observationsOf } from './result-states';
+import { observationsOf, observe } from './result-states';
+
+/** From this round trip on, the values around a result would take far longer than the action itself. */
+const SLOW_MS = 200;
 
 export async function control(command: Command, docks: Docks, pauses: Pauses): Promise<ControlResult> {
   const isRead = command.action === 'read';
-  const writeAndRead: Step = async (target, action, place) => {
-    const isOfPauses = action === 'pause' || action === 'resume';
-    const effect = await (isOfPauses ? pauses[action](target, place?.earlier) : perform(target, action));
-    place?.release();
-    return withValuesAfter(target, action, effect);
-  };
-  const outcomes = await command.run(isRead ? readOnce : writeAndRead);
+  const outcomes = await command.run(isRead ? readOnce : writingStep(docks, pauses));
   const results = doneOf(outcomes);
-  const watched = docks.isWatched ? docks.index : undefined;
   const { roster } = command.selection;
-  const index = isRead ? await readDocksOnce(results, roster, watched, command.turn.deadline) : watched;
-  return { states: observationsOf(results, index).map(({ state }) => state), errors: errorsOf(outcomes) };
+  const index = isRead ? await readDocksOnce(results, roster, docks.ifWatched, command.turn.deadline) : docks.ifWatched;
+  const observations = await observationsOf(results, index);
+  return { states: observations.map(({ state }) => state), errors: errorsOf(outcomes) };
 }
 
 /** A device that has given some of its values counts as read. */
@@ -37,25 +36,52 @@ async function readOnce({ member, positions, overrides }: Target): Promise<Effec
   return { done: positions, values, error: error?.code === 'mismatch' ? error : undefined };
 }
 
-async function withValuesAfter(target: Target, action: Action, effect: Effect): Promise<Effect> {
-  const { done, values: written = [], error } = effect;
-  if (done.length === 0 || action === 'standby') {
-    return { done, error };
-  }
-  const values = await valuesAfter(target, action);
-  for (const [address, value] of written) {
-    values.set(address, value);
-  }
-  return { done, values, error };
+/** Writes, and takes the other values from memory if somebody watches the device; else from a brief read. */
+function writingStep(docks: Docks, pauses: Pauses): Step {
+  const pacer = new Pacer();
+  return async (target, action, place) => {
+    const wasSlow = isSlow(target);
+    const isOfPauses = action === 'pause' || action === 'resume';
+    const effect = await (isOfPauses ? pauses[action](target, place?.earlier) : perform(target, action));
+    place?.release();
+    const { done, values: written = new Map<string, Value>(), error } = effect;
+    if (done.length === 0 || action === 'standby') {
+      return { done, error };
+    }
+
+    // A power-off changes more than it has written, and the notifications may still be on their way.
+    // And one slow answer may only mean that this process was busy.
+    const readings = action === 'power-off' ? undefined : inMemory(target, written, wasSlow && isSlow(target));
+    if (readings) {
+      const observations = done.map((position) => observe(target.member, readings, position, docks.ifWatched));
+      return { done, observations, error };
+    }
+    const values = await readAfter(target, pacer);
+    return { done, values: new Map([...values, ...written]), error };
+  };
 }
 
-/** From memory if somebody watches the device; else by a brief read. */
-async function valuesAfter({ member, positions, overrides }: Target, action: Action): Promise<Map<string, Value>> {
-  // A power-off changes more than it has written, and the notifications may still be on their way.
-  const inMemory = action === 'power-off' ? undefined : member.feed.currentValues({ positions });
-  if (inMemory) {
-    return inMemory;
-  }
-  const { values } = await readBriefly(member, { positions }, overrides);
-  return values;
+function isSlow({ member }: Target): boolean {
+  return (member.open().roundTripMs ?? 0) >= SLOW_MS;
+}
+
+/** What is known without asking, if that is enough. On a slow link it is as soon as it has the mutes. */
+function inMemory(target: Target, written: ReadonlyMap<string, Value>, isSlowLink: boolean): Readings | undefined {
+  const { member, positions } = target;
+  const readings = member.feed.readingsWith(written);
+  const hasMutes = (): boolean =>
+    written.size > 0 && positions.every((channel) => typeof readings?.muted(channel) === 'boolean');
+  return member.feed.hasValuesFor({ positions }) || (isSlowLink && hasMutes()) ? readings : undefined;
+}
+
+/** Its time runs while it waits for its turn, since the result of the action is waiting too. */
+function readAfter({ member, positions, overrides }: Target, pacer: Pacer): Promise<Map<string, Value>> {
+  const deadline = Math.min(overrides.deadline, now() + LOOKUP_MS);
+  return pacer.run(async () => {
+    const values = new Map<string, Value>();
+    if (now() < deadline) {
+      await readValues(member, { positions }, { ...overrides, deadline }, values);
+    }
+    return values;
+  });
 }

@@ -1,4 +1,5 @@
 import type { Catalog } from '../../catalog/catalog';
+import { listenedSince, stalledSince } from '../../connection/stalls';
 import { now, RESEND_MS } from '../../connection/timing';
 import { mayPass } from '../../protocol/codes';
 import { isRefusal, type SscError, textOf } from '../../protocol/error';
@@ -9,11 +10,12 @@ import type { Member } from '../roster/member';
 
 /** How long a device that is busy, or leaves some addresses unanswered, is asked on without giving anything new. */
 const PATIENCE_MS = 10_000;
+/** Each receiver has some fifty values, which on a slow link takes more than one call's time. */
+const LONGEST_MS = 45_000;
 /** After this many whole calls without a word, it is gone. */
 const SILENT_TRIES = 2;
 
 export interface Patience {
-  until: number;
   /** The serial that each answer has to prove, if any. */
   serial?: string;
   /** Whether what is missing is worth waiting for. */
@@ -21,15 +23,21 @@ export interface Patience {
 }
 
 /** Reads on for as long as each try brings more values, and for a while longer if what is missing is needed. */
-export async function readPatiently(member: Member, interest: Interest, patience: Patience): Promise<ValuesRead> {
-  const values = new Map<string, Value>();
+export async function readPatiently(
+  member: Member,
+  interest: Interest,
+  patience: Patience,
+  values = new Map<string, Value>(),
+): Promise<ValuesRead> {
   const readings = new Readings(member.catalog as Catalog, values);
-  let progressAt = now();
+  const startedAt = now();
+  let progressAt = startedAt;
   let silentTries = 0;
   for (;;) {
     const countBefore = values.size;
+    const triedAt = now();
     const { error } = await readValues(member, interest, { serial: patience.serial }, values);
-    if (!error || !mayPass(error.code) || member.status !== 'online' || now() >= patience.until) {
+    if (!error || !mayPass(error.code) || member.status !== 'online' || listenedSince(startedAt) >= LONGEST_MS) {
       return { values, error };
     }
     if (values.size > countBefore) {
@@ -37,8 +45,8 @@ export async function readPatiently(member: Member, interest: Interest, patience
       silentTries = 0;
       continue;
     }
-    silentTries = isSilence(error) ? silentTries + 1 : 0;
-    if (silentTries === SILENT_TRIES || now() - progressAt >= PATIENCE_MS || !patience.isNeeded(readings)) {
+    silentTries = isSilence(error) && stalledSince(triedAt) === 0 ? silentTries + 1 : 0;
+    if (silentTries === SILENT_TRIES || listenedSince(progressAt) >= PATIENCE_MS || !patience.isNeeded(readings)) {
       return { values, error };
     }
     await pauseBetweenTries();

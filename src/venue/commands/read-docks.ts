@@ -4,6 +4,7 @@ import type { SscError } from '../../protocol/error';
 import { DOCK_INTEREST, DockIndex, isCharger, knowsTransmitters, transmitterIn } from '../live/dock-index';
 import { readTransmitters, readValues, type ValuesRead } from '../live/read-values';
 import { Readings } from '../live/readings';
+import { mapPaced } from '../pacing';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
 import { readingsOf, type Result } from './result-states';
@@ -17,8 +18,8 @@ interface Sought {
 }
 
 export interface DockReader {
-  /** Until when a device that has not answered yet is waited for. */
-  deadline: number;
+  /** Until when a device whose turn comes now is waited for, if it has not answered yet. */
+  nextDeadline(): number;
   /** Those that have failed in this call already. */
   failed?: ReadonlySet<Member | undefined>;
   /** `isStillNeeded` gives false once another charger has told all that is wanted. */
@@ -40,11 +41,11 @@ export async function readDocksOnce(
 ): Promise<DockIndex> {
   const deadline = Math.min(endOfCall, now() + TIME_FOR_CHARGERS_MS);
   if (watched) {
-    await readNamesFor(results, watched, deadline);
+    await readNamesFor(results, watched, () => deadline);
     return watched;
   }
   const read = (charger: Member): Promise<ValuesRead> => readValues(charger, DOCK_INTEREST, { deadline });
-  const { docks } = await readDocks(results, roster, { deadline, read });
+  const { docks } = await readDocks(results, roster, { nextDeadline: () => deadline, read });
   return docks;
 }
 
@@ -60,7 +61,7 @@ export async function readDocks(results: readonly Result[], roster: Roster, read
   const isStillNeeded = (): boolean => sought.some(({ transmitter }) => !docks.dockOf(transmitter));
   const ask = async (member: Member): Promise<void> => {
     if (member.status === 'connecting' && !member.isAway) {
-      await member.waitUntilIdentified({ withRoom: true, deadline: reader.deadline });
+      await member.waitUntilIdentified({ withRoom: true, deadline: reader.nextDeadline() });
     }
     if (member.status !== 'online') {
       errors.set(member, member.open().offlineError);
@@ -74,7 +75,7 @@ export async function readDocks(results: readonly Result[], roster: Roster, read
   };
   const alreadyRead = new Set(results.map(({ member }) => member));
   const unread = chargersToAsk(sought, docks).filter((each) => !alreadyRead.has(each) && !reader.failed?.has(each));
-  await Promise.all([...unread.map(ask), readNamesFor(results, docks, reader.deadline)]);
+  await Promise.all([mapPaced(unread, ask), readNamesFor(results, docks, () => reader.nextDeadline())]);
   return { docks, errors };
 }
 
@@ -97,9 +98,9 @@ function chargersToAsk(sought: readonly Sought[], docks: DockIndex): Member[] {
   return [...new Set(chargers)];
 }
 
-async function readNamesFor(results: readonly Result[], docks: DockIndex, deadline: number): Promise<void> {
+async function readNamesFor(results: readonly Result[], docks: DockIndex, nextDeadline: () => number): Promise<void> {
   if (results.some((result) => holdsNamelessMicrophone(result, docks))) {
-    await readTransmitters(docks.roster.members, { deadline });
+    await readTransmitters(docks.roster.members, nextDeadline);
   }
 }
 

@@ -5,6 +5,7 @@ import { judgeOnce } from '../attention/judge';
 import type { DockIndex } from '../live/dock-index';
 import { observeDevice, observePosition } from '../live/observe';
 import { Readings } from '../live/readings';
+import { mapInSlices } from '../pacing';
 import type { Member } from '../roster/member';
 import type { Done } from '../scope/outcomes';
 import type { Target } from '../scope/targets';
@@ -39,21 +40,21 @@ export function observe(
 }
 
 /** One for each channel or bay on which the action was done. `wantsDeviceState` picks the targets whose device gets one too. */
-export function observationsOf(
+export async function observationsOf(
   results: readonly Result[],
   docks: DockIndex | undefined,
   wantsDeviceState: (target: Target) => boolean = () => false,
-): Observation[] {
-  const observations = results.flatMap((result) => {
+): Promise<Observation[]> {
+  const observations = await mapInSlices(results, (result) => {
     const { target, value } = result;
-    if (value.done.length === 0) {
-      return [];
+    if (value.observations || value.done.length === 0) {
+      return value.observations ?? [];
     }
     const readings = readingsOf(result);
     const positions = wantsDeviceState(target) ? [WHOLE_DEVICE, ...value.done] : value.done;
     return positions.map((position) => observe(target.member, readings, position, docks));
   });
-  return withoutRepeats(observations);
+  return withoutRepeats(observations.flat());
 }
 
 /** A unit that two entries have led to is given once. One that rooms share has a state of its own in each. */

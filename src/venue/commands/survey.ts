@@ -1,11 +1,12 @@
 import type { Catalog } from '../../catalog/catalog';
 import type { Role } from '../../catalog/roles';
 import { FIRST_CONTACT_MS, now } from '../../connection/timing';
-import type { Value } from '../../protocol/value';
+import { sameValue, type Value } from '../../protocol/value';
 import { hasPoorRadio, POOR_RADIO_MS } from '../attention/judge';
 import { DOCK_INTEREST, type DockIndex } from '../live/dock-index';
 import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
+import { mapPaced } from '../pacing';
 import { doneOf, type Failed, failuresOf } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import type { Target } from '../scope/targets';
@@ -15,8 +16,8 @@ import { isOfAnsweringDevice, pauseBetweenTries, readPatiently } from './patient
 import { type DocksRead, readDocks } from './read-docks';
 import { type Observation, observationsOf, readingsOf, type Result } from './result-states';
 
-/** Each receiver has some fifty values, which on a slow link takes more than one deadline. The chargers get as long again. */
-const SURVEY_MS = 45_000;
+/** Even of a watched device, these are read. They show that it is still there, and they are what changes fastest. */
+const ALWAYS_READ: readonly Role[] = ['linked', 'docked', 'battery'];
 
 export interface Survey {
   observations: Observation[];
@@ -27,15 +28,15 @@ export interface Survey {
 /** Reads all there is to know of a scope, each device's own state too, with all the time that a slow link needs. */
 export async function survey(selection: Selection): Promise<Survey> {
   const { results, failures, chargers } = await readScope(selection, readAll);
-  const observations = observationsOf(results, chargers.docks, ({ wholeEntry }) => wholeEntry);
+  const observations = await observationsOf(results, chargers.docks, ({ wholeEntry }) => wholeEntry);
   return { observations, failures, chargers };
 }
 
 /** Likewise, but what may be only a moment's trouble is looked at again. A device's fault counts for any of its channels. */
 export async function surveyForCheck(selection: Selection): Promise<Survey> {
   const { results, failures, chargers } = await readScope(selection, readUntilSure);
-  const current = await Promise.all(results.map((result) => withSwitchedOn(result, chargers.docks)));
-  return { observations: observationsOf(current, chargers.docks, () => true), failures, chargers };
+  const current = await mapPaced(results, (result) => withSwitchedOn(result, chargers.docks));
+  return { observations: await observationsOf(current, chargers.docks, () => true), failures, chargers };
 }
 
 async function readScope(
@@ -50,20 +51,23 @@ async function readScope(
     return effect;
   };
   let outcomes = await new Command(selection, 'read').run(readOnce);
-  // On a lossy link, a device may miss its first call and be there by now.
-  if (failuresOf(outcomes).some(({ target }) => target?.error && target.member.status === 'online')) {
+  if (failuresOf(outcomes).some(deservesSecondTry)) {
     outcomes = await new Command(selection, 'read').run(readOnce);
   }
   const results = doneOf(outcomes);
   const failures = failuresOf(outcomes);
 
-  const until = now() + SURVEY_MS;
   const chargers = await readDocks(results, selection.roster, {
-    deadline: now() + FIRST_CONTACT_MS,
+    nextDeadline: () => now() + FIRST_CONTACT_MS,
     failed: new Set(failures.map(({ member }) => member)),
-    read: (charger, isStillNeeded) => readPatiently(charger, DOCK_INTEREST, { until, isNeeded: isStillNeeded }),
+    read: (charger, isStillNeeded) => readPatiently(charger, DOCK_INTEREST, { isNeeded: isStillNeeded }),
   });
   return { results, failures, chargers };
+}
+
+/** On a lossy link, a device may miss its first call and be there by now. And a busy host may have used up its time. */
+function deservesSecondTry({ target }: Failed): boolean {
+  return target?.error !== undefined && !target.member.isAway && target.member.status !== 'closed';
 }
 
 /** What a check needs of a channel or bay and has had no answer for. */
@@ -80,11 +84,30 @@ function neededRoles(readings: Readings, position: number): Role[] {
   return readings.linked(position) === false ? ['transmitter'] : ['linked', 'docked', 'battery', 'health', 'rf'];
 }
 
-async function readAll({ member, positions, overrides }: Target): Promise<Effect> {
+/** What a watch holds of a device, if the device has just confirmed the heart of it. Else nothing. */
+async function confirmedValues({ member, positions, overrides }: Target): Promise<Map<string, Value>> {
+  const watched = member.feed.currentValues({ positions });
+  if (!watched) {
+    return new Map();
+  }
+  const { values, error } = await readValues(member, { positions, only: ALWAYS_READ }, { serial: overrides.serial });
+  const isConfirmed =
+    values.size > 0 && [...values].every(([address, value]) => sameValue(watched.get(address), value));
+  if (error || !isConfirmed) {
+    return values;
+  }
+  // To a watch, a value that is refused is absent. A check says that it is unknown, unless a transmitter may be off.
+  const { specs } = member.catalog as Catalog;
+  return new Map([...watched].filter(([address, value]) => value !== null || specs.get(address)?.link));
+}
+
+async function readAll(target: Target): Promise<Effect> {
+  const { member, positions, overrides } = target;
   const isNeeded = (readings: Readings): boolean =>
     readings.deviceWarnings() === null || positions.some((position) => unreadNeeds(readings, position).length > 0);
-  const patience = { until: now() + SURVEY_MS, serial: overrides.serial, isNeeded };
-  const { values, error } = await readPatiently(member, { positions, rf: true }, patience);
+  const patience = { serial: overrides.serial, isNeeded };
+  const known = await confirmedValues(target);
+  const { values, error } = await readPatiently(member, { positions, rf: true }, patience, known);
   if (values.size === 0) {
     return { done: [], values, error };
   }

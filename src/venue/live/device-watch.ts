@@ -10,8 +10,9 @@ import type { VenueEvent } from '../types';
 import type { Dock } from './dock-index';
 import type { Docks } from './docks';
 import { EventDetector } from './event-detector';
+import type { ChannelChange } from './feed';
 import type { MicrophoneHistory } from './history';
-import { observeDevice, observePosition } from './observe';
+import { observeDevice, observeMute, observePosition } from './observe';
 import { OwnMuteWait } from './own-mute-wait';
 import type { Interest, Readings } from './readings';
 import { alarmKeyOf, type SentAlarms } from './sent-alarms';
@@ -82,7 +83,7 @@ export class DeviceWatch {
     const stopFormer = this.stopListening;
     this.member = member;
     this.interest = { positions, ...settings.meters, mayWait: settings.mayWait };
-    this.stopListening = member.feed.listen(this.interest, (readings, channels) => this.onReadings(readings, channels));
+    this.stopListening = member.feed.listen(this.interest, (readings, change) => this.onReadings(readings, change));
     stopFormer?.();
   }
 
@@ -99,17 +100,14 @@ export class DeviceWatch {
     this.reportGone(() => true);
   }
 
-  private onReadings(readings: Readings | undefined, channels: ReadonlySet<number> | undefined): void {
+  private onReadings(readings: Readings | undefined, change: ChannelChange | undefined): void {
     const { member, context } = this;
     const { selection } = context;
     if (context.awaitsReview(member)) {
       return;
     }
-    if (channels) {
-      this.updatePositions(
-        [...channels].filter((channel) => this.detectors.has(channel)),
-        readings,
-      );
+    if (change) {
+      this.updateChannels(change, readings);
       return;
     }
     const isOtherUnit = this.serial !== undefined && this.serial !== member.serial;
@@ -127,6 +125,20 @@ export class DeviceWatch {
       this.detectorOf(WHOLE_DEVICE).update(observeDevice(member, readings));
     }
     this.updatePositions(positions, readings);
+  }
+
+  private updateChannels({ channels, isOfMutes }: ChannelChange, readings: Readings | undefined): void {
+    const known = channels.filter((channel) => this.detectors.has(channel));
+    // Who is speaking depends on who is live.
+    if (!isOfMutes || !readings || this.context.settings.events.includes('speaker')) {
+      this.updatePositions(known, readings);
+      return;
+    }
+    for (const channel of known) {
+      if (!this.ownMuteWait.holdsBack(this.member, channel, readings)) {
+        this.detectors.get(channel)?.updateMute(observeMute(this.member, readings, channel));
+      }
+    }
   }
 
   private updatePositions(positions: readonly number[], readings: Readings | undefined): void {

@@ -1,4 +1,4 @@
-import { now } from '../../connection/timing';
+import { CALL_MS, now } from '../../connection/timing';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
 import type { Selection } from '../scope/selection';
@@ -31,8 +31,13 @@ export class Docks {
     roster.onChange((member) => member && this.onMemberChanged(member));
   }
 
-  get isWatched(): boolean {
+  private get isWatched(): boolean {
     return this.watchers.size > 0;
+  }
+
+  /** The index, if it is current. */
+  get ifWatched(): DockIndex | undefined {
+    return this.isWatched ? this.index : undefined;
   }
 
   /** Keeps it current, until the returned function is called. With a `selection`, only as far as that needs it. */
@@ -60,7 +65,7 @@ export class Docks {
   requestNames(): void {
     if (now() - this.namesReadAt >= NAMES_EVERY_MS) {
       this.namesReadAt = now();
-      void readTransmitters(this.roster.members, {});
+      void readTransmitters(this.roster.members, () => now() + CALL_MS);
     }
   }
 

@@ -15,6 +15,7 @@ import {
   type Thresholds,
 } from '../state';
 import type { VenueEvent } from '../types';
+import type { MuteState } from './observe';
 
 /** Radio quality wobbles all the time, so a smaller change makes no `state` event. */
 const LEAST_RF_CHANGE = 5;
@@ -88,6 +89,28 @@ export class EventDetector {
     this.onJudged(events);
   }
 
+  /** For when nothing else of a microphone has changed. No verdict depends on the mute, so the judge is not asked. */
+  updateMute({ muted, live }: MuteState): void {
+    const { state } = this;
+    const unjudged = this.latest?.evidence.state;
+    if (state?.kind !== 'microphone' || unjudged?.kind !== 'microphone') {
+      return;
+    }
+    const hasChanged = muted !== state.muted || live !== state.live;
+    // Listeners get copies, so these are the detector's own.
+    for (const each of [state, unjudged]) {
+      each.muted = muted;
+      each.live = live;
+    }
+
+    const changes = this.muteChanges(state);
+    if (hasChanged) {
+      this.lastTold = state;
+      changes.push('state');
+    }
+    this.onJudged(changes.map((event) => ({ event, state, initial: false })));
+  }
+
   stop(): void {
     this.timer.stop();
   }
@@ -107,15 +130,19 @@ export class EventDetector {
   }
 
   private microphoneChanges(state: MicrophoneState, docking: Docking | undefined): EventName[] {
-    const events = [...this.transition(LINK, state.linked), ...this.transition(MUTE, state.muted)];
-    if (state.live !== this.lastLive) {
-      events.push('live');
-    }
-    this.lastLive = state.live;
-
+    const events = [...this.transition(LINK, state.linked), ...this.muteChanges(state)];
     const isInBay = docking?.isInBay ?? null;
     const ofDocking = this.dockingEvents(isInBay, isInBay ? state : { battery: null, charging: null });
     return docking?.isToldOfMicrophone ? [...events, ...ofDocking] : events;
+  }
+
+  private muteChanges({ muted, live }: MuteState): EventName[] {
+    const events = this.transition(MUTE, muted);
+    if (live !== this.lastLive) {
+      events.push('live');
+    }
+    this.lastLive = live;
+    return events;
   }
 
   private speechAlarms({ level }: Evidence, time: number): Alarm[] {
@@ -164,11 +191,18 @@ export class EventDetector {
 
 function differ(before: State, after: State): boolean {
   const earlier = before as unknown as Record<string, Value>;
-  return Object.entries(after).some(([key, value]: [string, Value]) => {
-    const old = earlier[key];
-    if (key === 'rf' && typeof value === 'number' && typeof old === 'number') {
-      return Math.abs(value - old) >= LEAST_RF_CHANGE;
+  const later = after as unknown as Record<string, Value>;
+  for (const key in later) {
+    if (differsIn(key, earlier[key], later[key])) {
+      return true;
     }
-    return !sameValue(old, value);
-  });
+  }
+  return false;
+}
+
+function differsIn(key: string, old: Value | undefined, value: Value | undefined): boolean {
+  if (key === 'rf' && typeof value === 'number' && typeof old === 'number') {
+    return Math.abs(value - old) >= LEAST_RF_CHANGE;
+  }
+  return !sameValue(old, value);
 }

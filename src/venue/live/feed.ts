@@ -2,12 +2,16 @@ import type { Catalog } from '../../catalog/catalog';
 import { LOCATION } from '../../catalog/common';
 import type { Identity } from '../../connection/identity';
 import type { Status } from '../../connection/info';
+import { hasListenedFor, whenListenedFor } from '../../connection/stalls';
+import { now, Timer } from '../../connection/timing';
 import type { SscDevice } from '../../device/device';
 import type { ValueListener } from '../../device/pattern-subscription';
 import { mayPass, meansNoSuchAddress } from '../../protocol/codes';
 import type { SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
-import { type Interest, Readings } from './readings';
+import type { Pacer } from '../pacing';
+import { covers, type Interest, Readings } from './readings';
+import { WatchedAddresses } from './watched-addresses';
 
 /** How long to wait for the next missing value before going on with gaps in the picture. */
 const WAIT_FOR_MISSING_MS = 2000;
@@ -27,8 +31,15 @@ export interface FeedSource {
   noteMissingMute(address: string): void;
 }
 
-/** Without readings, the device is not online. With `channels`, only values of those have changed since it was last told. */
-export type ReadingsListener = (readings: Readings | undefined, channels?: ReadonlySet<number>) => void;
+/** Only values of these channels have changed. */
+export interface ChannelChange {
+  channels: number[];
+  /** And of those, only the receiver's mutes. */
+  isOfMutes: boolean;
+}
+
+/** Without readings, the device is not online. Without `change`, anything may have changed since it was last told. */
+export type ReadingsListener = (readings: Readings | undefined, change?: ChannelChange) => void;
 
 interface Listening {
   interest: Interest;
@@ -40,32 +51,40 @@ interface Listening {
 
 /** Keeps those values of one device that its listeners want, and tells them when anything changes. */
 export class Feed {
-  private readonly listenings = new Set<Listening>();
-  /** By address: what ends its watch. */
-  private readonly watched = new Map<string, () => void>();
+  /** It is replaced and never changed, so a listener may end any listening while it is told. */
+  private listenings: readonly Listening[] = [];
+  private readonly watched: WatchedAddresses;
   private readonly values = new Map<string, Value>();
   private catalog: Catalog | undefined;
   private serial: string | undefined;
-  private missingTimer: NodeJS.Timeout | undefined;
+  private readonly missingTimer = new Timer(() => this.onMissingTimer());
+  /** When values were last asked for, or one of them last came. */
+  private progressAt = 0;
   private isTellDue = false;
   /** Runs while listeners that may wait are doing so. */
   private momentTimer: NodeJS.Timeout | undefined;
-  /** Those whose values have changed since the listeners were told; nothing if more than that has. */
-  private changedChannels: Set<number> | undefined;
+  /** Since the listeners were told; nothing if it is more than that. */
+  private change: ChannelChange | undefined;
   /** More than a meter or a mute has changed, which may change what the member keeps and what has to be watched. */
   private needsReview = false;
 
-  constructor(private readonly member: FeedSource) {}
+  constructor(
+    private readonly member: FeedSource,
+    pacer: Pacer,
+  ) {
+    const watch = (address: string): (() => void) => member.open().watch(address, this.onValue);
+    this.watched = new WatchedAddresses(pacer, watch, () => this.waitForMissing());
+  }
 
   /** Calls `listener` soon and then at each change, until the returned function is called. */
   listen(interest: Interest, listener: ReadingsListener): () => void {
     const listening: Listening = { interest, listener, addresses: [], isReady: false };
-    this.listenings.add(listening);
+    this.listenings = [...this.listenings, listening];
     this.watchWhatIsWanted();
     setImmediate(() => this.tellSoon());
     return () => {
-      const wasListening = this.listenings.delete(listening);
-      if (wasListening) {
+      if (this.listenings.includes(listening)) {
+        this.listenings = this.listenings.filter((other) => other !== listening);
         this.watchWhatIsWanted();
       }
     };
@@ -73,25 +92,45 @@ export class Feed {
 
   /** The values in memory, if they cover the interest. */
   currentValues(interest: Interest): Map<string, Value> | undefined {
-    const addresses = this.readings()?.addressesFor(interest);
-    return addresses && this.hasAll(addresses) ? new Map(this.values) : undefined;
+    return this.hasValuesFor(interest) ? new Map(this.values) : undefined;
   }
 
-  /** Tells the listeners, once all that has just come in is there. With a `channel`, nothing else has changed. */
-  tellSoon(channel?: number): void {
-    if (channel === undefined) {
-      this.changedChannels = undefined;
-    } else {
-      this.changedChannels?.add(channel);
+  hasValuesFor(interest: Interest): boolean {
+    // A listening that covers it has its addresses at hand, and they are current unless they wait for a review.
+    const covering = this.needsReview ? undefined : this.listenings.find((each) => covers(each.interest, interest));
+    if (covering?.isReady && this.catalog && this.hasAll(covering.addresses)) {
+      return true;
     }
-    if (this.isTellDue || this.listenings.size === 0) {
+    const addresses = this.readings()?.addressesFor(interest);
+    return addresses !== undefined && this.hasAll(addresses);
+  }
+
+  /** What is in memory, however little, and these newer values. It may change with the device, so it must be read at once. */
+  readingsWith(newer: ReadonlyMap<string, Value>): Readings | undefined {
+    const catalog = this.member.identity?.catalog;
+    for (const [address, value] of newer) {
+      if (this.values.get(address) !== value) {
+        return catalog && new Readings(catalog, new Map([...this.values, ...newer]));
+      }
+    }
+    return catalog && new Readings(catalog, this.values);
+  }
+
+  /** Tells the listeners that anything may have changed, once all that has just come in is there. */
+  tellSoon(): void {
+    this.change = undefined;
+    this.planToTell();
+  }
+
+  private planToTell(): void {
+    if (this.isTellDue || this.listenings.length === 0) {
       return;
     }
     this.isTellDue = true;
     const tell = (): void => this.tell();
     if (this.catalog?.positionKind === 'bay' && this.member.status === 'online') {
       setTimeout(tell, CHARGER_SETTLE_MS).unref();
-    } else if ([...this.listenings].every(({ interest }) => interest.mayWait)) {
+    } else if (this.listenings.every(({ interest }) => interest.mayWait)) {
       this.momentTimer = setTimeout(tell, MOMENT_MS).unref();
     } else {
       queueMicrotask(tell);
@@ -114,7 +153,7 @@ export class Feed {
       }
     }
     this.serial = serial;
-    if (this.listenings.size > 0) {
+    if (this.listenings.length > 0) {
       this.watchWhatIsWanted();
     }
     this.tellSoon();
@@ -122,12 +161,17 @@ export class Feed {
 
   /** The watches are left to the connection, which ends them without the pauses of background traffic. */
   close(): void {
-    this.listenings.clear();
-    clearTimeout(this.missingTimer);
+    this.listenings = [];
+    this.missingTimer.stop();
+    this.watched.leave();
   }
 
   private readings(): Readings | undefined {
     return this.catalog && new Readings(this.catalog, this.values);
+  }
+
+  private get areAllReady(): boolean {
+    return this.listenings.every(({ isReady }) => isReady);
   }
 
   private hasAll(addresses: readonly string[]): boolean {
@@ -135,7 +179,7 @@ export class Feed {
   }
 
   private watchWhatIsWanted(): void {
-    const device = this.member.open();
+    this.member.open();
     this.catalog = this.member.identity?.catalog;
     const wanted = new Set<string>();
     for (const listening of this.listenings) {
@@ -144,17 +188,9 @@ export class Feed {
         wanted.add(address);
       }
     }
-    for (const address of wanted) {
-      if (!this.watched.has(address)) {
-        this.watched.set(address, device.watch(address, this.onValue));
-      }
-    }
-    for (const [address, stop] of this.watched) {
-      if (wanted.has(address)) {
-        continue;
-      }
-      stop();
-      this.watched.delete(address);
+    // A device that comes back waits for its turn again, since a whole campus may come back with it.
+    const dropped = this.watched.set(this.member.status === 'offline' ? new Set() : wanted);
+    for (const address of dropped) {
       this.values.delete(address);
     }
     this.waitForMissing();
@@ -170,18 +206,24 @@ export class Feed {
   }
 
   private waitForMissing(): void {
-    clearTimeout(this.missingTimer);
-    this.missingTimer = undefined;
-    const allAreReady = [...this.listenings].every(({ isReady }) => isReady);
-    if (this.member.status !== 'online' || allAreReady) {
+    const isOver = this.member.status !== 'online' || this.areAllReady;
+    if (isOver) {
+      this.watched.endTurn();
+    }
+    this.progressAt = now();
+    this.missingTimer.set(isOver || this.watched.isWaiting ? Infinity : this.progressAt + WAIT_FOR_MISSING_MS);
+  }
+
+  private onMissingTimer(): void {
+    if (!hasListenedFor(WAIT_FOR_MISSING_MS, this.progressAt)) {
+      this.missingTimer.set(whenListenedFor(WAIT_FOR_MISSING_MS, this.progressAt));
       return;
     }
-    this.missingTimer = setTimeout(() => {
-      for (const listening of this.listenings) {
-        listening.isReady = true;
-      }
-      this.tellSoon();
-    }, WAIT_FOR_MISSING_MS);
+    for (const listening of this.listenings) {
+      listening.isReady = true;
+    }
+    this.watched.endTurn();
+    this.tellSoon();
   }
 
   /** A failure that may pass is no reading, so the value is unknown and not absent. */
@@ -191,7 +233,16 @@ export class Feed {
     } else {
       this.take(address, value, error);
     }
-    this.tellSoon(this.needsReview || error ? undefined : this.catalog?.specs.get(address)?.channel);
+    const channel = this.needsReview || error ? undefined : this.catalog?.specs.get(address)?.channel;
+    if (channel === undefined || !this.change) {
+      this.tellSoon();
+      return;
+    }
+    if (!this.change.channels.includes(channel)) {
+      this.change.channels.push(channel);
+    }
+    this.change.isOfMutes &&= this.catalog?.mutes.includes(address) === true;
+    this.planToTell();
   };
 
   private take(address: string, value: Value, error: SscError | undefined): void {
@@ -199,7 +250,7 @@ export class Feed {
     const before = this.values.get(address);
     const isFirst = before === undefined;
     if (isFirst) {
-      this.missingTimer?.refresh();
+      this.progressAt = now();
     }
     this.values.set(address, value);
     const spec = catalog?.specs.get(address);
@@ -208,7 +259,7 @@ export class Feed {
       if (isMute && meansNoSuchAddress(error?.code)) {
         this.member.noteMissingMute(address);
       }
-      if (catalog.isLinked(before) === false && catalog.isLinked(value) === true) {
+      if (!isMute && catalog.isLinked(before) === false && catalog.isLinked(value) === true) {
         this.forgetValuesBehind(address);
       }
       if (isFirst || before === null || !isMute) {
@@ -235,9 +286,9 @@ export class Feed {
       return;
     }
     const readings = status === 'online' ? this.readings() : undefined;
-    const channels = [...this.listenings].every(({ isReady }) => isReady) ? this.changedChannels : undefined;
-    this.changedChannels = new Set();
-    const toBeTold = readings ? this.readyListenings() : [...this.listenings];
+    const change = this.areAllReady ? this.change : undefined;
+    this.change = { channels: [], isOfMutes: true };
+    const toBeTold = readings ? this.readyListenings() : this.listenings;
     if (readings && this.needsReview && toBeTold.length > 0) {
       this.needsReview = false;
       this.member.learn(readings);
@@ -245,8 +296,8 @@ export class Feed {
     }
     for (const listening of toBeTold) {
       // An earlier listener may have ended a later one.
-      if (this.listenings.has(listening)) {
-        listening.listener(readings, channels);
+      if (this.listenings.includes(listening)) {
+        listening.listener(readings, change);
       }
     }
   }
@@ -255,6 +306,6 @@ export class Feed {
     for (const listening of this.listenings) {
       listening.isReady ||= this.hasAll(listening.addresses);
     }
-    return [...this.listenings].filter(({ isReady }) => isReady);
+    return this.listenings.filter(({ isReady }) => isReady);
   }
 }

@@ -9,6 +9,8 @@ import { type Dock, type DockIndex, isCharger } from './dock-index';
 import type { MicrophoneHistory } from './history';
 import type { Readings } from './readings';
 
+export type MuteState = Pick<MicrophoneState, 'muted' | 'live'>;
+
 type PackFacts = Pick<BayState, 'battery' | 'charging' | 'health' | 'cycles'>;
 
 /** Where a microphone is, and where it has been. */
@@ -86,9 +88,14 @@ function microphoneState(
   const muted = readings ? mutedOf(readings, channel, history) : null;
   const pack = readings ? packOfMicrophone(readings, channel, dock) : NO_PACK;
   const ownWarnings = readings ? readings.warnings(channel) : null;
+  // Spreading these into the middle of an object would take longer than all the rest.
+  const { serial, device, room, online } = member.commonState;
   return {
     kind: 'microphone',
-    ...member.commonState,
+    serial,
+    device,
+    room,
+    online,
     channel,
     name: member.nameOf(channel) ?? null,
     linked,
@@ -107,6 +114,12 @@ function microphoneState(
     warnings: ownWarnings && [...ownWarnings, ...bayWarnings],
     attention: [],
   };
+}
+
+/** The part of a microphone's state that the receiver's mute decides. */
+export function observeMute(member: Member, readings: Readings, channel: number): MuteState {
+  const muted = mutedOf(readings, channel, member.historyOf(channel));
+  return { muted, live: isLive(readings.linked(channel), muted) };
 }
 
 /** A transmitter that went off with its own switch on will most likely come back so. Nobody has unmuted it. */

@@ -4,6 +4,7 @@ import type { CallOverrides } from '../../device/call';
 import { isLastingRefusal, meansNoSuchAddress } from '../../protocol/codes';
 import { type SscError, toSscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
+import { mapPaced } from '../pacing';
 import type { Member } from '../roster/member';
 import { type Interest, Readings } from './readings';
 
@@ -56,16 +57,21 @@ export function readBriefly(
 }
 
 /** Asks those receivers whose transmitters are not known yet, so that bays can name them. */
-export async function readTransmitters(members: readonly Member[], overrides: CallOverrides): Promise<void> {
+export async function readTransmitters(members: readonly Member[], nextDeadline: () => number): Promise<void> {
   const read = async (member: Member): Promise<void> => {
+    const deadline = nextDeadline();
     if (member.status === 'connecting') {
-      await member.waitUntilIdentified({ withRoom: false, deadline: overrides.deadline });
+      await member.waitUntilIdentified({ withRoom: false, deadline });
     }
     if (member.status === 'online' && hasUnreadTransmitters(member)) {
-      await readValues(member, { only: ['transmitter', 'name'] }, overrides);
+      await readValues(member, { only: ['transmitter', 'name'] }, { deadline });
     }
   };
-  await Promise.all(members.map(read));
+  await mapPaced(members.filter(mayHaveUnreadTransmitters), read);
+}
+
+function mayHaveUnreadTransmitters(member: Member): boolean {
+  return member.status === 'connecting' || hasUnreadTransmitters(member);
 }
 
 function hasUnreadTransmitters({ catalog, transmitters }: Member): boolean {

@@ -87,8 +87,8 @@ export class Readings {
   /** Those of a microphone or a bay. */
   warnings(position: number): string[] | null {
     const isOff = this.linked(position) === false;
-    const isOfTransmitter = ({ address }: Source<unknown>): boolean => Boolean(this.catalog.specs.get(address)?.link);
-    const sources = this.catalog.sources('warnings', position).filter((source) => !isOff || !isOfTransmitter(source));
+    const all = this.catalog.sources('warnings', position);
+    const sources = isOff ? all.filter(({ address }) => !this.catalog.specs.get(address)?.link) : all;
     if (sources.length === 0) {
       return null;
     }
@@ -138,18 +138,27 @@ export class Readings {
 
   /** `null` until every source has answered. */
   private gatherWarnings(sources: readonly Source<string[]>[], position: number): string[] | null {
-    const warnings = new Set<string>();
+    const warnings: string[] = [];
     for (const source of sources) {
       const value = this.values.get(source.address);
       if (value === undefined) {
         return null;
       }
       for (const warning of source.read(value, position) ?? []) {
-        warnings.add(warning);
+        if (!warnings.includes(warning)) {
+          warnings.push(warning);
+        }
       }
     }
-    return [...warnings];
+    return warnings;
   }
+}
+
+/** Whether `wide` wants all that `narrow` does. False in doubt. */
+export function covers(wide: Interest, narrow: Interest): boolean {
+  const areOfStates = !wide.only && !narrow.only && !narrow.rf && !narrow.level;
+  const { positions } = wide;
+  return areOfStates && (!positions || narrow.positions?.every((each) => positions.includes(each)) === true);
 }
 
 function rolesOf({ only, rf, level }: Interest): readonly Role[] {

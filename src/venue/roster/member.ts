@@ -4,7 +4,8 @@ import { hasMicrophoneByCode, hasNoMicrophoneByCode, UNKNOWN_FAMILY } from '../.
 import type { Warning } from '../../connection/connection';
 import { type Identity, missingEssentials } from '../../connection/identity';
 import type { DeviceInfo, Status } from '../../connection/info';
-import { nextPhase, now } from '../../connection/timing';
+import { hasListenedFor, listenedSince, whenListenedFor } from '../../connection/stalls';
+import { CALL_MS, nextPhase, now } from '../../connection/timing';
 import type { Tracer } from '../../connection/trace';
 import { Blinker } from '../../device/blinker';
 import type { CallOverrides } from '../../device/call';
@@ -16,6 +17,7 @@ import { fold } from '../../protocol/text';
 import { Feed, type FeedSource } from '../live/feed';
 import type { MicrophoneHistory } from '../live/history';
 import type { Readings } from '../live/readings';
+import type { Pacer } from '../pacing';
 import type { ScopeSubject } from '../scope/matching';
 import type { CommonState } from '../state';
 import type { Entry, EntryOrigin } from './entry';
@@ -44,6 +46,8 @@ export interface MemberOwner {
   readonly discoverVia: string | undefined;
   /** The venue's own, for the listed entries that have none. */
   readonly password: Password | undefined;
+  /** Gives the members their turns to subscribe. */
+  readonly subscribing: Pacer;
   historyOf(member: Member, channel: number): MicrophoneHistory;
   mayFollow(member: Member): boolean;
   broadcastsFor(member: Member): string[];
@@ -57,7 +61,7 @@ export class Member implements ScopeSubject, FeedSource {
   readonly id: string;
   readonly origin: EntryOrigin;
   readonly isFromInventory: boolean;
-  readonly feed = new Feed(this);
+  readonly feed: Feed;
   /** Its place in the order in which the entries were written. */
   rank: number;
   place: string | undefined;
@@ -86,6 +90,7 @@ export class Member implements ScopeSubject, FeedSource {
   private lastSerial: string | undefined;
   /** It has been waited for in vain, which is a little sooner than its connection gives up. */
   private hasHadItsTime = false;
+  private isClosed = false;
 
   constructor(
     readonly entry: Entry,
@@ -93,6 +98,7 @@ export class Member implements ScopeSubject, FeedSource {
     private readonly owner: MemberOwner,
   ) {
     this.id = setup.id;
+    this.feed = new Feed(this, owner.subscribing);
     this.origin = setup.origin;
     this.rank = setup.rank;
     this.place = setup.place;
@@ -104,9 +110,8 @@ export class Member implements ScopeSubject, FeedSource {
     // A memory has `null` for a name that was never read, too.
     this.names = setup.remembered?.names?.map((name) => name ?? undefined) ?? [];
     this.lastSerial = this.serial;
-    const rhythm = nextPhase();
     if (entry.room === undefined) {
-      this.locationPoll = new LocationPoll(rhythm);
+      this.locationPoll = new LocationPoll(nextPhase());
     }
   }
 
@@ -278,10 +283,17 @@ export class Member implements ScopeSubject, FeedSource {
       changed: () => this.onDeviceChanged(),
       warned: (warning) => owner.onWarning(this, warning),
     });
+    // A call may come to this member only after it has left the venue.
+    if (this.isClosed) {
+      void this.device.disconnect();
+    }
     return this.device;
   }
 
-  /** Waits until the device has said what it is, and `withRoom` also where it stands. Never rejects, but gives the error. */
+  /**
+   * Waits until the device has said what it is, and `withRoom` also where it stands. Without a deadline, it gets the time
+   * of a call, beside any that this process spends stalled. Never rejects, but gives the error.
+   */
   async waitUntilIdentified({
     withRoom,
     deadline,
@@ -292,13 +304,13 @@ export class Member implements ScopeSubject, FeedSource {
     const device = this.open();
     const startedAt = now();
     try {
-      await device.whenIdentified({ deadline });
+      await (deadline === undefined ? identifyDespiteStalls(device) : device.whenIdentified({ deadline }));
       if (withRoom && this.mustBeAskedForRoom) {
         await device.read(LOCATION, { deadline: Math.max(deadline ?? 0, now() + 1) });
       }
       return undefined;
     } catch (error) {
-      this.hasHadItsTime ||= now() - startedAt >= TIME_TO_ANSWER_MS;
+      this.hasHadItsTime ||= listenedSince(startedAt) >= TIME_TO_ANSWER_MS;
       return toSscError(error);
     }
   }
@@ -348,6 +360,7 @@ export class Member implements ScopeSubject, FeedSource {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     this.locationPoll?.stop();
     this.feed.close();
     // Only a device that blinks is waited for, so that any other lets go of its socket at once.
@@ -383,6 +396,19 @@ export class Member implements ScopeSubject, FeedSource {
     this.transmitters = [];
     this.remembered = undefined;
     this.lacksMute = false;
+  }
+}
+
+async function identifyDespiteStalls(device: SscDevice, startedAt = now()): Promise<Identity> {
+  const deadline = whenListenedFor(CALL_MS, startedAt);
+  try {
+    return await device.whenIdentified({ deadline });
+  } catch (error) {
+    const hasFailedEarly = now() < deadline;
+    if (hasFailedEarly || hasListenedFor(CALL_MS, startedAt)) {
+      throw error;
+    }
+    return identifyDespiteStalls(device, startedAt);
   }
 }
 

@@ -6,6 +6,7 @@ import type { Password } from '../../protocol/password';
 import { ipToNumber, type Range } from '../../protocol/range';
 import { Histories, type MicrophoneHistory } from '../live/history';
 import type { Log } from '../log';
+import { Pacer } from '../pacing';
 import { DeviceLog } from './device-log';
 import { areRivals } from './disputes';
 import type { Entry, InvalidEntry } from './entry';
@@ -32,6 +33,7 @@ export type RosterListener = (member: Member | undefined) => void;
 export class Roster implements MemberOwner {
   readonly index = new MemberIndex();
   readonly histories = new Histories();
+  readonly subscribing = new Pacer();
   /** By id. They stay in the venue, so that a command for their room does not look complete. */
   readonly invalidEntries = new Map<string, InvalidEntry>();
   /** The excluded serials, in lower case, that an entry has come with. */

@@ -1,4 +1,3 @@
-import { now } from '../../connection/timing';
 import { endpointOf } from '../../protocol/endpoint';
 import { type SscError, toSscError } from '../../protocol/error';
 import { type Log, warnOfFile } from '../log';
@@ -15,9 +14,6 @@ import { Searches, type SearchPlan } from './searches';
 import { restoreBatteries } from './stored-batteries';
 
 const INVENTORY_ID = 'inventory';
-const TICK_MS = 100;
-/** A host that has been busy for longer than this, as one is while it starts, has not heard what the devices said. */
-const STALL_MS = 1000;
 
 export interface SourceSettings extends SearchPlan {
   inventory: string | undefined;
@@ -75,7 +71,7 @@ export class Sources {
     this.addFoundEarlier();
     roster.onChange(() => this.memory?.saveSoon());
 
-    const listed = giveTimeToAnswer(roster.members);
+    const listed = Promise.all(roster.members.map(identify));
     this.searches = new Searches(settings, roster, (text) => this.log?.({ level: 'warn', text }));
     await Promise.all([listed, this.searches.firstRound]);
     // Those that have been found meanwhile may not have said their room yet.
@@ -179,16 +175,4 @@ export class Sources {
 
 function identify(member: Member): Promise<unknown> {
   return member.waitUntilIdentified({ withRoom: true });
-}
-
-/** Settles when each has answered or has had its time, and once more if this process has used that time up itself. */
-async function giveTimeToAnswer(members: readonly Member[]): Promise<void> {
-  const startedAt = now();
-  let listenedMs = 0;
-  const ticker = setInterval(() => (listenedMs += TICK_MS), TICK_MS).unref();
-  await Promise.all(members.map(identify));
-  clearInterval(ticker);
-  if (now() - startedAt - listenedMs > STALL_MS) {
-    await Promise.all(members.filter(({ status }) => status !== 'online').map(identify));
-  }
 }

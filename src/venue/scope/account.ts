@@ -36,9 +36,9 @@ export class Account {
   }
 
   /** Calls `work` if any of the member is meant: at once for a device that answers and needs no question. */
-  async visit<T>(member: Member, work: Work<T>): Promise<Outcome<T>[]> {
-    const { selection, turn } = this;
-    const asking = this.ask(member);
+  async visit<T>(member: Member, work: Work<T>, turn = this.turn): Promise<Outcome<T>[]> {
+    const { selection } = this;
+    const asking = this.ask(member, turn);
     const failure = asking && (await asking);
     if (this.exceptionsChecked) {
       // `close` tells of a refusal.
@@ -92,11 +92,11 @@ export class Account {
     return before.entries().some(isExcepted);
   }
 
-  private ask(member: Member): Promise<SscError | undefined> | undefined {
+  private ask(member: Member, turn: Turn): Promise<SscError | undefined> | undefined {
     if (this.asked.has(member)) {
       return this.asked.get(member);
     }
-    const { selection, turn } = this;
+    const { selection } = this;
     const asking = isKnownEnough(selection, member) ? undefined : askDevice(selection, member, turn);
     if (selection.scope.hasExceptions) {
       this.asked.set(member, asking);
@@ -108,7 +108,7 @@ export class Account {
     const visited = new Set(this.members);
     return checkExceptions(this.selection, this.turn, rules, (item, member) => {
       if (visited.has(member)) {
-        return this.ask(member);
+        return this.ask(member, this.turn);
       }
       // Nothing is written to this one, so what is remembered of it will do.
       return item.picksFrom(member) === true ? undefined : askDevice(item, member, this.turn);

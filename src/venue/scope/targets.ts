@@ -3,7 +3,7 @@ import { CALL_MS, now } from '../../connection/timing';
 import { nextOrder } from '../../connection/write-queues';
 import type { CallOverrides } from '../../device/call';
 import { DEFAULT_PORT, isSecureHost } from '../../protocol/endpoint';
-import { revise, sscError, type SscError, withAdvice } from '../../protocol/error';
+import { revise, sscError, type SscError, textOf, withAdvice } from '../../protocol/error';
 import { readValues } from '../live/read-values';
 import { hostDisputeOf } from '../roster/disputes';
 import type { Member } from '../roster/member';
@@ -49,6 +49,11 @@ export function newTurn(): Turn {
   return { order: nextOrder(), deadline: now() + CALL_MS };
 }
 
+/** The same place in the order, with all its time, for a device that has had to wait for others. */
+export function withFullTime({ order }: Turn): Turn {
+  return { order, deadline: now() + CALL_MS };
+}
+
 /** When the questions before a write have to be over. */
 export function endOfQuestions({ deadline }: Turn): number {
   return deadline - TIME_FOR_THE_WRITE_MS;
@@ -82,7 +87,8 @@ export function toTarget(selection: Selection, member: Member, turn: Turn, failu
   // If the scope names a serial, the call must prove it, so that no other unit at that address is touched.
   const serial = scope.needsSerial ? member.serial : undefined;
   const wholeEntry = selection.meansWhole(member);
-  const target: Target = { member, positions, wholeEntry, speaksForDevice: true, overrides: { ...turn, serial } };
+  const overrides = { order: turn.order, deadline: turn.deadline, serial };
+  const target: Target = { member, positions, wholeEntry, speaksForDevice: true, overrides };
 
   const hasDoubts = scope.namesPositions && (selection.possiblePositionsOf(member)?.length ?? 0) > positions.length;
   const isReached = member.status === 'online' && isMeant === true;
@@ -106,7 +112,8 @@ function lacksNames(selection: Selection, member: Member): boolean {
 function whyUnreachable(selection: Selection, member: Member, failure: SscError | undefined): SscError {
   const device = member.open();
   // A device that is online has only kept its room or its names to itself.
-  const cause = member.status === 'online' ? (failure ?? HAS_NOT_SAID) : device.offlineError;
+  const mayBeThere = member.status === 'connecting' && failure !== undefined && textOf(failure).deviceAnswers;
+  const cause = member.status === 'online' || mayBeThere ? (failure ?? HAS_NOT_SAID) : device.offlineError;
   const couldBeAnywhere = selection.scope.needsRoom && member.room === undefined;
   const advice = [adviceOnPort(member), couldBeAnywhere ? GIVE_IT_A_ROOM : undefined].filter(Boolean).join(' ');
   const error = device.explain(cause);
