@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Client } from './client';
 import type { Devices, Place } from './devices';
+import type { VenueClient } from './venue-client';
 import { startWorker, type Worker } from './worker';
 
 /** The processes and folders of one measurement, all of which go when it is done. */
@@ -27,6 +28,10 @@ export class Bench {
 
   client(): Worker<Client> {
     return this.keep(startWorker<Client>('client'));
+  }
+
+  venueClient(): Worker<VenueClient> {
+    return this.keep(startWorker<VenueClient>('venue-client'));
   }
 
   async clear(): Promise<void> {

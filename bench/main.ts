@@ -1,5 +1,5 @@
 import { cpus } from 'node:os';
-import { faults, mute, rooms, scale, scan, slow, soak, traffic } from './adapter';
+import { faults, mute, scale, scan, soak } from './adapter';
 import { Bench } from './bench';
 import { board } from './board';
 import { campus } from './campus';
@@ -7,11 +7,16 @@ import { homekit } from './homekit';
 import type { Row } from './measure';
 import { latency } from './node-red';
 import { secure } from './secure';
+import { check, control, idle, rooms, slow, traffic, watch } from './venue';
 
 const PARTS: Record<string, (bench: Bench) => Promise<Row[]>> = {
+  control,
+  check,
+  watch,
+  idle,
+  slow,
   latency,
   mute,
-  slow,
   homekit,
   scale,
   rooms,

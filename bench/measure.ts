@@ -3,6 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** Nothing listens there, so a search for a lost device stays on loopback. */
 export const NOWHERE = '127.0.0.1:9';
 
+/** The number of receivers of a large site. */
+export const SITE = 500;
+/** Two whole rounds of renewals. */
+export const IDLE_MS = 30_000;
+/** For the work of starting to be over, and the compiler's too. */
+export const SETTLE_MS = 20_000;
+
 export interface Row {
   work: string;
   ours: string;
@@ -28,6 +35,18 @@ export function duration(ms: number): string {
 
 export function megabytes(bytes: number): string {
   return `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+export function share(part: number): string {
+  return `${(part * 100).toPrecision(2)} %`;
+}
+
+/** Gives the share of a core that this process uses meanwhile. */
+export async function idle(ms: number): Promise<number> {
+  const before = process.cpuUsage();
+  await sleep(ms);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000 / ms;
 }
 
 /** Compares the same percentile of two sets of times. */

@@ -79,6 +79,7 @@ buildSync({
     'bench/main.ts',
     'bench/devices.ts',
     'bench/client.ts',
+    'bench/venue-client.ts',
     'bench/secure-client.ts',
     'bench/secure-devices.ts',
     'scripts/reference.ts',
