@@ -35,6 +35,8 @@ export class Catalog {
   readonly mutes: readonly string[];
   /** The addresses that say whether a microphone is muted, which must never be wrong for long. */
   readonly urgent: readonly string[];
+  /** Those, and the battery levels: what people act on. */
+  readonly vital: readonly string[];
   /** The mutes, and the fields of SSCv2 that they are aliases of. */
   private readonly mutesAndFields: readonly string[];
   /** By role, and then by position. It is filled as they are asked for. */
@@ -70,6 +72,7 @@ export class Catalog {
       ...this.mutes,
       ...numbersUpTo(channels).flatMap((channel) => this.addressOf('ownMute', channel) ?? []),
     ];
+    this.vital = [...this.urgent, ...this.positions.flatMap((position) => this.addressOf('battery', position) ?? [])];
   }
 
   has(role: Role): boolean {

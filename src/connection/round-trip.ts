@@ -2,7 +2,7 @@ import { RESEND_MS } from './timing';
 
 const LONGEST_RESEND_MS = 2000;
 const RESEND_AFTER_ROUND_TRIPS = 1.5;
-/** An answer without an xid may be to any attempt. If it counted in full, loss would pass for a slow link. */
+/** What is taken for an answer without an xid may be a notification, and much later than any answer. */
 const LONGEST_GUESS_MS = 700;
 
 /** How long a device takes to answer. It rises at once, since resending to a device that is behind makes that worse. */
@@ -24,7 +24,7 @@ export class RoundTrip {
     this.estimate = Math.min(smoothed, 4 * ms + 100);
   }
 
-  /** An answer that may be to a later attempt took `ms` at most. */
+  /** An answer that may be to an earlier attempt took `ms` at least. */
   guessed(ms: number): void {
     this.estimate = Math.max(this.estimate, Math.min(ms, LONGEST_GUESS_MS));
   }

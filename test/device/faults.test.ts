@@ -5,8 +5,12 @@ import { closeAll, pair, pass, start } from '../support/clock';
 import { control } from '../support/memory-dgram';
 
 vi.mock('node:dgram', () => import('../support/memory-dgram'));
+// Where the heartbeats fall depends on the run's seed alone, so that any run can be played again.
+vi.mock('../../src/connection/timing', async (original) => ({ ...(await original()), nextPhase: () => 0 }));
 
 const MUTE = '/rx2/mute_state';
+/** All rhythms of a device repeat after this time. */
+const RHYTHM_MS = 30_000;
 const CALM = { loss: 0, duplication: 0, delay: 0, jitter: 0 };
 
 const step = fc.oneof(
@@ -58,7 +62,8 @@ const quirks = fc.record({
 });
 
 /** Plays one run of faults, and gives the rules that it broke. */
-async function play(steps, quirks, seed, pinned, count) {
+async function play(steps, quirks, seed, pinned, count, shiftMs = 0) {
+  await pass(RHYTHM_MS - (performance.now() % RHYTHM_MS) + ((seed + shiftMs) % RHYTHM_MS));
   const options = { quirks, seed, serial: '1' };
   const { device, sim: first } = await pair('SLDW2CH', options, { serial: pinned ? '1' : undefined });
   let sim = first;
@@ -204,12 +209,13 @@ it.skipIf(goal).each([
   ['the same, overtaken by an older mute', 364, 60],
   ['another unit that answers a resent subscription', 623, 16],
   ['a notification that looks like the answer to a heartbeat', 670, 50],
+  ['answers without xids that would fit lost requests in part', 384, 63],
+  ['another unit that comes and goes between a subscription and its proof', 654, 2],
 ])('and so they do for %s', async (_, seed, index) => {
   const each = fc.sample(run, { seed, numRuns: 100 })[index];
-  // The rhythms of a device have twelve phases, and each fault needs its own.
-  for (let phase = 0; phase < 24; phase++) {
-    expect(await play(...each, () => {})).toEqual([]);
-    await pass(137);
+  // Each fault needs its own place between the heartbeats.
+  for (let shiftMs = 0; shiftMs < RHYTHM_MS; shiftMs += 1137) {
+    expect(await play(...each, () => {}, shiftMs)).toEqual([]);
   }
 });
 

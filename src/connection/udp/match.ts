@@ -12,6 +12,8 @@ export interface Match {
   request: SentRequest | undefined;
   /** The request is known by its xid, or was the only attempt. */
   isExact: boolean;
+  /** The round trip if it is. If not, the time since the last request that could have brought the reply. */
+  leastMs: number;
   /** For a subscribe or a cancel, the value is the lifetime. */
   answers: [Operation, Value][];
   refusals: [Operation, Failure][];
@@ -30,6 +32,7 @@ export function emptyMatch(values: ReadonlyMap<string, Value> | undefined, fault
   return {
     request: undefined,
     isExact: false,
+    leastMs: 0,
     answers: [],
     refusals: [],
     refusedTogether: [],

@@ -1,3 +1,4 @@
+import { SERIAL } from '../../catalog/common';
 import type { Reply } from '../../protocol/reply';
 import { confirms, sameValue } from '../../protocol/value';
 import { CALL_MS } from '../timing';
@@ -56,14 +57,16 @@ export class Matcher {
     if (hasOurXid) {
       this.returnsXids = true;
     }
-    const request = hasOurXid ? this.requests.find((each) => each.xid === xid) : this.guess(reply, time);
+    const possible = hasOurXid ? this.requests.filter((each) => each.xid === xid) : this.possibleFor(reply, time);
+    const request = likeliestOf(possible, reply);
 
     // What carries our xid was asked for. Only a subscription's xid may also come with a notification.
     const mayBeNotification = !hasOurXid || xid % 2 !== 0;
     const match = emptyMatch(mayBeNotification ? reply.values : undefined, hasOurXid ? [] : reply.faults);
     if (request && !isNotificationFor(request, reply)) {
       const wasOnlyAttempt = !request.answered && request.operations.every(({ sends }) => sends === 1);
-      match.isExact = hasOurXid || wasOnlyAttempt;
+      match.isExact = hasOurXid || (wasOnlyAttempt && possible.length === 1 && isAwaited(request));
+      match.leastMs = time - (possible.at(-1) ?? request).sentAt;
       match.maybeStale = !hasOurXid && !isAwaited(request);
       assignReply(request, reply, match);
       if (request.open.length === 0) {
@@ -86,22 +89,14 @@ export class Matcher {
     }
   }
 
-  /**
-   * Without an xid, answers are taken to come in order: a reply belongs to the oldest request that could have brought it.
-   * If that one is over, the answer is lost on it, which costs a resend but never gives a call the answer of another.
-   */
-  private guess(reply: Readonly<Reply>, time: number): SentRequest | undefined {
+  /** The requests that could have brought a reply without an xid, the oldest first. */
+  private possibleFor(reply: Readonly<Reply>, time: number): SentRequest[] {
     const possible = this.requests.filter((request) =>
       request.open.some((operation) => this.couldAnswer(reply, operation, request, time)),
     );
-    const [oldest] = possible;
-    const awaited = possible.find(isAwaited);
-    if (!oldest || !awaited) {
-      return oldest;
-    }
-    // To a read, the value that another read has brought is as good as its own.
-    const bothRead = isRead(oldest) && isRead(awaited) && reply.faults.length === 0;
-    return bothRead || askTheSame(oldest, awaited) ? awaited : oldest;
+    // Many requests have an address in common, and nearly all the serial. A lost one must not get the answers of those.
+    const fitting = possible.filter((request) => asksForAllOf(request, reply));
+    return fitting.length > 0 ? fitting : possible;
   }
 
   private couldAnswer(reply: Readonly<Reply>, operation: Operation, request: SentRequest, time: number): boolean {
@@ -129,6 +124,26 @@ export class Matcher {
     const isFinishedWrite = operation.done && operation.kind === 'write';
     return !isFinishedWrite || confirms(operation.argument, values.get(address) ?? null);
   }
+}
+
+/**
+ * Without an xid, answers are taken to come in order: a reply belongs to the oldest request that could have brought it.
+ * If that one is over, the answer is lost on it, which costs a resend but never gives a call the answer of another.
+ */
+function likeliestOf(possible: readonly SentRequest[], reply: Readonly<Reply>): SentRequest | undefined {
+  const oldest = possible[0];
+  const awaited = possible.find(isAwaited);
+  if (!oldest || !awaited || oldest === awaited) {
+    return oldest;
+  }
+  // To a read, the value that another read has brought is as good as its own.
+  const bothRead = isRead(oldest) && isRead(awaited) && reply.faults.length === 0;
+  return bothRead || askTheSame(oldest, awaited) ? awaited : oldest;
+}
+
+function asksForAllOf({ operations, withSerial }: SentRequest, { values }: Readonly<Reply>): boolean {
+  const asked = operations.map((operation) => answeredAs(operation, values));
+  return [...values.keys()].every((address) => asked.includes(address) || (withSerial && address === SERIAL));
 }
 
 /** A subscribe's xid on a datagram with values alone marks a notification. */

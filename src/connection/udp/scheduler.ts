@@ -55,6 +55,11 @@ export class Scheduler {
     return this.matcher.lastRequestNumber;
   }
 
+  /** Somebody has given the serial of the unit that answers, so background reads ask for it too. */
+  get isPinned(): boolean {
+    return this.hooks.pinnedSerial() !== undefined;
+  }
+
   get roundTrip(): RoundTrip {
     return this.resending.roundTrip;
   }
@@ -174,9 +179,9 @@ export class Scheduler {
 
   private onAnswered(request: SentRequest, match: Match, reply: Readonly<Reply>, time: number): void {
     if (match.isExact) {
-      this.roundTrip.measured(time - request.sentAt);
+      this.roundTrip.measured(match.leastMs);
     } else {
-      this.roundTrip.guessed(time - request.sentAt);
+      this.roundTrip.guessed(match.leastMs);
     }
     if (!match.maybeStale) {
       const isProof = this.proof.noteReply(request, reply, time);
@@ -329,7 +334,7 @@ export class Scheduler {
     if (operations.some(asksForSerial)) {
       return true;
     }
-    return operations[0]?.isBackground === true && this.hooks.pinnedSerial() !== undefined;
+    return operations[0]?.isBackground === true && this.isPinned;
   }
 
   /** The next moment at which anything may be sent or may run out. */

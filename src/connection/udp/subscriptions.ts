@@ -97,13 +97,13 @@ export class Subscriptions {
     if (!subscription) {
       return;
     }
-    const { lastRequestNumber, pending, proof } = this.scheduler;
+    const { lastRequestNumber, pending } = this.scheduler;
     subscription.heardAtRequest = lastRequestNumber;
     subscription.notifiedAtRequest = lastRequestNumber;
     this.upkeep.onNotified(subscription);
     const believableFrom = pending.writes.contradictedUntil(address, value, now());
     if (believableFrom === undefined) {
-      this.gate.offer(subscription, { value, requestNumber: proof.requestForNotifications });
+      this.gate.offerNotified(subscription, value);
     } else {
       this.upkeep.read(subscription, believableFrom);
     }

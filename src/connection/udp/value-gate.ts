@@ -31,6 +31,22 @@ export class ValueGate {
     return this.unproven.get(subscription)?.value ?? subscription.value;
   }
 
+  /**
+   * A notification holds no serial. One that follows a subscription may be from another unit, even if ours gives the
+   * next proof. For a mute or a battery level that is not good enough, so those are read beside the serial.
+   */
+  offerNotified(subscription: Subscription, value: Value): void {
+    const { proof } = this.scheduler;
+    const requestNumber = proof.requestForNotifications;
+    const isUnproven = !proof.coversRequest(requestNumber) && !sameValue(subscription.value, value);
+    if (isUnproven && this.scheduler.isPinned && this.identity.catalog.vital.includes(subscription.address)) {
+      this.unproven.delete(subscription);
+      this.upkeep.readWithSerial(subscription);
+    } else {
+      this.offer(subscription, { value, requestNumber });
+    }
+  }
+
   offer(subscription: Subscription, offer: Offer): void {
     this.unproven.delete(subscription);
     subscription.lostSince = Infinity;
