@@ -4,6 +4,7 @@ import { isBlank, isTree, messageOf, nearest, quote } from '../src';
 const HARMLESS_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'channels', 'replaces'];
 /** A line shows no more than this anyway. */
 const MOST_LEVELS_SHOWN = 4;
+const MOST_ITEMS_SHOWN = 80;
 const HIDDEN = '***';
 
 /** A setting that cannot be read. */
@@ -26,7 +27,7 @@ function withoutSecrets(input: unknown, level = 0): unknown {
     return HIDDEN;
   }
   if (Array.isArray(input)) {
-    return input.map((item) => withoutSecrets(item, level + 1));
+    return input.slice(0, MOST_ITEMS_SHOWN).map((item) => withoutSecrets(item, level + 1));
   }
   if (!isTree(input)) {
     return input;

@@ -1,6 +1,10 @@
 import { resolve } from 'node:path';
 import {
+  assertFewEnoughEntries,
+  assertFewEnoughRanges,
   type Entry,
+  EntryCounts,
+  formatCount,
   formatEndpoint,
   holdsNoDevice,
   type InvalidEntry,
@@ -9,10 +13,12 @@ import {
   isBlank,
   isSecureHost,
   isTree,
+  MAX_ENTRIES,
   ParsedScope,
   parseEntry,
   parsePassword,
   parseRange,
+  parseRanges,
   parseSerial,
   parseVia,
   type Password,
@@ -192,10 +198,13 @@ function readDeviceSettings(
 ): DeviceSettings {
   const items = config.devices === undefined ? [] : reader.required('devices', config.devices, parseList);
   const invalidEntries: InvalidItem[] = [];
-  const listed = reader.list('devices', items ?? [], (item, i) => parseItem(reader, item, i, invalidEntries));
+  const counts = new EntryCounts();
+  const listed = reader.list('devices', items ?? [], (item, i) =>
+    parseItem(reader, item, i, { invalidEntries, counts }),
+  );
   const inventories = readInventory(reader, config.inventory, folder);
   const ranges = splitList(config.scan);
-  const scan = reader.list('scan', ranges, (range) => parseRange(range).text);
+  const scan = readScan(reader, ranges);
   const discover = reader.optional('discover', config.discover, trueOrFalse);
   const namesNoDevices = items?.length === 0 && isBlank(config.inventory) && ranges.length === 0;
   const rooms = typeof config.rooms === 'string' ? splitList(config.rooms) : [config.rooms ?? []].flat();
@@ -207,16 +216,17 @@ function readDeviceSettings(
     discover: discover ?? namesNoDevices,
     discoverOff: discover === false,
     scan,
-    rooms: reader.list('rooms', rooms, parseRoom),
+    rooms: reader.list('rooms', readFewEnough(reader, 'rooms', rooms), parseRoom),
     discoverVia: reader.optional('discoverVia', config.discoverVia, checkVia),
   };
 }
 
 function readAccessorySettings(reader: ConfigReader, config: Config): Omit<AccessorySettings, 'roomAccessories'> {
   const { lowBattery, exclude, bays, microphones, switchMeans, sensors, identifySwitches } = config;
+  const excluded = readFewEnough(reader, 'exclude', splitSerials(exclude));
   return {
     lowBattery: reader.optional('lowBattery', lowBattery, parsePercent) ?? THRESHOLDS.lowBattery,
-    exclude: new Set(reader.list('exclude', splitSerials(exclude), (serial) => parseSerial(serial)?.toLowerCase())),
+    exclude: new Set(reader.list('exclude', excluded, (serial) => parseSerial(serial)?.toLowerCase())),
     bays: reader.optional('bays', bays, trueOrFalse) ?? true,
     microphones: reader.optional('microphones', microphones, trueOrFalse) ?? true,
     switchMeans: reader.optional('switchMeans', switchMeans, (input) => oneOf(input, SWITCH_MEANS)) ?? 'unmuted',
@@ -245,8 +255,26 @@ function readInventory(reader: ConfigReader, path: unknown, folder: string): Inv
   return [{ file, content }];
 }
 
+/** A range that cannot be read costs only itself. If there are too many, none is scanned. */
+function readScan(reader: ConfigReader, items: readonly unknown[]): string[] {
+  const ranges = reader.required('scan', items, () => {
+    assertFewEnoughRanges(items);
+    return parseRanges(reader.list('scan', items, (item) => parseRange(item).text));
+  });
+  return ranges?.map(({ text }) => text) ?? [];
+}
+
+/** Gives none if there are too many. */
+function readFewEnough(reader: ConfigReader, name: string, items: readonly unknown[]): readonly unknown[] {
+  const check = (): readonly unknown[] =>
+    items.length <= MAX_ENTRIES ? items : refuse(`Give at most ${formatCount(MAX_ENTRIES)} items.`);
+  return reader.required(name, items, check) ?? [];
+}
+
 function parseList(input: unknown): unknown[] {
-  return Array.isArray(input) ? input : refuse('Give a list in [ ].');
+  const items = Array.isArray(input) ? input : refuse('Give a list in [ ].');
+  assertFewEnoughEntries(items);
+  return items;
 }
 
 /** One that cannot be read is added to `invalidEntries` too. */
@@ -254,7 +282,7 @@ function parseItem(
   reader: ConfigReader,
   input: unknown,
   index: number,
-  invalidEntries: InvalidItem[],
+  { invalidEntries, counts }: { invalidEntries: InvalidItem[]; counts: EntryCounts },
 ): Omit<ConfigEntry, 'key'> {
   if (!isTree(input)) {
     return refuse('Give an object such as { "host": "rx-hall.local" }, or delete the entry.');
@@ -262,7 +290,7 @@ function parseItem(
   const item = reader.withKnownKeys(input, ENTRY_KEYS, `devices[${index}].`);
   const place = `Device ${index + 1} of the list`;
   try {
-    return { ...parseEntry(item), replaces: parseSerial(item.replaces), place, index };
+    return counts.admit({ ...parseEntry(item), replaces: parseSerial(item.replaces), place, index });
   } catch (error) {
     invalidEntries.push({ ...toInvalidEntry(item, error, place), index });
     throw error;

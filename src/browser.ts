@@ -25,8 +25,10 @@ export {
   usualPortOf,
 } from './protocol/endpoint';
 export { ACCESS_WORDS, type AccessProblem } from './protocol/error';
+export { groupBy } from './protocol/group';
+export { formatBytes, MAX_ENTRIES, MAX_INVENTORY_BYTES, MAX_RANGES, MAX_SCANNED_ADDRESSES } from './protocol/limits';
 export { parseFingerprint } from './protocol/password';
-export { parseRange, splitList } from './protocol/range';
+export { parseRange, parseRanges, splitList } from './protocol/range';
 export { byName, fold, isBlank, mayHoldPassword, messageOf } from './protocol/text';
 export { asText, isTree, type Value } from './protocol/value';
 export { parseEntry } from './venue/roster/entry';

@@ -40,7 +40,8 @@ export {
   withContext,
 } from './protocol/error';
 export { groupBy } from './protocol/group';
-export { ipToNumber, parseRange, splitList } from './protocol/range';
+export { formatCount, MAX_ENTRIES, MAX_STORED_BYTES } from './protocol/limits';
+export { assertFewEnoughRanges, ipToNumber, parseRange, parseRanges, splitList } from './protocol/range';
 export { byName, fold, isBlank, listSome, messageOf, nearest, printable, quote, shorten } from './protocol/text';
 export { isTree, sameValue } from './protocol/value';
 export * from './ssc';

@@ -1,5 +1,12 @@
 // Import CSV and Export CSV in the dialog of a venue.
-import { formatInventory, isBlank, messageOf, parseInventory } from '../../src/browser';
+import {
+  formatBytes,
+  formatInventory,
+  isBlank,
+  MAX_INVENTORY_BYTES,
+  messageOf,
+  parseInventory,
+} from '../../src/browser';
 import { showResult } from './result';
 import { type Entry, textOf } from './venue-entry';
 import type { VenueList } from './venue-list';
@@ -12,6 +19,10 @@ const MAX_SHOWN_ERRORS = 10;
 const BYTE_ORDER_MARK = '\uFEFF';
 
 async function importFile(table: VenueTable, file: File): Promise<void> {
+  if (file.size > MAX_INVENTORY_BYTES) {
+    showResult('bad', t('venue.fileTooLarge', { size: formatBytes(MAX_INVENTORY_BYTES) }));
+    return;
+  }
   try {
     table.expectResult();
     const bytes = new Uint8Array(await file.arrayBuffer());
@@ -21,7 +32,9 @@ async function importFile(table: VenueTable, file: File): Promise<void> {
     // A row that cannot be read becomes one without a host, so that its room keeps an error until somebody mends it.
     const lost = invalidEntries.filter(({ hasEntry }) => !hasEntry);
     const incomplete = lost.map(({ name, rooms }) => ({ name, room: new Set(rooms).size === 1 ? rooms?.[0] : '' }));
-    table.takeImported(complete, incomplete);
+    if (!table.takeImported(complete, incomplete)) {
+      return;
+    }
     const summary = t('venue.imported', { n: entries.length, bad: invalidEntries.length });
     const errors = invalidEntries.slice(0, MAX_SHOWN_ERRORS).map(({ error }) => error.message);
     showResult(errors.length > 0 ? 'bad' : 'good', summary, report, ...errors);

@@ -1,7 +1,10 @@
+import { formatBytes, MAX_INVENTORY_BYTES } from '../../src/browser';
+import { showResult } from './result';
 import type { Field } from './venue-entry';
 import { type LineAction, VenueLine } from './venue-line';
 import { parseCells } from './venue-paste';
 import type { Row } from './venue-row';
+import { t } from './words';
 
 export interface GridHandlers {
   onInput(row: Row, field: Field, text: string): void;
@@ -182,7 +185,13 @@ export class VenueGrid {
 
   private onPaste(event: ClipboardEvent): void {
     const cell = this.cellAt(event);
-    const lines = parseCells(event.clipboardData?.getData('text/plain') ?? '');
+    const text = event.clipboardData?.getData('text/plain') ?? '';
+    if (text.length > MAX_INVENTORY_BYTES) {
+      event.preventDefault();
+      showResult('bad', t('venue.pasteTooLarge', { size: formatBytes(MAX_INVENTORY_BYTES) }));
+      return;
+    }
+    const lines = parseCells(text);
     if (cell && lines.flat().length > 1) {
       event.preventDefault();
       this.typingIn = undefined;

@@ -2,6 +2,7 @@ import { formatEndpoint, isBlank, isTree } from '../../src/browser';
 import type { FoundDevice, KnownDevice } from './server';
 import { changesFor, correctionFor } from './venue-corrections';
 import { endpointText, type Entry, type Field, isEmptyEntry, textOf, withFields, withHostText } from './venue-entry';
+import { rowsForImport } from './venue-import';
 import { addressOf, canBeAdded, canBeCorrected, fieldText, isEditable, newRow, type Row, serialOf } from './venue-row';
 
 /** The rows of a venue's dialog, in the order in which they are saved. It neither draws nor sends anything. */
@@ -165,15 +166,10 @@ export class VenueList {
 
   /** Lists every entry. A device that is already there is brought up to date, but two rows of the file stay two. */
   takeImported(entries: readonly Entry[]): void {
-    const unclaimed = new Map(this.rows.map((row) => [row, { serial: serialOf(row), address: addressOf(row) }]));
-    for (const entry of entries) {
-      const address = endpointText(entry);
-      const same = [...unclaimed]
-        .filter(([, has]) => (has.serial && entry.serial ? has.serial === entry.serial : has.address === address))
-        .map(([row]) => row);
-      const row = same.find((each) => each.entry.room === entry.room) ?? same[0];
+    const matched = rowsForImport(this.rows, entries);
+    for (const [i, entry] of entries.entries()) {
+      const row = matched[i];
       if (row) {
-        unclaimed.delete(row);
         row.kind = 'listed';
         this.replaceEntry(row, withFields(row.entry, { channels: undefined, ...entry }));
       } else {
@@ -184,9 +180,13 @@ export class VenueList {
 
   /** Lists entries that still need a host, unless they are there from an earlier import. */
   takeIncomplete(entries: readonly Entry[]): void {
-    const isThere = ({ name }: Entry): boolean =>
-      this.rows.some(({ entry }) => entry.name === name && isBlank(entry.host));
-    this.rows.unshift(...entries.filter((entry) => !isThere(entry)).map((entry) => newRow(entry, 'listed')));
+    this.rows = [...this.newAmong(entries).map((entry) => newRow(entry, 'listed')), ...this.rows];
+  }
+
+  /** How many rows would be listed after `takeImported` and `takeIncomplete`. */
+  countAfterImport(entries: readonly Entry[], incomplete: readonly Entry[]): number {
+    const notYetListed = rowsForImport(this.rows, entries).filter((row) => row?.kind !== 'listed');
+    return this.listed.length + notYetListed.length + this.newAmong(incomplete).length;
   }
 
   /** Adds the devices of the deployed venue that are not listed. The runtime knows them, so they are not probed. */
@@ -231,6 +231,11 @@ export class VenueList {
   dropDuplicates(): void {
     const unlisted = new Set(this.unlisted);
     this.rows = this.rows.filter((row) => row.kind !== 'seen' || unlisted.has(row));
+  }
+
+  private newAmong(incomplete: readonly Entry[]): Entry[] {
+    const names = new Set(this.rows.filter(({ entry }) => isBlank(entry.host)).map(({ entry }) => entry.name));
+    return incomplete.filter(({ name }) => !names.has(name));
   }
 
   /** Gives a test for whether the venue has a row for a device. A spare belongs to the row whose address it has. */

@@ -28,10 +28,21 @@ function rowsToFill(rows: readonly Row[], bringsHosts: boolean): readonly Row[] 
   return bringsHosts && firstWithHost > 0 ? rows.slice(0, firstWithHost) : rows;
 }
 
+function hostTestFor(field: Field): (cells: string[]) => boolean {
+  const index = FIELDS.indexOf('host') - FIELDS.indexOf(field);
+  return (cells) => !isBlank(cells[index]);
+}
+
+/** How many rows `paste` would add. */
+export function countNewRows(lines: string[][], rows: readonly Row[], field: Field): number {
+  const hasHost = hostTestFor(field);
+  return lines.slice(rowsToFill(rows, lines.some(hasHost)).length).filter(hasHost).length;
+}
+
 /** Fills `rows` downwards, and each to the right of `field`. A line with a host gets a new row if none is left. */
 export function paste(list: VenueList, lines: string[][], rows: readonly Row[], field: Field): Pasted {
   const fields = FIELDS.slice(FIELDS.indexOf(field));
-  const hasHost = (cells: string[]): boolean => !isBlank(cells[fields.indexOf('host')]);
+  const hasHost = hostTestFor(field);
   const targets = rowsToFill(rows, lines.some(hasHost));
   const pasted: Pasted = { added: [], after: targets.at(-1), taken: 0, leftOut: 0 };
   for (const [i, cells] of lines.entries()) {

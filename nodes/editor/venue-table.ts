@@ -1,4 +1,4 @@
-import { mayHoldPassword } from '../../src/browser';
+import { MAX_ENTRIES, mayHoldPassword } from '../../src/browser';
 import { refuseMisplacedPassword, showAccessProblem } from './access';
 import { appendToResult, expandResult, resultButton, showBusy, showFailure, showResult } from './result';
 import { type FoundDevice, identify, type KnownDevice, probe } from './server';
@@ -6,12 +6,16 @@ import type { Entry, Field } from './venue-entry';
 import { VenueGrid } from './venue-grid';
 import type { LineAction } from './venue-line';
 import type { VenueList } from './venue-list';
-import { paste } from './venue-paste';
+import { countNewRows, paste } from './venue-paste';
 import { takesPassword, VenuePasswords } from './venue-passwords';
 import { canBeAdded, canBeCorrectedWithOthers, fieldText, labelOf, type Row } from './venue-row';
 import { VenueToolbars } from './venue-toolbars';
 import { matches, sorted } from './venue-view';
 import { t } from './words';
+
+function showTooManyRows(): void {
+  showResult('bad', t('venue.tooManyRows', { n: MAX_ENTRIES }));
+}
 
 /**
  * Joins a venue's list to its table. Only the user sorts and filters: an edit or an answer leaves each row where it
@@ -71,7 +75,12 @@ export class VenueTable {
     this.present(news);
   }
 
-  takeImported(entries: Entry[], incomplete: Entry[]): void {
+  /** Gives whether the venue has room for them. */
+  takeImported(entries: Entry[], incomplete: Entry[]): boolean {
+    if (this.list.countAfterImport(entries, incomplete) > MAX_ENTRIES) {
+      showTooManyRows();
+      return false;
+    }
     this.undo = undefined;
     const before = new Set(this.list.rows);
     const { typingIn } = this.grid;
@@ -82,6 +91,7 @@ export class VenueTable {
       this.list.setField(typed.row, typed.field, typed.text);
     }
     this.present(this.list.rows.filter((row) => !before.has(row)));
+    return true;
   }
 
   takeDeployed(devices: KnownDevice[]): void {
@@ -215,9 +225,14 @@ export class VenueTable {
   }
 
   private onPaste(row: Row, field: Field, lines: string[][]): void {
-    this.undo = this.list.checkpoint();
     const { shown } = this.grid;
-    const { added, after, taken, leftOut } = paste(this.list, lines, shown.slice(shown.indexOf(row)), field);
+    const rows = shown.slice(shown.indexOf(row));
+    if (this.list.listed.length + countNewRows(lines, rows, field) > MAX_ENTRIES) {
+      showTooManyRows();
+      return;
+    }
+    this.undo = this.list.checkpoint();
+    const { added, after, taken, leftOut } = paste(this.list, lines, rows, field);
     this.refresh(shown.flatMap((each) => (each === after ? [each, ...added] : [each])));
     const problem = leftOut > 0 ? t('venue.notPasted', { n: leftOut }) : '';
     showResult(problem ? 'bad' : 'good', t('venue.pasted', { n: taken }), problem);

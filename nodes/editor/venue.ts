@@ -1,4 +1,4 @@
-import { parseRange, splitList } from '../../src/browser';
+import { MAX_ENTRIES, MAX_RANGES, MAX_SCANNED_ADDRESSES, parseRange, parseRanges, splitList } from '../../src/browser';
 import { PASSWORD_CREDENTIAL } from './access';
 import { accepts, isVariable } from './validators';
 import { VenueDialog } from './venue-dialog';
@@ -10,12 +10,18 @@ let dialog: VenueDialog | undefined;
 
 function validEntries(devices: unknown, _options: unknown): boolean | string {
   const entries = [devices ?? []].flat();
+  if (entries.length > MAX_ENTRIES) {
+    return t('invalid.manyDevices', { n: MAX_ENTRIES });
+  }
   return entries.every(isValidEntry) || t('invalid.host');
 }
 
 function validRanges(ranges: unknown, _options: unknown): boolean | string {
-  const isRange = accepts(parseRange);
-  return splitList(ranges).every((range) => isVariable(range) || isRange(range)) || t('invalid.range');
+  const written = splitList(ranges).filter((range) => !isVariable(range));
+  if (!written.every(accepts(parseRange))) {
+    return t('invalid.range');
+  }
+  return accepts(parseRanges)(written) || t('invalid.manyRanges', { n: MAX_RANGES, addresses: MAX_SCANNED_ADDRESSES });
 }
 
 RED.nodes.registerType('ssc-venue', {

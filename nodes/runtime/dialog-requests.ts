@@ -7,6 +7,7 @@ import {
   type Entry,
   type EntryHandle,
   type EntryStatus,
+  formatCount,
   formatEndpoint,
   type HostVenue,
   IDENTIFY_MS,
@@ -15,6 +16,7 @@ import {
   isReadable,
   isSecureHost,
   LOCATION,
+  MAX_ENTRIES,
   openHostVenue,
   splitList,
   type SscDevice,
@@ -24,8 +26,6 @@ import {
 } from '../../src';
 import { DialogEntries, type Query } from './dialog-entries';
 import type { Venues } from './venues';
-
-const MAX_PROBED = 5000;
 
 /** What the editor's dialogs ask of the devices. The devices that they name may not be deployed yet. */
 export class DialogRequests {
@@ -101,8 +101,11 @@ export class DialogRequests {
 
   /** Describes each device of a list; `null` for one that cannot be read. */
   async probe(devices: unknown): Promise<object> {
-    if (!Array.isArray(devices) || devices.length > MAX_PROBED) {
-      throw invalid('The devices are no list, or too many.', `Give a list of up to ${MAX_PROBED} devices.`);
+    if (!Array.isArray(devices) || devices.length > MAX_ENTRIES) {
+      throw invalid(
+        'The devices are no list, or too many.',
+        `Give a list of up to ${formatCount(MAX_ENTRIES)} devices.`,
+      );
     }
     const venue = openHostVenue({ discoverVia: this.venues.discoverVia });
     try {

@@ -2,7 +2,7 @@ import type { Found } from '../connection/info';
 import { tracersFor } from '../connection/trace';
 import { bareHost, formatEndpoint } from '../protocol/endpoint';
 import { invalid, withContext } from '../protocol/error';
-import { parseRange, splitList } from '../protocol/range';
+import { parseRanges } from '../protocol/range';
 import { byName, quote } from '../protocol/text';
 import { explainSilent, search } from './finder';
 import { parseVia } from './mdns-sockets';
@@ -35,7 +35,7 @@ export async function discover(options: DiscoverOptions = {}): Promise<Found[]> 
     throw invalid(`${quote(timeout)} is not a time to listen.`, 'Give milliseconds, up to ten minutes.');
   }
   const via = parseVia(options.via);
-  const ranges = splitList(options.scan).map(parseRange);
+  const ranges = parseRanges(options.scan);
 
   const devices = new Map<string, Found>();
   const onFound = (found: Found): void => {

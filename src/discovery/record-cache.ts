@@ -1,8 +1,8 @@
 import { isIPv4 } from 'node:net';
 import { isLinkLocal } from '../protocol/endpoint';
+import { MAX_DNS_RECORDS } from '../protocol/limits';
 import { type DnsRecord, keyOf, type Question } from './records';
 
-const MAX_RECORDS = 20_000;
 /** How long a record lingers after its goodbye, or after a newer one has flushed it. */
 const LINGER_MS = 1000;
 /** A record is asked for again at 80 % of its life, plus up to 2 % at random (RFC 6762, 5.2). */
@@ -45,7 +45,7 @@ export class RecordCache {
       }
       return false;
     }
-    if (!known && this.size >= MAX_RECORDS) {
+    if (!known && this.size >= MAX_DNS_RECORDS) {
       return false;
     }
     if (record.flush) {

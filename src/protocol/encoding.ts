@@ -14,6 +14,7 @@ const DOS: Record<number, string> = {
   0x9a: 'Ü',
   0xe1: 'ß',
 };
+const BYTES_AT_ONCE = 8192;
 const WINDOWS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 /** Reads a text file as editors and spreadsheets save it: UTF-8, UTF-16 or a Western code page, with or without a mark. */
@@ -35,9 +36,18 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/** Each byte as the character of its number. `TextDecoder` takes the name of this encoding for that of Windows. */
+function asLatin1(bytes: Uint8Array): string {
+  let text = '';
+  for (let start = 0; start < bytes.length; start += BYTES_AT_ONCE) {
+    text += String.fromCharCode(...bytes.subarray(start, start + BYTES_AT_ONCE));
+  }
+  return text;
+}
+
 /** Tells the Windows, Mac and DOS code pages apart by their umlauts, and refuses what is none of them. */
 function decodeCodePage(bytes: Uint8Array): string {
-  const latin = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+  const latin = asLatin1(bytes);
   const doubt = NOT_WESTERN.exec(latin);
   if (doubt) {
     throw invalid(

@@ -1,4 +1,5 @@
 import { invalid } from './error';
+import { MAX_TEXT_LENGTH } from './limits';
 import { isBlank, mayHoldPassword, quote } from './text';
 
 export const DEFAULT_PORT = 45;
@@ -16,7 +17,6 @@ const HOST_NAME = /^[\p{L}\p{N}_]([\p{L}\p{N}_.-]{0,252})$/u;
 const IPV4 = /^((25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(\.|$)){4}$/;
 
 const HOST_REMEDY = 'Give a name or an IP address, such as rx-hall.local, 192.168.1.50:45 or [fe80::1%eth0].';
-const MAX_HOST_LENGTH = 300;
 
 function hostTextOf(input: unknown): string {
   if (isBlank(input)) {
@@ -29,7 +29,7 @@ function hostTextOf(input: unknown): string {
       'Leave out the part that is hidden here, and give any password by itself.',
     );
   }
-  if (typeof text !== 'string' || text.length > MAX_HOST_LENGTH) {
+  if (typeof text !== 'string' || text.length > MAX_TEXT_LENGTH) {
     throw invalid(`${quote(text)} is not a host.`, HOST_REMEDY);
   }
   return text;

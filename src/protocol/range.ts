@@ -1,8 +1,9 @@
 import { DEFAULT_PORT, isIpAddress, parsePort } from './endpoint';
 import { invalid } from './error';
+import { formatCount, MAX_RANGE_ADDRESSES, MAX_RANGES, MAX_SCANNED_ADDRESSES } from './limits';
 import { quote } from './text';
 
-const MAX_ADDRESSES = 4096;
+const SCAN_LESS = 'Give only the subnets that have devices, or list the devices in an inventory.';
 
 /** IPv4 addresses to scan, as numbers. */
 export interface Range {
@@ -46,9 +47,9 @@ export function parseRange(input: unknown): Range {
   }
   const first = ipToNumber(ip) - (ipToNumber(ip) % size);
   const last = bits ? first + size - 1 : ipToNumber(lastIp);
-  if (last - first >= MAX_ADDRESSES) {
+  if (last - first >= MAX_RANGE_ADDRESSES) {
     throw invalid(
-      `The range ${text} has ${last - first + 1} addresses, and a scan takes at most ${MAX_ADDRESSES} (/20).`,
+      `The range ${text} has ${last - first + 1} addresses, and a scan takes at most ${MAX_RANGE_ADDRESSES} (/20).`,
       'Split it.',
     );
   }
@@ -58,6 +59,27 @@ export function parseRange(input: unknown): Range {
   const range = { text, first, last, port: parsePort(port) ?? DEFAULT_PORT };
   // A subnet's first and last address are no hosts, and the last would reach them all at once.
   return size > 2 ? { ...range, first: first + 1, last: last - 1, broadcast: numberToIp(last) } : range;
+}
+
+/** Reads all ranges of one scan, as `splitList` takes them. */
+export function parseRanges(input: unknown): Range[] {
+  const items = splitList(input);
+  assertFewEnoughRanges(items);
+  const ranges = items.map(parseRange);
+  const addresses = ranges.reduce((sum, { first, last }) => sum + last - first + 1, 0);
+  if (addresses > MAX_SCANNED_ADDRESSES) {
+    throw invalid(
+      `The ranges have ${formatCount(addresses)} addresses, and a scan takes at most ${formatCount(MAX_SCANNED_ADDRESSES)}.`,
+      SCAN_LESS,
+    );
+  }
+  return ranges;
+}
+
+export function assertFewEnoughRanges(items: readonly unknown[]): void {
+  if (items.length > MAX_RANGES) {
+    throw invalid(`There are ${formatCount(items.length)} ranges, and a scan takes at most ${MAX_RANGES}.`, SCAN_LESS);
+  }
 }
 
 /** A list, or one text with its items between commas, semicolons or line ends. */

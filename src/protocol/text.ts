@@ -75,6 +75,10 @@ export function nearest(typed: string, choices: Iterable<string>): string | unde
   let best: string | undefined;
   let least = Math.max(2, typed.length / 3) + 1;
   for (const choice of choices) {
+    // Each character that one has more takes a keystroke, so a long text need not be compared.
+    if (Math.abs(typed.length - choice.length) >= least) {
+      continue;
+    }
     const steps = distance(typed.toLowerCase(), choice.toLowerCase());
     if (steps < least) {
       best = choice;

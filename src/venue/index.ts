@@ -1,5 +1,6 @@
 // The one door to the venue: `HostVenue`, and the plain data and pure functions that go with it.
 export { judgeForeignState } from './attention/judge';
+export { isTooLarge, readBoundedSync } from './bounded-file';
 export { reportOf } from './commands/check-report';
 export { parseAction } from './commands/command';
 export { tallyOfForeignStates } from './commands/foreign-check';
@@ -8,6 +9,7 @@ export type * from './host-venue';
 export type { HostWatchOptions } from './live/watch-options';
 export type { LogLine } from './log';
 export { type Entry, type InvalidEntry, parseEntry, toInvalidEntry } from './roster/entry';
+export { assertFewEnoughEntries, EntryCounts } from './roster/entry-counts';
 export { formatInventory, type Inventory } from './roster/inventory';
 export { describeSaved, holdsNoDevice, InventoryFile } from './roster/inventory-file';
 export type { RememberedDevice } from './roster/remembered-device';

@@ -2,10 +2,12 @@ import type { Tracer } from '../connection/trace';
 import { parseVia } from '../discovery/mdns-sockets';
 import { parseSerial } from '../protocol/endpoint';
 import { invalid } from '../protocol/error';
+import { formatCount, MAX_ENTRIES } from '../protocol/limits';
 import { parsePassword } from '../protocol/password';
-import { parseRange, splitList } from '../protocol/range';
+import { parseRanges, splitList } from '../protocol/range';
 import { isBlank, nearest, quote } from '../protocol/text';
 import { isTree } from '../protocol/value';
+import { assertFewEnoughEntries } from './roster/entry-counts';
 import type { RosterSettings } from './roster/roster';
 import type { SourceSettings } from './roster/sources';
 import type { VenueOptions } from './types';
@@ -34,6 +36,7 @@ export function parseVenueOptions(options: VenueOptions, tracer: Tracer): VenueS
   if (!Array.isArray(devices)) {
     throw invalid(`devices is ${quote(devices)}.`, 'Give a list.');
   }
+  assertFewEnoughEntries(devices);
   const discover = parseSwitch('discover', options.discover);
   const isTraced = parseSwitch('trace', options.trace);
   const inventory = parsePath('inventory', options.inventory);
@@ -46,8 +49,8 @@ export function parseVenueOptions(options: VenueOptions, tracer: Tracer): VenueS
     discoverVia,
     password: parsePassword(options.password),
     via: parseVia(discoverVia),
-    ranges: splitList(options.scan).map(parseRange),
-    excluded: new Set(splitList(options.exclude).flatMap((serial) => parseSerial(serial)?.toLowerCase() ?? [])),
+    ranges: parseRanges(options.scan),
+    excluded: parseExcluded(options.exclude),
     onProgress,
     tracer: isTraced ? tracer : undefined,
   };
@@ -64,6 +67,17 @@ function assertKnownOptions(options: unknown): void {
   const meant = nearest(unknown, OPTIONS);
   const remedy = meant ? `Did you mean "${meant}"?` : `Choose from ${OPTIONS.join(', ')}.`;
   throw invalid(`${quote(unknown)} is not an option of a venue.`, remedy);
+}
+
+function parseExcluded(input: unknown): Set<string> {
+  const serials = splitList(input);
+  if (serials.length > MAX_ENTRIES) {
+    throw invalid(
+      `More than ${formatCount(MAX_ENTRIES)} serials are excluded.`,
+      'List the devices that are wanted instead.',
+    );
+  }
+  return new Set(serials.flatMap((serial) => parseSerial(serial)?.toLowerCase() ?? []));
 }
 
 function parseSwitch(name: string, value: unknown = false): boolean {

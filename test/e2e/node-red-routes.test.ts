@@ -48,7 +48,7 @@ it('the editor can probe, identify and scan for devices that are not deployed', 
     ],
   });
   expect(await post('probe', {})).toEqual(
-    invalid('The devices are no list, or too many. Give a list of up to 5000 devices.'),
+    invalid('The devices are no list, or too many. Give a list of up to 20,000 devices.'),
   );
 
   expect([await post('identify', at(hall)), hall.get('/device/identification/visual')]).toEqual([{}, true]);

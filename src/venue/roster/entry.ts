@@ -1,7 +1,8 @@
 import { type Endpoint, parseEndpoint, parseEndpointIn, parseMac, parseSerial } from '../../protocol/endpoint';
 import { invalid, revise, type SscError, toSscError } from '../../protocol/error';
+import { assertShortText, MAX_TEXT_LENGTH } from '../../protocol/limits';
 import { parseFingerprint, parsePassword, type Password } from '../../protocol/password';
-import { isBlank, quote, withoutPassword } from '../../protocol/text';
+import { isBlank, quote, shorten, withoutPassword } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
 
 const PLACEHOLDER = /^(#?n[/.]? ?[av]\.?|k\.? ?a\.?|[-–—?]+|none|null|unknown|unbekannt|keine?|tb[acd])$/i;
@@ -43,6 +44,11 @@ export function parseEntry(item: unknown): Entry {
       'Give an object such as { "host": "rx-hall.local" }, or delete the entry.',
     );
   }
+  for (const field of ['name', 'room', 'serial']) {
+    assertShortText(item[field], `Its ${field}`);
+  }
+  const channels = channelsAsText(item.channels);
+  assertShortText(channels, 'Its list of channels');
   const name = parseName(item.name, 'name');
   const room = parseName(item.room, 'room');
   return {
@@ -51,7 +57,7 @@ export function parseEntry(item: unknown): Entry {
     mac: parseMac(unlessPlaceholder(item.mac)),
     name,
     room,
-    channels: channelsAsText(item.channels),
+    channels,
     password: parsePassword(item.password),
     fingerprint: parseFingerprint(unlessPlaceholder(item.fingerprint)),
   };
@@ -68,7 +74,8 @@ function unlessPlaceholder(input: unknown): unknown {
 
 function channelsAsText(input: unknown): string | undefined {
   const items = [input].flat().filter((item) => !isBlank(item));
-  return items.map((item) => (typeof item === 'string' ? item.trim() : quote(item))).join(',') || undefined;
+  const texts = items.slice(0, MAX_TEXT_LENGTH).map((item) => (typeof item === 'string' ? item.trim() : quote(item)));
+  return shorten(texts.join(','), MAX_TEXT_LENGTH + 1) || undefined;
 }
 
 /** `place` says where the item stands, such as "Line 4 of campus.csv". */
@@ -113,5 +120,5 @@ function parseName(input: unknown, what: string): string | undefined {
 function textIn(item: unknown, key: string): string | undefined {
   const value = isTree(item) ? item[key] : undefined;
   const isText = (typeof value === 'string' && !isBlank(value)) || typeof value === 'number';
-  return isText ? withoutPassword(String(value).trim()) : undefined;
+  return isText ? shorten(withoutPassword(String(value).trim()), MAX_TEXT_LENGTH) : undefined;
 }

@@ -3,6 +3,9 @@ import { invalid } from '../../protocol/error';
 import { fold, quote } from '../../protocol/text';
 import type { ReadRow } from './inventory-rows';
 
+/** A row that could be in more buildings than this counts as one that could be in any room. */
+const MOST_POSSIBLE_BUILDINGS = 50;
+
 /** By folded room: its buildings as first written, by their folded names. Only rooms that several buildings have. */
 export type SharedNames = Map<string, Map<string, string>>;
 
@@ -41,22 +44,25 @@ export function sharedNamesIn(rows: readonly ReadRow[]): SharedNames {
 export function withBuildings(read: ReadRow, sharedNames: SharedNames): ReadRow {
   const { item, entry, error, isShifted } = read;
   const building = isShifted ? undefined : item.building;
+  const buildingsOf = (room: string): Map<string, string> | undefined => sharedNames.get(fold(room));
+  const ownOf = (room: string): string | undefined =>
+    building === undefined ? undefined : buildingsOf(room)?.get(fold(building));
+  const countOf = (room: string): number => (ownOf(room) === undefined ? (buildingsOf(room)?.size ?? 0) : 0);
   const fullNamesOf = (room: string): string[] => {
-    const buildings = sharedNames.get(fold(room));
-    const own = building === undefined ? undefined : buildings?.get(fold(building));
+    const own = ownOf(room);
     if (own !== undefined) {
       return [`${own} ${room}`];
     }
-    return [...[...(buildings?.values() ?? [])].map((each) => `${each} ${room}`), room];
+    return [...[...(buildingsOf(room)?.values() ?? [])].map((each) => `${each} ${room}`), room];
   };
-  const rooms = read.rooms?.flatMap(fullNamesOf);
+  const possibleBuildings = read.rooms?.reduce((sum, room) => sum + countOf(room), 0) ?? 0;
+  const rooms = possibleBuildings > MOST_POSSIBLE_BUILDINGS ? undefined : read.rooms?.flatMap(fullNamesOf);
   if (entry?.room === undefined) {
     return { ...read, rooms };
   }
 
-  const [fullName, another] = fullNamesOf(entry.room);
-  if (another === undefined) {
-    return { ...read, rooms, entry: { ...entry, room: fullName } };
+  if (countOf(entry.room) === 0) {
+    return { ...read, rooms, entry: { ...entry, room: fullNamesOf(entry.room)[0] } };
   }
   const doubt = invalid(
     `Several buildings have a room ${quote(entry.room)}, and it names none.`,

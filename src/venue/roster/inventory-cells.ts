@@ -7,10 +7,15 @@ import type { Field } from './inventory-columns';
 
 const SPREADSHEET_ERROR = /^(#(N\/A|NV|N\/D|ERROR!|[A-Z]+(\/0)?[!?])|#{3,}|(Err|Fehler):\d+)$/i;
 const NO_FIXED_ADDRESS = /^(dhcp|auto|dynamic|dynamisch)$/i;
+/** Most cells are, and a large file has millions. */
+const PLAIN = /^[\w.:-]*$/;
 const IP_AS_WRITTEN = /^(?<ip>\d{1,3}(\.\d{1,3}){3})(\s*\/\s*(?<prefix>\d\d?|255[.\d]+))?(?<port>:\d+)?$/;
 
 /** Undoes what keeps a cell text in a spreadsheet: `="…"`, or an apostrophe before it. */
 export function unprotect(cell = ''): string {
+  if (PLAIN.test(cell)) {
+    return cell;
+  }
   return cell
     .trim()
     .replace(/^="(.*)"$/s, '$1')

@@ -1,9 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { invalid, type SscError, toSscError } from '../../protocol/error';
+import { MAX_INVENTORY_BYTES } from '../../protocol/limits';
 import { messageOf } from '../../protocol/text';
-import { type Inventory, parseInventory } from './inventory';
+import { isHandedOver, isTooLarge, readBounded, readBoundedSync } from '../bounded-file';
+import { type Inventory, parseInventory, tooLargeInventory } from './inventory';
 
 /** A file is read once it has been the same for two looks, so that one which is half saved is not. */
 const LOOK_EVERY_MS = 2000;
@@ -30,9 +31,9 @@ export class InventoryFile {
   load(): Inventory {
     let bytes: Buffer;
     try {
-      bytes = readFileSync(this.path);
+      bytes = readBoundedSync(this.path, MAX_INVENTORY_BYTES);
     } catch (cause) {
-      const error = unreadable(cause);
+      const error = this.unreadable(cause);
       this.lastRead = error.message;
       throw error;
     }
@@ -42,12 +43,16 @@ export class InventoryFile {
 
   /** Tells of each change since `load`, until `close`. */
   watch(listener: InventoryListener): void {
+    // A pipe can be read only once.
+    if (isHandedOver(this.path)) {
+      return;
+    }
     let seen: string | undefined;
     let read: string | undefined;
     const look = async (): Promise<void> => {
       const stamp = await this.stamp();
       if (stamp === seen && stamp !== read) {
-        const content = await readFile(this.path).catch(unreadable);
+        const content = await readBounded(this.path, MAX_INVENTORY_BYTES).catch((cause) => this.unreadable(cause));
         // A file that is locked for a moment keeps its stamp, and has to be tried again.
         read = Buffer.isBuffer(content) ? stamp : undefined;
         const isWhole = stamp === (await this.stamp());
@@ -63,6 +68,13 @@ export class InventoryFile {
   close(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
+  }
+
+  private unreadable(cause: unknown): SscError {
+    if (isTooLarge(cause)) {
+      return tooLargeInventory(this.name);
+    }
+    return invalid(`The inventory cannot be read: ${messageOf(cause)}.`, 'Check its path.');
   }
 
   private stamp(): Promise<string> {
@@ -103,8 +115,4 @@ export function describeSaved(file: string, { entries }: Inventory): string {
 
 export function holdsNoDevice(file: string): SscError {
   return invalid(`${file} holds no device.`, 'Add a row for each below its header.');
-}
-
-function unreadable(error: unknown): SscError {
-  return invalid(`The inventory cannot be read: ${messageOf(error)}.`, 'Check its path.');
 }

@@ -1,10 +1,14 @@
 // Cuts the lines of an inventory into cells.
 import Papa from 'papaparse';
+import { MAX_COLUMNS, MAX_TEXT_LENGTH } from '../../protocol/limits';
+import { shorten } from '../../protocol/text';
 import { looksLikeIp, unprotect } from './inventory-cells';
 import type { Columns } from './inventory-columns';
 
 /** A quoted cell may span a few lines. A quote that is never closed must not swallow the rest of the file. */
 const MOST_LINES_OF_A_ROW = 8;
+/** A further line can mend only what is wrong with the last quote. */
+const MOST_MISTAKES_AT_A_LINE_END = 2;
 
 export interface Header {
   lineIndex: number;
@@ -22,9 +26,19 @@ export interface Row {
   hasOpenQuote?: boolean;
 }
 
-export function parseCsv(text: string, delimiter: string): { cells: string[]; isValid: boolean } {
+export function parseCsv(text: string, delimiter: string): { cells: string[]; mistakes: number } {
   const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
-  return { cells: data[0] ?? [], isValid: errors.length === 0 };
+  return { cells: clip(data[0] ?? []), mistakes: errors.length };
+}
+
+/** Keeps no more than shows that a limit is passed. A spreadsheet may save thousands of empty columns, which pass none. */
+function clip(cells: readonly string[]): string[] {
+  const kept = cells.slice(0, MAX_COLUMNS);
+  const surplus = cells.slice(MAX_COLUMNS).find((cell) => cell.trim() !== '');
+  if (surplus !== undefined) {
+    kept.push(surplus);
+  }
+  return kept.map((cell) => shorten(cell, MAX_TEXT_LENGTH + 1));
 }
 
 export function hostsOf(cells: readonly string[], { columns }: Header): string[] {
@@ -35,25 +49,28 @@ export function beginsWithSpace(cell: string): boolean {
   return /^ \S/.test(cell);
 }
 
-/** All rows below a header. */
-export function rowsBelow(header: Header, lines: readonly string[]): Row[] {
-  const rows: Row[] = [];
+/** All rows below a header, but for blank ones, of which a spreadsheet may save a million. */
+export function* rowsBelow(header: Header, lines: readonly string[]): Generator<Row> {
+  const filled = new RegExp(`[^\\s${header.delimiter}]`);
   let index = header.lineIndex + 1;
   while (index < lines.length) {
+    if (!filled.test(lines[index] ?? '')) {
+      index++;
+      continue;
+    }
     const line = index + 1;
     const quoted = readQuoted(lines, index, header);
     if (quoted) {
-      rows.push({ line, cells: quoted.cells });
+      yield { line, cells: quoted.cells };
     } else {
-      rows.push({ line, cells: splitIgnoringQuotes(lines[index] ?? '', header.delimiter), hasOpenQuote: true });
+      yield { line, cells: splitIgnoringQuotes(lines[index] ?? '', header.delimiter), hasOpenQuote: true };
     }
     index += quoted?.lineCount ?? 1;
   }
-  return rows;
 }
 
 function splitIgnoringQuotes(line: string, delimiter: string): string[] {
-  return line.replaceAll('"', '').split(delimiter);
+  return clip(line.replaceAll('"', '').split(delimiter));
 }
 
 /** Gives nothing if a quote is not closed, or only by another stray one in a later row. */
@@ -68,9 +85,12 @@ function readQuoted(
     if (swallowsRow) {
       return undefined;
     }
-    const { cells, isValid } = parseCsv(spanned.join('\n'), header.delimiter);
-    if (isValid) {
+    const { cells, mistakes } = parseCsv(spanned.join('\n'), header.delimiter);
+    if (mistakes === 0) {
       return { cells, lineCount };
+    }
+    if (mistakes > MOST_MISTAKES_AT_A_LINE_END) {
+      return undefined;
     }
   }
   return undefined;

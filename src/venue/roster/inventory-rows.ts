@@ -1,9 +1,11 @@
 // What one row of an inventory says, and what is wrong with it.
 import { invalid, type SscError, toSscError } from '../../protocol/error';
+import { assertShortText } from '../../protocol/limits';
 import { fold, quote } from '../../protocol/text';
 import { type Entry, parseEntry } from './entry';
+import { EntryCounts } from './entry-counts';
 import { hasValue, isDitto, isSpreadsheetError, plainDigits, plainHost, unprotect } from './inventory-cells';
-import type { Field } from './inventory-columns';
+import type { Columns, Field } from './inventory-columns';
 import { beginsWithSpace, type Header, type Row } from './inventory-lines';
 
 export type Item = Partial<Record<Field, string>>;
@@ -35,10 +37,11 @@ export function readRows(rows: readonly Row[], header: Header): ReadRow[] {
     (row) => !row.hasOpenQuote && row.cells.length <= header.cells.length && !hasSplitCell(row, header),
   );
   const knownRooms = new Set(regular.flatMap((row) => itemOf(row, header).room ?? []).map(fold));
-  return rows.map((row) => readRow(row, header, knownRooms));
+  const counts = new EntryCounts();
+  return rows.map((row) => readRow(row, header, knownRooms, counts));
 }
 
-function readRow(row: Row, header: Header, knownRooms: ReadonlySet<string>): ReadRow {
+function readRow(row: Row, header: Header, knownRooms: ReadonlySet<string>, counts: EntryCounts): ReadRow {
   const item = itemOf(row, header);
   const named = row.cells.map(unprotect).filter((cell) => knownRooms.has(fold(cell)));
   const misshapen = whyMisshapen(row, header, knownRooms);
@@ -49,7 +52,7 @@ function readRow(row: Row, header: Header, knownRooms: ReadonlySet<string>): Rea
 
   const rooms = item.room === undefined ? undefined : [item.room];
   try {
-    const entry = toEntry(row, item, header);
+    const entry = counts.admit(toEntry(row, item, header));
     const lacksCell = lacksRoomCell(row, header) && named.length > 0;
     if (lacksCell) {
       const error = invalid('It has fewer cells than the header.', `If ${quote(named[0])} is its room, move it there.`);
@@ -65,6 +68,7 @@ function readRow(row: Row, header: Header, knownRooms: ReadonlySet<string>): Rea
 }
 
 function toEntry(row: Row, item: Item, { columns }: Header): Entry {
+  assertShortCells(row, columns);
   const failure = item.host === undefined ? failedFormulaIn(row, columns.get('host') ?? []) : undefined;
   if (failure) {
     throw failure;
@@ -77,6 +81,15 @@ function toEntry(row: Row, item: Item, { columns }: Header): Entry {
     );
   }
   return parseEntry({ ...item, host: plainHost(item.host), serial: plainDigits(item.serial), port });
+}
+
+/** A column that is not used may hold anything. */
+function assertShortCells({ cells }: Row, columns: Columns): void {
+  for (const [field, indexes] of columns) {
+    for (const index of indexes) {
+      assertShortText(cells[index], `Its ${field}`);
+    }
+  }
 }
 
 /** The columns of the room and the building, where the row has no value for them. */

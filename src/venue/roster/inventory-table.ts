@@ -3,6 +3,7 @@ import { fold } from '../../protocol/text';
 import { isSpreadsheetError, looksLikeIp, unprotect } from './inventory-cells';
 import { columnsOf } from './inventory-columns';
 import { type Header, hostsOf, parseCsv, type Row, rowsBelow } from './inventory-lines';
+import { assertFewColumns, assertFewRows, assertShortLines } from './inventory-size';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LINES_SEARCHED_FOR_HEADER = 50;
@@ -18,17 +19,19 @@ export interface Table {
   comments: number[];
 }
 
-/** Gives nothing if there is no header. */
-export function readTable(text: string): Table | undefined {
+/** Gives nothing if there is no header. Throws if it is too large. */
+export function readTable(text: string, file: string): Table | undefined {
   const lines = text.split(/\r\n?|\n/);
+  assertShortLines(lines, file);
   const headers = findHeaders(lines);
   // A title may hold the word "host" too, so the header is the line that names most columns.
   const [header] = headers.toSorted(mostColumnsFirst);
   if (!header) {
     return undefined;
   }
-  const all = [...rowsAbove(header, headers, lines), ...rowsUnderAnyHeader(header, lines)];
-  const filled = all.flatMap((row) => withRowBeside(row, header)).filter((row) => !isEmpty(row, header));
+  assertFewColumns({ line: header.lineIndex + 1, cells: header.cells }, file);
+  const all = [...rowsAbove(header, headers, lines, file), ...rowsUnderAnyHeader(header, lines, file)];
+  const filled = filledRowsOf(all, header, file);
   const numbersItsRows = numbersRowsWithHashes(filled, header);
   const rows = filled.filter((row) => !isComment(row, numbersItsRows));
   const mayBeNumbered = (row: Row): boolean =>
@@ -60,19 +63,23 @@ function findHeaders(lines: readonly string[]): Header[] {
 }
 
 /** The devices of an earlier table that has fewer columns. */
-function rowsAbove(header: Header, headers: readonly Header[], lines: readonly string[]): Row[] {
+function rowsAbove(header: Header, headers: readonly Header[], lines: readonly string[], file: string): Row[] {
   const [first] = headers.filter(({ lineIndex }) => lineIndex === headers[0]?.lineIndex).sort(mostColumnsFirst);
-  const rows = first ? rowsUnderAnyHeader(first, lines.slice(0, header.lineIndex), header) : [];
+  const rows = first ? rowsUnderAnyHeader(first, lines.slice(0, header.lineIndex), file, header) : [];
   const hasHost = ({ cells }: Row): boolean =>
     hostsOf(cells, header).some((host) => /^\w[\w:-]*\.[\w.:/-]+$/.test(host));
   return rows.filter(hasHost);
 }
 
 /** The rows below `first`. The header may come again, and with its columns in another order. */
-function rowsUnderAnyHeader(first: Header, lines: readonly string[], main = first): Row[] {
+function rowsUnderAnyHeader(first: Header, lines: readonly string[], file: string, main = first): Row[] {
   const rows: Row[] = [];
   let current = first;
+  let count = 0;
   for (const row of rowsBelow(first, lines)) {
+    count++;
+    assertFewRows(count, file);
+    assertFewColumns(row, file);
     const again = asHeader(row, current);
     if (again) {
       current = again;
@@ -109,22 +116,36 @@ function aligned(row: Row, own: Header, main: Header): Row {
   return { ...row, cells: [...cells, ...row.cells.slice(own.cells.length)] };
 }
 
-/** Where the columns of host and room both come twice, two tables stand side by side. */
-function withRowBeside(row: Row, header: Header): Row[] {
+function filledRowsOf(all: readonly Row[], header: Header, file: string): Row[] {
+  const width = widthOfTablesBeside(header);
+  const filled: Row[] = [];
+  for (const row of all) {
+    const parts = width === undefined ? [row] : cutIntoTables(row, header, width);
+    filled.push(...parts.filter((part) => !isEmpty(part, header)));
+    assertFewRows(filled.length, file);
+  }
+  return filled;
+}
+
+/** Where the columns of host and room both come twice, two tables stand side by side. Gives nothing for one table. */
+function widthOfTablesBeside(header: Header): number | undefined {
   const words = header.cells.map((cell) => fold(cell));
   const [hostIndex = 0] = header.columns.get('host') ?? [];
   const [roomIndex] = header.columns.get('room') ?? [];
   const shift = words.indexOf(words[hostIndex] ?? '', hostIndex + 1) - hostIndex;
   const isBeside = roomIndex !== undefined && shift > 0 && words[roomIndex + shift] === words[roomIndex];
-  if (!isBeside) {
-    return [row];
+  return isBeside ? shift : undefined;
+}
+
+function cutIntoTables(row: Row, header: Header, width: number): Row[] {
+  const rows: Row[] = [];
+  for (let start = 0; start < header.cells.length; start += width) {
+    const own = row.cells.slice(start, start + width);
+    if (own.some(Boolean)) {
+      rows.push({ ...row, cells: header.cells.map((_, i) => own[i] ?? '') });
+    }
   }
-  const own = (cells: string[]): Row => ({
-    ...row,
-    cells: header.cells.map((_, i) => (i < shift ? (cells[i] ?? '') : '')),
-  });
-  const count = Math.ceil(header.cells.length / shift);
-  return Array.from({ length: count }, (_, n) => own(row.cells.slice(n * shift)));
+  return rows;
 }
 
 function hasIp({ cells }: Row): boolean {

@@ -1,7 +1,8 @@
 import { toCsv } from '../../protocol/csv';
 import { decodeText } from '../../protocol/encoding';
 import { usualPortOf } from '../../protocol/endpoint';
-import { invalid } from '../../protocol/error';
+import { invalid, type SscError } from '../../protocol/error';
+import { formatBytes, MAX_INVENTORY_BYTES } from '../../protocol/limits';
 import { listSome, withoutPassword } from '../../protocol/text';
 import { type Entry, type InvalidEntry, toInvalidEntry } from './entry';
 import { sharedNamesIn, withBuildings, withMergedBuildings } from './inventory-buildings';
@@ -84,12 +85,22 @@ export function formatInventory(devices: readonly Exported[]): string {
   return toCsv([header, ...rows]);
 }
 
+export function tooLargeInventory(file: string): SscError {
+  return invalid(
+    `${file} is larger than ${formatBytes(MAX_INVENTORY_BYTES)}, the most that an inventory may have.`,
+    'Check that it is the right file, and save only the rows and columns of the devices.',
+  );
+}
+
 function tableOf(bytes: Uint8Array, file: string): Table {
+  if (bytes.length > MAX_INVENTORY_BYTES) {
+    throw tooLargeInventory(file);
+  }
   if (ZIP_SIGNATURE.every((byte, i) => bytes[i] === byte)) {
     throw invalid(`${file} is a workbook.`, 'Save it as CSV.');
   }
   // Old programs end a file with Ctrl-Z.
-  const table = readTable(decodeText(bytes).replaceAll('\x1a', ''));
+  const table = readTable(decodeText(bytes).replaceAll('\x1a', ''), file);
   if (!table) {
     throw invalid(
       `${file} has no header row with a column for the host.`,

@@ -4,6 +4,7 @@ import { type SscError, toSscError } from '../../protocol/error';
 import { type Log, warnOfFile } from '../log';
 import { CertificateFile, type CertificateSettings } from './certificates';
 import { type Entry, toInvalidEntry } from './entry';
+import { EntryCounts } from './entry-counts';
 import type { Inventory } from './inventory';
 import { describeSaved, holdsNoDevice, InventoryFile } from './inventory-file';
 import { type InventoryRow, InventorySource } from './inventory-source';
@@ -66,8 +67,9 @@ export class Sources {
   /** The entries are on the roster when this returns. It settles when they have answered and the first searches are over. */
   async start(devices: readonly unknown[]): Promise<void> {
     const { roster, settings } = this;
+    const counts = new EntryCounts();
     for (const [i, item] of devices.entries()) {
-      this.addWritten(item, { id: `devices[${i}]`, place: `Device ${i + 1} of the list` });
+      this.addWritten(item, { id: `devices[${i}]`, place: `Device ${i + 1} of the list` }, counts);
     }
     if (this.inventoryFile) {
       this.followInventory(this.inventoryFile);
@@ -101,9 +103,10 @@ export class Sources {
     return this.inventory.takeRows(rows);
   }
 
-  addWritten(item: unknown, setup: Partial<MemberSetup> & { id: string }): void {
+  /** `counts` are those of the list that it stands in. */
+  addWritten(item: unknown, setup: Partial<MemberSetup> & { id: string }, counts = new EntryCounts()): void {
     try {
-      this.add(this.parse(item), setup);
+      this.add(counts.admit(this.parse(item)), setup);
     } catch (error) {
       this.roster.addInvalid(setup.id, toInvalidEntry(item, error, setup.place));
     }
