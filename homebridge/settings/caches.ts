@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isTree, messageOf, type Value } from '../../src';
+import { isTree, MAX_STORED_BYTES, messageOf, readBoundedSync, type Value } from '../../src';
 import { readContext } from '../context';
 import { PLUGIN } from '../names';
 import type { Cached } from '../plan/types';
@@ -12,7 +11,8 @@ export function readCache(storageFolder: string, username: string): Cached[] {
   const suffix = username === MAIN_BRIDGE ? '' : `.${username.replace(/[^\da-f]/gi, '').toUpperCase()}`;
   const name = `cachedAccessories${suffix}`;
   try {
-    const accessories = JSON.parse(readFileSync(join(storageFolder, 'accessories', name), 'utf8')) as Value[];
+    const bytes = readBoundedSync(join(storageFolder, 'accessories', name), MAX_STORED_BYTES);
+    const accessories = JSON.parse(bytes.toString()) as Value[];
     return accessories.flatMap((accessory) => toCached(accessory) ?? []);
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code === 'ENOENT') {

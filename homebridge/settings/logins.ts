@@ -1,6 +1,5 @@
 // Where the page's server may send a password. The blocks that the page hands it are a draft, in which any host may stand.
-import { readFileSync } from 'node:fs';
-import { isPasswordRefusal, isSecureHost, isTree } from '../../src';
+import { isPasswordRefusal, isSecureHost, isTree, MAX_STORED_BYTES, readBoundedSync } from '../../src';
 import { expectedUnitOf, rankedRecordsIn, rememberCertificates } from '../certificates';
 import type { ConfigEntry } from '../config';
 import { PLATFORM, PLUGIN } from '../names';
@@ -86,7 +85,7 @@ function readSavedBlocks(configPath: string): Block[] {
   const isOurs = (block: unknown): block is Block =>
     isTree(block) && (block.platform === PLATFORM || block.platform === `${PLUGIN}.${PLATFORM}`);
   try {
-    const { platforms } = JSON.parse(readFileSync(configPath, 'utf8')) as { platforms: unknown[] };
+    const { platforms } = JSON.parse(readBoundedSync(configPath, MAX_STORED_BYTES).toString()) as { platforms: unknown[] };
     return platforms.filter(isOurs);
   } catch {
     // Then no host counts as saved. The parser's message is not passed on, since it quotes the file.

@@ -1,3 +1,4 @@
+import { MAX_STORED_BYTES } from '../protocol/limits';
 import { isTree, type Value } from '../protocol/value';
 import { type FileLocation, StoredFile, storedList } from '../venue';
 import { EVENTS } from '../venue/state';
@@ -5,8 +6,6 @@ import type { History } from './history';
 import { HISTORY_MINUTES, type Past, type PastEvent } from './tile';
 
 const FORMAT = 1;
-/** Tiles that no longer fit are left out. */
-const MAX_BYTES = 32_000_000;
 /** What a tile takes in the file beside its texts, and more. */
 const BYTES_AROUND_TILE = 150;
 /** The larger the file, the less often it is written: many hosts run from a memory card. */
@@ -35,7 +34,6 @@ export class HistoryFile {
       title: "The board's history",
       ifLost: 'It will be gone after a deploy or a restart.',
       warn,
-      maxBytes: MAX_BYTES,
       contents: () => ({ version: FORMAT, tiles: this.storedTiles() }),
     });
     this.file.read((contents) => this.restore(contents));
@@ -49,6 +47,7 @@ export class HistoryFile {
     this.file.close();
   }
 
+  /** Those that no longer fit are left out. */
   private storedTiles(): Stored[] {
     const time = Date.now();
     const tiles: Stored[] = [];
@@ -58,7 +57,7 @@ export class HistoryFile {
       const tile = toStored(key, this.history.pastOf(key, time));
       bytes += Buffer.byteLength(JSON.stringify(key)) + tile.battery.length + tile.rf.length + tile.events.length;
       bytes += BYTES_AROUND_TILE;
-      if (bytes > MAX_BYTES) {
+      if (bytes > MAX_STORED_BYTES) {
         break;
       }
       tiles.push(tile);

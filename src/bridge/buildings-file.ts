@@ -8,7 +8,6 @@ import { MAX_BUILDINGS, NO_BRIDGE } from './other-buildings';
 import { stateOf } from './state-set';
 
 const FORMAT = 1;
-const MAX_BYTES = 32_000_000;
 /** A larger state is left out, so that all that a bridge may hold fit. */
 const MAX_STATE_BYTES = 1300;
 const SAVE_MS = { afterNewCount: 2000, usual: 600_000 };
@@ -34,7 +33,6 @@ export class BuildingsFile {
       title: 'The list of other buildings',
       ifLost: 'After a deploy or a restart, a building that is down may be missing from the board.',
       warn,
-      maxBytes: MAX_BYTES,
       contents: () => ({ version: FORMAT, states: this.storedStates() }),
     });
     this.restore(this.file.read(parse) ?? []);

@@ -1,9 +1,11 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { now } from '../connection/timing';
 import { decodeText } from '../protocol/encoding';
+import { formatBytes, MAX_STORED_BYTES } from '../protocol/limits';
 import { messageOf } from '../protocol/text';
 import { isTree, type Value } from '../protocol/value';
+import { readBoundedSync, RefusedFile } from './bounded-file';
 
 /** Where a file is kept, and who hears of trouble with it. */
 export interface FileLocation {
@@ -17,8 +19,6 @@ export interface StoredFileOptions {
   /** A sentence on what follows if it cannot be written. */
   ifLost: string;
   warn: (text: string) => void;
-  /** A larger file is not read. */
-  maxBytes?: number;
   /** What it should hold now. */
   contents: () => unknown;
 }
@@ -39,11 +39,7 @@ export class StoredFile {
   /** Gives nothing if there is no file, or if `parse` throws. */
   read<T>(parse: (contents: unknown) => T): T | undefined {
     try {
-      const { maxBytes = Infinity } = this.options;
-      if (statSync(this.path).size > maxBytes) {
-        throw new Error(`it is larger than ${maxBytes / 1e6} MB`);
-      }
-      const text = decodeText(readFileSync(this.path));
+      const text = decodeText(readBoundedSync(this.path, MAX_STORED_BYTES));
       const parsed = parse(JSON.parse(text));
       this.textOnDisk = text;
       return parsed;
@@ -79,6 +75,7 @@ export class StoredFile {
       return;
     }
     try {
+      assertCanBeReadAgain(text);
       writeAtomically(this.path, text);
       this.textOnDisk = text;
       this.hasWarnedOfWriting = false;
@@ -93,8 +90,8 @@ export class StoredFile {
   private setAside(error: unknown): void {
     const stamp = new Date().toISOString().replace(/\D/g, '');
     const aside = `${this.path}.${stamp}.unreadable`;
-    const isFolder = codeOf(error) === 'EISDIR';
-    this.isWritable = !isFolder && tryToRename(this.path, aside);
+    const isNoFile = error instanceof RefusedFile && error.kind === 'no file';
+    this.isWritable = !isNoFile && tryToRename(this.path, aside);
     const outcome = this.isWritable
       ? `It is kept as ${aside}, and a new one is begun.`
       : 'It is left alone, and nothing is remembered.';
@@ -110,6 +107,12 @@ export function storedList(contents: unknown, key: string, version: number): Val
     throw new Error(`it is not of version ${version}`);
   }
   return list;
+}
+
+function assertCanBeReadAgain(text: string): void {
+  if (Buffer.byteLength(text) > MAX_STORED_BYTES) {
+    throw new Error(`it would be larger than ${formatBytes(MAX_STORED_BYTES)}`);
+  }
 }
 
 /** Beside the file first and then over it, so that a power cut leaves the old one or the new. */

@@ -1,16 +1,19 @@
-import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Presented, rememberCertificate } from '../../connection/credentials';
 import { decodeText } from '../../protocol/encoding';
 import { endpointOf, formatEndpoint, isSecureHost } from '../../protocol/endpoint';
+import { formatBytes, formatCount, MAX_CERTIFICATES_BYTES } from '../../protocol/limits';
 import { messageOf } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
+import { readBoundedSync } from '../bounded-file';
 import type { Entry } from './entry';
 import type { Member } from './member';
 import type { RememberedDevice } from './remembered-device';
 
 const VERSION = 1;
 const IF_LOST = 'the first certificate that is met gets the password';
+const MOST_DAMAGED_LINES_NAMED = 10;
 
 export interface CertificateSettings {
   path: string;
@@ -64,13 +67,21 @@ export class CertificateFile {
 
   private load(): Map<string, Presented> {
     const certificates = new Map<string, Presented>();
+    const { path } = this.settings;
+    let damaged = 0;
     for (const [i, line] of this.readLines().entries()) {
       const parsed = parseLine(line);
       if (parsed) {
         putLast(certificates, parsed.host, parsed.certificate);
       } else if (line.trim() !== '') {
-        this.warn(`Line ${i + 1} of ${this.settings.path} is damaged, so at its host ${IF_LOST}. Mend or delete it.`);
+        damaged++;
+        if (damaged <= MOST_DAMAGED_LINES_NAMED) {
+          this.warn(`Line ${i + 1} of ${path} is damaged, so at its host ${IF_LOST}. Mend or delete it.`);
+        }
       }
+    }
+    if (damaged > MOST_DAMAGED_LINES_NAMED) {
+      this.warn(`In all, ${formatCount(damaged)} lines of ${path} are damaged.`);
     }
     return certificates;
   }
@@ -78,7 +89,7 @@ export class CertificateFile {
   private readLines(): string[] {
     const { path } = this.settings;
     try {
-      return decodeText(readFileSync(path)).split('\n');
+      return decodeText(readBoundedSync(path, MAX_CERTIFICATES_BYTES)).split('\n');
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ENOENT') {
         this.warn(`The list of certificates ${path} cannot be read: ${messageOf(error)}. So ${IF_LOST}.`);
@@ -92,10 +103,23 @@ export class CertificateFile {
     try {
       mkdirSync(dirname(path), { recursive: true });
       // An editor or a power cut may have left the last line without its end.
-      appendFileSync(path, `\n${line}\n`);
+      const text = `\n${line}\n`;
+      assertHasRoom(path, text);
+      appendFileSync(path, text);
     } catch (error) {
       this.warn(`The list of certificates cannot be written: ${messageOf(error)}. The next time, ${IF_LOST}.`);
     }
+  }
+}
+
+/** A list that has grown too large would be lost as a whole, and writing to a pipe waits for a reader. */
+function assertHasRoom(path: string, text: string): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats && !stats.isFile()) {
+    throw new Error(`${path} is not a file`);
+  }
+  if ((stats?.size ?? 0) + Buffer.byteLength(text) > MAX_CERTIFICATES_BYTES) {
+    throw new Error(`${path} would be larger than ${formatBytes(MAX_CERTIFICATES_BYTES)}, so delete its oldest lines`);
   }
 }
 
@@ -105,6 +129,10 @@ function putLast(certificates: Map<string, Presented>, host: string, certificate
 }
 
 function parseLine(line: string): { host: string; certificate: Presented } | undefined {
+  // Parsing fails slowly, and the wrong file may have millions of lines.
+  if (!line.includes('"fingerprint"')) {
+    return undefined;
+  }
   let item: unknown;
   try {
     item = JSON.parse(line);
