@@ -26,7 +26,7 @@ export function remark(line: string): void {
 
 export function printTable(rows: readonly (readonly string[])[]): void {
   const table = rows.map((row) => row.map(printable));
-  const widthOf = (column: number): number => Math.max(...table.map((row) => row[column]?.length ?? 0));
+  const widthOf = (column: number): number => table.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
   const widths = (table[0] ?? []).map((_, column) => widthOf(column));
   for (const row of table) {
     const padded = row.map((cell, column) => cell.padEnd(widths[column] ?? 0));

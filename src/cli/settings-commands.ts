@@ -1,12 +1,12 @@
 // backup, compare and restore.
-import { readFileSync } from 'node:fs';
 import type { SscDevice } from '../device/device';
-import { type Backup, type Difference, readBackup, type Skipped } from '../device/settings/backup-file';
+import { type Backup, type Difference, readBackup, type Skipped, tooLargeBackup } from '../device/settings/backup-file';
 import { NEEDS_CONSENT } from '../device/settings/restore';
 import type { CompareOptions } from '../device/types';
 import { invalid, revise, SscError } from '../protocol/error';
+import { MAX_BACKUP_BYTES } from '../protocol/limits';
 import { byName, messageOf } from '../protocol/text';
-import { type EntryStatus, type HostTarget, withSettings } from '../venue';
+import { type EntryStatus, type HostTarget, isTooLarge, readBoundedSync, withSettings } from '../venue';
 import { EXIT, reportErrors } from './errors';
 import { assertNew, writeNew } from './files';
 import type { DeviceFlags, VenueFlags } from './flags';
@@ -23,8 +23,11 @@ interface Compared {
 
 export function loadBackup(file: string): Backup {
   try {
-    return readBackup(readFileSync(file));
+    return readBackup(readBoundedSync(file, MAX_BACKUP_BYTES));
   } catch (error) {
+    if (isTooLarge(error)) {
+      throw revise(tooLargeBackup(), { subject: file });
+    }
     if (error instanceof SscError) {
       throw revise(error, { subject: file });
     }

@@ -1,7 +1,8 @@
 import { cleanAddress } from '../../protocol/address';
 import { parseEdited } from '../../protocol/edited-json';
 import { decodeText } from '../../protocol/encoding';
-import { invalid, withContext } from '../../protocol/error';
+import { invalid, type SscError, withContext } from '../../protocol/error';
+import { formatBytes, formatCount, MAX_BACKUP_BYTES, MAX_BACKUP_SETTINGS } from '../../protocol/limits';
 import { quote } from '../../protocol/text';
 import { asText, isTree, type Tree, type Value } from '../../protocol/value';
 
@@ -39,11 +40,14 @@ const GIVE_A_BACKUP = 'Give what "backup" has made.';
 
 /** Takes a backup, or the text or bytes of its file as any editor saves it. */
 export function readBackup(input: unknown): Backup {
+  assertSmallEnough(input);
   const text = input instanceof Uint8Array ? decodeText(input) : input;
   const backup = typeof text === 'string' ? parseEdited(text, 'The backup') : text;
   if (!isTree(backup) || !isTree(backup.settings)) {
     throw invalid(`${quote(backup)} is not a backup: it has no "settings".`, GIVE_A_BACKUP);
   }
+  assertFewEnough(backup.settings, 'settings');
+  assertFewEnough(backup.gaps, 'gaps');
   if (asText(backup.format) !== '1') {
     throw invalid(
       `The backup has format ${quote(backup.format)}, and this release reads format 1.`,
@@ -61,6 +65,23 @@ export function readBackup(input: unknown): Backup {
     settings: parseSavedSettings(backup.settings),
     gaps: readGaps(backup.gaps),
   };
+}
+
+export function tooLargeBackup(): SscError {
+  return invalid(`The backup is larger than ${formatBytes(MAX_BACKUP_BYTES)}, the most that one may have.`, GIVE_A_BACKUP);
+}
+
+function assertSmallEnough(input: unknown): void {
+  const isFile = typeof input === 'string' || input instanceof Uint8Array;
+  if (isFile && input.length > MAX_BACKUP_BYTES) {
+    throw tooLargeBackup();
+  }
+}
+
+function assertFewEnough(given: Value | undefined, what: string): void {
+  if (isTree(given) && Object.keys(given).length > MAX_BACKUP_SETTINGS) {
+    throw invalid(`The backup has more than ${formatCount(MAX_BACKUP_SETTINGS)} ${what}, the most that one may have.`, GIVE_A_BACKUP);
+  }
 }
 
 function parseSavedSettings(given: Tree): Record<string, Value> {

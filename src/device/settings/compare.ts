@@ -11,6 +11,10 @@ import { isOfModels, isOnlyLegacySetting, NOT_OVER_V2 } from './backup';
 import { type Backup, type Difference, readBackup, type Skipped } from './backup-file';
 import { type SettingsDevice, Unit } from './unit';
 
+const NO_ADDRESS = 'it is not an address of this model';
+/** Each takes a search through all settings, on each device of a group. */
+const MOST_SUGGESTIONS = 10;
+
 export interface Mismatch {
   difference: Difference;
   spec: AddressSpec;
@@ -62,7 +66,7 @@ export async function compareInDetail(
     } else if (!spec && isOfFamily(unit.identity, address)) {
       skipped.push({ address, reason: `the ${unit.identity.info.model} lacks this channel or part` });
     } else if (!spec) {
-      skipped.push({ address, reason: whyMisspelt(unit.identity, address) });
+      skipped.push({ address, reason: misspelt.length < MOST_SUGGESTIONS ? whyMisspelt(unit.identity, address) : NO_ADDRESS });
       misspelt.push({ address, wanted: value, found: null });
     } else if (!settingOf(unit.identity, spec)) {
       skipped.push({ address, reason: 'it is not a setting' });
@@ -130,7 +134,7 @@ function isOfFamily({ catalog }: Identity, address: string): boolean {
 function whyMisspelt({ catalog }: Identity, address: string): string {
   const settings = [...catalog.specs.values()].filter(({ setting }) => setting).map((spec) => spec.address);
   const meant = nearest(address, settings);
-  return meant ? `it is not an address of this model. Did you mean ${meant}?` : 'it is not an address of this model';
+  return meant ? `${NO_ADDRESS}. Did you mean ${meant}?` : NO_ADDRESS;
 }
 
 /** A backup may have been edited by hand. */
