@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { now } from '../connection/timing';
+import { MAX_BOARD_POLLERS, MAX_BOARD_STREAMS } from '../protocol/limits';
 import { serverTime } from './clock';
 import { EventStream, hasEnoughStreams } from './event-stream';
 import { COMMON_HEADERS } from './http';
@@ -14,9 +15,6 @@ const GATHER_CHANGES_MS = 10;
 const STEP_MS = 125;
 /** In such steps: how often the meters are reviewed, and how often a page hears that the server is there. */
 const STEPS_BETWEEN = { reviews: 8, heartbeats: 12 };
-const MAX_STREAMS = 200;
-/** Beyond that, the page that has waited longest is forgotten, and gets everything again when it asks. */
-const MAX_POLLERS = 1000;
 const POLLER_KEPT_MS = 20_000;
 
 interface Poller {
@@ -45,7 +43,7 @@ export class Audience {
 
   /** With `canPoll`, the client may be told to do that instead. */
   stream(request: IncomingMessage, response: ServerResponse, wish: Wish & { canPoll: boolean }): void {
-    const isFull = this.streams.size >= MAX_STREAMS;
+    const isFull = this.streams.size >= MAX_BOARD_STREAMS;
     if (wish.canPoll && (isFull || hasEnoughStreams(request))) {
       const refusal = new EventStream(request, response);
       refusal.send({ mustPoll: true });
@@ -101,9 +99,10 @@ export class Audience {
     return { hello: { control: this.options.control }, ...changes, time: serverTime() };
   }
 
+  /** Of too many, the page that has waited longest goes, and gets everything again when it asks. */
   private forgetPollers(): void {
     for (const [token, { askedAt }] of this.pollers) {
-      if (this.pollers.size <= MAX_POLLERS && now() - askedAt < POLLER_KEPT_MS) {
+      if (this.pollers.size <= MAX_BOARD_POLLERS && now() - askedAt < POLLER_KEPT_MS) {
         return;
       }
       this.pollers.delete(token);

@@ -1,5 +1,6 @@
 // What a bridge node tells a board of the other buildings, beside their states.
 import { invalid } from '../protocol/error';
+import { formatCount, MAX_STATES } from '../protocol/limits';
 import { quote } from '../protocol/text';
 import { isTree, type Tree } from '../protocol/value';
 import { type Link, LINKS } from './tile';
@@ -7,8 +8,6 @@ import { type Link, LINKS } from './tile';
 export const REPORT_TOPIC = 'buildings';
 /** A report is repeated, and holds no longer than this. */
 export const REPORT_LIFE_MS = 10_000;
-/** The most states that are held of all other buildings together. */
-export const MAX_REMOTE_STATES = 20_000;
 
 /** `starting`: its states hold, and more are to come. `connecting`: it is too early to say whether they hold. */
 const STATUSES = ['online', 'starting', 'connecting', 'offline'] as const;
@@ -41,7 +40,7 @@ export function readReport(payload: unknown): BridgeReport {
 
 export function tooManyStates(): Error {
   return invalid(
-    `No more than ${MAX_REMOTE_STATES} states are taken from other buildings.`,
+    `No more than ${formatCount(MAX_STATES)} states are taken from other buildings.`,
     'Split the campus over several boards and brokers.',
   );
 }

@@ -3,9 +3,8 @@ import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { invalid, SscError } from '../protocol/error';
+import { MAX_BOARD_COMMAND_BYTES } from '../protocol/limits';
 import { messageOf } from '../protocol/text';
-
-const MAX_COMMAND_BYTES = 2000;
 
 export const COMMON_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
@@ -103,8 +102,8 @@ export async function readJson(request: IncomingMessage & { body?: unknown }): P
   let text = '';
   for await (const chunk of request.setEncoding('utf8')) {
     text += chunk as string;
-    if (text.length > MAX_COMMAND_BYTES) {
-      throw invalid('The command is too long.', `Send at most ${MAX_COMMAND_BYTES} bytes.`);
+    if (text.length > MAX_BOARD_COMMAND_BYTES) {
+      throw invalid('The command is too long.', `Send at most ${MAX_BOARD_COMMAND_BYTES} bytes.`);
     }
   }
   try {

@@ -2,10 +2,13 @@ import type { EntryStatus, HostVenue, ParsedScope } from '../venue';
 import type { EventName, State } from '../venue/state';
 import type { VenueEvent } from '../venue/types';
 import { entryTilesOf, isEntryTile, isSilentWithoutRoom } from './entry-tiles';
+import { KeyGroups } from './key-groups';
 import { keyOf, roomId, type Tile } from './tile';
 
 /** Changes of entries that come together lead to one review. */
 const ENTRY_REVIEW_MS = 200;
+/** With more tiles that lack a serial, as when a campus is switched on, they are looked through once in each review. */
+const FEW_WITHOUT_SERIAL = 100;
 
 interface Listener {
   /** The tile has come, changed or gone. */
@@ -20,6 +23,9 @@ export class OwnTiles {
   readonly all = new Map<string, Tile>();
   /** Some devices have yet to be heard, so it is too early to say that all is well. */
   isStarting = true;
+  /** By `deviceOf`, and under `null` all without a serial. Those of entries are not among them. */
+  private readonly groups = new KeyGroups<string | null>();
+  private mayHaveGainedSerial = false;
   private isVenueReady = false;
   private readonly stopWatching: () => void;
   private readonly stopHearingEntries: () => void;
@@ -47,7 +53,8 @@ export class OwnTiles {
     this.entryReview ??= setTimeout(() => {
       this.entryReview = undefined;
       const tiles = new Map(entryTilesOf(this.venue, this.scope).map((tile) => [tile.key, tile]));
-      this.remove((tile) => isEntryTile(tile) && !tiles.has(tile.key));
+      this.remove(this.all.keys(), (tile) => isEntryTile(tile) && !tiles.has(tile.key));
+      this.removeTilesThatGainedSerial();
       for (const tile of tiles.values()) {
         this.put(tile);
       }
@@ -83,7 +90,7 @@ export class OwnTiles {
       return;
     }
     if (event === 'online' && state.kind === 'device') {
-      this.removeTilesThatGainedSerial();
+      this.onDeviceOnline();
     }
     const key = this.keyOfState(state);
     if (event !== 'state') {
@@ -107,33 +114,72 @@ export class OwnTiles {
     return serial === null || this.venue.entriesWithSerial(serial).some(isSilentWithoutRoom);
   }
 
-  private removeDevice({ serial, device, room }: State): void {
-    const isOfDevice = (tile: Tile): boolean => tile.serial === serial && (serial !== null || tile.device === device);
-    this.remove((tile) => !isEntryTile(tile) && isOfDevice(tile) && roomId(tile.room) === roomId(room));
+  private removeDevice(state: State): void {
+    this.remove(this.groups.of(deviceOf(state)), (tile) => roomId(tile.room) === roomId(state.room));
+  }
+
+  private onDeviceOnline(): void {
+    const withoutSerial = this.groups.sizeOf(null);
+    this.mayHaveGainedSerial = withoutSerial > 0;
+    if (withoutSerial <= FEW_WITHOUT_SERIAL) {
+      this.removeTilesThatGainedSerial();
+    } else {
+      this.reviewEntriesSoon();
+    }
   }
 
   /** A device that had never answered was known by its name or its host alone, and now has tiles under its serial. */
   private removeTilesThatGainedSerial(): void {
+    if (!this.mayHaveGainedSerial) {
+      return;
+    }
+    this.mayHaveGainedSerial = false;
     const stillUnknown = new Set(this.venue.entriesWithSerial(null).map(({ label }) => label));
-    this.remove((tile) => !isEntryTile(tile) && tile.serial === null && !stillUnknown.has(tile.device));
+    this.remove(this.groups.of(null), (tile) => !stillUnknown.has(tile.device));
   }
 
   private put(tile: Tile): void {
-    const isUnchanged = JSON.stringify(this.all.get(tile.key)) === JSON.stringify(tile);
-    if (!isUnchanged) {
-      this.all.set(tile.key, tile);
-      this.listener.onChange(tile.key);
+    const former = this.all.get(tile.key);
+    if (JSON.stringify(former) === JSON.stringify(tile)) {
+      return;
     }
+    if (former) {
+      this.ungroup(former);
+    }
+    this.all.set(tile.key, tile);
+    for (const group of groupsOf(tile)) {
+      this.groups.add(group, tile.key);
+    }
+    this.listener.onChange(tile.key);
   }
 
-  private remove(which: (tile: Tile) => boolean): void {
-    for (const [key, tile] of this.all) {
-      if (which(tile)) {
+  private remove(keys: Iterable<string>, which: (tile: Tile) => boolean): void {
+    for (const key of keys) {
+      const tile = this.all.get(key);
+      if (tile && which(tile)) {
         this.all.delete(key);
+        this.ungroup(tile);
         this.listener.onChange(key);
       }
     }
   }
+
+  private ungroup(tile: Tile): void {
+    for (const group of groupsOf(tile)) {
+      this.groups.delete(group, tile.key);
+    }
+  }
+}
+
+function deviceOf({ serial, device }: State | Tile): string {
+  return serial === null ? `device ${device}` : `serial ${serial}`;
+}
+
+function groupsOf(tile: Tile): (string | null)[] {
+  if (isEntryTile(tile)) {
+    return [];
+  }
+  return tile.serial === null ? [deviceOf(tile), null] : [deviceOf(tile)];
 }
 
 /** Its level may still come. If it does not, the tile will need attention. */

@@ -1,15 +1,16 @@
 import { now, Timer } from '../connection/timing';
+import { MAX_STATES } from '../protocol/limits';
 import { isTree } from '../protocol/value';
 import type { EventName } from '../venue/state';
 import {
   type BridgeReport,
   type BuildingStatus,
-  MAX_REMOTE_STATES,
   readReport,
   REPORT_LIFE_MS,
   REPORT_TOPIC,
   tooManyStates,
 } from './bridge-report';
+import { KeyGroups } from './key-groups';
 import { buildingOf, eventsBetween, isStateTopic, parseOrKeep, readRemote, type RemoteTile } from './remote';
 import { type Link, type Overview, type Tile, unknown } from './tile';
 
@@ -38,6 +39,7 @@ export class RemoteTiles {
   /** By key, as they came, whatever has become of their buildings since. */
   private readonly held = new Map<string, Held>();
   private readonly keysByTopic = new Map<string, string>();
+  private readonly groups = new KeyGroups<string>();
   /** By status topic. Nothing speaks against one that is not here. */
   private readonly buildings = new Map<string, Building>();
   private lastReport: { bridge: string; link: Link; until: number } | undefined;
@@ -97,7 +99,7 @@ export class RemoteTiles {
       return;
     }
     this.held.delete(key);
-    this.releaseTopic(held);
+    this.release(held);
     this.listener.onChange(key);
   }
 
@@ -106,10 +108,12 @@ export class RemoteTiles {
   }
 
   private takeStates(topic: string | undefined, input: unknown): void {
+    if (Array.isArray(input) && input.length > MAX_STATES) {
+      throw tooManyStates();
+    }
     for (const remote of [input].flat().map(readRemote)) {
       if (topic === 'removed') {
-        const { serial, device } = remote.tile;
-        this.removeAll(({ tile }) => (serial ? tile.serial === serial : tile.device === device));
+        this.removeDevice(remote.tile);
       } else {
         this.hold({ ...remote, topic: topic !== undefined && isStateTopic(topic) ? topic : undefined });
       }
@@ -128,11 +132,14 @@ export class RemoteTiles {
     }
     const former = this.held.get(key);
     if (former) {
-      this.releaseTopic(former);
-    } else if (this.held.size >= MAX_REMOTE_STATES) {
+      this.release(former);
+    } else if (this.held.size >= MAX_STATES) {
       throw tooManyStates();
     }
     this.held.set(key, held);
+    for (const group of groupsOf(held)) {
+      this.groups.add(group, key);
+    }
     if (held.topic !== undefined) {
       this.keysByTopic.set(held.topic, key);
     }
@@ -142,8 +149,17 @@ export class RemoteTiles {
     this.listener.onChange(key);
   }
 
-  private releaseTopic({ topic }: Held): void {
-    this.keysByTopic.delete(topic ?? '');
+  private release(held: Held): void {
+    this.keysByTopic.delete(held.topic ?? '');
+    for (const group of groupsOf(held)) {
+      this.groups.delete(group, held.tile.key);
+    }
+  }
+
+  private removeDevice({ serial, device }: Tile): void {
+    for (const key of this.groups.of(serial ? `serial ${serial}` : `device ${device}`)) {
+      this.remove(key);
+    }
   }
 
   private removeTopic(topic: string | undefined): void {
@@ -180,17 +196,15 @@ export class RemoteTiles {
 
   private setStatus(bridge: string, building: Building): void {
     const former = this.buildings.get(bridge);
-    if (!former && this.buildings.size >= MAX_REMOTE_STATES) {
+    if (!former && this.buildings.size >= MAX_STATES) {
       throw tooManyStates();
     }
     this.buildings.set(bridge, building);
     if (building.status === former?.status) {
       return;
     }
-    for (const [key, held] of this.held) {
-      if (held.bridge === bridge) {
-        this.listener.onChange(key);
-      }
+    for (const key of this.groups.of(`bridge ${bridge}`)) {
+      this.listener.onChange(key);
     }
   }
 
@@ -208,4 +222,15 @@ export class RemoteTiles {
     }
     this.expiry.noLaterThan(this.lastReport?.until ?? Infinity);
   }
+}
+
+function groupsOf({ tile: { serial, device }, bridge }: Held): string[] {
+  const groups = [`device ${device}`];
+  if (serial) {
+    groups.push(`serial ${serial}`);
+  }
+  if (bridge !== undefined) {
+    groups.push(`bridge ${bridge}`);
+  }
+  return groups;
 }

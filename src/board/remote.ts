@@ -1,11 +1,12 @@
 import { invalid } from '../protocol/error';
+import { formatBytes, MAX_MQTT_BYTES, MAX_TEXT_LENGTH } from '../protocol/limits';
 import { quote } from '../protocol/text';
 import { isTree, type Tree, type Value } from '../protocol/value';
 import { judgeForeignState } from '../venue';
 import { type Attention, ATTENTION, type EventName, type State } from '../venue/state';
 import { keyOf, type Tile, unknown } from './tile';
 
-const MAX_TEXT_LENGTH = 200;
+const SHOWN_TEXT_LENGTH = 200;
 const MAX_WARNINGS = 10;
 const MAX_PERCENT = 100;
 const MAX_COUNT = 100_000;
@@ -37,7 +38,7 @@ export function buildingOf(bridge: string): string {
 
 /** It stands for one state. The topic of a trigger's message is an event, under which many come. */
 export function isStateTopic(topic: string): boolean {
-  return /^speechline\/(bridge\/[^/]+\/entry|[^/]+)\/[^/]+$/.test(topic);
+  return topic.length <= MAX_TEXT_LENGTH && /^speechline\/(bridge\/[^/]+\/entry|[^/]+)\/[^/]+$/.test(topic);
 }
 
 export function eventsBetween(before: Tile | undefined, after: Tile): EventName[] {
@@ -52,7 +53,7 @@ export function eventsBetween(before: Tile | undefined, after: Tile): EventName[
 }
 
 function readText(value: Value | undefined): string | null {
-  return typeof value === 'string' ? value.slice(0, MAX_TEXT_LENGTH) : null;
+  return typeof value === 'string' ? value.slice(0, SHOWN_TEXT_LENGTH) : null;
 }
 
 function readFlag(value: Value | undefined): boolean | null {
@@ -150,8 +151,14 @@ export function readRemote(input: unknown): RemoteTile {
   return { tile: current, bridge };
 }
 
-/** Text that is no JSON stays as it is, so that an error can quote it. */
+/** Text that is no JSON stays as it is, so that an error can quote it. Throws if it is too long. */
 export function parseOrKeep(payload: unknown): unknown {
+  if (typeof payload === 'string' && payload.length > MAX_MQTT_BYTES) {
+    throw invalid(
+      `The message is larger than ${formatBytes(MAX_MQTT_BYTES)}, the most that is taken.`,
+      'Send states one by one, and publish other things outside speechline/.',
+    );
+  }
   try {
     return typeof payload === 'string' ? JSON.parse(payload) : payload;
   } catch {

@@ -3,6 +3,7 @@ import { isStateTopic, parseOrKeep } from '../board/remote';
 import type { Link } from '../board/tile';
 import { now } from '../connection/timing';
 import type { SscError } from '../protocol/error';
+import { MAX_TEXT_LENGTH } from '../protocol/limits';
 import type { FileLocation, HostVenue, ParsedScope } from '../venue';
 import { BoardFeed, type BoardMessage } from './board-feed';
 import { BuildingsFile } from './buildings-file';
@@ -59,12 +60,16 @@ export class Bridge {
 
   /** Takes a message from the broker. One under a topic that it does not know is passed over. */
   accept(topic: string, given: unknown, isRetained: boolean): void {
-    const payload = parseOrKeep(given);
     if (isRetained) {
       this.memory.link.onRetained(now());
     }
     const ofBuilding = readBuildingTopic(topic);
     const command = readCommandTopic(topic);
+    const isKnown = ofBuilding !== undefined || command !== undefined || isStateTopic(topic);
+    if (!isKnown || topic.length > MAX_TEXT_LENGTH) {
+      return;
+    }
+    const payload = parseOrKeep(given);
     if (ofBuilding) {
       this.onBuildingMessage(ofBuilding, payload, isRetained);
     } else if (isStateTopic(topic)) {

@@ -2,7 +2,10 @@ import type { BuildingStatus } from '../board/bridge-report';
 import type { Tree } from '../protocol/value';
 import { type Heartbeat, SILENCE_MS } from './heartbeat';
 import { type Published, StateSet, stateOf, toPublished } from './state-set';
+import type { TopicHolders } from './topic-holders';
 
+/** Stands for the sender of the first release's states, which name none and have no status. */
+export const NO_BRIDGE = 'unnamed';
 /** A building that has just come up in a message has this long to show that it is there. */
 const FIRST_WORD_MS = 5000;
 /** One without heartbeats sends all its states around the moment when it says `online`. */
@@ -27,10 +30,11 @@ export class Building {
   /** A state from before `since` that has not come again by `dueAt` is one of a device that has been removed. */
   private rollCall: { since: number; dueAt: number } | undefined;
 
-  /** `hasStatus` is false for the states of the first release, which name no building. */
+  /** `bridge` is its status topic. It keeps `holders` told of its topics. */
   constructor(
+    readonly bridge: string,
     private readonly firstHeardAt: number,
-    private readonly hasStatus: boolean,
+    private readonly holders: TopicHolders<Building>,
   ) {}
 
   get topics(): string[] {
@@ -41,16 +45,12 @@ export class Building {
     return [...this.states.all, ...this.awaited];
   }
 
-  get size(): number {
-    return this.states.all.size + this.awaited.size;
-  }
-
   get(topic: string): Published | undefined {
     return this.states.all.get(topic) ?? this.awaited.get(topic);
   }
 
   statusAt(time: number, isBrokerHeard: boolean): BuildingStatus {
-    const saysOnline = this.status?.word === 'online' || !this.hasStatus;
+    const saysOnline = this.status?.word === 'online' || this.bridge === NO_BRIDGE;
     const isCurrent = this.hasHeartbeats ? time - this.provenAt < SILENCE_MS : saysOnline;
     if (isCurrent && isBrokerHeard) {
       return this.hasHeartbeats && this.isStarting ? 'starting' : 'online';
@@ -67,12 +67,14 @@ export class Building {
     }
     this.awaited.delete(topic);
     this.states.set(topic, toPublished(state, time));
+    this.holders.add(topic, this);
   }
 
   /** Takes a state that it had before this bridge started. */
   remember(topic: string, state: Tree): void {
     this.hasHeartbeats ||= 'building' in state;
     this.awaited.set(topic, toPublished(withoutClaim(state), -Infinity));
+    this.holders.add(topic, this);
   }
 
   /** Another building has published under the topic. Only one that sends heartbeats would say if it had given that up. */
@@ -85,6 +87,7 @@ export class Building {
   remove(topic: string): void {
     this.states.delete(topic);
     this.awaited.delete(topic);
+    this.holders.delete(topic, this);
   }
 
   /** `subscribedAt` is given for a status that the broker had retained. */
@@ -126,7 +129,9 @@ export class Building {
       return changed;
     }
     const gone = [...this.awaited.keys()];
-    this.awaited.clear();
+    for (const topic of gone) {
+      this.remove(topic);
+    }
     return gone;
   }
 

@@ -1,15 +1,17 @@
-import { MAX_REMOTE_STATES } from '../board/bridge-report';
 import { isStateTopic, readRemote } from '../board/remote';
 import { now } from '../connection/timing';
+import { MAX_BUILDINGS, MAX_STATES, MAX_STORED_BYTES } from '../protocol/limits';
 import { isTree, type Tree } from '../protocol/value';
 import { type FileLocation, StoredFile, storedList } from '../venue';
+import { NO_BRIDGE } from './building';
 import type { BridgeMemory } from './memory';
-import { MAX_BUILDINGS, NO_BRIDGE } from './other-buildings';
 import { stateOf } from './state-set';
 
 const FORMAT = 1;
-/** A larger state is left out, so that all that a bridge may hold fit. */
+/** A larger state is left out, so that a few do not take the room of many. */
 const MAX_STATE_BYTES = 1300;
+/** What the indentation adds to a state in the file, and more. */
+const BYTES_AROUND_STATE = 120;
 const SAVE_MS = { afterNewCount: 2000, usual: 600_000 };
 /** What says where a state belongs. No reading is kept, since none would hold. */
 const LASTING = ['kind', 'serial', 'channel', 'bay', 'device', 'name', 'model', 'room', 'anyRoom'];
@@ -58,7 +60,7 @@ export class BuildingsFile {
         stored.push({ topic, state: lastingPartOf({ ...stateOf(published), bridge }) });
       }
     }
-    return stored.filter((each) => Buffer.byteLength(JSON.stringify(each)) <= MAX_STATE_BYTES);
+    return thoseThatFit(stored);
   }
 
   private restore(stored: readonly Stored[]): void {
@@ -74,13 +76,26 @@ export class BuildingsFile {
   }
 }
 
+function thoseThatFit(stored: readonly Stored[]): Stored[] {
+  const fitting: Stored[] = [];
+  let room = MAX_STORED_BYTES;
+  for (const each of stored) {
+    const bytes = Buffer.byteLength(JSON.stringify(each));
+    if (bytes <= MAX_STATE_BYTES && bytes + BYTES_AROUND_STATE < room) {
+      fitting.push(each);
+      room -= bytes + BYTES_AROUND_STATE;
+    }
+  }
+  return fitting;
+}
+
 function lastingPartOf(state: Tree): Tree {
   return Object.fromEntries(Object.entries(state).filter(([key]) => LASTING.includes(key) || OF_SENDER.includes(key)));
 }
 
 function parse(contents: unknown): Stored[] {
   const states = storedList(contents, 'states', FORMAT);
-  return states.slice(0, MAX_REMOTE_STATES).map((item) => {
+  return states.slice(0, MAX_STATES).map((item) => {
     const { topic, state } = isTree(item) ? item : {};
     if (typeof topic !== 'string' || !isStateTopic(topic) || !isTree(state)) {
       throw new Error('an item has no topic or no state');

@@ -1,4 +1,5 @@
 // What each bridge says every few seconds. It is never retained, so whoever hears it knows that the way is open.
+import { MAX_TEXT_LENGTH } from '../protocol/limits';
 import { isTree, type Value } from '../protocol/value';
 
 export const HEARTBEAT_MS = 3000;
@@ -25,7 +26,7 @@ export interface Heartbeat {
 export function readHeartbeat(payload: unknown): Heartbeat | undefined {
   const { version, sender, sentAt, status, digest, asks, topics } = isTree(payload) ? payload : {};
   const isStatus = status === 'online' || status === 'starting' || status === 'shared';
-  const hasTexts = typeof sender === 'string' && typeof digest === 'string';
+  const hasTexts = typeof sender === 'string' && sender.length <= MAX_TEXT_LENGTH && typeof digest === 'string';
   if (version !== 1 || !isStatus || !hasTexts || typeof sentAt !== 'number') {
     return undefined;
   }

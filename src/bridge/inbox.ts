@@ -1,19 +1,17 @@
-import { MAX_REMOTE_STATES } from '../board/bridge-report';
 import { isStateTopic, readRemote } from '../board/remote';
 import { now } from '../connection/timing';
 import { invalid } from '../protocol/error';
+import { formatCount, MAX_STATE_LENGTH, MAX_STATES } from '../protocol/limits';
 import { quote } from '../protocol/text';
 import { isTree, type Tree } from '../protocol/value';
 import type { BoardFeed } from './board-feed';
-import type { Building } from './building';
+import { type Building, NO_BRIDGE } from './building';
 import type { Heartbeat } from './heartbeat';
 import type { BridgeMemory } from './memory';
-import { NO_BRIDGE } from './other-buildings';
 import { type StateSet, toPublished } from './state-set';
 
-const MAX_STATE_LENGTH = 10_000;
 /** Those of other buildings, and as many of its own. */
-const MAX_TOPICS = 2 * MAX_REMOTE_STATES;
+const MAX_TOPICS = 2 * MAX_STATES;
 
 /** Takes what is heard of states and of other buildings into a bridge's memory, and passes it on to the board. */
 export class Inbox {
@@ -42,8 +40,8 @@ export class Inbox {
       this.changeAll(topic, (building) => building.onTopicTaken(topic));
       return;
     }
-    others.assertRoomFor(topic);
-    for (const building of others.all.values()) {
+    others.assertRoomFor(bridge, topic);
+    for (const building of others.holdersOf(topic)) {
       building.onTopicTaken(topic);
     }
     this.take(bridge, topic, state, isRetained);
@@ -53,7 +51,7 @@ export class Inbox {
   onStates(bridge: string, payload: unknown): void {
     const states = Object.entries(isTree(payload) ? payload : {}).filter(([topic]) => isStateTopic(topic));
     for (const [topic, given] of states) {
-      this.memory.others.assertRoomFor(topic);
+      this.memory.others.assertRoomFor(bridge, topic);
       this.take(bridge, topic, readState(topic, given).state, false);
     }
   }
@@ -89,8 +87,7 @@ export class Inbox {
     const building = others.all.get(bridge);
     const status = building?.statusAt(now(), true);
     if (building && status !== 'online' && status !== 'starting') {
-      others.all.delete(bridge);
-      this.feed.sendStates(building.topics);
+      this.feed.sendStates(others.forget(building));
     }
   }
 
@@ -110,7 +107,7 @@ export class Inbox {
     if (!others.has(topic)) {
       return;
     }
-    for (const building of others.all.values()) {
+    for (const building of others.holdersOf(topic)) {
       change(building);
     }
     this.feed.sendStates([topic]);
@@ -129,11 +126,13 @@ export class Inbox {
 
 /** Throws for what a board could not show. */
 function readState(topic: string, payload: unknown): { state: Tree; bridge: string } {
-  if (!isTree(payload) || JSON.stringify(payload).length > MAX_STATE_LENGTH) {
-    throw invalid(
-      `${quote(payload)} under ${quote(topic)} is not a state.`,
-      'Clear it from the broker, and publish other things outside speechline/.',
-    );
+  const remedy = 'Clear it from the broker, and publish other things outside speechline/.';
+  if (!isTree(payload)) {
+    throw invalid(`${quote(payload)} under ${quote(topic)} is not a state.`, remedy);
+  }
+  if (JSON.stringify(payload).length > MAX_STATE_LENGTH) {
+    const most = formatCount(MAX_STATE_LENGTH);
+    throw invalid(`What is under ${quote(topic)} is not a state: it has more than ${most} characters.`, remedy);
   }
   return { state: payload, bridge: readRemote(payload).bridge || NO_BRIDGE };
 }

@@ -1,33 +1,32 @@
-import { type BridgeReport, MAX_REMOTE_STATES, tooManyStates } from '../board/bridge-report';
+import { type BridgeReport, tooManyStates } from '../board/bridge-report';
 import { invalid } from '../protocol/error';
+import { MAX_BUILDINGS, MAX_STATES } from '../protocol/limits';
 import type { Tree } from '../protocol/value';
 import { Building } from './building';
 import { type Published, stateOf } from './state-set';
-
-export const MAX_BUILDINGS = 500;
-/** Stands for the sender of the states that name none. */
-export const NO_BRIDGE = 'unnamed';
+import { TopicHolders } from './topic-holders';
 
 /** All other buildings, by their status topics. */
 export class OtherBuildings {
-  readonly all = new Map<string, Building>();
+  private readonly byBridge = new Map<string, Building>();
+  private readonly holders = new TopicHolders<Building>();
+
+  get all(): ReadonlyMap<string, Building> {
+    return this.byBridge;
+  }
 
   /** Those whose states are wanted again. */
   get outOfStep(): string[] {
     return [...this.all].filter(([, building]) => building.isOutOfStep).map(([bridge]) => bridge);
   }
 
-  get topics(): Set<string> {
-    return new Set([...this.all.values()].flatMap(({ topics }) => topics));
+  get topics(): Iterable<string> {
+    return this.holders.topics;
   }
 
   /** The number of their states. */
   get size(): number {
-    let size = 0;
-    for (const building of this.all.values()) {
-      size += building.size;
-    }
-    return size;
+    return this.holders.size;
   }
 
   /** Adds it if it is new. */
@@ -39,28 +38,42 @@ export class OtherBuildings {
     if (this.all.size >= MAX_BUILDINGS) {
       throw invalid(`No more than ${MAX_BUILDINGS} buildings are taken.`, 'Clear old status topics from the broker.');
     }
-    const building = new Building(time, bridge !== NO_BRIDGE);
-    this.all.set(bridge, building);
+    const building = new Building(bridge, time, this.holders);
+    this.byBridge.set(bridge, building);
     return building;
   }
 
-  assertRoomFor(topic: string): void {
-    if (this.size >= MAX_REMOTE_STATES && !this.has(topic)) {
+  /** Gives the topics that it had. */
+  forget(building: Building): string[] {
+    const { topics } = building;
+    for (const topic of topics) {
+      building.remove(topic);
+    }
+    this.byBridge.delete(building.bridge);
+    return topics;
+  }
+
+  assertRoomFor(bridge: string, topic: string): void {
+    if (this.size >= MAX_STATES && !this.all.get(bridge)?.get(topic)) {
       throw tooManyStates();
     }
   }
 
   has(topic: string): boolean {
-    return [...this.all.values()].some((building) => building.get(topic));
+    return this.holders.of(topic).length > 0;
+  }
+
+  holdersOf(topic: string): readonly Building[] {
+    return this.holders.of(topic);
   }
 
   /** A unit that has been carried to another building may still be listed in the first, as offline. */
   stateAt(topic: string): Tree | undefined {
     let best: { bridge: string; state: Published } | undefined;
-    for (const [bridge, building] of this.all) {
+    for (const building of this.holders.of(topic)) {
       const state = building.get(topic);
       if (state && (!best || isBetter(state, best.state))) {
-        best = { bridge, state };
+        best = { bridge: building.bridge, state };
       }
     }
     return best && { ...stateOf(best.state), bridge: best.bridge };
