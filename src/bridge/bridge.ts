@@ -17,6 +17,8 @@ import { ERROR_TOPIC, readBuildingTopic, readCommandTopic, type Subject, topicOf
 const STEP_MS = 250;
 /** However many buildings ask for all states, they are sent no more often. */
 const BETWEEN_ANSWERS_MS = 2000;
+/** After joining a broker, a bridge has heard within this time which units the other buildings have. */
+const JOINING_MS = 5000;
 
 export interface BridgeOutputs {
   toBroker(message: Publication): void;
@@ -38,6 +40,7 @@ export class Bridge {
   private readonly due = { heartbeat: true, publishAll: false, answer: false };
   private lastHeartbeat: Pick<Heartbeat, 'sentAt' | 'status'> | undefined;
   private answeredAt = -Infinity;
+  private joinedAt = now();
   private toldLink: Link | undefined;
   private isClosed = false;
 
@@ -134,6 +137,7 @@ export class Bridge {
       return;
     }
     link.onEcho(now());
+    this.joinedAt = now();
     for (const building of others.all.values()) {
       building.onNewConnection(link.subscribedAt(now()));
     }
@@ -178,6 +182,13 @@ export class Bridge {
 
   private async runCommand(command: BridgeCommand): Promise<void> {
     const errors = await this.commands.run(command);
+    const joiningMs = this.joinedAt + JOINING_MS - now();
+    if (errors.length > 0 && joiningMs > 0 && this.commands.isForUnknownUnit(command)) {
+      await new Promise((resolve) => setTimeout(resolve, joiningMs).unref());
+      if (this.commands.isForOthers(command)) {
+        return;
+      }
+    }
     for (const error of this.isClosed ? [] : errors) {
       this.outputs.toBroker({ topic: ERROR_TOPIC, payload: error.message });
       this.outputs.onCommandFailure(error);

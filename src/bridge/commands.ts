@@ -25,9 +25,10 @@ export class BridgeCommands {
   ) {}
 
   /** Gives what has failed. Never rejects. */
-  async run({ unit, position, payload, mayBeLate }: BridgeCommand): Promise<SscError[]> {
-    const own = [...this.ownTiles.values()].filter(({ serial }) => serial && toLevel(serial) === unit);
-    if (own.length === 0 && this.isForOthers(unit, position)) {
+  async run(command: BridgeCommand): Promise<SscError[]> {
+    const { unit, position, payload, mayBeLate } = command;
+    const own = this.tilesOf(unit);
+    if (own.length === 0 && this.isForOthers(command)) {
       return [];
     }
     try {
@@ -44,12 +45,21 @@ export class BridgeCommands {
     }
   }
 
+  /** Whether it names a unit that this building does not have. */
+  isForUnknownUnit({ unit }: BridgeCommand): boolean {
+    return unit !== ALL && this.tilesOf(unit).length === 0;
+  }
+
   /** A bridge without devices only feeds a board. */
-  private isForOthers(unit: string, position: string): boolean {
+  isForOthers({ unit, position }: BridgeCommand): boolean {
     if (unit === ALL) {
       return this.venue.availability(this.scope).total === 0;
     }
     return ['device', 1, position].some((each) => this.others.has(stateTopic(unit, each)));
+  }
+
+  private tilesOf(unit: string): Tile[] {
+    return [...this.ownTiles.values()].filter(({ serial }) => serial && toLevel(serial) === unit);
   }
 }
 

@@ -322,3 +322,16 @@ it('never shows for 15 s what is not so, and ends with the truth, whatever happe
   );
   expect(Math.min(seen.unknown, seen.wrong)).toBeGreaterThan(20);
 }, 1_200_000);
+
+it('reports a command for an unknown unit only once it has had the time to hear of the other buildings', async () => {
+  const broker = memoryBroker();
+  const other = await rack('2');
+  building(broker, 'north', { Hall: await rack('1') });
+  await pass(500);
+  broker.publish('speechline/2/1/set', 'mute');
+  broker.publish('speechline/9/1/set', 'mute');
+  await pass(500);
+  building(broker, 'south', { Annex: other });
+  await pass(6000);
+  expect(errorsOn(broker)).toEqual([expect.stringContaining('"serial":"9"')]);
+});
