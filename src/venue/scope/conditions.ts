@@ -2,7 +2,9 @@
 import { numbersUpTo, type PositionKind } from '../../catalog/catalog';
 import { parseSerial } from '../../protocol/endpoint';
 import { invalid, type SscError } from '../../protocol/error';
+import { assertShortText, MAX_STATES } from '../../protocol/limits';
 import { fold, isBlank, quote } from '../../protocol/text';
+import { assertShortList, assertSmallScope } from './size';
 
 const KEYS = ['room', 'device', 'serial', 'channel', 'bay', 'name'] as const;
 const GIVE_A_SCOPE = `Give any of ${KEYS.join(', ')}, or a state from a trigger.`;
@@ -75,7 +77,9 @@ export function parseScope(input: unknown): Clause[] {
   if (input === undefined) {
     return [{ conditions: [], except: [] }];
   }
-  return Array.isArray(input) ? parseList(input, 'list of targets', 0) : [parseClause(input, 0)];
+  const clauses = Array.isArray(input) ? parseList(input, 'list of targets', 0) : [parseClause(input, 0)];
+  assertSmallScope(clauses);
+  return clauses;
 }
 
 export function parseScopeFields({ id, room, channel, except }: ScopeFields): Clause {
@@ -92,6 +96,7 @@ export function parseScopeFields({ id, room, channel, except }: ScopeFields): Cl
   if (!isBlank(except)) {
     clause.except.push(parseScopeFields({ channel: except }));
   }
+  assertSmallScope([clause]);
   return clause;
 }
 
@@ -100,6 +105,7 @@ function parseList(items: readonly unknown[], what: string, depth: number): Clau
   if (items.length === 0) {
     throw invalid(`The ${what} is empty.`, 'Give at least one scope or state.');
   }
+  assertShortList(items);
   const clauses = Array.from(items, (item) => parseClause(item, depth));
   if (clauses.some(({ conditions }) => conditions.length === 0)) {
     throw invalid(`The ${what} has a scope that names nothing.`, GIVE_A_SCOPE);
@@ -175,7 +181,9 @@ function refusalOf(key: string): SscError {
 }
 
 function parseCondition(key: Key, value: unknown): Condition {
-  const values = [value].flat().map((item) => checkValue(key, item));
+  const list = [value].flat();
+  assertShortList(list);
+  const values = list.map((item) => checkValue(key, item));
   switch (key) {
     case 'room':
     case 'device':
@@ -198,11 +206,17 @@ function checkValue(key: Key, item: unknown): string | number {
 }
 
 function textItem(given: string | number): Item {
+  assertShortText(given, 'A name in the target');
   return { given, text: fold(String(given)) };
 }
 
 function splitAtCommas(value: string | number): (string | number)[] {
-  return typeof value === 'string' ? value.split(',').map((part) => part.trim()) : [value];
+  if (typeof value === 'number') {
+    return [value];
+  }
+  const parts = value.split(',', MAX_STATES + 1);
+  assertShortList(parts);
+  return parts.map((part) => part.trim());
 }
 
 function parsePosition(given: string | number, kind: PositionKind): Item {

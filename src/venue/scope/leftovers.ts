@@ -6,9 +6,12 @@ import type { Member } from '../roster/member';
 import { areOneDevice, haveOneHost, haveOneRoom } from '../roster/twins';
 import { listedItemsOf, type ScopeItem } from './items';
 import type { ScopeSubject } from './matching';
-import { aboutItem, explainNoMatch } from './no-match';
+import { aboutItem, brieflyNoMatch, explainNoMatch } from './no-match';
 import { type Outcome, passedOver } from './outcomes';
 import { Selection } from './selection';
+
+/** Each explanation goes through the whole venue, to list what there is. */
+const MOST_EXPLAINED = 10;
 
 type RuledOut = NonNullable<ScopeSubject['ruledOut']>;
 
@@ -102,9 +105,10 @@ function unmatchedItemsOf<T>({ roster, scope }: Selection, outcomes: readonly Ou
     return [];
   }
   const failed = new Set(outcomes.flatMap(({ kind, member }) => (kind === 'failed' && member ? member : [])));
-  return items.flatMap((item) => {
-    const selection = new Selection(roster, item.scope);
-    return isMatched(selection, item, failed) ? [] : aboutItem(explainNoMatch(selection), item.scope);
+  const unmatched = items.filter((item) => !isMatched(new Selection(roster, item.scope), item, failed));
+  return unmatched.map((item, i) => {
+    const error = i < MOST_EXPLAINED ? explainNoMatch(new Selection(roster, item.scope)) : brieflyNoMatch(item.scope);
+    return aboutItem(error, item.scope);
   });
 }
 
@@ -118,5 +122,9 @@ function isMatched(selection: Selection, { isPosition, isLast }: ScopeItem, fail
     const isSureOfDevice = selection.meansDeviceOf(member) === true;
     return !isLast || isSureOfDevice || (isPosition && failed.has(member));
   };
-  return selection.entries().some(isMatch) || selection.meansInvalidEntry();
+  // Nearly always the unit that has the serial is the match, and all the devices that have yet to give one can be spared.
+  const named =
+    selection.scope.limitsOf('serial')?.flatMap((serial) => selection.roster.index.withSerial(serial)) ?? [];
+  const isEntry = (member: Member): boolean => member.origin === 'listed' || selection.countsAsPrimary(member);
+  return named.filter(isEntry).some(isMatch) || selection.entries().some(isMatch) || selection.meansInvalidEntry();
 }

@@ -1,7 +1,7 @@
 // Holds one clause against a device, a channel or a bay. All of this is pure.
 import type { PositionKind } from '../../catalog/catalog';
 import { fold } from '../../protocol/text';
-import { type Clause, type Condition, isAboutPositions } from './conditions';
+import { type Clause, type Condition, isAboutPositions, type Item } from './conditions';
 
 /** `undefined` if it depends on something that is not known. */
 export type Verdict = boolean | undefined;
@@ -31,6 +31,15 @@ export type Part = Position | 'some' | 'all' | 'whole';
 
 /** How much an exception has to cover to take that much away. */
 const EXCEPTED_PARTS = { some: 'all', all: 'some', whole: 'all' } as const;
+
+/** The items of a condition, in a form that costs the same however many there are. */
+interface Lookup {
+  texts: ReadonlySet<string>;
+  /** Those rooms that have a star. */
+  patterns: readonly string[];
+}
+
+const lookups = new WeakMap<Condition, Lookup>();
 
 /** One no is enough. Otherwise one doubt is. */
 export function allOf<T>(items: readonly T[], judge: (item: T) => Verdict): Verdict {
@@ -82,8 +91,23 @@ function meets(condition: Condition, subject: ScopeSubject, part: Part): Verdict
   }
 }
 
-function hasItem({ items }: Condition, text: string): boolean {
-  return items.some((item) => item.text === text);
+function hasItem(condition: Condition, text: string): boolean {
+  const { items } = condition;
+  return items.length === 1 ? items[0]?.text === text : lookupOf(condition).texts.has(text);
+}
+
+function lookupOf(condition: Condition): Lookup {
+  let lookup = lookups.get(condition);
+  if (!lookup) {
+    const texts = condition.items.map(({ text }) => text);
+    lookup = { texts: new Set(texts), patterns: condition.items.filter(isPattern).map(({ text }) => text) };
+    lookups.set(condition, lookup);
+  }
+  return lookup;
+}
+
+function isPattern({ text, literal }: Item): boolean {
+  return !literal && text.includes('*');
 }
 
 /** The verdict on a value that is not known. */
@@ -91,14 +115,15 @@ function unlessRuledOut({ items }: Condition, ruledOut: ReadonlySet<string> | un
   return ruledOut && items.every(({ text }) => ruledOut.has(text)) ? false : undefined;
 }
 
-function meetsRoom({ items }: Condition, room: string | null | undefined): Verdict {
+function meetsRoom(condition: Condition, room: string | null | undefined): Verdict {
   if (room === undefined) {
     return undefined;
   }
   if (room === null) {
-    return items.some(({ literal }) => literal?.orNone);
+    return condition.items.some(({ literal }) => literal?.orNone);
   }
-  return items.some(({ text, literal }) => (literal ? text === fold(room) : fitsRoom(text, fold(room))));
+  const folded = fold(room);
+  return hasItem(condition, folded) || lookupOf(condition).patterns.some((pattern) => fitsRoom(pattern, folded));
 }
 
 function meetsName(condition: Condition, { name, otherNames = [], ruledOut }: ScopeSubject): Verdict {

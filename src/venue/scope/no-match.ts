@@ -33,6 +33,11 @@ export function explainNoMatch(selection: Selection, action?: Action): SscError 
   return invalid('The venue has no devices.', 'List some, or switch discovery on.');
 }
 
+/** Without a list of what exists. */
+export function brieflyNoMatch({ given }: ParsedScope): SscError {
+  return invalid(`No device here is in the scope ${quote(given)}.`, 'Check its spelling.');
+}
+
 /** Gives the error of an item the fields that a venue's errors have. What was asked for stands in for the device. */
 export function aboutItem(error: SscError, { given }: ParsedScope): SscError {
   const { room } = given as { room?: unknown };

@@ -1,7 +1,9 @@
 import { numbersUpTo } from '../../catalog/catalog';
 import { MOST_CHANNELS } from '../../catalog/products';
 import { revise, type SscError } from '../../protocol/error';
+import { groupBy } from '../../protocol/group';
 import { disputeOf, rivalsFor } from '../roster/disputes';
+import type { InvalidEntry } from '../roster/entry';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
 import { isClaimedBy } from '../roster/shares';
@@ -12,6 +14,8 @@ import type { ParsedScope } from './parsed-scope';
 export class Selection {
   /** A host has picked entries by their id. They then count even if they are excluded or not primary. */
   readonly picksEntries: boolean;
+  /** The entries that cannot be read, by the host that each names, as they were when a call first asked. */
+  private claims: Map<string, InvalidEntry[]> | undefined;
 
   constructor(
     readonly roster: Roster,
@@ -93,7 +97,8 @@ export class Selection {
     if (rivalsFor(member, number).some(isNotMeant)) {
       return disputeOf(member);
     }
-    for (const invalidEntry of roster.invalidEntries.values()) {
+    this.claims ??= groupBy(roster.invalidEntries.values(), ({ claim }) => claim?.host);
+    for (const invalidEntry of this.claims.get(member.entry.host) ?? []) {
       const { rooms = [undefined], error } = invalidEntry;
       const { id, name, serial } = member;
       if (
