@@ -85,7 +85,9 @@ function readSavedBlocks(configPath: string): Block[] {
   const isOurs = (block: unknown): block is Block =>
     isTree(block) && (block.platform === PLATFORM || block.platform === `${PLUGIN}.${PLATFORM}`);
   try {
-    const { platforms } = JSON.parse(readBoundedSync(configPath, MAX_STORED_BYTES).toString()) as { platforms: unknown[] };
+    const { platforms } = JSON.parse(readBoundedSync(configPath, MAX_STORED_BYTES).toString()) as {
+      platforms: unknown[];
+    };
     return platforms.filter(isOurs);
   } catch {
     // Then no host counts as saved. The parser's message is not passed on, since it quotes the file.

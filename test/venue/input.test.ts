@@ -230,7 +230,11 @@ describe('a memory', () => {
     await pass(2000);
     await settled(venue.close());
     expect([lines, readdirSync(place, { recursive: true })]).toEqual([
-      [expect.stringMatching(/^warn .* cannot be read: it is a folder\. It is left alone, and nothing is remembered\.$/)],
+      [
+        expect.stringMatching(
+          /^warn .* cannot be read: it is a folder\. It is left alone, and nothing is remembered\.$/,
+        ),
+      ],
       ['venue.json'],
     ]);
   });

@@ -68,7 +68,10 @@ export function readBackup(input: unknown): Backup {
 }
 
 export function tooLargeBackup(): SscError {
-  return invalid(`The backup is larger than ${formatBytes(MAX_BACKUP_BYTES)}, the most that one may have.`, GIVE_A_BACKUP);
+  return invalid(
+    `The backup is larger than ${formatBytes(MAX_BACKUP_BYTES)}, the most that one may have.`,
+    GIVE_A_BACKUP,
+  );
 }
 
 function assertSmallEnough(input: unknown): void {
@@ -80,7 +83,10 @@ function assertSmallEnough(input: unknown): void {
 
 function assertFewEnough(given: Value | undefined, what: string): void {
   if (isTree(given) && Object.keys(given).length > MAX_BACKUP_SETTINGS) {
-    throw invalid(`The backup has more than ${formatCount(MAX_BACKUP_SETTINGS)} ${what}, the most that one may have.`, GIVE_A_BACKUP);
+    throw invalid(
+      `The backup has more than ${formatCount(MAX_BACKUP_SETTINGS)} ${what}, the most that one may have.`,
+      GIVE_A_BACKUP,
+    );
   }
 }
 

@@ -66,7 +66,10 @@ export async function compareInDetail(
     } else if (!spec && isOfFamily(unit.identity, address)) {
       skipped.push({ address, reason: `the ${unit.identity.info.model} lacks this channel or part` });
     } else if (!spec) {
-      skipped.push({ address, reason: misspelt.length < MOST_SUGGESTIONS ? whyMisspelt(unit.identity, address) : NO_ADDRESS });
+      skipped.push({
+        address,
+        reason: misspelt.length < MOST_SUGGESTIONS ? whyMisspelt(unit.identity, address) : NO_ADDRESS,
+      });
       misspelt.push({ address, wanted: value, found: null });
     } else if (!settingOf(unit.identity, spec)) {
       skipped.push({ address, reason: 'it is not a setting' });
