@@ -4,15 +4,21 @@ import { quote } from './text';
 
 /** Parses JSON that a person has edited: comments and trailing commas pass, and a mistake is named by its line. */
 export function parseEdited(input: string, what: string): unknown {
+  try {
+    return parse(input, what);
+  } catch (error) {
+    // The parser and each walk through its tree call themselves, until the stack is full.
+    throw error instanceof RangeError
+      ? invalid(`${what} is nested too deeply to be read.`, 'Check that it is the right file.')
+      : error;
+  }
+}
+
+function parse(input: string, what: string): unknown {
   const text = input.replace(/^\uFEFF/, '').replace(/[\x1a\0]+$/, ''); // eslint-disable-line no-control-regex
   const lineOf = (offset: number): number => text.slice(0, offset).split(/\r\n?|\n/).length;
   const errors: ParseError[] = [];
-  let root: Node | undefined;
-  try {
-    root = parseTree(text, errors, { allowTrailingComma: true });
-  } catch {
-    throw invalid(`${what} is nested too deeply to be read.`, 'Check that it is the right file.');
-  }
+  const root = parseTree(text, errors, { allowTrailingComma: true });
   const [error] = errors;
   if (error || !root) {
     const cause = error
