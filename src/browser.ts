@@ -14,6 +14,7 @@ export { labelKey, searchLabels, wordsOf } from './catalog/search';
 export { CHANNEL } from './catalog/spec';
 export { toWire } from './catalog/spelling';
 export { cleanAddress, isPattern } from './protocol/address';
+export { BYTE_ORDER_MARK } from './protocol/csv';
 export {
   DEFAULT_PORT,
   type Endpoint,

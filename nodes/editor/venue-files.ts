@@ -1,5 +1,6 @@
 // Import CSV and Export CSV in the dialog of a venue.
 import {
+  BYTE_ORDER_MARK,
   formatBytes,
   formatInventory,
   isBlank,
@@ -15,8 +16,6 @@ import type { VenueTable } from './venue-table';
 import { t } from './words';
 
 const MAX_SHOWN_ERRORS = 10;
-/** With it, a spreadsheet reads a file as UTF-8. */
-const BYTE_ORDER_MARK = '\uFEFF';
 
 async function importFile(table: VenueTable, file: File): Promise<void> {
   if (file.size > MAX_INVENTORY_BYTES) {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
+import { BYTE_ORDER_MARK } from '../protocol/csv';
 import { invalid, SscError } from '../protocol/error';
 import { MAX_BOARD_COMMAND_BYTES } from '../protocol/limits';
 import { messageOf } from '../protocol/text';
@@ -61,8 +62,7 @@ export function sendCsv(response: ServerResponse, filename: string, csv: string)
     'content-type': 'text/csv; charset=utf-8',
     'content-disposition': `attachment; filename="${filename}"`,
   });
-  // The byte order mark tells a spreadsheet that it is UTF-8.
-  response.end(`\uFEFF${csv}`);
+  response.end(BYTE_ORDER_MARK + csv);
 }
 
 export function sendMetrics(response: ServerResponse, metrics: string): void {

@@ -6,8 +6,9 @@ import { discover } from '../discovery/discover';
 import { endpointOf, formatEndpoint } from '../protocol/endpoint';
 import { asText } from '../protocol/value';
 import { formatInventory } from '../venue';
+import { assertCanPutCsv, putCsv } from './csv-output';
 import { assertNotEmpty, type VenueFlags } from './flags';
-import { printJson, printLines, printTable, remark, UNKNOWN } from './output';
+import { printJson, printTable, remark, UNKNOWN } from './output';
 import { scanProgress, withProgress } from './progress';
 
 export interface DiscoverFlags extends VenueFlags {
@@ -15,7 +16,9 @@ export interface DiscoverFlags extends VenueFlags {
   timeout: number;
 }
 
-export async function listDevices({ json, csv, via, scan, timeout }: DiscoverFlags): Promise<void> {
+export async function listDevices(flags: DiscoverFlags): Promise<void> {
+  const { json, csv, via, scan, timeout } = flags;
+  assertCanPutCsv(flags);
   assertNotEmpty('scan', scan, 'a range');
   const problems: string[] = [];
   const found = await withProgress((show) =>
@@ -30,7 +33,7 @@ export async function listDevices({ json, csv, via, scan, timeout }: DiscoverFla
   if (json) {
     printJson(found);
   } else if (csv) {
-    printLines(formatInventory(await Promise.all(found.map(withRoomAndMac))));
+    putCsv(formatInventory(await Promise.all(found.map(withRoomAndMac))), flags);
   } else if (found.length > 0) {
     printTable([['Name', 'Model', 'Serial', 'Firmware', 'Host'], ...found.map(rowOf)]);
   }

@@ -18,10 +18,15 @@ export function assertNew(path: string, what: string): void {
   }
 }
 
-/** Never replaces a file, and leaves none behind if it fails. */
+/** As JSON. */
 export function writeNew(path: string, data: unknown, what: string): void {
+  writeNewText(path, `${JSON.stringify(data, null, 2).split('\n').map(printable).join('\n')}\n`, what);
+}
+
+/** Never replaces a file, and leaves none behind if it fails. */
+export function writeNewText(path: string, text: string, what: string): void {
   try {
-    writeFileSync(path, `${JSON.stringify(data, null, 2).split('\n').map(printable).join('\n')}\n`, { flag: 'wx' });
+    writeFileSync(path, text, { flag: 'wx' });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') {
       rmSync(path, { force: true });

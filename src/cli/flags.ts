@@ -20,6 +20,7 @@ export interface DeviceFlags extends CommonFlags {
 /** Those of a command on a venue. */
 export interface VenueFlags extends CommonFlags {
   csv?: boolean;
+  out?: string;
   inventory?: string;
   discover?: boolean;
   scan?: string[];

@@ -48,6 +48,7 @@ function addDiscover(program: Command): void {
     .option('--timeout <seconds>', 'how long to listen', seconds, 2)
     .addOption(scanOption())
     .option('--csv', 'print an inventory')
+    .addOption(csvFileOption())
     .addOption(viaOption())
     .action((_, command: Command) => listDevices(flagsOf(command)));
 }
@@ -57,6 +58,7 @@ function addVenueCommands(program: Command): void {
     act(action, hosts, flagsOf(command));
   onVenue(program.command('status').description('show microphones and bays'))
     .option('--csv', 'print a table for a spreadsheet')
+    .addOption(csvFileOption())
     .action(acting('read'));
   onVenue(program.command('check').description('say what is not ready; the exit status is 2 if anything is not'))
     .option('--min-battery <percent>', 'complain below this level', percent, CHECK_LIMITS.minBattery)
@@ -184,6 +186,11 @@ function allOption(): Option {
 
 function viaOption(): Option {
   return new Option('--via <host:port>', 'ask this one DNS-SD responder instead of multicasting');
+}
+
+/** Windows PowerShell garbles the accents in what it redirects with ">". */
+function csvFileOption(): Option {
+  return new Option('--out <file>', 'write the CSV to this new file').implies({ csv: true });
 }
 
 function scanOption(): Option {

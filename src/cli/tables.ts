@@ -1,7 +1,7 @@
 // States as tables, for people and for spreadsheets.
 import { type Cell, toCsv } from '../protocol/csv';
 import type { BayState, MicrophoneState, State } from '../venue/state';
-import { print, printLines, printTable, UNKNOWN } from './output';
+import { print, printTable, UNKNOWN } from './output';
 
 const MICROPHONE_HEADER = ['Channel', 'Name', 'Linked', 'Muted', 'Battery', 'Time left', 'RF', 'Warnings'];
 const BAY_HEADER = ['Bay', 'Docked', 'Battery', 'Charging', 'Full in', 'Microphone', 'Warnings'];
@@ -48,7 +48,7 @@ export function printStates(states: readonly State[], { withPlace }: { withPlace
   }
 }
 
-export function printStatesAsCsv(states: readonly State[]): void {
+export function statesAsCsv(states: readonly State[]): string {
   const rows = states.map((state) => {
     const cells: Record<string, Cell> = {
       ...state,
@@ -57,7 +57,7 @@ export function printStatesAsCsv(states: readonly State[]): void {
     };
     return CSV_COLUMNS.map((column) => cells[column]);
   });
-  printLines(toCsv([CSV_COLUMNS, ...rows]));
+  return toCsv([CSV_COLUMNS, ...rows]);
 }
 
 function microphoneRow(state: MicrophoneState): string[] {

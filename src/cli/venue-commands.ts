@@ -4,6 +4,7 @@ import { IDENTIFY_MS } from '../device/blinker';
 import { invalid } from '../protocol/error';
 import { byName } from '../protocol/text';
 import { type Action, positionOf, type State } from '../venue/state';
+import { assertCanPutCsv, putCsv } from './csv-output';
 import { EXIT, reportErrors } from './errors';
 import type { VenueFlags } from './flags';
 import { interrupted } from './interrupted';
@@ -11,7 +12,7 @@ import { allowTimeForStreams, isCampus, withVenue } from './open';
 import { printJson, printLines, remark } from './output';
 import { remedyFor } from './password';
 import { whileShowing } from './progress';
-import { printStates, printStatesAsCsv } from './tables';
+import { printStates, statesAsCsv } from './tables';
 
 export function act(action: Action, hosts: string[], flags: VenueFlags): Promise<void> {
   const mayOpen = action === 'unmute' || action === 'toggle';
@@ -21,6 +22,7 @@ export function act(action: Action, hosts: string[], flags: VenueFlags): Promise
       'Give --room, or --all if that is meant.',
     );
   }
+  assertCanPutCsv(flags);
   return withVenue(hosts, flags, async (venue, scope) => {
     if (mayOpen) {
       await allowTimeForStreams(venue, scope);
@@ -30,7 +32,7 @@ export function act(action: Action, hosts: string[], flags: VenueFlags): Promise
     if (flags.json) {
       printJson(states);
     } else if (flags.csv) {
-      printStatesAsCsv(states);
+      putCsv(statesAsCsv(states), flags);
     } else {
       printStates(states, { withPlace: true });
     }

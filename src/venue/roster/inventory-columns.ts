@@ -2,7 +2,7 @@
 import { fold, quote } from '../../protocol/text';
 import type { Entry } from './entry';
 
-export type Field = Exclude<keyof Entry, 'password'> | 'building' | 'replaces';
+export type Field = Exclude<keyof Entry, 'password'> | 'building' | 'replaces' | 'verbatim';
 
 /** The indexes of each field's columns. In a row, the first of them that is filled counts. */
 export type Columns = Map<Field, number[]>;
@@ -22,6 +22,7 @@ const HEADERS: Record<Field, string[]> = {
     buildingid gebäudename gebäudenummer gebäudenr`),
   replaces: words('replaces ersetzt'),
   fingerprint: words('fingerprint fingerabdruck'),
+  verbatim: words('verbatim'),
 };
 
 /** These may mean something else, so beside another column they fill none of its gaps. */

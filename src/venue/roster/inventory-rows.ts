@@ -7,6 +7,7 @@ import { EntryCounts } from './entry-counts';
 import { hasValue, isDitto, isSpreadsheetError, plainDigits, plainHost, unprotect } from './inventory-cells';
 import type { Columns, Field } from './inventory-columns';
 import { beginsWithSpace, type Header, type Row } from './inventory-lines';
+import { IS_VERBATIM, readVerbatim, VERBATIM_FIELDS } from './inventory-verbatim';
 
 export type Item = Partial<Record<Field, string>>;
 
@@ -28,6 +29,12 @@ export function itemOf({ cells }: Row, { columns }: Header): Item {
   for (const [field, indexes] of columns) {
     const texts = indexes.map((index) => unprotect(cells[index]));
     item[field] = texts.find((text) => hasValue(field, text));
+  }
+  if (item.verbatim === IS_VERBATIM) {
+    for (const field of VERBATIM_FIELDS) {
+      const [index = -1] = columns.get(field) ?? [];
+      item[field] = readVerbatim(cells[index]);
+    }
   }
   return item;
 }

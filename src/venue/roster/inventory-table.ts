@@ -154,7 +154,7 @@ function hasIp({ cells }: Row): boolean {
 
 /** A note in a column that is not used is no device, but an IP address that has slipped there is. */
 function isEmpty(row: Row, { columns }: Header): boolean {
-  const describing = [...columns].filter(([field]) => field !== 'building' && field !== 'channels');
+  const describing = [...columns].filter(([field]) => !['building', 'channels', 'verbatim'].includes(field));
   const indexes = describing.flatMap(([, each]) => each);
   return indexes.every((index) => unprotect(row.cells[index]) === '') && !hasIp(row);
 }

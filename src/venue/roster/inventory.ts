@@ -1,4 +1,4 @@
-import { toCsv } from '../../protocol/csv';
+import { type Cell, toCsv } from '../../protocol/csv';
 import { decodeText } from '../../protocol/encoding';
 import { usualPortOf } from '../../protocol/endpoint';
 import { invalid, type SscError } from '../../protocol/error';
@@ -12,6 +12,7 @@ import { reportOn } from './inventory-columns';
 import { hasPortsOfSwitches } from './inventory-ports';
 import { type ReadRow, readRows } from './inventory-rows';
 import { readTable, type Table } from './inventory-table';
+import { IS_VERBATIM, needsVerbatim, toOneLine } from './inventory-verbatim';
 
 /** A workbook is a zip file. */
 const ZIP_SIGNATURE = [0x50, 0x4b, 0x03];
@@ -66,23 +67,33 @@ type Exported = { [K in Exclude<keyof Entry, 'channels' | 'password'> | 'model']
   channels?: unknown;
 };
 
+const USUAL_COLUMNS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'model'] as const;
+/** Each is there only if a row has something in it. */
+const RARE_COLUMNS = ['channels', 'fingerprint', 'verbatim'] as const;
+
+type ExportedRow = Partial<Record<(typeof USUAL_COLUMNS | typeof RARE_COLUMNS)[number], Cell>>;
+
 export function formatInventory(devices: readonly Exported[]): string {
-  // A device that was found has `channels` too, as a number that counts them.
-  const channelsOf = ({ channels }: Exported): string => (typeof channels === 'string' ? channels : '');
-  const header: (keyof Exported)[] = ['host', 'port', 'serial', 'mac', 'name', 'room', 'model'];
-  if (devices.some(channelsOf)) {
-    header.push('channels');
-  }
-  if (devices.some(({ fingerprint }) => fingerprint)) {
-    header.push('fingerprint');
-  }
-  const rows = devices.map((device) => {
-    const host = typeof device.host === 'string' ? withoutPassword(device.host) : device.host;
-    const port = device.port ?? usualPortOf(host);
-    const cells = { ...device, host, port, channels: channelsOf(device) };
-    return header.map((column) => cells[column]);
-  });
-  return toCsv([header, ...rows]);
+  const rows = devices.map(toExportedRow);
+  const header = [...USUAL_COLUMNS, ...RARE_COLUMNS.filter((column) => rows.some((row) => row[column]))];
+  return toCsv([header, ...rows.map((row) => header.map((column) => row[column]))]);
+}
+
+function toExportedRow(device: Exported): ExportedRow {
+  const host = typeof device.host === 'string' ? withoutPassword(device.host) : device.host;
+  const name = toOneLine(String(device.name ?? ''));
+  const room = toOneLine(String(device.room ?? ''));
+  const isVerbatim = needsVerbatim('name', name) || needsVerbatim('room', room);
+  return {
+    ...device,
+    host,
+    port: device.port ?? usualPortOf(host),
+    name,
+    room,
+    // A device that was found has `channels` too, as a number that counts them.
+    channels: typeof device.channels === 'string' ? device.channels : '',
+    verbatim: isVerbatim ? IS_VERBATIM : '',
+  };
 }
 
 export function tooLargeInventory(file: string): SscError {
