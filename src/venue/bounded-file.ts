@@ -1,7 +1,6 @@
 // Reads a file that may be of any size, or no file at all.
-import { closeSync, createReadStream, openSync, readSync, type Stats, statSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
+import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
 import { formatBytes } from '../protocol/limits';
 
 const CHUNK_BYTES = 65_536;
@@ -27,9 +26,10 @@ export function isHandedOver(path: string): boolean {
 
 /** Throws a `RefusedFile`, or the system's error. */
 export function readBoundedSync(path: string, maxBytes: number): Buffer {
-  const stats = statSync(path);
-  const isPipeOfShell = isHandedOver(path) && (stats.isFIFO() || stats.isSocket());
-  if (!isPipeOfShell) {
+  // That a file is missing is left for `open` to say.
+  const stats = statSync(path, { throwIfNoEntry: false });
+  const isPipeOfShell = isHandedOver(path) && (stats?.isFIFO() || stats?.isSocket());
+  if (stats && !isPipeOfShell) {
     assertReadable(stats, maxBytes);
   }
   const file = openSync(path, 'r');
@@ -42,8 +42,12 @@ export function readBoundedSync(path: string, maxBytes: number): Buffer {
 
 /** Likewise, for a file on a network drive that may hang. It takes no pipe. */
 export async function readBounded(path: string, maxBytes: number): Promise<Buffer> {
-  assertReadable(await stat(path), maxBytes);
-  const bytes = await buffer(createReadStream(path, { end: maxBytes }));
+  const stats = await stat(path).catch(() => undefined);
+  if (stats) {
+    assertReadable(stats, maxBytes);
+  }
+  // Some files of the system claim to be empty, and have no end.
+  const bytes = stats?.size === 0 ? Buffer.alloc(0) : await readFile(path);
   assertSize(bytes.length, maxBytes);
   return bytes;
 }
