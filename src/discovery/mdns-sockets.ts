@@ -1,6 +1,6 @@
 import dgram from 'node:dgram';
 import { BlockList } from 'node:net';
-import { networkInterfaces, type NetworkInterfaceInfo } from 'node:os';
+import { networkInterfaces, type NetworkInterfaceInfo, platform } from 'node:os';
 import { explainSocketError } from '../connection/errors';
 import { type Endpoint, isLinkLocal, parseEndpoint, withoutZone } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
@@ -28,7 +28,8 @@ interface OpenSocket {
 
 /** One IP address of a network interface. */
 interface LocalAddress {
-  interfaceName: string;
+  /** What stands for the interface after the `%` of an IPv6 address. */
+  zone: string;
   info: NetworkInterfaceInfo;
 }
 
@@ -81,7 +82,7 @@ export class MdnsSockets {
   /** Interfaces come and go with their cables. */
   private followInterfaces(): void {
     const addresses = localAddresses();
-    this.subnets = addresses.map(({ interfaceName, info }) => ({ zone: interfaceName, addresses: subnetOf(info) }));
+    this.subnets = addresses.map(({ zone, info }) => ({ zone, addresses: subnetOf(info) }));
     const groups = new Map(
       addresses.map((local) => [multicastInterfaceOf(local), MULTICAST_GROUPS[local.info.family]]),
     );
@@ -174,13 +175,25 @@ export class MdnsSockets {
 }
 
 function localAddresses(): LocalAddress[] {
-  const interfaces = Object.entries(networkInterfaces());
-  return interfaces.flatMap(([interfaceName, infos = []]) => infos.map((info) => ({ interfaceName, info })));
+  return Object.entries(networkInterfaces()).flatMap(([name, infos = []]) => {
+    const zone = isWindows() ? numberOfInterface(infos) : name;
+    const usable = infos.filter(({ family }) => family === 'IPv4' || zone !== '');
+    return usable.map((info) => ({ zone, info }));
+  });
+}
+
+function isWindows(): boolean {
+  return platform() === 'win32';
+}
+
+/** Windows takes no name for a zone. Only a link-local address tells the number, so without one it is blank. */
+function numberOfInterface(infos: readonly NetworkInterfaceInfo[]): string {
+  return String(infos.find(({ scopeid }) => scopeid)?.scopeid ?? '');
 }
 
 /** A socket names its interface by an address for IPv4, and by a zone for IPv6. */
-function multicastInterfaceOf({ interfaceName, info }: LocalAddress): string {
-  return info.family === 'IPv4' ? info.address : `::%${interfaceName}`;
+function multicastInterfaceOf({ zone, info }: LocalAddress): string {
+  return info.family === 'IPv4' ? info.address : `::%${zone}`;
 }
 
 /** Blank if the address has none. */
@@ -194,7 +207,7 @@ function ipVersionOf(family: 'IPv4' | 'IPv6'): 'ipv4' | 'ipv6' {
 
 /**
  * An interface that is made anew with the same address has forgotten its members, and nothing else shows it.
- * So the socket joins its group again, which only a member is refused with EADDRINUSE.
+ * So the socket joins its group again, which only a member is refused: with EADDRINUSE, and on Windows with EADDRNOTAVAIL.
  */
 function probeMembership({ joinGroup, isReady }: OpenSocket): 'intact' | 'lost' {
   if (!joinGroup || !isReady) {
@@ -204,7 +217,9 @@ function probeMembership({ joinGroup, isReady }: OpenSocket): 'intact' | 'lost' 
     joinGroup();
     return 'lost';
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EADDRINUSE' ? 'intact' : 'lost';
+    const { code } = error as NodeJS.ErrnoException;
+    const isMember = code === 'EADDRINUSE' || (isWindows() && code === 'EADDRNOTAVAIL');
+    return isMember ? 'intact' : 'lost';
   }
 }
 
