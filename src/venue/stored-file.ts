@@ -1,11 +1,11 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { renameSync } from 'node:fs';
 import { now } from '../connection/timing';
 import { decodeText } from '../protocol/encoding';
 import { formatBytes, MAX_STORED_BYTES } from '../protocol/limits';
 import { messageOf } from '../protocol/text';
 import { isTree, type Value } from '../protocol/value';
 import { readBoundedSync, RefusedFile } from './bounded-file';
+import { writeAtomically } from './write-atomically';
 
 /** Where a file is kept, and who hears of trouble with it. */
 export interface FileLocation {
@@ -113,20 +113,6 @@ function assertCanBeReadAgain(text: string): void {
   if (Buffer.byteLength(text) > MAX_STORED_BYTES) {
     throw new Error(`it would be larger than ${formatBytes(MAX_STORED_BYTES)}`);
   }
-}
-
-/** Beside the file first and then over it, so that a power cut leaves the old one or the new. */
-function writeAtomically(path: string, text: string): void {
-  mkdirSync(dirname(path), { recursive: true });
-  const draft = `${path}.${process.pid}.tmp`;
-  const file = openSync(draft, 'w');
-  try {
-    writeFileSync(file, text);
-    fsyncSync(file);
-  } finally {
-    closeSync(file);
-  }
-  renameSync(draft, path);
 }
 
 function tryToRename(from: string, to: string): boolean {
