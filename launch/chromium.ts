@@ -16,7 +16,7 @@ function executable(): string {
   const found =
     process.env.CHROMIUM ??
     process.env.PATH?.split(delimiter)
-      .map((folder) => join(folder, 'chromium'))
+      .flatMap((folder) => [join(folder, 'chromium'), join(folder, 'chromium.exe')])
       .find(existsSync);
   if (!found) {
     throw new Error('Chromium is not on the PATH. Install it, or name it in the variable CHROMIUM.');

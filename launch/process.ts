@@ -6,8 +6,13 @@ import { type AddressInfo, createServer } from 'node:net';
 const START_MS = 90_000;
 const STOP_MS = 8000;
 const KEPT_OUTPUT = 1_000_000;
+/** Windows reserves ranges of ports, and refuses them with the second. */
+const UNAVAILABLE = ['EADDRINUSE', 'EACCES'];
 // Ends the child when this process goes without a word, as after `kill -9`.
 const FOLLOW_PARENT = 'data:text/javascript,process.on("disconnect",()=>process.kill(process.pid))';
+// On Windows, any signal ends a process at once. So the child gets a message, and calls its own handlers if it has any.
+const SIGNALS_BY_MESSAGE =
+  'data:text/javascript,process.on("message",({signal})=>signal&&(process.emit(signal,signal)||process.kill(process.pid)))';
 
 export interface LaunchOptions {
   /** The node binary; by default, this one. */
@@ -16,6 +21,8 @@ export interface LaunchOptions {
   env?: Record<string, string>;
   /** Hears the program's output as it comes. */
   echo?: (text: string) => void;
+  /** Whether the system lets a process handle a signal from another; by default, all but Windows do. */
+  hasSignals?: boolean;
 }
 
 /** A Node.js program that runs beside the demo, a test or a benchmark. */
@@ -23,9 +30,13 @@ export class Program {
   readonly child: ChildProcess;
   readonly exited: Promise<unknown>;
   output = '';
+  private readonly hasSignals: boolean;
 
-  constructor(parameters: string[], { node = process.execPath, nodeFlags = [], env, echo }: LaunchOptions = {}) {
-    this.child = spawn(node, ['--import', FOLLOW_PARENT, ...nodeFlags, ...parameters], {
+  constructor(parameters: string[], options: LaunchOptions = {}) {
+    const { node = process.execPath, nodeFlags = [], env, echo, hasSignals = process.platform !== 'win32' } = options;
+    const forSignals = hasSignals ? [] : ['--import', SIGNALS_BY_MESSAGE];
+    this.hasSignals = hasSignals;
+    this.child = spawn(node, ['--import', FOLLOW_PARENT, ...forSignals, ...nodeFlags, ...parameters], {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     });
@@ -54,9 +65,19 @@ export class Program {
     }
   }
 
+  /** `SIGINT` is what Ctrl-C sends. */
+  signal(signal: 'SIGINT' | 'SIGTERM'): void {
+    if (this.hasSignals) {
+      this.child.kill(signal);
+    } else {
+      // It may have ended already.
+      this.child.send({ signal }, () => {});
+    }
+  }
+
   /** Asks it to end, and kills it after `patience` milliseconds. */
   async stop(patience = STOP_MS): Promise<void> {
-    this.child.kill('SIGTERM');
+    this.signal('SIGTERM');
     const timer = setTimeout(() => this.child.kill('SIGKILL'), patience);
     await this.exited;
     clearTimeout(timer);
@@ -70,7 +91,7 @@ export class Program {
 export async function freePort(port = 0, host = '127.0.0.1'): Promise<number> {
   if (port === 0) {
     return freePort(randomInt(10_000, 32_000), host).catch((error: NodeJS.ErrnoException) =>
-      error.code === 'EADDRINUSE' ? freePort(0, host) : Promise.reject(error),
+      UNAVAILABLE.includes(error.code ?? '') ? freePort(0, host) : Promise.reject(error),
     );
   }
   const server = createServer().listen(port, host);

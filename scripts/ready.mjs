@@ -2,14 +2,12 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { npmCommand } from './systems.mjs';
 
 const SOURCES = ['src', 'nodes', 'homebridge', 'locales', 'launch', 'demo', 'bench', 'scripts'];
 
-function run(command, ...parameters) {
-  const { status } = spawnSync(command, parameters, {
-    stdio: 'inherit',
-    shell: process.platform === 'win32' && command === 'npm',
-  });
+function run(command, parameters, options) {
+  const { status } = spawnSync(command, parameters, { ...options, stdio: 'inherit' });
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -17,8 +15,8 @@ function changedAt(path) {
   return existsSync(path) ? statSync(path).mtimeMs : 0;
 }
 
-if (!existsSync('node_modules/.package-lock.json')) run('npm', 'ci', '--include=dev');
+if (!existsSync('node_modules/.package-lock.json')) run(...npmCommand('npm', ['ci', '--include=dev']));
 
 const files = SOURCES.flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)));
 if (!existsSync('dist') || files.some((file) => changedAt(file) > changedAt('.build/done')))
-  run(process.execPath, 'scripts/build.mjs');
+  run(process.execPath, ['scripts/build.mjs']);

@@ -3,7 +3,10 @@ import { once } from 'node:events';
 import { describe, expect, it } from 'vitest';
 import { advertise } from '../../src/simulator';
 import { connect, discover } from '../../src/ssc';
+import { hasWholeLoopbackRange } from '../support/facilities';
 import { closing, sleep, start } from '../support/real';
+
+const hasRange = await hasWholeLoopbackRange();
 
 describe('on real sockets', () => {
   it('devices are discovered, over IPv4 and IPv6', async () => {
@@ -31,7 +34,12 @@ describe('on real sockets', () => {
     expect(sims.map((sim) => sim.transmitter().muted)).toEqual([true, true]);
   });
 
-  it('a scan finds devices in its range and asks no other address, at a polite pace', async () => {
+  it('a scan of one address finds the device there', async () => {
+    const { port } = await start('SLDW', { name: 'A' });
+    expect(await discover({ scan: [`127.0.0.1:${port}`] })).toMatchObject([{ name: 'A', port }]);
+  });
+
+  it.runIf(hasRange)('a scan finds devices in its range and asks no other address, at a polite pace', async () => {
     const first = await start('SLDW', { name: 'A', host: '127.0.9.2' });
     const others = [
       await start('CHG2N', { name: 'B', host: '127.0.9.62', port: first.port }),
@@ -73,7 +81,7 @@ describe('on real sockets', () => {
     expect(await second.get('/device/standby')).toBe(false);
   });
 
-  it('a datagram from another address is not believed', async () => {
+  it.runIf(hasRange)('a datagram from another address is not believed', async () => {
     const sim = await start('SLDW');
     let client;
     sim.onRequest((_, from) => (client = from));

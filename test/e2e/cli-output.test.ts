@@ -145,7 +145,7 @@ it('identify blinks until Ctrl-C, and then stops the blinking', async () => {
   const program = running('identify', hostOf(sim), '--channel', '2');
   await program.printed(/rx2/);
   expect(sim.get('/rx2/identification/visual')).toBe(true);
-  program.child.kill('SIGINT');
+  program.signal('SIGINT');
   await expect.poll(() => sim.get('/rx2/identification/visual')).toBe(false);
 });
 

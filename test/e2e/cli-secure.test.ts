@@ -1,21 +1,22 @@
 import { execFile } from 'node:child_process';
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, inject, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { Program } from '../../launch/process';
 import { connect } from '../../src/ssc';
-import { hostOf, running } from '../support/cli';
+import { hostOf, mainFile, running } from '../support/cli';
 import { closing, folder, start } from '../support/real';
 
 const PASSWORD = 'Simulated-1';
-const bin = join(inject('paths').installed, 'node_modules/.bin/ssc');
 
 /** The command, with a folder of its own for its certificates. */
 function commandWith(password, config = folder()) {
   const env = { ...process.env, SSC_PASSWORD: password, XDG_CONFIG_HOME: config };
   return (...words) =>
     new Promise((resolve) =>
-      execFile(bin, words, { env }, (error, out, err) => resolve({ status: error?.code ?? 0, out, err })),
+      execFile(process.execPath, [mainFile(), ...words], { env }, (error, out, err) =>
+        resolve({ status: error?.code ?? 0, out, err }),
+      ),
     );
 }
 
@@ -41,7 +42,7 @@ it('a watch says why it does not get in, from the start', async () => {
   ];
   for (const [unit, password, words] of cases) {
     const env = { SSC_PASSWORD: password, XDG_CONFIG_HOME: folder() };
-    const watcher = new Program([bin, 'watch', hostOf(unit), '/device/name'], { env });
+    const watcher = new Program([mainFile(), 'watch', hostOf(unit), '/device/name'], { env });
     onTestFinished(() => watcher.stop());
     await watcher.printed(/\n/);
     expect(watcher.output.trim().split('\n')).toEqual([expect.stringMatching(words)]);

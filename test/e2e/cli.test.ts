@@ -1,21 +1,19 @@
-import { execFile } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, inject, it, onTestFinished } from 'vitest';
-import { Program } from '../../launch/process';
+import { expect, it, onTestFinished } from 'vitest';
 import { advertise } from '../../src/simulator';
+import { mainFile, running, ssc } from '../support/cli';
 import { closedPort, closing, folder, start } from '../support/real';
 
-const bin = join(inject('paths').installed, 'node_modules/.bin/ssc');
-const ssc = (...words) =>
-  new Promise((resolve) => execFile(bin, words, (error, out, err) => resolve({ status: error?.code ?? 0, out, err })));
 const json = async (...words) => JSON.parse((await ssc(...words, '--json')).out);
 const at = ({ host, port }) => `${host}:${port}`;
 
-function running(...words) {
-  const program = new Program([bin, ...words]);
-  onTestFinished(() => program.stop());
-  return program;
+async function statusWithOutput(descriptor, ...words) {
+  onTestFinished(() => closeSync(descriptor));
+  const child = spawn(process.execPath, [mainFile(), ...words], { stdio: ['ignore', descriptor, 'ignore'] });
+  return (await once(child, 'exit'))[0];
 }
 
 it('gets and sets, readably and as JSON', async () => {
@@ -70,7 +68,7 @@ it('watches until Ctrl-C, and then frees its slot', async () => {
   await watcher.printed(/"value":false/);
   sim.transmitter().pressMute();
   await watcher.printed(/"value":true,"previous":false/);
-  watcher.child.kill('SIGINT');
+  watcher.signal('SIGINT');
   await expect.poll(() => sim.subscribers).toEqual([]);
 });
 
@@ -145,9 +143,9 @@ it('backs up, compares and restores', async () => {
   expect(spare.get('/rx1/name')).not.toBe('Lectern');
   expect((await ssc('restore', at(spare), file)).status).toBe(0);
   expect((await ssc('compare', file, at(spare))).status).toBe(0);
-  expect(await ssc('backup', at(old), '--out', '/dev/full')).toMatchObject({
+  expect(await ssc('backup', at(old), '--out', file)).toMatchObject({
     status: 1,
-    err: expect.stringContaining('/dev/full'),
+    err: expect.stringContaining(`${file} exists already`),
   });
 });
 
@@ -169,8 +167,22 @@ it.each(['dump', 'backup'])('a %s that is cut short fails, and leaves no file', 
 });
 
 it('fails when its output cannot be written', async () => {
-  const script = `"${bin}" status ${at(await start('SLDW'))} > /dev/full`;
-  expect(await new Promise((resolve) => execFile('sh', ['-c', script], (error) => resolve(error?.code)))).toBe(1);
+  const readOnly = join(folder(), 'out.txt');
+  writeFileSync(readOnly, '');
+  expect(await statusWithOutput(openSync(readOnly, 'r'), 'status', at(await start('SLDW')))).toBe(1);
+});
+
+it('marks a table with accents as UTF-8 in a new file, but not in a pipe or behind other rows', async () => {
+  const host = at(await start('SLDW', { values: { '/device/location': 'Hörsaal;=1' } }));
+  const [redirected, named] = ['a.csv', 'b.csv'].map((name) => join(folder(), name));
+  const [{ out }] = await Promise.all([
+    ssc('status', host, '--csv'),
+    ssc('status', host, '--out', named),
+    statusWithOutput(openSync(redirected, 'a'), 'status', host, '--csv'),
+  ]);
+  await statusWithOutput(openSync(redirected, 'a'), 'status', host, '--csv');
+  expect(out).toMatch(/^room,.*\nHörsaal;'=1,/);
+  expect([named, redirected].map((file) => readFileSync(file, 'utf8'))).toEqual([`\uFEFF${out}`, `\uFEFF${out}${out}`]);
 });
 
 it('follows a serial, and reads back the inventory that it prints', async () => {

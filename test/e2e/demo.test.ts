@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
 import { freePort, Program } from '../../launch/process';
+import { isPosix } from '../support/facilities';
 import { homeKit } from '../support/homekit';
 import { folder } from '../support/real';
 
@@ -49,12 +50,12 @@ it('in the demo, a mute goes from HomeKit to Node-RED and back, and Ctrl-C leave
   );
   expect(second).toEqual([1, expect.stringMatching(/Port \d+, which Node-RED needs, is taken.*--port/)]);
 
-  demo.child.kill('SIGINT');
+  demo.signal('SIGINT');
   expect(await demo.exited).toEqual([0, null]);
   for (const each of [editorPort, port]) expect(await freePort(Number(each))).toBe(Number(each));
 });
 
-it('the demo ends, hosts and all, when the shell that npm put around it is ended', async () => {
+it.runIf(isPosix)('the demo ends, hosts and all, when the shell that npm put around it is ended', async () => {
   const flags = `--port 0 --homekit-port 0 --device-port 0 --state ${folder()}`;
   const shell = spawn('sh', ['-c', `"${process.execPath}" ${DEMO} ${flags}; true`]);
   onTestFinished(() => void shell.kill());

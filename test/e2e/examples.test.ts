@@ -84,7 +84,7 @@ it('read and write an address', async () => {
 it('nightly backup', async () => {
   const to = folder();
   const { press } = await run('Nightly backup', (node) =>
-    JSON.parse(JSON.stringify(node).replace('ssc-backups/', `${to}/`)),
+    JSON.parse(JSON.stringify(node).replace('ssc-backups/', `${to.replaceAll('\\', '/')}/`)),
   );
   press('At 3:00');
   const saved = () => readdirSync(to).map((name) => [name, JSON.parse(readFileSync(join(to, name), 'utf8')).serial]);

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { expect, inject, it } from 'vitest';
-import { expectWorking, run } from '../support/installation';
+import { isPosix } from '../support/facilities';
+import { expectWorking, run, runTool } from '../support/installation';
 import { start } from '../support/real';
 
 const { installed, tarball } = inject('paths');
@@ -21,7 +22,7 @@ it('the tarball holds only what users need, and passes publint', async () => {
     'package.json',
   ]);
   expect(readdirSync(join(root, 'dist')).sort()).toEqual(['homebridge', 'locales', 'nodes', 'src']);
-  expect(await run('node_modules/.bin/publint', [tarball, '--strict'], '.')).not.toMatch(/Errors|Warnings/);
+  expect(await runTool('node_modules/.bin/publint', [tarball, '--strict'], '.')).not.toMatch(/Errors|Warnings/);
 });
 
 it('the public entries export these names and no others', async () => {
@@ -39,7 +40,8 @@ it.each([
   ['dist/nodes/ssc.js', 'dist/homebridge'],
   ['dist/homebridge/index.js', 'dist/nodes'],
 ])('%s loads nothing of the other host, the simulator or the command line', async (entry, other) => {
-  const loaded = await evaluate(`(require(${JSON.stringify(join(root, entry))}), Object.keys(require.cache))`);
+  const paths = await evaluate(`(require(${JSON.stringify(join(root, entry))}), Object.keys(require.cache))`);
+  const loaded = paths.map((path) => path.replaceAll(sep, '/'));
   expect(loaded).toContainEqual(expect.stringContaining('src/connection/udp/scheduler.js'));
   expect(
     loaded.filter((file) => new RegExp(`${other}|src/(simulator|cli)/|commander|plugin-ui-utils`).test(file)),
@@ -67,7 +69,7 @@ it('the package meets the rules for a verified Homebridge plugin', async () => {
   expect(filesWith(/process\.env/)).toEqual([join('src', 'cli', 'password.js')]);
 });
 
-it('a process that runs out of file descriptors says so, and its other devices work', async () => {
+it.runIf(isPosix)('a process that runs out of file descriptors says so, and its other devices work', async () => {
   const sim = await start('SLDW');
   const program = `const { connect } = require('homebridge-sennheiser-ssc/ssc');
     const devices = Array.from({ length: 100 }, (_, i) => connect({ host: '127.0.0.' + (i + 1), port: ${sim.port} }));

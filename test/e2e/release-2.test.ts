@@ -65,7 +65,7 @@ it('the flows that act mute a room, read and write an address, and save backups'
   const { hall, chapel, red, press, shows } = await run(
     ['Mute a room', 'Read and write an address', 'Nightly backup'],
     {
-      change: (node) => JSON.parse(JSON.stringify(node).replace('ssc-backups/', `${to}/`)),
+      change: (node) => JSON.parse(JSON.stringify(node).replace('ssc-backups/', `${to.replaceAll('\\', '/')}/`)),
     },
   );
   press('Mute the hall');

@@ -2,7 +2,7 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { expect, inject, it } from 'vitest';
-import { hostOf, ssc } from '../support/cli';
+import { hostOf, mainFile, ssc } from '../support/cli';
 import { startHomebridge } from '../support/homebridge';
 import { startNodeRed } from '../support/node-red';
 import { start } from '../support/real';
@@ -28,8 +28,7 @@ it('ssc --trace shows both directions on standard error, before or after the com
 
 it('a command is finished even if nobody reads its trace any more', async () => {
   const sim = await start('SLDW', { network: { delay: 20 } });
-  const main = `${inject('paths').installed}/node_modules/.bin/ssc`;
-  const child = spawn(process.execPath, [main, 'mute', hostOf(sim), '--trace'], {
+  const child = spawn(process.execPath, [mainFile(), 'mute', hostOf(sim), '--trace'], {
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   child.stderr.once('data', () => child.stderr.destroy());

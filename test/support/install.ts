@@ -3,15 +3,18 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { npmCommand } from '../../scripts/systems.mjs';
 
 export default function setup({ provide }) {
   const scratch = mkdtempSync(join(tmpdir(), 'ssc-test-'));
   const installed = join(scratch, 'installed');
   const npm = (parameters, cwd) =>
-    execFileSync('npm', [...parameters, '--offline', '--ignore-scripts', '--loglevel=error'], {
-      cwd,
-      encoding: 'utf8',
-    });
+    execFileSync(
+      ...npmCommand('npm', [...parameters, '--offline', '--ignore-scripts', '--loglevel=error'], {
+        cwd,
+        encoding: 'utf8',
+      }),
+    );
   const tarball = join(scratch, npm(['pack', '--pack-destination', scratch], '.').trim().split('\n').at(-1));
   mkdirSync(installed);
   writeFileSync(join(installed, 'package.json'), '{"private":true}');
@@ -22,5 +25,5 @@ export default function setup({ provide }) {
   npm(['rebuild'], installed);
   npm(['install', tarball], installed);
   provide('paths', { scratch, installed, tarball });
-  return () => rmSync(scratch, { recursive: true, force: true });
+  return () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
 }

@@ -3,11 +3,16 @@ import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
+import { npmCommand } from '../../scripts/systems.mjs';
 import { entry, startHomebridge } from './homebridge';
 import { device, flow, startNodeRed } from './node-red';
 import { start } from './real';
 
 export const run = async (file, parameters, cwd) => (await promisify(execFile)(file, parameters, { cwd })).stdout;
+
+/** Runs npm, or a command that it has installed. */
+export const runTool = async (command, parameters, cwd) =>
+  (await promisify(execFile)(...npmCommand(command, parameters, { cwd }))).stdout;
 
 const TYPED = `
 import { connect, discover, openVenue, SscError, type Device, type Limits, type Problem, type State } from 'homebridge-sennheiser-ssc/ssc';
@@ -51,7 +56,7 @@ export async function expectWorking(installed) {
   await red.ask('set', { payload: false });
   await bridge.reads('1-1', { on: 1 });
 
-  expect(await run('node_modules/.bin/ssc', ['get', `${sim.host}:${sim.port}`, '/brightness'], installed)).toBe(
+  expect(await runTool('node_modules/.bin/ssc', ['get', `${sim.host}:${sim.port}`, '/brightness'], installed)).toBe(
     '75 %\n',
   );
   const use = `const device = connect({ host: '127.0.0.1', port: ${sim.port} }); device.get('/nope').catch((error) => console.log(error instanceof SscError)).then(() => device.close());`;
@@ -70,7 +75,7 @@ export async function expectWorking(installed) {
   for (const name of ['use.mts', 'use.cts']) writeFileSync(join(installed, name), TYPED);
   const flags = ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022'];
   expect(
-    await run(resolve('node_modules/.bin/tsc'), [...flags, 'use.mts', 'use.cts'], installed).catch(
+    await runTool(resolve('node_modules/.bin/tsc'), [...flags, 'use.mts', 'use.cts'], installed).catch(
       (error) => error.stdout,
     ),
   ).toBe('');

@@ -40,7 +40,8 @@ export async function startNodeRed(
   mkdirSync(userDir, { recursive: true });
   cpSync(join(installed, 'package.json'), join(userDir, 'package.json'));
   const modules = join(userDir, 'node_modules');
-  if (!existsSync(modules)) symlinkSync(join(installed, 'node_modules'), modules);
+  // On Windows, only a junction needs no special rights.
+  if (!existsSync(modules)) symlinkSync(join(installed, 'node_modules'), modules, 'junction');
   switchOffTips(userDir, settings);
   const port = await freePort();
   const program = launchNodeRed({

@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { nodeBinary } from '../../scripts/systems.mjs';
 import { simulate } from '../../src/simulator';
 
 export { setTimeout as sleep } from 'node:timers/promises';
@@ -12,7 +13,7 @@ export { setTimeout as sleep } from 'node:timers/promises';
 /** The hosts of the oldest supported Node.js, or with SSC_HOSTS=next the newest. */
 export const HOSTS = {
   current: { home: resolve('.') },
-  next: { home: resolve('.hosts/next'), node: resolve('.hosts/next/node_modules/node/bin/node') },
+  next: { home: resolve('.hosts/next'), node: resolve('.hosts/next/node_modules/node', nodeBinary().file) },
 };
 export const hosts = HOSTS[process.env.SSC_HOSTS ?? 'current'];
 
@@ -36,6 +37,6 @@ export async function closedPort() {
 
 export function folder() {
   const path = mkdtempSync(join(tmpdir(), 'ssc-test-'));
-  onTestFinished(() => rmSync(path, { recursive: true, force: true }));
+  onTestFinished(() => rmSync(path, { recursive: true, force: true, maxRetries: 5 }));
   return path;
 }
