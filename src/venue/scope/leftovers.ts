@@ -122,9 +122,9 @@ function isMatched(selection: Selection, { isPosition, isLast }: ScopeItem, fail
     const isSureOfDevice = selection.meansDeviceOf(member) === true;
     return !isLast || isSureOfDevice || (isPosition && failed.has(member));
   };
-  // Nearly always the unit that has the serial is the match, and all the devices that have yet to give one can be spared.
-  const named =
-    selection.scope.limitsOf('serial')?.flatMap((serial) => selection.roster.index.withSerial(serial)) ?? [];
+  // A device that has yet to give its serial is no sure match for one, and a campus that is off has thousands.
+  const serials = isLast && !isPosition ? selection.scope.limitsOf('serial') : undefined;
   const isEntry = (member: Member): boolean => member.origin === 'listed' || selection.countsAsPrimary(member);
-  return named.filter(isEntry).some(isMatch) || selection.entries().some(isMatch) || selection.meansInvalidEntry();
+  const members = serials?.flatMap((serial) => selection.roster.index.withSerial(serial)).filter(isEntry);
+  return (members ?? selection.entries()).some(isMatch) || selection.meansInvalidEntry();
 }

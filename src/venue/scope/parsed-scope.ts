@@ -95,9 +95,7 @@ export class ParsedScope {
   }
 
   covers(subject: ScopeSubject, part: Part = 'some'): Verdict {
-    return allOf(this.layers, (layer) =>
-      anyOf(this.clausesFor(layer, subject.serial), (clause) => clauseCovers(clause, subject, part)),
-    );
+    return allOf(this.layers, (layer) => this.layerCovers(layer, subject, part));
   }
 
   /** By its rooms alone. */
@@ -111,13 +109,21 @@ export class ParsedScope {
   }
 
   /** A list may hold the states of a whole campus, and only a few of them concern one device. */
-  private clausesFor(layer: Layer, serial: string | undefined): Layer {
-    if (layer.length === 1 || serial === undefined) {
-      return layer;
+  private layerCovers(layer: Layer, subject: ScopeSubject, part: Part): Verdict {
+    const judge = (clause: Clause): Verdict => clauseCovers(clause, subject, part);
+    if (layer.length === 1) {
+      return anyOf(layer, judge);
     }
     const index = this.bySerial.get(layer) ?? indexBySerial(layer);
     this.bySerial.set(layer, index);
-    return [...(index.get(serial.toLowerCase()) ?? []), ...(index.get(undefined) ?? [])];
+    const withoutSerial = index.get(undefined) ?? [];
+    if (subject.serial !== undefined) {
+      return anyOf([...(index.get(subject.serial.toLowerCase()) ?? []), ...withoutSerial], judge);
+    }
+    // No clause with a serial can say yes to a device whose own is not known, so the first doubt decides.
+    const verdict = anyOf(withoutSerial, judge);
+    const isInDoubt = verdict === false && layer.some((clause) => judge(clause) === undefined);
+    return isInDoubt ? undefined : verdict;
   }
 }
 
