@@ -6,7 +6,7 @@ const MB = 1_000_000;
 /** In a list of devices, or as rows of an inventory: 10,000 devices, or 5,000 with a row for each microphone. */
 export const MAX_ENTRIES = 20_000;
 /** With one host and port, or with one serial. Each is compared with all others. */
-export const MAX_ENTRIES_OF_A_DEVICE = 16;
+export const MAX_ENTRIES_OF_A_DEVICE = 100;
 /** Of a name, a room, a host, a cell, a topic or a value in a scope. */
 export const MAX_TEXT_LENGTH = 300;
 
