@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { pass, settled, start } from '../support/clock';
@@ -77,6 +77,7 @@ it('a row that is deleted leaves, and one that is mended loses its error', async
 it.each([
   ['is gone', (path) => rmSync(path), 'cannot be read'],
   ['is a folder', (path) => (rmSync(path), mkdirSync(path)), 'cannot be read'],
+  ['is too large', (path) => truncateSync(path, 10_000_001), 'is larger than 10 MB'],
   ['is empty', (path) => writeFileSync(path, ''), 'has no header row'],
   ['has only its header', (path) => writeFileSync(path, 'Host,Room\n'), 'holds no device'],
   ['has only bad rows', (path) => writeFileSync(path, 'Host,Room\n#REF!,Hall\n'), 'Line 2'],
