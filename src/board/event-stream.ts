@@ -1,12 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { finished } from 'node:stream';
+import { MAX_UNSENT_BYTES } from '../protocol/limits';
 import { COMMON_HEADERS } from './http';
 import type { Update } from './tile';
 
 /** A browser opens six connections to a host, for all its tabs together. The rest are for commands and the editor. */
 const STREAMS_OF_ONE_BROWSER = 2;
-/** A page that has stopped reading is dropped, and starts afresh when it comes back. */
-const MAX_UNSENT_BYTES = 8_000_000;
 
 /** How many streams each browser has open, to all boards of the process. */
 const openStreams = new Map<string, number>();
@@ -31,6 +30,9 @@ export function hasEnoughStreams(request: IncomingMessage): boolean {
 
 /** A response that stays open for updates. */
 export class EventStream {
+  /** One with all tiles of a large venue is larger than the limit by itself. */
+  private largestUpdate = 0;
+
   constructor(
     request: IncomingMessage,
     private readonly response: ServerResponse,
@@ -46,12 +48,14 @@ export class EventStream {
     response.writeHead(200, { ...COMMON_HEADERS, 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
   }
 
-  /** An empty update is not sent. */
+  /** An empty update is not sent. A page that has stopped reading is dropped, and starts afresh when it comes back. */
   send(update: Update): void {
-    if (this.response.writableLength > MAX_UNSENT_BYTES) {
+    if (this.response.writableLength > this.largestUpdate + MAX_UNSENT_BYTES) {
       this.response.destroy();
     } else if (Object.keys(update).length > 0) {
-      this.response.write(`data: ${JSON.stringify(update)}\n\n`);
+      const text = `data: ${JSON.stringify(update)}\n\n`;
+      this.largestUpdate = Math.max(this.largestUpdate, text.length);
+      this.response.write(text);
     }
   }
 

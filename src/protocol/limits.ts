@@ -41,6 +41,8 @@ export const MAX_STATE_LENGTH = 10_000;
 export const MAX_BOARD_COMMAND_BYTES = 2000;
 export const MAX_BOARD_STREAMS = 200;
 export const MAX_BOARD_POLLERS = 1000;
+/** What may wait for one page that does not read. */
+export const MAX_UNSENT_BYTES = 8 * MB;
 
 /** `what` begins a sentence. Whatever is no text passes. */
 export function assertShortText(input: unknown, what: string): void {
