@@ -14,6 +14,7 @@ import {
   isSecureHost,
   isTree,
   MAX_ENTRIES,
+  MAX_SCOPE_VALUES,
   ParsedScope,
   parseEntry,
   parsePassword,
@@ -216,14 +217,14 @@ function readDeviceSettings(
     discover: discover ?? namesNoDevices,
     discoverOff: discover === false,
     scan,
-    rooms: reader.list('rooms', readFewEnough(reader, 'rooms', rooms), parseRoom),
+    rooms: reader.list('rooms', readFewEnough(reader, 'rooms', rooms, MAX_SCOPE_VALUES), parseRoom),
     discoverVia: reader.optional('discoverVia', config.discoverVia, checkVia),
   };
 }
 
 function readAccessorySettings(reader: ConfigReader, config: Config): Omit<AccessorySettings, 'roomAccessories'> {
   const { lowBattery, exclude, bays, microphones, switchMeans, sensors, identifySwitches } = config;
-  const excluded = readFewEnough(reader, 'exclude', splitSerials(exclude));
+  const excluded = readFewEnough(reader, 'exclude', splitSerials(exclude), MAX_ENTRIES);
   return {
     lowBattery: reader.optional('lowBattery', lowBattery, parsePercent) ?? THRESHOLDS.lowBattery,
     exclude: new Set(reader.list('exclude', excluded, (serial) => parseSerial(serial)?.toLowerCase())),
@@ -265,9 +266,14 @@ function readScan(reader: ConfigReader, items: readonly unknown[]): string[] {
 }
 
 /** Gives none if there are too many. */
-function readFewEnough(reader: ConfigReader, name: string, items: readonly unknown[]): readonly unknown[] {
+function readFewEnough(
+  reader: ConfigReader,
+  name: string,
+  items: readonly unknown[],
+  most: number,
+): readonly unknown[] {
   const check = (): readonly unknown[] =>
-    items.length <= MAX_ENTRIES ? items : refuse(`Give at most ${formatCount(MAX_ENTRIES)} items.`);
+    items.length <= most ? items : refuse(`Give at most ${formatCount(most)} items.`);
   return reader.required(name, items, check) ?? [];
 }
 

@@ -40,7 +40,7 @@ export {
   withContext,
 } from './protocol/error';
 export { groupBy } from './protocol/group';
-export { formatCount, MAX_ENTRIES, MAX_STORED_BYTES } from './protocol/limits';
+export { formatCount, MAX_ENTRIES, MAX_SCOPE_VALUES, MAX_STORED_BYTES } from './protocol/limits';
 export { assertFewEnoughRanges, ipToNumber, parseRange, parseRanges, splitList } from './protocol/range';
 export { byName, fold, isBlank, listSome, messageOf, nearest, printable, quote, shorten } from './protocol/text';
 export { isTree, sameValue } from './protocol/value';

@@ -557,6 +557,18 @@ describe('rooms for many devices', () => {
     expect(await save()).toEqual(devices.map((device, i) => ({ ...device, room: rooms[i] })));
   });
 
+  it('takes no file and no paste that is too large, and keeps its rows', async () => {
+    const devices = await silentEntries(1);
+    const { open, cell, paste, importCsv, shows, save } = await venueEditor({ devices });
+    await open();
+    await importCsv(' '.repeat(10_000_001));
+    await shows('#ssc-result', 'Nothing was imported: the file is larger than 10 MB.');
+    const hosts = Array.from({ length: 20_001 }, (_, i) => `127.1.${i >> 8}.${i % 256}:${devices[0].port}`);
+    await paste(cell(0, 'host'), hosts.join('\n'));
+    await shows('#ssc-result', 'Nothing was added: a venue takes at most 20000 rows.');
+    expect(await save()).toEqual(devices);
+  });
+
   it('hosts that are pasted into a new row overwrite nothing, and are saved last', async () => {
     const devices = await silentEntries(2);
     const hosts = [address(await start('SLDW')), address(await start('SLDW'))];

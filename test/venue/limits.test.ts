@@ -122,7 +122,7 @@ describe('Homebridge', () => {
   it.each([
     ['devices', Array(20_001).fill({ host: 'a' }), 'at most 20,000'],
     ['scan', Array(257).fill('127.0.0.1'), 'at most 256'],
-    ['rooms', Array(20_001).fill('Hall'), 'at most 20,000'],
+    ['rooms', Array(1001).fill('Hall'), 'at most 1,000'],
   ])('ignores too many %s with one line, and so removes no accessory', (key, value, text) => {
     const lines = [];
     const settings = readSettings({ [key]: value }, (line) => lines.push(line));
