@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net';
 import { isLinkLocal } from '../protocol/endpoint';
-import { MAX_DNS_RECORDS } from '../protocol/limits';
+import { MAX_DNS_RECORDS, MAX_DNS_RECORDS_OF_A_NAME } from '../protocol/limits';
 import { type DnsRecord, keyOf, type Question } from './records';
 
 /** How long a record lingers after its goodbye, or after a newer one has flushed it. */
@@ -50,6 +50,11 @@ export class RecordCache {
     }
     if (record.flush) {
       flushOlder(set, record, time);
+    }
+    // After the flush, which makes room for the next time that it comes.
+    const isNameFull = record.type !== 'PTR' && set.size >= MAX_DNS_RECORDS_OF_A_NAME;
+    if (!known && isNameFull) {
+      return false;
     }
     if (!known) {
       this.size++;

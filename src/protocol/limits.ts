@@ -26,6 +26,8 @@ export const MAX_RANGE_ADDRESSES = 4096;
 export const MAX_SCANNED_ADDRESSES = 65_536;
 /** In the cache of DNS-SD. A device has about four. */
 export const MAX_DNS_RECORDS = 50_000;
+/** The addresses of one host, or the hosts of one instance. */
+export const MAX_DNS_RECORDS_OF_A_NAME = 32;
 
 /** Those of 10,000 receivers with four microphones each: in a target, or held of all other buildings together. */
 export const MAX_STATES = 50_000;
