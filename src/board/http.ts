@@ -2,10 +2,10 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
+import { BYTE_ORDER_MARK } from '../protocol/csv';
 import { invalid, SscError } from '../protocol/error';
+import { MAX_BOARD_COMMAND_BYTES } from '../protocol/limits';
 import { messageOf } from '../protocol/text';
-
-const MAX_COMMAND_BYTES = 2000;
 
 export const COMMON_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
@@ -62,8 +62,7 @@ export function sendCsv(response: ServerResponse, filename: string, csv: string)
     'content-type': 'text/csv; charset=utf-8',
     'content-disposition': `attachment; filename="${filename}"`,
   });
-  // The byte order mark tells a spreadsheet that it is UTF-8.
-  response.end(`\uFEFF${csv}`);
+  response.end(BYTE_ORDER_MARK + csv);
 }
 
 export function sendMetrics(response: ServerResponse, metrics: string): void {
@@ -103,8 +102,8 @@ export async function readJson(request: IncomingMessage & { body?: unknown }): P
   let text = '';
   for await (const chunk of request.setEncoding('utf8')) {
     text += chunk as string;
-    if (text.length > MAX_COMMAND_BYTES) {
-      throw invalid('The command is too long.', `Send at most ${MAX_COMMAND_BYTES} bytes.`);
+    if (text.length > MAX_BOARD_COMMAND_BYTES) {
+      throw invalid('The command is too long.', `Send at most ${MAX_BOARD_COMMAND_BYTES} bytes.`);
     }
   }
   try {
