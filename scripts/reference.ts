@@ -8,21 +8,23 @@ const FILE = 'docs/addresses.md';
 
 const INTRODUCTION = `# Address reference
 
-Generated from \`src/catalog\` by \`npm run docs\`. The facts come from Sennheiser's SSC guides and from drivers
-written for real units; this project has [not confirmed them on hardware](hardware.md). An address that is not listed is
-still sent.
+Each value and setting of a device has an address, which you use in get, set and subscribe. This list is what error
+messages call the catalogue. It comes from Sennheiser's SSC guides and from drivers written for real devices, and has
+[not been confirmed on hardware](hardware.md). An address that is not listed is still sent to the device.
+\`npm run docs\` generates this page from \`src/catalog\`.
 
 \`#\` stands for the channel's number: write \`/rx1/mute_state\`, or \`/rx*/mute_state\` for all channels. Under
 \`/api\`, where [SSCv2](secure.md) has its own fields, channels count from 0: \`/api/channel/0/mute\` is \`/rx1/mute\`.
+In the column Access, \`r\` means that you can read the address, and \`w\` that you can write it.
 
 | Note | Meaning |
 | --- | --- |
-| **disruptive** | A write needs consent (\`allowDisruptive\`) and is never repeated. |
+| **disruptive** | A write can take the device out of service. It needs your consent (\`allowDisruptive\`), and is never repeated. |
 | needs link | Is \`null\` while the transmitter is off or out of range. |
 | polled | The device cannot report changes, so a subscription reads it every few seconds. |
 | meter | Changes many times a second. |
 | setting | Is part of a backup. |
-| from | An address of SSC v1 that SSCv2 serves from these fields, in the words of SSC v1. |
+| from | This SSC v1 address also works over SSCv2. Its value comes from the named SSCv2 addresses, and is spelled as in SSC v1. |
 | needs dante, needs booster | Only Dante models, or only the EM 4, have it. |
 `;
 
