@@ -1,47 +1,71 @@
+// A site hears the same few datagrams from all its devices, but for the xid and the serial. Those are not parsed again.
 import { SERIAL } from '../../catalog/common';
 import { decodeReply, type Reply, textOfDatagram } from '../../protocol/reply';
 
-const XID = /(?<="xid":)[1-9]\d{0,9}(?=[,}])/;
-const FAMILIAR = { count: 1024, length: 300 };
+const FAMILIAR = { count: 2048, length: 300 };
 
-/** By text, with 0 for the xid. A site hears the same few notifications and acknowledgements from all its devices. */
+/** What varies, as it stands in the text. */
+const XID = { key: '"xid":', value: /[1-9]\d{0,9}(?=[,}])/y };
+const SERIAL_NUMBER = { key: '"serial":"', value: /\w+(?=")/y };
+
+/** It stands for what varies, and no JSON has it. */
+const GAP = '\0';
+
+/** By text, with a gap for the xid and the serial. */
 const familiar = new Map<string, Readonly<Reply>>();
 
-/** Reads the datagrams of one device. Most of them have come before with another xid, and are not parsed again. */
-export class Decoder {
-  /** One with the serial in it comes from this device alone, with each heartbeat. */
-  private lastWithSerial: { key: string; reply: Readonly<Reply> } | undefined;
-
-  /** Never throws, whatever the bytes. Parts of the result are shared, so it must not be changed. */
-  decode(datagram: Buffer): Readonly<Reply> {
-    const text = textOfDatagram(datagram);
-    if (text.length > FAMILIAR.length) {
-      return decodeReply(datagram);
-    }
-    const found = XID.exec(text);
-    const xid = found && Number(found[0]);
-    const key = found ? `${text.slice(0, found.index)}0${text.slice(found.index + found[0].length)}` : text;
-    const known = key === this.lastWithSerial?.key ? this.lastWithSerial.reply : familiar.get(key);
-    if (known && (known.xid === null) === (xid === null)) {
-      return xid === null ? known : { ...known, text, xid };
-    }
-
-    const reply = decodeReply(datagram);
-    const hasOneXidAtMost = text.indexOf('"xid"') === text.lastIndexOf('"xid"');
-    if (reply.xid === xid && hasOneXidAtMost) {
-      this.remember(key, reply);
-    }
-    return reply;
+/** Never throws, whatever the bytes. Parts of the result are shared, so it must not be changed. */
+export function decode(datagram: Buffer): Readonly<Reply> {
+  const text = textOfDatagram(datagram);
+  if (text.length > FAMILIAR.length || text.includes(GAP)) {
+    return decodeReply(datagram);
+  }
+  const withoutXid = cut(text, XID);
+  const withoutSerial = cut(withoutXid.rest, SERIAL_NUMBER);
+  const xid = withoutXid.value === undefined ? null : Number(withoutXid.value);
+  const serial = withoutSerial.value;
+  const known = familiar.get(withoutSerial.rest);
+  if (known) {
+    return withOwnParts(known, text, xid, serial);
   }
 
-  private remember(key: string, reply: Readonly<Reply>): void {
-    if (reply.values.has(SERIAL)) {
-      this.lastWithSerial = { key, reply };
-      return;
-    }
+  const reply = decodeReply(datagram);
+  const isUnderstood = !reply.broken && reply.xid === xid && reply.values.get(SERIAL) === serial;
+  if (isUnderstood && !standsTwice(text, '"xid"') && !standsTwice(text, '"serial"')) {
     if (familiar.size >= FAMILIAR.count) {
       familiar.clear();
     }
-    familiar.set(key, reply);
+    familiar.set(withoutSerial.rest, reply);
   }
+  return reply;
+}
+
+function cut(text: string, { key, value: pattern }: typeof XID): { rest: string; value: string | undefined } {
+  const keyAt = text.indexOf(key);
+  const valueAt = keyAt + key.length;
+  pattern.lastIndex = valueAt;
+  if (keyAt === -1 || !pattern.test(text)) {
+    return { rest: text, value: undefined };
+  }
+  const end = pattern.lastIndex;
+  return { rest: text.slice(0, valueAt) + GAP + text.slice(end), value: text.slice(valueAt, end) };
+}
+
+function standsTwice(text: string, key: string): boolean {
+  return text.indexOf(key) !== text.lastIndexOf(key);
+}
+
+function withOwnParts(known: Readonly<Reply>, text: string, xid: number | null, serial: string | undefined): Reply {
+  if (xid === null && serial === undefined) {
+    return known;
+  }
+  const { broken, plain, faults, ended, ack, closed } = known;
+  let { values } = known;
+  if (serial !== undefined) {
+    values = new Map();
+    for (const [address, value] of known.values) {
+      values.set(address, address === SERIAL ? serial : value);
+    }
+  }
+  return { text, broken, plain, xid, values, faults, ended, ack, closed };
 }

@@ -22,7 +22,7 @@ import { type Identity, isSameUnit, showsNoLocation, updateIdentity } from '../i
 import type { Status } from '../info';
 import { nextPhase, now } from '../timing';
 import type { Users } from '../users';
-import { Decoder } from './decoder';
+import { decode } from './decoder';
 import { BARE_CLOSE, sayGoodbye } from './goodbye';
 import { Liveness, type LivenessHooks } from './liveness';
 import type { Match } from './match';
@@ -39,7 +39,6 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
   identity: Identity | undefined;
   generation = 0;
   private readonly socket: DeviceSocket;
-  private readonly decoder = new Decoder();
   private readonly scheduler = new Scheduler(this);
   private readonly liveness: Liveness;
   private readonly rhythm = nextPhase();
@@ -249,7 +248,7 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
     if (this.users.isTraced) {
       this.users.trace(this, 'received', datagram.toString());
     }
-    this.receive(this.decoder.decode(datagram));
+    this.receive(decode(datagram));
   }
 
   onStrayDatagram(datagram: Buffer, sender: string): void {

@@ -8,8 +8,7 @@ import { asBoolean, type Value } from '../../protocol/value';
 import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
 import type { Target } from '../scope/targets';
-import { type Action, WHOLE_DEVICE } from '../state';
-import type { Observation } from './result-states';
+import { type Action, type State, WHOLE_DEVICE } from '../state';
 
 /** What an action has done on one device. */
 export interface Effect {
@@ -18,7 +17,7 @@ export interface Effect {
   /** What is known of the device afterwards. */
   values?: Map<string, Value>;
   /** In place of `values`, where those were in memory and would not have stayed as they were. */
-  observations?: Observation[];
+  states?: State[];
   error?: SscError;
 }
 

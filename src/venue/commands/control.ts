@@ -12,7 +12,7 @@ import { type Effect, perform } from './actions';
 import type { Command, Step } from './command';
 import type { Pauses } from './pauses';
 import { readDocksOnce } from './read-docks';
-import { observationsOf, observe } from './result-states';
+import { observe, statesOf } from './result-states';
 
 /** From this round trip on, the values around a result would take far longer than the action itself. */
 const SLOW_MS = 200;
@@ -23,8 +23,7 @@ export async function control(command: Command, docks: Docks, pauses: Pauses): P
   const results = doneOf(outcomes);
   const { roster } = command.selection;
   const index = isRead ? await readDocksOnce(results, roster, docks.ifWatched, command.turn.deadline) : docks.ifWatched;
-  const observations = await observationsOf(results, index);
-  return { states: observations.map(({ state }) => state), errors: errorsOf(outcomes) };
+  return { states: await statesOf(results, index), errors: errorsOf(outcomes) };
 }
 
 /** A device that has given some of its values counts as read. */
@@ -53,8 +52,8 @@ function writingStep(docks: Docks, pauses: Pauses): Step {
     // And one slow answer may only mean that this process was busy.
     const readings = action === 'power-off' ? undefined : inMemory(target, written, wasSlow && isSlow(target));
     if (readings) {
-      const observations = done.map((position) => observe(target.member, readings, position, docks.ifWatched));
-      return { done, observations, error };
+      const states = done.map((position) => observe(target.member, readings, position, docks.ifWatched).state);
+      return { done, states, error };
     }
     const values = await readAfter(target, pacer);
     return { done, values: new Map([...values, ...written]), error };

@@ -39,31 +39,44 @@ export function observe(
   return { state: judgeOnce(evidence, now()), evidence, member, readings };
 }
 
-/** One for each channel or bay on which the action was done. `wantsDeviceState` picks the targets whose device gets one too. */
+/** One for each channel or bay on which the action was done. */
+export async function statesOf(results: readonly Result[], docks: DockIndex | undefined): Promise<State[]> {
+  const statesOfOne = (result: Result): State[] =>
+    result.value.states ?? observeAll(result, result.value.done, docks).map(({ state }) => state);
+  const states = await mapInSlices(results, statesOfOne);
+  return withoutRepeats(states.flat(), results, (state) => state);
+}
+
+/** Likewise, with their evidence. `wantsDeviceState` picks the targets whose device gets one too. */
 export async function observationsOf(
   results: readonly Result[],
   docks: DockIndex | undefined,
-  wantsDeviceState: (target: Target) => boolean = () => false,
+  wantsDeviceState: (target: Target) => boolean,
 ): Promise<Observation[]> {
   const observations = await mapInSlices(results, (result) => {
-    const { target, value } = result;
-    if (value.observations || value.done.length === 0) {
-      return value.observations ?? [];
-    }
-    const readings = readingsOf(result);
-    const positions = wantsDeviceState(target) ? [WHOLE_DEVICE, ...value.done] : value.done;
-    return positions.map((position) => observe(target.member, readings, position, docks));
+    const { done } = result.value;
+    const withDevice = done.length > 0 && wantsDeviceState(result.target);
+    return observeAll(result, withDevice ? [WHOLE_DEVICE, ...done] : done, docks);
   });
-  return withoutRepeats(observations.flat());
+  return withoutRepeats(observations.flat(), results, ({ state }) => state);
+}
+
+function observeAll(result: Result, positions: readonly number[], docks: DockIndex | undefined): Observation[] {
+  const readings = readingsOf(result);
+  return positions.map((position) => observe(result.member, readings, position, docks));
 }
 
 /** A unit that two entries have led to is given once. One that rooms share has a state of its own in each. */
-function withoutRepeats(observations: readonly Observation[]): Observation[] {
-  const byPlace = new Map<string, Observation>();
-  for (const [i, observation] of observations.entries()) {
-    const { state } = observation;
+function withoutRepeats<T>(items: T[], results: readonly Result[], stateOf: (item: T) => State): T[] {
+  const mayRepeat = new Set(results.map(({ member }) => member.serial)).size < results.length;
+  if (!mayRepeat) {
+    return items;
+  }
+  const byPlace = new Map<string, T>();
+  for (const [i, item] of items.entries()) {
+    const state = stateOf(item);
     const part = state.kind === 'device' ? `in ${state.room}` : positionOf(state);
-    byPlace.set(`${state.serial ?? `unknown ${i}`} ${part}`, observation);
+    byPlace.set(`${state.serial ?? `unknown ${i}`} ${part}`, item);
   }
   return [...byPlace.values()];
 }

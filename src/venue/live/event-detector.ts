@@ -92,16 +92,13 @@ export class EventDetector {
   /** For when nothing else of a microphone has changed. No verdict depends on the mute, so the judge is not asked. */
   updateMute({ muted, live }: MuteState): void {
     const { state } = this;
-    const unjudged = this.latest?.evidence.state;
-    if (state?.kind !== 'microphone' || unjudged?.kind !== 'microphone') {
+    if (state?.kind !== 'microphone') {
       return;
     }
     const hasChanged = muted !== state.muted || live !== state.live;
-    // Listeners get copies, so these are the detector's own.
-    for (const each of [state, unjudged]) {
-      each.muted = muted;
-      each.live = live;
-    }
+    // Listeners get copies, so this is the detector's own.
+    state.muted = muted;
+    state.live = live;
 
     const changes = this.muteChanges(state);
     if (hasChanged) {
@@ -117,9 +114,13 @@ export class EventDetector {
 
   /** A reading may have held for long enough by now. A timer may fire a moment early. */
   private onTimer(): void {
-    if (this.latest) {
-      this.update(this.latest.evidence, this.latest.docking, now() + 1);
+    const { latest, state } = this;
+    if (!latest) {
+      return;
     }
+    const mute = state?.kind === 'microphone' ? { muted: state.muted, live: state.live } : {};
+    const evidence = { ...latest.evidence, state: { ...latest.evidence.state, ...mute } };
+    this.update(evidence, latest.docking, now() + 1);
   }
 
   private changesOf(state: State, docking: Docking | undefined): EventName[] {

@@ -17,13 +17,9 @@ export class Histories {
   private readonly tell: HistoryListener = (change) => this.onChange?.(change);
 
   of(unit: string, channel: number): MicrophoneHistory {
-    return this.byUnit.get(unit)?.[channel - 1] ?? this.begin(unit, channel);
-  }
-
-  private begin(unit: string, channel: number): MicrophoneHistory {
     const channels = this.byUnit.get(unit) ?? [];
     this.byUnit.set(unit, channels);
-    const history = new MicrophoneHistory(this.tell);
+    const history = channels[channel - 1] ?? new MicrophoneHistory(this.tell);
     channels[channel - 1] = history;
     return history;
   }

@@ -87,6 +87,8 @@ export class Member implements ScopeSubject, FeedSource {
   private readonly locationPoll: LocationPoll | undefined;
   private readonly tracer: Tracer | undefined;
   private readonly inDialog: Pick<MemberSetup, 'isTest' | 'isDraft'>;
+  /** Those of the unit with this serial, kept at hand since every state needs one. */
+  private histories: { serial?: string; byChannel: MicrophoneHistory[] } = { byChannel: [] };
   private lastSerial: string | undefined;
   /** It has been waited for in vain, which is a little sooner than its connection gives up. */
   private hasHadItsTime = false;
@@ -257,7 +259,13 @@ export class Member implements ScopeSubject, FeedSource {
   }
 
   historyOf(channel: number): MicrophoneHistory {
-    return this.owner.historyOf(this, channel);
+    const { serial } = this;
+    if (this.histories.serial !== serial) {
+      this.histories = { serial, byChannel: [] };
+    }
+    const { byChannel } = this.histories;
+    byChannel[channel - 1] ??= this.owner.historyOf(this, channel);
+    return byChannel[channel - 1] as MicrophoneHistory;
   }
 
   /** Connects the device, unless that has been done. */

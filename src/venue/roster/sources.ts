@@ -1,6 +1,7 @@
 import { endpointOf } from '../../protocol/endpoint';
 import { type SscError, toSscError } from '../../protocol/error';
 import { type Log, warnOfFile } from '../log';
+import { mapInSlices } from '../pacing';
 import { CertificateFile, type CertificateSettings } from './certificates';
 import { type Entry, toInvalidEntry } from './entry';
 import { EntryCounts } from './entry-counts';
@@ -73,11 +74,11 @@ export class Sources {
     this.addFoundEarlier();
     roster.onChange(() => this.memory?.saveSoon());
 
-    const listed = Promise.all(roster.members.map(identify));
+    const listed = identifyAll(roster.members);
     this.searches = new Searches(settings, roster, (text) => this.log?.({ level: 'warn', text }));
     await Promise.all([listed, this.searches.firstRound]);
     // Those that have been found meanwhile may not have said their room yet.
-    await Promise.all(roster.members.filter(({ status }) => status === 'online').map(identify));
+    await identifyAll(roster.members.filter(({ status }) => status === 'online'));
   }
 
   add(entry: Entry, setup: Partial<MemberSetup> = {}): Member | undefined {
@@ -176,6 +177,7 @@ export class Sources {
   }
 }
 
-function identify(member: Member): Promise<unknown> {
-  return member.waitUntilIdentified({ withRoom: true });
+/** Each is one request, so they need no turns. But a campus takes seconds to open its sockets. */
+async function identifyAll(members: readonly Member[]): Promise<void> {
+  await Promise.all(await mapInSlices(members, (member) => member.waitUntilIdentified({ withRoom: true })));
 }
