@@ -37,11 +37,18 @@ const ADVICE: Record<number, Advice> = {
   503: NOT_NOW,
 };
 
+let lastDeviceError: SscError | undefined;
+
 /** Decides by the code alone: the wording of `desc` depends on product and language. */
 export function deviceError(code: number, desc: string | undefined): SscError {
   const [meaning, remedy] = ADVICE[code] ?? REFUSED;
   const inItsWords = desc ? ` (${shorten(desc, 120)})` : '';
-  return sscError(code, `error ${code}${inItsWords}. ${meaning}`, remedy);
+  const reason = `error ${code}${inItsWords}. ${meaning}`;
+  // A receiver refuses every value of a transmitter that is off, and making an error takes longer than asking.
+  if (lastDeviceError?.reason !== reason) {
+    lastDeviceError = sscError(code, reason, remedy);
+  }
+  return lastDeviceError;
 }
 
 /** Codes that blame the message as a whole: a smaller one may pass. */

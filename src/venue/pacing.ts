@@ -7,7 +7,9 @@ const BATCH = 16;
 const MOST_AT_ONCE = 500;
 /** A turn of the event loop that takes longer has enough to do. */
 const SHORT_TURN_MS = 15;
+/** The clock is looked at after so many items. */
 const ITEMS_BETWEEN_LOOKS = 50;
+const MANY = 1000;
 
 /** Gives up a place, or the wait for one. It may be called more than once. */
 export type Leave = () => void;
@@ -77,6 +79,13 @@ export class Pacer {
 export function mapPaced<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
   const pacer = new Pacer();
   return Promise.all(items.map((item) => pacer.run(() => work(item))));
+}
+
+/** Between two steps that each go through all of `items`: lets the event loop turn, if they are many. */
+export async function pauseIfMany(items: readonly unknown[]): Promise<void> {
+  if (items.length >= MANY) {
+    await new Promise(setImmediate);
+  }
 }
 
 /** As `items.map`, but it lets the event loop turn whenever it has run for a while. */

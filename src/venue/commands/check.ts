@@ -3,7 +3,7 @@ import { invalid } from '../../protocol/error';
 import { quote } from '../../protocol/text';
 import type { Evidence } from '../attention/evidence';
 import type { Dock, DockIndex } from '../live/dock-index';
-import { mapInSlices } from '../pacing';
+import { mapInSlices, pauseIfMany } from '../pacing';
 import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
@@ -24,16 +24,20 @@ export function parseLimits(options: CheckOptions = {}): CheckLimits {
 
 export async function check(selection: Selection, limits: CheckLimits): Promise<Tally> {
   const { observations, failures, chargers } = await surveyForCheck(selection);
+  await pauseIfMany(observations);
   const inUse = observations.filter((observation) => !isUnusedChannel(observation));
   const ofDevices = [...failures.map(problemOfFailure), ...problemsOfChargers(inUse, chargers, failures)];
 
+  await pauseIfMany(observations);
   const context = { limits, docks: chargers.docks, ...placesIn(observations, failures, chargers.docks) };
   const judged = await mapInSlices(observations, (observation): Judged => {
     const findings = findingsOf(observation, context);
     const isUnknown = findings.some(({ problem }) => problem === 'unknown') || context.failed.has(observation.member);
     return { state: observation.state, findings, isUncounted: isUnknown || isUnusedChannel(observation) };
   });
+  await pauseIfMany(judged);
   const tally = tallyOf(judged);
+  await pauseIfMany(judged);
   return { ...tally, problems: [...ofDevices, ...tally.problems], unused: observations.length - inUse.length };
 }
 

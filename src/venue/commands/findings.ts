@@ -24,6 +24,11 @@ const VALUES_IN_WORDS: Partial<Record<Role, string>> = {
   warnings: 'its warnings',
 };
 
+// Made once, since making one takes longer than all else that is said of a microphone.
+const DAY = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short' });
+const DAY_AND_YEAR = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short', year: 'numeric' });
+const HOUR = new Intl.DateTimeFormat('en-GB', { hour: '2-digit', minute: '2-digit' });
+
 /** What a predicate goes on from. */
 export function subjectOf(state: State): string {
   return state.kind === 'bay' && state.name ? `${describeState(state)} (${state.name})` : describeState(state);
@@ -119,8 +124,8 @@ function lastSeenText({ lastBattery, lastSeen }: MicrophoneState): string | unde
     return undefined;
   }
   const time = new Date(lastSeen);
-  const year = time.getFullYear() === new Date().getFullYear() ? undefined : 'numeric';
-  const day = time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', year });
-  const hour = time.toLocaleTimeString('en-GB', { hour: '2-digit', minute: '2-digit' });
+  const isThisYear = time.getFullYear() === new Date().getFullYear();
+  const day = (isThisYear ? DAY : DAY_AND_YEAR).format(time);
+  const hour = HOUR.format(time);
   return `Last seen${lastBattery === null ? '' : ` at ${lastBattery} %`} on ${day} at ${hour}.`;
 }

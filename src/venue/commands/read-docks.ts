@@ -1,10 +1,11 @@
 // A microphone without a link may sit in any charger, and a bay may hold the microphone of any receiver.
 import { LOOKUP_MS, now } from '../../connection/timing';
 import type { SscError } from '../../protocol/error';
-import { DOCK_INTEREST, DockIndex, isCharger, knowsTransmitters, transmitterIn } from '../live/dock-index';
+import { isCharger, knowsTransmitters } from '../live/charger-groups';
+import { DOCK_INTEREST, DockIndex, transmitterIn } from '../live/dock-index';
 import { readTransmitters, readValues, type ValuesRead } from '../live/read-values';
 import { Readings } from '../live/readings';
-import { mapPaced } from '../pacing';
+import { mapInSlices, mapPaced, pauseIfMany } from '../pacing';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
 import { readingsOf, type Result } from './result-states';
@@ -53,11 +54,11 @@ export async function readDocksOnce(
 export async function readDocks(results: readonly Result[], roster: Roster, reader: DockReader): Promise<DocksRead> {
   const docks = new DockIndex(roster);
   const errors = new Map<Member, SscError>();
-  for (const result of results.filter(({ member }) => isCharger(member))) {
-    docks.note(result.member, readingsOf(result));
-  }
+  const ofChargers = results.filter(({ member }) => isCharger(member));
+  await mapInSlices(ofChargers, (result) => docks.note(result.member, readingsOf(result)));
 
-  const sought = results.flatMap(soughtIn).filter(({ transmitter }) => !docks.dockOf(transmitter));
+  const areOff = await mapInSlices(results, soughtIn);
+  const sought = areOff.flat().filter(({ transmitter }) => !docks.dockOf(transmitter));
   const isStillNeeded = (): boolean => sought.some(({ transmitter }) => !docks.dockOf(transmitter));
   const ask = async (member: Member): Promise<void> => {
     if (member.status === 'connecting' && !member.isAway) {
@@ -73,8 +74,10 @@ export async function readDocks(results: readonly Result[], roster: Roster, read
       }
     }
   };
+  await pauseIfMany(results);
   const alreadyRead = new Set(results.map(({ member }) => member));
   const unread = chargersToAsk(sought, docks).filter((each) => !alreadyRead.has(each) && !reader.failed?.has(each));
+  await pauseIfMany(results);
   await Promise.all([mapPaced(unread, ask), readNamesFor(results, docks, () => reader.nextDeadline())]);
   return { docks, errors };
 }
@@ -90,12 +93,12 @@ function soughtIn(result: Result): Sought[] {
 function chargersToAsk(sought: readonly Sought[], docks: DockIndex): Member[] {
   const { roster } = docks;
   const receivers = new Set(sought.map(({ receiver }) => receiver));
-  const chargers = [...receivers].flatMap((receiver) => docks.chargersFor(receiver));
+  const groups = new Set([...receivers].flatMap((receiver) => docks.chargers.groupsFor(receiver)));
   if (sought.some(({ transmitter }) => transmitter)) {
     const all = [...roster.index.chargers().filter(knowsTransmitters), ...roster.index.unidentified()];
-    chargers.push(...all.filter((member) => roster.isPrimary(member)));
+    groups.add(all.filter((member) => roster.isPrimary(member)));
   }
-  return [...new Set(chargers)];
+  return [...new Set([...groups].flat())];
 }
 
 async function readNamesFor(results: readonly Result[], docks: DockIndex, nextDeadline: () => number): Promise<void> {

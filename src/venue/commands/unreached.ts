@@ -1,6 +1,7 @@
 // The check's problems for what it could not read.
 import { revise, type SscError, textOf } from '../../protocol/error';
 import { listSome } from '../../protocol/text';
+import type { ChargerGroup } from '../live/charger-groups';
 import type { DockIndex } from '../live/dock-index';
 import type { Member } from '../roster/member';
 import type { Failed } from '../scope/outcomes';
@@ -44,8 +45,14 @@ function problemsOfSilentChargers(unfound: readonly Observation[], { docks, erro
     return [];
   }
   const mayHold = new Map<Member, State[]>();
+  const silentByGroup = new Map<ChargerGroup, Member[]>();
+  const silentIn = (group: ChargerGroup): Member[] => {
+    const silent = silentByGroup.get(group) ?? group.filter((charger) => errors.has(charger));
+    silentByGroup.set(group, silent);
+    return silent;
+  };
   for (const { state, member } of unfound) {
-    for (const charger of docks.chargersFor(member).filter((each) => errors.has(each))) {
+    for (const charger of new Set(docks.chargers.groupsFor(member).flatMap(silentIn))) {
       const states = mayHold.get(charger) ?? [];
       states.push(state);
       mayHold.set(charger, states);
@@ -69,7 +76,7 @@ function problemsOfInvalidEntries(
   const listed = new Set(failures.map(({ error }) => error.message));
   const invalid = [...docks.roster.invalidEntries.values()].filter(({ error }) => !listed.has(error.message));
   const lacksCharger = ({ member, evidence }: Observation): boolean =>
-    Boolean(evidence.packId) && !docks.chargersFor(member).some(({ catalog }) => catalog);
+    Boolean(evidence.packId) && !docks.chargers.groupsFor(member).some(([first]) => first?.catalog);
   const states = invalid.length > 0 ? unfound.filter(lacksCharger).map(({ state }) => state) : [];
   if (states.length === 0) {
     return [];

@@ -1,6 +1,6 @@
-import { fold } from '../../protocol/text';
 import type { Member } from '../roster/member';
 import type { Roster } from '../roster/roster';
+import { type ChargerGroup, ChargerGroups, knowsTransmitters } from './charger-groups';
 import type { Interest, Readings } from './readings';
 
 /** What a charger has to say to speak for a microphone. */
@@ -17,13 +17,18 @@ export interface Dock {
 
 /** Which transmitter sits in which charger. It is what lets a charger speak for a microphone, and a bay know its name. */
 export class DockIndex {
+  readonly chargers: ChargerGroups;
   private readonly byTransmitter = new Map<string, Dock>();
   /** The transmitters that each charger has reported. */
   private readonly byCharger = new Map<Member, string[]>();
   /** The chargers that have answered, and have said who is in every bay that is taken. */
   private readonly complete = new Set<Member>();
+  /** Any change of a member makes new groups, so only a change of `complete` outdates these. */
+  private answeredGroups = new WeakMap<ChargerGroup, boolean>();
 
-  constructor(readonly roster: Roster) {}
+  constructor(readonly roster: Roster) {
+    this.chargers = new ChargerGroups(roster);
+  }
 
   dockOf(transmitter: string | null | undefined): Dock | undefined {
     const dock = this.byTransmitter.get(transmitter ?? '');
@@ -56,32 +61,8 @@ export class DockIndex {
 
   /** Whether all chargers that could hold a transmitter of this receiver have answered, so that one which none has is in none. */
   haveAllAnsweredFor(receiver: Member): boolean {
-    const chargers = this.chargersFor(receiver);
-    return chargers.length > 0 && chargers.every((charger) => this.hasAnswered(charger));
-  }
-
-  /**
-   * Those of its kind in its room, or if that has none, in the venue. A device that has never answered may be one of them:
-   * if it stands where they or the receiver do, or anywhere as long as no charger is known.
-   */
-  chargersFor(receiver: Member): Member[] {
-    const { roster } = this;
-    const tellsTransmitters = receiver.catalog?.has('transmitter') === true;
-    const fits = (member: Member): boolean =>
-      isCharger(member) && knowsTransmitters(member) === tellsTransmitters && roster.isPrimary(member);
-    const inRoom = receiver.room ? roster.index.inRoom(receiver.room).filter(fits) : [];
-    const known = inRoom.length > 0 ? inRoom : roster.index.chargers().filter(fits);
-    // No bay can be matched to this receiver, so it makes no difference what an unknown device is.
-    if (!tellsTransmitters) {
-      return known;
-    }
-
-    const unidentified = roster.index.unidentified().filter((member) => roster.isPrimary(member));
-    if (known.length === 0 || unidentified.length === 0) {
-      return [...known, ...unidentified];
-    }
-    const rooms = new Set([receiver, ...known].map(({ room }) => fold(room ?? '')));
-    return [...known, ...unidentified.filter(({ room }) => !room || rooms.has(fold(room)))];
+    const groups = this.chargers.groupsFor(receiver);
+    return groups.some((group) => group.length > 0) && groups.every((group) => this.haveAllAnswered(group));
   }
 
   /** Takes what a charger says now. Without readings, nothing is known of it any more. */
@@ -92,7 +73,7 @@ export class DockIndex {
       }
     }
     this.byCharger.delete(charger);
-    this.complete.delete(charger);
+    this.setComplete(charger, readings !== undefined && knowsTransmitters(charger) && accountsForEveryBay(readings));
     if (!readings) {
       return;
     }
@@ -102,19 +83,25 @@ export class DockIndex {
       this.byTransmitter.set(id, dock);
     }
     this.byCharger.set(charger, [...docks.keys()]);
-    if (knowsTransmitters(charger) && accountsForEveryBay(readings)) {
+  }
+
+  private setComplete(charger: Member, isComplete: boolean): void {
+    if (isComplete === this.isComplete(charger)) {
+      return;
+    }
+    this.answeredGroups = new WeakMap();
+    if (isComplete) {
       this.complete.add(charger);
+    } else {
+      this.complete.delete(charger);
     }
   }
-}
 
-export function isCharger({ catalog }: Member): boolean {
-  return catalog?.positionKind === 'bay';
-}
-
-/** Whether it is a charger that can say whose transmitter is in a bay. */
-export function knowsTransmitters(member: Member): boolean {
-  return isCharger(member) && member.catalog?.has('transmitter') === true;
+  private haveAllAnswered(group: ChargerGroup): boolean {
+    const haveAll = this.answeredGroups.get(group) ?? group.every((charger) => this.hasAnswered(charger));
+    this.answeredGroups.set(group, haveAll);
+    return haveAll;
+  }
 }
 
 /** The transmitter in a bay, if there is one and the charger has named it. */

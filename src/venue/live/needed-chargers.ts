@@ -1,6 +1,6 @@
 import type { Member } from '../roster/member';
 import type { Selection } from '../scope/selection';
-import { isCharger, knowsTransmitters } from './dock-index';
+import { isCharger, knowsTransmitters } from './charger-groups';
 
 /** The chargers in the rooms of a scope; and all of the venue if one of its receivers has none in its room. */
 export function chargersNeededBy(selection: Selection): Member[] {

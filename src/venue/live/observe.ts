@@ -5,7 +5,8 @@ import { warnsOfLowBattery } from '../attention/battery-judge';
 import type { Evidence, Gap, LastBattery } from '../attention/evidence';
 import type { Member } from '../roster/member';
 import type { BayState, DeviceState, MicrophoneState } from '../state';
-import { type Dock, type DockIndex, isCharger } from './dock-index';
+import { isCharger } from './charger-groups';
+import type { Dock, DockIndex } from './dock-index';
 import type { MicrophoneHistory } from './history';
 import type { Readings } from './readings';
 

@@ -6,6 +6,7 @@ import { haveOneHost } from './twins';
 const NO_SERIAL = 'no serial';
 const CHARGER = 'charger';
 const UNIDENTIFIED = 'unidentified';
+const UNIDENTIFIED_IN_NO_ROOM = 'unidentified in no room';
 const HAS_TWINS = 'has twins';
 
 /** What tells one unit from another: its serial, and until that is known, its host. */
@@ -75,6 +76,10 @@ export class MemberIndex {
     return this.find(UNIDENTIFIED);
   }
 
+  unidentifiedInNoRoom(): Member[] {
+    return this.find(UNIDENTIFIED_IN_NO_ROOM);
+  }
+
   /** The unit under which it was filed last. */
   filedUnitOf(member: Member): string | undefined {
     return this.keysByMember.get(member)?.[0];
@@ -127,6 +132,9 @@ function keysOf(member: Member): string[] {
   }
   if (!catalog) {
     keys.push(UNIDENTIFIED);
+  }
+  if (!catalog && !room) {
+    keys.push(UNIDENTIFIED_IN_NO_ROOM);
   }
   if (catalog?.positionKind === 'bay') {
     keys.push(CHARGER);

@@ -38,6 +38,8 @@ export class Roster implements MemberOwner {
   readonly invalidEntries = new Map<string, InvalidEntry>();
   /** The excluded serials, in lower case, that an entry has come with. */
   readonly refusedSerials = new Set<string>();
+  /** Counts the changes of its members, so that what is worked out from them can be kept until the next. */
+  revision = 0;
   /** Why searches may have yet to find devices, for as long as they may. */
   unfinishedSearch: SscError | undefined;
   /** Set while discovery runs. */
@@ -230,6 +232,7 @@ export class Roster implements MemberOwner {
         changed.add(each);
       }
     }
+    this.revision++;
     for (const each of changed) {
       this.events.emit('change', each);
     }
