@@ -13,6 +13,7 @@ it('the tarball works in both hosts, as a command and as a typed library', () =>
 
 it('the tarball holds only what users need, and passes publint', async () => {
   expect(readdirSync(root).sort()).toEqual([
+    'CHANGELOG.md',
     'LICENSE',
     'README.md',
     'config.schema.json',
