@@ -130,7 +130,7 @@ function addSettingsCommands(program: Command): void {
   onDevice(program.command('restore').description('write the settings of a backup that differ'))
     .argument('<file>', 'a backup')
     .option('--dry-run', 'only show what would be written')
-    .option('--allow-disruptive', 'also write frequencies and encryption')
+    .option('--allow-disruptive', 'also write frequencies, encryption, the antenna booster and the storage mode')
     .action((host: string, file: string, _, command: Command) =>
       runOn(host, command, (device, flags) => restoreBackup(device, loadBackup(file), flags)),
     );

@@ -1,7 +1,7 @@
 import { messageOf, printable } from './text';
 import type { Value } from './value';
 
-/** The device's own number (404, 406, ...), or a reason found by the adapter. */
+/** An SSC or HTTP code (404, 406, ...), or a word for another reason. Most numbers come from the device; the adapter makes some. */
 export type SscErrorCode =
   number | 'timeout' | 'invalid' | 'guarded' | 'mismatch' | 'busy' | 'closed' | 'password' | 'certificate';
 
@@ -113,7 +113,7 @@ export function toSscError(cause: unknown): SscError {
   return new SscError('invalid', text, { remedy: 'Check what was given. If that is right, report this as a fault.' });
 }
 
-/** Whether the device itself has answered with this error, or would have. */
+/** Whether it has a number: the device has refused, or the adapter has found what amounts to a refusal. */
 export function isRefusal(error: SscError): boolean {
   return typeof error.code === 'number';
 }

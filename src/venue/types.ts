@@ -24,11 +24,11 @@ export interface VenueOptions {
   inventory?: string;
   /** For the SSCv2 devices of the list and the inventory. One that is only found gets none. */
   password?: string | null;
-  /** Adds every device that announces itself. */
+  /** Adds the supported models that announce themselves. */
   discover?: boolean;
   /** One DNS-SD responder to ask, as `host:port`, instead of every network. */
   discoverVia?: string;
-  /** Adds every device in these ranges, such as `10.20.0.0/22`. */
+  /** Adds the supported models that answer in these ranges, such as `10.20.0.0/22`. */
   scan?: readonly string[];
   /** Serials to leave out. */
   exclude?: readonly (string | number)[];

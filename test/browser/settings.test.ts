@@ -119,8 +119,8 @@ it('the page shows what a restart will hand over, retire and remove, and the res
   await device('Hall').getByLabel('Replace with…').selectOption('1050000900');
   await expect.poll(changes).toContain('2 to hand over');
 
-  await frame.getByLabel('Add every device that is found').check();
-  await frame.getByLabel('Add every device that is found').uncheck();
+  await frame.getByLabel('Add supported devices that are found').check();
+  await frame.getByLabel('Add supported devices that are found').uncheck();
   await expect.poll(changes).toContain('Studio: its device was discovered, and discovery is switched off');
   await frame.locator('#options').getByText('1 to retire').waitFor();
   await shootDialog('settings');
