@@ -1,4 +1,4 @@
-import type { NodeAPI } from 'node-red';
+import type { NodeAPI, NodeStatus } from 'node-red';
 import { CHECK_LIMITS, type CheckResult } from '../../src';
 import { numberField } from './fields';
 import { scopeFor } from './message';
@@ -17,15 +17,19 @@ export function registerCheck(RED: NodeAPI, venues: Venues): void {
 
     return async (message) => {
       const payload = await devices.venue.check(scopeFor(devices, message), limits);
-      self.status.value(() => statusOf(payload));
+      const { text, fill } = statusOf(payload);
+      self.status.value(() => text, fill);
       return Object.assign(message, { payload });
     };
   });
 }
 
-function statusOf({ ready, problems, unchecked }: CheckResult): string {
+function statusOf({ ready, problems, unchecked }: CheckResult): { text: string; fill: NodeStatus['fill'] } {
   if (!ready) {
-    return `${problems.length} ⚠`;
+    return { text: `${problems.length} ⚠`, fill: 'red' };
   }
-  return unchecked.length > 0 ? 'status.unchecked' : 'status.ready';
+  if (unchecked.length > 0) {
+    return { text: 'status.unchecked', fill: 'yellow' };
+  }
+  return { text: 'status.ready', fill: 'green' };
 }

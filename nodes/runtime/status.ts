@@ -26,6 +26,7 @@ export class StatusLine {
   // Whichever of these two came last.
   private lastValue: (() => string) | undefined;
   private lastFailure: SscErrorCode | undefined;
+  private fillOfValue: NodeStatus['fill'];
   private shown = '';
   private throttle: NodeJS.Timeout | undefined;
   private hasChangedMeanwhile = false;
@@ -34,8 +35,9 @@ export class StatusLine {
   constructor(private readonly node: Node) {}
 
   /** Most values are never shown, so the text is worked out only for those that are. */
-  value(text: () => string): void {
+  value(text: () => string, fill: NodeStatus['fill'] = 'green'): void {
     this.lastValue = text;
+    this.fillOfValue = fill;
     this.lastFailure = undefined;
     this.refresh();
   }
@@ -101,7 +103,7 @@ export class StatusLine {
     }
     const connection = CONNECTION[reach.status];
     if (this.lastValue && reach.status === 'online') {
-      return { ...connection, text: this.lastValue() };
+      return { ...connection, fill: this.fillOfValue, text: this.lastValue() };
     }
     return reach.text ? { ...connection, text: reach.text } : connection;
   }

@@ -167,7 +167,12 @@ it('in a venue, get, set and subscribe keep to the chosen channels and bays', as
   await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'green', text: 'status.ready' });
   hall.transmitter(1).setBattery(50);
   await red.ask('check');
-  await expect.poll(() => red.statusOf('check')).toMatchObject({ text: 'Hall 1 ⚠' });
+  await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'red', text: 'Hall 1 ⚠' });
+  hall.transmitter(1).setBattery(100);
+  await red.ask('check');
+  hall.transmitter(1).switchOff();
+  await red.ask('check');
+  await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'yellow', text: 'status.unchecked' });
 });
 
 it('a device that is away is an error beside the results of the others', async () => {
