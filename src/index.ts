@@ -42,7 +42,18 @@ export {
 export { groupBy } from './protocol/group';
 export { formatCount, MAX_ENTRIES, MAX_SCOPE_VALUES, MAX_STORED_BYTES } from './protocol/limits';
 export { assertFewEnoughRanges, ipToNumber, parseRange, parseRanges, splitList } from './protocol/range';
-export { byName, fold, isBlank, listSome, messageOf, nearest, printable, quote, shorten } from './protocol/text';
+export {
+  byName,
+  fold,
+  isBlank,
+  listSome,
+  messageOf,
+  nearest,
+  printable,
+  quote,
+  shorten,
+  systemCodeOf,
+} from './protocol/text';
 export { isTree, sameValue } from './protocol/value';
 export * from './ssc';
 export * from './venue';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { isTree, MAX_STORED_BYTES, messageOf, readBoundedSync, type Value } from '../../src';
+import { isTree, MAX_STORED_BYTES, messageOf, readBoundedSync, systemCodeOf, type Value } from '../../src';
 import { readContext } from '../context';
 import { PLUGIN } from '../names';
 import type { Cached } from '../plan/types';
@@ -15,7 +15,7 @@ export function readCache(storageFolder: string, username: string): Cached[] {
     const accessories = JSON.parse(bytes.toString()) as Value[];
     return accessories.flatMap((accessory) => toCached(accessory) ?? []);
   } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code === 'ENOENT') {
+    if (systemCodeOf(cause) === 'ENOENT') {
       return [];
     }
     throw new Error(`${name}: ${messageOf(cause)}`, { cause });

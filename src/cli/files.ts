@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, printable } from '../protocol/text';
+import { messageOf, printable, systemCodeOf } from '../protocol/text';
 
 function cannotWrite(what: string, cause: unknown): Error {
   return new Error(`The ${what} cannot be written: ${messageOf(cause)}. Name a new file with --out.`);
@@ -28,7 +28,7 @@ export function writeNewText(path: string, text: string, what: string): void {
   try {
     writeFileSync(path, text, { flag: 'wx' });
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') {
+    if (systemCodeOf(error) !== 'EEXIST') {
       rmSync(path, { force: true });
     }
     throw cannotWrite(what, error);

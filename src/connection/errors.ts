@@ -1,6 +1,6 @@
 // The errors that every transport has in common.
 import { revise, sscError, type SscError } from '../protocol/error';
-import { messageOf } from '../protocol/text';
+import { messageOf, systemCodeOf } from '../protocol/text';
 
 export const NO_ANSWER = sscError(
   'timeout',
@@ -56,7 +56,7 @@ export function otherUnitError(found: string | null | undefined, wanted: string 
 
 /** Says why this machine could not open a socket or send on it. */
 export function explainSocketError(error: unknown): SscError {
-  const { code } = error as NodeJS.ErrnoException;
+  const code = systemCodeOf(error);
   if (code === 'EMFILE' || code === 'ENFILE') {
     return sscError(
       'timeout',

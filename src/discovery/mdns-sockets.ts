@@ -4,7 +4,7 @@ import { networkInterfaces, type NetworkInterfaceInfo, platform } from 'node:os'
 import { explainSocketError } from '../connection/errors';
 import { type Endpoint, isLinkLocal, parseEndpoint, withoutZone } from '../protocol/endpoint';
 import type { SscError } from '../protocol/error';
-import { isBlank } from '../protocol/text';
+import { isBlank, systemCodeOf } from '../protocol/text';
 
 const MDNS_PORT = 5353;
 const MULTICAST_GROUPS = { IPv4: '224.0.0.251', IPv6: 'ff02::fb' };
@@ -217,7 +217,7 @@ function probeMembership({ joinGroup, isReady }: OpenSocket): 'intact' | 'lost' 
     joinGroup();
     return 'lost';
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
+    const code = systemCodeOf(error);
     const isMember = code === 'EADDRINUSE' || (isWindows() && code === 'EADDRNOTAVAIL');
     return isMember ? 'intact' : 'lost';
   }

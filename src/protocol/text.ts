@@ -53,6 +53,11 @@ export function messageOf(error: unknown): string {
   return printable(error instanceof Error ? error.message : String(error));
 }
 
+/** The code of an error from the operating system, such as `ENOENT`. */
+export function systemCodeOf(error: unknown): string | undefined {
+  return (error as { code?: string }).code;
+}
+
 /** One spelling for texts that differ only in case, spacing or how their accents are encoded. */
 export function fold(text: string): string {
   return text.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();

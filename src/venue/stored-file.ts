@@ -2,7 +2,7 @@ import { renameSync } from 'node:fs';
 import { now } from '../connection/timing';
 import { decodeText } from '../protocol/encoding';
 import { formatBytes, MAX_STORED_BYTES } from '../protocol/limits';
-import { messageOf } from '../protocol/text';
+import { messageOf, systemCodeOf } from '../protocol/text';
 import { isTree, type Value } from '../protocol/value';
 import { readBoundedSync, RefusedFile } from './bounded-file';
 import { writeAtomically } from './write-atomically';
@@ -44,7 +44,7 @@ export class StoredFile {
       this.textOnDisk = text;
       return parsed;
     } catch (error) {
-      if (codeOf(error) !== 'ENOENT') {
+      if (systemCodeOf(error) !== 'ENOENT') {
         this.setAside(error);
       }
       return undefined;
@@ -122,8 +122,4 @@ function tryToRename(from: string, to: string): boolean {
   } catch {
     return false;
   }
-}
-
-function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException).code;
 }

@@ -1,6 +1,7 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { platform } from 'node:os';
 import { dirname } from 'node:path';
+import { systemCodeOf } from '../protocol/text';
 
 /** Windows replaces no file that another program has open, as a virus scanner has for a moment after each write. */
 const IN_USE = ['EPERM', 'EACCES', 'EBUSY'];
@@ -35,7 +36,7 @@ function replace(draft: string, path: string): void {
       renameSync(draft, path);
       return;
     } catch (error) {
-      if (!IN_USE.includes((error as NodeJS.ErrnoException).code ?? '')) {
+      if (!IN_USE.includes(systemCodeOf(error) ?? '')) {
         throw error;
       }
     }

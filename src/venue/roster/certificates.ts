@@ -4,7 +4,7 @@ import { type Presented, rememberCertificate } from '../../connection/credential
 import { decodeText } from '../../protocol/encoding';
 import { endpointOf, formatEndpoint, isSecureHost } from '../../protocol/endpoint';
 import { formatBytes, formatCount, MAX_CERTIFICATES_BYTES } from '../../protocol/limits';
-import { messageOf } from '../../protocol/text';
+import { messageOf, systemCodeOf } from '../../protocol/text';
 import { isTree } from '../../protocol/value';
 import { readBoundedSync } from '../bounded-file';
 import type { Entry } from './entry';
@@ -91,7 +91,7 @@ export class CertificateFile {
     try {
       return decodeText(readBoundedSync(path, MAX_CERTIFICATES_BYTES)).split('\n');
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') {
+      if (systemCodeOf(error) !== 'ENOENT') {
         this.warn(`The list of certificates ${path} cannot be read: ${messageOf(error)}. So ${IF_LOST}.`);
       }
       return [];
