@@ -6,6 +6,7 @@ import type { Value } from '../protocol/value';
 import type { Credentials, Presented } from './credentials';
 import type { Identity } from './identity';
 import type { DeviceInfo, Status } from './info';
+import { CALL_MS } from './timing';
 
 /** What a call brings to each of its reads and writes. */
 export interface CallContext {
@@ -17,6 +18,11 @@ export interface CallContext {
   readonly serial?: string;
   /** Who made it, for `cancelCalls`. */
   readonly owner?: object;
+}
+
+/** When a call began, if it was given the usual time. */
+export function startOf({ deadline }: CallContext): number {
+  return deadline - CALL_MS;
 }
 
 export interface Failure {

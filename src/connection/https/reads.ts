@@ -1,8 +1,8 @@
 import type { SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
-import type { CallContext } from '../connection';
+import { type CallContext, startOf } from '../connection';
 import { NO_ANSWER, TOO_SLOW } from '../errors';
-import { afterIo, CALL_MS, GAP_MS, now } from '../timing';
+import { afterIo, GAP_MS, now } from '../timing';
 import { isOfTransmitter } from './fields';
 import { bodyOf, type BodyResult } from './messages';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
@@ -62,7 +62,7 @@ export class Reads {
   read(resource: string, options: ReadOptions, done: Reader['done']): () => void {
     const askedAt = now();
     const { context, isUrgent, isForeign } = options;
-    const callStart = Math.min(askedAt, (context?.deadline ?? Infinity) - CALL_MS);
+    const callStart = context ? Math.min(askedAt, startOf(context)) : askedAt;
     const freshSince = Math.max(callStart, askedAt - this.scheduler.roundTripMs);
     const reader: Reader = {
       context,

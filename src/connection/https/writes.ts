@@ -1,9 +1,9 @@
 import { deviceError, isLastingRefusal, meansBusy } from '../../protocol/codes';
 import { isRefusal, revise, type SscError } from '../../protocol/error';
 import { confirms, type Value } from '../../protocol/value';
-import type { CallContext, Reservation, WriteRequest, WriteResult } from '../connection';
+import { type CallContext, type Reservation, startOf, type WriteRequest, type WriteResult } from '../connection';
 import { NO_ANSWER, TOO_SLOW } from '../errors';
-import { afterIo, CALL_MS, JUST_NOW_MS, now, SETTLE_MS } from '../timing';
+import { afterIo, JUST_NOW_MS, now, SETTLE_MS } from '../timing';
 import { type QueuedWrite, WriteQueues } from '../write-queues';
 import { bodyFor, type Field, type Place } from './fields';
 import { type BodyResult, isSuccess, SITE } from './messages';
@@ -148,7 +148,7 @@ export class Writes implements JobSource {
   /** A command reads before it writes. On a slow link there is no time for another request, so the answer to that counts. */
   private isProven({ askedAt, context }: Write, time: number): boolean {
     const { provenAt, lastHeardAt, isSlow } = this.scheduler;
-    const hasJustAnsweredThisCall = provenAt >= context.deadline - CALL_MS && time - lastHeardAt <= JUST_NOW_MS;
+    const hasJustAnsweredThisCall = provenAt >= startOf(context) && time - lastHeardAt <= JUST_NOW_MS;
     return provenAt >= askedAt || (isSlow && hasJustAnsweredThisCall);
   }
 
