@@ -2,7 +2,7 @@ import { formerSerialOf } from '../names';
 import { readSetup } from './bridges';
 import { cardsOf } from './cards';
 import { planBridges, previewOf } from './preview';
-import type { Block, Reading } from './public/listing';
+import { type Block, blockName, type Reading } from './public/listing';
 import type { Surveyed } from './survey';
 
 /** What the plugin would make of these blocks. `folder` is Homebridge's storage. */
@@ -15,6 +15,6 @@ export function readBlocks(blocks: readonly Block[], surveyed: Surveyed | undefi
     return { options, cachedIds, cards: [], bridges: [] };
   }
   const bridges = planBridges(setup, surveyed);
-  const names = blocks.map(({ name }, index) => (typeof name === 'string' ? name : `Block ${index + 1}`));
+  const names = blocks.map((_, index) => blockName(blocks, index));
   return { options, cachedIds, cards: cardsOf(bridges, surveyed), bridges: previewOf(bridges, setup, names) };
 }

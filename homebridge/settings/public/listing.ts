@@ -2,6 +2,11 @@
 
 export type Block = Record<string, unknown>;
 
+export function blockName(blocks: readonly Block[], index: number): string {
+  const name = blocks[index]?.name;
+  return typeof name === 'string' ? name : `Block ${index + 1}`;
+}
+
 /** A microphone or a bay. */
 export interface Position {
   /** Its accessory's SerialNumber, by which it is excluded. */

@@ -5,12 +5,21 @@ import { costsScenes, LOSSES, renderChanges, summaryOf } from './changes';
 import { button, element, labelled, select, textInput } from './dom';
 import { Draft } from './draft';
 import { entryIn, passwordIn, setIn, valueIn } from './edits';
-import type { Block, Card, Options, Reading, SearchResult, Source, TestRequest, TestResult } from './listing';
+import {
+  type Block,
+  blockName,
+  type Card,
+  type Options,
+  type Reading,
+  type SearchResult,
+  type Source,
+  type TestRequest,
+  type TestResult,
+} from './listing';
 import { clearNote, showError, showIfFails, showNote } from './note';
 import { OptionsForm } from './options';
 import type { Page } from './page-actions';
 import { wasTyped } from './password-field';
-import { blockName } from './texts';
 import { chooseLanguage, t } from './words';
 
 declare const homebridge: IHomebridgePluginUi;

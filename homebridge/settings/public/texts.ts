@@ -1,10 +1,5 @@
-import type { Block, Card, Position } from './listing';
+import { type Block, blockName, type Card, type Position } from './listing';
 import { t } from './words';
-
-export function blockName(blocks: Block[], index: number): string {
-  const name = blocks[index]?.name;
-  return typeof name === 'string' ? name : `Block ${index + 1}`;
-}
 
 /** It has accessories, or a room's accessory has it, or will once Homebridge has been restarted. */
 export function isInHomeKit({ status }: Card): boolean {
