@@ -3,16 +3,15 @@ import { CEILING } from './ceiling';
 import { CHARGER } from './charger';
 import { EW_DX } from './ew-dx';
 import { EW_DX_CHARGER } from './ew-dx-charger';
+import { FAMILIES } from './families';
 import { MULTI_CHANNEL } from './multi-channel';
 import { RACK } from './rack';
 import type { Family } from './roles';
 import { CEILING_MEDIUM } from './secure/ceiling-medium';
 import { SECURE_EW_DX } from './secure/ew-dx';
 import type { Equipment } from './spec';
-import { meaningIn } from './warnings';
 
-/** Those of SSC v1, in the order in which their signatures are tried. */
-export const FAMILIES: readonly Family[] = [MULTI_CHANNEL, RACK, CHARGER, EW_DX, EW_DX_CHARGER, CEILING];
+export { FAMILIES };
 
 export const ALL_FAMILIES: readonly Family[] = [...FAMILIES, SECURE_EW_DX, CEILING_MEDIUM];
 
@@ -123,13 +122,4 @@ export function causesOfSilence(host = '', family?: Family): string[] {
     ];
   }
   return (family ? [family] : FAMILIES).flatMap(({ silence }) => silence ?? []);
-}
-
-const WARNINGS = FAMILIES.flatMap(({ table }) =>
-  Object.entries(table).flatMap(([address, { options = [] }]) => (address.endsWith('/warnings') ? options : [])),
-);
-
-/** A device's warning in plain words, if they are known. */
-export function warningInWords(warning: string): string {
-  return meaningIn(WARNINGS, warning) ?? warning;
 }

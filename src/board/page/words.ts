@@ -1,7 +1,7 @@
 import german from '../../../locales/de/board.json';
 import english from '../../../locales/en-US/board.json';
 import { meaning as germanMeanings } from '../../../locales/de/ssc.json';
-import { warningInWords } from '../../catalog/products';
+import { warningInWords } from '../../catalog/families';
 import { labelKey } from '../../catalog/search';
 import type { Attention } from '../../venue/state';
 import { type BuildingCause, faultsOf, type Tile } from '../tile';
