@@ -25,6 +25,8 @@ const CHANNEL_WARNINGS: Option[] = [
   ['No Link', 'no transmitter'],
   ['No FW Image', 'no transmitter firmware'],
   ['TX OTA FWU failed', 'transmitter update failed'],
+  // Only one driver names it, for a rack receiver.
+  ['Link Disabled', 'radio link switched off'],
 ];
 
 const TRANSMITTER_WARNINGS: Option[] = [

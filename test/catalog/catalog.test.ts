@@ -28,10 +28,12 @@ describe('the catalogue', () => {
     for (const fact of documented) {
       const ours = entry(fact.product, fact.address);
       expect(facts(ours)).toEqual(facts(fact));
+      // A driver names one more warning than the guides.
+      const options = fact.address === '/rx1/warnings' ? [...fact.options, 'Link Disabled'] : fact.options;
       expect(
         ours.options?.map(([value]) => value),
         fact.address,
-      ).toEqual(fact.options);
+      ).toEqual(options);
       const type = { integer: 'number', enum: typeof fact.options?.[0], array: ours.type }[fact.type] ?? fact.type;
       expect(ours.type, fact.address).toBe(type);
       if (ours.list !== 'loose') expect(ours.list !== undefined, fact.address).toBe(fact.list === true);

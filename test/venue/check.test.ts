@@ -226,6 +226,12 @@ describe('a receiver', () => {
     setTimeout(() => opened.sim.set(address, good), 1000);
     expect(await verdictOf(opened)).toEqual([]);
   });
+
+  it('has the warning Link Disabled put in words', async () => {
+    const { venue } = await hall({ values: { '/rx1/warnings': ['Link Disabled'] } });
+    const { problems } = await settled(venue.check());
+    expect(problems).toMatchObject([{ problem: 'warning', text: expect.stringContaining('radio link switched off') }]);
+  });
 });
 
 describe('a device that announces itself and does not answer', () => {
