@@ -69,7 +69,6 @@ export interface Inspection {
   /** The same, if it has been followed there by its serial. */
   movedTo?: Endpoint;
   room?: string;
-  fingerprint?: string;
   value?: Value;
   /** With an error: what the device has said of itself without a password. */
   lockedUnit?: DeviceInfo;

@@ -73,7 +73,6 @@ export class DialogRequests {
         room,
         at,
         movedTo: device.movedTo,
-        fingerprint: device.identity?.fingerprint,
         value,
       };
     } catch (error) {
