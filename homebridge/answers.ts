@@ -3,7 +3,7 @@ import { type EntryStatus, formatEndpoint, groupBy, isSecureHost, stateKindOf } 
 import type { Address, Answers, Unit } from './plan/types';
 
 /** What the entries themselves do not tell. */
-export interface Progress {
+interface Progress {
   hasSearched: boolean;
   wasFound(serial: string): boolean;
   /** Its first values have come. */

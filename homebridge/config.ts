@@ -75,7 +75,7 @@ export interface InvalidItem extends InvalidEntry {
   index: number;
 }
 
-export interface InventorySetting {
+interface InventorySetting {
   file: InventoryFile;
   /** As it was when it could last be read. */
   content?: Inventory;

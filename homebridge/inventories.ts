@@ -2,7 +2,7 @@ import type { Logging } from 'homebridge';
 import { describeSaved, type Entry, formatEndpoint, type Inventory, printable } from '../src';
 import { type Settings, takeRows } from './config';
 
-export interface SaveHooks {
+interface SaveHooks {
   /** Settles when it is known afresh who answers at these addresses. */
   confirm(addresses: ReadonlySet<string>): Promise<void>;
   /** Calls `takeSave`, and brings the bridge up to date with the settings. Must not throw. */

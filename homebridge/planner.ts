@@ -21,7 +21,7 @@ const TIME_FOR_VALUES_MS = 5000;
 const AT_THE_LATEST_MS = 600_000;
 const CLOCK_JUMP_MS = 3_600_000;
 
-export interface PlannerParts {
+interface PlannerParts {
   entries: VenueEntries;
   bridge: Bridge;
   display: Display;

@@ -11,7 +11,6 @@ export { toWire } from './catalog/spelling';
 export { rememberCertificate } from './connection/credentials';
 export { IDENTIFY_MS } from './device/blinker';
 export { SscDevice } from './device/device';
-
 export { parseReadable } from './device/guards';
 export { readBackup } from './device/settings/backup-file';
 export { parseVia } from './discovery/mdns-sockets';
@@ -26,7 +25,7 @@ export {
   parseSerial,
   toSecure,
 } from './protocol/endpoint';
-export { parseFingerprint, parsePassword, type Password } from './protocol/password';
+export { parsePassword, type Password } from './protocol/password';
 export {
   ACCESS_WORDS,
   type AccessProblem,

@@ -8,7 +8,7 @@ interface FromTo {
   to: string;
 }
 
-export interface Transition {
+interface Transition {
   isReinstated: boolean;
   /** The serials, if another unit takes it over. */
   handOver?: FromTo;

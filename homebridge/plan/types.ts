@@ -3,7 +3,7 @@ import type { Endpoint } from '../../src';
 import type { ConfigEntry, Settings } from '../config';
 import type { Context, DeviceContext, PlaceRecord, RoomContext } from '../context';
 
-export type PositionKind = 'microphone' | 'bay';
+type PositionKind = 'microphone' | 'bay';
 
 /** An accessory that the bridge has. */
 export interface Cached<C extends Context = Context> {

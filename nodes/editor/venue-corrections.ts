@@ -6,9 +6,9 @@ import { type Entry, textOf, withEndpoint, withFieldsButVariables, withUnit } fr
 import { addressOf, canBeCorrected, type Correction, isAnswering, type Row, serialOf } from './venue-row';
 
 /** Where each unit has last been heard, by serial. */
-export type Sightings = ReadonlyMap<string, FoundDevice>;
+type Sightings = ReadonlyMap<string, FoundDevice>;
 
-export interface Changes {
+interface Changes {
   entries: Map<Row, Entry>;
   /** Rows that would list a unit a second time. */
   duplicates: Row[];

@@ -6,7 +6,7 @@ import { parseCells } from './venue-paste';
 import type { Row } from './venue-row';
 import { t } from './words';
 
-export interface GridHandlers {
+interface GridHandlers {
   onInput(row: Row, field: Field, text: string): void;
   /** The user has left a field, or pressed Enter in it. */
   onInputDone(): void;
@@ -17,7 +17,7 @@ export interface GridHandlers {
   onUndo(): boolean;
 }
 
-export interface Cell {
+interface Cell {
   row: Row;
   field: Field;
 }

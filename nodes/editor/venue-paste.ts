@@ -14,7 +14,7 @@ export function parseCells(clipboard: string): string[][] {
   return plain.split('\n').map((line) => line.split('\t'));
 }
 
-export interface Pasted {
+interface Pasted {
   /** The rows that had to be made for it. They belong below `after`. */
   added: Row[];
   after: Row | undefined;

@@ -5,7 +5,7 @@ import { isVariable } from './validators';
 import { endpointText, type Entry, type Field, textOf } from './venue-entry';
 
 /** `listed` is saved with the node; `seen` has been found by a button; the others are the deployed venue's. */
-export type RowKind = 'listed' | 'seen' | 'found' | 'inventory';
+type RowKind = 'listed' | 'seen' | 'found' | 'inventory';
 
 /** What would put a row right. `variable` is one that stands in the way, since the dialog cannot change its value. */
 export type Correction =

@@ -5,7 +5,7 @@ import { canBeAdded, canBeCorrectedWithOthers, roomOf, type Row } from './venue-
 import { type Column, type Filter, nextSort, type Sort, type StatusFilter } from './venue-view';
 import { t } from './words';
 
-export interface ToolbarHandlers {
+interface ToolbarHandlers {
   /** The filter or the sort has changed. */
   onViewChanged(): void;
   onAddOne(): void;

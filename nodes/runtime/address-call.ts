@@ -5,7 +5,7 @@ import type { SscNode } from './node';
 import type { NodeDevices } from './venues';
 
 /** Does a get or a set on one device, and gives the fields of its message. `only` picks the addresses of a pattern. */
-export type AddressCall = (target: HostTarget, only: (address: string) => boolean) => Promise<Partial<Message>>;
+type AddressCall = (target: HostTarget, only: (address: string) => boolean) => Promise<Partial<Message>>;
 
 /** What has come of a call on one device of a group. With none of these, the device was passed over. */
 interface DeviceAnswer {

@@ -7,7 +7,7 @@ const SOURCES = ['node', 'target', 'payload'] as const;
 /** What the editor gives a new node, until its dialog has been answered. */
 const NOT_CHOSEN = 'ask';
 
-export type ScopeSource = (typeof SOURCES)[number];
+type ScopeSource = (typeof SOURCES)[number];
 
 export function parseScopeSource(field: unknown): ScopeSource {
   if (isBlank(field)) {

@@ -16,7 +16,7 @@ import type { Wish } from './viewer';
 
 const MOST_TILES_ON_A_SCREEN = 200;
 
-export interface BoardOptions {
+interface BoardOptions {
   /** The page offers mute and identify. */
   control: boolean;
   /** Without it, the history is in memory. */

@@ -107,7 +107,7 @@ export function troublesOf({ kind, attention, online, isCutOff }: Tile): Attenti
 
 /** The one word in which a tile sums up its state. */
 export const WORDS = ['live', 'muted', 'charging', 'full', 'notCharging', 'docked', 'fault', 'off', 'unknown'] as const;
-export type Word = (typeof WORDS)[number];
+type Word = (typeof WORDS)[number];
 
 export function wordOf(tile: Tile): Word {
   if (!tile.online || tile.kind === 'device') {

@@ -20,7 +20,7 @@ const BETWEEN_ANSWERS_MS = 2000;
 /** After joining a broker, a bridge has heard within this time which units the other buildings have. */
 const JOINING_MS = 5000;
 
-export interface BridgeOutputs {
+interface BridgeOutputs {
   toBroker(message: Publication): void;
   toBoard(message: BoardMessage): void;
   onLinkChange(link: Link): void;

@@ -1,5 +1,5 @@
 /** One language's labels, by the key that `labelKey` gives, and further words for some words in them. */
-export interface Vocabulary {
+interface Vocabulary {
   label: Record<string, string>;
   synonyms: Record<string, string>;
 }

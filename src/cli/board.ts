@@ -11,7 +11,7 @@ import { interrupted } from './interrupted';
 import { withVenue } from './open';
 import { print, printJson, remark } from './output';
 
-export interface BoardFlags extends VenueFlags {
+interface BoardFlags extends VenueFlags {
   port: string;
   listen: string;
   control?: boolean;

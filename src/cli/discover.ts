@@ -11,7 +11,7 @@ import { assertNotEmpty, type VenueFlags } from './flags';
 import { printJson, printTable, remark, UNKNOWN } from './output';
 import { scanProgress, withProgress } from './progress';
 
-export interface DiscoverFlags extends VenueFlags {
+interface DiscoverFlags extends VenueFlags {
   /** Seconds. */
   timeout: number;
 }

@@ -7,7 +7,7 @@ import { print, printJson, printTable } from './output';
 
 type Device = SimulatedDevice | SecureSimulatedDevice;
 
-export interface SimulateFlags extends CommonFlags {
+interface SimulateFlags extends CommonFlags {
   host: string;
   port: string;
 }

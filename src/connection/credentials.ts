@@ -7,7 +7,7 @@ export interface Presented {
   fingerprint: string;
 }
 
-export interface CredentialOptions {
+interface CredentialOptions {
   /** The host as it is listed. */
   endpoint: Endpoint;
   serial: string | undefined;

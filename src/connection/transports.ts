@@ -5,7 +5,7 @@ import type { Identity } from './identity';
 import { UdpConnection } from './udp/udp-connection';
 import type { Users } from './users';
 
-export interface ConnectionSetup {
+interface ConnectionSetup {
   endpoint: Endpoint;
   users: Users;
   /** Settles when the last connection to this address has said goodbye. */

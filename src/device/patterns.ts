@@ -7,7 +7,7 @@ import type { Schema } from '../protocol/description';
 import { isRefusal, sscError, toSscError } from '../protocol/error';
 import { type Alternative, compilePattern, matchesAddress } from '../protocol/pattern';
 
-export type Use = 'read' | 'write';
+type Use = 'read' | 'write';
 
 type SchemaReader = (branch: string) => Promise<Schema>;
 

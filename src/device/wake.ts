@@ -10,7 +10,7 @@ const WAKE_PORTS = [9, 7];
 const ROUNDS = 3;
 const ROUND_MS = 200;
 
-export interface WakeUp {
+interface WakeUp {
   macs: readonly string[];
   /** Where the device was last, if that is known. */
   ip: string | undefined;

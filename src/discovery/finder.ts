@@ -16,7 +16,7 @@ const SILENT_MS = 2 * HEAD_START_MS;
 const RETRY_MS = { first: 3000, longest: 60_000 };
 
 /** A device that announces itself and does not answer. */
-export interface SilentDevice extends Endpoint {
+interface SilentDevice extends Endpoint {
   name: string;
 }
 

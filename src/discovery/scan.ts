@@ -23,7 +23,7 @@ const WAIT_FOR_ANSWERS_MS = { betweenPasses: 200, atTheEnd: 800 };
 
 export type ProgressListener = (done: number, total: number) => void;
 
-export interface ScanOptions extends ProbeOptions {
+interface ScanOptions extends ProbeOptions {
   onProgress?: ProgressListener;
 }
 

@@ -71,7 +71,7 @@ export const ACCESS_WORDS: Record<AccessProblem['kind'], string> = {
 };
 
 /** The parts of a message, which reads `subject: reason remedy note`. */
-export interface ErrorText {
+interface ErrorText {
   /** What the error is about: a device and an address, or a line of a file. */
   subject?: string;
   reason: string;

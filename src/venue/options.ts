@@ -27,7 +27,7 @@ const OPTIONS = [
 ];
 
 /** A venue's options, checked and in one spelling. */
-export type VenueSettings = SourceSettings & RosterSettings & { devices: readonly unknown[] };
+type VenueSettings = SourceSettings & RosterSettings & { devices: readonly unknown[] };
 
 /** Throws for options that make no sense. `tracer` is used if they ask for a trace. */
 export function parseVenueOptions(options: VenueOptions, tracer: Tracer): VenueSettings {

@@ -13,7 +13,7 @@ export interface FileLocation {
   warn: (text: string) => void;
 }
 
-export interface StoredFileOptions {
+interface StoredFileOptions {
   /** What it is, to begin a sentence. */
   title: string;
   /** A sentence on what follows if it cannot be written. */

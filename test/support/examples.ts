@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { inject } from 'vitest';
 
-export const examplesFolder = () => join(inject('paths').installed, 'node_modules/homebridge-sennheiser-ssc/examples');
+const examplesFolder = () => join(inject('paths').installed, 'node_modules/homebridge-sennheiser-ssc/examples');
 
 /** A flow as it is stored, but for the ports, and unless told not to with a probe of its name for each debug node. */
 function load(file, ports, { probes: hasProbes = true } = {}) {

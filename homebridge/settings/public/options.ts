@@ -11,7 +11,7 @@ type TextName = 'inventory' | 'name' | 'discoverVia';
 type ListName = 'rooms' | 'scan' | 'exclude';
 
 /** Sets a key of the block, or takes it out. Gives a line on what follows from the blocks then, if that needs saying. */
-export type Write = (field: HTMLElement, name: string, value: unknown) => Promise<string | undefined>;
+type Write = (field: HTMLElement, name: string, value: unknown) => Promise<string | undefined>;
 
 /** The options of one block. Only what the user touches is written. */
 export class OptionsForm {

@@ -6,7 +6,7 @@ const CARD = { minWidth: 19, maxWidth: 32, margins: 2, minHeight: 4.9, maxHeight
 /** In pixels. */
 const FONT_SIZE = { min: 13, scrolling: 15, max: 32 };
 
-export interface ListLayout {
+interface ListLayout {
   columns: number;
   /** In pixels. */
   fontSize: number;

@@ -17,7 +17,7 @@ const MAX_SCROLLING_FONT_SIZE = 16;
 const FONT_STEP = 0.25;
 
 /** What a room needs space for. */
-export interface Section {
+interface Section {
   tiles: number;
   heading: string;
   /** The text of the button beside the heading. */

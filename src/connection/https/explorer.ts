@@ -21,7 +21,7 @@ const NOT_IN_V2 = revise(NO_SUCH_ADDRESS, {
   remedy: 'Check the spelling, and look the model up with "ssc addresses". Its own fields begin with /api.',
 });
 
-export type ResourceReader = (resource: string, context: CallContext) => Promise<BodyResult>;
+type ResourceReader = (resource: string, context: CallContext) => Promise<BodyResult>;
 
 export class Explorer {
   private readonly located = new Map<string, Field>();

@@ -15,7 +15,7 @@ const UNKNOWN: Build = { family: UNKNOWN_FAMILY, channels: 0, bays: 0 };
 const NOT_A_CEILING = /bar|^TCB|spec|base/i;
 
 /** Gives the body of a resource; `null` if the device has none there. Rejects if it cannot tell now. */
-export type ResourceReader = (resource: string) => Promise<Value>;
+type ResourceReader = (resource: string) => Promise<Value>;
 
 function buildOf({ product }: Unit): Build {
   const channels = Number(/^EWDX([1-9])CH/.exec(product)?.[1]);

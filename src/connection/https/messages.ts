@@ -52,7 +52,7 @@ export function bodyOf(response: Response): BodyResult {
   return body === undefined ? { error: MALFORMED } : { body };
 }
 
-export interface EventListener {
+interface EventListener {
   onEvent(name: string, data: string): void;
   onTooLarge(): void;
 }

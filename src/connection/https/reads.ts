@@ -7,7 +7,7 @@ import { isOfTransmitter } from './fields';
 import { bodyOf, type BodyResult } from './messages';
 import { type Job, type JobResult, type JobSource, RANKS, type Scheduler } from './scheduler';
 
-export interface ReadOptions {
+interface ReadOptions {
   /** A read in the background has none, is tried once, and gives way to all others. */
   context?: CallContext;
   /** It confirms a write or a mute, so it goes before other reads and waits for no write. It has no time limit of its own. */

@@ -41,7 +41,7 @@ export interface JobSource {
   onAnswer?(): void;
 }
 
-export interface SchedulerHooks {
+interface SchedulerHooks {
   /** A new socket leads to another unit than the one that the password is for. */
   onOtherUnit(unit: Unit): void;
   onRefusal(refusal: Refusal): void;

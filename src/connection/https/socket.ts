@@ -15,7 +15,7 @@ export interface StreamListener {
   onEnd(): void;
 }
 
-export interface SendOptions {
+interface SendOptions {
   authorization?: string;
   /** Makes it a request for a stream. Its response is there with the headers, and the listener gets all after them. */
   stream?: StreamListener;

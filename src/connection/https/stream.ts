@@ -12,7 +12,7 @@ const MAX_PATHS = 28;
 const ECHO_MS = 800;
 const LONGEST_PAUSE_MS = 60_000;
 
-export interface StreamHooks {
+interface StreamHooks {
   onResource(resource: string, body: Value): void;
   /** Fewer resources are subscribed than before. */
   onLoss(): void;

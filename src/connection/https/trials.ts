@@ -11,7 +11,7 @@ const TRIES_AT_ONCE = { new: 2, accepted: 5 };
 export type Refusal = 401 | 403;
 
 /** One password at one unit, at whichever of its addresses. */
-export class Trial {
+class Trial {
   /** It is not sent while this is set. */
   refusal: Refusal | undefined;
   private isUnderWay = false;

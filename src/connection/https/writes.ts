@@ -42,7 +42,7 @@ interface Write extends QueuedWrite, Placement {
 }
 
 /** Where a write goes. */
-export interface Placement {
+interface Placement {
   field: Field;
   target: Place;
   /** Its address is outside the catalogue. */

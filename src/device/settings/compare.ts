@@ -22,7 +22,7 @@ export interface Mismatch {
   gap: string | undefined;
 }
 
-export interface Comparison {
+interface Comparison {
   unit: Unit;
   mismatches: Mismatch[];
   /** What could not be compared. */

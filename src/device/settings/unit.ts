@@ -21,7 +21,7 @@ export interface SettingsDevice {
 }
 
 /** `gap` says why a setting has no value. */
-export type Setting = { value: Value; gap?: undefined } | { value: null; gap: string };
+type Setting = { value: Value; gap?: undefined } | { value: null; gap: string };
 
 /** The unit that answered first. Every call names its serial, so that nothing of another gets into a backup. */
 export class Unit {

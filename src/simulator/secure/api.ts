@@ -10,7 +10,7 @@ import type { Writes } from './writes';
 const MAX_BACKLOG = 1000;
 const ANY_CHANNEL = /^\/api\/channel\/\d+$/;
 
-export interface ApiParts {
+interface ApiParts {
   readonly quirks: SecureQuirks;
   readonly access: Access;
   readonly resources: Resources;

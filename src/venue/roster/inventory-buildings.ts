@@ -7,7 +7,7 @@ import type { ReadRow } from './inventory-rows';
 const MOST_POSSIBLE_BUILDINGS = 50;
 
 /** By folded room: its buildings as first written, by their folded names. Only rooms that several buildings have. */
-export type SharedNames = Map<string, Map<string, string>>;
+type SharedNames = Map<string, Map<string, string>>;
 
 /** A spreadsheet saves cells that are merged as the first of them, and blanks. A list that repeats a building has none. */
 export function withMergedBuildings(rows: readonly ReadRow[]): readonly ReadRow[] {

@@ -9,7 +9,7 @@ import { type Inventory, parseInventory, tooLargeInventory } from './inventory';
 /** A file is read once it has been the same for two looks, so that one which is half saved is not. */
 const LOOK_EVERY_MS = 2000;
 
-export interface InventoryListener {
+interface InventoryListener {
   /** It has been saved with other content, and holds at least one device. */
   onSaved(inventory: Inventory): void;
   /** It has gone, cannot be read or holds no device. `text` is a line for the log. */

@@ -9,7 +9,7 @@ import type { Columns, Field } from './inventory-columns';
 import { beginsWithSpace, type Header, type Row } from './inventory-lines';
 import { IS_VERBATIM, readVerbatim, VERBATIM_FIELDS } from './inventory-verbatim';
 
-export type Item = Partial<Record<Field, string>>;
+type Item = Partial<Record<Field, string>>;
 
 /** A row gives a device, an error, or both: a device that is sure, with a doubt about its room. */
 export interface ReadRow {

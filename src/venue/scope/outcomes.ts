@@ -3,7 +3,7 @@ import type { SscError } from '../../protocol/error';
 import type { Member } from '../roster/member';
 import type { Target } from './targets';
 
-export type PassReason =
+type PassReason =
   /** Its room, name, serial or channels have turned out to be others. */
   | 'not meant'
   /** Another entry leads to the same device, and answers for it. */
@@ -28,7 +28,7 @@ export interface Failed {
   isUnfit?: boolean;
 }
 
-export interface PassedOver {
+interface PassedOver {
   kind: 'passed over';
   member: Member;
   reason: PassReason;
