@@ -27,7 +27,7 @@ const HEAD_START_MS = 700;
 const MAX_ADDRESSES_OF_A_NAME = 4;
 
 /** The device that is wanted, and who wants to hear of it. */
-export interface WantedDevice extends Omit<Missing, 'homes'> {
+interface WantedDevice extends Omit<Missing, 'homes'> {
   name: string | undefined;
   /** For a device of SSCv2. */
   credentials: Credentials | undefined;

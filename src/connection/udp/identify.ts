@@ -22,7 +22,7 @@ const MICROPHONE_BRANCH = /^\/(rx|tx|mates|mic|beam)/i;
 /** `'silent'`: nothing answered. `'busy'`: something did, and a second try is worth it. */
 export type IdentifyResult = Identity | 'silent' | 'busy';
 
-export interface IdentifyOptions {
+interface IdentifyOptions {
   /** A device that passes over an address which could place it in a family does not have it. */
   silenceMeansNo: boolean;
   /** One of the first four questions is answered. `unanswered` are the addresses of those that are not yet. */

@@ -29,15 +29,15 @@ const PURPOSES = {
   subscription: { lane: 'subscriptions', background: true },
 } as const satisfies Record<string, { lane: LaneName; background: boolean }>;
 
-export type Purpose = keyof typeof PURPOSES;
+type Purpose = keyof typeof PURPOSES;
 
 /** Requests are numbered as they are sent, which tells old answers from new ones. 0 is no request. */
 export type NumberedResult = ReadResult & { requestNumber?: number };
 
 /** `lifetime` is in seconds; `null` if the device does not say. */
-export type Grant = { lifetime: number | null; error?: undefined } | Failure;
+type Grant = { lifetime: number | null; error?: undefined } | Failure;
 
-export interface OperationSetup {
+interface OperationSetup {
   address: string;
   purpose: Purpose;
   /** The call that it is part of. */
@@ -87,7 +87,7 @@ abstract class BaseOperation<Result> {
   }
 }
 
-export interface ReadSetup extends OperationSetup {
+interface ReadSetup extends OperationSetup {
   /** For `/osc/schema` and `/osc/limits`, which take an argument and change nothing. */
   argument?: Value;
   /** Other addresses under which the answer may come. */

@@ -9,7 +9,7 @@ import type { Upkeep } from './upkeep';
 const LINK_VOUCHES_FOR_REQUESTS = 12;
 
 /** A value that the device has given. A proof of the serial vouches for it from `requestNumber` on. */
-export interface Offer {
+interface Offer {
   value: Value;
   error?: SscError;
   requestNumber: number;

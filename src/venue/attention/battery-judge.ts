@@ -9,7 +9,7 @@ const MARGIN = { battery: 5, minutes: 15 };
 /** For this long, a microphone that has gone off with a low battery needs attention. Then it may have been put away. */
 const AFTER_GOING_OFF_MS = 30 * 60_000;
 
-export interface BatteryJudgement {
+interface BatteryJudgement {
   battery: Change;
   runtime: Change;
   needsAttention: boolean;

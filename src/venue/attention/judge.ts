@@ -37,7 +37,7 @@ export interface Alarm {
   since: number;
 }
 
-export interface Judgement {
+interface Judgement {
   /** With its `attention` and `lowBattery`. */
   state: State;
   alarms: Alarm[];

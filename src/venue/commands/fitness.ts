@@ -5,7 +5,7 @@ import type { Member } from '../roster/member';
 import type { Action } from '../state';
 
 /** Why a device cannot do an action. */
-export interface Unfit {
+interface Unfit {
   error: SscError;
   /** It has what the action is for, or may have, which stays as it is. If not, a group passes over it. */
   isConcerned: boolean;

@@ -15,7 +15,7 @@ const LONGEST_MS = 45_000;
 /** After this many whole calls without a word, it is gone. */
 const SILENT_TRIES = 2;
 
-export interface Patience {
+interface Patience {
   /** The serial that each answer has to prove, if any. */
   serial?: string;
   /** Whether what is missing is worth waiting for. */

@@ -17,7 +17,7 @@ interface Sought {
   transmitter: string | null | undefined;
 }
 
-export interface DockReader {
+interface DockReader {
   /** Until when a device whose turn comes now is waited for, if it has not answered yet. */
   nextDeadline(): number;
   /** Those that have failed in this call already. */

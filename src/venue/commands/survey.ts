@@ -19,7 +19,7 @@ import { type Observation, observationsOf, readingsOf, type Result } from './res
 /** Even of a watched device, these are read. They show that it is still there, and they are what changes fastest. */
 const ALWAYS_READ: readonly Role[] = ['linked', 'docked', 'battery'];
 
-export interface Survey {
+interface Survey {
   observations: Observation[];
   failures: Failed[];
   chargers: DocksRead;

@@ -22,7 +22,7 @@ const LEAST_RF_CHANGE = 5;
 const SPEECH_HOLD = { riseMs: 0, fallMs: 2000 };
 
 /** What a watch knows of the charger of a microphone. */
-export interface Docking {
+interface Docking {
   /** Whether the microphone is in a charger, as far as its own charger tells. */
   isInBay: boolean | null;
   /** Whether docking is told of the microphone, since nobody tells it of the bay. */

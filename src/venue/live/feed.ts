@@ -39,7 +39,7 @@ export interface ChannelChange {
 }
 
 /** Without readings, the device is not online. Without `change`, anything may have changed since it was last told. */
-export type ReadingsListener = (readings: Readings | undefined, change?: ChannelChange) => void;
+type ReadingsListener = (readings: Readings | undefined, change?: ChannelChange) => void;
 
 interface Listening {
   interest: Interest;

@@ -8,7 +8,7 @@ const BELIEVABLE_AFTER_MS = 2000;
 const SAME_MOMENT_MS = 500;
 
 /** `matters` is false for the steps by which a good battery runs down or fills, which come all day. */
-export type HistoryListener = (change: { matters: boolean }) => void;
+type HistoryListener = (change: { matters: boolean }) => void;
 
 /** By unit, so that a history outlasts the entry through which it was read. */
 export class Histories {

@@ -27,7 +27,7 @@ export interface RosterSettings {
 }
 
 /** Gets the member that has come, gone or changed; nothing for an invalid entry or a device that is only announced. */
-export type RosterListener = (member: Member | undefined) => void;
+type RosterListener = (member: Member | undefined) => void;
 
 /** Which devices there are. It has a member for each entry, and of the entries of one unit, one is primary for each share. */
 export class Roster implements MemberOwner {
