@@ -168,9 +168,12 @@ it('in a venue, get, set and subscribe keep to the chosen channels and bays', as
   hall.transmitter(1).setBattery(50);
   await red.ask('check');
   await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'red', text: 'Hall 1 ⚠' });
-  hall.transmitter(1).setBattery(100);
-  await red.ask('check');
+});
+
+it('a check that could not see a microphone is not green', async () => {
+  const hall = await start('SLDW');
   hall.transmitter(1).switchOff();
+  const red = await startNodeRed(flow(venueOf('v', [[hall, 'Hall']]), node('check', 'check', { venue: 'v' })));
   await red.ask('check');
   await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'yellow', text: 'status.unchecked' });
 });
