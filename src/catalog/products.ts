@@ -11,7 +11,7 @@ import { CEILING_MEDIUM } from './secure/ceiling-medium';
 import { SECURE_EW_DX } from './secure/ew-dx';
 import type { Equipment } from './spec';
 
-export { FAMILIES };
+export { FAMILIES, warningInWords } from './families';
 
 export const ALL_FAMILIES: readonly Family[] = [...FAMILIES, SECURE_EW_DX, CEILING_MEDIUM];
 
