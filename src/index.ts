@@ -11,7 +11,6 @@ export { toWire } from './catalog/spelling';
 export { rememberCertificate } from './connection/credentials';
 export { IDENTIFY_MS } from './device/blinker';
 export { SscDevice } from './device/device';
-
 export { parseReadable } from './device/guards';
 export { readBackup } from './device/settings/backup-file';
 export { parseVia } from './discovery/mdns-sockets';
@@ -26,7 +25,7 @@ export {
   parseSerial,
   toSecure,
 } from './protocol/endpoint';
-export { parseFingerprint, parsePassword, type Password } from './protocol/password';
+export { parsePassword, type Password } from './protocol/password';
 export {
   ACCESS_WORDS,
   type AccessProblem,
@@ -42,7 +41,18 @@ export {
 export { groupBy } from './protocol/group';
 export { formatCount, MAX_ENTRIES, MAX_SCOPE_VALUES, MAX_STORED_BYTES } from './protocol/limits';
 export { assertFewEnoughRanges, ipToNumber, parseRange, parseRanges, splitList } from './protocol/range';
-export { byName, fold, isBlank, listSome, messageOf, nearest, printable, quote, shorten } from './protocol/text';
+export {
+  byName,
+  fold,
+  isBlank,
+  listSome,
+  messageOf,
+  nearest,
+  printable,
+  quote,
+  shorten,
+  systemCodeOf,
+} from './protocol/text';
 export { isTree, sameValue } from './protocol/value';
 export * from './ssc';
 export * from './venue';

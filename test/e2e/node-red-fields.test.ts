@@ -167,7 +167,15 @@ it('in a venue, get, set and subscribe keep to the chosen channels and bays', as
   await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'green', text: 'status.ready' });
   hall.transmitter(1).setBattery(50);
   await red.ask('check');
-  await expect.poll(() => red.statusOf('check')).toMatchObject({ text: 'Hall 1 ⚠' });
+  await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'red', text: 'Hall 1 ⚠' });
+});
+
+it('a check that could not see a microphone is not green', async () => {
+  const hall = await start('SLDW');
+  hall.transmitter(1).switchOff();
+  const red = await startNodeRed(flow(venueOf('v', [[hall, 'Hall']]), node('check', 'check', { venue: 'v' })));
+  await red.ask('check');
+  await expect.poll(() => red.statusOf('check')).toMatchObject({ fill: 'yellow', text: 'status.unchecked' });
 });
 
 it('a device that is away is an error beside the results of the others', async () => {
