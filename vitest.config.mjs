@@ -2,6 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 // These start real programs, on two cores if need be.
 const hosts = {
+  maxWorkers: 3,
+  sequence: { groupOrder: 3 },
   testTimeout: 90_000,
   hookTimeout: 120_000,
   globalSetup: 'test/support/install.ts',
@@ -11,15 +13,18 @@ const project = (name, include, more) => ({ test: { name, include, ...more } });
 
 export default defineConfig({
   test: {
-    maxWorkers: 3,
     projects: [
       project('unit', ['test/**/*.test.ts'], {
-        exclude: ['test/{e2e,browser,system}/**'],
+        exclude: ['test/{e2e,thorough,browser,system}/**'],
+        maxWorkers: 3,
+        sequence: { groupOrder: 1 },
         testTimeout: 60_000,
         expect: { poll: { timeout: 15_000, interval: 20 } },
       }),
-      project('e2e', ['test/e2e/*.test.ts'], hosts),
-      project('e2e-next', ['test/e2e/{node-red,homebridge,examples,release}*.test.ts'], {
+      // Most of their time is spent waiting.
+      project('e2e', ['test/e2e/*.test.ts'], { ...hosts, maxWorkers: 4, sequence: { groupOrder: 2 } }),
+      project('thorough', ['test/thorough/*.test.ts'], hosts),
+      project('e2e-next', ['test/{e2e,thorough}/{node-red,homebridge,examples,release}*.test.ts'], {
         ...hosts,
         env: { SSC_HOSTS: 'next' },
       }),
