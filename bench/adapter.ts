@@ -36,13 +36,13 @@ interface Cost {
 async function costOfSubscribing(bench: Bench, count: number): Promise<Cost> {
   const { places } = await bench.receivers(count);
   const client = bench.client();
-  const before = await client.call('usage');
+  const before = await client.call('heap');
   const time = await client.call('subscribe', places);
   await sleep(SETTLE_MS);
   const cpu = await client.call('idle', IDLE_MS);
-  const after = await client.call('usage');
+  const after = await client.call('heap');
   await bench.clear();
-  return { count, time, cpu, heap: (after.heap - before.heap) / count };
+  return { count, time, cpu, heap: (after - before) / count };
 }
 
 function kilobytes(bytes: number): string {
@@ -56,8 +56,9 @@ export async function scan(bench: Bench): Promise<Row[]> {
 
 export async function faults(): Promise<Row[]> {
   const env = { ...process.env, NO_COLOR: '1', FAULTS: process.env.FAULTS ?? '1000000' };
+  const words = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', 'test/device/faults'];
   const output = await new Promise<string>((resolve) =>
-    execFile('npx', ['vitest', 'run', '--project', 'unit', 'test/device/faults'], { env }, (_, out) => resolve(out)),
+    execFile(process.execPath, words, { env }, (_, out) => resolve(out)),
   );
   const [result, violations] = /\d+ faults in \d+ runs, (\d+) violations/.exec(output) ?? ['the run broke off'];
   return [{ work: 'Injected faults', ours: result, target: 'no violation', met: violations === '0' }];
@@ -71,7 +72,7 @@ export async function soak(bench: Bench): Promise<Row[]> {
   const samples = [];
   for (let minute = 1; minute <= SOAK_MINUTES; minute++) {
     await sleep(60_000);
-    samples.push(await client.call('usage'));
+    samples.push({ heap: await client.call('heap'), descriptors: await client.call('descriptors') });
   }
   await devices.call('endChaos');
   await sleep(20_000);

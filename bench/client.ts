@@ -59,7 +59,8 @@ const methods = {
     return timeUntil(() => known === places.length * VALUES_EACH, start);
   },
   idle,
-  usage: (): { heap: number; descriptors: number } => ({ heap: heap(), descriptors: readdirSync('/dev/fd').length }),
+  heap,
+  descriptors: (): number => readdirSync('/dev/fd').length,
   heard: (): Record<string, unknown>[] => heard,
 };
 

@@ -23,7 +23,7 @@ export async function homekit(bench: Bench): Promise<Row[]> {
   const { places } = await bench.receivers(2);
   const home = resolve('.');
   const plugins = bench.folder();
-  symlinkSync(home, join(plugins, 'homebridge-sennheiser-ssc'));
+  symlinkSync(home, join(plugins, 'homebridge-sennheiser-ssc'), 'junction');
   mkdirSync(join(plugins, 'homebridge-bare'));
   writeFileSync(join(plugins, 'homebridge-bare/index.js'), BARE_PLUGIN);
   writeFileSync(

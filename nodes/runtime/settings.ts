@@ -4,6 +4,7 @@ import {
   type HostTarget,
   invalid,
   isBlank,
+  mapPaced,
   quote,
   readBackup,
   revise,
@@ -72,7 +73,7 @@ export function registerSettings(RED: NodeAPI, venues: Venues): void {
         assertOneDevice(results.filter(({ speaksForDevice }) => speaksForDevice).length, otherErrors);
       }
       const targets = withSettings(results, backup);
-      const outcomes = await Promise.all(targets.map((target) => workOn(target, backup, message)));
+      const outcomes = await mapPaced(targets, (target) => workOn(target, backup, message));
       const errors = outcomes.filter((outcome) => outcome instanceof SscError);
       const outputs = outcomes.filter((outcome): outcome is Message => !(outcome instanceof SscError));
       self.status.value(() => `${action} ${outputs.length}`);

@@ -11,8 +11,6 @@ import { CEILING_MEDIUM } from './secure/ceiling-medium';
 import { SECURE_EW_DX } from './secure/ew-dx';
 import type { Equipment } from './spec';
 
-export { FAMILIES, warningInWords } from './families';
-
 export const ALL_FAMILIES: readonly Family[] = [...FAMILIES, SECURE_EW_DX, CEILING_MEDIUM];
 
 /** Any other SSC product. All that is known of it comes from its own schema. */

@@ -6,7 +6,7 @@ import type { CompareOptions } from '../device/types';
 import { invalid, revise, SscError } from '../protocol/error';
 import { MAX_BACKUP_BYTES } from '../protocol/limits';
 import { byName, messageOf } from '../protocol/text';
-import { type EntryStatus, type HostTarget, isTooLarge, readBoundedSync, withSettings } from '../venue';
+import { type EntryStatus, type HostTarget, isTooLarge, mapPaced, readBoundedSync, withSettings } from '../venue';
 import { EXIT, reportErrors } from './errors';
 import { assertNew, writeNew } from './files';
 import type { DeviceFlags, VenueFlags } from './flags';
@@ -118,7 +118,7 @@ function compareAll(
       show(`Compared ${done} of ${targets.length}`);
       return outcome;
     };
-    return Promise.all(targets.map(compareAndCount));
+    return mapPaced(targets, compareAndCount);
   });
 }
 

@@ -3,7 +3,8 @@ import { explainSocketError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { DeviceInfo } from '../connection/info';
 import { lastWakeableAt } from '../connection/pool';
-import { now } from '../connection/timing';
+import { hasListenedFor, whenListenedFor } from '../connection/stalls';
+import { CALL_MS, now } from '../connection/timing';
 import { tracersFor } from '../connection/trace';
 import { cleanAddress, isPattern } from '../protocol/address';
 import type { Limits, Schema } from '../protocol/description';
@@ -12,9 +13,10 @@ import { invalid, revise, type SscError, type SscErrorCode, toSscError, withCont
 import { copyOf, isTree, sameValue, type Value } from '../protocol/value';
 import type { CallOptions, CallOverrides, WriteOutcome, Written } from './call';
 import { assertReadable, assertSingle, assertValue, assertWellFormed, assertWritable } from './guards';
+import type { DeviceOptions, DeviceOwner } from './options';
 import { gatherOutcomes, PatternCall } from './pattern-call';
 import type { ValueListener } from './pattern-subscription';
-import { type DeviceOptions, type DeviceOwner, Session } from './session';
+import { Session } from './session';
 import { backUp } from './settings/backup';
 import type { Backup, Difference, Restored } from './settings/backup-file';
 import { compare, type Compared } from './settings/compare';
@@ -60,6 +62,20 @@ export class SscDevice extends Session implements Device {
   /** Settles when the device has said what it is. */
   whenIdentified(overrides: CallOverrides = {}): Promise<Identity> {
     return this.call(undefined, overrides, ({ identity }) => identity);
+  }
+
+  /** Likewise, with the time of a call beside any that this process spends stalled. */
+  async whenIdentifiedDespiteStalls(startedAt = now()): Promise<Identity> {
+    const deadline = whenListenedFor(CALL_MS, startedAt);
+    try {
+      return await this.whenIdentified({ deadline });
+    } catch (error) {
+      const hasFailedEarly = now() < deadline;
+      if (hasFailedEarly || hasListenedFor(CALL_MS, startedAt)) {
+        throw error;
+      }
+      return this.whenIdentifiedDespiteStalls(startedAt);
+    }
   }
 
   get<A extends Address>(address: A): Promise<Result<A>> {

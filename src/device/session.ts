@@ -1,16 +1,15 @@
 import { EventEmitter } from 'node:events';
 import { causesOfSilence } from '../catalog/products';
 import type { Connection, Warning } from '../connection/connection';
-import { Credentials, type Presented } from '../connection/credentials';
+import type { Presented } from '../connection/credentials';
 import { CLOSED, HOST_TOO_BUSY, NO_ANSWER, otherUnitError } from '../connection/errors';
 import type { Identity } from '../connection/identity';
 import type { DeviceInfo, Status } from '../connection/info';
 import { stalledSince } from '../connection/stalls';
 import { CALL_MS, now } from '../connection/timing';
-import type { Tracer } from '../connection/trace';
 import { nextOrder } from '../connection/write-queues';
 import { parseVia } from '../discovery/mdns-sockets';
-import { type Endpoint, formatEndpoint, isSecureHost, parseEndpointIn, parseSerial } from '../protocol/endpoint';
+import { type Endpoint, formatEndpoint, parseEndpointIn, parseSerial } from '../protocol/endpoint';
 import {
   type AccessProblem,
   detailsOf,
@@ -22,38 +21,13 @@ import {
   toSscError,
   withContext,
 } from '../protocol/error';
-import { parseFingerprint, parsePassword, type Password } from '../protocol/password';
 import { AddressResolver } from './address-resolver';
 import { BacklogShare } from './backlog';
 import { Call, type CallOverrides, type OwnedContext } from './call';
+import { credentialsOf, type DeviceOptions, type DeviceOwner } from './options';
 import { PatternSubscription, type ValueListener } from './pattern-subscription';
 import { shield } from './shield';
-import type { ConnectOptions, DeviceEvents } from './types';
-
-/** What a venue or a host may give beyond the public options. */
-export interface DeviceOptions extends Omit<ConnectOptions, 'password'> {
-  password?: Password | string | null;
-  /** A person has pressed Test, so a password that was refused is sent once more. */
-  isTest?: boolean;
-  /** The entry stands in a dialog that may yet be cancelled. */
-  isDraft?: boolean;
-}
-
-/** The venue that a device belongs to. */
-export interface DeviceOwner {
-  /** The unit as it was before this process began. */
-  readonly former:
-    (Pick<DeviceInfo, 'name' | 'serial'> & { product?: string | null; fingerprint?: string }) | undefined;
-  /** Set if the device's messages are traced. */
-  readonly tracer: Tracer | undefined;
-  /** Whether its serial may be followed to another address just now. */
-  mayFollow(): boolean;
-  /** Further addresses for wake-up packets. */
-  broadcasts(): string[];
-  /** Its status, its identity or the unit at its address may have changed. */
-  changed(): void;
-  warned(warning: Warning): void;
-}
+import type { DeviceEvents } from './types';
 
 /** Gets the connection, or nothing if there will be none in time. */
 type Waiter = (connection?: Connection) => void;
@@ -395,29 +369,4 @@ export class Session extends EventEmitter {
       shield(listener as (argument: unknown) => unknown, argument);
     }
   }
-}
-
-/** Nothing for a device of SSC v1, so that a venue's password stays away from it. */
-function credentialsOf(
-  options: DeviceOptions,
-  endpoint: Endpoint,
-  serial: string | undefined,
-  owner: DeviceOwner | undefined,
-): Credentials | undefined {
-  if (!isSecureHost(endpoint.host)) {
-    return undefined;
-  }
-  const former = owner?.former;
-  const remembered: Presented | undefined = former?.fingerprint
-    ? { serial: former.serial, fingerprint: former.fingerprint }
-    : undefined;
-  return new Credentials({
-    endpoint,
-    serial,
-    password: parsePassword(options.password),
-    fingerprint: parseFingerprint(options.fingerprint),
-    remembered,
-    isTest: options.isTest === true,
-    isDraft: options.isDraft === true,
-  });
 }

@@ -18,3 +18,4 @@ export { ParsedScope } from './scope/parsed-scope';
 export { type FileLocation, StoredFile, storedList } from './stored-file';
 export { openHostVenue } from './venue';
 export { withSettings } from './with-settings';
+export { mapPaced } from './pacing';

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { listen, open, pair, pass, settled, start } from '../support/clock';
+import { listen, open, pair, pass, scripted, settled, start } from '../support/clock';
 
 vi.mock('node:dgram', () => import('../support/memory-dgram'));
 
@@ -188,6 +188,36 @@ describe('a polite client', () => {
     listen(device, '/audio/low_cut');
     await pass(60_000);
     expect(sim.sent('subscribe').at(-1).text).toMatch(/brightness.*low_cut/);
+  });
+
+  it('renews every 30 s, and reads the value halfway between', async () => {
+    const { device, sim } = await pair('SLDW');
+    listen(device, '/brightness');
+    await pass(31_000);
+    sim.requests.length = 0;
+    await pass(60_000);
+    const requests = sim.sent('brightness');
+    expect(requests.slice(1).map(({ at }, i) => Math.round((at - requests[i].at) / 1000))).toEqual([15, 15, 15]);
+    expect(requests.filter(({ text }) => text.includes('"lifetime":60')).length).toBe(2);
+  });
+
+  it('renews in place of a read that is refused, and keeps the value', async () => {
+    let subscribes = 0;
+    const device = await scripted(
+      (text, reply, xid) => {
+        if (text.includes('subscribe')) {
+          subscribes++;
+          reply(`{"osc":{"xid":${xid},"state":{"subscribe":[{"brightness":null}]}}}`);
+          reply('{"brightness":75}');
+        } else reply(`{"osc":{"xid":${xid},"error":[{"brightness":[406]}]}}`);
+      },
+      { unless: 'brightness' },
+    );
+    const heard = listen(device, '/brightness');
+    await pass(31_000);
+    subscribes = 0;
+    await pass(60_000);
+    expect([heard, subscribes]).toEqual([[75], 4]);
   });
 
   it('spaces background requests, and cancels what nobody listens to', async () => {

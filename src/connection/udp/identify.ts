@@ -1,6 +1,7 @@
 import { Catalog, countChannels } from '../../catalog/catalog';
 import { MACS, NAME, PRODUCT, SERIAL, VERSION } from '../../catalog/common';
-import { FAMILIES, familyOf, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
+import { FAMILIES } from '../../catalog/families';
+import { familyOf, productOf, UNKNOWN_FAMILY } from '../../catalog/products';
 import type { Family } from '../../catalog/roles';
 import { SCHEMA } from '../../protocol/address';
 import { isLastingRefusal, meansBusy } from '../../protocol/codes';

@@ -1,5 +1,5 @@
 // What the check says of one state. It does no I/O.
-import { warningInWords } from '../../catalog/products';
+import { warningInWords } from '../../catalog/families';
 import type { Role } from '../../catalog/roles';
 import { isAboutReception, isFault, isLowBattery } from '../../catalog/warnings';
 import type { Evidence } from '../attention/evidence';

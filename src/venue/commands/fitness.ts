@@ -1,5 +1,6 @@
 // Which devices an action is for.
-import { FAMILIES, nameInSentence } from '../../catalog/products';
+import { FAMILIES } from '../../catalog/families';
+import { nameInSentence } from '../../catalog/products';
 import { invalid, sscError, type SscError } from '../../protocol/error';
 import type { Member } from '../roster/member';
 import type { Action } from '../state';

@@ -4,8 +4,8 @@ import { hasMicrophoneByCode, hasNoMicrophoneByCode, UNKNOWN_FAMILY } from '../.
 import type { Warning } from '../../connection/connection';
 import { type Identity, missingEssentials } from '../../connection/identity';
 import type { DeviceInfo, Status } from '../../connection/info';
-import { hasListenedFor, listenedSince, whenListenedFor } from '../../connection/stalls';
-import { CALL_MS, nextPhase, now } from '../../connection/timing';
+import { listenedSince } from '../../connection/stalls';
+import { nextPhase, now } from '../../connection/timing';
 import type { Tracer } from '../../connection/trace';
 import { Blinker } from '../../device/blinker';
 import type { CallOverrides } from '../../device/call';
@@ -312,7 +312,7 @@ export class Member implements ScopeSubject, FeedSource {
     const device = this.open();
     const startedAt = now();
     try {
-      await (deadline === undefined ? identifyDespiteStalls(device) : device.whenIdentified({ deadline }));
+      await (deadline === undefined ? device.whenIdentifiedDespiteStalls() : device.whenIdentified({ deadline }));
       if (withRoom && this.mustBeAskedForRoom) {
         await device.read(LOCATION, { deadline: Math.max(deadline ?? 0, now() + 1) });
       }
@@ -404,19 +404,6 @@ export class Member implements ScopeSubject, FeedSource {
     this.transmitters = [];
     this.remembered = undefined;
     this.lacksMute = false;
-  }
-}
-
-async function identifyDespiteStalls(device: SscDevice, startedAt = now()): Promise<Identity> {
-  const deadline = whenListenedFor(CALL_MS, startedAt);
-  try {
-    return await device.whenIdentified({ deadline });
-  } catch (error) {
-    const hasFailedEarly = now() < deadline;
-    if (hasFailedEarly || hasListenedFor(CALL_MS, startedAt)) {
-      throw error;
-    }
-    return identifyDespiteStalls(device, startedAt);
   }
 }
 
