@@ -25,8 +25,9 @@ export const JUST_NOW_MS = 30;
 /** From this round trip on, SSCv2 leans on its stream, since one request after another would outlast a call. */
 export const SLOW_LINK_MS = 120;
 
-const PHASES = 12;
-const GRID_MS = HEARTBEAT_MS / PHASES;
+/** More would make smaller bursts, but each time that the process wakes up costs as much as several datagrams. */
+const PHASES = 6;
+const GRID_MS = 250;
 /** For each so many devices, the phases are shifted a little further, which spreads the work of slow rhythms. */
 const DEVICES_PER_SHIFT = 500;
 const SHIFTS = 10;

@@ -29,8 +29,12 @@ export function rankQuestions(pending: PendingOperations, moment: Moment): Quest
   const { time, lastSentAt, writesWait } = moment;
   const ready: Question[][] = [];
   for (const name of LANES) {
-    const questions = pending.lanes[name].questions.filter((question) => isReady(pending, question, time));
-    if (questions.length > 0 && hasStarved(pending, name, moment)) {
+    const waiting = pending.lanes[name].questions;
+    const questions = waiting.length > 0 ? waiting.filter((question) => isReady(pending, question, time)) : waiting;
+    if (questions.length === 0) {
+      continue;
+    }
+    if (hasStarved(pending, name, moment)) {
       return [questions];
     }
     ready.push(questions);
