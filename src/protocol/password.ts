@@ -43,7 +43,10 @@ export function parsePassword(input: unknown): Password | undefined {
     return undefined;
   }
   if (typeof input !== 'string' || input.length > MAX_LENGTH) {
-    throw invalid('The password is not text, or is too long.', 'Give the one for third-party access, in quotes.');
+    throw invalid(
+      `The password is not text, or is longer than ${MAX_LENGTH} characters.`,
+      'Give the one for third-party access, in quotes.',
+    );
   }
   return new Password(input.trim());
 }

@@ -137,7 +137,10 @@ class SscVenue implements HostVenue {
       await this.sources.waitForAnnounced();
     }
     await this.waitForFirstSearch(selection);
-    return check(selection, limits);
+    const tally = await check(selection, limits);
+    // Its devices would all seem to have gone.
+    this.assertOpen();
+    return tally;
   }
 
   async devices(scope?: AnyScope): Promise<Device[]> {

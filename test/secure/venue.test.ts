@@ -110,3 +110,14 @@ it('at a round trip of 300 ms, a watched room pauses and resumes at any moment o
     await pass((round * 170) % 1300);
   }
 });
+
+it.each([0, 700, 1400, 2100])(
+  'a check does not call a receiver offline that ignores one resource (%i ms)',
+  async (ms) => {
+    const receiver = await start('EWDX2CHS', { network: { delay: 10 } });
+    const { venue } = venueWith({ password: PASSWORD, devices: [at(receiver, { room: 'Hall' })] });
+    await pass(4000 + ms);
+    receiver.quirks.deaf = ['/api/transmitters/0/battery'];
+    expect((await settled(venue.check())).problems.map(({ problem }) => problem)).toEqual(['unknown']);
+  },
+);

@@ -55,7 +55,7 @@ describe('a venue refuses', () => {
     [{ device: true }, "The target's device is true. Give text or a number."],
     [
       { bay: 'Lectern' },
-      '"Lectern" is not a channel or bay. Give a number from 1, 1,2 or 1-2, or the name of a microphone.',
+      '"Lectern" is not a channel or bay. Give a number from 1 to 64, several as in 1,2 or 1-2, or the name of a microphone.',
     ],
   ])('the scope %j', async (scope, message) => {
     await expect(venueOf().run('mute', scope)).rejects.toEqual(invalid(message));

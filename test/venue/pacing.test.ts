@@ -1,6 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
+import { openHostVenue } from '../../src/venue';
 import { mapInSlices, mapPaced, Pacer } from '../../src/venue/pacing';
-import { pass, settled, start } from '../support/clock';
+import { pass, settled, start, track } from '../support/clock';
 import { at, venueOf } from '../support/venue';
 
 vi.mock('node:dgram', () => import('../support/memory-dgram'));
@@ -92,7 +93,18 @@ describe('more devices than start at once', () => {
     await after(() => {}, 3000);
     expect(await after(() => sims.forEach((sim) => sim.switchOff()), 11_000)).toEqual(Array(40).fill('offline'));
     expect(await after(() => sims.forEach((sim) => sim.switchOn()), 5000)).toEqual(Array(40).fill('online'));
-    expect(await after(() => sims.forEach((sim) => sim.transmitter().pressMute()), 20)).toEqual(Array(40).fill('muted'));
+    expect(await after(() => sims.forEach((sim) => sim.transmitter().pressMute()), 20)).toEqual(
+      Array(40).fill('muted'),
+    );
+  });
+
+  it('fail a check with `closed` if the venue closes amid it, and are not called offline', async () => {
+    const { venue } = await site({ network: { delay: 20 } });
+    await settled(venue.ready);
+    const checking = venue.check().catch((error) => error);
+    await pass(30);
+    await settled(venue.close());
+    expect(await settled(checking)).toMatchObject({ code: 'closed' });
   });
 
   it('leave nothing running when the venue closes amid a check and the start of a watch', async () => {
@@ -105,5 +117,52 @@ describe('more devices than start at once', () => {
     sims.forEach(({ requests }) => (requests.length = 0));
     await pass(10_000);
     expect(sims.flatMap(({ requests }) => requests)).toEqual([]);
+  });
+});
+
+it('a check passes over an entry that is removed amid it, and reads the one in its place', async () => {
+  const options = { network: { delay: 100 } };
+  const [stays, goes, comes] = [await start('SLDW', options), await start('SLDW', options), await start('SLDW')];
+  comes.transmitter().setBattery(30);
+  const venue = track(openHostVenue({ devices: [at(stays), at(goes)], discoverVia: '127.0.0.1:9' }));
+  await settled(venue.ready);
+  const checking = venue.check();
+  await pass(50);
+  venue.addEntry(at(comes), { id: 'devices[1]' });
+  const { problems, text } = await settled(checking);
+  expect(problems).toMatchObject([{ problem: 'battery', state: { serial: comes.serial } }]);
+  expect(text).toContain('2 microphones checked');
+});
+
+describe('the watch of a campus', () => {
+  async function campus() {
+    const sims = [];
+    while (sims.length < 60) sims.push(await start('SLDW'));
+    const { venue } = venueOf(...sims.map((sim) => at(sim, { room: 'Hall' })));
+    const heard = [];
+    venue.watch({}, { events: ['muted', 'unmuted'] }, ({ event }) => heard.push(event));
+    await pass(3000);
+    return { sims, venue, heard };
+  }
+
+  it('hears of most mutes right after the result, and of each command that follows', async () => {
+    const { venue, heard } = await campus();
+    const heardBefore = await settled(
+      venue.control('mute').then(async () => {
+        const count = heard.length;
+        await venue.control('unmute');
+        return count;
+      }),
+    );
+    await pass(500);
+    expect([heardBefore, heard]).toEqual([50, [...Array(60).fill('muted'), ...Array(60).fill('unmuted')]]);
+  });
+
+  it('does not wait for a device that keeps the result waiting', async () => {
+    const { sims, venue, heard } = await campus();
+    sims[0].switchOff();
+    void venue.control('mute');
+    await pass(120);
+    expect(heard.length).toBe(59);
   });
 });

@@ -9,8 +9,8 @@ import {
   type Thresholds,
   THRESHOLDS,
 } from '../state';
-import { BatteryJudge } from './battery-judge';
-import type { Evidence, StandingAlarms } from './evidence';
+import { BatteryJudge, verdictOnBattery } from './battery-judge';
+import type { Evidence, Gap, StandingAlarms } from './evidence';
 import { AT_ONCE, type Change, type HoldTimes, Latch, verdictOn } from './latch';
 import { WarningAlarm } from './warning-alarm';
 
@@ -45,6 +45,23 @@ interface Judgement {
 
 /** The state that one reading gives, for somebody who does not watch. */
 export function judgeOnce(evidence: Evidence, time: number): State {
+  if (evidence.state.kind === 'microphone' && isBeyondDoubt(evidence.state, evidence.gaps)) {
+    const state = { ...evidence.state };
+    state.lowBattery = false;
+    state.attention = [];
+    return state;
+  }
+  return judgeInFull(evidence, time);
+}
+
+/** Most microphones are on and simply fine, and a mute of a campus would make thousands of judges to find that out. */
+function isBeyondDoubt({ online, linked, warnings, battery, rf }: MicrophoneState, gaps: readonly Gap[]): boolean {
+  const hasAllAnswers = online && linked === true && gaps.length === 0;
+  const hasGoodBattery = verdictOnBattery({ level: battery, hasWarned: false }, THRESHOLDS) === false;
+  return hasAllAnswers && hasGoodBattery && warnings?.length === 0 && !hasPoorRadio(rf, warnings);
+}
+
+function judgeInFull(evidence: Evidence, time: number): State {
   const judge = new Judge(THRESHOLDS, ONE_READING);
   if (evidence.last && evidence.hasStayedLow) {
     judge.resume({ 'battery-low': null });

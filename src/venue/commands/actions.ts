@@ -46,16 +46,20 @@ async function forEachPosition({ positions }: Target, act: (position: number) =>
 }
 
 /** `errors` has a place for each position. The effect has the first error. */
-function effectOf(positions: readonly number[], errors: readonly (SscError | undefined)[]): Effect {
+function effectOf(
+  positions: readonly number[],
+  errors: readonly (SscError | undefined)[],
+  values?: Map<string, Value>,
+): Effect {
   const error = errors.find((each) => each !== undefined);
   if (!error) {
-    return { done: positions };
+    return { done: positions, values };
   }
   const done = positions.filter((_, i) => !errors[i]);
   const failed = positions.filter((position) => !done.includes(position));
   const namesOneOfSeveral = failed.length > 1 && textOf(error).deviceAnswers;
   const note = `It is not confirmed for channels ${failed.join(', ')}.`;
-  return { done, error: namesOneOfSeveral ? revise(error, { note }, { address: error.address }) : error };
+  return { done, values, error: namesOneOfSeveral ? revise(error, { note }, { address: error.address }) : error };
 }
 
 /**
@@ -92,14 +96,14 @@ export async function setMutes(target: Target, muted: boolean, { mayStaySilent =
     return isAsAsked ? undefined : leftAsItWas(positions[i] ?? 0, muted ? 'unmuted' : 'muted');
   });
   if (muted || mayStaySilent || !catalog.has('ownMute')) {
-    return { ...effectOf(positions, errors), values };
+    return effectOf(positions, errors, values);
   }
 
   const isOpened = (outcome: WriteOutcome | undefined): boolean => outcome?.error === undefined && !outcome?.superseded;
   const ofSwitches = positions.map(async (channel, i) =>
     errors[i] || !isOpened(outcomes[i]) ? errors[i] : checkOwnSwitch(target, channel, values),
   );
-  return { ...effectOf(positions, await Promise.all(ofSwitches)), values };
+  return effectOf(positions, await Promise.all(ofSwitches), values);
 }
 
 /** Adds the transmitter's own switch to `values`, and gives an error if that keeps it silent or cannot be read. */

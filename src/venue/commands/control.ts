@@ -12,17 +12,30 @@ import { type Effect, perform } from './actions';
 import type { Command, Step } from './command';
 import type { Pauses } from './pauses';
 import { readDocksOnce } from './read-docks';
+import { ResultFirst } from './result-first';
 import { observe, statesOf } from './result-states';
 
 /** From this round trip on, the values around a result would take far longer than the action itself. */
 const SLOW_MS = 200;
+const NOTHING: ReadonlyMap<string, Value> = new Map();
 
 export async function control(command: Command, docks: Docks, pauses: Pauses): Promise<ControlResult> {
-  const isRead = command.action === 'read';
-  const outcomes = await command.run(isRead ? readOnce : writingStep(docks, pauses));
+  if (command.action === 'read') {
+    return read(command, docks);
+  }
+  const resultFirst = new ResultFirst();
+  try {
+    const outcomes = await command.run(writingStep(docks, pauses, resultFirst));
+    return { states: await statesOf(doneOf(outcomes), docks.ifWatched), errors: errorsOf(outcomes) };
+  } finally {
+    resultFirst.end();
+  }
+}
+
+async function read(command: Command, docks: Docks): Promise<ControlResult> {
+  const outcomes = await command.run(readOnce);
   const results = doneOf(outcomes);
-  const { roster } = command.selection;
-  const index = isRead ? await readDocksOnce(results, roster, docks.ifWatched, command.turn.deadline) : docks.ifWatched;
+  const index = await readDocksOnce(results, command.selection.roster, docks.ifWatched, command.turn.deadline);
   return { states: await statesOf(results, index), errors: errorsOf(outcomes) };
 }
 
@@ -36,14 +49,15 @@ async function readOnce({ member, positions, overrides }: Target): Promise<Effec
 }
 
 /** Writes, and takes the other values from memory if somebody watches the device; else from a brief read. */
-function writingStep(docks: Docks, pauses: Pauses): Step {
+function writingStep(docks: Docks, pauses: Pauses, resultFirst: ResultFirst): Step {
   const pacer = new Pacer();
   return async (target, action, place) => {
+    resultFirst.hold(target.member.feed);
     const wasSlow = isSlow(target);
     const isOfPauses = action === 'pause' || action === 'resume';
     const effect = await (isOfPauses ? pauses[action](target, place?.earlier) : perform(target, action));
     place?.release();
-    const { done, values: written = new Map<string, Value>(), error } = effect;
+    const { done, values: written = NOTHING, error } = effect;
     if (done.length === 0 || action === 'standby') {
       return { done, error };
     }

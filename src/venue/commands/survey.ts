@@ -1,5 +1,7 @@
 import type { Catalog } from '../../catalog/catalog';
+import { PRODUCT } from '../../catalog/common';
 import type { Role } from '../../catalog/roles';
+import { stalledSince } from '../../connection/stalls';
 import { FIRST_CONTACT_MS, now } from '../../connection/timing';
 import { sameValue, type Value } from '../../protocol/value';
 import { hasPoorRadio, POOR_RADIO_MS } from '../attention/judge';
@@ -7,7 +9,8 @@ import { DOCK_INTEREST, type DockIndex } from '../live/dock-index';
 import { readValues } from '../live/read-values';
 import { Readings } from '../live/readings';
 import { mapPaced } from '../pacing';
-import { doneOf, type Failed, failuresOf } from '../scope/outcomes';
+import type { Member } from '../roster/member';
+import { doneOf, type Failed, failuresOf, type Outcome } from '../scope/outcomes';
 import type { Selection } from '../scope/selection';
 import type { Target } from '../scope/targets';
 import type { Effect } from './actions';
@@ -18,6 +21,8 @@ import { type Observation, observationsOf, readingsOf, type Result } from './res
 
 /** Even of a watched device, these are read. They show that it is still there, and they are what changes fastest. */
 const ALWAYS_READ: readonly Role[] = ['linked', 'docked', 'battery'];
+
+const MOST_ROUNDS = 8;
 
 interface Survey {
   observations: Observation[];
@@ -43,17 +48,7 @@ async function readScope(
   selection: Selection,
   read: (target: Target) => Promise<Effect>,
 ): Promise<{ results: Result[]; failures: Failed[]; chargers: DocksRead }> {
-  const effects = new Map<string, Promise<Effect>>();
-  const readOnce = (target: Target): Promise<Effect> => {
-    const key = `${target.member.id} ${target.positions.join()}`;
-    const effect = effects.get(key) ?? read(target);
-    effects.set(key, effect);
-    return effect;
-  };
-  let outcomes = await new Command(selection, 'read').run(readOnce);
-  if (failuresOf(outcomes).some(deservesSecondTry)) {
-    outcomes = await new Command(selection, 'read').run(readOnce);
-  }
+  const outcomes = await readEachOnce(selection, read);
   const results = doneOf(outcomes);
   const failures = failuresOf(outcomes);
 
@@ -65,8 +60,35 @@ async function readScope(
   return { results, failures, chargers };
 }
 
-/** On a lossy link, a device may miss its first call and be there by now. And a busy host may have used up its time. */
-function deservesSecondTry({ target }: Failed): boolean {
+/** Goes through the scope again where that may give a truer picture. What has been read is not read again. */
+async function readEachOnce(
+  selection: Selection,
+  read: (target: Target) => Promise<Effect>,
+): Promise<Outcome<Effect>[]> {
+  const effects = new Map<Member, { positions: string; effect: Promise<Effect> }>();
+  const earlierRead = ({ member, positions }: Target): Promise<Effect> | undefined => {
+    const earlier = effects.get(member);
+    return earlier?.positions === positions.join() ? earlier.effect : undefined;
+  };
+  const step = (target: Target): Promise<Effect> => {
+    const effect = earlierRead(target) ?? read(target);
+    effects.set(target.member, { positions: target.positions.join(), effect });
+    return effect;
+  };
+  for (let round = 1; ; round++) {
+    const startedAt = now();
+    const outcomes = await new Command(selection, 'read').run(step);
+    // On a lossy link, a device may miss its first call and be there by now. And a stall may have used up its time.
+    const hadTooLittleTime = (round === 1 || stalledSince(startedAt) > 0) && failuresOf(outcomes).some(mayAnswerByNow);
+    // An inventory has been saved meanwhile. A row that has gone is no problem, and one in its place is to be read.
+    const hasLostEntries = outcomes.some(({ member }) => member && !selection.roster.has(member));
+    if (round === MOST_ROUNDS || !(hadTooLittleTime || hasLostEntries)) {
+      return outcomes;
+    }
+  }
+}
+
+function mayAnswerByNow({ target }: Failed): boolean {
   return target?.error !== undefined && !target.member.isAway && target.member.status !== 'closed';
 }
 
@@ -112,7 +134,20 @@ async function readAll(target: Target): Promise<Effect> {
     return { done: [], values, error };
   }
   // What a device that is there has not given shows in its states.
-  return { done: positions, values, error: error && !isOfAnsweringDevice(error) ? error : undefined };
+  const isThere = !error || isOfAnsweringDevice(error) || (await stillAnswers(target));
+  return { done: positions, values, error: isThere ? undefined : error };
+}
+
+/** A read that hangs may be all that a device was asked in its time, so its silence alone does not show that it has gone. */
+async function stillAnswers({ member, overrides }: Target): Promise<boolean> {
+  if (member.status !== 'online') {
+    return false;
+  }
+  const reading = member.open().read(PRODUCT, { serial: overrides.serial });
+  return reading.then(
+    () => true,
+    () => false,
+  );
 }
 
 async function readUntilSure(target: Target): Promise<Effect> {

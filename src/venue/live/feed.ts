@@ -61,6 +61,7 @@ export class Feed {
   /** When values were last asked for, or one of them last came. */
   private progressAt = 0;
   private isTellDue = false;
+  private holds = 0;
   /** Runs while listeners that may wait are doing so. */
   private momentTimer: NodeJS.Timeout | undefined;
   /** Since the listeners were told; nothing if it is more than that. */
@@ -122,7 +123,21 @@ export class Feed {
     this.planToTell();
   }
 
+  /** A change of nothing but mutes is not told until the returned function is called. */
+  holdBackMutes(): () => void {
+    this.holds++;
+    return () => {
+      this.holds--;
+      if (this.change?.channels.length) {
+        this.planToTell();
+      }
+    };
+  }
+
   private planToTell(): void {
+    if (this.holds > 0 && this.change?.isOfMutes) {
+      return;
+    }
     if (this.isTellDue || this.listenings.length === 0) {
       return;
     }

@@ -230,7 +230,7 @@ function parsePosition(given: string | number, kind: PositionKind): Item {
   }
   throw invalid(
     `${quote(text)} is not a channel or bay.`,
-    'Give a number from 1, 1,2 or 1-2, or the name of a microphone.',
+    `Give a number from 1 to ${MAX_POSITION}, several as in 1,2 or 1-2, or the name of a microphone.`,
   );
 }
 

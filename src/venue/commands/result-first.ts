@@ -1,0 +1,40 @@
+import type { Feed } from '../live/feed';
+
+/** The watches of so many devices hear at once, so a command for a room is never concerned. */
+const NEVER_HELD = 50;
+/** A device that does not answer must not keep the events of all others waiting. */
+const LONGEST_MS = 100;
+
+/**
+ * Lets a command for many devices read all confirmations and give its result, before the watches hear of the mutes
+ * that it has changed. Each event may set off a flow, and there are thousands.
+ */
+export class ResultFirst {
+  private readonly releases: (() => void)[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private devices = 0;
+  private isOver = false;
+
+  hold(feed: Feed): void {
+    this.devices++;
+    if (this.devices > NEVER_HELD && !this.isOver) {
+      this.releases.push(feed.holdBackMutes());
+      this.timer ??= setTimeout(() => this.release(), LONGEST_MS);
+    }
+  }
+
+  /** The result is about to be given. */
+  end(): void {
+    if (this.releases.length > 0) {
+      setImmediate(() => this.release());
+    }
+  }
+
+  private release(): void {
+    this.isOver = true;
+    clearTimeout(this.timer);
+    for (const release of this.releases.splice(0)) {
+      release();
+    }
+  }
+}
