@@ -243,6 +243,10 @@ export class Feed {
 
   /** A failure that may pass is no reading, so the value is unknown and not absent. */
   private readonly onValue: ValueListener = (address, value, error) => {
+    // A mute that is held back must not be lost in the next one.
+    if (this.holds > 0 && this.isUntoldMute(address)) {
+      this.tell();
+    }
     if (mayPass(error?.code)) {
       this.values.delete(address);
     } else {
@@ -259,6 +263,11 @@ export class Feed {
     this.change.isOfMutes &&= this.catalog?.mutes.includes(address) === true;
     this.planToTell();
   };
+
+  private isUntoldMute(address: string): boolean {
+    const channel = this.catalog?.specs.get(address)?.channel;
+    return channel !== undefined && this.change?.isOfMutes === true && this.change.channels.includes(channel);
+  }
 
   private take(address: string, value: Value, error: SscError | undefined): void {
     const { catalog } = this;
