@@ -140,13 +140,13 @@ describe('the watch of a campus', () => {
     while (sims.length < 60) sims.push(await start('SLDW'));
     const { venue } = venueOf(...sims.map((sim) => at(sim, { room: 'Hall' })));
     const heard = [];
-    venue.watch({}, { events: ['muted', 'unmuted'] }, ({ event }) => heard.push(event));
+    venue.watch({}, { events: ['muted', 'unmuted'] }, (event) => heard.push(event));
     await pass(3000);
     return { sims, venue, heard };
   }
 
   it('hears of most mutes right after the result, and of each command that follows', async () => {
-    const { venue, heard } = await campus();
+    const { sims, venue, heard } = await campus();
     const heardBefore = await settled(
       venue.control('mute').then(async () => {
         const count = heard.length;
@@ -155,7 +155,8 @@ describe('the watch of a campus', () => {
       }),
     );
     await pass(500);
-    expect([heardBefore, heard]).toEqual([50, [...Array(60).fill('muted'), ...Array(60).fill('unmuted')]]);
+    const eventsOf = ({ serial }) => heard.filter(({ state }) => state.serial === serial).map(({ event }) => event);
+    expect([heardBefore, sims.map(eventsOf)]).toEqual([50, Array(60).fill(['muted', 'unmuted'])]);
   });
 
   it('does not wait for a device that keeps the result waiting', async () => {

@@ -106,7 +106,7 @@ function neededRoles(readings: Readings, position: number): Role[] {
   return readings.linked(position) === false ? ['transmitter'] : ['linked', 'docked', 'battery', 'health', 'rf'];
 }
 
-/** What a watch holds of a device, if the device has just confirmed the heart of it. Else nothing. */
+/** What a watch holds of a device, if the device has just confirmed its links and levels. Else only what it has just said. */
 async function confirmedValues({ member, positions, overrides }: Target): Promise<Map<string, Value>> {
   const watched = member.feed.currentValues({ positions });
   if (!watched) {

@@ -23,8 +23,6 @@ interface Whereabouts {
   docks: DockIndex | undefined;
 }
 
-const NO_PACK: PackFacts = { battery: null, charging: null, health: null, cycles: null };
-
 export function observeDevice(member: Member, readings: Readings | undefined): Evidence<DeviceState> {
   const state: DeviceState = {
     kind: 'device',
@@ -87,7 +85,9 @@ function microphoneState(
   { linked, history, dock, bayWarnings, docks }: Whereabouts,
 ): MicrophoneState {
   const muted = readings ? mutedOf(readings, channel, history) : null;
-  const pack = readings ? packOfMicrophone(readings, channel, dock) : NO_PACK;
+  // What ends with the transmitter's link.
+  const whileOn = linked === false ? undefined : readings;
+  const pack = readings && dock ? packInBay(dock.readings, dock.bay) : packOfTransmitter(whileOn, channel);
   const ownWarnings = readings ? readings.warnings(channel) : null;
   // Spreading these into the middle of an object would take longer than all the rest.
   const { serial, device, room, online } = member.commonState;
@@ -106,12 +106,12 @@ function microphoneState(
     battery: pack.battery,
     lastBattery: null,
     lastSeen: null,
-    minutesLeft: readings ? readings.ofTransmitter('minutesLeft', channel) : null,
+    minutesLeft: whileOn?.fact('minutesLeft', channel) ?? null,
     charging: pack.charging,
     lowBattery: null,
     health: pack.health,
     cycles: pack.cycles,
-    rf: readings ? readings.ofTransmitter('rf', channel) : null,
+    rf: whileOn?.fact('rf', channel) ?? null,
     warnings: ownWarnings && [...ownWarnings, ...bayWarnings],
     attention: [],
   };
@@ -182,15 +182,12 @@ function notInKnownDock(
   return chargersWouldKnow ? false : null;
 }
 
-function packOfMicrophone(readings: Readings, channel: number, dock: Dock | undefined): PackFacts {
-  if (dock) {
-    return packInBay(dock.readings, dock.bay);
-  }
+function packOfTransmitter(readings: Readings | undefined, channel: number): PackFacts {
   return {
-    battery: readings.ofTransmitter('battery', channel),
-    charging: readings.ofTransmitter('charging', channel),
-    health: readings.ofTransmitter('health', channel),
-    cycles: readings.ofTransmitter('cycles', channel),
+    battery: readings?.fact('battery', channel) ?? null,
+    charging: readings?.fact('charging', channel) ?? null,
+    health: readings?.fact('health', channel) ?? null,
+    cycles: readings?.fact('cycles', channel) ?? null,
   };
 }
 
