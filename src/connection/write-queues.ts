@@ -122,12 +122,17 @@ export class WriteQueues<Write extends QueuedWrite> {
   }
 
   noteSent({ address, context }: Write): void {
+    const last = this.lastWrites.get(address);
+    if (last) {
+      last.order = Math.max(context.order, last.order);
+      last.settlesAt = 0;
+      return;
+    }
     if (this.lastWrites.size >= MAX_REMEMBERED) {
       const [oldest = ''] = this.lastWrites.keys();
       this.lastWrites.delete(oldest);
     }
-    const order = Math.max(context.order, this.lastWrites.get(address)?.order ?? 0);
-    this.lastWrites.set(address, { order, settlesAt: 0 });
+    this.lastWrites.set(address, { order: context.order, value: undefined, settlesAt: 0 });
   }
 
   noteConfirmed({ address, context }: Write, value: Value, time: number): void {

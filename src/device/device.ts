@@ -126,7 +126,7 @@ export class SscDevice extends Session implements Device {
         share.claim(addresses.length);
         return gatherOutcomes(addresses, (address, _, done) => call.write(address, value, done));
       });
-      return outcomes.map(explain);
+      return outcomes.some(({ error }) => error) ? outcomes.map(explain) : outcomes;
     } catch (error) {
       return addresses.map((_, i) => explain({ error: toSscError(error) }, i));
     }

@@ -60,6 +60,18 @@ describe('at a round trip of 300 ms', () => {
   });
 });
 
+it.each([
+  ['its battery', (microphone) => microphone.setBattery(10), { battery: 10, attention: ['battery'] }],
+  ['its radio', (microphone) => microphone.setRf(20), { rf: 20, attention: ['radio'] }],
+  ['its link', (microphone) => microphone.switchOff(), { linked: false, battery: null, lastBattery: 80 }],
+])('the result of a mute shows what has just become of a watched microphone: %s', async (_, change, expected) => {
+  const { sim, run } = await watched('SLDW');
+  await settled(run('unmute'));
+  change(sim.transmitter());
+  await pass(20);
+  expect((await settled(run('mute'))).states).toMatchObject([{ muted: true, live: false, ...expected }]);
+});
+
 describe('a change of nothing but the mute', () => {
   it('gives its events, and a state that keeps all else', async () => {
     const { sim, after } = await watched('SLDW');

@@ -64,8 +64,7 @@ export class Matcher {
     const mayBeNotification = !hasOurXid || xid % 2 !== 0;
     const match = emptyMatch(mayBeNotification ? reply.values : undefined, hasOurXid ? [] : reply.faults);
     if (request && !isNotificationFor(request, reply)) {
-      const wasOnlyAttempt = !request.answered && request.operations.every(({ sends }) => sends === 1);
-      match.isExact = hasOurXid || (wasOnlyAttempt && possible.length === 1 && isAwaited(request));
+      match.isExact = hasOurXid || (possible.length === 1 && isOnlyAttempt(request));
       match.leastMs = time - (possible.at(-1) ?? request).sentAt;
       match.maybeStale = !hasOurXid && !isAwaited(request);
       assignReply(request, reply, match);
@@ -139,6 +138,10 @@ function likeliestOf(possible: readonly SentRequest[], reply: Readonly<Reply>): 
   // To a read, the value that another read has brought is as good as its own.
   const bothRead = isRead(oldest) && isRead(awaited) && reply.faults.length === 0;
   return bothRead || askTheSame(oldest, awaited) ? awaited : oldest;
+}
+
+function isOnlyAttempt(request: SentRequest): boolean {
+  return !request.answered && isAwaited(request) && request.operations.every(({ sends }) => sends === 1);
 }
 
 function asksForAllOf({ operations, withSerial }: SentRequest, { values }: Readonly<Reply>): boolean {

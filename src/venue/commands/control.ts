@@ -13,7 +13,7 @@ import type { Command, Step } from './command';
 import type { Pauses } from './pauses';
 import { readDocksOnce } from './read-docks';
 import { ResultFirst } from './result-first';
-import { observe, statesOf } from './result-states';
+import { stateFromMemory, statesOf } from './result-states';
 
 /** From this round trip on, the values around a result would take far longer than the action itself. */
 const SLOW_MS = 200;
@@ -66,7 +66,7 @@ function writingStep(docks: Docks, pauses: Pauses, resultFirst: ResultFirst): St
     // And one slow answer may only mean that this process was busy.
     const readings = action === 'power-off' ? undefined : inMemory(target, written, wasSlow && isSlow(target));
     if (readings) {
-      const states = done.map((position) => observe(target.member, readings, position, docks.ifWatched).state);
+      const states = done.map((position) => stateFromMemory(target.member, readings, position, docks.ifWatched));
       return { done, states, error };
     }
     const values = await readAfter(target, pacer);

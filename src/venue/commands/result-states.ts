@@ -3,13 +3,13 @@ import { now } from '../../connection/timing';
 import type { Evidence } from '../attention/evidence';
 import { judgeOnce } from '../attention/judge';
 import type { DockIndex } from '../live/dock-index';
-import { observeDevice, observePosition } from '../live/observe';
+import { observeDevice, observeMute, observePosition } from '../live/observe';
 import { Readings } from '../live/readings';
 import { mapInSlices } from '../pacing';
 import type { Member } from '../roster/member';
 import type { Done } from '../scope/outcomes';
 import type { Target } from '../scope/targets';
-import { positionOf, type State, WHOLE_DEVICE } from '../state';
+import { type MicrophoneState, positionOf, type State, WHOLE_DEVICE } from '../state';
 import type { Effect } from './actions';
 
 /** An entry on which an action was done. */
@@ -37,6 +37,21 @@ export function observe(
   const evidence =
     position === WHOLE_DEVICE ? observeDevice(member, readings) : observePosition(member, readings, position, docks);
   return { state: judgeOnce(evidence, now()), evidence, member, readings };
+}
+
+/** For readings from the feed. Of a microphone that is on, a watch has all the evidence but a mute that was just written. */
+export function stateFromMemory(member: Member, readings: Readings, position: number, docks?: DockIndex): State {
+  const evidence = member.feed.evidence[position];
+  // With a second mute, a command may have read more than the watch has heard.
+  if (!evidence?.state.linked || readings.catalog.has('ownMute')) {
+    return observe(member, readings, position, docks).state;
+  }
+  const state = judgeOnce(evidence, now()) as MicrophoneState;
+  const { muted, live } = observeMute(member, readings, position);
+  state.muted = muted;
+  state.live = live;
+  state.warnings &&= [...state.warnings];
+  return state;
 }
 
 /** One for each channel or bay on which the action was done. */

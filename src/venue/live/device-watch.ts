@@ -186,6 +186,7 @@ export class DeviceWatch {
     const { member, context } = this;
     const { state, packId, last, level = null } = evidence;
     const { channel } = state;
+    member.feed.evidence[channel] = evidence;
     if (state.linked === false) {
       member.hasUnlinked = true;
     }

@@ -9,7 +9,9 @@ import type { ValueListener } from '../../device/pattern-subscription';
 import { mayPass, meansNoSuchAddress } from '../../protocol/codes';
 import type { SscError } from '../../protocol/error';
 import type { Value } from '../../protocol/value';
+import type { Evidence } from '../attention/evidence';
 import type { Pacer } from '../pacing';
+import type { MicrophoneState } from '../state';
 import { covers, type Interest, Readings } from './readings';
 import { WatchedAddresses } from './watched-addresses';
 
@@ -51,6 +53,8 @@ interface Listening {
 
 /** Keeps those values of one device that its listeners want, and tells them when anything changes. */
 export class Feed {
+  /** By channel: what a watch has made of the values. It is dropped when anything but the channel's mute changes. */
+  evidence: (Evidence<MicrophoneState> | undefined)[] = [];
   /** It is replaced and never changed, so a listener may end any listening while it is told. */
   private listenings: readonly Listening[] = [];
   private readonly watched: WatchedAddresses;
@@ -86,6 +90,7 @@ export class Feed {
     return () => {
       if (this.listenings.includes(listening)) {
         this.listenings = this.listenings.filter((other) => other !== listening);
+        this.evidence = [];
         this.watchWhatIsWanted();
       }
     };
@@ -120,6 +125,7 @@ export class Feed {
   /** Tells the listeners that anything may have changed, once all that has just come in is there. */
   tellSoon(): void {
     this.change = undefined;
+    this.evidence = [];
     this.planToTell();
   }
 
@@ -260,7 +266,10 @@ export class Feed {
     if (!this.change.channels.includes(channel)) {
       this.change.channels.push(channel);
     }
-    this.change.isOfMutes &&= this.catalog?.mutes.includes(address) === true;
+    if (!this.catalog?.mutes.includes(address)) {
+      this.change.isOfMutes = false;
+      this.evidence[channel] = undefined;
+    }
     this.planToTell();
   };
 

@@ -26,6 +26,7 @@ export class ParsedScope {
   /** It names devices by their serials or their names. */
   readonly namesUnits: boolean;
   readonly hasExceptions: boolean;
+  private readonly isEverything: boolean;
   private readonly bySerial = new Map<Layer, Map<string | undefined, Clause[]>>();
 
   /** Each layer narrows those before it, as a message's target does a node's own scope. */
@@ -39,6 +40,7 @@ export class ParsedScope {
     this.needsSerial = conditions.some(({ key }) => key === 'serial');
     this.namesUnits = this.needsSerial || conditions.some(({ key }) => key === 'device');
     this.hasExceptions = clauses.some(({ except }) => except.length > 0);
+    this.isEverything = conditions.length === 0 && !this.hasExceptions && layers.every((layer) => layer.length > 0);
   }
 
   /** What cannot be read is refused, since leaving it out would widen the scope. */
@@ -95,6 +97,9 @@ export class ParsedScope {
   }
 
   covers(subject: ScopeSubject, part: Part = 'some'): Verdict {
+    if (this.isEverything) {
+      return true;
+    }
     return allOf(this.layers, (layer) => this.layerCovers(layer, subject, part));
   }
 
