@@ -70,7 +70,8 @@ export class SscDevice extends Session implements Device {
     try {
       return await this.whenIdentified({ deadline });
     } catch (error) {
-      const hasFailedEarly = now() < deadline;
+      // A timer may fire a moment early.
+      const hasFailedEarly = now() + 1 < deadline;
       if (hasFailedEarly || hasListenedFor(CALL_MS, startedAt)) {
         throw error;
       }
