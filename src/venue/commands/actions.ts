@@ -1,7 +1,6 @@
 // What each action writes to one device.
 import type { Catalog } from '../../catalog/catalog';
 import type { Role } from '../../catalog/roles';
-import type { WriteOutcome } from '../../device/call';
 import { meansNoSuchAddress } from '../../protocol/codes';
 import { isRefusal, revise, sscError, type SscError, textOf, toSscError } from '../../protocol/error';
 import { asBoolean, type Value } from '../../protocol/value';
@@ -16,7 +15,7 @@ export interface Effect {
   done: readonly number[];
   /** What is known of the device afterwards. */
   values?: Map<string, Value>;
-  /** In place of `values`, where those were in memory and would not have stayed as they were. */
+  /** In place of `values`, if those came from a feed: it goes on changing, so the states are made at once. */
   states?: State[];
   error?: SscError;
 }
@@ -56,7 +55,7 @@ function effectOf(
     return { done: positions, values };
   }
   const done = positions.filter((_, i) => !errors[i]);
-  const failed = positions.filter((position) => !done.includes(position));
+  const failed = positions.filter((_, i) => errors[i]);
   const namesOneOfSeveral = failed.length > 1 && textOf(error).deviceAnswers;
   const note = `It is not confirmed for channels ${failed.join(', ')}.`;
   return { done, values, error: namesOneOfSeveral ? revise(error, { note }, { address: error.address }) : error };
@@ -99,10 +98,10 @@ export async function setMutes(target: Target, muted: boolean, { mayStaySilent =
     return effectOf(positions, errors, values);
   }
 
-  const isOpened = (outcome: WriteOutcome | undefined): boolean => outcome?.error === undefined && !outcome?.superseded;
-  const ofSwitches = positions.map(async (channel, i) =>
-    errors[i] || !isOpened(outcomes[i]) ? errors[i] : checkOwnSwitch(target, channel, values),
-  );
+  const ofSwitches = outcomes.map(async (outcome, i) => {
+    const wasOpened = !errors[i] && !outcome.error && !outcome.superseded;
+    return wasOpened ? checkOwnSwitch(target, positions[i] ?? 0, values) : errors[i];
+  });
   return effectOf(positions, await Promise.all(ofSwitches), values);
 }
 

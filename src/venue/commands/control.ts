@@ -1,8 +1,8 @@
 // `venue.control`: an action, and the states that it leaves.
-import { LOOKUP_MS, now } from '../../connection/timing';
+import { now } from '../../connection/timing';
 import type { Value } from '../../protocol/value';
 import type { Docks } from '../live/docks';
-import { readValues } from '../live/read-values';
+import { endOfBriefRead, readValues } from '../live/read-values';
 import type { Readings } from '../live/readings';
 import { Pacer } from '../pacing';
 import { doneOf, errorsOf } from '../scope/outcomes';
@@ -62,9 +62,10 @@ function writingStep(docks: Docks, pauses: Pauses, resultFirst: ResultFirst): St
       return { done, error };
     }
 
+    // One slow answer may only mean that this process was busy.
+    const isSlowLink = wasSlow && isSlow(target);
     // A power-off changes more than it has written, and the notifications may still be on their way.
-    // And one slow answer may only mean that this process was busy.
-    const readings = action === 'power-off' ? undefined : inMemory(target, written, wasSlow && isSlow(target));
+    const readings = action === 'power-off' ? undefined : inMemory(target, written, isSlowLink);
     if (readings) {
       const states = done.map((position) => stateFromMemory(target.member, readings, position, docks.ifWatched));
       return { done, states, error };
@@ -78,18 +79,20 @@ function isSlow({ member }: Target): boolean {
   return (member.open().roundTripMs ?? 0) >= SLOW_MS;
 }
 
-/** What is known without asking, if that is enough. On a slow link it is as soon as it has the mutes. */
+/** What is known without asking, if that is enough. On a slow link, the mutes alone are enough. */
 function inMemory(target: Target, written: ReadonlyMap<string, Value>, isSlowLink: boolean): Readings | undefined {
   const { member, positions } = target;
   const readings = member.feed.readingsWith(written);
-  const hasMutes = (): boolean =>
-    written.size > 0 && positions.every((channel) => typeof readings?.muted(channel) === 'boolean');
-  return member.feed.hasValuesFor({ positions }) || (isSlowLink && hasMutes()) ? readings : undefined;
+  if (member.feed.hasValuesFor({ positions })) {
+    return readings;
+  }
+  const hasMutes = written.size > 0 && positions.every((channel) => typeof readings?.muted(channel) === 'boolean');
+  return isSlowLink && hasMutes ? readings : undefined;
 }
 
 /** Its time runs while it waits for its turn, since the result of the action is waiting too. */
 function readAfter({ member, positions, overrides }: Target, pacer: Pacer): Promise<Map<string, Value>> {
-  const deadline = Math.min(overrides.deadline, now() + LOOKUP_MS);
+  const deadline = endOfBriefRead(overrides.deadline);
   return pacer.run(async () => {
     const values = new Map<string, Value>();
     if (now() < deadline) {

@@ -52,8 +52,12 @@ export function readBriefly(
   interest: Interest,
   overrides: CallOverrides & { deadline: number },
 ): Promise<ValuesRead> {
-  const deadline = Math.min(overrides.deadline, now() + LOOKUP_MS);
-  return readValues(member, interest, { ...overrides, deadline });
+  return readValues(member, interest, { ...overrides, deadline: endOfBriefRead(overrides.deadline) });
+}
+
+/** The deadline of a brief read that is asked for now. */
+export function endOfBriefRead(endOfCall: number): number {
+  return Math.min(endOfCall, now() + LOOKUP_MS);
 }
 
 /** Asks those receivers whose transmitters are not known yet, so that bays can name them. */

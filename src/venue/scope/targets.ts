@@ -111,8 +111,9 @@ function lacksNames(selection: Selection, member: Member): boolean {
 
 function whyUnreachable(selection: Selection, member: Member, failure: SscError | undefined): SscError {
   const device = member.open();
-  // A device that is online has only kept its room or its names to itself.
+  // The failure may say that its silence proves nothing, as after a stall of this process.
   const mayBeThere = member.status === 'connecting' && failure !== undefined && textOf(failure).deviceAnswers;
+  // A device that is online has only kept its room or its names to itself.
   const cause = member.status === 'online' || mayBeThere ? (failure ?? HAS_NOT_SAID) : device.offlineError;
   const couldBeAnywhere = selection.scope.needsRoom && member.room === undefined;
   const advice = [adviceOnPort(member), couldBeAnywhere ? GIVE_IT_A_ROOM : undefined].filter(Boolean).join(' ');
