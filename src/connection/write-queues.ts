@@ -31,12 +31,16 @@ export interface QueuedWrite extends Readonly<WriteRequest> {
   argument: Value;
 }
 
-interface LastWrite {
-  order: number;
+/** The last write that was sent to an address. */
+class LastWrite {
   /** What it put in force, and until when the device may still show something else. */
-  value?: Value;
-  settlesAt: number;
+  value: Value | undefined = undefined;
+  settlesAt = -Infinity;
+
+  constructor(readonly order: number) {}
 }
+
+const NEVER_WRITTEN: Readonly<LastWrite> = new LastWrite(0);
 
 /** Each address has a queue, in which its writes stand as they were asked for. */
 export class WriteQueues<Write extends QueuedWrite> {
@@ -122,17 +126,12 @@ export class WriteQueues<Write extends QueuedWrite> {
   }
 
   noteSent({ address, context }: Write): void {
-    const last = this.lastWrites.get(address);
-    if (last) {
-      last.order = Math.max(context.order, last.order);
-      last.settlesAt = 0;
-      return;
-    }
-    if (this.lastWrites.size >= MAX_REMEMBERED) {
+    const order = Math.max(context.order, this.lastWriteTo(address).order);
+    this.lastWrites.set(address, new LastWrite(order));
+    if (this.lastWrites.size > MAX_REMEMBERED) {
       const [oldest = ''] = this.lastWrites.keys();
       this.lastWrites.delete(oldest);
     }
-    this.lastWrites.set(address, { order: context.order, value: undefined, settlesAt: 0 });
   }
 
   noteConfirmed({ address, context }: Write, value: Value, time: number): void {
@@ -146,16 +145,20 @@ export class WriteQueues<Write extends QueuedWrite> {
 
   /** Whether a write that was asked for after `order` has been sent. */
   isOvertaken(address: string, order: number): boolean {
-    return (this.lastWrites.get(address)?.order ?? 0) > order;
+    return this.lastWriteTo(address).order > order;
   }
 
   /** If `value`, as of `time`, contradicts a write that was just confirmed: from when on a read can be believed. */
   contradictedUntil(address: string, value: Value, time: number): number | undefined {
-    const last = this.lastWrites.get(address);
-    if (!last || time >= last.settlesAt || sameValue(last.value, value)) {
+    const last = this.lastWriteTo(address);
+    if (time >= last.settlesAt || sameValue(last.value, value)) {
       return undefined;
     }
     return last.settlesAt;
+  }
+
+  private lastWriteTo(address: string): Readonly<LastWrite> {
+    return this.lastWrites.get(address) ?? NEVER_WRITTEN;
   }
 }
 

@@ -50,6 +50,8 @@ interface OperationSetup {
 abstract class BaseOperation<Result> {
   readonly address: string;
   readonly purpose: Purpose;
+  readonly lane: LaneName;
+  readonly isBackground: boolean;
   readonly context: CallContext | undefined;
   deadline: number;
   notBefore = 0;
@@ -68,18 +70,13 @@ abstract class BaseOperation<Result> {
     { address, purpose, context, deadline }: OperationSetup,
     readonly settle: (result: Result) => void,
   ) {
+    const { lane, background } = PURPOSES[purpose];
     this.address = address;
     this.purpose = purpose;
+    this.lane = lane;
+    this.isBackground = background;
     this.context = context;
     this.deadline = deadline ?? context?.deadline ?? Infinity;
-  }
-
-  get lane(): LaneName {
-    return PURPOSES[this.purpose].lane;
-  }
-
-  get isBackground(): boolean {
-    return PURPOSES[this.purpose].background;
   }
 
   get wasSent(): boolean {

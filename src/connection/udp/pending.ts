@@ -1,6 +1,6 @@
 import { now } from '../timing';
 import { WriteQueues } from '../write-queues';
-import type { LaneName, Operation, Question, Write } from './operation';
+import { type LaneName, LANES, type Operation, type Question, type Write } from './operation';
 
 class Lane {
   /** No `Set`: one that lives long keeps what was deleted from it until a full garbage collection. */
@@ -53,11 +53,15 @@ export class PendingOperations {
   }
 
   all(): Operation[] {
-    const writes: Operation[] = this.writes.all();
-    if (writes.length === this.size) {
-      return writes;
+    const all: Operation[] = this.writes.all();
+    for (const name of LANES) {
+      if (all.length === this.size) {
+        break;
+      }
+      for (const question of this.lanes[name].questions) {
+        all.push(question);
+      }
     }
-    const { heartbeat, reads, polls, subscriptions } = this.lanes;
-    return writes.concat(heartbeat.questions, reads.questions, polls.questions, subscriptions.questions);
+    return all;
   }
 }

@@ -98,10 +98,9 @@ export class Settler implements WriteFinisher {
 
   /** Hands on the answers that have waited for the serial. */
   onProof(): void {
-    const { heartbeat, reads } = this.pending.lanes;
-    for (const question of heartbeat.questions.concat(reads.questions)) {
-      if (question.kind === 'read' && question.unprovenResult) {
-        this.deliver(question, question.unprovenResult);
+    for (const operation of this.pending.all()) {
+      if (operation.kind === 'read' && operation.unprovenResult) {
+        this.deliver(operation, operation.unprovenResult);
       }
     }
     this.hooks.onProof();

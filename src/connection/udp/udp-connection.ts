@@ -112,13 +112,9 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
 
   write(request: WriteRequest, context: CallContext, done: (result: WriteResult) => void): void {
     const asksForStandby = request.value === true && request.address === this.identity?.catalog.family.controls.standby;
-    const write: Write = new Write(request, context, (result) => {
-      if (asksForStandby && write.sends > 0) {
-        this.onStandbyResult(result);
-      }
-      done(result);
-    });
-    this.scheduler.write(write);
+    this.scheduler.write(
+      asksForStandby ? this.newStandbyWrite(request, context, done) : new Write(request, context, done),
+    );
   }
 
   reserve(reservation: Reservation): () => void {
@@ -374,11 +370,15 @@ export class UdpConnection implements Connection, SchedulerHooks, LivenessHooks,
     this.warn({ kind: 'malformed-reply', text: `Malformed reply: ${printable(shorten(text, 200))}` });
   }
 
-  private onStandbyResult(result: WriteResult): void {
-    const mayBeAsleep = result.error ? result.error.code === 'timeout' : result.value === true;
-    if (mayBeAsleep) {
-      this.liveness.onStandbyAsked({ confirmed: !result.error });
-    }
+  private newStandbyWrite(request: WriteRequest, context: CallContext, done: (result: WriteResult) => void): Write {
+    const write: Write = new Write(request, context, (result) => {
+      const mayBeAsleep = result.error ? result.error.code === 'timeout' : result.value === true;
+      if (mayBeAsleep && write.sends > 0) {
+        this.liveness.onStandbyAsked({ confirmed: !result.error });
+      }
+      done(result);
+    });
+    return write;
   }
 
   private async query(address: string, argument: Value, context: CallContext): Promise<Value> {

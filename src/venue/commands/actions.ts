@@ -80,7 +80,8 @@ export async function readMutes(
 export async function setMutes(target: Target, muted: boolean, { mayStaySilent = false } = {}): Promise<Effect> {
   const { member, positions, overrides } = target;
   const catalog = member.catalog as Catalog;
-  const addresses = positions.map((channel) => catalog.addressOf('mute', channel) ?? '');
+  const isForAll = positions === catalog.positions;
+  const addresses = isForAll ? catalog.mutes : positions.map((channel) => catalog.addressOf('mute', channel) ?? '');
   const outcomes = await member.open().writeEach(addresses, muted, overrides);
 
   const values = new Map<string, Value>();

@@ -10,7 +10,7 @@ const LONGEST_MS = 100;
  * that it has changed. Each event may set off a flow, and there are thousands.
  */
 export class ResultFirst {
-  private readonly releases: (() => void)[] = [];
+  private readonly releases = new Set<() => void>();
   private timer: NodeJS.Timeout | undefined;
   private devices = 0;
   private isOver = false;
@@ -18,14 +18,14 @@ export class ResultFirst {
   hold(feed: Feed): void {
     this.devices++;
     if (this.devices > NEVER_HELD && !this.isOver) {
-      this.releases.push(feed.holdBackMutes());
+      this.releases.add(feed.holdBackMutes());
       this.timer ??= setTimeout(() => this.release(), LONGEST_MS);
     }
   }
 
   /** The result is about to be given. */
   end(): void {
-    if (this.releases.length > 0) {
+    if (this.releases.size > 0) {
       setImmediate(() => this.release());
     }
   }
@@ -33,8 +33,9 @@ export class ResultFirst {
   private release(): void {
     this.isOver = true;
     clearTimeout(this.timer);
-    for (const release of this.releases.splice(0)) {
+    for (const release of this.releases) {
       release();
     }
+    this.releases.clear();
   }
 }

@@ -118,12 +118,13 @@ export class Account {
   /** Leaves out the microphones that may just as well be in a room which is not meant, and says why. */
   private withoutContested(target: Target): { uncontested?: Target; contest?: SscError } {
     const { member, positions, error } = target;
-    const contests = error ? [] : positions.map((position) => this.selection.contestFor(member, position));
-    const contest = contests.find(Boolean);
-    if (!contest) {
+    const contestFor = (position: number): SscError | undefined => this.selection.contestFor(member, position);
+    const contested = error ? undefined : positions.find(contestFor);
+    if (contested === undefined) {
       return { uncontested: target };
     }
-    const left = positions.filter((_, i) => !contests[i]);
+    const contest = contestFor(contested);
+    const left = positions.filter((position) => !contestFor(position));
     return { contest, uncontested: left.length > 0 ? { ...target, positions: left, wholeEntry: false } : undefined };
   }
 
