@@ -41,7 +41,7 @@ export function observe(
 
 /** For readings from the feed. Of a microphone that is on, a watch has all the evidence but a mute that was just written. */
 export function stateFromMemory(member: Member, readings: Readings, position: number, docks?: DockIndex): State {
-  const evidence = member.feed.evidence[position];
+  const evidence = member.feed.evidenceOf(position);
   // With a second mute, a command may have read more than the watch has heard.
   if (!evidence?.state.linked || readings.catalog.has('ownMute')) {
     return observe(member, readings, position, docks).state;

@@ -10,13 +10,13 @@ import type { VenueEvent } from '../types';
 import type { Dock } from './dock-index';
 import type { Docks } from './docks';
 import { EventDetector } from './event-detector';
-import type { ChannelChange } from './feed';
 import type { MicrophoneHistory } from './history';
 import { observeDevice, observeMute, observePosition } from './observe';
 import { OwnMuteWait } from './own-mute-wait';
 import type { Interest, Readings } from './readings';
 import { alarmKeyOf, type SentAlarms } from './sent-alarms';
 import type { Speakers } from './speaker-detector';
+import type { ChannelChange } from './telling';
 import type { WatchSettings } from './watch-options';
 
 /** The fields of a state that stay true of a device that has left. */
@@ -186,7 +186,7 @@ export class DeviceWatch {
     const { member, context } = this;
     const { state, packId, last, level = null } = evidence;
     const { channel } = state;
-    member.feed.evidence[channel] = evidence;
+    member.feed.keepEvidence(evidence);
     if (state.linked === false) {
       member.hasUnlinked = true;
     }

@@ -13,14 +13,11 @@ import type { Evidence } from '../attention/evidence';
 import type { Pacer } from '../pacing';
 import type { MicrophoneState } from '../state';
 import { covers, type Interest, Readings } from './readings';
+import { type ChannelChange, Telling, type Wait } from './telling';
 import { WatchedAddresses } from './watched-addresses';
 
 /** How long to wait for the next missing value before going on with gaps in the picture. */
 const WAIT_FOR_MISSING_MS = 2000;
-/** A charger reports one docking in several lists, which may come in several datagrams. */
-const CHARGER_SETTLE_MS = 80;
-/** For listeners that may wait. Homebridge takes a few turns of the event loop to get an answer out. */
-const MOMENT_MS = 2;
 
 /** What a feed needs of its member. */
 export interface FeedSource {
@@ -31,13 +28,6 @@ export interface FeedSource {
   open(): SscDevice;
   learn(readings: Readings): void;
   noteMissingMute(address: string): void;
-}
-
-/** Only values of these channels have changed. */
-export interface ChannelChange {
-  channels: number[];
-  /** And of those, only the receiver's mutes. */
-  isOfMutes: boolean;
 }
 
 /** Without readings, the device is not online. Without `change`, anything may have changed since it was last told. */
@@ -53,8 +43,7 @@ interface Listening {
 
 /** Keeps those values of one device that its listeners want, and tells them when anything changes. */
 export class Feed {
-  /** By channel: what a watch has made of the values. It is dropped when anything but the channel's mute changes. */
-  evidence: (Evidence<MicrophoneState> | undefined)[] = [];
+  private evidence: (Evidence<MicrophoneState> | undefined)[] = [];
   /** It is replaced and never changed, so a listener may end any listening while it is told. */
   private listenings: readonly Listening[] = [];
   private readonly watched: WatchedAddresses;
@@ -64,12 +53,10 @@ export class Feed {
   private readonly missingTimer = new Timer(() => this.onMissingTimer());
   /** When values were last asked for, or one of them last came. */
   private progressAt = 0;
-  private isTellDue = false;
-  private holds = 0;
-  /** Runs while listeners that may wait are doing so. */
-  private momentTimer: NodeJS.Timeout | undefined;
-  /** Since the listeners were told; nothing if it is more than that. */
-  private change: ChannelChange | undefined;
+  private readonly telling = new Telling({
+    waitBeforeTelling: () => this.waitBeforeTelling(),
+    tell: () => this.tell(),
+  });
   /** More than a meter or a mute has changed, which may change what the member keeps and what has to be watched. */
   private needsReview = false;
 
@@ -122,47 +109,29 @@ export class Feed {
     return catalog && new Readings(catalog, this.values);
   }
 
+  keepEvidence(evidence: Evidence<MicrophoneState>): void {
+    this.evidence[evidence.state.channel] = evidence;
+  }
+
+  /** What a watch has made of the channel's values, if nothing but its mute has changed since. */
+  evidenceOf(channel: number): Evidence<MicrophoneState> | undefined {
+    return this.evidence[channel];
+  }
+
   /** Tells the listeners that anything may have changed, once all that has just come in is there. */
   tellSoon(): void {
-    this.change = undefined;
     this.evidence = [];
-    this.planToTell();
+    this.telling.noteAnything();
   }
 
   /** A change of nothing but mutes is not told until the returned function is called. */
   holdBackMutes(): () => void {
-    this.holds++;
-    return () => {
-      this.holds--;
-      if (this.change?.channels.length) {
-        this.planToTell();
-      }
-    };
-  }
-
-  private planToTell(): void {
-    if (this.holds > 0 && this.change?.isOfMutes) {
-      return;
-    }
-    if (this.isTellDue || this.listenings.length === 0) {
-      return;
-    }
-    this.isTellDue = true;
-    const tell = (): void => this.tell();
-    if (this.catalog?.positionKind === 'bay' && this.member.status === 'online') {
-      setTimeout(tell, CHARGER_SETTLE_MS).unref();
-    } else if (this.listenings.every(({ interest }) => interest.mayWait)) {
-      this.momentTimer = setTimeout(tell, MOMENT_MS).unref();
-    } else {
-      queueMicrotask(tell);
-    }
+    return this.telling.holdBackMutes();
   }
 
   /** Ends the wait of listeners that may wait. */
   catchUp(): void {
-    if (this.momentTimer) {
-      this.tell();
-    }
+    this.telling.catchUp();
   }
 
   onDeviceChanged(): void {
@@ -249,34 +218,25 @@ export class Feed {
 
   /** A failure that may pass is no reading, so the value is unknown and not absent. */
   private readonly onValue: ValueListener = (address, value, error) => {
-    // A mute that is held back must not be lost in the next one.
-    if (this.holds > 0 && this.isUntoldMute(address)) {
-      this.tell();
+    const channel = this.catalog?.specs.get(address)?.channel;
+    if (channel !== undefined) {
+      this.telling.beforeChangeOf(channel);
     }
     if (mayPass(error?.code)) {
       this.values.delete(address);
     } else {
       this.take(address, value, error);
     }
-    const channel = this.needsReview || error ? undefined : this.catalog?.specs.get(address)?.channel;
-    if (channel === undefined || !this.change) {
+    if (channel === undefined || this.needsReview || error) {
       this.tellSoon();
       return;
     }
-    if (!this.change.channels.includes(channel)) {
-      this.change.channels.push(channel);
-    }
-    if (!this.catalog?.mutes.includes(address)) {
-      this.change.isOfMutes = false;
+    const isOfMute = this.catalog?.mutes.includes(address) === true;
+    if (!isOfMute) {
       this.evidence[channel] = undefined;
     }
-    this.planToTell();
+    this.telling.noteChannel(channel, isOfMute);
   };
-
-  private isUntoldMute(address: string): boolean {
-    const channel = this.catalog?.specs.get(address)?.channel;
-    return channel !== undefined && this.change?.isOfMutes === true && this.change.channels.includes(channel);
-  }
 
   private take(address: string, value: Value, error: SscError | undefined): void {
     const { catalog } = this;
@@ -310,17 +270,24 @@ export class Feed {
     }
   }
 
+  private waitBeforeTelling(): Wait | undefined {
+    if (this.listenings.length === 0) {
+      return undefined;
+    }
+    if (this.catalog?.positionKind === 'bay' && this.member.status === 'online') {
+      return 'for a charger';
+    }
+    return this.listenings.every(({ interest }) => interest.mayWait) ? 'a moment' : 'not at all';
+  }
+
   private tell(): void {
-    clearTimeout(this.momentTimer);
-    this.momentTimer = undefined;
-    this.isTellDue = false;
     const { status } = this.member;
     if (status === 'connecting' || status === 'closed') {
       return;
     }
     const readings = status === 'online' ? this.readings() : undefined;
-    const change = this.areAllReady ? this.change : undefined;
-    this.change = { channels: [], isOfMutes: true };
+    const gathered = this.telling.takeChange();
+    const change = this.areAllReady ? gathered : undefined;
     const toBeTold = readings ? this.readyListenings() : this.listenings;
     if (readings && this.needsReview && toBeTold.length > 0) {
       this.needsReview = false;
