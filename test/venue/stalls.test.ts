@@ -46,6 +46,17 @@ it.each([0, 100, 900, 2000])('a check is not misled by a stall %i ms after a ven
   expect((await settled(checking)).text).toBe('All ready: 1 microphone checked.');
 });
 
+it('the wait for a first answer goes on after a stall, also if its timer fires a moment early', async () => {
+  const stall = stalling();
+  const sim = await start('SLDW', SLOW);
+  const device = open(sim);
+  vi.spyOn(device, 'whenIdentified').mockImplementationOnce(async ({ deadline }) => {
+    stall(deadline - performance.now() - 0.5);
+    throw new Error('The time is up.');
+  });
+  expect((await settled(device.whenIdentifiedDespiteStalls())).info.serial).toBe(sim.serial);
+});
+
 describe('a call whose time a stall has used up', () => {
   it('says so, and is not sent afterwards', async () => {
     const stall = stalling();
