@@ -84,7 +84,7 @@ export class Survey {
     const venue = this.open(via);
     try {
       const asked = { entry: login.entry, login };
-      venue.addEntry(toVenueEntry(asked), { id: ONE, place: login.entry.place, isTest: true });
+      venue.addEntry(toVenueEntry(asked), { id: ONE, place: login.entry.place, dialog: { isTest: true } });
       const news = await readAll(venue, new Map([[ONE, asked]]));
       return { ...earlier, ...withNews(earlier, login.entry.key, news) };
     } finally {

@@ -27,14 +27,15 @@ export class DialogEntries {
       password: expand(password),
     });
     const listing = isSecureHost(entry.host) ? this.venues.listing(query.id, formatEndpoint(entry)) : undefined;
-    const options: EntryOptions = { isTest: query.test === true, isDraft: true };
+    const isTest = query.test === true;
+    const options: EntryOptions = { dialog: { isTest, isDraft: true } };
     if (!listing) {
       return { entry, options };
     }
     const { status, password: stored } = listing;
     // Another serial than the deployed one would be a way past the certificate.
     const namesOtherUnit = entry.serial !== undefined && status.serial !== undefined && entry.serial !== status.serial;
-    const usesStored = password === undefined && (!namesOtherUnit || options.isTest);
+    const usesStored = password === undefined && (!namesOtherUnit || isTest);
     const remembered = {
       ...endpointOf(status.entry),
       name: null,

@@ -7,6 +7,14 @@ export interface Presented {
   fingerprint: string;
 }
 
+/** How an editor's dialog uses an entry. */
+export interface DialogUse {
+  /** A person has pressed Test, so a password that was refused is sent once more. */
+  isTest?: boolean;
+  /** The dialog may yet be cancelled, so the entry's certificate is accepted for nobody else. */
+  isDraft?: boolean;
+}
+
 interface CredentialOptions {
   /** The host as it is listed. */
   endpoint: Endpoint;
@@ -16,10 +24,7 @@ interface CredentialOptions {
   fingerprint: string | undefined;
   /** The unit that an earlier run has met. */
   remembered: Presented | undefined;
-  /** A person has asked for a password that was refused to be sent once more. */
-  isTest: boolean;
-  /** The entry stands in a dialog that may yet be cancelled, so its certificate is accepted for nobody else. */
-  isDraft: boolean;
+  dialog: DialogUse | undefined;
 }
 
 interface Known {
@@ -56,7 +61,7 @@ export class Credentials {
     const { endpoint, serial, remembered } = options;
     this.password = options.password;
     this.key = keyOf(endpoint, serial);
-    this.hasRetry = options.isTest;
+    this.hasRetry = options.dialog?.isTest === true;
     const isOfThisUnit = serial === undefined || serial === remembered?.serial;
     if (remembered && isOfThisUnit && !known.get(this.key)?.isGiven) {
       known.set(this.key, { fingerprint: remembered.fingerprint, isGiven: false });
@@ -80,7 +85,7 @@ export class Credentials {
     if (!this.password || (this.fingerprintFor(serial) ?? fingerprint) !== fingerprint) {
       return;
     }
-    const isGiven = this.options.fingerprint !== undefined && !this.options.isDraft;
+    const isGiven = this.options.fingerprint !== undefined && !this.options.dialog?.isDraft;
     const keys = [keyOf(this.options.endpoint, undefined), keyOf(this.options.endpoint, serial)];
     for (const key of keys.filter((each) => isGiven || !known.has(each))) {
       known.set(key, { fingerprint, isGiven });

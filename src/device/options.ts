@@ -1,6 +1,6 @@
 // What a device is opened with.
 import type { Warning } from '../connection/connection';
-import { Credentials, type Presented } from '../connection/credentials';
+import { Credentials, type DialogUse, type Presented } from '../connection/credentials';
 import type { DeviceInfo } from '../connection/info';
 import type { Tracer } from '../connection/trace';
 import { type Endpoint, isSecureHost } from '../protocol/endpoint';
@@ -10,10 +10,7 @@ import type { ConnectOptions } from './types';
 /** What a venue or a host may give beyond the public options. */
 export interface DeviceOptions extends Omit<ConnectOptions, 'password'> {
   password?: Password | string | null;
-  /** A person has pressed Test, so a password that was refused is sent once more. */
-  isTest?: boolean;
-  /** The entry stands in a dialog that may yet be cancelled. */
-  isDraft?: boolean;
+  dialog?: DialogUse;
 }
 
 /** The venue that a device belongs to. */
@@ -52,7 +49,6 @@ export function credentialsOf(
     password: parsePassword(options.password),
     fingerprint: parseFingerprint(options.fingerprint),
     remembered,
-    isTest: options.isTest === true,
-    isDraft: options.isDraft === true,
+    dialog: options.dialog,
   });
 }

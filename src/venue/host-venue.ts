@@ -1,5 +1,6 @@
 // The wall between the venue and its hosts: the Node-RED nodes, the Homebridge platform, the board and the command line.
 import type { Catalog } from '../catalog/catalog';
+import type { DialogUse } from '../connection/credentials';
 import type { DeviceInfo, Status } from '../connection/info';
 import type { CallOverrides } from '../device/call';
 import type { SscDevice } from '../device/device';
@@ -121,10 +122,7 @@ export interface EntryOptions {
   place?: string;
   /** What the host knows of the device from an earlier run. */
   remembered?: RememberedDevice;
-  /** A person has pressed Test, so a password that was refused is sent once more. */
-  isTest?: boolean;
-  /** The entry stands in a dialog that may yet be cancelled. */
-  isDraft?: boolean;
+  dialog?: DialogUse;
 }
 
 export interface WrittenEntryOptions extends EntryOptions {

@@ -59,11 +59,11 @@ describe('a refused password is sent once', () => {
     const sim = await start('EWDX2CHDS', { password: 'Not-yet-set-1' });
     const device = openSecure(sim);
     await get(device);
-    expect([await get(openSecure(sim, { isTest: true })), sim.passwordsRefused]).toEqual(['password', 2]);
+    expect([await get(openSecure(sim, { dialog: { isTest: true } })), sim.passwordsRefused]).toEqual(['password', 2]);
     sim.password = PASSWORD;
     await pass(20_000);
     expect(device.status).toBe('offline');
-    await settled(openSecure(sim, { isTest: true }).info());
+    await settled(openSecure(sim, { dialog: { isTest: true } }).info());
     expect([device.status, sim.passwordsRefused]).toEqual(['online', 2]);
   });
 
@@ -125,7 +125,7 @@ describe('another certificate gets no password', () => {
     await pass(20_000);
     expect([await get(afterDeploy), sim.passwordsSeen]).toEqual(['certificate', seen]);
 
-    await settled(openSecure(sim, { fingerprint: sim.fingerprint, isDraft: true }).info());
+    await settled(openSecure(sim, { fingerprint: sim.fingerprint, dialog: { isDraft: true } }).info());
     expect(await get(afterDeploy)).toBe('certificate');
     await settled(
       openSecure(sim, { fingerprint: `sha256/${sim.fingerprint.toLowerCase().replaceAll(':', '')}` }).info(),

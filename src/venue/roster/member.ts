@@ -2,6 +2,7 @@ import type { Catalog } from '../../catalog/catalog';
 import { LOCATION } from '../../catalog/common';
 import { hasMicrophoneByCode, hasNoMicrophoneByCode, UNKNOWN_FAMILY } from '../../catalog/products';
 import type { Warning } from '../../connection/connection';
+import type { DialogUse } from '../../connection/credentials';
 import { type Identity, missingEssentials } from '../../connection/identity';
 import type { DeviceInfo, Status } from '../../connection/info';
 import { listenedSince } from '../../connection/stalls';
@@ -37,8 +38,7 @@ export interface MemberSetup {
   isFromInventory?: boolean;
   remembered?: RememberedDevice;
   tracer?: Tracer;
-  isTest?: boolean;
-  isDraft?: boolean;
+  dialog?: DialogUse;
 }
 
 /** What a member needs of its roster. */
@@ -86,7 +86,7 @@ export class Member implements ScopeSubject, FeedSource {
   /** Only for an entry without a room. */
   private readonly locationPoll: LocationPoll | undefined;
   private readonly tracer: Tracer | undefined;
-  private readonly inDialog: Pick<MemberSetup, 'isTest' | 'isDraft'>;
+  private readonly dialog: DialogUse | undefined;
   /** Those of the unit with this serial, kept at hand since every state needs one. */
   private histories: { serial?: string; byChannel: MicrophoneHistory[] } = { byChannel: [] };
   private lastSerial: string | undefined;
@@ -108,7 +108,7 @@ export class Member implements ScopeSubject, FeedSource {
     this.isFromInventory = setup.isFromInventory ?? false;
     this.remembered = setup.remembered;
     this.tracer = setup.tracer;
-    this.inDialog = { isTest: setup.isTest, isDraft: setup.isDraft };
+    this.dialog = setup.dialog;
     // A memory has `null` for a name that was never read, too.
     this.names = setup.remembered?.names?.map((name) => name ?? undefined) ?? [];
     this.lastSerial = this.serial;
@@ -273,12 +273,12 @@ export class Member implements ScopeSubject, FeedSource {
     if (this.device) {
       return this.device;
     }
-    const { entry, remembered, owner, inDialog } = this;
+    const { entry, remembered, owner, dialog } = this;
     // Anything can announce itself, so what was only found gets no password.
     const password = entry.password ?? (this.origin === 'listed' ? owner.password : undefined);
     const options = {
       ...entry,
-      ...inDialog,
+      dialog,
       password,
       mac: entry.mac ?? remembered?.mac,
       discoverVia: owner.discoverVia,
