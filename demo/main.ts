@@ -123,7 +123,7 @@ async function start(): Promise<void> {
   }
   await Promise.all([nodeRed.printed(NODE_RED_READY), homebridge.printed(HOMEBRIDGE_READY)]);
 
-  const reach = flags.lan ? 'advertised on your network' : 'loopback only; "npm start -- --lan" opens it to a phone';
+  const reach = flags.lan ? 'advertised on your network' : 'not advertised; "npm start -- --lan" lets a phone find it';
   console.log(`
   Node-RED editor  http://127.0.0.1:${editorPort}
   Mic board        http://127.0.0.1:${editorPort}/mics
@@ -131,7 +131,10 @@ async function start(): Promise<void> {
   Devices          ${devices.map(({ name, host, port }) => `${name} ${host}:${port}`).join(', ')}
   Their password   ${DEMO_PASSWORD}  (for the one with https://)
 
-  Flows, pairings and logs are in ${flags.state}. Stop with Ctrl-C.`);
+  Batteries drain on purpose, and the microphone Audience mutes itself now and then. In the editor, press
+  the buttons at the left of the flow, and watch the board.
+
+  Flows, pairings and logs are in ${flags.state}; delete that folder to start afresh. Stop with Ctrl-C.`);
 }
 
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {

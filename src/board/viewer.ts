@@ -10,6 +10,17 @@ function changesOf<T extends Tile | Overview>(sent: T | undefined, now: T): Part
   return Object.fromEntries(changed.map((name) => [name, valueOf(now, name)])) as Partial<T>;
 }
 
+/** The page goes by `attention`. These fields are for scripts that were written against version 0.2.0. */
+function withEarlierFields(tile: Tile): Tile & { poorRf: boolean; standby: boolean } {
+  const { attention, online, remote, serial } = tile;
+  const isOwnUnit = !remote && typeof serial === 'string';
+  return {
+    ...tile,
+    poorRf: attention.includes('radio'),
+    standby: isOwnUnit && !online && !attention.includes('offline'),
+  };
+}
+
 export interface TileSource {
   readonly all: ReadonlyMap<string, Tile>;
   readonly overview: Overview;
@@ -59,7 +70,7 @@ export class Viewer {
     for (const key of keys) {
       const tile = all.get(key);
       if (tile && mayBeIn(this.wish.part, tile, overview.here)) {
-        tiles.push(...this.takeTile(tile));
+        tiles.push(...this.takeTile(withEarlierFields(tile)));
       } else if (this.sentTiles.has(key)) {
         this.sentTiles.delete(key);
         this.sentLevels.delete(key);

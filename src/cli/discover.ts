@@ -30,9 +30,11 @@ export async function listDevices(flags: DiscoverFlags): Promise<void> {
       onSilent: ({ problem }) => problems.push(problem),
     }),
   );
+  // An empty file would be in the way of the next try.
+  const wouldBeEmptyFile = flags.out !== undefined && found.length === 0;
   if (json) {
     printJson(found);
-  } else if (csv) {
+  } else if (csv && !wouldBeEmptyFile) {
     putCsv(formatInventory(await Promise.all(found.map(withRoomAndMac))), flags);
   } else if (found.length > 0) {
     printTable([['Name', 'Model', 'Serial', 'Firmware', 'Host'], ...found.map(rowOf)]);

@@ -19,7 +19,7 @@ export async function runSimulators(models: string[], { json, host, port }: Simu
   try {
     for (const [i, model] of models.entries()) {
       const ownPort = firstPort === undefined ? 0 : firstPort + i;
-      devices.push(await simulate({ model: model.toUpperCase() as Model, host, port: ownPort }));
+      devices.push(await simulate({ model: model.toUpperCase() as Model, host, port: ownPort }).catch(failWithFlag));
     }
     const responder = await advertise(devices);
     const stopped = interrupted();
@@ -34,6 +34,11 @@ export async function runSimulators(models: string[], { json, host, port }: Simu
   } finally {
     await Promise.all(devices.map((device) => device.close()));
   }
+}
+
+function failWithFlag(error: Error): never {
+  error.message = error.message.replace('Choose another port.', 'Choose another with --port.');
+  throw error;
 }
 
 function passwordOf(device: Device): string | undefined {

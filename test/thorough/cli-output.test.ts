@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { advertise } from '../../src/simulator';
@@ -231,6 +231,17 @@ it('lists what a search finds, and advises when it finds nothing', async () => {
       'Check the range, and that UDP port 45 and TCP port 443 are open towards it.',
     ].map((advice) => ({ status: 0, out: '', err: expect.stringContaining(`No device found. ${advice}`) })),
   );
+});
+
+it('a search that finds nothing leaves no file in the way of the next', async () => {
+  const file = join(folder(), 'campus.csv');
+  const { err } = await ssc('discover', '--via', NOWHERE, '--timeout', '0,1', '--out', file);
+  expect([err, existsSync(file)]).toEqual([expect.stringContaining('No device found.'), false]);
+});
+
+it('a simulator whose port is taken names the flag for another', async () => {
+  const { port } = await start('SLDW');
+  expect((await ssc('simulate', 'SLDW', '--port', String(port))).err).toContain('taken. Choose another with --port.');
 });
 
 it('wake says whether the device has come, or only that it was called', async () => {

@@ -91,6 +91,12 @@ describe('a scope', () => {
     return venueOf(at(sims[0], { room: 'North 1 East' }), at(sims[1], { room: 'North 2 West' }));
   }
 
+  it('that names a room says so if no device has one', async () => {
+    const { venue } = venueOf(at(await start('SLDW', { name: 'Rack', values: { '/device/location': '' } })));
+    const error = await settled(venue.control('mute', { room: 'Hall' }).catch((error) => error));
+    expect(error.remedy).toBe('No device has a room yet. Devices: Rack.');
+  });
+
   it.each([
     [
       'read',

@@ -15,6 +15,13 @@ function read(...lines) {
   };
 }
 
+it('reads the column Fingerprint only for a device that has a certificate', () => {
+  expect(read('host,room,fingerprint', 'a,Lab,yes', 'https://b,Hall,yes')).toMatchObject({
+    devices: ['a Lab'],
+    errors: [expect.stringMatching(/^3 Hall: .*fingerprint/)],
+  });
+});
+
 describe('the column of rooms', () => {
   it.each([
     'Room No.',

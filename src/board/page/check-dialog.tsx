@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { groupBy } from '../../protocol/group';
+import { CHECK_LIMITS } from '../../venue/state';
 import type { CheckResult, Unchecked } from '../../venue/types';
 import type { Part } from '../part';
 import { type BoardProblem, type BoardUnchecked, placeId, type Tile } from '../tile';
@@ -118,6 +119,9 @@ export function CheckDialog({ part, onClose }: { part: Part; onClose: () => void
       {[...groupBy(items, placeOfItem)].map(([place, itemsThere]) => (
         <RoomItems key={place} items={itemsThere} />
       ))}
+      <p class="place">
+        {t('checkLimits', CHECK_LIMITS.minBattery)} {t('checkHealthLimit', CHECK_LIMITS.minHealth)}
+      </p>
       <p class="place">
         <a href={urlOf('events.csv', { ...part })}>{t('saveEvents')}</a>
       </p>

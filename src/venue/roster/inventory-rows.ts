@@ -1,4 +1,5 @@
 // What one row of an inventory says, and what is wrong with it.
+import { isSecureHost } from '../../protocol/endpoint';
 import { invalid, type SscError, toSscError } from '../../protocol/error';
 import { assertShortText } from '../../protocol/limits';
 import { fold, quote } from '../../protocol/text';
@@ -87,7 +88,10 @@ function toEntry(row: Row, item: Item, { columns }: Header): Entry {
       'Devices use 45. If that is the port of a switch, rename the column.',
     );
   }
-  return parseEntry({ ...item, host: plainHost(item.host), serial: plainDigits(item.serial), port });
+  const host = plainHost(item.host);
+  // For a device without a certificate, a column of this name is about something else.
+  const fingerprint = isSecureHost(host) ? item.fingerprint : undefined;
+  return parseEntry({ ...item, host, serial: plainDigits(item.serial), port, fingerprint });
 }
 
 /** A column that is not used may hold anything. */

@@ -75,7 +75,8 @@ function roomsAndDevices(members: readonly Member[], scope: ParsedScope): string
   const namesSerials = scope.needsSerial;
   const rooms = members.flatMap(({ room }) => room ?? []);
   const devices = members.map(({ label, serial }) => (namesSerials ? `${label} (${serial ?? '?'})` : label));
-  return [...listed('Rooms', rooms), ...listed('Devices', devices)];
+  const lacksRooms = scope.needsRoom && rooms.length === 0;
+  return [...(lacksRooms ? ['No device has a room yet.'] : listed('Rooms', rooms)), ...listed('Devices', devices)];
 }
 
 /** One sentence, or none. */
