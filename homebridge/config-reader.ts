@@ -1,10 +1,12 @@
-import { isBlank, isTree, messageOf, nearest, quote } from '../src';
+import { formatCount, isBlank, isTree, messageOf, nearest, quote } from '../src';
 
 /** Any other key may be a misspelt `password`, and a fingerprint may be a password in the wrong field. */
 const HARMLESS_KEYS = ['host', 'port', 'serial', 'mac', 'name', 'room', 'channels', 'replaces'];
 /** A line shows no more than this anyway. */
 const MOST_LEVELS_SHOWN = 4;
 const MOST_ITEMS_SHOWN = 80;
+/** Of the keys of one object that are not known. */
+const MOST_KEYS_NAMED = 20;
 const HIDDEN = '***';
 
 /** A setting that cannot be read. */
@@ -43,6 +45,8 @@ function withoutSecrets(input: unknown, level = 0): unknown {
 export class ConfigReader {
   /** Whether there has been anything to complain of. */
   hasFailed = false;
+  /** A list that leaves devices out was too long. */
+  hasIgnoredFilter = false;
 
   constructor(readonly complain: (line: string) => void) {}
 
@@ -54,6 +58,7 @@ export class ConfigReader {
   /** Takes keys in any case, and complains of the others. `prefix` says where the object stands. */
   withKnownKeys(given: Record<string, unknown>, keys: readonly string[], prefix = ''): Record<string, unknown> {
     const known: Record<string, unknown> = {};
+    const unknown: { key: string; proper: string | undefined }[] = [];
     for (const [key, value] of Object.entries(given)) {
       const letters = key.toLowerCase().replace(/[\s_-]/g, '');
       const proper = keys.find((each) => each.toLowerCase() === letters);
@@ -62,10 +67,16 @@ export class ConfigReader {
       if (proper && !isSecondSpelling) {
         known[proper] = value;
       } else if (!isOfHomebridge) {
-        const meant = proper ?? nearest(key, keys);
-        const remedy = meant ? `Did you mean "${meant}"?` : `Choose from ${keys.join(', ')}.`;
-        this.fail(`The setting ${prefix}${quote(key)} is ignored. ${remedy}`);
+        unknown.push({ key, proper });
       }
+    }
+    for (const { key, proper } of unknown.slice(0, MOST_KEYS_NAMED)) {
+      const meant = proper ?? nearest(key, keys);
+      const remedy = meant ? `Did you mean "${meant}"?` : `Choose from ${keys.join(', ')}.`;
+      this.fail(`The setting ${prefix}${quote(key)} is ignored. ${remedy}`);
+    }
+    if (unknown.length > MOST_KEYS_NAMED) {
+      this.fail(`Further unknown settings are ignored: ${formatCount(unknown.length - MOST_KEYS_NAMED)}.`);
     }
     return known;
   }
@@ -93,6 +104,19 @@ export class ConfigReader {
       this.fail(`The setting ${name} is ignored. ${messageOf(error)}`);
       return undefined;
     }
+  }
+
+  /** For a list that leaves devices out. Gives no items if there are too many. */
+  filter(name: string, items: readonly unknown[], most: number): readonly unknown[] {
+    if (items.length <= most) {
+      return items;
+    }
+    this.hasIgnoredFilter = true;
+    this.fail(
+      `The setting ${name} is ignored, and no accessory is added meanwhile: it has ${formatCount(items.length)} items. ` +
+        `Give at most ${formatCount(most)}.`,
+    );
+    return [];
   }
 
   /** The items that can be read. */

@@ -4,7 +4,6 @@ import {
   assertFewEnoughRanges,
   type Entry,
   EntryCounts,
-  formatCount,
   formatEndpoint,
   holdsNoDevice,
   type InvalidEntry,
@@ -119,6 +118,8 @@ interface AccessorySettings {
 export interface Settings extends DeviceSettings, AccessorySettings {
   /** A key, or a setting that says which devices or rooms there are, could not be read. */
   hasBadSetting: boolean;
+  /** `rooms` or `exclude` is ignored as a whole, so an accessory that seems wanted may not be. */
+  addsNothing: boolean;
   trace: boolean;
 }
 
@@ -132,7 +133,9 @@ export function readSettings(block: Config, complain: (line: string) => void, fo
   const accessories = readAccessorySettings(otherReader, config);
   const trace = otherReader.optional('trace', config.trace, trueOrFalse) ?? false;
   const roomAccessories = deviceReader.optional('roomAccessories', config.roomAccessories, trueOrFalse);
-  const settings = { ...devices, ...accessories, roomAccessories, trace, hasBadSetting: deviceReader.hasFailed };
+  const hasBadSetting = deviceReader.hasFailed;
+  const addsNothing = deviceReader.hasIgnoredFilter || otherReader.hasIgnoredFilter;
+  const settings = { ...devices, ...accessories, roomAccessories, trace, hasBadSetting, addsNothing };
   takeRows(settings);
   return settings;
 }
@@ -171,6 +174,7 @@ export function mergeSettings(settings: Settings, second: Settings): void {
   settings.roomAccessories = second.roomAccessories || settings.roomAccessories;
   settings.trace ||= second.trace;
   settings.hasBadSetting ||= second.hasBadSetting;
+  settings.addsNothing ||= second.addsNothing;
 }
 
 function entriesOf(inventories: readonly InventorySetting[]): ConfigEntry[] {
@@ -217,14 +221,14 @@ function readDeviceSettings(
     discover: discover ?? namesNoDevices,
     discoverOff: discover === false,
     scan,
-    rooms: reader.list('rooms', readFewEnough(reader, 'rooms', rooms, MAX_SCOPE_VALUES), parseRoom),
+    rooms: reader.list('rooms', reader.filter('rooms', rooms, MAX_SCOPE_VALUES), parseRoom),
     discoverVia: reader.optional('discoverVia', config.discoverVia, checkVia),
   };
 }
 
 function readAccessorySettings(reader: ConfigReader, config: Config): Omit<AccessorySettings, 'roomAccessories'> {
   const { lowBattery, exclude, bays, microphones, switchMeans, sensors, identifySwitches } = config;
-  const excluded = readFewEnough(reader, 'exclude', splitSerials(exclude), MAX_ENTRIES);
+  const excluded = reader.filter('exclude', splitSerials(exclude), MAX_ENTRIES);
   return {
     lowBattery: reader.optional('lowBattery', lowBattery, parsePercent) ?? THRESHOLDS.lowBattery,
     exclude: new Set(reader.list('exclude', excluded, (serial) => parseSerial(serial)?.toLowerCase())),
@@ -263,18 +267,6 @@ function readScan(reader: ConfigReader, items: readonly unknown[]): string[] {
     return parseRanges(reader.list('scan', items, (item) => parseRange(item).text));
   });
   return ranges?.map(({ text }) => text) ?? [];
-}
-
-/** Gives none if there are too many. */
-function readFewEnough(
-  reader: ConfigReader,
-  name: string,
-  items: readonly unknown[],
-  most: number,
-): readonly unknown[] {
-  const check = (): readonly unknown[] =>
-    items.length <= most ? items : refuse(`Give at most ${formatCount(most)} items.`);
-  return reader.required(name, items, check) ?? [];
 }
 
 function parseList(input: unknown): unknown[] {

@@ -25,7 +25,9 @@ export function makePlan(situation: Situation): Plan {
 
   const ofRooms = roomSteps(findings);
   const ofDevices = deviceSteps(findings);
-  const { steps, leftOut } = fitOnBridge([...ofRooms, ...ofDevices, ...identifySteps(ofDevices, findings)], capacity);
+  const all = [...ofRooms, ...ofDevices, ...identifySteps(ofDevices, findings)];
+  const allowed = settings.addsNothing ? all.filter(({ cached }) => cached) : all;
+  const { steps, leftOut } = fitOnBridge(allowed, capacity);
   const staying = steps.filter(({ fate }) => fate.action !== 'remove');
   giveNames(staying, places);
   return { steps: withSerialNumbers(steps), places, remarks: remarksOn(findings, steps, leftOut) };

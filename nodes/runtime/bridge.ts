@@ -1,5 +1,6 @@
 import type { NodeAPI } from 'node-red';
 import { Bridge, BridgeMemory, invalid, type Link, parseStatusTopic, printable, quote } from '../../src';
+import { Complaints } from './complaints';
 import { resolved } from './fields';
 import { fileLocationOf } from './files';
 import { bufferAsText } from './message';
@@ -31,6 +32,14 @@ export function registerBridge(RED: NodeAPI, venues: Venues): void {
 
     const file = fileLocationOf(RED, 'ssc-bridges', self.node);
 
+    const complaints = new Complaints((text) => self.node.warn(text));
+    self.onClose(() => complaints.sumUp());
+    const onCommandFailure = ({ message }: Error): void => {
+      if (complaints.admit()) {
+        self.node.warn(message);
+      }
+    };
+
     // Messages from a constructor would be lost.
     let bridge: Bridge | undefined;
     const started = (): Bridge => {
@@ -42,7 +51,7 @@ export function registerBridge(RED: NodeAPI, venues: Venues): void {
           toBroker: (message) => self.node.send([{ ...message }, null]),
           toBoard: (message) => self.node.send([null, { ...message }]),
           onLinkChange: linkDisplay(self, statusTopic),
-          onCommandFailure: (error) => self.node.warn(error.message),
+          onCommandFailure,
         },
         file,
       );
@@ -60,7 +69,13 @@ export function registerBridge(RED: NodeAPI, venues: Venues): void {
       if (typeof topic !== 'string') {
         throw invalid(`${quote(topic)} is not a topic.`, 'Wire an mqtt in node for speechline/# to this one.');
       }
-      started().accept(topic, bufferAsText(payload), retain === true);
+      try {
+        started().accept(topic, bufferAsText(payload), retain === true);
+      } catch (error) {
+        if (complaints.admit()) {
+          throw error;
+        }
+      }
       return undefined;
     };
   });

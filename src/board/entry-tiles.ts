@@ -22,9 +22,17 @@ export function isSilentWithoutRoom({ status, room }: EntryStatus): boolean {
 }
 
 function tileOfError({ device = '', room = null, message }: SscError): Omit<Tile, 'key'> {
-  const warning = message.startsWith(`${device}: `) ? message.slice(device.length + 2) : message;
+  const warning = withoutSubject(message, device);
   const where = { room, anyRoom: room === null };
   return { kind: 'device', device, serial: null, ...where, online: true, warnings: [warning], attention: ['warning'] };
+}
+
+/** The tile has the name already. */
+function withoutSubject(message: string, device: string): string {
+  if (message.startsWith(`${device}: `)) {
+    return message.slice(device.length + 2);
+  }
+  return message.startsWith(`${device} has `) ? `It${message.slice(device.length)}` : message;
 }
 
 function tileOfSilent({ label }: EntryStatus): Omit<Tile, 'key'> {

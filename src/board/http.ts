@@ -4,7 +4,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { BYTE_ORDER_MARK } from '../protocol/csv';
 import { invalid, SscError } from '../protocol/error';
-import { MAX_BOARD_COMMAND_BYTES } from '../protocol/limits';
+import { formatCount, MAX_BOARD_COMMAND_BYTES } from '../protocol/limits';
+import { isLongerThan } from '../protocol/size';
 import { messageOf } from '../protocol/text';
 
 export const COMMON_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
@@ -94,17 +95,22 @@ export function isJsonFromSameOrigin({ headers }: IncomingMessage): boolean {
   return originHost === headers.host || originHost === headers['x-forwarded-host'];
 }
 
+function assertShortCommand(command: unknown): void {
+  if (isLongerThan(command, MAX_BOARD_COMMAND_BYTES)) {
+    throw invalid('The command is too long.', `Send at most ${formatCount(MAX_BOARD_COMMAND_BYTES)} bytes.`);
+  }
+}
+
 /** Node-RED's editor may have parsed it already, if it shares the root. */
 export async function readJson(request: IncomingMessage & { body?: unknown }): Promise<unknown> {
   if (request.readableEnded) {
+    assertShortCommand(request.body);
     return request.body;
   }
   let text = '';
   for await (const chunk of request.setEncoding('utf8')) {
     text += chunk as string;
-    if (text.length > MAX_BOARD_COMMAND_BYTES) {
-      throw invalid('The command is too long.', `Send at most ${MAX_BOARD_COMMAND_BYTES} bytes.`);
-    }
+    assertShortCommand(text);
   }
   try {
     return JSON.parse(text);

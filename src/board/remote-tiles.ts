@@ -1,5 +1,5 @@
 import { now, Timer } from '../connection/timing';
-import { MAX_STATES } from '../protocol/limits';
+import { assertShortText, MAX_STATES } from '../protocol/limits';
 import { isTree } from '../protocol/value';
 import type { EventName } from '../venue/state';
 import {
@@ -81,6 +81,7 @@ export class RemoteTiles {
 
   /** docs/buildings.md lists what a message may be. */
   accept(givenTopic: unknown, payload: unknown): void {
+    assertShortText(givenTopic, 'The topic');
     const topic = typeof givenTopic === 'string' ? givenTopic : undefined;
     if (payload === '') {
       this.removeTopic(topic);

@@ -53,7 +53,11 @@ export function eventsBetween(before: Tile | undefined, after: Tile): EventName[
 }
 
 function readText(value: Value | undefined): string | null {
-  return typeof value === 'string' ? value.slice(0, SHOWN_TEXT_LENGTH) : null;
+  if (typeof value !== 'string') {
+    return null;
+  }
+  // A slice keeps the whole text in memory, and a copy does not.
+  return value.length > SHOWN_TEXT_LENGTH ? structuredClone(value.slice(0, SHOWN_TEXT_LENGTH)) : value;
 }
 
 function readFlag(value: Value | undefined): boolean | null {

@@ -22,7 +22,7 @@ export class Building {
   sender: string | undefined;
   private readonly states = new StateSet();
   /** From before its restart or this bridge's, and not told again so far. They claim nothing. */
-  private readonly awaited = new Map<string, Published>();
+  private readonly awaited = new StateSet();
   private hasHeartbeats = false;
   private provenAt = -Infinity;
   private isStarting = false;
@@ -38,15 +38,20 @@ export class Building {
   ) {}
 
   get topics(): string[] {
-    return [...this.states.all.keys(), ...this.awaited.keys()];
+    return [...this.states.all.keys(), ...this.awaited.all.keys()];
   }
 
   get entries(): [string, Published][] {
-    return [...this.states.all, ...this.awaited];
+    return [...this.states.all, ...this.awaited.all];
+  }
+
+  /** Of the texts of its states together. */
+  get length(): number {
+    return this.states.length + this.awaited.length;
   }
 
   get(topic: string): Published | undefined {
-    return this.states.all.get(topic) ?? this.awaited.get(topic);
+    return this.states.all.get(topic) ?? this.awaited.all.get(topic);
   }
 
   statusAt(time: number, isBrokerHeard: boolean): BuildingStatus {
@@ -128,7 +133,7 @@ export class Building {
     if (this.isStarting) {
       return changed;
     }
-    const gone = [...this.awaited.keys()];
+    const gone = [...this.awaited.all.keys()];
     for (const topic of gone) {
       this.remove(topic);
     }

@@ -2,6 +2,7 @@ import { isStateTopic, readRemote } from '../board/remote';
 import { now } from '../connection/timing';
 import { invalid } from '../protocol/error';
 import { formatCount, MAX_STATE_LENGTH, MAX_STATES } from '../protocol/limits';
+import { isLongerThan } from '../protocol/size';
 import { quote } from '../protocol/text';
 import { isTree, type Tree } from '../protocol/value';
 import type { BoardFeed } from './board-feed';
@@ -30,17 +31,19 @@ export class Inbox {
       this.changeAll(topic, (building) => building.remove(topic));
       return;
     }
-    const { state, bridge } = readState(topic, payload);
+    const { state, bridge, length } = readState(topic, payload);
     const isOwn = bridge === this.memory.bridge;
     if (onBroker.size < MAX_TOPICS || onBroker.has(topic)) {
-      onBroker.set(topic, { ...toPublished(state, now()), isOwn });
+      const published = toPublished(state, now());
+      // The text is only held against that of a state which this building publishes.
+      onBroker.set(topic, { ...published, text: this.own.all.has(topic) ? published.text : '', isOwn });
       this.lookForTwin(topic, state, { isOwn, isRetained });
     }
     if (isOwn) {
       this.changeAll(topic, (building) => building.onTopicTaken(topic));
       return;
     }
-    others.assertRoomFor(bridge, topic);
+    others.assertRoomFor(bridge, topic, length);
     for (const building of others.holdersOf(topic)) {
       building.onTopicTaken(topic);
     }
@@ -51,8 +54,9 @@ export class Inbox {
   onStates(bridge: string, payload: unknown): void {
     const states = Object.entries(isTree(payload) ? payload : {}).filter(([topic]) => isStateTopic(topic));
     for (const [topic, given] of states) {
-      this.memory.others.assertRoomFor(bridge, topic);
-      this.take(bridge, topic, readState(topic, given).state, false);
+      const { state, length } = readState(topic, given);
+      this.memory.others.assertRoomFor(bridge, topic, length);
+      this.take(bridge, topic, state, false);
     }
   }
 
@@ -125,14 +129,15 @@ export class Inbox {
 }
 
 /** Throws for what a board could not show. */
-function readState(topic: string, payload: unknown): { state: Tree; bridge: string } {
+function readState(topic: string, payload: unknown): { state: Tree; bridge: string; length: number } {
   const remedy = 'Clear it from the broker, and publish other things outside speechline/.';
   if (!isTree(payload)) {
     throw invalid(`${quote(payload)} under ${quote(topic)} is not a state.`, remedy);
   }
-  if (JSON.stringify(payload).length > MAX_STATE_LENGTH) {
+  const length = isLongerThan(payload, MAX_STATE_LENGTH) ? Infinity : JSON.stringify(payload).length;
+  if (length > MAX_STATE_LENGTH) {
     const most = formatCount(MAX_STATE_LENGTH);
     throw invalid(`What is under ${quote(topic)} is not a state: it has more than ${most} characters.`, remedy);
   }
-  return { state: payload, bridge: readRemote(payload).bridge || NO_BRIDGE };
+  return { state: payload, bridge: readRemote(payload).bridge || NO_BRIDGE, length };
 }

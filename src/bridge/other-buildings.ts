@@ -1,6 +1,7 @@
 import { type BridgeReport, tooManyStates } from '../board/bridge-report';
 import { invalid } from '../protocol/error';
-import { MAX_BUILDINGS, MAX_STATES } from '../protocol/limits';
+import { formatBytes, MAX_BUILDINGS, MAX_LENGTH_OF_STATES, MAX_STATES } from '../protocol/limits';
+import { quote } from '../protocol/text';
 import type { Tree } from '../protocol/value';
 import { Building } from './building';
 import { type Published, stateOf } from './state-set';
@@ -36,7 +37,10 @@ export class OtherBuildings {
       return known;
     }
     if (this.all.size >= MAX_BUILDINGS) {
-      throw invalid(`No more than ${MAX_BUILDINGS} buildings are taken.`, 'Clear old status topics from the broker.');
+      throw invalid(
+        `No more than ${MAX_BUILDINGS} buildings are taken, and ${quote(bridge)} would be one more.`,
+        'Clear old status topics from the broker.',
+      );
     }
     const building = new Building(bridge, time, this.holders);
     this.byBridge.set(bridge, building);
@@ -53,9 +57,21 @@ export class OtherBuildings {
     return topics;
   }
 
-  assertRoomFor(bridge: string, topic: string): void {
-    if (this.size >= MAX_STATES && !this.all.get(bridge)?.get(topic)) {
+  /** `length` is that of the state's text. */
+  assertRoomFor(bridge: string, topic: string, length: number): void {
+    const former = this.all.get(bridge)?.get(topic);
+    if (this.size >= MAX_STATES && !former) {
       throw tooManyStates();
+    }
+    let total = length - (former?.text.length ?? 0);
+    for (const building of this.all.values()) {
+      total += building.length;
+    }
+    if (total > MAX_LENGTH_OF_STATES) {
+      throw invalid(
+        `The states of other buildings would take more than ${formatBytes(MAX_LENGTH_OF_STATES)}.`,
+        `Check what is published under ${quote(topic)}, or split the campus over several brokers.`,
+      );
     }
   }
 

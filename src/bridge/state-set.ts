@@ -20,6 +20,8 @@ export function stateOf({ text }: Published): Tree {
 
 /** The states of one building by topic, with a digest that does not depend on their order. */
 export class StateSet {
+  /** Of their texts together. */
+  length = 0;
   private readonly states = new Map<string, Published>();
   private hash = 0n;
 
@@ -34,6 +36,7 @@ export class StateSet {
   set(topic: string, state: Published): void {
     this.delete(topic);
     this.states.set(topic, state);
+    this.length += state.text.length;
     this.hash ^= hashOf(topic, state);
   }
 
@@ -41,6 +44,7 @@ export class StateSet {
     const state = this.states.get(topic);
     if (state) {
       this.states.delete(topic);
+      this.length -= state.text.length;
       this.hash ^= hashOf(topic, state);
     }
   }

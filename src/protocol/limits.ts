@@ -39,6 +39,8 @@ export const MAX_EXCEPTED_VALUES = 100;
 export const MAX_BUILDINGS = 500;
 export const MAX_MQTT_BYTES = 5 * MB;
 export const MAX_STATE_LENGTH = 10_000;
+/** Of all states that a bridge holds of other buildings. A usual one has 600 characters. */
+export const MAX_LENGTH_OF_STATES = 50 * MB;
 
 export const MAX_BOARD_COMMAND_BYTES = 2000;
 export const MAX_BOARD_STREAMS = 200;

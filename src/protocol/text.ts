@@ -1,3 +1,8 @@
+import { isLongerThan } from './size';
+
+/** A password may end anywhere in an input, so one that is too long to look through is not shown at all. */
+const LONGEST_QUOTED = 100_000;
+
 // Control characters, line separators and the marks that reverse the direction of text.
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
@@ -41,6 +46,9 @@ function withoutSecrets(key: string, value: unknown): unknown {
 /** Shows any input in an error message, briefly, and without a password that it may hold. */
 export function quote(input: unknown): string {
   try {
+    if (isLongerThan(input, LONGEST_QUOTED)) {
+      return `this very large ${typeof input === 'string' ? 'text' : 'object'}`;
+    }
     const json =
       typeof input === 'number' ? String(input) : (JSON.stringify(input, withoutSecrets) as string | undefined);
     return printable(shorten(json ?? typeof input, 80));

@@ -38,6 +38,7 @@ it('takes commands only with control, only from itself and only within its scope
     { action: 'mute', room: 'Chapel' },
     { action: 'unmute', room: 'Hall' },
     { action: 'standby', key: '1-1' },
+    { ...mute, note: 'x'.repeat(2000) },
     [],
   ])
     expect((await command(own, body))[0]).toBe(400);

@@ -4,13 +4,23 @@ import { dirname, join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { readSettings } from '../../homebridge/config';
 import { readCache } from '../../homebridge/settings/caches';
-import { InventoryFile, ParsedScope, parseEntry, parseRanges, readBackup, StoredFile } from '../../src';
+import {
+  InventoryFile,
+  parseAction,
+  ParsedScope,
+  parseEntry,
+  parseRanges,
+  quote,
+  readBackup,
+  StoredFile,
+} from '../../src';
 import { loadBackup } from '../../src/cli/settings-commands';
 import { CertificateFile } from '../../src/venue/roster/certificates';
 import { parseInventory } from '../../src/venue/roster/inventory';
 import { building, memoryBroker } from '../support/buildings';
-import { pass, settled, start } from '../support/clock';
+import { pair, pass, settled, start } from '../support/clock';
 import { isPosix } from '../support/facilities';
+import { bridgeWith } from '../support/platform';
 import { folder } from '../support/real';
 import { at, venueWith } from '../support/venue';
 
@@ -132,12 +142,46 @@ describe('Homebridge', () => {
     ]);
   });
 
+  it.each([
+    ['rooms', Array(1001).fill('Hall')],
+    ['exclude', Array(20_001).fill('2')],
+  ])('adds no accessory while it ignores %s, and keeps those that it has', async (key, tooMany) => {
+    const [hall, chapel] = [await start('SLDW', { serial: '1' }), await start('SLDW', { serial: '2' })];
+    const devices = [at(hall, { room: 'Hall' }), at(chapel, { room: 'Chapel' })];
+    const bridge = await bridgeWith().start({ devices, [key]: tooMany.slice(0, 1) });
+    const before = bridge.ids();
+    await bridge.start({ devices, [key]: tooMany });
+    expect([before.length, bridge.ids()]).toEqual([2, before]);
+  });
+
+  it('names 20 unknown keys, and counts the rest', () => {
+    const lines = [];
+    readSettings(Object.fromEntries(many(1020, (i) => [`key${i}`, 1])), (line) => lines.push(line));
+    expect([lines.length, lines.at(-1)]).toEqual([21, 'Further unknown settings are ignored: 1,000.']);
+  });
+
   it('has its settings page say that a cache is too large', () => {
     const storage = folder();
     const cache = join(storage, 'accessories', 'cachedAccessories');
     new StoredFile(cache, { title: '', ifLost: '', warn: () => {}, contents: () => [] }).close();
     truncateSync(cache, 32_000_001);
     expect(() => readCache(storage, '')).toThrow('cachedAccessories: it is larger than 32 MB');
+  });
+});
+
+describe('a message that quotes its input', () => {
+  const loop = {};
+  loop.self = loop;
+
+  it.each([
+    ['\0'.repeat(200_000), 'this very large text'],
+    [Buffer.alloc(200_000), 'this very large object'],
+    [{ room: new Array(2 ** 31) }, 'this very large object'],
+    [loop, 'this very large object'],
+    [{ room: 'Hall' }, '{"room":"Hall"}'],
+  ])('does not go through one that is very large (%#)', (input, shown) => {
+    expect(quote(input)).toBe(shown);
+    expect(() => parseAction(input)).toThrow(`${shown} is not an action.`);
   });
 });
 
@@ -173,6 +217,22 @@ describe('a backup', () => {
     expect(readBackup(JSON.stringify(withSettings(1)).padEnd(1_000_000)).product).toBe('SLDW');
     expect(() => readBackup(' '.repeat(1_000_001))).toThrow('The backup is larger than 1 MB');
     expect(() => loadBackup(fileOf(1_000_001))).toThrow('big: The backup is larger than 1 MB');
+  });
+
+  it('may have no more as an object', () => {
+    const backup = { ...withSettings(1), settings: { '/device/location': 'x'.repeat(1_000_000) } };
+    expect(() => readBackup(backup)).toThrow('The backup is larger than 1 MB');
+    expect(() => readBackup({ ...withSettings(1), product: 'x'.repeat(301) })).toThrow('longer than 300 characters');
+  });
+
+  it('has a value skipped that is too large to send, and the rest restored', async () => {
+    const { device, sim } = await pair('SLDW');
+    const settings = { '/device/location': 'x'.repeat(2000), '/brightness': 5 };
+    const { skipped } = await settled(device.restore({ ...withSettings(0), settings }));
+    expect([sim.get('/brightness'), skipped]).toMatchObject([
+      5,
+      [{ address: '/device/location', failed: true, reason: expect.stringContaining('larger than 1400 bytes') }],
+    ]);
   });
 
   it('may have 1,000 settings', () => {
@@ -250,6 +310,15 @@ describe('a bridge and its board', () => {
     expect(() => bridge.accept('speechline/9/1', text, false)).toThrow('larger than 5 MB');
     expect(() => bridge.accept('cameras/1', text, false)).not.toThrow();
     expect(() => tiles.remote.accept('x', Array(50_001).fill(stateOf('1', 1)))).toThrow('No more than 50,000 states');
+  });
+
+  it('take 50 MB of states, and another once one has gone', () => {
+    const { bridge } = building(memoryBroker(), 'north', {});
+    const say = (i) => bridge.accept(`speechline/${i}/1`, { ...stateOf(String(i), 1), name: 'x'.repeat(9800) }, true);
+    expect(() => many(6000, say)).toThrow('would take more than 50 MB');
+    expect(() => say(100)).not.toThrow();
+    bridge.accept('speechline/100/1', '', true);
+    expect(() => say(7000)).not.toThrow();
   });
 
   it('take 500 buildings, and another once one has been given up', async () => {

@@ -33,7 +33,7 @@ function pageTitle(view: View, rooms: Room[]): string {
   return roomNameText(namesakes.length > 0 ? { ...room, buildingLabel: undefined } : room);
 }
 
-function emptyText(view: View, status: StreamStatus, hasDevices: boolean): string {
+function emptyText(view: View, status: StreamStatus, rooms: readonly Room[]): string {
   if (status !== 'live') {
     return t('connecting');
   }
@@ -43,7 +43,10 @@ function emptyText(view: View, status: StreamStatus, hasDevices: boolean): strin
   if (view.building !== undefined) {
     return t('emptyBuilding');
   }
-  return t(hasDevices ? 'noMicrophones' : 'noDevices');
+  if (rooms.some(({ troubles }) => troubles.length > 0)) {
+    return t('noMicrophonesKnown');
+  }
+  return t(rooms.length > 0 ? 'noMicrophones' : 'noDevices');
 }
 
 function countMicrophones(tiles: Tile[]): number {
@@ -71,7 +74,7 @@ function Main({ view, status, rooms, outages, showsList, onMuteRoom }: MainProps
   } else if (roomsWithTiles.length > 0) {
     content = <Wall rooms={roomsWithTiles} size={size} view={view} onMuteRoom={onMuteRoom} />;
   } else {
-    content = <p class="empty">{emptyText(view, status, rooms.length > 0)}</p>;
+    content = <p class="empty">{emptyText(view, status, rooms)}</p>;
   }
   return <main ref={element}>{content}</main>;
 }

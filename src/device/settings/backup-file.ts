@@ -2,7 +2,14 @@ import { cleanAddress } from '../../protocol/address';
 import { parseEdited } from '../../protocol/edited-json';
 import { decodeText } from '../../protocol/encoding';
 import { invalid, type SscError, withContext } from '../../protocol/error';
-import { formatBytes, formatCount, MAX_BACKUP_BYTES, MAX_BACKUP_SETTINGS } from '../../protocol/limits';
+import {
+  assertShortText,
+  formatBytes,
+  formatCount,
+  MAX_BACKUP_BYTES,
+  MAX_BACKUP_SETTINGS,
+} from '../../protocol/limits';
+import { isLongerThan } from '../../protocol/size';
 import { quote } from '../../protocol/text';
 import { asText, isTree, type Tree, type Value } from '../../protocol/value';
 
@@ -54,6 +61,7 @@ export function readBackup(input: unknown): Backup {
       'Update the package, or correct "format".',
     );
   }
+  assertShortText(backup.product, 'The "product" of the backup');
   const product = asText(backup.product);
   if (product === null) {
     throw invalid('The backup does not say which "product" it is of.', GIVE_A_BACKUP);
@@ -75,8 +83,7 @@ export function tooLargeBackup(): SscError {
 }
 
 function assertSmallEnough(input: unknown): void {
-  const isFile = typeof input === 'string' || input instanceof Uint8Array;
-  if (isFile && input.length > MAX_BACKUP_BYTES) {
+  if (isLongerThan(input, MAX_BACKUP_BYTES)) {
     throw tooLargeBackup();
   }
 }

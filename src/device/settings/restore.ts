@@ -106,7 +106,8 @@ async function restoreOne(unit: Unit, { difference, spec, gap }: Mismatch, optio
     return 'confirmed';
   } catch (cause) {
     const error = toSscError(cause);
-    if (isRefusal(error)) {
+    // What is `invalid` has not been sent, and would not be the next time either.
+    if (isRefusal(error) || error.code === 'invalid') {
       return { address, reason: `${error.reason} ${error.remedy}`, failed: true };
     }
     const mayGoOn = error.code === 'timeout' && unit.device.status === 'online';

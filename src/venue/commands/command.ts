@@ -1,5 +1,6 @@
 import type { SetOptions } from '../../device/types';
 import { invalid, sscError, type SscError } from '../../protocol/error';
+import { MAX_TEXT_LENGTH } from '../../protocol/limits';
 import { fold, quote } from '../../protocol/text';
 import { readBriefly } from '../live/read-values';
 import { Pacer } from '../pacing';
@@ -21,7 +22,8 @@ const HARMLESS: Action[] = ['mute', 'pause', 'identify', 'read', 'wake'];
 export type Step = (target: Target, action: Action, place?: PlaceInSequence) => Promise<Effect>;
 
 export function parseAction(input: unknown): Action {
-  const word = typeof input === 'string' ? fold(input).replace(/[\s_]+/g, '-') : undefined;
+  const isWord = typeof input === 'string' && input.length <= MAX_TEXT_LENGTH;
+  const word = isWord ? fold(input).replace(/[\s_]+/g, '-') : undefined;
   const action = ACTIONS.find((name) => name === word);
   if (!action) {
     throw invalid(`${quote(input)} is not an action.`, `Give one of ${ACTIONS.join(', ')}.`);

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { invalid, type SscError, toSscError } from '../../protocol/error';
 import { MAX_INVENTORY_BYTES } from '../../protocol/limits';
-import { messageOf } from '../../protocol/text';
+import { messageOf, systemCodeOf } from '../../protocol/text';
 import { isHandedOver, isTooLarge, readBounded, readBoundedSync } from '../bounded-file';
 import { type Inventory, parseInventory, tooLargeInventory } from './inventory';
 
@@ -74,7 +74,8 @@ export class InventoryFile {
     if (isTooLarge(cause)) {
       return tooLargeInventory(this.name);
     }
-    return invalid(`The inventory cannot be read: ${messageOf(cause)}.`, 'Check its path.');
+    const remedy = systemCodeOf(cause) === 'EMFILE' ? 'Raise the limit on open files (ulimit -n).' : 'Check its path.';
+    return invalid(`The inventory cannot be read: ${messageOf(cause)}.`, remedy);
   }
 
   private stamp(): Promise<string> {
