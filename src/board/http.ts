@@ -4,7 +4,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { BYTE_ORDER_MARK } from '../protocol/csv';
 import { invalid, SscError } from '../protocol/error';
-import { formatCount, MAX_BOARD_COMMAND_BYTES } from '../protocol/limits';
+import { MAX_BOARD_COMMAND_BYTES } from '../protocol/limits';
 import { isLongerThan } from '../protocol/size';
 import { messageOf } from '../protocol/text';
 
@@ -97,7 +97,7 @@ export function isJsonFromSameOrigin({ headers }: IncomingMessage): boolean {
 
 function assertShortCommand(command: unknown): void {
   if (isLongerThan(command, MAX_BOARD_COMMAND_BYTES)) {
-    throw invalid('The command is too long.', `Send at most ${formatCount(MAX_BOARD_COMMAND_BYTES)} bytes.`);
+    throw invalid('The command is too long.', `Send at most ${MAX_BOARD_COMMAND_BYTES} bytes.`);
   }
 }
 

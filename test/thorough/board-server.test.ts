@@ -144,6 +144,8 @@ it('shows the states of another building, with their events, until they are remo
     building: 'annex',
     key: '9-1',
     remote: true,
+    poorRf: false,
+    standby: false,
     live: true,
     attention: ['warning'],
     warnings: ['Hot'],
