@@ -176,9 +176,16 @@ it('with no devices, it says so', async () => {
   await shoot(page, 'board-empty');
 });
 
-it('with only an empty charger, it does not say that there are no devices', async () => {
-  const { page } = await open([[await start('CHG2N'), 'Foyer']]);
-  await expect.poll(() => page.locator('main').textContent()).toContain('none has a microphone');
+it.each([
+  ['an empty charger', {}, 'none has a microphone'],
+  ['an entry that cannot be read', { port: 'none' }, 'says what is wrong'],
+])('with only %s, it says why there is no microphone', async (_, mistake, text) => {
+  const { host, port } = await start('CHG2N');
+  const venue = { id: 'v', type: 'ssc-venue', devices: [{ host, port, room: 'Foyer', ...mistake }] };
+  const red = await startNodeRed(flow(venue, { id: 'b', type: 'ssc-board', venue: 'v' }));
+  const page = await openPage();
+  await page.goto(`${red.url}/mics`);
+  await expect.poll(() => page.locator('main').textContent()).toContain(text);
 });
 
 it("the first release's board still runs where the dashboard package is installed", async () => {

@@ -116,12 +116,12 @@ export function CheckDialog({ part, onClose }: { part: Part; onClose: () => void
       <p role="status">
         <b>{verdictText(result)}</b>
       </p>
-      {[...groupBy(items, placeOfItem)].map(([place, itemsThere]) => (
-        <RoomItems key={place} items={itemsThere} />
-      ))}
       <p class="place">
         {t('checkLimits', CHECK_LIMITS.minBattery)} {t('checkHealthLimit', CHECK_LIMITS.minHealth)}
       </p>
+      {[...groupBy(items, placeOfItem)].map(([place, itemsThere]) => (
+        <RoomItems key={place} items={itemsThere} />
+      ))}
       <p class="place">
         <a href={urlOf('events.csv', { ...part })}>{t('saveEvents')}</a>
       </p>
