@@ -107,7 +107,7 @@ export class ConfigReader {
   }
 
   /** For a list that leaves devices out. Gives no items if there are too many. */
-  filter(name: string, items: readonly unknown[], most: number): readonly unknown[] {
+  unlessTooMany(name: string, items: readonly unknown[], most: number): readonly unknown[] {
     if (items.length <= most) {
       return items;
     }

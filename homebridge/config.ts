@@ -221,14 +221,14 @@ function readDeviceSettings(
     discover: discover ?? namesNoDevices,
     discoverOff: discover === false,
     scan,
-    rooms: reader.list('rooms', reader.filter('rooms', rooms, MAX_SCOPE_VALUES), parseRoom),
+    rooms: reader.list('rooms', reader.unlessTooMany('rooms', rooms, MAX_SCOPE_VALUES), parseRoom),
     discoverVia: reader.optional('discoverVia', config.discoverVia, checkVia),
   };
 }
 
 function readAccessorySettings(reader: ConfigReader, config: Config): Omit<AccessorySettings, 'roomAccessories'> {
   const { lowBattery, exclude, bays, microphones, switchMeans, sensors, identifySwitches } = config;
-  const excluded = reader.filter('exclude', splitSerials(exclude), MAX_ENTRIES);
+  const excluded = reader.unlessTooMany('exclude', splitSerials(exclude), MAX_ENTRIES);
   return {
     lowBattery: reader.optional('lowBattery', lowBattery, parsePercent) ?? THRESHOLDS.lowBattery,
     exclude: new Set(reader.list('exclude', excluded, (serial) => parseSerial(serial)?.toLowerCase())),

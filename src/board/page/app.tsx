@@ -44,7 +44,7 @@ function emptyText(view: View, status: StreamStatus, rooms: readonly Room[]): st
     return t('emptyBuilding');
   }
   if (rooms.some(({ troubles }) => troubles.length > 0)) {
-    return t('noMicrophonesKnown');
+    return t('onlyTroubles');
   }
   return t(rooms.length > 0 ? 'noMicrophones' : 'noDevices');
 }

@@ -117,7 +117,7 @@ export function CheckDialog({ part, onClose }: { part: Part; onClose: () => void
         <b>{verdictText(result)}</b>
       </p>
       <p class="place">
-        {t('checkLimits', CHECK_LIMITS.minBattery)} {t('checkHealthLimit', CHECK_LIMITS.minHealth)}
+        {t('checkBatteryLimit', CHECK_LIMITS.minBattery)} {t('checkHealthLimit', CHECK_LIMITS.minHealth)}
       </p>
       {[...groupBy(items, placeOfItem)].map(([place, itemsThere]) => (
         <RoomItems key={place} items={itemsThere} />

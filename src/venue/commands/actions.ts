@@ -80,6 +80,7 @@ export async function readMutes(
 export async function setMutes(target: Target, muted: boolean, { mayStaySilent = false } = {}): Promise<Effect> {
   const { member, positions, overrides } = target;
   const catalog = member.catalog as Catalog;
+  // Most commands are for all channels, and a campus mutes faster if each device does not get a list of its own.
   const isForAll = positions === catalog.positions;
   const addresses = isForAll ? catalog.mutes : positions.map((channel) => catalog.addressOf('mute', channel) ?? '');
   const outcomes = await member.open().writeEach(addresses, muted, overrides);

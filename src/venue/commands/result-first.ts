@@ -1,6 +1,6 @@
 import type { Feed } from '../live/feed';
 
-/** The watches of so many devices hear at once, so a command for a room is never concerned. */
+/** The events of the first so many devices are not held back, so a command for one room is never delayed. */
 const NEVER_HELD = 50;
 /** A device that does not answer must not keep the events of all others waiting. */
 const LONGEST_MS = 100;
@@ -10,6 +10,7 @@ const LONGEST_MS = 100;
  * that it has changed. Each event may set off a flow, and there are thousands.
  */
 export class ResultFirst {
+  /** No array: the first push into a new one makes V8 throw away the compiled code of a mute. */
   private readonly releases = new Set<() => void>();
   private timer: NodeJS.Timeout | undefined;
   private devices = 0;

@@ -13,7 +13,7 @@ const WAIT_MS = { 'for a charger': 80, 'a moment': 2 };
 
 export type Wait = keyof typeof WAIT_MS | 'not at all';
 
-export interface Teller {
+interface Teller {
   /** Nothing if nobody listens. */
   waitBeforeTelling(): Wait | undefined;
   tell(): void;
