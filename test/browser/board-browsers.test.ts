@@ -135,10 +135,39 @@ it.each([
   await page.locator('header > button').tap();
   await page
     .getByRole('dialog')
+    .getByRole('status')
     .getByText(/ready|bereit/)
     .waitFor();
   await page.keyboard.press('Escape');
   await expect.poll(() => page.getByRole('dialog').count()).toBe(0);
+});
+
+it.each([
+  ['with', ''],
+  ['without', 'delete HTMLDialogElement.prototype.showModal;'],
+])('%s dialogs of the browser, a dialog has the focus at once, and Escape always closes it', async (_, script) => {
+  const { url } = await hall();
+  const page = await openPage();
+  await page.addInitScript(script);
+  await page.goto(url);
+  await expect.poll(() => wordIn(page)).toBe('Live');
+  const opener = page.getByRole('button', { name: 'Morning check' });
+
+  const focusedOnOpening = await opener.evaluate(
+    (button) =>
+      new Promise((resolve) => {
+        const look = () => document.querySelector('.dialog') && resolve(document.activeElement.textContent);
+        new MutationObserver(look).observe(document.body, { childList: true, subtree: true });
+        button.focus();
+        button.click();
+      }),
+  );
+  expect(focusedOnOpening).toBe('Close');
+
+  await page.getByRole('dialog').getByRole('status').click();
+  await page.keyboard.press('Escape');
+  await expect.poll(() => page.getByRole('dialog').count()).toBe(0);
+  await expect.poll(() => opener.evaluate((button) => button === document.activeElement)).toBe(true);
 });
 
 it('says what it needs in a browser that cannot run it', async () => {

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX, RefObject } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { t } from './words';
 
 /** Safari before 15.4 has no dialogs of its own. */
@@ -35,7 +35,7 @@ function ifOnBackdrop(element: RefObject<HTMLElement>, action: () => void): (eve
 function BrowsersDialog(props: DialogProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
   const close = (): void => dialog.current?.close();
-  useEffect(() => {
+  useLayoutEffect(() => {
     dialog.current?.showModal();
   }, []);
   return (
@@ -53,20 +53,26 @@ function BrowsersDialog(props: DialogProps): JSX.Element {
 
 function PlainDialog(props: DialogProps): JSX.Element {
   const backdrop = useRef<HTMLDivElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const opener = document.activeElement as HTMLElement | null;
     backdrop.current?.querySelector('button')?.focus();
     return () => opener?.focus();
   }, []);
 
-  function closeOnEscape(event: KeyboardEvent): void {
-    if (event.key === 'Escape') {
-      props.onClose();
+  // On the whole page, since a click on the dialog's text takes the focus out of it.
+  const { onClose } = props;
+  useLayoutEffect(() => {
+    function closeOnEscape(event: KeyboardEvent): void {
+      if (event.key === 'Escape') {
+        onClose();
+      }
     }
-  }
+    document.addEventListener('keydown', closeOnEscape);
+    return () => document.removeEventListener('keydown', closeOnEscape);
+  }, [onClose]);
 
   return (
-    <div ref={backdrop} class="backdrop" onClick={ifOnBackdrop(backdrop, props.onClose)} onKeyDown={closeOnEscape}>
+    <div ref={backdrop} class="backdrop" onClick={ifOnBackdrop(backdrop, onClose)}>
       <div class="dialog" role="dialog" aria-modal="true" aria-label={props.title}>
         <Content {...props} />
       </div>
