@@ -30,6 +30,8 @@ async function editor(host) {
     await expect.poll(async () => (await ofType('tab')).length).toBe(before + 1);
     const { id } = (await ofType('tab')).at(-1);
     await page.evaluate((tab) => RED.workspaces.show(tab), id);
+    // A node gets its size when it is first drawn, a frame later.
+    await page.waitForFunction((z) => RED.nodes.filterNodes({ z }).every(({ w }) => w > 0), id);
     return id;
   }
   const button = (name) => page.getByRole('button', { name });
